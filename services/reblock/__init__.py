@@ -1,0 +1,1 @@
+"""Real-time disruption recovery for public transport."""

@@ -1,0 +1,1 @@
+"""Generated cases and the measurements behind the documented figures."""

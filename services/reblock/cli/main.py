@@ -1,0 +1,48 @@
+"""Parses the command line and runs one command."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+
+from reblock.cli.output import as_text
+from reblock.domain.errors import InputError
+
+# Each is a module here with `add_arguments(parser)` and `run(arguments)`, imported only when it is the one asked for.
+COMMANDS = {
+    "demo": "Run the whole service in one process, with simulated vehicles and disruptions.",
+    "serve": "Run the service on Kafka.",
+    "inspect": "Show what was read from a feed.",
+    "fleet": "Show the fleet's state from a file of positions.",
+    "plan": "Make one recovery plan, without Kafka.",
+    "solve": "Solve problem files.",
+    "bench": "Generate cases and compare methods on them.",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="reblock", description="Real-time disruption recovery for public transport.")
+    parser.add_argument("--version", action="version", version=f"reblock {version('reblock')}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if words[:1] == [name]:
+            module = import_module(f"reblock.cli.{name}")
+            module.add_arguments(command)
+            command.add_argument("--json", action="store_true", help="print JSON alone on standard output")
+            command.set_defaults(run=module.run)
+    arguments = parser.parse_args(words)
+    try:
+        return int(arguments.run(arguments) or 0)
+    except InputError as error:
+        print(f"reblock: {as_text(str(error))}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # Python flushes standard output at exit, which would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

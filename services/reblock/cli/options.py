@@ -1,0 +1,60 @@
+"""Flags that several commands share."""
+
+import argparse
+import math
+import os
+from datetime import date, datetime
+from pathlib import Path
+
+from reblock.cli.settings_sources import load_settings
+from reblock.domain.settings import Settings
+
+
+def add_feed(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:
+    """The feed, the operator's own files and the settings."""
+    parser.add_argument("feed", type=Path, nargs="?" if optional else None, metavar="FEED", help="a GTFS zip or folder")
+    parser.add_argument(
+        "--fleet", type=Path, metavar="DIR", help="vehicles, depots and empty running times, as CSV or TODS files"
+    )
+    parser.add_argument("--config", type=Path, metavar="FILE", help="a TOML settings file (or set REBLOCK_CONFIG)")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="one setting, such as costs.reassignment=50"
+    )
+
+
+def settings_from(arguments: argparse.Namespace, *flags: tuple[str, object]) -> Settings:
+    """`flags` are a command's own shorthands, as (setting, value); a value of None was not given."""
+    return load_settings(arguments.config, os.environ, arguments.set, flags)
+
+
+def instant(text: str) -> int:
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        moment = None
+    if moment is None or moment.tzinfo is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not an instant with an offset, like 2025-11-06T17:03:00-04:00")
+    return int(moment.timestamp())
+
+
+def calendar_date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date, like 2025-11-06") from None
+
+
+def positive_seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 < seconds < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds above zero")
+    return seconds
+
+
+def positive_count(text: str) -> int:
+    if not text.isdecimal() or int(text) == 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above zero")
+    return int(text)

@@ -1,0 +1,59 @@
+"""Results on standard output, progress on standard error."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from time import monotonic
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from reblock.domain.model import Model
+
+_WIDTH_WITHOUT_TERMINAL = 160
+
+
+def as_text(value: object) -> str:
+    """Escapes control characters, so that a stop name or an id can't steer the terminal."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in str(value))
+
+
+def print_json(document: Model) -> None:
+    print(document.to_json().decode(), flush=True)
+
+
+def print_line(line: str = "", style: str = "") -> None:
+    _console().print(Text(as_text(line), style=style), soft_wrap=not sys.stdout.isatty())
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A heading that starts with `>` aligns its column to the right."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in headings:
+        table.add_column(heading.lstrip(">"), justify="right" if heading.startswith(">") else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text("" if cell is None else as_text(cell)) for cell in row))
+    _console().print(table)
+
+
+def print_note(line: str) -> None:
+    print(as_text(line), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress(doing: str) -> Iterator[None]:
+    """A spinner on a terminal. Elsewhere, one line afterwards if the work was long."""
+    console, started = Console(stderr=True), monotonic()
+    if console.is_terminal:
+        with console.status(Text(as_text(doing))):
+            yield
+    else:
+        yield
+        if (seconds := monotonic() - started) > 3:
+            print_note(f"{doing}: {seconds:.0f} s")
+
+
+def _console() -> Console:
+    return Console(width=None if sys.stdout.isatty() else _WIDTH_WITHOUT_TERMINAL, highlight=False)

@@ -1,0 +1,94 @@
+"""Settings from one TOML file, then the environment, then flags: the later source wins."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from reblock.domain.errors import InputError, describe
+from reblock.domain.settings import Settings
+
+_PREFIX = "REBLOCK_"
+_SEPARATOR = "__"
+
+_FIELDS = {
+    f"{section}.{name}": field for section, table in Settings() for name, field in type(table).model_fields.items()
+}
+
+
+def load_settings(
+    file: Path | None,
+    environment: Mapping[str, str],
+    assignments: Iterable[str] = (),
+    flags: Iterable[tuple[str, object]] = (),
+) -> Settings:
+    """Raises `InputError` for a setting that is misspelt or out of range, naming where it was given."""
+    if file is None and environment.get(f"{_PREFIX}CONFIG"):
+        file = Path(environment[f"{_PREFIX}CONFIG"])
+    given = _from_file(file) if file else []
+    given += _from_environment(environment)
+    for assignment in assignments:
+        name, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals:
+            raise InputError(f"--set {assignment}: write it as NAME=VALUE")
+        given.append(("--set", name, _parse(name, text)))
+    given += [("the command line", name, value) for name, value in flags if value is not None]
+
+    tables: dict[str, dict[str, object]] = {}
+    for source, name, value in given:
+        if name not in _FIELDS:
+            close = get_close_matches(name, _FIELDS, n=1, cutoff=0.5)
+            raise InputError(f"{source}: there is no setting {name}" + (f"; did you mean {close[0]}?" if close else ""))
+        section, _, key = name.partition(".")
+        tables.setdefault(section, {})[key] = value
+    try:
+        return Settings.model_validate(tables)
+    except ValidationError as error:
+        faulty = ".".join(map(str, error.errors()[0]["loc"][:2]))
+        source = [source for source, name, _ in given if name.startswith(faulty)][-1]
+        raise InputError(f"{source}: {describe(error)}") from None
+
+
+def _from_file(file: Path) -> list[tuple[str, str, Any]]:
+    try:
+        content = file.read_bytes()
+        document = tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}") from None
+    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+        raise InputError(f"{file}: not TOML: {error}") from None
+    given = []
+    for section, table in document.items():
+        if isinstance(table, dict):
+            given += [(str(file), f"{section}.{key}", value) for key, value in table.items()]
+        else:
+            given.append((str(file), section, table))
+    return given
+
+
+def _from_environment(environment: Mapping[str, str]) -> list[tuple[str, str, Any]]:
+    # Without the double underscore a variable is someone else's: Kubernetes sets REBLOCK_PORT for a service so named.
+    spelt_flat = {name.replace(".", "_"): name for name in _FIELDS}
+    given = []
+    for variable, text in sorted(environment.items()):
+        name = variable.removeprefix(_PREFIX).lower()
+        if variable.startswith(_PREFIX) and _SEPARATOR in name:
+            name = name.replace(_SEPARATOR, ".", 1)
+            given.append((variable, name, _parse(name, text)))
+        elif variable.startswith(_PREFIX) and name in spelt_flat:
+            right = _PREFIX + spelt_flat[name].replace(".", _SEPARATOR).upper()
+            raise InputError(f"{variable}: there is no such setting; did you mean {right}?")
+    return given
+
+
+def _parse(name: str, text: str) -> object:
+    """Tables and lists are written as in TOML. The models convert everything else from text."""
+    if text[:1] in ("{", "[") and name in _FIELDS and _FIELDS[name].annotation is not str:
+        try:
+            return tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            pass
+    return text

@@ -1,0 +1,1 @@
+"""Owns a network's state and decides what is published."""

@@ -1,0 +1,40 @@
+"""The timetable as the plan in force has changed it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from reblock.domain.duties import Duties, Job
+from reblock.domain.timetable import Block, BlockKey, Timetable, Trip, TripKey, date_of_key
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    """Answers who is meant to run what. A spare has a duty, but no block in the timetable."""
+
+    timetable: Timetable
+    duties: Duties = field(default_factory=dict)
+    extra_trips: Mapping[TripKey, Trip] = field(default_factory=dict)
+
+    def trip(self, key: TripKey) -> Trip:
+        return self.extra_trips.get(key) or self.timetable.day(date_of_key(key)).trips[key]
+
+    def block(self, key: BlockKey) -> Block | None:
+        return self.timetable.day(date_of_key(key)).blocks.get(key)
+
+    def blocks_at(self, instant: int) -> Iterator[Block]:
+        for day in self.timetable.days_at(instant):
+            yield from day.blocks.values()
+
+    def timetabled_jobs(self, key: BlockKey) -> tuple[Job, ...]:
+        block = self.block(key)
+        return tuple(Job(trip.key) for trip in block.trips) if block else ()
+
+    def jobs(self, key: BlockKey) -> tuple[Job, ...]:
+        return self.duties[key] if key in self.duties else self.timetabled_jobs(key)
+
+    def departure(self, job: Job) -> int:
+        trip = self.trip(job.trip_key)
+        return trip.departure + trip.departure_offsets[job.first_call] + job.delay
+
+    def arrival(self, job: Job) -> int:
+        return self.trip(job.trip_key).arrival + job.delay

@@ -1,0 +1,1 @@
+"""Decodes and validates what arrives, and turns it into events."""

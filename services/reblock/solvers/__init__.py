@@ -1,0 +1,1 @@
+"""Problems in, solutions out. Nothing here knows of GTFS or Kafka."""

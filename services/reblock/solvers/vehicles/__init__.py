@@ -1,0 +1,1 @@
+"""The vehicle rescheduling problem: its model, solvers and checker."""

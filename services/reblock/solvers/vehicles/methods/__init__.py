@@ -1,0 +1,1 @@
+"""Published methods, selectable by name beside the default."""

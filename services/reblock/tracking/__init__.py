@@ -1,0 +1,1 @@
+"""From positions to where each vehicle is, and when and where it is next free."""

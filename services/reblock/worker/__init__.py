@@ -1,0 +1,1 @@
+"""Solves problems, away from every event loop."""

@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow])
+settings.load_profile("seeded")
+
+NO_FEEDS = "REBLOCK_FEEDS does not name a folder of real feeds"
+
+
+@pytest.fixture(scope="session")
+def feeds():
+    """The folder of real feeds: `feeds / "halifax" / "gtfs.zip"`."""
+    if not os.environ.get("REBLOCK_FEEDS"):
+        pytest.skip(NO_FEEDS)
+    return Path(os.environ["REBLOCK_FEEDS"])
+
+
+@pytest.fixture(scope="session")
+def problems(feeds):
+    """The vehicle problems with known answers, which lie beside the feeds."""
+    return feeds.parent / "problems"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """In CI a skip is a failure, unless it is for lack of the real feeds."""
+    report = yield
+    if os.environ.get("CI") and report.skipped and NO_FEEDS not in str(report.longrepr):
+        report.outcome = "failed"
+        report.longrepr = f"skipped in CI: {report.longrepr}"
+    return report

@@ -16,6 +16,13 @@ class Job:
     first_call: int = 0
     """Above zero for a rescue: the call at which the vehicle takes over."""
     rescue: bool = False
+    last_call: int | None = None
+    """The call at which the job was cut short, by a breakdown for instance."""
+
+    @property
+    def identity(self) -> tuple[TripKey, int, bool]:
+        """What stays the same when the job is delayed or cut."""
+        return self.trip_key, self.first_call, self.rescue
 
 
 # The whole day, past jobs included, of each block whose work differs from the timetable.

@@ -37,4 +37,11 @@ class Schedule:
         return trip.departure + trip.departure_offsets[job.first_call] + job.delay
 
     def arrival(self, job: Job) -> int:
-        return self.trip(job.trip_key).arrival + job.delay
+        trip = self.trip(job.trip_key)
+        return trip.departure + trip.arrival_offsets[-1 if job.last_call is None else job.last_call] + job.delay
+
+    def origin(self, job: Job) -> str:
+        return self.trip(job.trip_key).pattern.stop_ids[job.first_call]
+
+    def destination(self, job: Job) -> str:
+        return self.trip(job.trip_key).pattern.stop_ids[-1 if job.last_call is None else job.last_call]

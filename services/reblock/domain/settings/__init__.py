@@ -1,10 +1,18 @@
 """Every setting, with its default."""
 
 from reblock.domain.settings.base import Section
+from reblock.domain.settings.planning import CostSettings, ReplanningSettings, RuleSettings, SolverSettings
+from reblock.domain.settings.service import KafkaSettings, ServiceSettings
 from reblock.domain.settings.timetable import TimetableSettings
 from reblock.domain.settings.tracking import TrackingSettings
 
 
 class Settings(Section):
+    costs: CostSettings = CostSettings()
+    rules: RuleSettings = RuleSettings()
+    replanning: ReplanningSettings = ReplanningSettings()
+    solver: SolverSettings = SolverSettings()
     timetable: TimetableSettings = TimetableSettings()
     tracking: TrackingSettings = TrackingSettings()
+    kafka: KafkaSettings = KafkaSettings()
+    service: ServiceSettings = ServiceSettings()

@@ -1,0 +1,112 @@
+"""What goes wrong, as it is reported. The same `id` with new content revises a disruption."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from reblock.domain.instants import Instant, posix
+from reblock.domain.model import Document, Id, Model
+from reblock.domain.references import Reference
+
+
+class Report(Document):
+    id: Id
+    occurred_at: Instant = Field(description="When it takes effect. An instant still to come announces it ahead.")
+    reported_at: Instant | None = Field(
+        default=None, description="When it became known, if not at `occurred_at`. Files and replays go by this."
+    )
+    withdrawn: bool = Field(default=False, description="It was a mistake: plan as if it had not been reported.")
+    reason: str | None = Field(default=None, max_length=1000)
+
+    @property
+    def known_at(self) -> int:
+        return posix(self.reported_at or self.occurred_at)
+
+
+class VehicleReport(Report, Reference):
+    @model_validator(mode="after")
+    def _names_a_vehicle(self) -> Self:
+        self.require_any()
+        return self
+
+
+class Breakdown(VehicleReport):
+    """The vehicle stops where it is, until it is restored or its service day ends."""
+
+    type: Literal["breakdown"]
+    stop_id: Id | None = Field(default=None, description="Where it stands, if positions don't say.")
+    passengers: int | None = Field(default=None, ge=0, le=10_000, description="On board, if positions don't say.")
+
+
+class VehicleRestored(VehicleReport):
+    """Ends the vehicle's breakdowns, delays and unavailable periods that have begun."""
+
+    type: Literal["vehicle_restored"]
+    stop_id: Id | None = Field(default=None, description="Where it is, if not where it stopped.")
+
+
+class Delay(VehicleReport):
+    """The vehicle is this far behind the timetable: on the trip named, else on the one that it has then, or next."""
+
+    type: Literal["delay"]
+    delay_seconds: int = Field(ge=0, le=86_400)
+
+
+class VehicleUnavailable(VehicleReport):
+    """The vehicle finishes any trip that is under way, and does no other work in the period."""
+
+    type: Literal["vehicle_unavailable"]
+    starts_at: Instant | None = Field(default=None, description="If later than `occurred_at`.")
+    ends_at: Instant | None = Field(default=None, description="Absent for the rest of its service day.")
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        if self.ends_at is not None and self.ends_at <= (self.starts_at or self.occurred_at):
+            raise ValueError("ends_at must be later than its start")
+        return self
+
+
+class ExtraCall(Model):
+    stop_id: Id
+    at: Instant
+
+
+class ExtraTrip(Report):
+    """A trip that is not in the timetable: a copy of one at another time, or a route with its calls."""
+
+    type: Literal["extra_trip"]
+    trip_id: Id | None = Field(default=None, description="An id that the timetable doesn't use; by default, `id`.")
+    copy_of: Id | None = Field(default=None, description="The `trip_id` whose calls and running times it has.")
+    departs_at: Instant | None = Field(default=None, description="With `copy_of`.")
+    route_id: Id | None = None
+    calls: tuple[ExtraCall, ...] = Field(default=(), max_length=1000)
+    headsign: str | None = Field(default=None, max_length=200)
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if not (self.copy_of and self.departs_at) and not (self.route_id and len(self.calls) >= 2):
+            raise ValueError("give copy_of and departs_at, or route_id and at least two calls")
+        if any(later.at < earlier.at for earlier, later in pairwise(self.calls)):
+            raise ValueError("the times of its calls go backwards")
+        return self
+
+
+class TripCancelled(Report, Reference):
+    """The operator's own cancellation. A trip that is under way ends at its next stop."""
+
+    type: Literal["trip_cancelled"]
+    trip_id: Id
+
+
+class Resolved(Report):
+    """Ends another disruption at `occurred_at`."""
+
+    type: Literal["resolved"]
+    disruption_id: Id | None = Field(default=None, description="The one that ends; by default, the one with this `id`.")
+
+
+Disruption = Annotated[
+    Breakdown | VehicleRestored | Delay | VehicleUnavailable | ExtraTrip | TripCancelled | Resolved,
+    Field(discriminator="type"),
+]

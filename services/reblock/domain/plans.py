@@ -1,0 +1,89 @@
+"""Recovery plans, as they are published."""
+
+from datetime import date, datetime
+from typing import Literal
+
+from pydantic import Field
+
+from reblock.domain.costs import Costs
+from reblock.domain.model import Cost, Document, Model
+
+Trigger = Literal["disruption", "command", "vehicle_change", "lateness", "off_plan", "battery", "improvement"]
+
+
+class Leg(Model):
+    from_stop_sequence: int
+    to_stop_sequence: int
+    block_id: str
+    vehicle_id: str
+    delay_seconds: int
+
+
+class PassingRescue(Model):
+    """A vehicle that takes stranded passengers along on a trip of its own."""
+
+    trip_id: str
+    block_id: str
+    vehicle_id: str
+    at: datetime
+    passengers: int
+
+
+class PlannedTrip(Model):
+    """A trip that differs from the timetable."""
+
+    trip_id: str
+    status: Literal["changed", "cancelled", "split", "added"]
+    start_date: date | None = Field(default=None, description="Its service date, if not the plan's.")
+    start_time: str | None = Field(default=None, description="For a frequency-based trip.")
+    block_id: str | None = Field(default=None, description="The timetabled block of the vehicle that now runs it.")
+    vehicle_id: str | None = Field(default=None, description="The `block_id` stands in where no vehicle is known.")
+    delay_seconds: int | None = None
+    legs: tuple[Leg, ...] | None = Field(default=None, description="What is run. Stops in no leg are not served.")
+    passing_rescues: tuple[PassingRescue, ...] | None = None
+    route_id: str
+    route_name: str
+    origin_name: str
+    destination_name: str
+    timetabled_departure: datetime
+    timetabled_block_id: str | None = None
+    reason: str
+
+
+class Proposal(Model):
+    """Every trip that differs from the timetable, and what that costs."""
+
+    objective: Cost
+    costs: Costs
+    trips: tuple[PlannedTrip, ...]
+    warnings: tuple[str, ...] = Field(default=(), description="Rules and locks that it could not keep.")
+
+
+class Plan(Proposal, Document):
+    """The plan in force. The newest version is all that a consumer needs."""
+
+    network: str
+    version: int
+    service_date: date
+    as_of: datetime
+    feed_version: str
+    disruptions: tuple[str, ...] = Field(description="Those that are open, and any that this version first answers.")
+    trigger: Trigger
+    lower_bound: Cost = Field(description="No plan for the whole problem costs less.")
+    do_nothing_cost: Cost = Field(description="Of keeping to the version before, and cancelling what is uncovered.")
+    fallback: bool = Field(default=False, description="No solver answered, so this plan does just that.")
+
+
+class Alternative(Proposal):
+    name: str
+
+
+class Alternatives(Document):
+    """Plans that are not in force, each costed against the timetable."""
+
+    network: str
+    command_id: str
+    service_date: date
+    as_of: datetime
+    do_nothing: Costs
+    alternatives: tuple[Alternative, ...]

@@ -1,14 +1,27 @@
-"""Settings for what is inferred from a feed."""
+"""Settings for reading a feed, and for what is inferred from it."""
+
+from typing import Annotated
 
 from pydantic import Field
 
 from reblock.domain.settings.base import Section
+from reblock.domain.timetable import Mode
+
+_Speed = Annotated[float, Field(ge=1, le=500)]
 
 
 class TimetableSettings(Section):
-    """What is inferred from a feed."""
+    """How a feed is read, and what is inferred from it."""
 
-    empty_speed_kmh: float = Field(default=30, gt=0)
+    empty_speed_kmh: _Speed = 30
     """The speed of a vehicle that runs empty."""
-    detour_factor: float = Field(default=1.3, ge=1)
+    empty_speed_kmh_by_mode: dict[Mode, _Speed] = Field(default_factory=dict)
+    """Other speeds for some modes, such as `{rail = 60}`."""
+    detour_factor: float = Field(default=1.3, ge=1, le=10)
     """The distance by road, as a multiple of the straight line."""
+    max_unpacked_megabytes: int = Field(default=2_000, gt=0)
+    """A feed whose tables are larger than this in all is refused."""
+    max_table_rows: int = Field(default=30_000_000, gt=0)
+    """A feed with a longer table than this is refused."""
+    max_frequency_trips: int = Field(default=2_000_000, gt=0)
+    """A feed whose `frequencies.txt` stands for more trips than this is refused."""

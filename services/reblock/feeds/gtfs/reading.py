@@ -1,0 +1,28 @@
+"""Reads a feed's tables in turn."""
+
+from datetime import date
+from pathlib import Path
+
+from reblock.domain.errors import InputError
+from reblock.domain.settings.timetable import TimetableSettings
+from reblock.feeds.gtfs.calendar import read_calendar
+from reblock.feeds.gtfs.network import read_routes, read_stops, read_timezone
+from reblock.feeds.gtfs.source import Source
+from reblock.feeds.gtfs.timetable import GtfsTimetable
+from reblock.feeds.gtfs.trips import read_trips
+
+
+def read_timetable(path: Path, settings: TimetableSettings | None = None) -> GtfsTimetable:
+    """Reads a GTFS zip or folder.
+
+    A row that refers to nothing, or repeats another, is dropped and counted in `repairs`. Raises `InputError` for a
+    missing table or column, a value that can't be read, a feed over the limits, and one in which nothing ever runs.
+    """
+    source = Source(path, settings or TimetableSettings())
+    timezone, stops, routes = read_timezone(source), read_stops(source), read_routes(source)
+    calendar = read_calendar(source)
+    trips = read_trips(source, routes, stops, calendar.service_ids)
+    if calendar.nearest(date.min, trips, forward=True) is None:
+        causes = "".join(f"; {repair}" for repair in source.repairs.all())
+        raise InputError(f"{path}: no trip runs on any date{causes}")
+    return GtfsTimetable(source, timezone, stops, routes, calendar, trips)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from reblock.domain.timetable import Mode
+
 
 @dataclass(frozen=True, slots=True)
 class Depot:
@@ -20,6 +22,8 @@ class VehicleType:
     places: int | None = None
     range_meters: int | None = None
     """On a full battery. None for a vehicle whose range is no limit."""
+    mode: Mode | None = None
+    """None where the operator doesn't say."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,3 +63,5 @@ class Resources:
     empty_seconds: Mapping[tuple[str, str], int] = field(default_factory=dict)
     """Known empty running times between stops or depots, which replace the estimates."""
     warnings: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
+    """The names of the files that were read."""

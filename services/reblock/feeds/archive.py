@@ -86,6 +86,7 @@ def _is_litter(name: str) -> bool:
 
 def _read_tables(path: Path, members: list[_Member], names: Collection[str], max_bytes: int) -> Archive:
     spellings = {f"{PurePosixPath(name).stem}{suffix}": name for name in names for suffix in (".txt", ".csv")}
+    spellings |= {name: name for name in names}
     members = sorted((each for each in members if not any(map(_is_litter, each.path.parts))), key=lambda m: m.path)
     folders: dict[PurePosixPath, list[_Member]] = defaultdict(list)
     for member in members:

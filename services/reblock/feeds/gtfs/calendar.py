@@ -46,6 +46,16 @@ class Calendar:
                 found.append(first)
         return (min if forward else max)(found, default=None)
 
+    def distinct_days(self) -> dict[frozenset[str], date]:
+        """Each set of services that ever runs together, with the first date on which it does."""
+        # Between two changes of the calendar every week is like the first.
+        changes = {*self.added, *self.removed, *(day for rule in self.weekly for day in (rule.first, rule.last))}
+        dates = {change + timedelta(days=later) for change in changes if change <= _LATEST for later in range(8)}
+        days: dict[frozenset[str], date] = {}
+        for day in sorted(dates):
+            days.setdefault(self.services_on(day), day)
+        return days
+
     def _dates(self, rule: _Weekly, start: date, forward: bool) -> Iterator[date]:
         day = max(start, rule.first) if forward else min(start, rule.last)
         while rule.weekdays and rule.first <= day <= rule.last:

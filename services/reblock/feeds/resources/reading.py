@@ -1,0 +1,43 @@
+"""Reads the fleet files in turn, each checked against the feed and those before it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from reblock.domain.depots import BlockHome, Resources
+from reblock.feeds.gtfs import GtfsTimetable
+from reblock.feeds.resources.blocks import read_assignments, read_block_homes
+from reblock.feeds.resources.depots import read_depots
+from reblock.feeds.resources.empty_times import read_empty_times
+from reblock.feeds.resources.feed_blocks import FeedBlocks
+from reblock.feeds.resources.folder import FleetFolder
+from reblock.feeds.resources.tods import read_supplement
+from reblock.feeds.resources.vehicles import read_allowed_types, read_vehicle_types, read_vehicles
+
+
+def read_resources(folder: Path | None, timetable: GtfsTimetable) -> Resources:
+    """Reads a folder or a zip in which each file is optional. The plain files win over TODS.
+
+    Raises `InputError` if it holds no known file, or for a row that contradicts another or names something unknown.
+    """
+    if folder is None:
+        return Resources()
+    files = FleetFolder(folder)
+    supplement = read_supplement(files, timetable, read_depots(files, timetable.stops))
+    types = read_vehicle_types(files)
+    route_types, trip_types = read_allowed_types(files, timetable, types)
+    resources = Resources(
+        depots=supplement.depots,
+        vehicle_types=types,
+        vehicles=read_vehicles(files, types, supplement.depots),
+        route_types=route_types,
+        trip_types=trip_types,
+        empty_seconds=supplement.empty_seconds | read_empty_times(files, timetable.stops, supplement.depots),
+        files=tuple(Path(file.label).name for file in files.files.values()),
+    )
+    blocks = FeedBlocks(timetable)
+    homes = read_block_homes(files, blocks, resources)
+    for block_id, depot_id in supplement.block_depots.items():
+        home = homes.get(block_id, BlockHome())
+        homes[block_id] = replace(home, depot_id=home.depot_id or depot_id)
+    assignments = read_assignments(files, blocks, resources, supplement.block_ids)
+    return replace(resources, blocks=homes, assignments=assignments, warnings=tuple(map(str, files.repairs.all())))

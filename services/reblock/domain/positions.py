@@ -71,3 +71,5 @@ class Availability:
     off_plan: bool = False
     state_of_charge: float | None = None
     occupancy: float | None = None
+    standing: bool = False
+    """It has stood in mid-trip for long enough to be a suspicion. Its `delay` is frozen, and no cause for a plan."""

@@ -1,0 +1,1 @@
+"""Faults that show in a message by itself: one to a file."""

@@ -1,0 +1,139 @@
+"""The stored state: what each vehicle last did, which block it has, and how the feed and the roads are running."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from reblock.domain.timetable import BlockKey, TripKey
+
+
+class Phase(StrEnum):
+    WAITING = "waiting"
+    """At the first stop, or on the way there."""
+    RUNNING = "running"
+    ARRIVED = "arrived"
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """How far along one trip a vehicle was at an instant."""
+
+    trip_key: TripKey
+    phase: Phase
+    at: int
+    meters: int
+    call: int
+    """The call that it last reached."""
+    delay: int
+    call_delay: int = 0
+    """The delay on reaching `call`."""
+    entry_meters: int = 0
+    """Where it was first seen running."""
+    entry_delay: int = 0
+    on_route: bool = True
+    astray: bool = False
+    """Too far from the line for a detour."""
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    latitude: float
+    longitude: float
+    at: int
+
+
+@dataclass(frozen=True, slots=True)
+class Track:
+    """What one vehicle's reports add up to."""
+
+    seen_at: int
+    moved_at: int
+    location: Location | None = None
+    """The last good coordinates."""
+    anchor: Location | None = None
+    """Where it was at `moved_at`; movement is measured from here, so that GPS jitter is none."""
+    jumped: bool = False
+    """The last coordinates were dropped as a jump. The next are believed."""
+    reported_trip: TripKey | None = None
+    """What the equipment says, which may lag behind `progress`."""
+    unmatched: bool = False
+    """The equipment names a trip or block that the timetable doesn't have."""
+    progress: Progress | None = None
+    served: TripKey | None = None
+    """The last job of its duty that it has left behind."""
+    off_plan: bool = False
+    state_of_charge: float | None = None
+    occupancy: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Binding:
+    vehicle_id: str
+    since: int
+
+
+@dataclass(frozen=True, slots=True)
+class RunningTimes:
+    """What vehicles lately took over the timetable from each call of one pattern to the next."""
+
+    excess_seconds: tuple[float, ...]
+    passes: tuple[int, ...]
+    at: int
+
+
+@dataclass(slots=True)
+class Fleet:
+    """Plain dicts of frozen values: a copy shares the values, and JSON holds it all."""
+
+    tracks: dict[str, Track] = field(default_factory=dict)
+    bindings: dict[BlockKey, Binding] = field(default_factory=dict)
+    blocks: dict[str, BlockKey] = field(default_factory=dict)
+    """`bindings` the other way round."""
+    running_times: dict[str, RunningTimes] = field(default_factory=dict)
+    newest_at: int | None = None
+    """The latest report of any vehicle."""
+    resumed_at: int = 0
+    """When the feed last came back. Nobody has been silent for longer than since then."""
+    interrupted: bool = False
+    """The last snapshot was empty or frozen."""
+
+    def copy(self) -> "Fleet":
+        return Fleet(
+            self.tracks.copy(),
+            self.bindings.copy(),
+            self.blocks.copy(),
+            self.running_times.copy(),
+            self.newest_at,
+            self.resumed_at,
+            self.interrupted,
+        )
+
+    def block_of(self, vehicle_id: str) -> BlockKey | None:
+        return self.blocks.get(vehicle_id)
+
+    def vehicle_of(self, block_key: BlockKey) -> str | None:
+        binding = self.bindings.get(block_key)
+        return binding.vehicle_id if binding else None
+
+    def knows(self, vehicle_id: str) -> bool:
+        """Whether the vehicle has reported, or is signed on."""
+        return vehicle_id in self.tracks or vehicle_id in self.blocks
+
+    def bind(self, vehicle_id: str, block_key: BlockKey, at: int) -> None:
+        """Gives the vehicle this block alone, and the block this vehicle alone."""
+        self.unbind(vehicle_id)
+        if (holder := self.vehicle_of(block_key)) is not None:
+            self.unbind(holder)
+        self.bindings[block_key] = Binding(vehicle_id, at)
+        self.blocks[vehicle_id] = block_key
+
+    def unbind(self, vehicle_id: str) -> None:
+        if (block_key := self.blocks.pop(vehicle_id, None)) is not None:
+            del self.bindings[block_key]
+
+    def forget_before(self, instant: int) -> None:
+        """Drops the vehicles, sign-ons and running times of which nothing has been heard since `instant`."""
+        self.tracks = {vehicle_id: track for vehicle_id, track in self.tracks.items() if track.seen_at >= instant}
+        self.running_times = {name: times for name, times in self.running_times.items() if times.at >= instant}
+        for binding in list(self.bindings.values()):
+            if binding.since < instant and binding.vehicle_id not in self.tracks:
+                self.unbind(binding.vehicle_id)

@@ -1,0 +1,147 @@
+"""Takes a batch of reports into the fleet's state."""
+
+from collections import Counter
+
+from reblock.domain.positions import Position, PositionBatch
+from reblock.domain.schedule import Schedule
+from reblock.domain.settings.tracking import TrackingSettings
+from reblock.domain.timetable import Block
+from reblock.tracking.binding import blocks_that_run, is_vacant, may_leave
+from reblock.tracking.faults.frozen_snapshot import is_frozen
+from reblock.tracking.faults.jump import is_jump
+from reblock.tracking.faults.outside_network import is_outside_network
+from reblock.tracking.faults.untimely import untimely
+from reblock.tracking.fleet import Fleet, Location, Track
+from reblock.tracking.following import Follower
+from reblock.tracking.matching import match_block, match_trip
+from reblock.tracking.placing import place
+from reblock.tracking.running_times import learn
+from reblock.tracking.sighting import Sighting, sight
+from reblock.tracking.work import Work, find_trip, work_of
+
+_OUTSIDE = "outside the network"
+_JUMP = "jumped"
+
+
+def observe(
+    fleet: Fleet, batch: PositionBatch, schedule: Schedule, settings: TrackingSettings, now: int
+) -> Counter[str]:
+    """Updates `fleet` in place, and counts what became of the reports, by reasons that are fit for metric labels.
+
+    Each report counts once as matched, unmatched, unassigned, repeated, out of order, from the future, too old or
+    frozen. Those whose coordinates were dropped also count as outside the network, or jumped. The batch's own
+    `repairs` are not included.
+    """
+    counts: Counter[str] = Counter()
+    if not batch.positions and batch.snapshot_at is not None:
+        fleet.interrupted = fleet.interrupted or batch.snapshot_at >= (fleet.newest_at or 0)
+        return Counter({"empty snapshot": 1})
+    if is_frozen(batch, fleet):
+        fleet.interrupted = True
+        return Counter(frozen=len(batch.positions))
+    for position in batch.positions:
+        at, track = position.timestamp, fleet.tracks.get(position.vehicle_id)
+        if fault := untimely(at, track, settings, now):
+            counts[fault] += 1
+            continue
+        _note_pulse(fleet, min(at, now), settings)
+        if track is None or at - track.seen_at > settings.lost_after_seconds:
+            track = Track(at, at)
+        location, fault = _good_location(position, track, schedule, settings)
+        if fault:
+            counts[fault] += 1
+        counts[_take(fleet, position, location, fault == _JUMP, track, schedule, settings)] += 1
+    return counts
+
+
+def _note_pulse(fleet: Fleet, at: int, settings: TrackingSettings) -> None:
+    if fleet.newest_at is None:
+        fleet.newest_at, fleet.interrupted = at, False
+    elif at > fleet.newest_at:
+        if fleet.interrupted or at - fleet.newest_at > settings.stale_after_seconds:
+            fleet.resumed_at = at
+        fleet.newest_at, fleet.interrupted = at, False
+
+
+def _good_location(
+    position: Position, track: Track, schedule: Schedule, settings: TrackingSettings
+) -> tuple[Location | None, str | None]:
+    if position.latitude is None or position.longitude is None:
+        return None, None
+    location = Location(position.latitude, position.longitude, position.timestamp)
+    if is_outside_network(location, schedule.timetable, settings.network_margin_meters):
+        return None, _OUTSIDE
+    return (None, _JUMP) if is_jump(location, track) else (location, None)
+
+
+def _take(
+    fleet: Fleet,
+    position: Position,
+    location: Location | None,
+    jumped: bool,
+    track: Track,
+    schedule: Schedule,
+    settings: TrackingSettings,
+) -> str:
+    trip = match_trip(position, track, schedule)
+    block = match_block(position, schedule.timetable)
+    sighting = sight(position, trip, location, track, settings)
+    work = _settle_block(fleet, sighting, block, track, schedule, settings)
+    before = track.progress
+    if work is None:
+        progress = place(sighting, trip, before, schedule.timetable, settings) if trip else None
+        served, off_plan = None, False
+    else:
+        follower = Follower(sighting, track, work, schedule, settings)
+        progress, off_plan = follower.follow()
+        served = follower.served(progress)
+    if before and progress and progress.call > before.call and progress.trip_key == before.trip_key:
+        in_service = work is not None and (off_plan or work.index(progress.trip_key) is not None)
+        if in_service and (run := find_trip(schedule, progress.trip_key)):
+            learn(fleet, run, before, progress)
+    unmatched = trip is None and (position.trip_id is not None or (position.block_id is not None and block is None))
+    fleet.tracks[position.vehicle_id] = Track(
+        position.timestamp,
+        sighting.moved_at,
+        location or track.location,
+        sighting.anchor,
+        jumped,
+        trip.key if trip else None,
+        unmatched,
+        progress,
+        served,
+        off_plan,
+        track.state_of_charge if position.state_of_charge is None else position.state_of_charge,
+        position.occupancy,
+    )
+    if unmatched:
+        return "unmatched"
+    return "unassigned" if trip is None and work is None else "matched"
+
+
+def _settle_block(
+    fleet: Fleet, sighting: Sighting, block: Block | None, track: Track, schedule: Schedule, settings: TrackingSettings
+) -> Work | None:
+    """The vehicle's work, after any change-over that this sighting shows."""
+    vehicle_id, trip, at = sighting.position.vehicle_id, sighting.trip, sighting.at
+    own = fleet.block_of(vehicle_id)
+    work = None if own is None else work_of(schedule, own)
+    if trip and not (work and work.index(trip.key) is not None):
+        wanted = blocks_that_run(trip, schedule)
+        if work is None and trip.key not in schedule.extra_trips:
+            wanted = sorted(
+                {*wanted, trip.block_key},
+                key=lambda key: (not block or key != block.key, key not in wanted, key != trip.block_key, key),
+            )
+    elif block and not trip and block.key != own:
+        wanted = [] if work and any(job.block_key == block.key for job in work.trips) else [block.key]
+    else:
+        return work
+    if work is not None and not (may_leave(work, track, trip, at) and at >= fleet.bindings[work.key].since):
+        return work
+    claim = place(sighting, trip, track.progress, schedule.timetable, settings) if trip else None
+    for block_key in wanted:
+        if is_vacant(fleet, block_key, claim, schedule, settings, at):
+            fleet.bind(vehicle_id, block_key, at)
+            return work_of(schedule, block_key)
+    return work

@@ -1,0 +1,64 @@
+"""One report, cleaned and set beside the vehicle's last."""
+
+from dataclasses import dataclass
+
+from reblock.domain.positions import Position, StopStatus
+from reblock.domain.settings.tracking import TrackingSettings
+from reblock.domain.timetable import Trip
+from reblock.tracking.fleet import Location, Track
+from reblock.tracking.places import displacement, distance
+
+# Less than this is GPS jitter.
+_MOVED_METERS = 35
+
+
+@dataclass(slots=True)
+class Sighting:
+    position: Position
+    at: int
+    trip: Trip | None
+    """The trip that the equipment names. The report's stop belongs to it, and to no other."""
+    location: Location | None
+    movement: complex
+    """Meters east and north since it last moved; zero if it stands, or was not seen lately."""
+    moved_at: int
+    anchor: Location | None
+
+
+def sight(
+    position: Position, trip: Trip | None, location: Location | None, track: Track, settings: TrackingSettings
+) -> Sighting:
+    at, anchor = position.timestamp, track.anchor
+    if location is None:
+        return Sighting(
+            position, at, trip, None, 0, track.moved_at if _still_at_stop(position, trip, track) else at, None
+        )
+    if anchor is None:
+        return Sighting(position, at, trip, location, 0, at, location)
+    if distance(anchor, location) < _MOVED_METERS:
+        return Sighting(position, at, trip, location, 0, track.moved_at, anchor)
+    recent = at - track.seen_at <= settings.stale_after_seconds
+    return Sighting(position, at, trip, location, displacement(anchor, location) if recent else 0, at, location)
+
+
+def named_calls(position: Position, trip: Trip) -> list[int]:
+    """The calls that the report's stop could be: several on a loop, if it gives no `stop_sequence`."""
+    pattern = trip.pattern
+    if position.stop_sequence is not None and position.stop_sequence in pattern.stop_sequences:
+        call = pattern.stop_sequences.index(position.stop_sequence)
+        # After a timetable change the numbers may have moved, and the stop is the better guide.
+        if position.stop_id == pattern.stop_ids[call] or position.stop_id not in pattern.stop_ids:
+            return [call]
+    if position.stop_id is None:
+        return []
+    return [call for call, stop_id in enumerate(pattern.stop_ids) if stop_id == position.stop_id]
+
+
+def _still_at_stop(position: Position, trip: Trip | None, track: Track) -> bool:
+    return (
+        position.stop_status is StopStatus.STOPPED
+        and trip is not None
+        and track.progress is not None
+        and track.progress.trip_key == trip.key
+        and track.progress.call in named_calls(position, trip)
+    )

@@ -1,0 +1,76 @@
+"""A block's jobs in force, with their trips looked up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from reblock.domain.duties import Job
+from reblock.domain.schedule import Schedule
+from reblock.domain.timetable import BlockKey, Trip, TripKey, date_of_key
+from reblock.tracking.fleet import Phase, Progress
+
+
+@dataclass(slots=True)
+class Work:
+    """Jobs are named by their index. Most blocks run as timetabled, and for those no `Job` is ever made."""
+
+    key: BlockKey
+    trips: Sequence[Trip]
+    jobs: Sequence[Job] | None = None
+    """None where the plan leaves the block alone."""
+
+    def __len__(self) -> int:
+        return len(self.trips)
+
+    def delay(self, index: int) -> int:
+        return self.jobs[index].delay if self.jobs else 0
+
+    def first_call(self, index: int) -> int:
+        return self.jobs[index].first_call if self.jobs else 0
+
+    def last_call(self, index: int) -> int:
+        cut = self.jobs[index].last_call if self.jobs else None
+        return len(self.trips[index].arrival_offsets) - 1 if cut is None else cut
+
+    def departure(self, index: int) -> int:
+        trip = self.trips[index]
+        return trip.departure + trip.departure_offsets[self.first_call(index)] + self.delay(index)
+
+    def arrival(self, index: int) -> int:
+        trip = self.trips[index]
+        return trip.departure + trip.arrival_offsets[self.last_call(index)] + self.delay(index)
+
+    def origin(self, index: int) -> str:
+        return self.trips[index].pattern.stop_ids[self.first_call(index)]
+
+    def destination(self, index: int) -> str:
+        return self.trips[index].pattern.stop_ids[self.last_call(index)]
+
+    def index(self, trip_key: TripKey | None) -> int | None:
+        """The trip's job. A vehicle that broke down and then resumes its own trip has it twice: the later counts."""
+        for index in range(len(self.trips) - 1, -1, -1):
+            if self.trips[index].key == trip_key:
+                return index
+        return None
+
+    def is_done(self, index: int, progress: Progress) -> bool:
+        return progress.phase is Phase.ARRIVED or (
+            progress.phase is Phase.RUNNING
+            and progress.call >= self.last_call(index) < len(self.trips[index].arrival_offsets) - 1
+        )
+
+    def is_over(self, instant: int) -> bool:
+        return not self.trips or self.arrival(len(self) - 1) <= instant
+
+
+def work_of(schedule: Schedule, key: BlockKey) -> Work:
+    if (jobs := schedule.duties.get(key)) is not None:
+        return Work(key, [schedule.trip(job.trip_key) for job in jobs], jobs)
+    block = schedule.block(key)
+    return Work(key, block.trips if block else ())
+
+
+def find_trip(schedule: Schedule, key: TripKey | None) -> Trip | None:
+    """A stored key can outlive its trip, when the timetable changes or an extra trip is withdrawn."""
+    if key is None:
+        return None
+    return schedule.extra_trips.get(key) or schedule.timetable.day(date_of_key(key)).trips.get(key)

@@ -41,10 +41,10 @@ class _Member:
 
 
 def read_archive(path: Path, names: Collection[str], max_bytes: int) -> Archive:
-    """Reads the named tables from the one folder that holds any; the top one, if that does.
+    """Reads the named tables from the one folder that holds any. A folder on disk that holds some is that one.
 
-    A name matches in any letter case, and with `.txt` or `.csv`. Raises `InputError` if no folder or several hold
-    tables, or if they unpack to more than `max_bytes`.
+    A name matches in any letter case, and with `.txt` or `.csv`; its own spelling wins. Raises `InputError` if no
+    folder or several hold tables, or if they unpack to more than `max_bytes`.
     """
     try:
         if path.is_dir():
@@ -95,20 +95,23 @@ def _read_tables(path: Path, members: list[_Member], names: Collection[str], max
     if not folders:
         held = _some([str(member.path) for member in members]) or "nothing"
         raise InputError(f"{path}: holds none of {', '.join(names)}; it holds {held}")
-    if len(folders) > 1 and PurePosixPath() not in folders:
-        raise InputError(f"{path}: several folders hold tables: {_some([*map(str, folders)])}; give just one")
+    if len(folders) > 1 and not (path.is_dir() and PurePosixPath() in folders):
+        several = _some([f"{folder}/" for folder in folders])
+        raise InputError(f"{path}: several folders hold tables: {several}; give just one")
     folder = min(folders)
     if (size := sum(member.size for member in folders[folder])) > max_bytes:
         raise InputError(f"{path}: its tables unpack to {size / 1e6:,.0f} MB, over the limit of {max_bytes / 1e6:,.0f}")
 
     tables: dict[str, TableFile] = {}
-    for member in folders[folder]:
+    unread = [member.path.name for member in members if member.path.parent == folder]
+    for member in sorted(folders[folder], key=lambda each: each.path.name not in names):
         name, label = spellings[member.path.name.lower()], f"{path}/{member.path}"
-        if name in tables:
-            raise InputError(f"{path}: both {tables[name].label} and {label} are the table {name}; keep one")
-        tables[name] = TableFile(label, member.read())
-    beside = (member.path.name for member in members if member.path.parent == folder)
-    return Archive(tables, tuple(name for name in beside if name.lower() not in spellings))
+        if name not in tables:
+            tables[name] = TableFile(label, member.read())
+            unread.remove(member.path.name)
+        elif tables[name].label == label:
+            raise InputError(f"{path}: it holds {member.path} twice")
+    return Archive(tables, tuple(unread))
 
 
 def _some(names: list[str]) -> str:

@@ -3,15 +3,16 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
-from itertools import accumulate, pairwise
 
 from reblock.domain.depots import Resources
 from reblock.domain.model import Document, Model
 from reblock.domain.settings.timetable import TimetableSettings
 from reblock.domain.timetable import Block, Mode, ServiceDay
+from reblock.feeds.doubts import blocks_beyond_range, impossible_connections
 from reblock.feeds.empty_running import EmptyRunning
 from reblock.feeds.gtfs import GtfsTimetable
-from reblock.feeds.repairs import Repair, Repairs
+from reblock.feeds.gtfs.blocks import peak
+from reblock.feeds.repairs import Repair
 
 
 class ModeSummary(Model):
@@ -75,9 +76,8 @@ def summarize(
     patterns = dict.fromkeys(trip.pattern for trip in trips)
     for pattern in patterns:
         timetable.course(pattern)  # Brings the faults of shapes to light.
-    empty_running = EmptyRunning(timetable, resources, settings)
-    repairs = (*timetable.repairs, *layout.repairs, *empty_running.overruled(day))
-    doubts = _beyond_range(timetable, resources, empty_running, day)
+    repairs = (*timetable.repairs, *layout.repairs, *EmptyRunning(timetable, resources, settings).overruled(day))
+    doubts = (*impossible_connections(timetable, day), *blocks_beyond_range(timetable, resources, settings, day))
     return FeedSummary(
         service_date=service_date,
         trips=len(trips),
@@ -116,8 +116,7 @@ def _summarize_mode(mode: Mode, blocks: Sequence[Block]) -> ModeSummary:
 
 
 def _peak_vehicles(blocks: Sequence[Block]) -> int:
-    changes = [(block.trips[0].departure, 1) for block in blocks] + [(block.trips[-1].arrival, -1) for block in blocks]
-    return max(1, *accumulate(change for _, change in sorted(changes)))
+    return peak((block.trips[0].departure, block.trips[-1].arrival) for block in blocks)
 
 
 def _summarize_fleet(resources: Resources, day: ServiceDay) -> FleetSummary:
@@ -138,28 +137,10 @@ def _guesses(day: ServiceDay, resources: Resources, settings: TimetableSettings)
     speeds = [f"{settings.empty_speed_kmh:g} km/h"]
     speeds += [f"{mode} {speed:g} km/h" for mode, speed in settings.empty_speed_kmh_by_mode.items()]
     yield (
-        f"Empty running times: {settings.detour_factor:g} times the straight line at {', '.join(speeds)}, or less where "
-        "a block shows it. Those in empty_running.csv replace them."
+        f"Empty running times: {settings.detour_factor:g} times the straight line at {', '.join(speeds)}, or less "
+        "where a block shows it. Those in empty_running.csv replace them."
     )
     if straight := sum(trip.pattern.shape_id is None for trip in day.trips.values()):
         yield f"Straight lines from stop to stop, for trips that have no shape: {straight:,}."
     if not resources.vehicles:
         yield "No list of vehicles, so no spares. Give one as vehicles.csv among the fleet files."
-
-
-def _beyond_range(
-    timetable: GtfsTimetable, resources: Resources, empty_running: EmptyRunning, day: ServiceDay
-) -> tuple[Repair, ...]:
-    doubts = Repairs()
-    for block in day.blocks.values():
-        planned = resources.vehicles.get(resources.assignments.get(block.key, "")), resources.blocks.get(block.block_id)
-        type_id = next((known.type_id for known in planned if known and known.type_id), None)
-        if type_id and (range_meters := resources.vehicle_types[type_id].range_meters):
-            meters = sum(timetable.course(trip.pattern).call_meters[-1] for trip in block.trips) + sum(
-                int(empty_running.matrices([before.destination, after.origin], (), block.mode)[1][0, 1])
-                for before, after in pairwise(block.trips)
-            )
-            if meters > range_meters:
-                example = f"block {block.block_id} runs {meters / 1000:,.0f} km as type {type_id}"
-                doubts.add("vehicle_types.csv", "blocks that are longer than their vehicle's range", example)
-    return doubts.all()

@@ -25,3 +25,5 @@ class TimetableSettings(Section):
     """A feed with a longer table than this is refused."""
     max_frequency_trips: int = Field(default=2_000_000, gt=0)
     """A feed whose `frequencies.txt` stands for more trips than this is refused."""
+    max_inferred_termini: int = Field(default=8_000, gt=0)
+    """A feed is refused if its trips with no `block_id` start or end at more stops than this."""

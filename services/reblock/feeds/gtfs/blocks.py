@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from reblock.domain.settings.timetable import TimetableSettings
 from reblock.domain.timetable import Mode, Stop
 from reblock.feeds.gtfs.trips import UndatedTrip, unused_name
 from reblock.feeds.repairs import Repair, Repairs
+
+_MOST_CHAINS = 8
+"""A `block_id` that needs more vehicles than this at once is a placeholder, such as 0 or NULL."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,11 +51,16 @@ def lay_out(trips: Iterable[UndatedTrip], stops: Mapping[str, Stop], settings: T
         reason = "trips with no block_id, put in inferred blocks"
         repairs.add("trips.txt", reason, f"trip {loose[0].trip_id}", len(loose))
     for block_id, members in published.items():
-        if _overlap(members) and (repeating := [trip for trip in members if trip.start_time]):
+        if (repeating := [trip for trip in members if trip.start_time]) and _most_at_once(members) > 1:
             reason = "blocks whose frequency trips need several vehicles, inferred instead"
             repairs.add("trips.txt", reason, f"block {block_id}")
             loose += repeating
             members = [trip for trip in members if not trip.start_time]
+        if _most_at_once(members) > _MOST_CHAINS:
+            reason = f"blocks with over {_MOST_CHAINS} trips at once, inferred instead"
+            repairs.add("trips.txt", reason, f"block {block_id}")
+            loose += members
+            continue
         parts = _split(members, stops)
         if len(parts) > 1:
             split_blocks += 1
@@ -65,12 +73,18 @@ def lay_out(trips: Iterable[UndatedTrip], stops: Mapping[str, Stop], settings: T
     return DayLayout(ordered, chains, len(published), split_blocks, repairs.all())
 
 
+def peak(spans: Iterable[tuple[int, int]]) -> int:
+    """The most of these periods that overlap. One may start as another ends."""
+    changes = sorted(change for start, end in spans for change in ((start, 1), (end, -1)))
+    return max(accumulate((change for _, change in changes), initial=0))
+
+
 def _running_order(trip: UndatedTrip) -> tuple[int, int, str]:
     return trip.departure, trip.arrival, trip.name
 
 
-def _overlap(trips: Sequence[UndatedTrip]) -> bool:
-    return any(after.departure < before.arrival for before, after in pairwise(trips))
+def _most_at_once(trips: Sequence[UndatedTrip]) -> int:
+    return peak((trip.departure, trip.arrival) for trip in trips)
 
 
 def _split(trips: Sequence[UndatedTrip], stops: Mapping[str, Stop]) -> list[list[UndatedTrip]]:

@@ -69,12 +69,11 @@ def read_calendar(source: Source) -> Calendar:
         raise InputError(f"{source.path}: not a whole GTFS feed: it has neither calendar.txt nor calendar_dates.txt")
     weekly = tuple(_read_weekly(source))
     table = source.take("calendar_dates.txt", ["service_id", "date", "exception_type"])
-    table.require_values("service_id", "date", "exception_type")
     added: dict[date, set[str]] = defaultdict(set)
     removed: dict[date, set[str]] = defaultdict(set)
-    services = table.text("service_id").to_list()
-    exceptions = zip(services, table.dates("date"), table.integers("exception_type"), strict=True)
-    for index, (service_id, day, kind) in enumerate(exceptions):
+    columns = table.text("service_id"), table.dates("date"), table.integers("exception_type")
+    services, dates, kinds = (table.needed(column).to_list() for column in columns)
+    for index, (service_id, day, kind) in enumerate(zip(services, dates, kinds, strict=True)):
         if kind not in (_ADDED, _REMOVED):
             raise table.fault(index, f"exception_type {kind} is neither 1 (added) nor 2 (removed)")
         if not _EARLIEST <= day <= _LATEST:

@@ -20,20 +20,14 @@ def mend_times(
     in any unit. `report` is told each kind of repair.
     """
     timed = np.flatnonzero(~np.isnan(arrivals))
-    times = np.column_stack((arrivals[timed], departures[timed])).ravel()
-    if (wraps := np.diff(times) < -_DAY_SECONDS / 2).any():
-        report("trips whose times start again at midnight, continued past 24:00")
-        times[1:] += np.cumsum(wraps) * _DAY_SECONDS
-    if (np.diff(times) < 0).any():
-        report("trips whose times run backwards, held at the latest time so far")
-        times = np.maximum.accumulate(times)
-
-    arrivals, departures = arrivals.copy(), departures.copy()
-    arrivals[timed], departures[timed] = times[0::2], times[1::2]
+    kept, times = _put_in_order(np.column_stack((arrivals[timed], departures[timed])), report)
+    if timed[-1] - timed[0] >= len(timed):
+        report("trips with blank times between stops, interpolated")
+    timed = timed[kept]
+    arrivals, departures = np.full((2, len(distances)), np.nan)
+    arrivals[timed], departures[timed] = times.T
     blank = np.isnan(arrivals)
     first, last = timed[0], timed[-1]
-    if blank[first:last].any():
-        report("trips with blank times between stops, interpolated")
     for gap in np.flatnonzero(np.diff(timed) > 1):
         before, after = timed[gap], timed[gap + 1]
         along = distances[before : after + 1] - distances[before]
@@ -48,3 +42,23 @@ def mend_times(
         arrivals[:first], arrivals[last + 1 :] = arrivals[first] - lead_in, departures[last] + run_out
     departures[blank] = arrivals[blank]
     return arrivals.round(), departures.round()
+
+
+def _put_in_order(
+    times: NDArray[np.float64], report: Callable[[str], None]
+) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
+    """Which rows of arrival and departure can be believed, and those rows in order."""
+    after_midnight = times < times[0, 0] - _DAY_SECONDS / 2
+    if after_midnight[-1, 1]:
+        report("trips whose times start again at midnight, continued past 24:00")
+        times = times + after_midnight * _DAY_SECONDS
+    # A slip of the pen, or 00:00:00 for a blank, must not drag the rest of the trip with it.
+    start, end = times[0].min(), times[-1].max()
+    kept = ((times >= start) & (times <= end)).all(axis=1) | (end < start)
+    kept[[0, -1]] = True
+    if not kept.all():
+        report("trips with a time outside their first and last, interpolated instead")
+    in_order = np.maximum.accumulate(times[kept].ravel()).reshape(-1, 2)
+    if (in_order != times[kept]).any():
+        report("trips whose times run backwards, held at the latest time so far")
+    return kept, in_order

@@ -60,7 +60,7 @@ def _network(trips: Sequence[UndatedTrip], stops: Mapping[str, Stop], settings: 
         destinations=destinations,
         lines=_numbered([trip.route.id for trip in trips])[1],
         seconds_to=seconds,
-        nearest_ends=np.argsort(seconds, axis=1, kind="stable").astype(np.int32),
+        nearest_ends=np.stack([np.argsort(row, kind="stable").astype(np.int32) for row in seconds]),
         by_end=by_end,
         end_bounds=np.searchsorted(destinations[by_end], np.arange(len(ends) + 1)),
     )

@@ -91,7 +91,7 @@ def _find_free_vehicle(
     queue: NDArray[np.int64],
     wanted_by: NDArray[np.int64],
 ) -> int:
-    """Searches breadth first for a block's last trip whose vehicle can, by a chain of handovers, free one for `trip`."""
+    """Searches breadth first for a block's last trip whose vehicle can, by handovers, free one for `trip`."""
     latest_searched = np.full(len(network.seconds_to), -1, np.int64)
     queue[0] = trip
     head, tail = 0, 1

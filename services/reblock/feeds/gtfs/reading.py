@@ -25,4 +25,11 @@ def read_timetable(path: Path, settings: TimetableSettings | None = None) -> Gtf
     if calendar.nearest(date.min, trips, forward=True) is None:
         causes = "".join(f"; {repair}" for repair in source.repairs.all())
         raise InputError(f"{path}: no trip runs on any date{causes}")
+    loose = (trip for own in trips.values() for trip in own if trip.block_id is None or trip.start_time)
+    termini = {stop_id for trip in loose for stop_id in (trip.origin, trip.destination)}
+    if len(termini) > (limit := source.settings.max_inferred_termini):
+        raise InputError(
+            f"{path}: its trips with no block_id start or end at {len(termini):,} stops, and blocks are inferred for "
+            f"at most {limit:,}; give one operator's feed, or raise timetable.max_inferred_termini"
+        )
     return GtfsTimetable(source, timezone, stops, routes, calendar, trips)

@@ -67,8 +67,7 @@ def _sorted_rows(source: Source, trip_ids: list[str], stop_ids: list[str]) -> pl
     table = source.take(
         _FILE, ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"], ["shape_dist_traveled"]
     )
-    table.require_values("stop_sequence")
-    sequences = table.integers("stop_sequence")
+    sequences = table.needed(table.integers("stop_sequence"))
     if (outside := ~sequences.is_between(0, _LARGEST_STOP_SEQUENCE)).any():
         raise table.fault(outside.arg_true()[0], f"stop_sequence is not between 0 and {_LARGEST_STOP_SEQUENCE}")
     arrivals, departures = table.times("arrival_time"), table.times("departure_time")

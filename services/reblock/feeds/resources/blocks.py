@@ -125,5 +125,5 @@ def _require_no_clash(planned: _Planned, blocks: FeedBlocks) -> None:
         for service_date in dates:
             if clash := blocks.clash(block_ids, service_date):
                 raise planned.rows[day, max(clash, key=block_ids.index)].fault(
-                    f"vehicle {vehicle_id} has blocks {' and '.join(clash)}, which run at the same time on {service_date}"
+                    f"vehicle {vehicle_id} has blocks {' and '.join(clash)}, which run at once on {service_date}"
                 )

@@ -43,7 +43,9 @@ class FleetFolder:
         self.repairs = Repairs()
         for name in archive.others:
             if name.lower().endswith(_SPREADSHEET_SUFFIXES):
-                self.repairs.add(name, "files of no known name, ignored", name + suggestion(name, _PLAIN_FILES))
+                self.repairs.add(
+                    name, "files that are not among the fleet files, ignored", name + suggestion(name, _PLAIN_FILES)
+                )
 
     def rows(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Iterator[Row]:
         """None if the file is absent."""

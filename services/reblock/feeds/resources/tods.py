@@ -57,7 +57,8 @@ def read_supplement(folder: FleetFolder, timetable: GtfsTimetable, plain_depots:
                 folder.repairs.add(_STOPS, "depots with no position, placed at their nearest stop", f"line {row.line}")
             depots[depot_id] = Depot(depot_id, row.text("stop_name") or depot_id, *position)
 
-    times, homes = defaultdict(list), defaultdict(set)
+    times: dict[tuple[str, str], list[int]] = defaultdict(list)
+    homes: dict[str, set[str]] = defaultdict(set)
     for move in moves:
         ends = (move.origin, move.destination)
         at_depots = {end for end in ends if end in depots}

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
-_LARGEST_INTEGER = 2**53
+LARGEST_INTEGER = 2**53 - 1
 _GROUPING_MARKS = re.compile(r"(?<=\d)[ '\u00a0\u202f\u2019](?=\d{3}(?!\d))")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _GROUPED_BY_COMMAS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
@@ -53,7 +53,7 @@ def integer(text: str) -> int:
     value = number(text)
     if value != int(value):
         raise ValueError("is not a whole number")
-    if abs(value) >= _LARGEST_INTEGER:
+    if abs(value) > LARGEST_INTEGER:
         raise ValueError("is too large")
     return int(value)
 

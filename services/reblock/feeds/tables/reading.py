@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 import polars as pl
 
@@ -17,7 +17,8 @@ _SEPARATORS = ",;\t|"
 _LINES_SEARCHED_FOR_HEADER = 30
 _LONGEST_HEADER = 20_000
 _LONGEST_HEADER_SHOWN = 200
-_ROWS_PER_BATCH = 50_000
+_ROWS_PER_BATCH = 20_000
+_CHARACTERS_PER_BATCH = 2_000_000
 _LINE = "line"
 
 
@@ -52,19 +53,14 @@ def read_table(
     if missing := [column for column in required if column not in positions]:
         found = ", ".join(header.names)[:_LONGEST_HEADER_SHOWN]
         raise InputError(f"{name}, line {header.line}: no column {' or '.join(missing)}; the header has: {found}")
-    text = text[header.end :].rstrip("\n")
-    if max_rows is not None and text.count("\n") >= max_rows:
+    if max_rows is not None and text.count("\n", header.end, -1) >= max_rows:
         raise InputError(f"{name}: more than {max_rows:,} rows, which is the limit")
 
-    fields = _split_quickly(text, header)
-    if fields is None:
-        fields = _split_carefully(text, header, name)
-    trimmed = {column: pl.col(str(position)).str.strip_chars() for column, position in positions.items()}
-    fields = fields.select(_LINE, **{f"_{column}": pl.when(cell != "").then(cell) for column, cell in trimmed.items()})
-    filled = fields.select(pl.any_horizontal(pl.exclude(_LINE).is_not_null()) if positions else False).to_series()
-    fields = fields if filled.all() else fields.filter(filled)
-    absent = {f"_{column}": pl.lit(None, pl.String) for column in columns if column not in positions}
-    frame = fields.with_columns(**absent).select(**{column: f"_{column}" for column in columns})
+    cells = {f"_{column}": _trimmed(positions.get(column)) for column in columns}
+    filled = pl.any_horizontal(pl.exclude(_LINE).is_not_null())
+    batches = (pl.DataFrame(schema={_LINE: pl.UInt32(), **_schema(header)}),), _split(text, header, name)
+    fields = pl.concat(batch.lazy().select(_LINE, **cells).filter(filled).collect() for batch in chain(*batches))
+    frame = fields.select(**{column: f"_{column}" for column in columns})
     unknown = tuple(found for found in header.names if found and found not in meanings)
     return Table(name, frame, fields[_LINE], frozenset(positions), unknown, header.separator, encoding)
 
@@ -101,34 +97,48 @@ def _schema(header: _Header) -> dict[str, pl.DataType]:
     return {str(position): pl.String() for position in range(len(header.names))}
 
 
-def _split_quickly(text: str, header: _Header) -> pl.DataFrame | None:
-    """The fields of a regular file: a row to a line, and quotes only round whole values. None for any other."""
-    lines = pl.Series([text]).str.split("\n").explode() if '"' in text else None
-    if lines is not None:
+def _trimmed(position: int | None) -> pl.Expr:
+    if position is None:
+        return pl.lit(None, pl.String)
+    cell = pl.col(str(position)).str.strip_chars()
+    return pl.when(cell != "").then(cell)
+
+
+def _split(text: str, header: _Header, name: str) -> Iterator[pl.DataFrame]:
+    """The fields, in batches so that a long file takes little more memory than the columns that are kept."""
+    start, line = header.end, header.line + 1
+    while start < len(text):
+        end = text.find("\n", start + _CHARACTERS_PER_BATCH) + 1 or len(text)
+        fields = _split_regular(text[start:end].removesuffix("\n"), header)
+        if fields is None:
+            records = _records(text[start:], line, header, name)
+            while batch := list(islice(records, _ROWS_PER_BATCH)):
+                yield pl.DataFrame(batch, schema={_LINE: pl.UInt32(), **_schema(header)}, orient="row")
+            return
+        yield fields.with_row_index(_LINE, line)
+        start, line = end, line + fields.height
+
+
+def _split_regular(text: str, header: _Header) -> pl.DataFrame | None:
+    """The fast way, for text with a row to a line and quotes only round whole values. None for any other."""
+    if '"' in text:
         separator = f"\\x{ord(header.separator):02x}"
-        field = f'(?:"(?:[^"]|"")*"|[^"{separator}]*)'
-        if not lines.str.contains(f"^{field}(?:{separator}{field})*$").all():
+        field = f'(?:"(?:[^"\n]|"")*"|[^"\n{separator}]*)'
+        if not pl.Series([text]).str.contains(f"^{field}(?:[\n{separator}]{field})*$")[0]:
             return None
+    schema = _schema(header)
+    content = f"{header.separator.join(schema)}\n{text}\n".encode()
     try:
-        fields = pl.read_csv(text.encode(), has_header=False, separator=header.separator, schema=_schema(header))
+        fields = pl.read_csv(content, separator=header.separator, schema=schema)
     except pl.exceptions.PolarsError:
         return None
-    return fields.with_row_index(_LINE, header.line + 1) if fields.height == text.count("\n") + 1 else None
+    return fields if fields.height == text.count("\n") + 1 else None
 
 
-def _split_carefully(text: str, header: _Header, name: str) -> pl.DataFrame:
-    schema = {_LINE: pl.UInt32(), **_schema(header)}
-    records = _records(text, header, name)
-    batches = [pl.DataFrame(schema=schema)]
-    while batch := list(islice(records, _ROWS_PER_BATCH)):
-        batches.append(pl.DataFrame(batch, schema=schema, orient="row"))
-    return pl.concat(batches)
-
-
-def _records(text: str, header: _Header, name: str) -> Iterator[list[int | str]]:
+def _records(text: str, first_line: int, header: _Header, name: str) -> Iterator[list[int | str]]:
     # The text holds no zero byte, so one at its end shows whether the last quote was closed.
     reader = csv.reader(io.StringIO(text + "\n\x00"), delimiter=header.separator, skipinitialspace=True)
-    width, line = len(header.names), header.line + 1
+    width, line = len(header.names), first_line
     unclosed = "a quote opens here and is never closed"
     try:
         for record in reader:
@@ -142,6 +152,6 @@ def _records(text: str, header: _Header, name: str) -> Iterator[list[int | str]]
                     f"a value that holds {header.separator!r} needs quotes round it"
                 )
             yield [line, *record[:width], *[""] * (width - len(record))]
-            line = header.line + 1 + reader.line_num
+            line = first_line + reader.line_num
     except csv.Error:
         raise InputError(f"{name}, line {line}: a value is too long to be real, or {unclosed}") from None

@@ -13,6 +13,9 @@ from reblock.feeds.tables import cells
 
 _Value = TypeVar("_Value")
 _LONGEST_VALUE_SHOWN = 60
+_PLAIN_TIME = "^[0-9]{1,3}:[0-5][0-9]:[0-5][0-9]$"
+_NO_VALUE = ("na", "n/a", "nan", "null", "none", "\\n")
+"""How R, pandas and databases write a blank. Where a number or a time is expected, it can mean nothing else."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,29 +49,36 @@ class Table:
         for index, values in enumerate(self.frame.iter_rows(named=True)):
             yield Row(self, index, values)
 
-    def require_values(self, *columns: str) -> None:
-        for column in columns:
-            if self.frame[column].has_nulls():
-                raise self.fault(self.frame[column].is_null().arg_true()[0], f"{column} is blank")
+    def needed(self, values: pl.Series) -> pl.Series:
+        """Passes a column through, if it has no blank."""
+        if values.has_nulls():
+            raise self.fault(values.is_null().arg_true()[0], f"{values.name} is blank")
+        return values
 
     def text(self, column: str) -> pl.Series:
         return self.frame[column]
 
     def numbers(self, column: str, *, strict: bool = True) -> pl.Series:
-        plain = self.frame[column].cast(pl.Float64, strict=False)
-        if plain.is_finite().sum() == self.frame[column].count():
-            return plain
-        return self._parsed(column, partial(cells.number, decimal_comma=self.decimal_comma), pl.Float64(), strict)
+        cast = pl.col(column).cast(pl.Float64, strict=False)
+        return self._parsed(column, pl.when(cast.is_finite()).then(cast), self._number, strict)
 
     def integers(self, column: str, *, strict: bool = True) -> pl.Series:
-        return self._parsed(column, cells.integer, pl.Int64(), strict)
+        cast = pl.col(column).cast(pl.Int64, strict=False)
+        fits = cast.is_between(-cells.LARGEST_INTEGER, cells.LARGEST_INTEGER)
+        return self._parsed(column, pl.when(fits).then(cast), cells.integer, strict)
 
     def times(self, column: str, *, strict: bool = True) -> pl.Series:
         """`H:MM:SS` as seconds."""
-        return self._parsed(column, cells.seconds_of_day, pl.Int32(), strict)
+        text = pl.col(column)
+        hours, minutes, seconds = (
+            part.cast(pl.Int32, strict=False) for part in (text.str.head(-6), text.str.slice(-5, 2), text.str.tail(2))
+        )
+        plain = pl.when(text.str.contains(_PLAIN_TIME)).then(hours * 3600 + minutes * 60 + seconds)
+        return self._parsed(column, plain, cells.seconds_of_day, strict)
 
     def dates(self, column: str, *, strict: bool = True) -> pl.Series:
-        return self._parsed(column, partial(cells.calendar_date, day_first=self.day_first), pl.Date(), strict)
+        parse = partial(cells.calendar_date, day_first=self.day_first)
+        return self._parsed(column, pl.lit(None, pl.Date), parse, strict)
 
     @cached_property
     def decimal_comma(self) -> bool:
@@ -84,21 +94,25 @@ class Table:
         for column in self.frame:
             yield from column.filter(column.str.contains(pattern)).unique()
 
-    def _parsed(self, column: str, parse: Callable[[str], object], dtype: pl.DataType, strict: bool) -> pl.Series:
-        # Long columns repeat a few values, so each is parsed once.
+    def _number(self, text: str) -> float:
+        return cells.number(text, decimal_comma="," in text and self.decimal_comma)
+
+    def _parsed(self, column: str, plain: pl.Expr, parse: Callable[[str], object], strict: bool) -> pl.Series:
+        """`plain` reads the usual spelling of a whole column at once. `parse` gets each distinct value that is left."""
         texts = self.frame[column]
-        distinct = texts.drop_nulls().unique(maintain_order=True)
-        if distinct.is_empty():
-            return texts.cast(pl.Null).cast(dtype)
-        values: list[object] = []
-        for text in distinct:
+        values = texts.to_frame().with_columns(plain.alias(column)).to_series()
+        if values.null_count() == texts.null_count():
+            return values
+        unusual = texts.filter(values.is_null()).drop_nulls().unique(maintain_order=True)
+        parsed: list[object] = []
+        for text in unusual:
             try:
-                values.append(parse(text))
+                parsed.append(None if text.lower() in _NO_VALUE else parse(text))
             except ValueError as error:
                 if strict:
                     raise self.fault((texts == text).arg_true()[0], _wrong_value(column, text, error)) from None
-                values.append(None)
-        return texts.replace_strict(distinct, pl.Series(values, dtype=dtype), default=None, return_dtype=dtype)
+                parsed.append(None)
+        return values.fill_null(texts.replace_strict(unusual, pl.Series(parsed, dtype=values.dtype), default=None))
 
 
 @dataclass(frozen=True, slots=True)
@@ -145,7 +159,7 @@ class Row:
     def _parsed(self, column: str, parse: Callable[[str], _Value]) -> _Value | None:
         text = self.values[column]
         try:
-            return None if text is None else parse(text)
+            return None if text is None or text.lower() in _NO_VALUE else parse(text)
         except ValueError as error:
             raise self.fault(_wrong_value(column, text or "", error)) from None
 

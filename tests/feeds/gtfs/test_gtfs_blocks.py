@@ -1,0 +1,118 @@
+from datetime import timedelta
+from itertools import pairwise
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from reblock.domain.depots import Resources
+from reblock.domain.settings import TimetableSettings
+from reblock.domain.timetable import Mode
+from reblock.feeds.empty_running import EmptyRunning
+from reblock.feeds.gtfs import read_timetable
+from tests.feed_builder import DATE, FeedBuilder, key, point
+
+
+def blocks(day):
+    return {block.block_id: [trip.trip_id for trip in block.trips] for block in day.blocks.values()}
+
+
+def test_a_block_is_a_block_id_on_one_date_across_its_services(tmp_path):
+    feed = FeedBuilder().service("mondays", "1000000").trip("always", "A 09:00, B 10:00", block="b")
+    timetable = feed.trip("extra", "B 08:00, A 09:00", block="b", service="mondays").load(tmp_path)
+    assert blocks(timetable.day(DATE)) == {"b": ["extra", "always"]}
+    assert blocks(timetable.day(DATE + timedelta(days=1))) == {"b": ["always"]}
+    assert not timetable.day(DATE).warnings
+
+
+def test_overlapping_trips_are_split_into_chains_that_carry_on_from_where_they_stand(tmp_path):
+    feed = FeedBuilder().trip("1", "A 08:00, B 08:30", block="b").trip("2", "B 08:10, A 08:40", block="b")
+    feed.trip("3", "A 09:00, B 09:30", block="b").trip("4", "B 09:10, A 09:40", block="b")
+    day = feed.trip("5", "A 12:00, B 13:00", block="b~2").load(tmp_path).day(DATE)
+    assert blocks(day) == {"b": ["1", "4"], "b~2+": ["2", "3"], "b~2": ["5"]}
+    assert day.trips[key("3")].block_key == key("b~2+")
+    assert day.warnings == ("trips.txt: blocks that have trips that overlap, split: 1 (first: block b)",)
+
+
+def test_no_block_mixes_modes(tmp_path):
+    feed = FeedBuilder().route("F", 4)
+    for block in ("b", ""):
+        feed.trip(f"bus{block}", "A 08:00, B 08:30", block=block)
+        feed.trip(f"boat{block}", "B 09:00, A 09:30", block=block, route="F")
+    day = feed.load(tmp_path).day(DATE)
+    assert blocks(day) == {"b": ["busb"], "b~2": ["boatb"], "inferred-bus-1": ["bus"], "inferred-ferry-1": ["boat"]}
+    assert [(block.mode, block.inferred) for block in day.blocks.values()] == [
+        (mode, inferred) for inferred in (False, True) for mode in (Mode.BUS, Mode.FERRY)
+    ]
+
+
+def test_a_templates_block_id_holds_only_if_one_vehicle_can_run_it(tmp_path):
+    feed = (
+        FeedBuilder().trip("shuttle", "A 00:00, B 00:05, A 00:10", block="s").trip("x", "A 12:00, B 13:00", block="b")
+    )
+    feed.trip("busy", "C 00:00, D 00:15, C 00:30", block="b")
+    day = (
+        feed.frequency("shuttle", "08:00", "09:00", 900)
+        .frequency("busy", "08:00", "09:00", 900)
+        .load(tmp_path)
+        .day(DATE)
+    )
+    assert blocks(day) == {"s": ["shuttle"] * 4, "b": ["x"]} | {f"inferred-bus-{n}": ["busy"] * 2 for n in (1, 2)}
+
+
+def test_a_placeholder_for_a_block_id_is_not_believed(tmp_path):
+    feed = FeedBuilder()
+    for number in range(9):
+        feed.trip(str(number), "A 08:00, B 09:00", block="NULL")
+    assert [block.inferred for block in feed.load(tmp_path).day(DATE).blocks.values()] == [True] * 9
+
+
+def test_inferred_blocks_keep_to_their_line_and_terminus_whatever_the_order_of_rows(tmp_path):
+    feed = FeedBuilder().trip("1out", "A 08:00, B 08:30").trip("2out", "A 08:01, B 08:31", route="2")
+    feed.trip("2back", "B 08:40, A 09:10", route="2").trip("1back", "B 08:41, A 09:11")
+    feed.trip("3out", "A 08:02, C 08:20", route="3").trip("4back", "C 08:45, A 09:15", route="4")
+    expected = {"inferred-bus-1": ["1out", "1back"], "inferred-bus-2": ["2out", "2back"]}
+    for _ in range(2):
+        assert blocks(feed.load(tmp_path).day(DATE)) == expected | {"inferred-bus-3": ["3out", "4back"]}
+        feed.tables["trips.txt"].reverse()
+
+
+def assert_fewest_vehicles(timetable, day, mode):
+    """Against SciPy's matching, over every link that could be made."""
+    trips = [trip for trip in day.trips.values() if trip.route.mode is mode]
+    running = EmptyRunning(timetable, Resources(), TimetableSettings())
+    places = sorted({stop for trip in trips for stop in (trip.origin, trip.destination)})
+    ends, starts = [places.index(trip.destination) for trip in trips], [places.index(trip.origin) for trip in trips]
+    seconds = running.matrices(places, [], mode)[0][np.ix_(ends, starts)]
+    possible = np.array([[trip.arrival] for trip in trips]) + seconds <= [trip.departure for trip in trips]
+    own = [block for block in day.blocks.values() if block.mode is mode]
+    assert len(own) == (maximum_bipartite_matching(csr_array(possible)) < 0).sum()
+    assert sorted(trip.key for block in own for trip in block.trips) == sorted(trip.key for trip in trips)
+    for before, after in (link for block in own for link in pairwise(block.trips)):
+        assert before.arrival + running.seconds(before.destination, after.origin, [], mode) <= after.departure
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**6), st.integers(1, 120))
+def test_inferred_blocks_are_the_fewest_that_can_be_run(tmp_path_factory, seed, count):
+    random, feed = np.random.default_rng(seed), FeedBuilder()
+    for stop in "ABCDEFGH":
+        feed.stop(stop, *point(*random.uniform(0, random.choice([1, 8, 40]), 2)))
+    for number in range(count):
+        minutes = np.cumsum([random.integers(300, 600), random.integers(1, 40)])
+        calls = [(random.choice(list("ABCDEFGH")), f"{minute // 60}:{minute % 60:02}") for minute in minutes]
+        feed.trip(str(number), calls, route=str(random.integers(3)))
+    timetable = feed.load(tmp_path_factory.getbasetemp() / "fewest")
+    assert_fewest_vehicles(timetable, timetable.day(DATE), Mode.BUS)
+
+
+def test_the_blocks_of_cairns_are_the_fewest(feeds):
+    timetable = read_timetable(feeds / "cairns" / "gtfs.zip")
+    assert_fewest_vehicles(timetable, timetable.day(DATE.replace(2014, 5, 30)), Mode.BUS)
+
+
+def test_trips_of_no_length_at_one_moment_do_not_follow_each_other_round(tmp_path):
+    day = FeedBuilder().trip("1", "A 08:00, A 08:00").trip("2", "A 08:00, A 08:00").load(tmp_path).day(DATE)
+    assert sorted(name for names in blocks(day).values() for name in names) == ["1", "2"]

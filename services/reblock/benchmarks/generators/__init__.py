@@ -1,0 +1,1 @@
+"""The random set-ups of the papers."""

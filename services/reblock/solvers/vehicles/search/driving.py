@@ -1,0 +1,72 @@
+"""When a vehicle gets where, and what a given route costs. Every trip leaves as early as it can, which is cheapest."""
+
+from typing import Any
+
+import numpy as np
+
+from reblock.solvers.compiled import compiled
+from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
+
+Record = Any
+
+
+@compiled
+def end_of_empty_run(periods: Ints, vehicle: Record, start: int, seconds: int) -> int:
+    if seconds:
+        for period in range(vehicle.first_period, vehicle.end_period):
+            if start < periods[period, 1] and periods[period, 0] < start + seconds:
+                start = periods[period, 1]
+    return start + seconds
+
+
+@compiled
+def whole_minutes(seconds: int) -> int:
+    return (seconds + 59) // 60 * 60 if seconds > 0 else 0
+
+
+@compiled
+def least_delay(periods: Ints, vehicle: Record, trip: Record, there: int) -> int:
+    delay = whole_minutes(there - trip.departure)
+    for period in range(vehicle.first_period, vehicle.end_period):
+        if trip.departure + delay < periods[period, 1] and periods[period, 0] < trip.arrival + delay:
+            delay = whole_minutes(periods[period, 1] - trip.departure)
+    return delay
+
+
+@compiled
+def cost_of_delay(waits: Floats, trip: Record, delay: int) -> float:
+    cost: float = delay // 60 * trip.delay_cost
+    for group in range(trip.first_wait, trip.end_wait):
+        cost += waits[group, 1] * min(waits[group, 0] - trip.departure, delay)
+    return cost
+
+
+@compiled
+def drive(network: Network, number: int, route: Ints, departures: Ints) -> float:
+    """The cost of a vehicle's route, infinite if it can't run it. Writes each trip's time into `departures`."""
+    vehicle = network.vehicles[number]
+    place, clock, rest, meters = vehicle.place, vehicle.available_at, 0, 0
+    cost: float = vehicle.fixed_cost if len(route) else 0.0
+    offer = vehicle.first_offer
+    for index in route:
+        trip = network.trips[index]
+        seconds = network.seconds[place, trip.origin]
+        there = end_of_empty_run(network.periods, vehicle, clock + rest, seconds)
+        delay = least_delay(network.periods, vehicle, trip, there)
+        if delay > trip.max_delay:
+            return np.inf
+        while offer < vehicle.end_offer and network.offer_trips[offer] < index:
+            offer += 1
+        offered = offer < vehicle.end_offer and network.offer_trips[offer] == index
+        cost += network.offer_fees[offer] if offered else network.fees[vehicle.kind, index]
+        idle_from = max(there, trip.departure) if index == route[0] and vehicle.depot != NONE else clock + seconds
+        cost += seconds * network.empty_rate + (trip.departure + delay - idle_from) * network.idle_rate
+        cost += cost_of_delay(network.waits, trip, delay)
+        departures[index] = trip.departure + delay
+        meters += network.meters[place, trip.origin] + trip.meters
+        place, clock, rest = trip.destination, trip.arrival + delay, trip.layover
+    if vehicle.home != NONE:
+        cost += network.seconds[place, vehicle.home] * network.empty_rate
+        clock = end_of_empty_run(network.periods, vehicle, clock, network.seconds[place, vehicle.home])
+        meters += network.meters[place, vehicle.home]
+    return np.inf if len(route) and (clock > vehicle.return_by or meters > vehicle.range) else cost

@@ -1,0 +1,115 @@
+"""The best plan so far, and how far from the optimum it can be."""
+
+import numpy as np
+
+from reblock.solvers.run import Run
+from reblock.solvers.vehicles.search.labelling import new_workspace
+from reblock.solvers.vehicles.search.mending import insert_uncovered, mend, route_costs
+from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
+from reblock.solvers.vehicles.solution import Outcome
+
+_ANSWER_SECONDS_PER_TRIP = 4e-6
+_STEPS_BETWEEN_LOOKS_AT_THE_CLOCK = 256
+_INSERTION_PASSES = 4
+
+
+class Incumbent:
+    """Starts as the base plan: each vehicle runs what it can of its planned trips."""
+
+    def __init__(self, network: Network, run: Run) -> None:
+        self.network, self.run = network, run
+        self.space = new_workspace(len(network.trips))
+        self.cancel_costs: Floats = network.trips["cancel_cost"].copy()
+        self.base = np.where(network.locks == NONE, network.planned, network.locks)
+        mend(network, self.space, self.base)
+        self.base_costs = route_costs(network, self.space, self.base)
+        self.plan, self.cost = self.base, self.cost_of(self.base)
+        self.bound = 0.0
+        self.step = _cost_step(network)
+        self._reserve = _ANSWER_SECONDS_PER_TRIP * len(network.trips)
+        run.found(self.cost)
+
+    @property
+    def seconds_left(self) -> float:
+        return self.run.remaining - self._reserve
+
+    @property
+    def finished(self) -> bool:
+        return self.run.over or self.seconds_left <= 0 or self.rules_out(self.bound)
+
+    @property
+    def cutoff(self) -> float:
+        """A better plan would cost no more than this."""
+        noise = 1e-5 + 1e-11 * self.cost
+        return self.cost - max(self.step - 10 * noise, noise)
+
+    def rules_out(self, bound: float) -> bool:
+        return bound > self.cutoff
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+
+    def cost_of(self, plan: Ints) -> float:
+        cancelled = plan == NONE
+        cost = route_costs(self.network, self.space, plan).sum() + self.cancel_costs[cancelled].sum()
+        if len(self.network.pairs):
+            cost += self.network.pair_costs[cancelled[self.network.pairs].all(axis=1)].sum()
+        return float(cost)
+
+    def offer(self, plan: Ints) -> float:
+        """Mends and fills an assignment in place, and keeps it if it is then the best. Returns its cost."""
+        mend(self.network, self.space, plan)
+        cost = self._consider(plan)
+        for _ in range(_INSERTION_PASSES):
+            if self.finished or not (plan == NONE).any():
+                break
+            self._insert(plan)
+            before, cost = cost, self._consider(plan)
+            if cost >= before:
+                break
+        return cost
+
+    def _consider(self, plan: Ints) -> float:
+        cost = self.cost_of(plan)
+        if cost <= self.cutoff:
+            self.plan, self.cost = plan.copy(), cost
+            self.run.found(cost)
+        return cost
+
+    def _insert(self, plan: Ints) -> None:
+        prices, pairs = self.cancel_costs.copy(), self.network.pairs
+        if len(pairs):
+            np.add.at(prices, pairs, self.network.pair_costs[:, None] * (plan[pairs[:, ::-1]] == NONE))
+        gains = np.full(len(self.network.vehicles), np.inf)
+        while len(gains) and not self.finished:
+            if insert_uncovered(self.network, self.space, plan, prices, gains, _STEPS_BETWEEN_LOOKS_AT_THE_CLOCK):
+                return
+
+    def outcome(self) -> Outcome:
+        route_costs(self.network, self.space, self.plan)
+        routes: dict[int, list[tuple[int, int]]] = {}
+        for trip, (vehicle, departure) in enumerate(
+            zip(self.plan.tolist(), self.space.departures.tolist(), strict=True)
+        ):
+            if vehicle != NONE:
+                routes.setdefault(vehicle, []).append((trip, departure))
+        bound = self.bound - 1e-5 - 1e-11 * self.cost
+        bound = np.ceil(bound / self.step) * self.step if self.step else bound
+        return Outcome(routes, self.cost, self.cost if self.rules_out(self.bound) else max(0.0, float(bound)))
+
+
+def _cost_step(network: Network) -> float:
+    """What every plan's cost is a multiple of, or 0."""
+    trips, vehicles = network.trips, network.vehicles
+    amounts = [trips["delay_cost"], trips["reassign_cost"], trips["cancel_cost"], vehicles["fixed_cost"]]
+    amounts += [network.offer_fees, network.pair_costs]
+    if network.empty_rate or network.idle_rate or len(network.waits):
+        times = [trips["departure"], trips["arrival"], trips["layover"], vehicles["available_at"], network.periods]
+        whole_minutes = not any((each % 60).any() for each in times) and not len(network.waits)
+        whole_minutes = whole_minutes and np.array_equal(network.seconds // 60 * 60, network.seconds)
+        rates = np.append(network.waits[:, 1], [network.empty_rate, network.idle_rate])
+        amounts.append(rates * 60 if whole_minutes else rates)
+    scaled = np.concatenate(amounts) * 6000
+    if np.abs(scaled - scaled.round()).max(initial=0) > 1e-9:
+        return 0.0
+    return float(np.gcd.reduce(scaled.round().astype(np.int64))) / 6000

@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.kafka import Deployment, running_broker
+
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow])
 settings.load_profile("seeded")
 
@@ -32,3 +34,20 @@ def pytest_runtest_makereport(item, call):
         report.outcome = "failed"
         report.longrepr = f"skipped in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session")
+def broker():
+    """`HOST:PORT` of a real Kafka. `REBLOCK_TEST_KAFKA` names one that is running already."""
+    if os.environ.get("REBLOCK_TEST_KAFKA"):
+        yield os.environ["REBLOCK_TEST_KAFKA"]
+    else:
+        with running_broker() as address:
+            yield address
+
+
+@pytest.fixture
+def deployment(broker, tmp_path):
+    deployment = Deployment(broker, tmp_path)
+    yield deployment
+    deployment.close()

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
 
-from reblock.cli.output import as_text
 from reblock.domain.errors import InputError
+from reblock.observability.logs import printable
 
 # Each is a module here with `add_arguments(parser)` and `run(arguments)`, imported only when it is the one asked for.
 COMMANDS = {
@@ -18,6 +18,7 @@ COMMANDS = {
     "fleet": "Show the fleet's state from a file of positions.",
     "plan": "Make one recovery plan, without Kafka.",
     "solve": "Solve problem files.",
+    "replay": "Rebuild a published plan from what Kafka holds.",
     "bench": "Generate cases and compare methods on them.",
 }
 
@@ -38,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(arguments.run(arguments) or 0)
     except InputError as error:
-        print(f"reblock: {as_text(str(error))}", file=sys.stderr)
+        print(f"reblock: {printable(str(error))}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -9,6 +9,8 @@ from pathlib import Path
 from reblock.cli.settings_sources import load_settings
 from reblock.domain.settings import Settings
 
+LOADING_SOLVER = "Loading the solver (the first run compiles it, which can take a minute)"
+
 
 def add_feed(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:
     """The feed, the operator's own files and the settings."""
@@ -16,15 +18,53 @@ def add_feed(parser: argparse.ArgumentParser, *, optional: bool = False) -> None
     parser.add_argument(
         "--fleet", type=Path, metavar="DIR", help="vehicles, depots and empty running times, as CSV or TODS files"
     )
+    add_settings(parser)
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", type=Path, metavar="FILE", help="a TOML settings file (or set REBLOCK_CONFIG)")
     parser.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE", help="one setting, such as costs.reassignment=50"
     )
 
 
-def settings_from(arguments: argparse.Namespace, *flags: tuple[str, object]) -> Settings:
+def add_kafka(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--kafka", metavar="HOST:PORT", help="the brokers (default: 127.0.0.1:9092)")
+
+
+def add_positions(parser: argparse.ArgumentParser, *, required: bool = False) -> None:
+    parser.add_argument(
+        "--positions",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        required=required,
+        metavar="FILE",
+        help="GTFS-Realtime .pb, AVL JSON lines or a CSV export",
+    )
+
+
+def add_solver_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time-limit", type=positive_seconds, metavar="S", help="seconds for each solve")
+    parser.add_argument("--method", metavar="NAME", help="the default, or one of the published methods")
+    parser.add_argument("--threads", type=positive_count, metavar="N")
+    parser.add_argument("--seed", type=whole_number, metavar="N")
+
+
+def solver_flags(arguments: argparse.Namespace) -> list[tuple[str, object]]:
+    return [(f"solver.{name}", getattr(arguments, name)) for name in ("method", "threads", "seed")]
+
+
+def network_name(feed: Path) -> str:
+    """The feed's file name, or its folder's where the file's says nothing."""
+    path = feed.resolve()
+    return (path.parent.name if path.stem.lower() in ("gtfs", "google_transit", "feed") else path.stem) or "network"
+
+
+def settings_from(arguments: argparse.Namespace, *flags: tuple[str, object], network: str | None = None) -> Settings:
     """`flags` are a command's own shorthands, as (setting, value); a value of None was not given."""
-    return load_settings(arguments.config, os.environ, arguments.set, flags)
+    return load_settings(arguments.config, os.environ, arguments.set, flags, network)
 
 
 def instant(text: str) -> int:
@@ -52,6 +92,12 @@ def positive_seconds(text: str) -> float:
     if not 0 < seconds < math.inf:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds above zero")
     return seconds
+
+
+def whole_number(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(text)
 
 
 def positive_count(text: str) -> int:

@@ -11,13 +11,9 @@ from rich.table import Table
 from rich.text import Text
 
 from reblock.domain.model import Model
+from reblock.observability.logs import printable
 
 _WIDTH_WITHOUT_TERMINAL = 160
-
-
-def as_text(value: object) -> str:
-    """Escapes control characters, so that a stop name or an id can't steer the terminal."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in str(value))
 
 
 def print_json(document: Model) -> None:
@@ -25,7 +21,7 @@ def print_json(document: Model) -> None:
 
 
 def print_line(line: str = "", style: str = "") -> None:
-    _console().print(Text(as_text(line), style=style), soft_wrap=not sys.stdout.isatty())
+    _console().print(Text(printable(line), style=style), soft_wrap=not sys.stdout.isatty())
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -34,12 +30,12 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     for heading in headings:
         table.add_column(heading.lstrip(">"), justify="right" if heading.startswith(">") else "left", overflow="fold")
     for row in rows:
-        table.add_row(*(Text("" if cell is None else as_text(cell)) for cell in row))
+        table.add_row(*(Text("" if cell is None else printable(cell)) for cell in row))
     _console().print(table)
 
 
 def print_note(line: str) -> None:
-    print(as_text(line), file=sys.stderr, flush=True)
+    print(printable(line), file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -47,7 +43,7 @@ def progress(doing: str) -> Iterator[None]:
     """A spinner on a terminal. Elsewhere, one line afterwards if the work was long."""
     console, started = Console(stderr=True), monotonic()
     if console.is_terminal:
-        with console.status(Text(as_text(doing))):
+        with console.status(Text(printable(doing))):
             yield
     else:
         yield

@@ -13,6 +13,9 @@ from reblock.domain.settings import Settings
 
 _PREFIX = "REBLOCK_"
 _SEPARATOR = "__"
+_NETWORKS = "networks"
+_FILES = ("feed", "fleet")
+_OF_ONE_NETWORK = ("costs", "rules", "replanning", "solver", "timetable", "tracking")
 
 _FIELDS = {
     f"{section}.{name}": field for section, table in Settings() for name, field in type(table).model_fields.items()
@@ -24,11 +27,13 @@ def load_settings(
     environment: Mapping[str, str],
     assignments: Iterable[str] = (),
     flags: Iterable[tuple[str, object]] = (),
+    network: str | None = None,
 ) -> Settings:
     """Raises `InputError` for a setting that is misspelt or out of range, naming where it was given."""
-    if file is None and environment.get(f"{_PREFIX}CONFIG"):
-        file = Path(environment[f"{_PREFIX}CONFIG"])
-    given = _from_file(file) if file else []
+    file, document = _read_file(file, environment)
+    own = _network_tables(file, document).get(network or "", {})
+    given = _flatten(str(file), {name: table for name, table in document.items() if name != _NETWORKS})
+    given += _flatten(f"{file}, [networks.{network}]", {name: own[name] for name in own if name not in _FILES})
     given += _from_environment(environment)
     for assignment in assignments:
         name, equals, text = (part.strip() for part in assignment.partition("="))
@@ -52,7 +57,34 @@ def load_settings(
         raise InputError(f"{source}: {describe(error)}") from None
 
 
-def _from_file(file: Path) -> list[tuple[str, str, Any]]:
+def declared_networks(file: Path | None, environment: Mapping[str, str]) -> dict[str, tuple[Path, Path | None]]:
+    """The feed and the fleet folder of each `[networks.NAME]` table. Paths count from the file's folder."""
+    file, document = _read_file(file, environment)
+    return {
+        name: (file.parent / table["feed"], file.parent / table["fleet"] if "fleet" in table else None)
+        for name, table in _network_tables(file, document).items()
+        if file is not None and "feed" in table
+    }
+
+
+def _network_tables(file: Path | None, document: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    networks = document.get(_NETWORKS, {})
+    if not isinstance(networks, dict) or not all(isinstance(table, dict) for table in networks.values()):
+        raise InputError(f"{file}: write each network as a table, [networks.NAME]")
+    for name, table in networks.items():
+        if not all(isinstance(table.get(key, ""), str) for key in _FILES):
+            raise InputError(f"{file}, [networks.{name}]: feed and fleet are paths, in quotes")
+        for key in table:
+            if key not in (*_FILES, *_OF_ONE_NETWORK):
+                allowed = ", ".join((*_FILES, *_OF_ONE_NETWORK))
+                raise InputError(f"{file}, [networks.{name}]: a network has no {key}; it may have {allowed}")
+    return networks
+
+
+def _read_file(file: Path | None, environment: Mapping[str, str]) -> tuple[Path | None, dict[str, Any]]:
+    if file is None and not environment.get(f"{_PREFIX}CONFIG"):
+        return None, {}
+    file = file or Path(environment[f"{_PREFIX}CONFIG"])
     try:
         content = file.read_bytes()
         document = tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
@@ -60,12 +92,16 @@ def _from_file(file: Path) -> list[tuple[str, str, Any]]:
         raise InputError(f"{file}: {error.strerror}") from None
     except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
         raise InputError(f"{file}: not TOML: {error}") from None
+    return file, document
+
+
+def _flatten(source: str, document: Mapping[str, Any]) -> list[tuple[str, str, Any]]:
     given = []
     for section, table in document.items():
-        if isinstance(table, dict):
-            given += [(str(file), f"{section}.{key}", value) for key, value in table.items()]
+        if isinstance(table, dict) and (table or section in Settings.model_fields):
+            given += [(source, f"{section}.{key}", value) for key, value in table.items()]
         else:
-            given.append((str(file), section, table))
+            given.append((source, section, table))
     return given
 
 

@@ -15,10 +15,12 @@ class WorkItem(Model):
     start_date: date
     start_time: str | None = None
     route_name: str
+    from_stop_sequence: int
     from_stop_id: str
     from_stop_name: str
     to_stop_id: str
     to_stop_name: str
+    be_there_at: datetime = Field(description="Before `departs_at` for a rescue, while passengers change over.")
     departs_at: datetime
     arrives_at: datetime
     delay_seconds: int

@@ -8,12 +8,16 @@ from pydantic import Field
 from reblock.domain.costs import Costs
 from reblock.domain.model import Cost, Document, Model
 
-Trigger = Literal["disruption", "command", "vehicle_change", "lateness", "off_plan", "battery", "improvement"]
+Trigger = Literal[
+    "disruption", "command", "vehicle_change", "lateness", "off_plan", "battery", "improvement", "request"
+]
 
 
 class Leg(Model):
     from_stop_sequence: int
     to_stop_sequence: int
+    from_stop_name: str
+    to_stop_name: str
     block_id: str
     vehicle_id: str
     delay_seconds: int
@@ -87,3 +91,4 @@ class Alternatives(Document):
     as_of: datetime
     do_nothing: Costs
     alternatives: tuple[Alternative, ...]
+    error: str | None = Field(default=None, description="Why there are none.")

@@ -29,13 +29,19 @@ class ServiceSettings(Section):
 
     host: str = "127.0.0.1"
     """The address of the HTTP server."""
-    port: int = Field(default=8080, ge=0, le=65_535)
-    """Its port; 0 takes any free one."""
+    port: int | None = Field(default=None, ge=0, le=65_535)
+    """Its port. Unset, it is 8080, or any free one if that is taken."""
+    log_format: Literal["text", "json"] = "text"
+    """Either way, a record is one line on standard error."""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    """`debug` includes the Kafka clients' own logs."""
+    reload_interval_seconds: float = Field(default=30, gt=0)
+    """Between looks at the feed and the fleet files, which are loaded again when they have changed."""
     clock: Literal["wall", "events"] = "wall"
     """`events` takes the time from the messages alone, for replays."""
     health_interval_seconds: int = Field(default=30, gt=0)
     """Between reports of the fleet's state and health."""
-    worker_processes: int = Field(default=1, ge=1, le=64)
-    """Urgent solves that a worker runs at once. One more process takes improvements and alternatives."""
+    worker_processes: int = Field(default=2, ge=1, le=64)
+    """Solves that a worker runs at once. One more process, at low priority, looks for improvements."""
     worker_grace_seconds: float = Field(default=5, gt=0)
     """How long after its time limit a solve is given up."""

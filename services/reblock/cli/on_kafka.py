@@ -1,0 +1,27 @@
+"""Runs a short command against the brokers, which must answer now."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
+
+from aiokafka.errors import KafkaError
+
+from reblock.domain.errors import InputError
+from reblock.domain.settings.service import KafkaSettings
+from reblock.streaming.probe import kafka_problem
+
+Result = TypeVar("Result")
+
+
+def run_on_kafka(settings: KafkaSettings, work: Callable[[], Awaitable[Result]]) -> Result:
+    async def checked() -> Result:
+        if (problem := await kafka_problem(settings)) is not None:
+            raise InputError(problem)
+        try:
+            return await work()
+        except KafkaError as error:
+            raise InputError(f"Kafka at {settings.bootstrap_servers}: {error}") from None
+
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)
+    return asyncio.run(checked())

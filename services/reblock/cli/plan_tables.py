@@ -1,0 +1,99 @@
+"""Plans, alternatives and notices, for a person to read."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from reblock.cli.output import print_line, print_table
+from reblock.domain.costs import Costs
+from reblock.domain.notices import CrewNotice
+from reblock.domain.plans import Alternatives, Plan, PlannedTrip, Proposal
+
+_STATUS_WORDS = {"changed": "changed", "split": "cut short", "added": "added", "cancelled": "cancelled"}
+
+
+def print_plan(plan: Plan, since: Plan | None = None) -> None:
+    """With `since`, the trips that are as they were in that version are left out."""
+    answers = f", for {', '.join(plan.disruptions)}" if plan.disruptions else ""
+    print_line(f"Plan {plan.version} of {plan.network}, as of {plan.as_of:%Y-%m-%d %H:%M:%S}{answers}", "bold")
+    if not plan.trips and not plan.warnings:
+        print_line("Every trip runs as timetabled.")
+        return
+    known = set(since.trips if since else ())
+    _print_trips([trip for trip in plan.trips if trip not in known])
+    print_line(f"Trips that differ from the timetable: {_tally(plan)}.")
+    print_line(f"Cost {plan.objective:,.0f} ({_proof(plan)}); doing nothing: {plan.do_nothing_cost:,.0f}.")
+    if plan.costs.total:
+        print_line(f"Of which {components(plan.costs)}.")
+    _print_warnings(plan)
+
+
+def print_notices(notices: Sequence[CrewNotice]) -> None:
+    if notices:
+        print_line()
+        print_line("Notices", "bold")
+    for notice in notices:
+        print_line(f"- {notice.text}")
+
+
+def print_alternatives(shown: Alternatives) -> None:
+    print_costs_side_by_side([(each.name, each.costs) for each in shown.alternatives] + [("nothing", shown.do_nothing)])
+    for alternative in shown.alternatives:
+        print_line()
+        print_line(f"{alternative.name.capitalize()}: {_tally(alternative)}", "bold")
+        _print_trips(alternative.trips)
+        _print_warnings(alternative)
+
+
+def print_costs_side_by_side(plans: Sequence[tuple[str, Costs]]) -> None:
+    used = [name for name in Costs.model_fields if any(getattr(costs, name) for _, costs in plans)]
+    rows = [[name.replace("_", " "), *(f"{getattr(costs, name):,.0f}" for _, costs in plans)] for name in used]
+    headings = (">doing nothing" if name == "nothing" else f">{name}" for name, _ in plans)
+    print_table(["cost", *headings], [*rows, ["total", *(f"{costs.total:,.0f}" for _, costs in plans)]])
+
+
+def components(costs: Costs) -> str:
+    return ", ".join(f"{name.replace('_', ' ')} {cost:,.0f}" for name, cost in costs if cost)
+
+
+def _proof(plan: Plan) -> str:
+    if plan.fallback:
+        return "the fallback, since no solver answered"
+    gap = 1 - plan.lower_bound / plan.objective if plan.objective else 0
+    return "proved optimal" if gap < 1e-9 else f"no plan costs less than {plan.lower_bound:,.0f}"
+
+
+def _tally(proposal: Proposal) -> str:
+    counts = Counter[str](trip.status for trip in proposal.trips)
+    return ", ".join(f"{counts[status]} {word}" for status, word in _STATUS_WORDS.items() if status in counts) or "none"
+
+
+def _print_trips(trips: Sequence[PlannedTrip]) -> None:
+    if trips:
+        print_table(["due", "line", "trip", "from", "what happens", "why"], map(_row, trips))
+
+
+def _print_warnings(proposal: Proposal) -> None:
+    for warning in proposal.warnings:
+        print_line(f"Warning: {warning}", "yellow")
+
+
+def _row(trip: PlannedTrip) -> list[str]:
+    what = "; ".join(_what_happens(trip))
+    return [f"{trip.timetabled_departure:%H:%M}", trip.route_name, trip.trip_id, trip.origin_name, what, trip.reason]
+
+
+def _what_happens(trip: PlannedTrip) -> Iterator[str]:
+    if trip.status == "cancelled":
+        yield "cancelled"
+    elif trip.legs is not None:
+        yield f"{trip.legs[0].vehicle_id} as far as {trip.legs[0].to_stop_name}"
+        yield from (f"then {leg.vehicle_id}{_late(leg.delay_seconds)}" for leg in trip.legs[1:])
+        yield from (f"{each.passengers} go on with {each.vehicle_id}" for each in trip.passing_rescues or ())
+    elif trip.block_id == trip.timetabled_block_id:
+        yield _late(trip.delay_seconds).removeprefix(", ")
+    else:
+        yield f"{'added, for' if trip.status == 'added' else 'moves to'} {trip.vehicle_id}{_late(trip.delay_seconds)}"
+
+
+def _late(seconds: int | None) -> str:
+    return f", {seconds // 60} min late" if seconds else ""

@@ -1,0 +1,50 @@
+"""`reblock serve`: the service on Kafka."""
+
+import argparse
+import asyncio
+import os
+import re
+from typing import get_args
+
+from reblock.cli import options
+from reblock.cli.settings_sources import declared_networks
+from reblock.coordinator.deployment import NetworkSpec
+from reblock.domain.errors import InputError
+from reblock.observability import logs
+from reblock.runtime.serve import Role, serve
+from reblock.solvers.vehicles.solve import require_method
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_feed(parser, optional=True)
+    options.add_kafka(parser)
+    parser.add_argument("--network", metavar="NAME", help="the key of FEED's messages (default: its file name)")
+    parser.add_argument("--role", choices=get_args(Role), action="append", help="may be repeated (default: every role)")
+    parser.add_argument("--host", help="the address of the HTTP server (default: 127.0.0.1)")
+    parser.add_argument("--port", type=int, metavar="N", help="its port (default: 8080, or any free one)")
+    parser.add_argument("--clock", choices=("wall", "events"), help="events takes the time from the messages alone")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    flags = (
+        ("kafka.bootstrap_servers", arguments.kafka),
+        ("service.host", arguments.host),
+        ("service.port", arguments.port),
+        ("service.clock", arguments.clock),
+    )
+    settings = options.settings_from(arguments, *flags)
+    files = declared_networks(arguments.config, os.environ)
+    if arguments.feed is not None:
+        files = {arguments.network or options.network_name(arguments.feed): (arguments.feed, arguments.fleet)}
+    elif not files or arguments.network or arguments.fleet:
+        raise InputError("give a FEED, or name each network's feed in a [networks.NAME] table of the settings file")
+    specs = [
+        NetworkSpec(name, feed, fleet, options.settings_from(arguments, *flags, network=name))
+        for name, (feed, fleet) in files.items()
+    ]
+    for spec in specs:
+        if not re.fullmatch(r"[^\x00-\x1f\x7f\ud800-\udfff]{1,100}", spec.name):
+            raise InputError(f"the network's name {spec.name!r} must have 1 to 100 characters, all printable")
+        require_method(spec.settings.solver.method)
+    logs.configure("json" if arguments.json else settings.service.log_format, settings.service.log_level)
+    asyncio.run(serve(settings, specs, list(dict.fromkeys(arguments.role or get_args(Role)))))

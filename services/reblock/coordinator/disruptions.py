@@ -1,0 +1,154 @@
+"""Takes disruptions in: new, repeated, revised, withdrawn, announced ahead, or for a vehicle not yet seen."""
+
+from collections.abc import Iterator, Set
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+
+from reblock.coordinator.events import Source
+from reblock.coordinator.state import Demand, NetworkState, Waiting
+from reblock.domain.disruptions import Breakdown, Disruption, ExtraTrip, Resolved, VehicleReport, VehicleUnavailable
+from reblock.domain.errors import InputError
+from reblock.domain.instants import posix
+from reblock.domain.records import DeadLetter
+from reblock.domain.references import Reference
+from reblock.planning import effects
+from reblock.planning.assessment import assess
+from reblock.planning.endings import is_ending
+from reblock.planning.facts import Facts, Incident, Subject
+from reblock.planning.lookup import NotSeenYetError
+from reblock.planning.network import Network
+
+_OLDEST_SECONDS = 86_400
+# Until this time of night, a vehicle is still on the day before's work.
+_NIGHT = timedelta(hours=3)
+
+
+def receive(state: NetworkState, report: Disruption, source: Source, network: Network) -> None:
+    """Raises `InputError` for a disruption that can never apply."""
+    facts, replanning = state.facts, network.settings.replanning
+    name = _name(report, state)
+    known = facts.incidents.get(name) or state.waiting.get(name)
+    if known is not None and known.report == report:
+        return
+    if known is None and len(facts.incidents) + len(state.waiting) >= replanning.max_disruptions:
+        raise InputError(f"the network already holds {replanning.max_disruptions} disruptions, the most allowed")
+    ends_at = report.ends_at if isinstance(report, VehicleUnavailable) else None
+    if posix(ends_at or report.occurred_at) < facts.now - _OLDEST_SECONDS:
+        raise InputError(
+            f"it occurred more than a day before {network.local(facts.now).isoformat()}; to replay, use --clock events"
+        )
+    state.waiting.pop(name, None)
+    if report.withdrawn:
+        if name in facts.incidents:
+            _accept(state, name, Incident(report, facts.incidents[name].subject))
+        return
+    not_before = _start_of_its_day(report, network)
+    try:
+        if not_before <= facts.now:
+            _accept(state, name, Incident(report, _settle(name, report, facts, network)))
+            state.unplanned[name] = source
+            return
+        reason = "it is for a later day"
+    except NotSeenYetError as error:
+        reason = str(error)
+    if not_before > facts.now and not isinstance(report, VehicleReport):
+        # Its sender should hear of a wrong id now, not on the day.
+        _settle(name, report, facts.copy(), network)
+    if name in facts.incidents and not_before > facts.now:
+        moved = facts.incidents[name]
+        _accept(state, name, replace(moved, report=moved.report.model_copy(update={"withdrawn": True})))
+    gives_up_at = max(facts.now, _starts(report)) + replanning.unknown_vehicle_wait_seconds
+    state.waiting[name] = Waiting(report, source, not_before, gives_up_at, reason)
+
+
+def retry_waiting(state: NetworkState, network: Network, news_of: Set[str] | None) -> Iterator[DeadLetter]:
+    """Tries those that are out of time, and those that wait for one of these ids. None tries them all."""
+    now = state.facts.now
+    for name, waiting in list(state.waiting.items()):
+        named = news_of is None or _awaited_id(waiting.report) in news_of
+        if now < waiting.not_before or not (named or now >= waiting.gives_up_at):
+            continue
+        try:
+            _accept(state, name, Incident(waiting.report, _settle(name, waiting.report, state.facts, network)))
+            state.unplanned[name] = waiting.source
+        except InputError as error:
+            if isinstance(error, NotSeenYetError) and now < waiting.gives_up_at:
+                continue
+            yield waiting.source.dead_letter(str(error))
+        del state.waiting[name]
+
+
+def settle_announced(state: NetworkState, network: Network) -> None:
+    """A breakdown that was announced ahead has come: now it is known where the vehicle stops."""
+    facts = state.facts
+    for name, incident in list(facts.incidents.items()):
+        if incident.subject.provisional and incident.subject.starts <= facts.now and not incident.report.withdrawn:
+            block = incident.subject.block_key
+            try:
+                subject = _settle(name, incident.report, facts, network)
+            except InputError:
+                subject = replace(incident.subject, provisional=False, block_key=None)
+            facts.incidents[name] = Incident(incident.report, subject)
+            state.want(Demand("disruption", disrupted_blocks=(block,) if block else ()))
+
+
+def _name(report: Disruption, state: NetworkState) -> str:
+    """An ending that has the id of the disruption that it ends is kept beside it."""
+    other = state.facts.incidents.get(report.id) or state.waiting.get(report.id)
+    beside = f"{report.id}\0ended"
+    has_namesake = (other is not None and not is_ending(other.report)) or beside in state.waiting
+    ends_itself = report.type == "resolved" and report.disruption_id in (None, report.id)
+    return beside if ends_itself or (is_ending(report) and has_namesake) else report.id
+
+
+def _settle(name: str, report: Disruption, facts: Facts, network: Network) -> Subject:
+    earlier = facts.incidents.get(name)
+    if earlier is not None and _same_breakdown(earlier, report):
+        assert isinstance(report, Breakdown)
+        passengers = earlier.subject.passengers if report.passengers is None else report.passengers
+        return replace(earlier.subject, passengers=passengers)
+    others = replace(facts, incidents={key: each for key, each in facts.incidents.items() if key != name})
+    return effects.settle(report, assess(others, network), others)
+
+
+def _same_breakdown(earlier: Incident, report: Disruption) -> bool:
+    """A revision that only adds detail must not move the breakdown to where the vehicle would be by now."""
+    placing = {"type", "occurred_at", "vehicle_id", "block_id", "trip_id", "start_date", "start_time", "stop_id"}
+    same_place = earlier.report.model_dump(include=placing) == report.model_dump(include=placing)
+    return isinstance(report, Breakdown) and same_place and not earlier.subject.provisional
+
+
+def _accept(state: NetworkState, name: str, incident: Incident) -> None:
+    earlier = state.facts.incidents.get(name)
+    state.facts.incidents[name] = incident
+    blocks = (each.subject.block_key for each in (incident, earlier) if each is not None)
+    state.want(
+        Demand(
+            "disruption",
+            new_disruptions=(incident.report.id,) if earlier is None and name == incident.report.id else (),
+            disrupted_blocks=tuple(block for block in blocks if block is not None),
+            homing=earlier is not None or is_ending(incident.report),
+        )
+    )
+
+
+def _awaited_id(report: Disruption) -> str | None:
+    if isinstance(report, Resolved):
+        return report.disruption_id or report.id
+    return report.vehicle_id if isinstance(report, VehicleReport) else None
+
+
+def _starts(report: Disruption) -> int:
+    if isinstance(report, ExtraTrip):
+        return posix(report.departs_at or report.calls[0].at)
+    return posix((isinstance(report, VehicleUnavailable) and report.starts_at) or report.occurred_at)
+
+
+def _start_of_its_day(report: Disruption, network: Network) -> int:
+    """A disruption of a later day waits for that day, when its timetable and its vehicles' blocks are known."""
+    if is_ending(report):
+        return 0
+    day = (network.local(_starts(report)) - _NIGHT).date()
+    if isinstance(report, Reference) and report.start_date is not None:
+        day = report.start_date
+    return posix(datetime.combine(day, time(), network.timetable.timezone))

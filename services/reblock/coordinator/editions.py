@@ -1,0 +1,146 @@
+"""A network's timetable and fleet files at one moment, and which service days each edition governs."""
+
+import io
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from hashlib import sha256
+from itertools import zip_longest
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from reblock.coordinator.state import NetworkState
+from reblock.domain.depots import Resources
+from reblock.domain.errors import InputError
+from reblock.domain.settings import Settings
+from reblock.domain.settings.timetable import TimetableSettings
+from reblock.domain.spliced_timetable import SplicedTimetable
+from reblock.domain.timetable import ServiceDay, Timetable, date_of_key
+from reblock.planning.network import Network, load_network
+from reblock.tracking import Fleet
+
+_LOOK_AHEAD_DAYS = 400
+_TABLES = (".txt", ".csv", ".tsv")
+
+
+@dataclass(frozen=True, slots=True)
+class Edition:
+    id: str
+    timetable: Timetable
+    resources: Resources
+    bundle: bytes = field(repr=False)
+    """A zip of all that it was read from."""
+
+
+@dataclass(frozen=True, slots=True)
+class Tenure:
+    """An edition governs the service days from this date until the next tenure's."""
+
+    edition_id: str
+    since: date
+
+
+def fingerprint(feed: Path, fleet: Path | None) -> list[tuple[str, int, int]]:
+    """Changes when a file does, and is cheap to take."""
+    try:
+        return [(name, (stat := path.stat()).st_mtime_ns, stat.st_size) for name, path in _files(feed, fleet)]
+    except OSError:
+        return []
+
+
+def load_edition(feed: Path, fleet: Path | None, settings: Settings) -> Edition:
+    before = fingerprint(feed, fleet)
+    network = load_network("", feed, fleet, settings)
+    bundle, digest = io.BytesIO(), sha256()
+    try:
+        contents = [(name, path.read_bytes()) for name, path in _files(feed, fleet)]
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}") from None
+    if fingerprint(feed, fleet) != before:
+        raise InputError(f"{feed}: it changed while it was being read")
+    with zipfile.ZipFile(bundle, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in [*contents, ("settings.json", settings.timetable.model_dump_json().encode())]:
+            archive.writestr(name, content)
+            digest.update(sha256(name.encode()).digest() + sha256(content).digest())
+    return Edition(digest.hexdigest()[:16], network.timetable, network.resources, bundle.getvalue())
+
+
+def unbundle(edition_id: str, bundle: bytes) -> Edition:
+    with TemporaryDirectory() as folder, zipfile.ZipFile(io.BytesIO(bundle)) as archive:
+        archive.extractall(folder)
+        root = Path(folder)
+        settings = Settings(timetable=TimetableSettings.model_validate_json(archive.read("settings.json")))
+        feed = root / "feed.zip" if (root / "feed.zip").exists() else root / "feed"
+        network = load_network("", feed, root / "fleet" if (root / "fleet").exists() else None, settings)
+    return Edition(edition_id, network.timetable, network.resources, bundle)
+
+
+def network_of(name: str, tenures: Sequence[Tenure], editions: Mapping[str, Edition], settings: Settings) -> Network:
+    """The fleet files are those of the edition that governs now, and its timetable gives way as the others begin."""
+    first = editions[tenures[0].edition_id]
+    if len(tenures) == 1:
+        return Network(name, first.timetable, first.resources, settings)
+    parts = [(tenure.since, editions[tenure.edition_id].timetable) for tenure in tenures]
+    return Network(name, SplicedTimetable(parts), first.resources, settings)
+
+
+def hand_over(
+    state: NetworkState, tenures: Sequence[Tenure], new: Edition, editions: Mapping[str, Edition]
+) -> tuple[Tenure, ...]:
+    """The tenures once `new` is the latest. It takes over at once if it can, else from the first day that is free.
+
+    A day is not free while a plan or a disruption rests on trips that `new` has changed, or if `new` has no service
+    on it, as when a feed is published ahead of its start.
+    """
+    tenures = [each for each, after in zip_longest(tenures, tenures[1:]) if _still_needed(after, state)]
+    if not tenures or not state.facts.now:
+        return (Tenure(new.id, date.min),)
+    if tenures[-1].edition_id == new.id:
+        return tuple(tenures)
+    old = SplicedTimetable([(each.since, editions[each.edition_id].timetable) for each in tenures])
+    first, last = state.first_date, max([state.last_date, *_dates_in_use(state)])
+    days = [first + timedelta(days=number) for number in range((last - first).days + 1)]
+    changed = [day for day in days if _outline(old.day(day)) != _outline(new.timetable.day(day))]
+    since = max((day + timedelta(days=1) for day in _dates_in_use(state) if day in changed), default=first)
+    ahead = (since + timedelta(days=number) for number in range(_LOOK_AHEAD_DAYS))
+    starts = next((day for day in ahead if new.timetable.day(day).trips), None)
+    if starts is None:
+        return tuple(tenures)
+    if any(old.day(since + timedelta(days=number)).trips for number in range(min((starts - since).days, 8))):
+        since = starts
+    if any(day >= since for day in changed):
+        # Vehicles are matched to trips that have gone. Their next reports match them again.
+        state.facts.fleet = Fleet()
+    kept = [each for each in tenures if each.since < since] if since > first else []
+    return (*kept, Tenure(new.id, since if kept else date.min))
+
+
+def _still_needed(following: Tenure | None, state: NetworkState) -> bool:
+    return following is None or following.since > state.first_date
+
+
+def _dates_in_use(state: NetworkState) -> set[date]:
+    facts = state.facts
+    keys = [*facts.recovery.duties, *facts.locked_trips, *facts.locked_blocks, *facts.extra_trips]
+    dates = {date_of_key(key) for key in keys} | {each.subject.service_date for each in facts.incidents.values()}
+    return {day for day in dates if day >= state.first_date}
+
+
+def _outline(day: ServiceDay) -> list[tuple[object, ...]]:
+    return [
+        (trip.key, trip.block_key, trip.route.id, trip.departure, trip.pattern.stop_ids, trip.arrival_offsets)
+        for trip in day.trips.values()
+    ]
+
+
+def _files(feed: Path, fleet: Path | None) -> Iterator[tuple[str, Path]]:
+    if feed.is_file():
+        yield "feed.zip", feed
+    for name, folder in (("feed", feed), ("fleet", fleet)):
+        for path in sorted(folder.rglob("*")) if folder is not None and folder.is_dir() else ():
+            assert folder is not None
+            relative = path.relative_to(folder)
+            # Kubernetes keeps the real files of a mounted volume in hidden folders, and links to them.
+            if path.suffix.lower() in _TABLES and not any(part.startswith(".") for part in relative.parts):
+                yield f"{name}/{relative.as_posix()}", path

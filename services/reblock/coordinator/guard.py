@@ -1,0 +1,62 @@
+"""Runs `step` so that no event, however it fails, stops the service or leaves the state half changed."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+
+from reblock.coordinator.events import Event, PositionsSeen, Received, Solved, Tick
+from reblock.coordinator.solving import RETRY_SECONDS
+from reblock.coordinator.state import NetworkState, Output
+from reblock.coordinator.step import act, is_due, receive
+from reblock.observability import metrics
+from reblock.planning.network import Network
+
+_log = logging.getLogger(__name__)
+
+
+def guarded_step(state: NetworkState, event: Event, network: Network) -> tuple[NetworkState, list[Output]]:
+    """The state afterwards, which is another object if a change had to be undone, and the outputs."""
+    # A copy for every position would cost more than the position, and half of a batch does no harm.
+    before = state if isinstance(event, PositionsSeen) else state.copy()
+    try:
+        outputs = list(receive(state, event, network))
+    except Exception as error:
+        _report(f"a {event.kind} event could not be applied", network)
+        state, outputs = before, list(_set_aside(before, event, error, network))
+    if is_due(state, network):
+        before = state.copy()
+        try:
+            outputs += list(act(state, network))
+        except Exception as error:
+            _report("planning failed", network)
+            state = before
+            outputs += _refuse_unplanned(state, error)
+    return state, outputs
+
+
+def _set_aside(state: NetworkState, event: Event, error: Exception, network: Network) -> Iterator[Output]:
+    if isinstance(event, Received):
+        yield event.source.dead_letter(f"applying it failed unexpectedly: {error!r}")
+    elif isinstance(event, Solved):
+        failure = event.result.model_copy(update={"error": f"its answer could not be used: {error!r}"})
+        yield from receive(state, Solved(result=failure), network)
+    elif isinstance(event, Tick):
+        state.facts.now = max(state.facts.now, event.now)
+
+
+def _refuse_unplanned(state: NetworkState, error: Exception) -> Iterator[Output]:
+    """Planning worked before the newest disruptions came, so it goes on without them."""
+    if not state.unplanned:
+        state.resting_until = state.facts.now + RETRY_SECONDS
+    for name, source in state.unplanned.items():
+        state.facts.incidents.pop(name, None)
+        yield source.dead_letter(f"planning with it failed unexpectedly: {error!r}")
+    if state.demand is not None:
+        kept = tuple(name for name in state.demand.new_disruptions if name not in state.unplanned)
+        state.demand = replace(state.demand, new_disruptions=kept)
+    state.unplanned.clear()
+
+
+def _report(message: str, network: Network) -> None:
+    _log.exception(message, extra={"network": network.name})
+    metrics.ERRORS.labels("coordinator").inc()

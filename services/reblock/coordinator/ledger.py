@@ -1,0 +1,89 @@
+"""One partition's networks, fed from its lanes. The live service and a replay both go through this."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Annotated
+
+from aiokafka import ConsumerRecord
+from pydantic import Field, TypeAdapter, ValidationError
+
+from reblock.coordinator.events import Event, Incoming, Received, Refused, Solved, Source
+from reblock.coordinator.guard import guarded_step
+from reblock.coordinator.snapshot import OwnEvent, Passed, Snapshot, Stretch
+from reblock.coordinator.state import Output
+from reblock.domain.errors import describe
+from reblock.observability import metrics
+from reblock.planning.network import Network
+from reblock.solvers.requests import SolveResult
+from reblock.streaming.parcels import Assembler
+from reblock.streaming.topics import Topic
+
+
+class Ledger:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+        self.networks: dict[str, Network] = {}
+        self.outputs: list[tuple[str, Output]] = []
+        """With their networks. Like `steps`, these pile up until they are committed."""
+        self.steps: list[Stretch | OwnEvent] = []
+        self._assemblers = {lane: Assembler() for lane in Topic}
+
+    def read(self, lane: Topic, record: ConsumerRecord) -> Event | None:
+        """Applies a lane's next message. Returns its event, unless that is incomplete, unreadable or a repeat."""
+        last = self.steps[-1] if self.steps else None
+        if isinstance(last, Stretch) and last.lane == lane:
+            last.last_offset = record.offset
+        else:
+            self.steps.append(Stretch(lane.value, record.offset, record.offset))
+        self.snapshot.offsets[lane.value] = record.offset + 1
+        name = (record.key or b"").decode(errors="replace")
+        try:
+            parcel = self._assemblers[lane].add(record.value or b"", record.headers, record.offset)
+            if parcel is None:
+                return None
+            event = _parse(lane, parcel.value)
+        except ValueError as error:
+            cause = describe(error) if isinstance(error, ValidationError) else str(error)
+            source = Source(topic=record.topic, partition=record.partition, offset=record.offset)
+            self.outputs.append((name, source.holding(record.value or b"").dead_letter(f"it is no event: {cause}")))
+            return None
+        if isinstance(event, Received) and not self._is_new(event.source):
+            metrics.REPEATS.inc()
+            return None
+        if name in self.networks:
+            self._step([name], event)
+        elif isinstance(event, Received):
+            reason = event.reason if isinstance(event, Refused) else f"the coordinator serves no network {name!r}"
+            self.outputs.append((name, event.source.dead_letter(reason)))
+        return event
+
+    def apply(self, event: Event, network: str | None = None) -> None:
+        """Applies an event of the coordinator's own making, to one network or to all."""
+        self.steps.append(OwnEvent(event, network))
+        self._step(list(self.networks) if network is None else [network], event)
+
+    def _step(self, names: Sequence[str], event: Event) -> None:
+        for name in names:
+            stored = self.snapshot.networks[name]
+            stored.state, outputs = guarded_step(stored.state, event, self.networks[name])
+            self.outputs += [(name, output) for output in outputs]
+
+    def _is_new(self, source: Source) -> bool:
+        """A lower offset with a newer timestamp is no repeat: its topic has been made afresh."""
+        name = f"{source.topic}/{source.partition}"
+        passed = self.snapshot.passed.get(name, Passed(-1, 0, 0))
+        if (source.offset, source.part) <= (passed.offset, passed.part) and source.timestamp <= passed.timestamp:
+            return False
+        self.snapshot.passed[name] = Passed(source.offset, source.part, max(source.timestamp, passed.timestamp))
+        return True
+
+
+def _parse(lane: Topic, value: bytes) -> Event:
+    if lane is Topic.SOLVE_RESULTS:
+        return Solved(result=SolveResult.model_validate_json(value))
+    return _incoming().validate_json(value)
+
+
+@cache
+def _incoming() -> TypeAdapter[Incoming]:
+    return TypeAdapter(Annotated[Incoming, Field(discriminator="kind")])

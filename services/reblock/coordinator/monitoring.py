@@ -1,0 +1,75 @@
+"""Looks at the fleet at intervals: re-plans where the plan no longer fits, and reports on its health."""
+
+from collections.abc import Iterator
+
+from reblock.coordinator.solving import open_disruptions
+from reblock.coordinator.state import Demand, NetworkState, Output
+from reblock.domain.records import HealthRecord
+from reblock.domain.timetable import date_of_key
+from reblock.planning.assessment import assess
+from reblock.planning.network import Network
+from reblock.planning.schedules import schedule_of
+from reblock.planning.watch import drifts
+from reblock.tracking import health, report
+
+_WATCH_INTERVAL_SECONDS = 15
+
+
+def is_due(state: NetworkState, network: Network) -> bool:
+    return _watch_is_due(state) or _report_is_due(state, network)
+
+
+def _watch_is_due(state: NetworkState) -> bool:
+    return state.has_new_positions and state.facts.now - state.watched_at >= _WATCH_INTERVAL_SECONDS
+
+
+def _report_is_due(state: NetworkState, network: Network) -> bool:
+    return state.facts.now - state.reported_at >= network.settings.service.health_interval_seconds
+
+
+def watch(state: NetworkState, network: Network) -> None:
+    facts, now = state.facts, state.facts.now
+    if not _watch_is_due(state):
+        return
+    state.watched_at, state.has_new_positions = now, False
+    situation = assess(facts, network)
+    if health(facts.fleet, situation.schedule, network.settings.tracking, now).feed != "live":
+        state.drifting_since.clear()
+        return
+    replaced = (situation.vehicles.get(key) for key in state.out_of_service)
+    if state.solving is None and any(vehicle and not vehicle.out_of_service for vehicle in replaced):
+        state.want(Demand("vehicle_change", homing=True))
+    before, state.drifting_since = state.drifting_since, {}
+    for drift in drifts(situation):
+        since = before.get(drift.block_key)
+        if since is None and not drift.serious:
+            continue
+        # Tracking has already made sure that a vehicle is off its plan.
+        at_once = since is None and drift.trigger == "off_plan"
+        lasted = since is not None and now - since >= network.settings.replanning.lateness_persists_seconds
+        if drift.serious and (at_once or lasted):
+            state.want(Demand(drift.trigger))
+            since = None
+        state.drifting_since[drift.block_key] = now if since is None else since
+
+
+def report_health(state: NetworkState, network: Network) -> Iterator[Output]:
+    facts = state.facts
+    if not _report_is_due(state, network):
+        return
+    state.reported_at = facts.now
+    schedule = schedule_of(facts, network)
+    fleet = report(facts.fleet, schedule, network.settings.tracking, facts.now)
+    # A vehicle that is known to have broken down is expected to stand still.
+    explained = {facts.fleet.vehicle_of(key) for key in state.out_of_service if date_of_key(key) >= state.first_date}
+    suspicions = tuple(each for each in fleet.health.suspicions if each.vehicle_id not in explained)
+    fleet = fleet.model_copy(update={"health": fleet.health.model_copy(update={"suspicions": suspicions})})
+    yield fleet
+    yield HealthRecord(
+        network=network.name,
+        at=network.local(facts.now),
+        health=fleet.health,
+        open_disruptions=len(open_disruptions(state)),
+        positions=dict(state.position_counts),
+    )
+    state.position_counts.clear()

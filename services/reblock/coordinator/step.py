@@ -1,0 +1,141 @@
+"""The coordinator's core. It has no clock, I/O or solver, so the same events always give the same outputs."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from reblock.coordinator import alternatives, commands, disruptions, monitoring, solving
+from reblock.coordinator.events import (
+    AssignmentMade,
+    CommandGiven,
+    DisruptionReported,
+    Event,
+    PositionsSeen,
+    Received,
+    Refused,
+    Resumed,
+    Solved,
+    Tick,
+    time_of,
+)
+from reblock.coordinator.state import Demand, NetworkState, Output
+from reblock.domain.errors import InputError
+from reblock.domain.positions import PositionBatch
+from reblock.planning.network import Network
+from reblock.planning.schedules import schedule_of
+from reblock.tracking import observe
+
+# A vehicle may be signed on to a block on the day before it runs.
+_SIGN_ON_LEAD_SECONDS = 86_400
+
+
+def step(state: NetworkState, event: Event, network: Network) -> list[Output]:
+    """Changes the state in place, and returns what is to be published."""
+    return [*receive(state, event, network), *act(state, network)]
+
+
+def receive(state: NetworkState, event: Event, network: Network) -> Iterator[Output]:
+    """Takes the event into the state. What it refuses becomes a dead letter."""
+    try:
+        if isinstance(event, Received) and not isinstance(event, Refused):
+            _take_time_from(event, state, network)
+        yield from _apply(state, event, network)
+    except InputError as error:
+        if not isinstance(event, Received):
+            raise
+        yield event.source.dead_letter(str(error))
+
+
+def act(state: NetworkState, network: Network) -> Iterator[Output]:
+    """Does whatever has become due."""
+    if not is_due(state, network):
+        return
+    if state.retry_at is not None and state.facts.now >= state.retry_at:
+        state.retry_at = None
+        state.want(Demand("disruption"))
+    monitoring.watch(state, network)
+    yield from solving.start(state, network)
+    yield from alternatives.start(state, network)
+    yield from monitoring.report_health(state, network)
+
+
+def is_due(state: NetworkState, network: Network) -> bool:
+    """Whether `act` has anything to do. It is quick, since it is asked after every position."""
+    now = state.facts.now
+    if not now or now < state.resting_until:
+        return False
+    return (
+        solving.can_start(state)
+        or (state.retry_at is not None and now >= state.retry_at)
+        or (bool(state.alternatives_wanted) and state.alternatives_request is None)
+        or monitoring.is_due(state, network)
+    )
+
+
+def _apply(state: NetworkState, event: Event, network: Network) -> Iterator[Output]:
+    news_of: set[str] | None = set()
+    match event:
+        case Tick(now=now):
+            news_of = None if _advance(state, now, network) else news_of
+        case PositionsSeen(batch=batch):
+            _observe(state, batch, network)
+            news_of = {position.vehicle_id for position in batch.positions} if state.waiting else news_of
+        case DisruptionReported(report=report, source=source):
+            disruptions.receive(state, report, source, network)
+            news_of = {report.id}
+        case AssignmentMade(assignment=assignment):
+            commands.assign(state, assignment, network)
+            news_of = {assignment.vehicle_id}
+        case CommandGiven(command=command):
+            commands.carry_out(state, command, network)
+        case Refused(source=source, reason=reason):
+            yield source.dead_letter(reason)
+        case Solved(result=result):
+            yield from solving.finish(state, result, network)
+            yield from alternatives.finish(state, result)
+        case Resumed():
+            solving.resume(state)
+    if state.waiting:
+        yield from disruptions.retry_waiting(state, network, news_of)
+
+
+def _take_time_from(event: Event, state: NetworkState, network: Network) -> None:
+    at = time_of(event) if network.settings.service.clock == "events" else None
+    if at is not None and at > state.facts.now:
+        # One mistyped year must not carry a replay off to where the timetable has nothing.
+        days = network.timetable.days_at(at)
+        if not any(day.trips for day in days):
+            network.timetable.require_service(days[-1].service_date)
+        _advance(state, at, network)
+    if not state.facts.now:
+        raise InputError("it gives no time, and with --clock events no message before it has")
+
+
+def _advance(state: NetworkState, now: int, network: Network) -> bool:
+    """Time never goes back. True if a new date has begun."""
+    facts = state.facts
+    if now <= facts.now:
+        return False
+    facts.now = now
+    days = network.timetable.days_at(now)
+    first_date, last_date = days[0].service_date, days[-1].service_date
+    if first_date > state.first_date:
+        state.first_date = first_date
+        facts.forget_days_before(first_date)
+        facts.fleet.forget_before(days[0].origin - _SIGN_ON_LEAD_SECONDS)
+        yesterday = first_date - timedelta(days=1)
+        state.commands_done = {name: day for name, day in state.commands_done.items() if day >= yesterday}
+    is_new_date = last_date > state.last_date
+    if is_new_date:
+        state.last_date = last_date
+        if any(incident.subject.reaches(last_date) for incident in facts.incidents.values()):
+            state.want(Demand("disruption"))
+    disruptions.settle_announced(state, network)
+    return is_new_date
+
+
+def _observe(state: NetworkState, batch: PositionBatch, network: Network) -> None:
+    facts = state.facts
+    counts = observe(facts.fleet, batch, schedule_of(facts, network), network.settings.tracking, facts.now)
+    for reason, count in counts.items():
+        state.position_counts[reason] = state.position_counts.get(reason, 0) + count
+    state.has_new_positions = True

@@ -1,0 +1,45 @@
+"""What each type of disruption does to the day: one module for each, with `settle` and `apply`."""
+
+from typing import Any, Protocol
+
+from reblock.domain.disruptions import Disruption
+from reblock.planning.effects import (
+    breakdown,
+    delay,
+    extra_trip,
+    resolved,
+    trip_cancelled,
+    vehicle_restored,
+    vehicle_unavailable,
+)
+from reblock.planning.endings import Standing
+from reblock.planning.facts import Facts, Subject
+from reblock.planning.situation import Situation
+
+
+class _Settles(Protocol):
+    def settle(self, report: Any, situation: Situation, facts: Facts) -> Subject:
+        """Works out what the report concerns, or raises `InputError`."""
+
+
+class _Applies(_Settles, Protocol):
+    def apply(self, disruption: Standing, situation: Situation) -> None:
+        """Changes the situation. It is called for every plan, also once the disruption has ended."""
+
+
+_EFFECTS: dict[str, _Applies] = {
+    "breakdown": breakdown,
+    "delay": delay,
+    "vehicle_unavailable": vehicle_unavailable,
+    "extra_trip": extra_trip,
+    "trip_cancelled": trip_cancelled,
+}
+_ENDINGS: dict[str, _Settles] = {"vehicle_restored": vehicle_restored, "resolved": resolved}
+
+
+def settle(report: Disruption, situation: Situation, facts: Facts) -> Subject:
+    return (_EFFECTS.get(report.type) or _ENDINGS[report.type]).settle(report, situation, facts)
+
+
+def apply(disruption: Standing, situation: Situation) -> None:
+    _EFFECTS[disruption.report.type].apply(disruption, situation)

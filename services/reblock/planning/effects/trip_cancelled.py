@@ -1,0 +1,51 @@
+"""The operator cancels a trip, which frees its vehicle."""
+
+from dataclasses import replace
+
+from reblock.domain.disruptions import TripCancelled
+from reblock.domain.errors import InputError
+from reblock.domain.instants import posix
+from reblock.planning.effects.vehicles import with_reason
+from reblock.planning.endings import Standing
+from reblock.planning.facts import Facts, Subject
+from reblock.planning.lookup import find_trip
+from reblock.planning.situation import Situation
+
+
+def settle(report: TripCancelled, situation: Situation, facts: Facts) -> Subject:
+    at = posix(report.occurred_at)
+    trip = find_trip(report, situation, at)
+    subject = Subject(trip.service_date, at, trip_key=trip.key)
+    for vehicle, job in situation.jobs():
+        if job.trip_key != trip.key or job not in vehicle.begun:
+            continue
+        if not vehicle.observed and at <= situation.schedule.departure(job):
+            break
+        if job.last_call is not None:
+            subject = replace(subject, block_key=vehicle.key, call=job.last_call)
+        elif job is vehicle.under_way and (vehicle.last_call or 0) + 2 < len(trip.pattern.stop_ids):
+            call = (vehicle.last_call or 0) + 1
+            free_at = trip.departure + trip.arrival_offsets[call] + vehicle.delay
+            return replace(subject, block_key=vehicle.key, call=call, starts=free_at)
+        else:
+            raise InputError(f"trip {trip.trip_id!r} has been run, or is nearing its last stop")
+    return subject
+
+
+def apply(disruption: Standing, situation: Situation) -> None:
+    subject, trip_key = disruption.subject, disruption.subject.trip_key
+    assert trip_key is not None
+    if disruption.ends is not None and disruption.ends <= situation.schedule.trip(trip_key).departure:
+        return
+    situation.called_off[trip_key] = with_reason("the operator cancelled it", disruption)
+    if subject.call is None or subject.block_key not in situation.vehicles:
+        for vehicle in situation.vehicles.values():
+            if not vehicle.observed:
+                situation.take_back(vehicle, lambda job: job.trip_key == trip_key)
+            situation.release(vehicle, lambda job: job.trip_key == trip_key)
+        return
+    vehicle = situation.vehicles[subject.block_key]
+    situation.cut(vehicle, trip_key, subject.call)
+    if vehicle.begun and vehicle.begun[-1].trip_key == trip_key and not vehicle.out_of_service:
+        vehicle.place = situation.schedule.destination(vehicle.begun[-1])
+        vehicle.free_at, vehicle.last_call = max(situation.now, subject.starts), None

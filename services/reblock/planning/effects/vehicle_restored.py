@@ -1,0 +1,30 @@
+"""A vehicle is back. The disruptions that this ends take it into account themselves."""
+
+from dataclasses import replace
+
+from reblock.domain.disruptions import VehicleRestored
+from reblock.domain.instants import posix
+from reblock.planning.effects.vehicles import about
+from reblock.planning.facts import Facts, Subject
+from reblock.planning.lookup import find_stop, find_vehicle
+from reblock.planning.situation import Situation
+
+
+def settle(report: VehicleRestored, situation: Situation, facts: Facts) -> Subject:
+    at = posix(report.occurred_at)
+    stop_id = report.stop_id and find_stop(report.stop_id, situation.network)
+    return replace(_vehicle(report, situation, facts, at), starts=at, ends=None, stop_id=stop_id)
+
+
+def _vehicle(report: VehicleRestored, situation: Situation, facts: Facts, at: int) -> Subject:
+    """A vehicle that broke down may since have lost its trip, or dropped out of the positions."""
+    for incident in reversed(facts.incidents.values()):
+        subject, earlier = incident.subject, incident.report
+        if subject.block_key not in situation.vehicles or earlier.withdrawn:
+            continue
+        same_vehicle = report.vehicle_id is not None and report.vehicle_id == subject.vehicle_id
+        by_trip_alone = report.vehicle_id is None and report.block_id is None
+        same_trip = by_trip_alone and earlier.type == "breakdown" and earlier.trip_id == report.trip_id
+        if same_vehicle or same_trip:
+            return about(situation.vehicles[subject.block_key], at)
+    return about(find_vehicle(report, situation, at), at)

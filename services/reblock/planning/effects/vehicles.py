@@ -1,0 +1,36 @@
+"""What the disruptions of a single vehicle share."""
+
+from reblock.domain.timetable import date_of_key
+from reblock.planning.endings import Standing
+from reblock.planning.facts import Subject
+from reblock.planning.situation import FOREVER, Pause, Situation, VehicleDay
+
+
+def about(vehicle: VehicleDay, starts: int, ends: int | None = None) -> Subject:
+    return Subject(date_of_key(vehicle.key), starts, ends, block_key=vehicle.key, vehicle_id=vehicle.vehicle_id)
+
+
+def affected(subject: Subject, situation: Situation) -> list[VehicleDay]:
+    """The blocks that the vehicle has. One that another vehicle has taken over is clear of its troubles."""
+    if subject.vehicle_id is None:
+        return [situation.vehicles[subject.block_key]] if subject.block_key in situation.vehicles else []
+    return [
+        vehicle
+        for vehicle in situation.vehicles.values()
+        if (vehicle.key == subject.block_key and vehicle.vehicle_id is None)
+        or (vehicle.vehicle_id == subject.vehicle_id and subject.reaches(date_of_key(vehicle.key)))
+    ]
+
+
+def pause(vehicle: VehicleDay, disruption: Standing, situation: Situation, *, carried: bool = False) -> None:
+    """Keeps the vehicle from work for as long as the disruption lasts."""
+    start, end = disruption.subject.starts, disruption.ends or FOREVER
+    if not vehicle.observed:
+        situation.take_back(vehicle, lambda job: start <= situation.schedule.departure(job) < end)
+        vehicle.may_run_late &= carried or not vehicle.stopped
+    if end > max(start, situation.now):
+        vehicle.pauses.append(Pause(start, end, carried))
+
+
+def with_reason(clause: str, disruption: Standing) -> str:
+    return f"{clause} ({disruption.report.reason})" if disruption.report.reason else clause

@@ -1,0 +1,83 @@
+"""Everything that is known of a network's day, and that a plan rests on."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from reblock.domain.disruptions import Disruption
+from reblock.domain.duties import Job
+from reblock.domain.recovery import Recovery
+from reblock.domain.timetable import BlockKey, TripKey, date_of_key
+from reblock.tracking import Fleet
+
+
+@dataclass(frozen=True, slots=True)
+class Subject:
+    """What a disruption concerns. It is settled once, since vehicles move on and plans change."""
+
+    service_date: date
+    starts: int
+    ends: int | None = None
+    """Where the disruption is over by itself."""
+    block_key: BlockKey | None = None
+    vehicle_id: str | None = None
+    trip_key: TripKey | None = None
+    call: int | None = None
+    """The call at which that trip is cut short."""
+    stop_id: str | None = None
+    jobs_begun: tuple[Job, ...] = ()
+    passengers: int | None = None
+    provisional: bool = False
+    """It is announced ahead, and is settled again when it starts."""
+
+    def reaches(self, service_date: date) -> bool:
+        """A disruption ends with its service day, unless it has an end of its own."""
+        return service_date == self.service_date or self.ends is not None
+
+
+@dataclass(frozen=True, slots=True)
+class Incident:
+    report: Disruption
+    subject: Subject
+
+
+@dataclass(frozen=True, slots=True)
+class ExtraTripTimes:
+    trip_id: str
+    route_id: str
+    direction_id: int | None
+    headsign: str
+    stop_ids: tuple[str, ...]
+    arrivals: tuple[int, ...]
+    departures: tuple[int, ...]
+
+
+@dataclass(slots=True)
+class Facts:
+    now: int = 0
+    fleet: Fleet = field(default_factory=Fleet)
+    incidents: dict[str, Incident] = field(default_factory=dict)
+    extra_trips: dict[TripKey, ExtraTripTimes] = field(default_factory=dict)
+    """Withdrawn ones too, since the plan in force may still name them."""
+    locked_trips: dict[TripKey, BlockKey] = field(default_factory=dict)
+    locked_blocks: tuple[BlockKey, ...] = ()
+    recovery: Recovery = field(default_factory=Recovery)
+
+    def copy(self) -> "Facts":
+        return replace(
+            self,
+            fleet=self.fleet.copy(),
+            incidents=dict(self.incidents),
+            extra_trips=dict(self.extra_trips),
+            locked_trips=dict(self.locked_trips),
+        )
+
+    def forget_days_before(self, first_date: date) -> None:
+        self.incidents = {
+            name: incident
+            for name, incident in self.incidents.items()
+            if incident.subject.service_date >= first_date or (incident.subject.ends or 0) > self.now
+        }
+        self.extra_trips = {key: trip for key, trip in self.extra_trips.items() if date_of_key(key) >= first_date}
+        self.locked_trips = {key: block for key, block in self.locked_trips.items() if date_of_key(key) >= first_date}
+        self.locked_blocks = tuple(key for key in self.locked_blocks if date_of_key(key) >= first_date)
+        self.recovery = self.recovery.since(first_date)

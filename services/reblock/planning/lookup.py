@@ -1,0 +1,77 @@
+"""Finds the vehicle or trip that a message names."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from reblock.domain.errors import InputError
+from reblock.domain.references import Reference
+from reblock.domain.timetable import Block, ServiceDay, Trip
+from reblock.planning.network import Network
+from reblock.planning.situation import Situation, VehicleDay
+
+
+class NotSeenYetError(InputError):
+    """The message names something that a message on another topic may yet bring."""
+
+
+def find_vehicle(reference: Reference, situation: Situation, at: int) -> VehicleDay:
+    """By its id where that is known, else by its block, else by a trip that it has."""
+    if reference.vehicle_id is not None:
+        vehicles = situation.vehicles.values()
+        named = [vehicle for vehicle in vehicles if vehicle.vehicle_id == reference.vehicle_id]
+        if not named and not (reference.block_id or reference.trip_id):
+            named = [each for each in vehicles if each.vehicle_id is None and each.block_id == reference.vehicle_id]
+        if named:
+            return min(named, key=lambda each: (not each.observed, _distance(each.block, at)))
+    if reference.block_id is not None:
+        spares = (each for each in situation.vehicles.values() if each.block is None)
+        key = next((each.key for each in spares if each.block_id == reference.block_id), None)
+        key = key or find_block(reference.block_id, reference.start_date, situation.network, at).key
+    elif reference.trip_id is not None:
+        trip = find_trip(reference, situation, at)
+        runners = [(job.first_call, each.key) for each, job in situation.jobs() if job.trip_key == trip.key]
+        key = max(runners)[1] if runners else trip.block_key
+    else:
+        raise NotSeenYetError(f"vehicle {reference.vehicle_id!r} has not been seen on any block")
+    if key not in situation.vehicles:
+        raise InputError("the block or trip that it names has no vehicle on the service days in progress")
+    return situation.vehicles[key]
+
+
+def find_block(block_id: str, start_date: date | None, network: Network, at: int) -> Block:
+    days = _days(start_date, network, at)
+    blocks = [block for day in days for block in day.blocks.values() if block.block_id == block_id]
+    if not blocks:
+        raise InputError(f"no block {block_id!r} runs on {days[-1].service_date}")
+    return min(blocks, key=lambda block: _distance(block, at))
+
+
+def find_trip(reference: Reference, situation: Situation, at: int) -> Trip:
+    days = _days(reference.start_date, situation.network, at)
+    trips = [trip for day in days for trip in day.trips.values() if trip.trip_id == reference.trip_id]
+    extra = (situation.schedule.trip(key) for key in situation.extra_trips)
+    trips += [trip for trip in extra if trip.trip_id == reference.trip_id]
+    if not trips:
+        raise InputError(f"no trip {reference.trip_id!r} runs on {days[-1].service_date}")
+    if trips[0].start_time is not None:
+        if reference.start_time is None:
+            raise InputError(f"trip {reference.trip_id!r} is frequency-based, so give its start_time")
+        wanted = reference.start_time.zfill(8)
+        trips = [trip for trip in trips if trip.start_time == wanted]
+        if not trips:
+            raise InputError(f"trip {reference.trip_id!r} has no run that starts at {reference.start_time}")
+    return min(trips, key=lambda trip: max(trip.departure - at, at - trip.arrival, 0))
+
+
+def find_stop(stop_id: str, network: Network) -> str:
+    if stop_id not in network.timetable.stops:
+        raise InputError(f"the timetable has no stop {stop_id!r}")
+    return stop_id
+
+
+def _days(start_date: date | None, network: Network, at: int) -> Sequence[ServiceDay]:
+    return [network.timetable.day(start_date)] if start_date else network.timetable.days_at(at)
+
+
+def _distance(block: Block | None, at: int) -> int:
+    return max(block.trips[0].departure - at, at - block.trips[-1].arrival, 0) if block else 0

@@ -1,0 +1,115 @@
+"""Tells each vehicle what a new version changes for it, and nobody else."""
+
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import replace
+
+from reblock.domain.duties import Job
+from reblock.domain.notices import Action, Change, CrewNotice, WorkItem
+from reblock.domain.recovery import Pickup, Recovery
+from reblock.domain.timetable import BlockKey, date_of_key
+from reblock.planning.notice_text import notice_text
+from reblock.planning.situation import Situation, VehicleDay
+
+# A driver who is late leaves as soon as possible anyway. Times that were given as orders are corrected from this much.
+_RETIMING_WORTH_TELLING = 300
+
+
+def notices(recovery: Recovery, situation: Situation, version: int, disrupted: Set[BlockKey]) -> Iterator[CrewNotice]:
+    """`disrupted` are the blocks that this version's new disruptions concern: they hear of every change of time."""
+    network = situation.network
+    told, telling = _pickups_ahead(situation.in_force, situation), _pickups_ahead(recovery, situation)
+    for key, vehicle in situation.vehicles.items():
+        if not (told or telling or key in recovery.duties or key in situation.in_force.duties):
+            continue
+        timetabled = situation.schedule.timetabled_jobs(key)
+        before, after = situation.in_force.duties.get(key, timetabled), recovery.duties.get(key, timetabled)
+        changes = [
+            *_job_changes(before, after, vehicle, situation, key in disrupted),
+            *_pickup_changes("pick_up", telling, told, after, situation),
+            *_pickup_changes("skip_pick_up", told, telling, before, situation),
+        ]
+        if not changes:
+            continue
+        changes.sort(key=lambda change: change.departs_at)
+        # A late vehicle has yet to start jobs whose time has passed.
+        left = {job.identity for job in vehicle.begun if situation.schedule.departure(job) < situation.now}
+        ahead = [job for job in after if job.identity not in left]
+        usual = [job for job in timetabled if situation.schedule.departure(job) >= situation.now]
+        picks_up = any(job.trip_key == pickup.trip_key for job in after for pickup in telling)
+        as_timetabled = ahead == usual and not vehicle.out_of_service and not picks_up
+        as_timetabled &= all(change.action != "end_early" for change in changes)
+        work = tuple(_work_item(job, situation) for job in ahead)
+        yield CrewNotice(
+            notice_id=f"{network.name}:{version}:{date_of_key(key):%Y%m%d}:{vehicle.block_id}",
+            network=network.name,
+            plan_version=version,
+            block_id=vehicle.block_id,
+            vehicle_id=vehicle.name,
+            issued_at=network.local(situation.now),
+            text=notice_text(vehicle, changes, work, as_timetabled),
+            changes=tuple(changes),
+            work=work,
+            back_to_timetable=as_timetabled,
+        )
+
+
+def _job_changes(
+    before: Sequence[Job], after: Sequence[Job], vehicle: VehicleDay, situation: Situation, disrupted: bool
+) -> Iterator[Change]:
+    old, new = {job.identity: job for job in before}, {job.identity: job for job in after}
+    own = {job.identity for job in situation.schedule.timetabled_jobs(vehicle.key)}
+    for identity, job in old.items():
+        if identity not in new and (situation.schedule.arrival(job) > situation.now or job in vehicle.pending):
+            yield _change("drop", job, situation)
+    for identity, job in new.items():
+        was = old.get(identity)
+        if was is None:
+            if job not in vehicle.begun:
+                yield _change("rescue" if job.rescue else "run", job, situation)
+        elif was.last_call != job.last_call:
+            yield _change("carry_on" if job.last_call is None else "end_early", job, situation)
+        elif (shift := abs(job.delay - was.delay)) and (
+            disrupted or old.keys() != new.keys() or (identity not in own and shift >= _RETIMING_WORTH_TELLING)
+        ):
+            yield _change("retime", job, situation)
+
+
+def _pickups_ahead(recovery: Recovery, situation: Situation) -> list[Pickup]:
+    return [pickup for pickups in recovery.pickups.values() for pickup in pickups if pickup.at > situation.now]
+
+
+def _pickup_changes(
+    action: Action, pickups: Sequence[Pickup], but_for: Sequence[Pickup], jobs: Sequence[Job], situation: Situation
+) -> Iterator[Change]:
+    known = {(pickup.trip_key, pickup.call) for pickup in but_for}
+    for pickup in pickups:
+        for job in jobs:
+            if job.trip_key == pickup.trip_key and job.last_call is None and (job.trip_key, pickup.call) not in known:
+                from_there = replace(job, first_call=pickup.call, delay=0)
+                delay = pickup.at - situation.schedule.departure(from_there)
+                yield _change(action, replace(from_there, delay=delay), situation)
+
+
+def _change(action: Action, job: Job, situation: Situation) -> Change:
+    return Change(action=action, **dict(_work_item(job, situation)))
+
+
+def _work_item(job: Job, situation: Situation) -> WorkItem:
+    schedule, network = situation.schedule, situation.network
+    trip, stops = schedule.trip(job.trip_key), network.timetable.stops
+    origin, destination = stops[schedule.origin(job)], stops[schedule.destination(job)]
+    return WorkItem(
+        trip_id=trip.trip_id,
+        start_date=trip.service_date,
+        start_time=trip.start_time,
+        route_name=trip.route.name,
+        from_stop_sequence=trip.pattern.stop_sequences[job.first_call],
+        from_stop_id=origin.id,
+        from_stop_name=origin.name,
+        to_stop_id=destination.id,
+        to_stop_name=destination.name,
+        be_there_at=network.local(situation.boarding_time(job)),
+        departs_at=network.local(schedule.departure(job)),
+        arrives_at=network.local(schedule.arrival(job)),
+        delay_seconds=job.delay,
+    )

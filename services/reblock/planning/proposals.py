@@ -1,0 +1,140 @@
+"""A draft's solutions, checked, and written as the trips that differ from the timetable."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from reblock.domain.costs import Costs
+from reblock.domain.plans import Leg, PassingRescue, PlannedTrip, Proposal
+from reblock.domain.recovery import Recovery
+from reblock.domain.timetable import Trip, TripKey
+from reblock.planning.check import faults
+from reblock.planning.draft import Draft
+from reblock.planning.recovery import Run, changed_trips, recovery_from
+from reblock.planning.service_rules import breaches
+from reblock.planning.situation import Situation
+from reblock.solvers.vehicles.checker import check
+from reblock.solvers.vehicles.hold import hold
+from reblock.solvers.vehicles.solution import Assignment
+
+
+class InvalidPlanError(Exception):
+    """A check refused a solver's answer."""
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    """A plan that has passed both checks."""
+
+    recovery: Recovery
+    costs: Costs
+    cancelled: int
+    """Of the trips that were still open."""
+
+
+def checked(draft: Draft, solutions: Sequence[Assignment]) -> Candidate:
+    if len(solutions) != len(draft.problems):
+        raise InvalidPlanError(f"{len(solutions)} solutions came for {len(draft.problems)} problems")
+    verdicts = [check(problem, solution) for problem, solution in zip(draft.problems, solutions, strict=True)]
+    if violations := [violation for verdict in verdicts for violation in verdict.violations]:
+        raise InvalidPlanError(violations[0])
+    recovery = recovery_from(draft, solutions)
+    if found := faults(recovery, draft.situation):
+        raise InvalidPlanError(found[0])
+    cancelled = sum(draft.jobs[trip].rescue is None for solution in solutions for trip in solution.cancelled)
+    return Candidate(recovery, total([verdict.costs for verdict in verdicts]), cancelled)
+
+
+def doing_nothing(draft: Draft) -> Candidate:
+    return checked(draft, [hold(problem) for problem in draft.problems])
+
+
+def total(parts: Sequence[Costs]) -> Costs:
+    return Costs.model_validate({name: sum(getattr(part, name) for part in parts) for name in Costs.model_fields})
+
+
+def propose(candidate: Candidate, draft: Draft) -> Proposal:
+    situation, recovery = draft.situation, candidate.recovery
+    changes = changed_trips(replace(situation.schedule, duties=recovery.duties))
+    in_order = sorted(changes, key=lambda key: (situation.schedule.trip(key).departure, key))
+    return Proposal(
+        objective=candidate.costs.total,
+        costs=candidate.costs,
+        trips=tuple(_planned_trip(key, changes, recovery, situation) for key in in_order),
+        warnings=(*draft.warnings, *_warnings(changes, recovery, situation)),
+    )
+
+
+def _planned_trip(
+    key: TripKey, changes: dict[TripKey, list[Run]], recovery: Recovery, situation: Situation
+) -> PlannedTrip:
+    network, trip, runs = situation.network, situation.schedule.trip(key), changes[key]
+    stops, home = network.timetable.stops, situation.vehicles.get(trip.block_key)
+    fields: dict[str, object] = {
+        "trip_id": trip.trip_id,
+        "status": "cancelled",
+        "start_date": None if trip.service_date == network.service_date(situation.now) else trip.service_date,
+        "start_time": trip.start_time,
+        "route_id": trip.route.id,
+        "route_name": trip.route.name,
+        "origin_name": stops[trip.origin].name,
+        "destination_name": stops[trip.destination].name,
+        "timetabled_departure": network.local(trip.departure),
+        "timetabled_block_id": home and home.block_id,
+        "reason": recovery.reasons[key],
+    }
+    legs = [_leg(run, trip, situation) for run in runs]
+    if runs and (len(runs) > 1 or runs[0].job.last_call is not None):
+        passing = tuple(_passing_rescues(key, changes, recovery, situation))
+        fields |= {"status": "split", "legs": legs, "passing_rescues": passing or None}
+    elif runs:
+        fields |= legs[0].model_dump(include={"block_id", "vehicle_id", "delay_seconds"})
+        fields["status"] = "added" if key in situation.schedule.extra_trips else "changed"
+    return PlannedTrip.model_validate(fields)
+
+
+def _leg(run: Run, trip: Trip, situation: Situation) -> Leg:
+    vehicle, sequences = situation.vehicles[run.block_key], trip.pattern.stop_sequences
+    stops = situation.network.timetable.stops
+    # The block may have a new vehicle by now, but the leg was run by the one that broke down.
+    stranded = (each for each in situation.strandings if (each.trip_key, each.call) == (trip.key, run.job.last_call))
+    return Leg(
+        from_stop_sequence=sequences[run.job.first_call],
+        to_stop_sequence=sequences[-1 if run.job.last_call is None else run.job.last_call],
+        from_stop_name=stops[situation.schedule.origin(run.job)].name,
+        to_stop_name=stops[situation.schedule.destination(run.job)].name,
+        block_id=vehicle.block_id,
+        vehicle_id=next((each.vehicle_id for each in stranded), None) or vehicle.name,
+        delay_seconds=run.job.delay,
+    )
+
+
+def _passing_rescues(
+    key: TripKey, changes: dict[TripKey, list[Run]], recovery: Recovery, situation: Situation
+) -> Iterator[PassingRescue]:
+    for pickup in recovery.pickups.get(key, ()):
+        trip = situation.schedule.trip(pickup.trip_key)
+        runs = changes.get(pickup.trip_key)
+        if (vehicle := situation.vehicles.get(runs[0].block_key if runs else trip.block_key)) is not None:
+            yield PassingRescue(
+                trip_id=trip.trip_id,
+                block_id=vehicle.block_id,
+                vehicle_id=vehicle.name,
+                at=situation.network.local(pickup.at),
+                passengers=pickup.passengers,
+            )
+
+
+def _warnings(changes: dict[TripKey, list[Run]], recovery: Recovery, situation: Situation) -> Iterator[str]:
+    schedule = situation.schedule
+    for stranding in situation.strandings:
+        key = stranding.trip_key
+        backed_up = any(run.job.rescue and run.job.first_call == stranding.call for run in changes.get(key, ()))
+        carried = sum(pickup.passengers for pickup in recovery.pickups.get(key, ()))
+        if not backed_up and (stranding.passengers is None or carried < stranding.passengers):
+            trip = schedule.trip(key)
+            stop = situation.network.timetable.stops[trip.pattern.stop_ids[stranding.call]]
+            yield f"No vehicle can reach the passengers of trip {trip.trip_id} at {stop.name} in time."
+    for key in situation.extra_trips:
+        if key not in changes and key not in situation.called_off:
+            yield f"No vehicle can be spared for extra trip {schedule.trip(key).trip_id}."
+    yield from breaches({key for key, runs in changes.items() if not runs}, situation)

@@ -1,0 +1,93 @@
+"""From when and where each vehicle can act on a new plan, and how late its own trips must then leave."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from reblock.domain.duties import Job
+from reblock.planning.situation import Situation, VehicleDay
+
+
+def whole_minutes(seconds: int) -> int:
+    return -(-seconds // 60) * 60
+
+
+def make_ready(situation: Situation, notice: int) -> None:
+    """Moves each vehicle on to the first moment at which a driver who is told now can do something else."""
+    for vehicle in situation.vehicles.values():
+        if not vehicle.out_of_service:
+            _sit_out_pauses(vehicle)
+            while _commit_to_next_job(vehicle, situation, situation.now + notice):
+                pass
+            if not vehicle.in_depot:
+                vehicle.free_at = max(vehicle.free_at, situation.now + notice)
+
+
+def carried_delays(vehicle: VehicleDay, situation: Situation) -> Iterator[Job]:
+    """Its pending jobs, each with the least delay that its lateness allows."""
+    clock, place = vehicle.free_at, vehicle.place
+    for job in vehicle.pending:
+        there = clock + situation.empty_seconds(vehicle, place, situation.schedule.origin(job))
+        due = situation.boarding_time(replace(job, delay=0))
+        for pause in vehicle.pauses:
+            if pause.carried and pause.start <= max(there, due) < pause.end:
+                there = pause.end
+        delayed = replace(job, delay=whole_minutes(max(there - due, 0)))
+        yield delayed
+        clock = situation.schedule.arrival(delayed) + layover(job, situation)
+        place = situation.schedule.destination(job)
+
+
+def layover(job: Job, situation: Situation) -> int:
+    """The rest after a job: the minimum, unless the timetable itself gives less."""
+    minimum = situation.network.settings.rules.min_layover_seconds
+    if minimum == 0:
+        return 0
+    trip = situation.schedule.trip(job.trip_key)
+    owner = situation.vehicles.get(trip.block_key)
+    if owner is None or owner.block is None or trip is owner.block.trips[-1]:
+        return minimum
+    following = owner.block.trips[owner.block.trips.index(trip) + 1]
+    slack = following.departure - trip.arrival - situation.empty_seconds(owner, trip.destination, following.origin)
+    return max(0, min(minimum, slack))
+
+
+def _sit_out_pauses(vehicle: VehicleDay) -> None:
+    vehicle.pauses.sort(key=lambda pause: pause.start)
+    for pause in vehicle.pauses:
+        if pause.carried and pause.start <= vehicle.free_at:
+            vehicle.free_at = max(vehicle.free_at, pause.end)
+    vehicle.pauses = [pause for pause in vehicle.pauses if pause.end > vehicle.free_at]
+
+
+def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int) -> bool:
+    """True if its next job leaves too soon to be changed. A vehicle that must set out for it by then is moved there."""
+    schedule = situation.schedule
+    last = vehicle.begun[-1] if vehicle.begun else None
+    rest = layover(last, situation) if last else 0
+    if last is not None and rest:
+        vehicle.free_at = max(vehicle.free_at + (rest if vehicle.under_way else 0), schedule.arrival(last) + rest)
+    if not vehicle.pending or vehicle.free_at > told_at or vehicle.stopped:
+        return False
+    job = vehicle.pending[0]
+    origin, due = schedule.origin(job), situation.boarding_time(job)
+    travel = situation.empty_seconds(vehicle, vehicle.place, origin)
+    if told_at + travel <= due:
+        return False
+    there = vehicle.free_at + travel
+    on_its_way = not vehicle.under_way and not vehicle.off_plan
+    if on_its_way and vehicle.observed and last is not None:
+        # An estimate from the stop that it is passing may be slower than the whole connection.
+        there = min(there, vehicle.free_at + situation.empty_seconds(vehicle, schedule.destination(last), origin))
+    elif on_its_way and not vehicle.observed:
+        there = max(vehicle.free_at, min(there, due))
+    delayed = replace(job, delay=job.delay + whole_minutes(max(there - due, 0)))
+    limit = situation.network.settings.rules.max_carried_delay_seconds
+    if delayed.delay > limit or any(pause.start < schedule.arrival(delayed) for pause in vehicle.pauses):
+        return False
+    if situation.boarding_time(delayed) >= told_at:
+        vehicle.place, vehicle.free_at = origin, max(there, due)
+        return False
+    vehicle.begun.append(delayed)
+    del vehicle.pending[0]
+    vehicle.place, vehicle.free_at, vehicle.last_call = schedule.destination(job), schedule.arrival(delayed), None
+    return True

@@ -1,0 +1,95 @@
+"""Who can still take stranded passengers on: a back-up vehicle, or buses in service that pass them."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from reblock.domain.duties import Job
+from reblock.domain.recovery import Pickup
+from reblock.domain.timetable import TripKey
+from reblock.planning.readiness import carried_delays, whole_minutes
+from reblock.planning.situation import Situation, Stranding
+
+
+@dataclass(frozen=True, slots=True)
+class OpenRescue:
+    stranding: Stranding
+    backup: Job
+    """At its earliest."""
+    latest_boarding: int
+    waiting: int | None
+    """How many are still there."""
+    passing: tuple[Pickup, ...]
+    """Just enough passing trips to take them all, each with the room that it has."""
+
+
+def open_rescues(situation: Situation) -> list[OpenRescue]:
+    rules = situation.network.settings.rules
+    rescuers = {
+        job.identity: job in vehicle.begun
+        for vehicle, job in situation.jobs()
+        if job.rescue and job.last_call != job.first_call
+    }
+    room_taken: Counter[TripKey] = Counter()
+    rescues = []
+    for stranding in situation.strandings:
+        backup = Job(stranding.trip_key, first_call=stranding.call, rescue=True)
+        latest = stranding.since + rules.rescue_within_seconds
+        waiting = stranding.passengers
+        if waiting is not None:
+            waiting -= sum(pickup.passengers for pickup in past_pickups(stranding.trip_key, situation))
+        begun, too_late = rescuers.get(backup.identity), latest < situation.now
+        if begun or (begun is None and too_late) or (waiting is not None and waiting <= 0):
+            continue
+        passing, left = [], waiting or 0
+        for pickup in sorted(_passing(stranding, latest, situation), key=lambda each: each.at) if left else ():
+            room = min(pickup.passengers - room_taken[pickup.trip_key], left)
+            if room > 0:
+                passing.append(replace(pickup, passengers=room))
+                room_taken[pickup.trip_key] += room
+                left -= room
+        backup = replace(backup, delay=whole_minutes(max(stranding.since - situation.boarding_time(backup), 0)))
+        rescues.append(OpenRescue(stranding, backup, latest, waiting, tuple(passing)))
+    return rescues
+
+
+def past_pickups(trip_key: TripKey, situation: Situation) -> tuple[Pickup, ...]:
+    return tuple(pickup for pickup in situation.in_force.pickups.get(trip_key, ()) if pickup.at <= situation.now)
+
+
+def _passing(stranding: Stranding, latest: int, situation: Situation) -> Iterator[Pickup]:
+    """Trips that call at all the stops that the cut trip had still to serve (Li et al., 2007)."""
+    schedule, rules = situation.schedule, situation.network.settings.rules
+    cut_trip = schedule.trip(stranding.trip_key)
+    rest = cut_trip.pattern.stop_ids[stranding.call :]
+    used = {pickup.trip_key for pickup in past_pickups(stranding.trip_key, situation)} | {stranding.trip_key}
+    for vehicle in situation.vehicles.values():
+        if vehicle.mode != cut_trip.route.mode or vehicle.out_of_service or vehicle.pauses or vehicle.off_plan:
+            continue
+        jobs = [replace(job, delay=vehicle.delay) if job is vehicle.under_way else job for job in vehicle.begun[-2:]]
+        for job in carried_delays(vehicle, situation):
+            if schedule.departure(job) > latest:
+                break
+            jobs.append(job)
+        for job in jobs:
+            trip = schedule.trip(job.trip_key)
+            call = _joins_at(trip.pattern.stop_ids, rest)
+            if call is None or call < job.first_call or job.last_call is not None or job.trip_key in used:
+                continue
+            at = trip.departure + trip.departure_offsets[call] + job.delay
+            load = vehicle.occupancy if vehicle.occupancy is not None else rules.assumed_occupancy
+            if situation.now < at <= latest:
+                yield Pickup(job.trip_key, call, at, int(situation.places(vehicle) * (1 - load)))
+
+
+def _joins_at(stops: Sequence[str], rest: Sequence[str]) -> int | None:
+    """The last call from which `stops` serves all of `rest`, in order."""
+    if rest[0] not in stops:
+        return None
+    calls = reversed(range(len(stops)))
+    found = None
+    for stop in reversed(rest):
+        found = next((call for call in calls if stops[call] == stop), None)
+        if found is None:
+            break
+    return found

@@ -1,0 +1,149 @@
+"""The day as it stands: what each vehicle has done, can do and is due to do, and what nobody has."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+
+from reblock.domain.depots import Depot, VehicleType
+from reblock.domain.duties import Job
+from reblock.domain.recovery import Recovery
+from reblock.domain.schedule import Schedule
+from reblock.domain.timetable import Block, BlockKey, Mode, ServiceDay, TripKey
+from reblock.planning.network import Network
+
+SPARE_PREFIX = "spare-"
+FOREVER = 2**40
+
+
+@dataclass(frozen=True, slots=True)
+class Pause:
+    """A period in which a vehicle does no work."""
+
+    start: int
+    end: int
+    carried: bool = False
+    """It is lateness, which the vehicle may carry into its own trips beyond the usual limit."""
+
+
+@dataclass(slots=True, eq=False)
+class VehicleDay:
+    key: BlockKey
+    block: Block | None
+    """None for a spare."""
+    vehicle_id: str | None
+    mode: Mode
+    begun: list[Job]
+    """Done, under way or too near to change."""
+    pending: list[Job]
+    free_at: int
+    place: str
+    last_call: int | None = None
+    """Set while the last job begun is under way."""
+    delay: int = 0
+    observed: bool = False
+    off_plan: bool = False
+    standing: bool = False
+    """Still in mid-trip: a matter for the controller, and no ground for a plan."""
+    out_of_service: bool = False
+    stopped: bool = False
+    """It has just lost the job that it was making for, so it can't be on its way to the next."""
+    may_run_late: bool = True
+    """False where it has been out of service: only lateness is carried beyond the usual limit."""
+    pauses: list[Pause] = field(default_factory=list)
+    cause: str | None = None
+    """What has happened to it, as a clause: `vehicle 12 has broken down`."""
+    vehicle_type: VehicleType | None = None
+    depot: Depot | None = None
+    state_of_charge: float | None = None
+    occupancy: float | None = None
+
+    @property
+    def block_id(self) -> str:
+        return self.block.block_id if self.block else self.key.partition("/")[2]
+
+    @property
+    def name(self) -> str:
+        return self.vehicle_id or self.block_id
+
+    @property
+    def under_way(self) -> Job | None:
+        return self.begun[-1] if self.last_call is not None and self.begun else None
+
+    @property
+    def in_depot(self) -> bool:
+        """A spare that has not been called out."""
+        return self.block is None and not self.begun and not self.pending
+
+
+@dataclass(frozen=True, slots=True)
+class Stranding:
+    """Passengers whose trip was cut short."""
+
+    trip_key: TripKey
+    call: int
+    since: int
+    passengers: int | None
+    block_key: BlockKey
+    """Of the vehicle that they were on."""
+    vehicle_id: str | None
+
+
+@dataclass(slots=True)
+class Situation:
+    network: Network
+    now: int
+    days: tuple[ServiceDay, ...]
+    in_force: Recovery
+    schedule: Schedule
+    vehicles: dict[BlockKey, VehicleDay]
+    strandings: list[Stranding] = field(default_factory=list)
+    called_off: dict[TripKey, str] = field(default_factory=dict)
+    """The operator's own cancellations, each with its reason."""
+    extra_trips: dict[TripKey, str] = field(default_factory=dict)
+    """Those that are wanted, each with its reason."""
+    released: set[TripKey] = field(default_factory=set)
+    """Trips that have a vehicle in the plan in force, which won't run them."""
+
+    def empty_seconds(self, vehicle: VehicleDay, origin: str, destination: str) -> int:
+        if origin == destination:
+            return 0
+        return self.network.empty_running.seconds(origin, destination, self.days, vehicle.mode)
+
+    def places(self, vehicle: VehicleDay) -> int:
+        return (vehicle.vehicle_type and vehicle.vehicle_type.places) or self.network.settings.rules.places
+
+    def boarding_time(self, job: Job) -> int:
+        """When the vehicle must be at the job's first stop: for a rescue, before it leaves."""
+        service = self.network.settings.rules.rescue_service_seconds if job.rescue else 0
+        return self.schedule.departure(job) - service
+
+    def take_back(self, vehicle: VehicleDay, not_run: Callable[[Job], bool]) -> None:
+        """Puts jobs that were only assumed to have begun back among the pending ones."""
+        undone = [job for job in vehicle.begun if not_run(job)]
+        if not undone:
+            return
+        if undone[-1] is vehicle.begun[-1]:
+            still = [job for job in vehicle.begun if not not_run(job)]
+            vehicle.place = self.schedule.destination(still[-1]) if still else self.schedule.origin(undone[0])
+            vehicle.free_at = max(self.now, self.schedule.arrival(still[-1])) if still else self.now
+            vehicle.last_call, vehicle.stopped = None, True
+        vehicle.begun = [job for job in vehicle.begun if not not_run(job)]
+        vehicle.pending = undone + vehicle.pending
+
+    def release(self, vehicle: VehicleDay, given_up: Callable[[Job], bool]) -> None:
+        vehicle.stopped |= bool(vehicle.pending) and given_up(vehicle.pending[0])
+        self.released.update(job.trip_key for job in vehicle.pending if given_up(job) and not job.rescue)
+        vehicle.pending = [job for job in vehicle.pending if not given_up(job)]
+
+    def cut(self, vehicle: VehicleDay, trip_key: TripKey, call: int) -> None:
+        """Ends a job that has begun at this call."""
+        for index, job in enumerate(vehicle.begun):
+            if job.trip_key == trip_key and job.first_call <= call:
+                if job.last_call is None:
+                    vehicle.begun[index] = replace(job, last_call=call)
+                if job.last_call is None or job.last_call >= call:
+                    return
+
+    def jobs(self) -> Iterator[tuple[VehicleDay, Job]]:
+        for vehicle in self.vehicles.values():
+            for job in (*vehicle.begun, *vehicle.pending):
+                yield vehicle, job

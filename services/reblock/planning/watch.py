@@ -1,0 +1,46 @@
+"""Sees from positions alone when the plan in force no longer fits a vehicle."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from reblock.domain.plans import Trigger
+from reblock.domain.timetable import BlockKey
+from reblock.planning.problem_vehicles import meters_needed, range_left
+from reblock.planning.readiness import carried_delays, make_ready
+from reblock.planning.situation import Situation, VehicleDay
+
+
+@dataclass(frozen=True, slots=True)
+class Drift:
+    block_key: BlockKey
+    trigger: Trigger
+    serious: bool
+    """Past the threshold. Otherwise it is only within the hysteresis, which keeps a count going but starts none."""
+
+
+def drifts(situation: Situation) -> Iterator[Drift]:
+    settings = situation.network.settings.replanning
+    threshold = settings.lateness_threshold_seconds
+    observed = [each for each in situation.vehicles.values() if each.observed and not each.out_of_service]
+    strays = [each for each in observed if _has_other_work(each, situation)]
+    yield from (Drift(vehicle.key, "off_plan", True) for vehicle in strays)
+    make_ready(situation, notice=0)
+    for vehicle in observed:
+        if vehicle in strays or vehicle.standing or not vehicle.pending:
+            continue
+        # Either way round: a plan that holds trips for a vehicle that has caught up is wrong too.
+        error = abs(next(carried_delays(vehicle, situation)).delay - vehicle.pending[0].delay)
+        if threshold and error and error >= threshold - settings.lateness_hysteresis_seconds:
+            yield Drift(vehicle.key, "off_plan" if vehicle.off_plan else "lateness", error >= threshold)
+        elif _is_short_of_charge(vehicle, situation):
+            yield Drift(vehicle.key, "battery", True)
+
+
+def _is_short_of_charge(vehicle: VehicleDay, situation: Situation) -> bool:
+    reach = None if vehicle.state_of_charge is None else range_left(vehicle, situation)
+    return reach is not None and reach < meters_needed(vehicle, situation)
+
+
+def _has_other_work(vehicle: VehicleDay, situation: Situation) -> bool:
+    work = [job.identity for job in (*vehicle.begun, *vehicle.pending)]
+    return vehicle.off_plan and work != [job.identity for job in situation.schedule.jobs(vehicle.key)]

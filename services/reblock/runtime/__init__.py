@@ -1,0 +1,1 @@
+"""Wires ingest, coordinator and worker together: on Kafka, or in one process without it."""

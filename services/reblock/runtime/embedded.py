@@ -1,0 +1,44 @@
+"""The service in one process: the same ingest functions, `step` and solvers, with no broker between them."""
+
+from collections import deque
+from collections.abc import Iterable
+from itertools import count
+
+from reblock.coordinator.events import Event, Solved, Source, Tick
+from reblock.coordinator.state import NetworkState, Output
+from reblock.coordinator.step import step
+from reblock.ingest.decode import decode
+from reblock.planning.network import Network
+from reblock.solvers.requests import SolveRequest, answer
+from reblock.streaming.topics import Topic
+
+
+class Embedded:
+    """Time stands still while it solves, so each call returns all that follows from it."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.state = NetworkState()
+        self._offsets = count()
+
+    def tick(self, now: int) -> list[Output]:
+        return self.apply(Tick(now=now))
+
+    def send(self, topic: Topic, value: bytes) -> list[Output]:
+        """As if this message had arrived on the topic."""
+        source = Source(topic=topic.named(self.network.settings.kafka), offset=next(self._offsets))
+        _, events = decode(topic, None, value, source, [self.network.name])
+        return [output for event in events for output in self.apply(event)]
+
+    def apply(self, event: Event) -> list[Output]:
+        return self.settle(step(self.state, event, self.network))
+
+    def settle(self, outputs: Iterable[Output]) -> list[Output]:
+        """Answers the solve requests among these outputs, and returns everything else."""
+        queue, published = deque(outputs), list[Output]()
+        while queue:
+            if isinstance(output := queue.popleft(), SolveRequest):
+                queue.extend(step(self.state, Solved(result=answer(output)), self.network))
+            else:
+                published.append(output)
+        return published

@@ -1,0 +1,102 @@
+"""Plans from files of events and positions, by the code that the service runs."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from reblock.coordinator.events import Incoming, PositionsSeen, Refused, Source, Tick, time_of
+from reblock.coordinator.state import Demand, Output
+from reblock.coordinator.step import act, receive
+from reblock.domain.errors import InputError
+from reblock.domain.records import DeadLetter
+from reblock.feeds.json_lines import json_values
+from reblock.feeds.positions import read_positions
+from reblock.feeds.tables import decode as decode_text
+from reblock.ingest.decode import decode
+from reblock.planning.network import Network
+from reblock.runtime.embedded import Embedded
+from reblock.streaming.topics import Topic
+from reblock.tracking import timeline
+
+_TOPIC_OF_TYPE = {
+    "lock": Topic.COMMANDS,
+    "unlock": Topic.COMMANDS,
+    "alternatives": Topic.COMMANDS,
+    "sign_on": Topic.ASSIGNMENTS,
+    "sign_off": Topic.ASSIGNMENTS,
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Recording:
+    """What is known by an instant, in order of time."""
+
+    as_of: int
+    events: Sequence[tuple[int, Incoming]]
+    later: int
+    """Events of the file that were not known yet."""
+
+
+def read_recording(network: Network, events: Path | None, positions: Sequence[Path], at: int | None) -> Recording:
+    batches = [batch for path in positions for batch in read_positions(path, network.timetable.timezone)]
+    timed: list[tuple[int, Incoming]] = [
+        (instant, PositionsSeen(source=Source(topic="positions", offset=number), batch=batch))
+        for number, (instant, batch) in enumerate(timeline(batches, at))
+    ]
+    written = [(time_of(event), event) for event in (_read_events(events, network) if events else ())]
+    instants = [instant for instant, _ in (*timed, *written) if instant is not None]
+    if at is None and not instants:
+        raise InputError("no event or position gives a time, so say with --at which instant to plan for")
+    as_of = max(instants) if at is None else at
+    known = [(as_of if instant is None else instant, event) for instant, event in written]
+    timed += [(instant, event) for instant, event in known if instant <= as_of]
+    days = network.timetable.days_at(as_of)
+    if not any(day.trips for day in days):
+        network.timetable.require_service(days[-1].service_date)
+    return Recording(as_of, sorted(timed, key=lambda each: each[0]), sum(instant > as_of for instant, _ in known))
+
+
+def plan_once(network: Network, recording: Recording, *, alternatives: bool = False) -> list[Output]:
+    """Takes everything in, and then solves once. Raises `InputError` for an event that the service would refuse."""
+    service = Embedded(network)
+    state = service.state
+    for instant, event in recording.events:
+        _refuse_dead_letters([*receive(state, Tick(now=instant), network), *receive(state, event, network)])
+    _refuse_dead_letters(list(receive(state, Tick(now=recording.as_of), network)))
+    for waiting in state.waiting.values():
+        if waiting.not_before <= recording.as_of:
+            _refuse_dead_letters([waiting.source.dead_letter(waiting.reason)])
+    state.alternatives_wanted = ("plan",) if alternatives else ()
+    state.demand = None if alternatives else Demand("request", must_publish=True).joined(state.demand)
+    return service.settle(act(state, network))
+
+
+def play_through(network: Network, recording: Recording) -> Iterator[Output]:
+    """Everything that the service would have published."""
+    service = Embedded(network)
+    for instant, event in recording.events:
+        yield from service.tick(instant)
+        yield from service.apply(event)
+    yield from service.tick(recording.as_of)
+
+
+def _read_events(path: Path, network: Network) -> Iterator[Incoming]:
+    try:
+        text, _ = decode_text(path.read_bytes(), str(path))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    for line, value in json_values(text, path):
+        for message in value if isinstance(value, list) else [value]:
+            source = Source(topic=str(path), offset=line)
+            topic = _TOPIC_OF_TYPE.get(str(message.get("type")) if isinstance(message, dict) else "", Topic.DISRUPTIONS)
+            for event in decode(topic, None, json.dumps(message).encode(), source, [network.name])[1]:
+                if isinstance(event, Refused):
+                    _refuse_dead_letters([source.dead_letter(event.reason)])
+                yield event
+
+
+def _refuse_dead_letters(outputs: Sequence[Output]) -> None:
+    for output in outputs:
+        if isinstance(output, DeadLetter):
+            raise InputError(f"{output.topic}, line {output.offset}: {output.reason}")

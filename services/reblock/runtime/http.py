@@ -1,0 +1,51 @@
+"""The HTTP server: probes and metrics."""
+
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from aiohttp import web
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+
+from reblock.domain.errors import InputError
+from reblock.domain.settings.service import ServiceSettings
+from reblock.observability.readiness import Readiness
+
+_log = logging.getLogger(__name__)
+
+_USUAL_PORT = 8080
+
+
+@asynccontextmanager
+async def serving(settings: ServiceSettings, readiness: Readiness) -> AsyncIterator[None]:
+    async def healthz(_: web.Request) -> web.Response:
+        return web.json_response({"alive": True})
+
+    async def readyz(_: web.Request) -> web.Response:
+        problems = readiness.problems
+        return web.json_response({"ready": not problems, "problems": problems}, status=503 if problems else 200)
+
+    async def metrics(_: web.Request) -> web.Response:
+        return web.Response(body=generate_latest(), headers={"Content-Type": CONTENT_TYPE_LATEST})
+
+    app = web.Application()
+    app.add_routes([web.get("/healthz", healthz), web.get("/readyz", readyz), web.get("/metrics", metrics)])
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
+    await runner.setup()
+    try:
+        await _listen(runner, settings)
+        _log.info("probes and metrics are at http://%s:%d", *runner.addresses[0][:2])
+        yield
+    finally:
+        await runner.cleanup()
+
+
+async def _listen(runner: web.AppRunner, settings: ServiceSettings) -> None:
+    ports = (_USUAL_PORT, 0) if settings.port is None else (settings.port,)
+    for port in ports:
+        try:
+            return await web.TCPSite(runner, settings.host, port).start()
+        except OSError as error:
+            if port == ports[-1]:
+                raise InputError(f"can't listen on {settings.host}:{port}: {error.strerror}") from None
+    return None

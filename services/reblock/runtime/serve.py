@@ -1,0 +1,125 @@
+"""Runs roles on Kafka until the process is told to stop. A role that fails is started again from what Kafka holds."""
+
+import asyncio
+import logging
+import signal
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Literal
+
+from aiokafka.errors import KafkaError
+
+from reblock.coordinator.deployment import NetworkSpec, ServedNetwork
+from reblock.coordinator.service import run_coordinator
+from reblock.domain.errors import InputError
+from reblock.domain.settings import Settings
+from reblock.observability import metrics
+from reblock.observability.readiness import STARTING, Readiness
+from reblock.runtime.http import serving
+from reblock.streaming.admin import ensure_topics
+from reblock.streaming.probe import kafka_problem
+from reblock.worker.service import run_worker
+
+_log = logging.getLogger(__name__)
+
+Role = Literal["ingest", "coordinator", "worker"]
+Runner = Callable[[asyncio.Event, Callable[[], None]], Awaitable[None]]
+
+_KAFKA = "kafka"
+_PROBE_INTERVAL_SECONDS = 5
+_RESTART_SECONDS = 2
+# Within the 30 s that Kubernetes allows by default.
+_DRAIN_SECONDS = 20
+
+
+async def serve(settings: Settings, specs: Sequence[NetworkSpec], roles: Sequence[Role]) -> None:
+    """Raises `InputError` for what no restart can mend."""
+    stopping, readiness = asyncio.Event(), Readiness(_KAFKA, *roles)
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, stopping.set)
+    async with serving(settings.service, readiness):
+        running = asyncio.ensure_future(_Process(settings, specs, readiness, stopping).run(roles))
+        await asyncio.wait([running, asyncio.ensure_future(stopping.wait())], return_when=asyncio.FIRST_COMPLETED)
+        if not running.done():
+            _log.info("stopping")
+            readiness.problems["process"] = "stopping"
+        with suppress(TimeoutError):
+            try:
+                await asyncio.wait_for(running, _DRAIN_SECONDS)
+            except ExceptionGroup as errors:
+                raise _first(errors) from None
+
+
+class _Process:
+    def __init__(
+        self, settings: Settings, specs: Sequence[NetworkSpec], readiness: Readiness, stopping: asyncio.Event
+    ) -> None:
+        self._settings, self._specs, self._readiness, self._stopping = settings, specs, readiness, stopping
+
+    async def run(self, roles: Sequence[Role]) -> None:
+        settings, specs = self._settings, self._specs
+        networks = [await asyncio.to_thread(ServedNetwork, spec) for spec in specs if "coordinator" in roles]
+        methods = sorted({"default", *(spec.settings.solver.method for spec in specs)})
+        runners: dict[Role, Runner] = {
+            "ingest": self._ingest,
+            "coordinator": partial(run_coordinator, settings, networks),
+            "worker": partial(run_worker, settings, methods),
+        }
+        async with asyncio.TaskGroup() as tasks:
+            chores = [tasks.create_task(self._watch_kafka())]
+            chores += [tasks.create_task(network.follow_files()) for network in networks]
+            await asyncio.wait([tasks.create_task(self._supervise(role, runners[role])) for role in roles])
+            for chore in chores:
+                chore.cancel()
+
+    async def _ingest(self, stopping: asyncio.Event, on_ready: Callable[[], None]) -> None:
+        # Faust is slow to import, and only this role needs it.
+        from reblock.ingest.service import run_ingest
+
+        await run_ingest(self._settings.kafka, [spec.name for spec in self._specs], stopping, on_ready)
+
+    async def _watch_kafka(self) -> None:
+        has_topics = False
+        while True:
+            problem = await kafka_problem(self._settings.kafka)
+            if problem is None and not has_topics:
+                try:
+                    await ensure_topics(self._settings.kafka)
+                    has_topics = True
+                except (KafkaError, OSError) as error:
+                    problem = f"the topics can't be checked: {_describe(error)}"
+            if problem is None:
+                self._readiness.ready(_KAFKA)
+            else:
+                self._readiness.failing(_KAFKA, problem)
+            await asyncio.sleep(_PROBE_INTERVAL_SECONDS if problem is None else 1)
+
+    async def _supervise(self, role: Role, runner: Runner) -> None:
+        problems = self._readiness.problems
+        while not self._stopping.is_set():
+            # A worker's first start compiles the solver. A coordinator beside it would meanwhile publish fallbacks.
+            if _KAFKA in problems or (role == "coordinator" and problems.get("worker") == STARTING):
+                await asyncio.sleep(0.05)
+                continue
+            try:
+                await runner(self._stopping, partial(self._readiness.ready, role))
+            except Exception as raised:
+                error = _first(raised)
+                if isinstance(error, InputError):
+                    raise error from None
+                if not isinstance(error, KafkaError | OSError):
+                    _log.error("unforeseen error", exc_info=error, extra={"role": role})
+                    metrics.ERRORS.labels(role).inc()
+                self._readiness.failing(role, f"starting again after {_describe(error)}")
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(self._stopping.wait(), _RESTART_SECONDS)
+
+
+def _first(error: BaseException) -> BaseException:
+    return _first(error.exceptions[0]) if isinstance(error, BaseExceptionGroup) else error
+
+
+def _describe(error: BaseException) -> str:
+    name, text = type(error).__name__, str(error)
+    return text if name in text else f"{name}: {text}".rstrip(": ")

@@ -1,0 +1,108 @@
+"""The demo's morning: simulated vehicles, a few mishaps, and the service answering them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from random import Random
+
+import orjson
+
+from reblock.coordinator.state import Output
+from reblock.domain.notices import CrewNotice
+from reblock.planning.network import Network
+from reblock.runtime.embedded import Embedded
+from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
+from reblock.streaming.topics import Topic
+
+STEP_SECONDS = 30
+_STARTS_AT = 7 * 3600 + 1800
+_LASTS = 2 * 3600
+_HOLD_UP_SECONDS = 1200
+# Minutes into the morning.
+_SCRIPT = {10: "breakdown", 35: "delay", 55: "breakdown", 85: "vehicle_restored"}
+
+
+@dataclass(frozen=True, slots=True)
+class Mishap:
+    story: str
+    message: bytes
+    """As the control room reports it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Moment:
+    now: int
+    vehicles_on_duty: int
+    mishap: Mishap | None
+    outputs: list[Output]
+
+
+class Mishaps:
+    """Makes things go wrong for vehicles that are in mid-trip and have work to come."""
+
+    def __init__(self, fleet: SimulatedFleet, network: Network, seed: int) -> None:
+        self._fleet, self._network, self._random = fleet, network, Random(seed)
+        self._broken: list[str] = []
+        self._count = 0
+
+    def cause(self, kind: str, now: int) -> Mishap | None:
+        """None if no vehicle fits."""
+        fields: dict[str, object] = {"type": kind, "occurred_at": self._network.local(now).isoformat()}
+        if kind == "vehicle_restored":
+            if not self._broken:
+                return None
+            name = self._broken.pop(0)
+            self._fleet.restore(name, now)
+            story = f"Vehicle {name} has been repaired."
+        elif (vehicle := self._victim(now)) is None or vehicle.journey is None:
+            return None
+        else:
+            name, trip = vehicle.id, vehicle.journey.task.trip
+            where = f"on line {trip.route.name} to {self._network.timetable.stops[trip.destination].name}"
+            if kind == "breakdown":
+                self._fleet.break_down(name, now)
+                self._broken.append(name)
+                story = f"Vehicle {name} breaks down {where}, with {len(vehicle.work)} more trips to run."
+            else:
+                self._fleet.hold_up(name, _HOLD_UP_SECONDS, now)
+                fields["delay_seconds"] = _HOLD_UP_SECONDS
+                story = f"Vehicle {name} is held up for {_HOLD_UP_SECONDS // 60} minutes {where}."
+        self._count += 1
+        return Mishap(story, orjson.dumps({"id": f"demo-{now}-{self._count}", "vehicle_id": name, **fields}))
+
+    def _victim(self, now: int) -> SimulatedVehicle | None:
+        in_mid_trip = [
+            vehicle
+            for vehicle in self._fleet.vehicles.values()
+            if vehicle.broken_at is None and (journey := vehicle.journey) is not None
+            if 0.3 < (now - journey.times[0]) / max(journey.times[-1] - journey.times[0], 1) < 0.7
+        ]
+        # Enough work to make a story, and not so much that the plan fills pages.
+        fitting = [vehicle for vehicle in in_mid_trip if 3 <= len(vehicle.work) <= 10]
+        nearest = sorted(in_mid_trip, key=lambda vehicle: (len(vehicle.work) < 2, len(vehicle.work)))[:1]
+        return self._random.choice(fitting or nearest) if in_mid_trip else None
+
+
+class Morning:
+    def __init__(self, network: Network, service_date: date, seed: int = 0) -> None:
+        self.service, self.fleet = Embedded(network), SimulatedFleet(network, service_date, seed)
+        self._mishaps = Mishaps(self.fleet, network, seed)
+        day = network.timetable.day(service_date)
+        first_departure = next(iter(day.trips.values())).departure
+        self._starts = max(day.origin + _STARTS_AT, first_departure // 60 * 60)
+
+    def __iter__(self) -> Iterator[Moment]:
+        for elapsed in range(0, _LASTS + 1, STEP_SECONDS):
+            now = self._starts + elapsed
+            outputs = self.service.tick(now)
+            reports = list(self.fleet.positions(now))
+            for report in reports:
+                outputs += self.service.send(Topic.AVL_POSITIONS, report.to_json())
+            kind = None if elapsed % 60 else _SCRIPT.get(elapsed // 60)
+            mishap = self._mishaps.cause(kind, now) if kind else None
+            if mishap is not None:
+                outputs += self.service.send(Topic.DISRUPTIONS, mishap.message)
+            for output in outputs:
+                if isinstance(output, CrewNotice):
+                    self.fleet.follow(output, now)
+            yield Moment(now, len(reports), mishap, outputs)

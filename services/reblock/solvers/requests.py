@@ -1,0 +1,55 @@
+"""What a worker is asked, and what it answers."""
+
+from dataclasses import replace
+from typing import Literal
+
+from reblock.domain.model import Document
+from reblock.solvers.run import Limits
+from reblock.solvers.vehicles.alternatives import NamedAssignment, find_alternatives
+from reblock.solvers.vehicles.problem import VehicleProblem
+from reblock.solvers.vehicles.solution import VehicleSolution
+from reblock.solvers.vehicles.solve import solve_or_default
+
+Purpose = Literal["plan", "improvement", "alternatives"]
+
+
+class SolveRequest(Document):
+    network: str
+    request_id: str
+    purpose: Purpose
+    problems: tuple[VehicleProblem, ...]
+    """Smallest first, so that the time which those don't use goes to the largest."""
+    limits: Limits
+    method: str = "default"
+
+
+class SolveResult(Document):
+    """One entry for each problem, in `solutions` or in `alternatives`; or an error."""
+
+    network: str
+    request_id: str
+    solutions: tuple[VehicleSolution, ...] = ()
+    alternatives: tuple[tuple[NamedAssignment, ...], ...] = ()
+    error: str | None = None
+
+
+def answer(request: SolveRequest) -> SolveResult:
+    solutions, alternatives = [], []
+    seconds_left = request.limits.seconds
+    trips_left = sum(len(problem.trips) + 1 for problem in request.problems)
+    for problem in request.problems:
+        share = (len(problem.trips) + 1) / trips_left
+        limits = replace(request.limits, seconds=max(seconds_left, 0) * max(share, 1 / 4))
+        trips_left -= len(problem.trips) + 1
+        if request.purpose == "alternatives":
+            alternatives.append(find_alternatives(problem, limits))
+            seconds_left -= limits.seconds
+        else:
+            solutions.append(solve_or_default(problem, limits, request.method))
+            seconds_left -= solutions[-1].solve_seconds
+    return SolveResult(
+        network=request.network,
+        request_id=request.request_id,
+        solutions=tuple(solutions),
+        alternatives=tuple(alternatives),
+    )

@@ -1,0 +1,36 @@
+"""Reads a problem file."""
+
+import codecs
+import gzip
+import zlib
+from pathlib import Path
+
+import orjson
+from pydantic import ValidationError
+
+from reblock.domain.errors import InputError, describe
+from reblock.solvers.vehicles.problem import VehicleProblem
+
+MAX_PROBLEM_BYTES = 512 * 2**20
+
+
+def read_problem(path: Path) -> VehicleProblem:
+    """JSON, plain or gzipped whatever its name. Raises `InputError` with the place and cause of a fault."""
+    try:
+        with path.open("rb") as file:
+            content = (gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file).read(
+                MAX_PROBLEM_BYTES + 1
+            )
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
+    if len(content) > MAX_PROBLEM_BYTES:
+        raise InputError(f"{path}: it holds more than {MAX_PROBLEM_BYTES // 2**20} MiB, the limit for a problem")
+    try:
+        is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        document = orjson.loads(content.decode("utf-16") if is_utf16 else content.removeprefix(codecs.BOM_UTF8))
+    except ValueError as error:
+        raise InputError(f"{path}: not JSON: {error}") from None
+    try:
+        return VehicleProblem.model_validate(document)
+    except ValidationError as error:
+        raise InputError(f"{path}: {describe(error)}") from None

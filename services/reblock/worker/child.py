@@ -1,0 +1,45 @@
+"""A solver process: requests on standard input, results on standard output, each behind its length."""
+
+import os
+import signal
+import struct
+import sys
+import traceback
+
+from reblock.solvers.requests import SolveRequest, answer
+from reblock.solvers.vehicles.solve import load_method
+from reblock.worker.frames import FAILED, HEADER, READY, SOLVED
+
+
+def main(niceness: str, *methods: str) -> None:
+    # Ctrl-C reaches the whole process group, but the parent decides when this ends.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    requests, results = sys.stdin.buffer, os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    # Whatever a library prints must not get among the results.
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+
+    def reply(kind: int, body: bytes) -> None:
+        results.write(HEADER.pack(kind, len(body)) + body)
+        results.flush()
+
+    for method in methods:
+        load_method(method)
+    if int(niceness):
+        os.nice(int(niceness))
+    try:
+        reply(READY, b"")
+        while True:
+            _, size = HEADER.unpack(requests.read(HEADER.size))
+            request = requests.read(size)
+            try:
+                result = answer(SolveRequest.model_validate_json(request)).to_json()
+            except Exception:
+                reply(FAILED, traceback.format_exc().encode(errors="replace"))
+            else:
+                reply(SOLVED, result)
+    except (struct.error, BrokenPipeError):
+        os._exit(0)  # The parent has gone.
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,6 +1,6 @@
 """The plan that always exists: every vehicle keeps to a given list of trips, and what it can't reach is cancelled."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from reblock.solvers.vehicles.checker import price
 from reblock.solvers.vehicles.problem import Trip, Vehicle, VehicleProblem
@@ -23,12 +23,25 @@ def hold(problem: VehicleProblem, trips_of: Mapping[str, Iterable[str]] | None =
         wanted = vehicle.planned_trips if trips_of is None else trips_of.get(vehicle.id, ())
         optional = set() if vehicle.locked else (set(wanted) & open_trips) - taken
         routes.append(Route(vehicle=vehicle.id, trips=driver.keeping(vehicle, required, optional)))
+    routes = list(_within_capacities(problem, routes, set(locked)))
     run = {departure.trip for route in routes for departure in route.trips}
     return Assignment(
         objective=price(problem, routes).costs.total,
         routes=tuple(routes),
         cancelled=tuple(trip.id for trip in problem.trips if trip.id not in run),
     )
+
+
+def _within_capacities(problem: VehicleProblem, routes: Sequence[Route], bound: set[str]) -> Iterator[Route]:
+    """Where a depot can't send out all that have work, those that a lock binds go, and then the busiest."""
+    room = {depot.id: depot.capacity for depot in problem.depots if depot.capacity is not None}
+    pairs = zip(problem.vehicles, routes, strict=True)
+    for vehicle, route in sorted(pairs, key=lambda p: (p[0].locked or p[0].id in bound, len(p[1].trips)), reverse=True):
+        if vehicle.depot not in room or not route.trips:
+            yield route
+        elif room[vehicle.depot] > 0:
+            room[vehicle.depot] -= 1
+            yield route
 
 
 class Driver:

@@ -1,0 +1,36 @@
+"""Measures one method on one vehicle problem."""
+
+from time import perf_counter
+
+from reblock.benchmarks import pyvrp_rival
+from reblock.benchmarks.results import Measurement
+from reblock.solvers.run import Limits, UnsupportedProblemError
+from reblock.solvers.vehicles.checker import check
+from reblock.solvers.vehicles.problem import VehicleProblem
+from reblock.solvers.vehicles.solve import METHODS, load_method, solve
+
+VEHICLE_METHODS = (*METHODS, pyvrp_rival.NAME)
+
+
+def measure_vehicles(problem: VehicleProblem, method: str, limits: Limits) -> Measurement:
+    is_ours = method != pyvrp_rival.NAME
+    if is_ours:
+        load_method(method)
+    started = perf_counter()
+    try:
+        solution = solve(problem, limits, method) if is_ours else pyvrp_rival.solve_with_pyvrp(problem, limits)
+    except UnsupportedProblemError as refusal:
+        return Measurement(seconds=perf_counter() - started, reason=str(refusal))
+    verdict = check(problem, solution)
+    measured = Measurement(
+        objective=verdict.costs.total,
+        lower_bound=solution.lower_bound,
+        cancelled=len(solution.cancelled),
+        first_plan_seconds=solution.improvements[0][0],
+        seconds=solution.solve_seconds,
+        valid=verdict.valid,
+        build_seconds=solution.build_seconds,
+        improvements=solution.improvements,
+        reason=next(iter(verdict.violations), None),
+    )
+    return measured.model_copy(update={"final_cost_seconds": measured.seconds_to_reach(solution.objective)})

@@ -1,0 +1,71 @@
+"""Runs HiGHS on one model: the linear relaxation, which is usually whole already, and branch and cut if it is not."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import highspy
+import numpy as np
+
+from reblock.solvers.run import Run
+from reblock.solvers.vehicles.methods.mip.model import Incumbent, Model
+
+TOLERANCE = 1e-6
+
+
+def optimise(model: Model, best: Incumbent | None, run: Run, seconds: float) -> tuple[Incumbent | None, float]:
+    """The better of `best` and what HiGHS finds in the time, and a lower bound for this model."""
+    deadline = run.elapsed + seconds
+
+    def offer(values: np.ndarray) -> None:
+        nonlocal best
+        found = model.read(values)
+        if best is None or found.outcome.objective < best.outcome.objective - TOLERANCE:
+            best = found
+            run.found(found.outcome.objective)
+
+    with _highs(run) as highs:
+        model.load_into(highs)
+        status = _run_until(highs, deadline - run.elapsed)
+        if status != highspy.HighsModelStatus.kOptimal:
+            return best, np.inf if status == highspy.HighsModelStatus.kInfeasible else 0
+        bound, values = highs.getInfo().objective_function_value, np.array(highs.getSolution().col_value)
+        if np.abs(values - np.rint(values)).max(initial=0) < TOLERANCE:
+            offer(values)
+        if best is not None and best.outcome.objective <= bound + TOLERANCE:
+            return best, bound
+
+    with _highs(run) as highs:
+        model.load_into(highs)
+        columns = np.arange(len(model.arcs), dtype=np.int32)
+        highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+        if model.start is not None:
+            highs.setSolution(len(model.start), np.arange(len(model.start), dtype=np.int32), model.start)
+        highs.cbMipImprovingSolution.subscribe(lambda event: offer(np.array(event.data_out.mip_solution)))
+        status = _run_until(highs, deadline - run.elapsed)
+        if status is not None and highs.getSolution().value_valid:
+            offer(np.array(highs.getSolution().col_value))
+            bound = max(bound, highs.getInfo().mip_dual_bound)
+        return best, bound
+
+
+def _run_until(highs: highspy.Highs, seconds: float) -> highspy.HighsModelStatus | None:
+    if seconds <= 0:
+        return None
+    highs.setOptionValue("time_limit", seconds)
+    highs.run()
+    return highs.getModelStatus()
+
+
+@contextmanager
+def _highs(run: Run) -> Iterator[highspy.Highs]:
+    """HiGHS fixes its thread count at its first run, and fails a later one that asks for another: hence the resets."""
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", run.limits.threads)
+    highs.setOptionValue("random_seed", run.limits.seed % 2**31)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield highs
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reblock.benchmarks.generators.backup import _standing
+from reblock.benchmarks.generators.backup import standing_at
 from reblock.benchmarks.generators.carpaneto import MIXED_LONG_SHARE, draw_timetable, optimal_blocks, travel_minutes
 from reblock.solvers.vehicles.problem import Trip, Vehicle, VehicleProblem
 
@@ -65,7 +65,7 @@ def generate(case_class: RetimingClass, seed: int) -> VehicleProblem:
     )
     vehicles = []
     for number, block in enumerate(block for block in optimal_blocks(timetable) if cut not in block):
-        standing = _standing(timetable, block, now)
+        standing = standing_at(timetable, block, now)
         if not isinstance(standing.place, int):
             points.append(standing.place)
         vehicles.append(

@@ -9,11 +9,12 @@ from reblock.benchmarks.generators.carpaneto import (
     IDLE_COST_PER_MINUTE,
     MIXED_LONG_SHARE,
     VEHICLE_COST,
-    Floats,
     RandomTimetable,
+    Standing,
     draw_relief_point_count,
     draw_timetable,
     optimal_blocks,
+    standing_at,
     travel_minutes,
 )
 from reblock.solvers.vehicles.problem import Depot, Trip, Vehicle, VehicleProblem
@@ -48,21 +49,12 @@ CLASSES = tuple(
 )
 
 
-@dataclass(frozen=True, slots=True)
-class _Standing:
-    """Where and when a vehicle is next free: at a place of the timetable, or at coordinates on its way."""
-
-    place: int | Floats
-    minute: int
-    remaining: list[int]
-
-
 def generate(case_class: BackupClass, seed: int) -> VehicleProblem:
     """Classes that differ only in their number of candidates share a seed's timetable and breakdown."""
     timetable, cut = _draw(case_class, np.random.default_rng([seed, case_class.trips, ord(case_class.mix)]))
     now, depot = _middle(timetable, cut), int(timetable.depots[0])
-    standings = [_standing(timetable, block, now) for block in optimal_blocks(timetable) if cut not in block]
-    standings += [_Standing(depot, now, [])] * _SPARES
+    standings = [standing_at(timetable, block, now) for block in optimal_blocks(timetable) if cut not in block]
+    standings += [Standing(depot, now, [])] * _SPARES
 
     points = [*timetable.points, timetable.points[[timetable.origin[cut], timetable.destination[cut]]].mean(axis=0)]
     breakdown = len(points) - 1
@@ -126,25 +118,6 @@ def _draw(case_class: BackupClass, random: np.random.Generator) -> tuple[RandomT
 
 def _middle(timetable: RandomTimetable, trip: int) -> int:
     return int(timetable.departure[trip] + timetable.arrival[trip]) // 2
-
-
-def _standing(timetable: RandomTimetable, block: list[int], now: int) -> _Standing:
-    """A vehicle leaves the depot just in time, and makes for its next trip as soon as it ends one."""
-    depot = int(timetable.depots[0])
-    begun = [trip for trip in block if timetable.departure[trip] <= now]
-    remaining = block[len(begun) :]
-    target = int(timetable.origin[remaining[0]]) if remaining else depot
-    if begun:
-        source, left = int(timetable.destination[begun[-1]]), int(timetable.arrival[begun[-1]])
-    else:
-        source, left = depot, int(timetable.departure[block[0]] - timetable.travel[depot, target])
-    if left >= now:
-        return _Standing(source, left if begun else now, remaining)
-    way = timetable.points[target] - timetable.points[source]
-    length = float(np.hypot(*way))
-    if now - left >= length:
-        return _Standing(target, now, remaining)
-    return _Standing(timetable.points[source] + way * (now - left) / length, now, remaining)
 
 
 def _trip(timetable: RandomTimetable, trip: int) -> Trip:

@@ -115,3 +115,31 @@ def optimal_blocks(
         while block[-1] in successor:
             block.append(successor[block[-1]])
     return blocks
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """Where and when a vehicle is next free: at a place of the timetable, or at coordinates on its way."""
+
+    place: int | Floats
+    minute: int
+    remaining: list[int]
+
+
+def standing_at(timetable: RandomTimetable, block: list[int], now: int) -> Standing:
+    """A vehicle leaves the depot just in time, and makes for its next trip as soon as it ends one."""
+    depot = int(timetable.depots[0])
+    begun = [trip for trip in block if timetable.departure[trip] <= now]
+    remaining = block[len(begun) :]
+    target = int(timetable.origin[remaining[0]]) if remaining else depot
+    if begun:
+        source, left = int(timetable.destination[begun[-1]]), int(timetable.arrival[begun[-1]])
+    else:
+        source, left = depot, int(timetable.departure[block[0]] - timetable.travel[depot, target])
+    if left >= now:
+        return Standing(source, left if begun else now, remaining)
+    way = timetable.points[target] - timetable.points[source]
+    length = float(np.hypot(*way))
+    if now - left >= length:
+        return Standing(target, now, remaining)
+    return Standing(timetable.points[source] + way * (now - left) / length, now, remaining)

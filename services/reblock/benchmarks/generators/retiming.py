@@ -5,7 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from reblock.benchmarks.generators.backup import standing_at
-from reblock.benchmarks.generators.carpaneto import MIXED_LONG_SHARE, draw_timetable, optimal_blocks, travel_minutes
+from reblock.benchmarks.generators.carpaneto import (
+    MIXED_LONG_SHARE,
+    draw_timetable,
+    optimal_blocks,
+    standing_at,
+    travel_minutes,
+)
 from reblock.solvers.vehicles.problem import Trip, Vehicle, VehicleProblem
 
 _EARLY_UNTIL = 480

@@ -104,8 +104,8 @@ class Model:
         planned_next = [HOME] * (len(vehicles) + len(trips))
         for index, vehicle in enumerate(vehicles):
             planned = sorted(number[trip] for trip in vehicle.planned_trips if trip in number)
-            for node, trip in pairwise([index - len(vehicles), *planned]):
-                planned_next[len(vehicles) + node] = trip
+            for earlier, later in pairwise([index - len(vehicles), *planned]):
+                planned_next[len(vehicles) + earlier] = later
         nodes = [self._vehicle_node(vehicle, planned_next[index]) for index, vehicle in enumerate(vehicles)]
         for index, trip in enumerate(trips):
             cancelling = self._dropping_cost(trip) - self._running_cost(trip, trip.departure)
@@ -127,7 +127,7 @@ class Model:
     def _add_candidates(self, rank: int, nodes: Sequence[_Node]) -> list[_Node]:
         problem, trip = self.problem, self.problem.trips[rank]
         seconds_to = self.network.seconds_to[self._place[trip.origin]].tolist()
-        replacements = []
+        replacements: list[_Node] = []
         for index, node in enumerate(nodes[: len(problem.vehicles) + rank]):
             vehicle = problem.vehicles[index] if index < len(problem.vehicles) else None
             seconds = seconds_to[node.place]

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reblock.benchmarks.generators.backup import standing_at
 from reblock.benchmarks.generators.carpaneto import (
     MIXED_LONG_SHARE,
     draw_timetable,

@@ -7,7 +7,7 @@ from reblock.domain.timetable import Trip, TripKey
 from reblock.tracking.work import Work
 
 
-class Standing(NamedTuple):
+class Prospect(NamedTuple):
     """The part of an `Availability` that says where a vehicle stands in its work."""
 
     available_at: int
@@ -18,17 +18,17 @@ class Standing(NamedTuple):
     delay: int = 0
 
 
-def as_planned(work: Work, now: int) -> Standing:
+def as_planned(work: Work, now: int) -> Prospect:
     """For work that has at least one job."""
     if now <= work.departure(0):
-        return Standing(work.departure(0), work.origin(0), 0)
+        return Prospect(work.departure(0), work.origin(0), 0)
     if work.jobs is None:
         latest = bisect_right(work.trips, now - 1, key=lambda trip: trip.departure) - 1
         return carried_on(work, latest, 0, work.origin(latest), now)
     return carried_on(work, 0, 0, work.origin(0), now)
 
 
-def carried_on(work: Work, index: int, free_at: int, stop_id: str, now: int) -> Standing:
+def carried_on(work: Work, index: int, free_at: int, stop_id: str, now: int) -> Prospect:
     """Runs the jobs from `index` on, each as soon as the plan and the one before allow: layovers soak up a delay."""
     while index < len(work):
         planned = work.departure(index)
@@ -39,9 +39,9 @@ def carried_on(work: Work, index: int, free_at: int, stop_id: str, now: int) -> 
         if free_at > now:
             trip, delay = work.trips[index], work.delay(index) + late
             call = max(call_due(trip, now - delay), work.first_call(index))
-            return Standing(free_at, stop_id, index + 1, trip.key, call, delay)
+            return Prospect(free_at, stop_id, index + 1, trip.key, call, delay)
         index += 1
-    return Standing(now, stop_id, index, delay=overdue(work, index, now))
+    return Prospect(now, stop_id, index, delay=overdue(work, index, now))
 
 
 def call_due(trip: Trip, instant: int) -> int:

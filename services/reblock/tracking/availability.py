@@ -6,7 +6,7 @@ from reblock.domain.positions import Availability
 from reblock.domain.schedule import Schedule
 from reblock.domain.settings.tracking import TrackingSettings
 from reblock.domain.timetable import BlockKey, Trip, date_of_key
-from reblock.tracking.assumption import Standing, as_planned, call_due, carried_on, overdue
+from reblock.tracking.assumption import Prospect, as_planned, call_due, carried_on, overdue
 from reblock.tracking.feed_state import is_stale
 from reblock.tracking.fleet import Fleet, Phase, Progress, Track
 from reblock.tracking.line import line_of
@@ -14,7 +14,7 @@ from reblock.tracking.next_job import next_job
 from reblock.tracking.places import distance, nearest_stop
 from reblock.tracking.running_times import expected_loss
 from reblock.tracking.suspicions import standing_since
-from reblock.tracking.work import Work, find_trip, work_of
+from reblock.tracking.work import NO_WORK, Work, find_trip, work_of
 
 
 def availabilities(
@@ -50,43 +50,46 @@ class Outlook:
             return Availability(work.key, vehicle_id, *assumed) if assumed else None
         placed_at = _placed_at(track)
         known = placed_at is not None and self.now - placed_at <= self.settings.lost_after_seconds
-        standing = (self.of_vehicle(track, work) if known else None) or self._assumed(work)
+        prospect = (self.of_vehicle(track, work) if known else None) or self._assumed(work)
         observed = placed_at is not None and self.now - placed_at <= self.settings.silent_after_seconds
-        return standing and Availability(
+        if prospect is None:
+            return None
+        on_other_trip = prospect.trip_key is not None and work.index(prospect.trip_key) is None
+        return Availability(
             work.key,
             vehicle_id,
-            *standing,
+            *prospect,
             observed=observed,
-            off_plan=observed and track.off_plan,
+            off_plan=on_other_trip or (observed and work.is_left_by(track)),
             state_of_charge=track.state_of_charge,
             occupancy=track.occupancy if observed else None,
             standing=observed and standing_since(track, work, self.schedule, self.settings) is not None,
         )
 
-    def of_vehicle(self, track: Track, work: Work) -> Standing | None:
+    def of_vehicle(self, track: Track, work: Work) -> Prospect | None:
         progress = track.progress
         if progress and progress.phase is Phase.RUNNING and not progress.astray:
             index, trip = work.index(progress.trip_key), find_trip(self.schedule, progress.trip_key)
             if trip and progress.call < len(trip.arrival_offsets):
                 if index is not None and not work.is_done(index, progress):
                     return self._under_way(track, progress, trip, work, work.last_call(index), index + 1)
-                if index is None and (track.off_plan or not work):
+                if index is None and (track.off_plan or work is NO_WORK):
                     ahead = _first_ahead(work, self.now)
                     return self._under_way(track, progress, trip, work, len(trip.arrival_offsets) - 1, ahead)
         return self._between_jobs(track, work)
 
-    def _assumed(self, work: Work) -> Standing | None:
+    def _assumed(self, work: Work) -> Prospect | None:
         block = self.schedule.block(work.key) if work.jobs is not None else None
         if block and (not work or self.now <= work.departure(0)):
             # The plan took its first trips, so it is where the timetable has it pull out.
             first = block.trips[0]
             pulls_out = min(first.departure, work.departure(0)) if work else first.departure
-            return Standing(max(pulls_out, self.now), first.origin, 0)
+            return Prospect(max(pulls_out, self.now), first.origin, 0)
         return as_planned(work, self.now) if work else None
 
     def _under_way(
         self, track: Track, progress: Progress, trip: Trip, work: Work, last_call: int, following: int
-    ) -> Standing:
+    ) -> Prospect:
         settings, now, delay = self.settings, self.now, progress.delay
         if (since := standing_since(track, work, self.schedule, settings)) is not None:
             # From here on it is a matter for the controller, and its lateness stops growing.
@@ -102,18 +105,21 @@ class Outlook:
             # One that is silent on a live feed may have died where it was last seen, with its passengers.
             if self.stale:
                 call = min(max(call_due(trip, now - delay), call), last_call - 1)
-        return Standing(max(arrival, now), stop_id, following, trip.key, call, delay)
+        return Prospect(max(arrival, now), stop_id, following, trip.key, call, delay)
 
-    def _between_jobs(self, track: Track, work: Work) -> Standing | None:
+    def _between_jobs(self, track: Track, work: Work) -> Prospect | None:
+        """None where there is nothing to add to what the plan assumes."""
         seen_at, progress = _placed_at(track) or track.seen_at, track.progress
         index = _first_ahead(work, seen_at) if track.off_plan else next_job(work, track.served, progress, seen_at)
         stop_id = self._whereabouts(track, work, index)
-        if stop_id is None:
+        parked = seen_at - track.moved_at > self.settings.stale_after_seconds and not (progress and progress.on_route)
+        in_depot = parked and work.jobs is None and index == 0 < len(work) and self.now < work.departure(0)
+        if stop_id is None or in_depot:
             return None
         ready = index < len(work) and stop_id == work.origin(index) and seen_at < work.departure(index)
         if ready or self.now - seen_at > self.settings.stale_after_seconds:
             return carried_on(work, index, seen_at, stop_id, self.now)
-        return Standing(self.now, stop_id, index, delay=overdue(work, index, seen_at))
+        return Prospect(self.now, stop_id, index, delay=overdue(work, index, seen_at))
 
     def _whereabouts(self, track: Track, work: Work, index: int) -> str | None:
         """A terminal of its own if it is near one, so that no empty run is invented between two stands."""

@@ -30,6 +30,7 @@ class Progress:
     """Where it was first seen running."""
     entry_delay: int = 0
     on_route: bool = True
+    """On the trip's line; for one that is waiting, at the first stop."""
     astray: bool = False
     """Too far from the line for a detour."""
 

@@ -35,7 +35,9 @@ def health(fleet: Fleet, schedule: Schedule, settings: TrackingSettings, now: in
         blocks_in_service=len(in_service),
         blocks_tracked=sum(fleet.vehicle_of(key) in live for key in in_service),
         off_plan=tuple(
-            vehicle_id for vehicle_id, track in live.items() if track.off_plan and vehicle_id in fleet.blocks
+            vehicle_id
+            for vehicle_id, track in live.items()
+            if track.off_plan and (key := fleet.block_of(vehicle_id)) and work_of(schedule, key).is_left_by(track)
         ),
         clashes=tuple(_clashes(fleet, live, schedule)),
         suspicions=() if stale else tuple(_suspicions(fleet, schedule, settings, now)),

@@ -18,8 +18,11 @@ _LATE_SECONDS = 1800
 # A job that the equipment doesn't name yields to a trip that it does, and that fits better by this much.
 _BETTER_FIT_SECONDS = 900
 _OVERDUE_SECONDS = 600
-_FASTEST_EMPTY_RUN = 20
+_FASTEST_METERS_PER_SECOND = 20
+# How far along a trip that is not its own a vehicle must be, before it is taken to be running it.
 _SURE_METERS = 500
+# A vehicle that wins this much on the timetable is not calling at the stops.
+_GAIN_SECONDS = 60
 
 
 @dataclass(slots=True)
@@ -57,7 +60,9 @@ class Follower:
         before, work = self.track.progress, self.work
         current = work.index(before.trip_key) if before else None
         if named is not None and self._equipment_lags(named, current):
-            named = None
+            if self.sighting.location is None and named != current:
+                return before
+            named = None if self.sighting.location else named
         continued = None
         if before and current is not None and before.phase is Phase.RUNNING and not work.is_done(current, before):
             continued = self._place(current)
@@ -76,7 +81,7 @@ class Follower:
     def _equipment_lags(self, named: int, current: int | None) -> bool:
         """It still names a job that the vehicle has left behind."""
         track = self.track
-        if self.sighting.location is None or track.reported_trip != self.work.trips[named].key:
+        if track.reported_trip != self.work.trips[named].key:
             return False
         if track.progress and current == named:
             return self.work.is_done(named, track.progress)
@@ -100,8 +105,9 @@ class Follower:
     def _has_left_it(self, continued: Progress) -> bool:
         """It is off the line, or moves without getting further along it."""
         before = self.track.progress
-        moved = self.sighting.moved_at == self.sighting.at
-        return not continued.on_route or (moved and before is not None and continued.meters == before.meters)
+        return not continued.on_route or (
+            self.sighting.moved and before is not None and continued.meters == before.meters
+        )
 
     def _search(self, end: int) -> Progress | None:
         """The job before `end` that the vehicle is running, going by its location and heading alone."""
@@ -137,7 +143,7 @@ class Follower:
         if job is None or not job.on_route:
             return other if other.on_route or job is None else None
         planned = self.work.delay(self.work.index(job.trip_key) or 0)
-        fits_better = abs(other.delay) + _BETTER_FIT_SECONDS < abs(job.delay - planned)
+        fits_better = abs(other.delay) + (0 if self.track.off_plan else _BETTER_FIT_SECONDS) < abs(job.delay - planned)
         return other if other.on_route and fits_better else None
 
     def _may_be_running_empty(self, trip: Trip, other: Progress) -> bool:
@@ -153,7 +159,7 @@ class Follower:
         if not sighting.movement:
             return other.meters > other.entry_meters and not self.track.off_plan
         toward = displacement(sighting.location, self.schedule.timetable.stops[work.origin(index)])
-        gaining = other.delay < other.entry_delay - 60
+        gaining = other.delay < other.entry_delay - _GAIN_SECONDS
         return (sighting.movement / toward).real > 0 and (gaining or trip.arrival + other.delay > work.departure(index))
 
     def _is_out_of_reach(self, awaited: Progress) -> bool:
@@ -161,7 +167,7 @@ class Follower:
         if index is None or location is None:
             return False
         away = distance(location, self.schedule.timetable.stops[self.work.origin(index)])
-        return self.sighting.at + away / _FASTEST_EMPTY_RUN > self.work.departure(index) + _OVERDUE_SECONDS
+        return self.sighting.at + away / _FASTEST_METERS_PER_SECOND > self.work.departure(index) + _OVERDUE_SECONDS
 
     def _is_near(self, stop_id: str, meters: int = 0) -> bool:
         location, stop = self.sighting.location, self.schedule.timetable.stops[stop_id]

@@ -16,6 +16,8 @@ _RIVAL_METERS = 80
 # A bus stops with its door, not its aerial, at the pole.
 _CALL_METERS = 20
 _SHORTEST_SEGMENT_METERS = 0.01
+# How steeply a road may bend away from a straight stroke between two of its points.
+_BEND = 0.7
 
 
 class Passage(NamedTuple):
@@ -37,30 +39,35 @@ class Line:
         strides = np.diff(points)
         kept = np.flatnonzero(np.abs(strides) > _SHORTEST_SEGMENT_METERS)
         if len(kept):
-            self._starts, self._strides = points[kept], strides[kept]
+            self._starts, strides = points[kept], strides[kept]
             self._meters, self._spans = course.point_meters[kept], np.diff(course.point_meters)[kept]
         else:
-            self._starts, self._strides = points[:1], np.array([complex(_SHORTEST_SEGMENT_METERS)])
+            self._starts, strides = points[:1], np.array([complex(_SHORTEST_SEGMENT_METERS)])
             self._meters, self._spans = course.point_meters[:1], np.zeros(1)
-        self._inverses = 1 / self._strides
+        self._lengths = np.abs(strides)
+        # Multiplying by one of these turns its segment to point east.
+        self._turns = self._lengths / strides
         self.call_meters: list[float] = course.call_meters.tolist()
 
     def passages(self, location: Location) -> list[Passage]:
         """The nearest place on the line, and its rivals on a loop or an out-and-back street. Never empty."""
         away = complex(location.longitude * self._east, location.latitude * METERS_PER_DEGREE) - self._starts
-        shares = np.minimum(np.maximum((away * self._inverses).real, 0), 1)
-        offsets = np.abs(away - shares * self._strides)
-        nearest, last = offsets.argmin(), len(offsets) - 1
+        away *= self._turns
+        along = np.minimum(np.maximum(away.real, 0), self._lengths)
+        squares = (away.real - along) ** 2 + away.imag**2
+        nearest, last = int(squares.argmin()), len(squares) - 1
         found = []
-        for segment in (offsets <= offsets[nearest] + _RIVAL_METERS).nonzero()[0].tolist():
-            share = shares.item(segment)
-            closer_before = share == 0 and segment > 0
-            closer_after = share == 1 and segment < last and shares.item(segment + 1) > 0
-            if segment == nearest or not (closer_before or closer_after):
-                stride, span = self._strides.item(segment), self._spans.item(segment)
-                meters = self._meters.item(segment) + share * span
-                vagueness = min(share, 1 - share) * span * 0.7
-                found.append(Passage(meters, offsets.item(segment), stride / abs(stride), vagueness))
+        for segment in (squares <= (math.sqrt(squares.item(nearest)) + _RIVAL_METERS) ** 2).nonzero()[0].tolist():
+            # Only where the distance to the line has a local minimum.
+            foot = along.item(segment)
+            if segment != nearest and foot == 0 and segment > 0:
+                continue
+            share = foot / self._lengths.item(segment)
+            if segment != nearest and share == 1 and segment < last and along.item(segment + 1) > 0:
+                continue
+            span = self._spans.item(segment)
+            meters, vagueness = self._meters.item(segment) + share * span, min(share, 1 - share) * span * _BEND
+            found.append(Passage(meters, math.sqrt(squares.item(segment)), 1 / self._turns.item(segment), vagueness))
         return found
 
     def call_at(self, meters: float) -> int:

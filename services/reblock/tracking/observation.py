@@ -5,8 +5,7 @@ from collections import Counter
 from reblock.domain.positions import Position, PositionBatch
 from reblock.domain.schedule import Schedule
 from reblock.domain.settings.tracking import TrackingSettings
-from reblock.domain.timetable import Block
-from reblock.tracking.binding import blocks_that_run, is_vacant, may_leave
+from reblock.tracking.changeover import settle_block
 from reblock.tracking.faults.frozen_snapshot import is_frozen
 from reblock.tracking.faults.jump import is_jump
 from reblock.tracking.faults.outside_network import is_outside_network
@@ -16,8 +15,8 @@ from reblock.tracking.following import Follower
 from reblock.tracking.matching import match_block, match_trip
 from reblock.tracking.placing import place
 from reblock.tracking.running_times import learn
-from reblock.tracking.sighting import Sighting, sight
-from reblock.tracking.work import Work, find_trip, work_of
+from reblock.tracking.sighting import sight
+from reblock.tracking.work import find_trip
 
 _OUTSIDE = "outside the network"
 _JUMP = "jumped"
@@ -86,7 +85,7 @@ def _take(
     trip = match_trip(position, track, schedule)
     block = match_block(position, schedule.timetable)
     sighting = sight(position, trip, location, track, settings)
-    work = _settle_block(fleet, sighting, block, track, schedule, settings)
+    work = settle_block(fleet, sighting, block, track, schedule, settings)
     before = track.progress
     if work is None:
         progress = place(sighting, trip, before, schedule.timetable, settings) if trip else None
@@ -95,7 +94,7 @@ def _take(
         follower = Follower(sighting, track, work, schedule, settings)
         progress, off_plan = follower.follow()
         served = follower.served(progress)
-    if before and progress and progress.call > before.call and progress.trip_key == before.trip_key:
+    if sighting.recent and before and progress and progress.call > before.call and progress.trip_key == before.trip_key:
         in_service = work is not None and (off_plan or work.index(progress.trip_key) is not None)
         if in_service and (run := find_trip(schedule, progress.trip_key)):
             learn(fleet, run, before, progress)
@@ -117,31 +116,3 @@ def _take(
     if unmatched:
         return "unmatched"
     return "unassigned" if trip is None and work is None else "matched"
-
-
-def _settle_block(
-    fleet: Fleet, sighting: Sighting, block: Block | None, track: Track, schedule: Schedule, settings: TrackingSettings
-) -> Work | None:
-    """The vehicle's work, after any change-over that this sighting shows."""
-    vehicle_id, trip, at = sighting.position.vehicle_id, sighting.trip, sighting.at
-    own = fleet.block_of(vehicle_id)
-    work = None if own is None else work_of(schedule, own)
-    if trip and not (work and work.index(trip.key) is not None):
-        wanted = blocks_that_run(trip, schedule)
-        if work is None and trip.key not in schedule.extra_trips:
-            wanted = sorted(
-                {*wanted, trip.block_key},
-                key=lambda key: (not block or key != block.key, key not in wanted, key != trip.block_key, key),
-            )
-    elif block and not trip and block.key != own:
-        wanted = [] if work and any(job.block_key == block.key for job in work.trips) else [block.key]
-    else:
-        return work
-    if work is not None and not (may_leave(work, track, trip, at) and at >= fleet.bindings[work.key].since):
-        return work
-    claim = place(sighting, trip, track.progress, schedule.timetable, settings) if trip else None
-    for block_key in wanted:
-        if is_vacant(fleet, block_key, claim, schedule, settings, at):
-            fleet.bind(vehicle_id, block_key, at)
-            return work_of(schedule, block_key)
-    return work

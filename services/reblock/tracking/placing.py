@@ -1,33 +1,20 @@
-"""Where on one trip a sighting puts a vehicle, and whether it has left or arrived."""
+"""A vehicle's progress on one trip: whether it has left, how far it has got, and whether it has arrived."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
-from reblock.domain.positions import StopStatus
 from reblock.domain.settings.tracking import TrackingSettings
 from reblock.domain.timetable import Timetable, Trip
 from reblock.tracking.fleet import Phase, Progress
-from reblock.tracking.line import Line, Passage, line_of
-from reblock.tracking.sighting import Sighting, named_calls
+from reblock.tracking.line import Line, line_of
+from reblock.tracking.locating import JITTER_METERS, Fix, locate
+from reblock.tracking.sighting import Sighting
 
-# What speaks against one pass of a loop, in meters from the line.
-_PER_SECOND_OFF_SCHEDULE = 0.1
-_AGAINST_HEADING = 60
-_AGAINST_NAMED_STOP = 100
-_GOING_BACK = 100
-
-_JITTER_METERS = 60
-_TOP_SPEED = 45
-# A vehicle that seems further ahead of a trip that it wasn't seen to start is on its way to the start.
+_TOP_SPEED = 25
+# A vehicle that seems to leave earlier than this is on its way to the first stop, or to a place to park.
 _EARLIEST_SECONDS = 300
+_PUNCTUAL_SECONDS = 60
+# Longer than a red light.
 _SETTLED_SECONDS = 90
-
-
-class _Fix(NamedTuple):
-    meters: float
-    on_route: bool = True
-    astray: bool = False
-    backwards: bool = False
 
 
 def place(
@@ -43,128 +30,120 @@ def place(
     if before and before.trip_key != trip.key:
         before = None
     line = line_of(timetable.course(trip.pattern))
-    calls = named_calls(sighting.position, trip) if sighting.trip and sighting.trip.key == trip.key else []
     expected_delay = planned_delay
     if before:
         expected_delay = max(before.delay, planned_delay) if before.phase is Phase.WAITING else before.delay
-    fix = _by_location(sighting, trip, line, calls, before, expected_delay, settings)
-    if calls and (fix is None or not (fix.on_route or fix.astray)):
-        fix = _Fix(_by_stop(sighting, trip, line, calls, expected_delay))
+    fix = locate(sighting, trip, line, before, expected_delay, settings)
     if fix is None:
         return before
     if before and before.phase is Phase.ARRIVED:
         return replace(before, at=sighting.at)
-    if before and before.phase is Phase.RUNNING and not _is_false_start(fix, before, line, first_call, settings):
-        return _advance(sighting, trip, line, fix, before, settings)
-    delay = line.delay_at(trip, fix.meters, sighting.at)
-    beyond = fix.meters - line.call_meters[first_call]
-    if _has_left(sighting, fix, beyond, delay - planned_delay, before, line, settings):
-        meters = round(fix.meters)
-        entry = Progress(
-            trip.key, Phase.RUNNING, sighting.at, meters, line.call_at(meters), delay, delay, meters, delay
+    placing = _Placing(sighting, trip, line, fix, settings, first_call)
+    if before and before.phase is Phase.RUNNING:
+        return placing.waiting() if placing.was_false_start(before) else placing.advanced(before)
+    return placing.started() if placing.has_left(before, planned_delay) else placing.waiting()
+
+
+@dataclass(slots=True)
+class _Placing:
+    sighting: Sighting
+    trip: Trip
+    line: Line
+    fix: Fix
+    settings: TrackingSettings
+    first_call: int
+
+    @property
+    def start(self) -> float:
+        return self.line.call_meters[self.first_call]
+
+    @property
+    def terminal_meters(self) -> float:
+        """Less on a very short trip, which would otherwise be all terminal."""
+        return min(self.settings.terminal_meters, (self.line.call_meters[-1] - self.start) / 4)
+
+    @property
+    def overdue(self) -> int:
+        return self.sighting.at - self.trip.departure - self.trip.departure_offsets[self.first_call]
+
+    @property
+    def settled(self) -> bool:
+        return self.sighting.at - self.sighting.moved_at >= _SETTLED_SECONDS
+
+    def has_left(self, before: Progress | None, planned_delay: int) -> bool:
+        sighting, fix, beyond = self.sighting, self.fix, self.fix.meters - self.start
+        if fix.astray or fix.backwards or beyond <= min(JITTER_METERS, self.terminal_meters):
+            return False
+        delay = self.line.delay_at(self.trip, fix.meters, sighting.at)
+        if beyond <= self.terminal_meters or fix.named_call == self.first_call:
+            # It may only be moving to another stand.
+            return fix.on_route and sighting.moved and delay - planned_delay >= -_PUNCTUAL_SECONDS
+        # The longer a trip has been under way, the further ahead of time a vehicle can have got.
+        earliest = max(_EARLIEST_SECONDS, (self.overdue - planned_delay) / 3)
+        if self.first_call == 0 and fix.named_call and abs(fix.named_call - self.line.call_at(fix.meters)) <= 1:
+            earliest += _EARLIEST_SECONDS
+        in_time = delay - planned_delay >= -earliest
+        if not sighting.recent:
+            return in_time and (fix.on_route or before is None)
+        if not (fix.on_route and sighting.moved):
+            return False
+        if before and before.on_route and beyond <= self.terminal_meters + _TOP_SPEED * (sighting.at - before.at):
+            return delay >= -earliest
+        return in_time and self.line.call_meters[-1] - fix.meters > self.terminal_meters
+
+    def was_false_start(self, before: Progress) -> bool:
+        """It seemed to be running, but is going toward the first stop, or has parked beside it."""
+        beside_first_stop = max(before.meters, self.fix.meters) <= self.start + self.terminal_meters
+        if beside_first_stop and self.settled and before.call <= self.first_call:
+            return True
+        got_nowhere = beside_first_stop or before.meters <= before.entry_meters + JITTER_METERS
+        turned_back = self.fix.on_route and self.fix.meters < before.meters - JITTER_METERS
+        return before.meters < round(self.start) or (got_nowhere and turned_back)
+
+    def waiting(self) -> Progress:
+        there = self.fix.on_route and abs(self.fix.meters - self.start) <= self.settings.terminal_meters
+        return Progress(
+            self.trip.key,
+            Phase.WAITING,
+            self.sighting.at,
+            round(self.start),
+            self.first_call,
+            max(self.overdue, 0),
+            on_route=there,
+            astray=self.fix.astray,
         )
-        return _advance(sighting, trip, line, fix, entry, settings)
-    late = max(sighting.at - trip.departure - trip.departure_offsets[first_call], 0)
-    start = round(line.call_meters[first_call])
-    there = fix.on_route and abs(beyond) <= settings.terminal_meters
-    return Progress(trip.key, Phase.WAITING, sighting.at, start, first_call, late, on_route=there, astray=fix.astray)
 
+    def started(self) -> Progress:
+        at, meters = self.sighting.at, round(self.fix.meters)
+        call, delay = self.line.call_at(meters), self.line.delay_at(self.trip, meters, at)
+        return self.advanced(Progress(self.trip.key, Phase.RUNNING, at, meters, call, delay, delay, meters, delay))
 
-def _by_location(
-    sighting: Sighting,
-    trip: Trip,
-    line: Line,
-    calls: list[int],
-    before: Progress | None,
-    expected_delay: int,
-    settings: TrackingSettings,
-) -> _Fix | None:
-    def is_backwards(passage: Passage) -> bool:
-        return (sighting.movement / passage.heading).real < -0.5 * abs(sighting.movement)
+    def advanced(self, before: Progress) -> Progress:
+        at, fix, line, meters = self.sighting.at, self.fix, self.line, self._reached(before)
+        delay, remaining = line.delay_at(self.trip, meters, at), line.call_meters[-1] - meters
+        stopped_short = self.settled or fix.backwards or not fix.on_route
+        arrived = remaining <= self.terminal_meters and (stopped_short or remaining <= JITTER_METERS / 2)
+        call = len(line.call_meters) - 1 if arrived else line.call_at(meters)
+        return Progress(
+            self.trip.key,
+            Phase.ARRIVED if arrived else Phase.RUNNING,
+            at,
+            meters,
+            call,
+            delay,
+            before.call_delay if call == before.call else delay,
+            before.entry_meters,
+            before.entry_delay,
+            fix.on_route,
+            fix.astray,
+        )
 
-    def doubt(passage: Passage) -> float:
-        off_schedule = abs(line.delay_at(trip, passage.meters, sighting.at) - expected_delay)
-        total = passage.offset + _PER_SECOND_OFF_SCHEDULE * off_schedule + _AGAINST_HEADING * is_backwards(passage)
-        if calls and all(abs(line.call_at(passage.meters) - call) > 1 for call in calls):
-            total += _AGAINST_NAMED_STOP
-        if before and passage.meters < before.meters - _JITTER_METERS:
-            total += _GOING_BACK
-        return total
-
-    if sighting.location is None:
-        return None
-    passages = line.passages(sighting.location)
-    best = passages[0] if len(passages) == 1 else min(passages, key=doubt)
-    offset = best.offset - best.vagueness
-    return _Fix(best.meters, offset <= settings.on_route_meters, offset > settings.off_plan_meters, is_backwards(best))
-
-
-def _by_stop(sighting: Sighting, trip: Trip, line: Line, calls: list[int], expected_delay: int) -> float:
-    """Between two stops, where the vehicle's last delay would have it."""
-    elapsed = sighting.at - trip.departure - expected_delay
-    call = min(calls, key=lambda call: abs(trip.arrival_offsets[call] - elapsed))
-    if call == 0 or sighting.position.stop_status is StopStatus.STOPPED:
-        return line.call_meters[call]
-    left, due = trip.departure_offsets[call - 1], trip.arrival_offsets[call]
-    share = 1 if sighting.position.stop_status is StopStatus.INCOMING else (elapsed - left) / max(due - left, 1)
-    start, end = line.call_meters[call - 1], line.call_meters[call]
-    margin = min(_JITTER_METERS + 1, (end - start) / 2)
-    return min(max(start + share * (end - start), start + margin), end - margin)
-
-
-def _has_left(
-    sighting: Sighting,
-    fix: _Fix,
-    beyond: float,
-    late: int,
-    before: Progress | None,
-    line: Line,
-    settings: TrackingSettings,
-) -> bool:
-    if fix.astray or fix.backwards or beyond <= _JITTER_METERS:
-        return False
-    length = line.call_meters[-1] - fix.meters + beyond
-    if beyond <= min(settings.terminal_meters, length / 2):
-        # It may only be moving to another stand.
-        return fix.on_route and late >= -_JITTER_METERS and sighting.moved_at == sighting.at
-    if before is None:
-        return late >= -_EARLIEST_SECONDS * (1 + beyond / max(length, 1) * 2)
-    seen_at_start = before.on_route and beyond <= settings.terminal_meters + _TOP_SPEED * (sighting.at - before.at)
-    return fix.on_route and late >= -_EARLIEST_SECONDS * (2 if seen_at_start else 1)
-
-
-def _is_false_start(fix: _Fix, before: Progress, line: Line, first_call: int, settings: TrackingSettings) -> bool:
-    """It seemed to be running, but has got nowhere and is going toward the first stop."""
-    start = line.call_meters[first_call]
-    got_nowhere = before.meters <= max(before.entry_meters + _JITTER_METERS, start + settings.terminal_meters)
-    return got_nowhere and (fix.meters < before.meters - _JITTER_METERS or before.meters < start)
-
-
-def _advance(
-    sighting: Sighting, trip: Trip, line: Line, fix: _Fix, before: Progress, settings: TrackingSettings
-) -> Progress:
-    at, end = sighting.at, line.call_meters[-1]
-    # On a detour, the nearest part of the line may be one that is still far ahead.
-    believable = fix.on_route or (not fix.astray and fix.meters - before.meters <= _TOP_SPEED * (at - before.at) / 2)
-    meters = max(round(fix.meters), before.meters) if believable else before.meters
-    if fix.on_route and not fix.backwards and sighting.movement and fix.meters < meters - settings.terminal_meters:
-        # Going the right way, far behind: it was placed on the wrong pass of a loop.
-        meters = round(fix.meters)
-    delay = line.delay_at(trip, meters, at)
-    settled = at - sighting.moved_at >= _SETTLED_SECONDS or fix.backwards or not fix.on_route
-    near_end = end - meters <= min(settings.terminal_meters, (end - line.call_meters[0]) / 4)
-    arrived = near_end and (settled or end - meters <= _JITTER_METERS / 2)
-    call = len(line.call_meters) - 1 if arrived else line.call_at(meters)
-    return Progress(
-        trip.key,
-        Phase.ARRIVED if arrived else Phase.RUNNING,
-        at,
-        meters,
-        call,
-        delay,
-        before.call_delay if call == before.call else delay,
-        before.entry_meters,
-        before.entry_delay,
-        fix.on_route,
-        fix.astray,
-    )
+    def _reached(self, before: Progress) -> int:
+        """Jitter never takes a vehicle back."""
+        fix, gained = self.fix, self.fix.meters - before.meters
+        if not fix.on_route:
+            # On a detour, the nearest part of the line may be one that is still far ahead.
+            believable = not fix.astray and 0 < gained <= _TOP_SPEED * (self.sighting.at - before.at)
+            return round(fix.meters) if believable else before.meters
+        was_on_wrong_pass = gained < -self.settings.terminal_meters and self.sighting.movement and not fix.backwards
+        return round(fix.meters) if gained > 0 or was_on_wrong_pass else before.meters

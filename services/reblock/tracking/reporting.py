@@ -7,11 +7,11 @@ from reblock.domain.fleet_report import FleetHealth, FleetReport, VehicleFlag, V
 from reblock.domain.positions import Availability
 from reblock.domain.schedule import Schedule
 from reblock.domain.settings.tracking import TrackingSettings
-from reblock.tracking.assumption import Standing
+from reblock.tracking.assumption import Prospect
 from reblock.tracking.availability import Outlook
 from reblock.tracking.fleet import Fleet
 from reblock.tracking.fleet_health import block_id_of, health
-from reblock.tracking.work import Work, find_trip, work_of
+from reblock.tracking.work import NO_WORK, Work, find_trip, work_of
 
 
 def report(fleet: Fleet, schedule: Schedule, settings: TrackingSettings, now: int) -> FleetReport:
@@ -44,13 +44,13 @@ def _flags(summary: FleetHealth) -> defaultdict[str, list[VehicleFlag]]:
 def _state(outlook: Outlook, vehicle_id: str, work: Work | None, flags: list[VehicleFlag]) -> VehicleState:
     schedule, zone = outlook.schedule, outlook.schedule.timetable.timezone
     track = outlook.fleet.tracks.get(vehicle_id)
-    free: Availability | Standing | None = None
+    free: Availability | Prospect | None = None
     observed = False
     if work is not None:
         found = outlook.of_block(work)
         free, observed = found, found is not None and found.observed
     elif track:
-        free = outlook.of_vehicle(track, Work("", ()))
+        free = outlook.of_vehicle(track, NO_WORK)
         observed = outlook.now - track.seen_at <= outlook.settings.silent_after_seconds
     under_way = find_trip(schedule, free.trip_key) if free else None
     trip = under_way

@@ -6,7 +6,7 @@ from reblock.domain.positions import Position, StopStatus
 from reblock.domain.settings.tracking import TrackingSettings
 from reblock.domain.timetable import Trip
 from reblock.tracking.fleet import Location, Track
-from reblock.tracking.places import displacement, distance
+from reblock.tracking.places import displacement
 
 # Less than this is GPS jitter.
 _MOVED_METERS = 35
@@ -19,26 +19,35 @@ class Sighting:
     trip: Trip | None
     """The trip that the equipment names. The report's stop belongs to it, and to no other."""
     location: Location | None
-    movement: complex
-    """Meters east and north since it last moved; zero if it stands, or was not seen lately."""
+    recent: bool
+    """The vehicle was also seen a short while before."""
     moved_at: int
-    anchor: Location | None
+    anchor: Location | None = None
+    movement: complex = 0
+    """Meters east and north since it last moved; zero if it stands, or was not seen lately."""
+
+    @property
+    def moved(self) -> bool:
+        return self.moved_at == self.at
 
 
 def sight(
     position: Position, trip: Trip | None, location: Location | None, track: Track, settings: TrackingSettings
 ) -> Sighting:
     at, anchor = position.timestamp, track.anchor
+    recent = 0 < at - track.seen_at <= settings.stale_after_seconds
     if location is None:
+        if trip is None or not named_calls(position, trip):
+            return Sighting(position, at, trip, None, recent, track.moved_at, anchor)
         return Sighting(
-            position, at, trip, None, 0, track.moved_at if _still_at_stop(position, trip, track) else at, None
+            position, at, trip, None, recent, track.moved_at if _still_at_stop(position, trip, track) else at
         )
     if anchor is None:
-        return Sighting(position, at, trip, location, 0, at, location)
-    if distance(anchor, location) < _MOVED_METERS:
-        return Sighting(position, at, trip, location, 0, track.moved_at, anchor)
-    recent = at - track.seen_at <= settings.stale_after_seconds
-    return Sighting(position, at, trip, location, displacement(anchor, location) if recent else 0, at, location)
+        return Sighting(position, at, trip, location, recent, at, location)
+    movement = displacement(anchor, location)
+    if abs(movement) < _MOVED_METERS:
+        return Sighting(position, at, trip, location, recent, track.moved_at, anchor)
+    return Sighting(position, at, trip, location, recent, at, location, movement if recent else 0)
 
 
 def named_calls(position: Position, trip: Trip) -> list[int]:
@@ -54,10 +63,9 @@ def named_calls(position: Position, trip: Trip) -> list[int]:
     return [call for call, stop_id in enumerate(pattern.stop_ids) if stop_id == position.stop_id]
 
 
-def _still_at_stop(position: Position, trip: Trip | None, track: Track) -> bool:
+def _still_at_stop(position: Position, trip: Trip, track: Track) -> bool:
     return (
         position.stop_status is StopStatus.STOPPED
-        and trip is not None
         and track.progress is not None
         and track.progress.trip_key == trip.key
         and track.progress.call in named_calls(position, trip)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from reblock.domain.duties import Job
 from reblock.domain.schedule import Schedule
 from reblock.domain.timetable import BlockKey, Trip, TripKey, date_of_key
-from reblock.tracking.fleet import Phase, Progress
+from reblock.tracking.fleet import Phase, Progress, Track
 
 
 @dataclass(slots=True)
@@ -58,8 +58,17 @@ class Work:
             and progress.call >= self.last_call(index) < len(self.trips[index].arrival_offsets) - 1
         )
 
+    def is_left_by(self, track: Track) -> bool:
+        """Whether the vehicle is off plan. It no longer is once a new plan has given it the trip that it runs."""
+        progress = track.progress
+        return track.off_plan and (progress is None or progress.astray or self.index(progress.trip_key) is None)
+
     def is_over(self, instant: int) -> bool:
         return not self.trips or self.arrival(len(self) - 1) <= instant
+
+
+NO_WORK = Work("", ())
+"""That of a vehicle without a block."""
 
 
 def work_of(schedule: Schedule, key: BlockKey) -> Work:

@@ -42,7 +42,9 @@ def _in_words(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     word = value.strip().upper()
-    return OCCUPANCY_STATUSES.get(word, word.removesuffix("%").strip() or None)
+    if word.endswith("%") and _NUMBER.fullmatch(number := word[:-1].strip()):
+        return float(number) if float(number) > 1 else float(number) / 100
+    return OCCUPANCY_STATUSES.get(word, word or None)
 
 
 def _stop_status(value: Any) -> Any:
@@ -104,6 +106,11 @@ def decode_avl(data: bytes) -> PositionBatch:
         raise wrong_content(_EXPECTED, data) from None
     repairs: Counter[str] = Counter()
     return PositionBatch(tuple(avl_positions(content, None, repairs)), tuple(repairs.items()))
+
+
+def is_undated(content: object) -> bool:
+    """A unit that has just been switched on reports before it knows the time."""
+    return isinstance(content, dict) and "vehicle_id" in content and content.get("timestamp") in (None, "", 0, "0")
 
 
 def avl_positions(content: object, zone: tzinfo | None, repairs: Counter[str]) -> list[Position]:

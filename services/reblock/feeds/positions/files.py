@@ -1,5 +1,6 @@
 """Reads a file of positions, whose format is told from its content."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from itertools import groupby
@@ -11,14 +12,17 @@ import orjson
 
 from reblock.domain.errors import InputError
 from reblock.domain.positions import Position, PositionBatch
-from reblock.feeds.positions.avl import avl_positions
+from reblock.feeds.positions.avl import avl_positions, is_undated
 from reblock.feeds.positions.csv_export import csv_positions
 from reblock.feeds.positions.faults.packed import MOST_FILE_BYTES, unpacked
-from reblock.feeds.positions.faults.wrong_content import is_text, wrong_content
+from reblock.feeds.positions.faults.timestamps import NO_TIME
+from reblock.feeds.positions.faults.wrong_content import wrong_content
 from reblock.feeds.positions.gtfs_realtime import decode_gtfs_realtime
 from reblock.feeds.tables import decode
 
 _PROTOBUF_SUFFIXES = {".pb", ".pbf", ".proto", ".bin"}
+# A FeedMessage opens with its header, and that with a version such as "2.0".
+_PROTOBUF_START = re.compile(rb"\n.{1,2}\n[\x01-\x08]", re.DOTALL)
 
 
 def read_positions(path: Path, timezone: ZoneInfo) -> list[PositionBatch]:
@@ -29,8 +33,7 @@ def read_positions(path: Path, timezone: ZoneInfo) -> list[PositionBatch]:
     """
     try:
         content = unpacked(path.read_bytes(), MOST_FILE_BYTES)
-        # A FeedMessage opens with its header, whose tag is a line feed.
-        if _PROTOBUF_SUFFIXES & set(path.suffixes) or (content[:1] == b"\n" == content[2:3] and not is_text(content)):
+        if _PROTOBUF_SUFFIXES & set(path.suffixes) or _PROTOBUF_START.match(content):
             return [decode_gtfs_realtime(content)]
         if content.lstrip()[:1] == b"<":
             raise wrong_content("GTFS-Realtime, AVL JSON lines or CSV", content)
@@ -53,17 +56,23 @@ def read_positions(path: Path, timezone: ZoneInfo) -> list[PositionBatch]:
 def _json_positions(text: str, path: Path, timezone: ZoneInfo, repairs: Counter[str]) -> list[Position]:
     positions = []
     for line, content in _json_values(text, path):
+        if is_undated(content):
+            repairs[NO_TIME] += 1
+            continue
         try:
             positions += avl_positions(content, timezone, repairs)
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
+    if repairs[NO_TIME] and not positions:
+        raise InputError(f"{path}: no report has a timestamp")
     return positions
 
 
 def _json_values(text: str, path: Path) -> list[tuple[int, object]]:
     """A value on each line, or one that is spread over the whole file."""
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    if not lines[0][1].rstrip().endswith(("}", "]")):
+    first = lines[0][1].strip()
+    if not first.endswith(("}", "]")) and (first.startswith("[") or not lines[-1][1].lstrip().startswith("{")):
         lines = [(1, text)]
     values = []
     for number, line in lines:

@@ -17,15 +17,11 @@ _KINDS = {
 }
 
 
-def is_text(data: bytes) -> bool:
-    return not _CONTROL.search(data, 0, _SNIFFED)
-
-
 def wrong_content(expected: str, data: bytes) -> InputError:
     """Says what arrived instead, and how it starts."""
     if not data.strip():
         return InputError(f"expected {expected}, but it is empty")
-    if not is_text(data):
+    if _CONTROL.search(data, 0, _SNIFFED):
         kind = "a zip" if data.startswith(b"PK\x03\x04") else "binary data, perhaps cut short,"
         return InputError(f"expected {expected}, but got {len(data):,} bytes of {kind} starting {data[:12].hex(' ')}")
     text = " ".join(data[:_SNIFFED].decode("utf-8-sig", errors="replace").split())

@@ -1,0 +1,17 @@
+import pytest
+
+from tests.tracking.scene import Scene, calls, street, town
+
+
+@pytest.fixture
+def scene(tmp_path):
+    return Scene(town(), tmp_path)
+
+
+@pytest.fixture
+def crowd(tmp_path):
+    """200 blocks, each with one trip from A at 08:00 to F at 08:50."""
+    feed = street()
+    for number in range(200):
+        feed.trip(f"t{number}", calls("ABCDEF", "08:00", 10), block=f"b{number}")
+    return Scene(feed, tmp_path)

@@ -1,0 +1,212 @@
+"""Simulated vehicles for a running service: positions and mishaps go to Kafka, and crew notices come back."""
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from itertools import cycle
+
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRecord, TopicPartition
+from pydantic import ValidationError
+
+from reblock.domain.instants import posix
+from reblock.domain.notices import CrewNotice
+from reblock.feeds.positions import AvlReport
+from reblock.planning.network import Network
+from reblock.simulation.morning import Mishap, Mishaps
+from reblock.simulation.vehicles import SimulatedFleet
+from reblock.streaming import clients
+from reblock.streaming.reading import records_to_end
+from reblock.streaming.topics import Topic
+
+# Long enough for the service to have seen the vehicles, and short enough to wait for.
+_FIRST_MISHAP_SECONDS = 30
+_POLL_MS = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Script:
+    """Durations are in simulated seconds."""
+
+    starts_at: int | None = None
+    """Unset, the simulation keeps to the wall clock."""
+    speed: float = 1
+    """Times real time, where `starts_at` is set."""
+    lasts: int | None = None
+    report_interval: int = 10
+    mishap_interval: int = 300
+    """0 for none."""
+    repair_time: int = 1800
+    seed: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Happening:
+    at: int
+    story: str
+
+
+class Traffic:
+    """The vehicles of every service day that is live, so that night trips finish while the next day begins."""
+
+    def __init__(self, network: Network, script: Script, now: int) -> None:
+        self._network, self._script = network, script
+        self._days: dict[date, tuple[SimulatedFleet, Mishaps]] = {}
+        self._kinds = cycle(("breakdown", "breakdown", "delay"))
+        self._kind = next(self._kinds)
+        self._next_mishap = now + min(script.mishap_interval, _FIRST_MISHAP_SECONDS)
+        self._repairs: deque[tuple[int, Mishaps]] = deque()
+        self._roll_over(now)
+
+    def positions(self, now: int) -> list[AvlReport]:
+        """A vehicle with work on two days reports from the earlier, until that is done."""
+        self._roll_over(now)
+        reports = (report for fleet, _ in reversed(self._days.values()) for report in fleet.positions(now))
+        return list({report.vehicle_id: report for report in reports}.values())
+
+    def follow(self, notice: CrewNotice, now: int) -> bool:
+        """False if it is for none of these vehicles."""
+        is_listed = notice.vehicle_id in self._network.resources.vehicles
+        dates = {item.start_date for item in (*notice.changes, *notice.work)}
+        fleets = [
+            fleet
+            for day, (fleet, _) in self._days.items()
+            if day in dates
+            and (notice.vehicle_id in fleet.vehicles or (is_listed and any(w.start_date == day for w in notice.work)))
+        ]
+        for fleet in fleets:
+            fleet.follow(notice, now)
+        return bool(fleets)
+
+    def mishap(self, now: int) -> Mishap | None:
+        """The repair or the mishap that is due. One that finds no vehicle in mid-trip stays due."""
+        if self._repairs and self._repairs[0][0] <= now:
+            return self.repair(now)
+        if not self._script.mishap_interval or now < self._next_mishap:
+            return None
+        for _, mishaps in reversed(self._days.values()):
+            if mishap := mishaps.cause(self._kind, now):
+                if self._kind == "breakdown":
+                    self._repairs.append((now + self._script.repair_time, mishaps))
+                self._kind, self._next_mishap = next(self._kinds), now + self._script.mishap_interval
+                return mishap
+        return None
+
+    def repair(self, now: int) -> Mishap | None:
+        """Brings back the vehicle that has been broken for longest, if there is one."""
+        return self._repairs.popleft()[1].cause("vehicle_restored", now) if self._repairs else None
+
+    def _roll_over(self, now: int) -> None:
+        dates = [day.service_date for day in self._network.timetable.days_at(now)]
+        self._days = {day: self._days.get(day) or self._begin(day) for day in dates}
+
+    def _begin(self, day: date) -> tuple[SimulatedFleet, Mishaps]:
+        fleet = SimulatedFleet(self._network, day, self._script.seed)
+        return fleet, Mishaps(fleet, self._network, self._script.seed + day.toordinal())
+
+
+async def drive(network: Network, script: Script, stopping: asyncio.Event, tell: Callable[[Happening], None]) -> None:
+    """Until the script ends or `stopping` is set. It leaves no vehicle broken down."""
+    kafka = network.settings.kafka
+    if not await _service_has_begun(network, stopping, tell):
+        return
+    async with (
+        clients.started(clients.producer(kafka, linger_ms=5)) as producer,
+        clients.started(clients.consumer(kafka)) as consumer,
+    ):
+        run = _Drive(network, script, producer, consumer, tell)
+        await run.catch_up()
+        await run.play(stopping)
+
+
+async def _service_has_begun(network: Network, stopping: asyncio.Event, tell: Callable[[Happening], None]) -> bool:
+    """Waits for its topics. A broker that made them for our first message would give them the wrong settings."""
+    kafka, has_told = network.settings.kafka, False
+    needed = {topic.named(kafka) for topic in (Topic.AVL_POSITIONS, Topic.DISRUPTIONS, Topic.CREW_NOTICES)}
+    async with clients.started(clients.admin(kafka)) as admin:
+        while not stopping.is_set() and (missing := needed - set(await admin.list_topics())):
+            if not has_told:
+                tell(Happening(int(time.time()), f"Waiting for `reblock serve` to create {min(missing)}."))
+                has_told = True
+            await asyncio.sleep(1)
+    return not stopping.is_set()
+
+
+class _Drive:
+    def __init__(
+        self,
+        network: Network,
+        script: Script,
+        producer: AIOKafkaProducer,
+        consumer: AIOKafkaConsumer,
+        tell: Callable[[Happening], None],
+    ) -> None:
+        self._script, self._producer, self._consumer, self._tell = script, producer, consumer, tell
+        self._kafka, self._key = network.settings.kafka, network.name.encode()
+        self._first = self._now = int(time.time()) if script.starts_at is None else script.starts_at
+        self._traffic = Traffic(network, script, self._now)
+        self._on_duty: bool | None = None
+
+    async def catch_up(self) -> None:
+        """Follows the notices from before this start, each at its own time, and listens on from there."""
+        topic, ends = Topic.CREW_NOTICES.named(self._kafka), {}
+        for number in await self._producer.partitions_for(topic):
+            partition = TopicPartition(topic, number)
+            for notice in self._notices([record async for record in records_to_end(self._consumer, partition)]):
+                if (issued_at := posix(notice.issued_at)) <= self._now:
+                    self._traffic.follow(notice, issued_at)
+            ends[partition] = await self._consumer.position(partition)
+        self._consumer.assign(list(ends))
+        for partition, offset in ends.items():
+            self._consumer.seek(partition, offset)
+
+    async def play(self, stopping: asyncio.Event) -> None:
+        script, began = self._script, self._first if self._script.starts_at is None else time.time()
+        while not stopping.is_set():
+            await self._step()
+            due = self._now + script.report_interval
+            if script.lasts is not None and due > self._first + script.lasts:
+                break
+            await self._listen(began + (due - self._first) / script.speed, stopping)
+            # The wall clock is kept to even after a pause. A replay leaves out no step.
+            if script.starts_at is None:
+                self._now = max(int(time.time()), self._now)
+            elif not stopping.is_set():
+                self._now = due
+        while repair := self._traffic.repair(self._now):
+            await self._report(repair)
+
+    async def _step(self) -> None:
+        reports, topic = self._traffic.positions(self._now), Topic.AVL_POSITIONS.named(self._kafka)
+        await asyncio.gather(*[await self._producer.send(topic, report.to_json(), self._key) for report in reports])
+        if bool(reports) != self._on_duty:
+            self._on_duty = bool(reports)
+            news = f"Vehicles on duty: {len(reports)}." if reports else "The timetable has no vehicle on duty now."
+            self._tell(Happening(self._now, news))
+        if mishap := self._traffic.mishap(self._now):
+            await self._report(mishap)
+
+    async def _report(self, mishap: Mishap) -> None:
+        await self._producer.send_and_wait(Topic.DISRUPTIONS.named(self._kafka), mishap.message, self._key)
+        self._tell(Happening(self._now, mishap.story))
+
+    async def _listen(self, until: float, stopping: asyncio.Event) -> None:
+        """At least once, however far behind the simulation is."""
+        while True:
+            wait_ms = min(max(round((until - time.time()) * 1000), 1), _POLL_MS)
+            for records in (await self._consumer.getmany(timeout_ms=wait_ms)).values():
+                for notice in self._notices(records):
+                    if self._traffic.follow(notice, self._now):
+                        self._tell(Happening(self._now, f"Plan {notice.plan_version}: {notice.text}"))
+            if stopping.is_set() or time.time() >= until:
+                return
+
+    def _notices(self, records: Iterable[ConsumerRecord]) -> Iterable[CrewNotice]:
+        for record in records:
+            if record.key == self._key:
+                try:
+                    yield CrewNotice.model_validate_json(record.value or b"")
+                except ValidationError:
+                    self._tell(Happening(self._now, f"Offset {record.offset} of {record.topic} holds no notice."))

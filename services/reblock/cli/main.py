@@ -14,6 +14,8 @@ from reblock.observability.logs import printable
 COMMANDS = {
     "demo": "Run the whole service in one process, with simulated vehicles and disruptions.",
     "serve": "Run the service on Kafka.",
+    "sample-city": "Write the sample city's timetable and fleet files.",
+    "drive": "Run simulated vehicles against a service on Kafka.",
     "inspect": "Show what was read from a feed.",
     "fleet": "Show the fleet's state from a file of positions.",
     "plan": "Make one recovery plan, without Kafka.",

@@ -1,0 +1,1 @@
+"""The auction algorithms of Li, Mirchandani and Borenstein (2007)."""

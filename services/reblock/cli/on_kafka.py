@@ -9,7 +9,7 @@ from aiokafka.errors import KafkaError
 
 from reblock.domain.errors import InputError
 from reblock.domain.settings.service import KafkaSettings
-from reblock.streaming.probe import kafka_problem
+from reblock.streaming.probe import describe_failure, kafka_problem
 
 Result = TypeVar("Result")
 
@@ -20,8 +20,8 @@ def run_on_kafka(settings: KafkaSettings, work: Callable[[], Awaitable[Result]])
             raise InputError(problem)
         try:
             return await work()
-        except KafkaError as error:
-            raise InputError(f"Kafka at {settings.bootstrap_servers}: {error}") from None
+        except (KafkaError, TimeoutError) as error:
+            raise InputError(await describe_failure(settings, error)) from None
 
     logging.getLogger("aiokafka").setLevel(logging.CRITICAL)
     return asyncio.run(checked())

@@ -1,45 +1,57 @@
 """Creates the topics that are missing, and makes sure that those which exist fit together."""
 
 import asyncio
+from collections.abc import Collection, Sequence
 
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
-from aiokafka.errors import NoError, TopicAlreadyExistsError, for_code
+from aiokafka.errors import NoError, TopicAlreadyExistsError, TopicAuthorizationFailedError, for_code
 
 from reblock.domain.errors import InputError
 from reblock.domain.settings.service import KafkaSettings
 from reblock.streaming import clients
-from reblock.streaming.topics import CO_PARTITIONED, topic_specs
+from reblock.streaming.topics import CO_PARTITIONED, Topic, TopicSpec, topic_specs
 
-_USUAL_REPLICATION = 3
+USUAL_REPLICATION = 3
 
 
-async def ensure_topics(settings: KafkaSettings) -> None:
-    """Raises `InputError` where an administrator has to act."""
-    specs = topic_specs(settings)
+async def ensure_topics(settings: KafkaSettings, topics: Collection[Topic] = tuple(Topic)) -> list[str]:
+    """The names of those that were missing. Raises `InputError` where an administrator has to act."""
+    names = [topic.named(settings) for topic in topics]
     async with clients.started(clients.admin(settings)) as admin:
         existing = set(await admin.list_topics())
-        if missing := [spec for spec in specs if spec.name not in existing]:
-            brokers = len((await admin.describe_cluster())["brokers"])
-            replication = settings.replication or min(brokers, _USUAL_REPLICATION)
-            new = [NewTopic(spec.name, spec.partitions, replication, topic_configs=spec.config) for spec in missing]
-            for name, code, *detail in (await admin.create_topics(new)).topic_errors:
-                if (error := for_code(code)) not in (NoError, TopicAlreadyExistsError):
-                    cause = next(filter(None, detail), error.message)
-                    raise InputError(
-                        f"topic {name} could not be created: {cause}. `reblock topics` lists what is needed"
-                    )
-        counts = await _partition_counts(admin, [spec.name for spec in specs])
-    together = {topic.named(settings): counts[topic.named(settings)] for topic in CO_PARTITIONED}
+        if missing := [spec for spec in topic_specs(settings) if spec.name in names and spec.name not in existing]:
+            await _create(admin, missing, settings)
+        counts = await wait_for_topics(admin, names, 30)
+    together = {topic.named(settings): counts[topic.named(settings)] for topic in CO_PARTITIONED if topic in topics}
     if len(set(together.values())) > 1:
         listed = ", ".join(f"{name} has {count}" for name, count in together.items())
         raise InputError(f"these topics need the same number of partitions, but {listed}")
+    return [spec.name for spec in missing]
 
 
-async def _partition_counts(admin: AIOKafkaAdminClient, names: list[str]) -> dict[str, int]:
-    """A new topic takes a moment to appear."""
-    async with asyncio.timeout(30):
-        while True:
-            counts = {topic["topic"]: len(topic["partitions"]) for topic in await admin.describe_topics()}
-            if all(counts.get(name) for name in names):
-                return counts
-            await asyncio.sleep(0.1)
+async def partition_counts(admin: AIOKafkaAdminClient) -> dict[str, int]:
+    """Of every topic that this user may see. Asking for one by name could make the broker create it, wrongly set up."""
+    return {topic["topic"]: len(topic["partitions"]) for topic in await admin.describe_topics() if topic["partitions"]}
+
+
+async def wait_for_topics(admin: AIOKafkaAdminClient, names: Collection[str], seconds: float | None) -> dict[str, int]:
+    """A new topic takes a moment to appear. Returns `partition_counts`."""
+    async with asyncio.timeout(seconds):
+        while not set(names) <= (counts := await partition_counts(admin)).keys():  # noqa: ASYNC110 (Kafka has no signal)
+            await asyncio.sleep(0.2)
+    return counts
+
+
+async def _create(admin: AIOKafkaAdminClient, specs: Sequence[TopicSpec], settings: KafkaSettings) -> None:
+    brokers = len((await admin.describe_cluster())["brokers"])
+    replication = settings.replication or min(brokers, USUAL_REPLICATION)
+    new = [NewTopic(spec.name, spec.partitions, replication, topic_configs=spec.config) for spec in specs]
+    for name, code, *detail in sorted((await admin.create_topics(new)).topic_errors):
+        if (error := for_code(code)) is TopicAuthorizationFailedError:
+            raise InputError(
+                f"topic {name} is missing or hidden from this user, who may not create it. "
+                "`reblock topics` lists the topics, and with --acls the permissions"
+            )
+        if error not in (NoError, TopicAlreadyExistsError):
+            cause = next(filter(None, detail), error.message).rstrip(".")
+            raise InputError(f"topic {name} could not be created: {cause}. `reblock topics` lists what is needed")

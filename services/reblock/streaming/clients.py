@@ -1,15 +1,19 @@
 """The one place where Kafka clients are made, so that all of them connect alike."""
 
 import asyncio
+import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.conn import collect_hosts
 from aiokafka.errors import KafkaError
 
+from reblock.domain.errors import InputError
 from reblock.domain.settings.service import KafkaSettings
+from reblock.streaming.security import security_options
 
 Client = TypeVar("Client", AIOKafkaConsumer, AIOKafkaProducer, AIOKafkaAdminClient)
 
@@ -18,8 +22,28 @@ SESSION_TIMEOUT_MS = 6000
 _CLOSE_SECONDS = 5
 
 
+class Address(NamedTuple):
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+
+def bootstrap_addresses(settings: KafkaSettings) -> list[Address]:
+    """Raises `InputError`, without quoting the setting: one that is written as a URL may hold a password."""
+    try:
+        addresses = [Address(*found[:2]) for found in collect_hosts(settings.bootstrap_servers, randomize=False)]
+    except ValueError:
+        addresses = []
+    if not addresses or not all(re.fullmatch(r"[\w.:%-]+", host) and 0 < port < 2**16 for host, port in addresses):
+        raise InputError("kafka.bootstrap_servers: write HOST:PORT, or several with commas between, and nothing else")
+    return addresses
+
+
 def connection(settings: KafkaSettings) -> dict[str, Any]:
-    return {"bootstrap_servers": settings.bootstrap_servers, "client_id": "reblock", "request_timeout_ms": 15_000}
+    basics = {"bootstrap_servers": settings.bootstrap_servers, "client_id": "reblock", "request_timeout_ms": 15_000}
+    return basics | security_options(settings)
 
 
 def consumer(settings: KafkaSettings, *topics: str, **options: Any) -> AIOKafkaConsumer:

@@ -1,14 +1,19 @@
 """Settings for the running service."""
 
-from typing import Literal
+from pathlib import Path
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, SecretStr
 
 from reblock.domain.settings.base import Section
+
+_AnyCase = BeforeValidator(lambda value: value.upper() if isinstance(value, str) else value)
 
 
 class KafkaSettings(Section):
     """The brokers and the topics."""
+
+    # Settings are stored in the journal. What says how to log in is left out of it, by `exclude`.
 
     bootstrap_servers: str = "127.0.0.1:9092"
     """`HOST:PORT`, or several with commas between."""
@@ -22,6 +27,32 @@ class KafkaSettings(Section):
     """Of each topic that reblock creates."""
     max_message_bytes: int = Field(default=16 * 2**20, ge=2**20)
     """The size limit of each topic that reblock creates."""
+    security_protocol: Annotated[Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"], _AnyCase] = Field(
+        default="PLAINTEXT", exclude=True
+    )
+    """That of the brokers' listener. `SSL` and `SASL_SSL` use TLS."""
+    ssl_ca_file: Path | None = Field(default=None, exclude=True)
+    """The authorities to trust, as PEM. Unset, they are the system's."""
+    ssl_check_hostname: bool = Field(default=True, exclude=True)
+    """Whether a broker's certificate must name its host. It must be trusted either way."""
+    ssl_certificate_file: Path | None = Field(default=None, exclude=True)
+    """The client's certificate and its chain, as PEM, for brokers that ask for one."""
+    ssl_key_file: Path | None = Field(default=None, exclude=True)
+    """Its private key, as PEM, unless that is in the same file."""
+    ssl_key_password: SecretStr | None = Field(default=None, exclude=True)
+    """For a key that is encrypted. Give it in the environment."""
+    ssl_key_password_file: Path | None = Field(default=None, exclude=True)
+    """A file that holds it instead."""
+    sasl_mechanism: Annotated[Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] | None, _AnyCase] = Field(
+        default=None, exclude=True
+    )
+    """Needed with `SASL_SSL` and `SASL_PLAINTEXT`."""
+    sasl_username: str | None = Field(default=None, exclude=True)
+    """Needed with them too."""
+    sasl_password: SecretStr | None = Field(default=None, exclude=True)
+    """Give it in the environment."""
+    sasl_password_file: Path | None = Field(default=None, exclude=True)
+    """A file that holds it instead."""
 
 
 class ServiceSettings(Section):

@@ -1,0 +1,129 @@
+"""The bridge: polls positions at a URL into Kafka, until the process is told to stop."""
+
+import asyncio
+import logging
+import signal
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from random import Random
+
+from aiokafka import AIOKafkaProducer
+from aiokafka.errors import KafkaError
+from prometheus_client import Counter, Gauge, Histogram
+
+from reblock.bridge.endpoint import Endpoint
+from reblock.bridge.fetching import Download, Fetcher, FetchError, open_session
+from reblock.bridge.pacing import Pace
+from reblock.domain.settings import Settings
+from reblock.domain.settings.service import KafkaSettings
+from reblock.feeds.positions import decode_avl, decode_gtfs_realtime
+from reblock.observability.readiness import Readiness
+from reblock.runtime.http import serving
+from reblock.streaming import clients
+from reblock.streaming.admin import ensure_topics
+from reblock.streaming.probe import describe_failure, kafka_problem
+from reblock.streaming.topics import Topic
+
+_log = logging.getLogger(__name__)
+
+# Declared here, so that no other role shows a time of zero for them.
+POLLS = Counter("reblock_bridge_polls", "Polls of the feed, by what became of them.", ["outcome"])
+POLL_SECONDS = Histogram("reblock_bridge_poll_seconds", "The time that it takes to fetch and check the feed.")
+PUBLISHED_BYTES = Counter("reblock_bridge_published_bytes", "Before compression.")
+LAST_SUCCESS = Gauge("reblock_bridge_last_success_timestamp_seconds", "When Kafka last had what the feed had.")
+LAST_CHANGE = Gauge("reblock_bridge_last_change_timestamp_seconds", "When a new body was last published.")
+
+FORMATS = {"gtfs-rt": (Topic.GTFS_RT_POSITIONS, decode_gtfs_realtime), "avl": (Topic.AVL_POSITIONS, decode_avl)}
+
+_KAFKA, _FEED = "kafka", "feed"
+_PUBLISH_SECONDS = 10
+_PROBE_AGAIN_SECONDS = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Polling:
+    endpoint: Endpoint
+    format: str
+    network: str | None
+    interval: float
+    timeout: float
+
+
+async def run_bridge(settings: Settings, polling: Polling) -> None:
+    """Raises `InputError` for what no retry can mend."""
+    readiness, kafka = Readiness(_KAFKA, _FEED), settings.kafka
+    topic, read = FORMATS[polling.format]
+    for outcome in ("published", "unchanged", "failed"):
+        POLLS.labels(outcome)
+    async with open_session(polling.timeout) as session, serving(settings.service, readiness):
+        fetcher = Fetcher(session, polling.endpoint, read, kafka.max_message_bytes)
+        running = asyncio.ensure_future(_Bridge(kafka, topic, polling, fetcher, readiness).run())
+        for number in (signal.SIGTERM, signal.SIGINT):
+            asyncio.get_running_loop().add_signal_handler(number, running.cancel)
+        _log.info("polling %s every %g s into %s", polling.endpoint, polling.interval, topic.named(kafka))
+        # Cancelling closes the producer, which first delivers what it holds.
+        with suppress(asyncio.CancelledError):
+            await running
+        _log.info("stopped")
+
+
+class _Bridge:
+    def __init__(
+        self, kafka: KafkaSettings, topic: Topic, polling: Polling, fetcher: Fetcher, readiness: Readiness
+    ) -> None:
+        self._kafka, self._topic, self._fetcher, self._readiness = kafka, topic, fetcher, readiness
+        self._key = polling.network.encode(errors="replace") if polling.network else None
+        self._pace = Pace(polling.interval, Random())
+
+    async def run(self) -> None:
+        """While Kafka is away the feed is left alone: old positions are not worth queueing."""
+        while True:
+            if (problem := await kafka_problem(self._kafka)) is not None:
+                self._readiness.failing(_KAFKA, problem)
+                await asyncio.sleep(_PROBE_AGAIN_SECONDS)
+                continue
+            try:
+                await ensure_topics(self._kafka, [self._topic])
+                async with clients.started(clients.producer(self._kafka, compression_type="gzip")) as producer:
+                    await self._poll_while_kafka_answers(producer)
+            except (KafkaError, OSError) as error:
+                POLLS.labels("failed").inc()
+                self._readiness.failing(_KAFKA, await describe_failure(self._kafka, error))
+                await asyncio.sleep(self._pace.after_failure())
+
+    async def _poll_while_kafka_answers(self, producer: AIOKafkaProducer) -> None:
+        while True:
+            began, download = time.monotonic(), None
+            try:
+                with POLL_SECONDS.time():
+                    download = await self._fetcher.fetch()
+            except FetchError as error:
+                POLLS.labels("failed").inc()
+                self._readiness.failing(_FEED, str(error))
+                wait = self._pace.after_failure(error.retry_after)
+            else:
+                self._readiness.ready(_FEED)
+                if download is not None:
+                    await self._publish(producer, download)
+                POLLS.labels("unchanged" if download is None else "published").inc()
+                LAST_SUCCESS.set_to_current_time()
+                wait = self._pace.after_success(time.monotonic() - began)
+            # With nothing to publish, only a probe can show that Kafka is still there.
+            problem = None if download else await kafka_problem(self._kafka)
+            if problem is None:
+                self._readiness.ready(_KAFKA)
+            else:
+                self._readiness.failing(_KAFKA, problem)
+            await asyncio.sleep(wait)
+            if problem is not None:
+                return
+
+    async def _publish(self, producer: AIOKafkaProducer, download: Download) -> None:
+        # With no key, a producer would scatter the snapshots over the partitions, and so out of order.
+        partition = None if self._key else 0
+        async with asyncio.timeout(_PUBLISH_SECONDS):
+            await producer.send_and_wait(self._topic.named(self._kafka), download.body, self._key, partition)
+        self._fetcher.passed_on(download)
+        PUBLISHED_BYTES.inc(len(download.body))
+        LAST_CHANGE.set_to_current_time()

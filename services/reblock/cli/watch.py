@@ -1,0 +1,111 @@
+"""`reblock watch`: follows plans as they are published."""
+
+import argparse
+import asyncio
+import sys
+
+import orjson
+from aiokafka import ConsumerRecord
+from pydantic import ValidationError
+
+from reblock.bridge.following import follow
+from reblock.cli import options
+from reblock.cli.on_kafka import run_on_kafka
+from reblock.cli.output import print_line, print_note
+from reblock.cli.plan_tables import print_alternatives, print_plan
+from reblock.domain.errors import describe
+from reblock.domain.model import Document
+from reblock.domain.notices import CrewNotice
+from reblock.domain.plans import Alternatives, Plan
+from reblock.domain.records import DeadLetter
+from reblock.domain.settings.service import KafkaSettings
+from reblock.streaming.probe import kafka_problem
+from reblock.streaming.topics import Topic
+
+_MODELS: dict[Topic, type[Document]] = {
+    Topic.PLANS: Plan,
+    Topic.CREW_NOTICES: CrewNotice,
+    Topic.ALTERNATIVES: Alternatives,
+    Topic.DEAD_LETTERS: DeadLetter,
+}
+_PROBE_INTERVAL_SECONDS = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--network", metavar="NAME", help="default: every network")
+    for flag, topic in (
+        ("--notices", Topic.CREW_NOTICES),
+        ("--alternatives", Topic.ALTERNATIVES),
+        ("--dead-letters", Topic.DEAD_LETTERS),
+    ):
+        parser.add_argument(flag, dest="topics", action="append_const", const=topic, help=f"follow {topic.value} too")
+    parser.add_argument("--from-start", action="store_true", help="start with all that Kafka still holds")
+    parser.add_argument("--once", action="store_true", help="print what there is now, and exit")
+    options.add_kafka(parser)
+    options.add_settings(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    kafka = options.settings_from(arguments, ("kafka.bootstrap_servers", arguments.kafka)).kafka
+    topics, screen = [Topic.PLANS, *(arguments.topics or ())], _Screen(arguments.json)
+
+    async def watch() -> None:
+        outages = asyncio.ensure_future(_tell_of_outages(kafka))
+        try:
+            async for topic, record in follow(
+                kafka, topics, arguments.network, print_note, history=arguments.from_start, for_ever=not arguments.once
+            ):
+                screen.show(topic, record)
+                sys.stdout.flush()
+        finally:
+            outages.cancel()
+
+    run_on_kafka(kafka, watch)
+
+
+async def _tell_of_outages(kafka: KafkaSettings) -> None:
+    """A consumer retries in silence, which would look like a quiet day."""
+    known = None
+    while True:
+        await asyncio.sleep(_PROBE_INTERVAL_SECONDS)
+        if (problem := await kafka_problem(kafka)) != known:
+            print_note("Kafka answers again." if problem is None else f"Waiting for Kafka: {problem}.")
+        known = problem
+
+
+class _Screen:
+    def __init__(self, as_json: bool) -> None:
+        self._as_json = as_json
+        self._plans: dict[str, Plan] = {}
+
+    def show(self, topic: Topic, record: ConsumerRecord) -> None:
+        try:
+            message = _MODELS[topic].model_validate_json(record.value or b"")
+        except ValidationError as error:
+            print_note(f"Skipped offset {record.offset} of {record.topic}: {describe(error)}")
+            return
+        if self._as_json:
+            # As it was published, with any fields that are newer than this release.
+            print(orjson.dumps(orjson.loads(record.value)).decode())
+        else:
+            self._describe(message)
+
+    def _describe(self, message: Document) -> None:
+        match message:
+            case Plan():
+                if self._plans:
+                    print_line()
+                print_plan(message, since=self._plans.get(message.network))
+                self._plans[message.network] = message
+            case CrewNotice():
+                print_line(f"Notice of plan {message.plan_version}: {message.text}")
+            case Alternatives():
+                print_line()
+                print_line(f"Alternatives for {message.network}, as of {message.as_of:%H:%M:%S}", "bold")
+                if message.error is None:
+                    print_alternatives(message)
+                else:
+                    print_line(f"There are none: {message.error}")
+            case DeadLetter():
+                place = f"{message.topic}, partition {message.partition}, offset {message.offset}"
+                print_line(f"Refused: {place}: {message.reason}", "red")

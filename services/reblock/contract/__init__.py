@@ -1,0 +1,1 @@
+"""What other people rely on, written out from the code: schemas, topics, permissions and settings."""

@@ -1,0 +1,70 @@
+"""The Kafka ACLs that each role and command needs."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from reblock.domain.settings.service import KafkaSettings
+from reblock.streaming.topics import LANES, Topic
+
+Operation = Literal["Describe", "Read", "Write"]
+
+POSITIONS = (Topic.GTFS_RT_POSITIONS, Topic.AVL_POSITIONS)
+REPORTS = (Topic.DISRUPTIONS, Topic.COMMANDS, Topic.ASSIGNMENTS)
+WATCHED = (Topic.PLANS, Topic.CREW_NOTICES, Topic.ALTERNATIVES, Topic.DEAD_LETTERS)
+OUTPUTS = (*WATCHED, Topic.FLEET, Topic.METRICS)
+
+
+@dataclass(frozen=True, slots=True)
+class Grant:
+    operation: Operation
+    resource: Literal["topic", "group", "transactional-id"]
+    names: tuple[str, ...]
+    """Without the deployment's prefix."""
+    prefixed: bool = False
+    """It covers every name that starts so."""
+
+    def named(self, settings: KafkaSettings) -> list[str]:
+        return [settings.topic_prefix + name for name in self.names]
+
+
+def _topics(operation: Operation, *topics: Topic) -> Grant:
+    return Grant(operation, "topic", tuple(topic.value for topic in topics))
+
+
+# Every role checks at its start that all the topics are there.
+_SEES_TOPICS = Grant("Describe", "topic", ("",), prefixed=True)
+
+GRANTS: dict[str, tuple[Grant, ...]] = {
+    "ingest": (
+        _SEES_TOPICS,
+        _topics("Read", *POSITIONS, *REPORTS),
+        _topics("Write", Topic.EVENTS, Topic.POSITION_EVENTS),
+        Grant("Read", "group", ("ingest-",), prefixed=True),
+    ),
+    "coordinator": (
+        _SEES_TOPICS,
+        _topics("Read", *LANES, Topic.STATE, Topic.TIMETABLES),
+        _topics("Write", *OUTPUTS, Topic.SOLVE_REQUESTS, Topic.STATE, Topic.JOURNAL, Topic.TIMETABLES),
+        Grant("Read", "group", ("coordinators", "coordinator-progress")),
+        Grant("Write", "transactional-id", ("coordinator-",), prefixed=True),
+    ),
+    "worker": (
+        _SEES_TOPICS,
+        _topics("Read", Topic.SOLVE_REQUESTS),
+        _topics("Write", Topic.SOLVE_RESULTS),
+        Grant("Read", "group", ("workers",)),
+    ),
+    "bridge": (_topics("Write", *POSITIONS),),
+    "send": (_topics("Write", *REPORTS),),
+    "watch": (_topics("Read", *WATCHED),),
+    "replay": (_topics("Read", Topic.PLANS, Topic.JOURNAL, *LANES, Topic.TIMETABLES),),
+}
+
+
+def permission_rows(settings: KafkaSettings) -> list[tuple[str, str, str, list[str]]]:
+    """Who, operation, resource and names, for a person to read. A `*` marks a prefix."""
+    return [
+        (who, grant.operation, grant.resource, [name + "*" * grant.prefixed for name in grant.named(settings)])
+        for who, grants in GRANTS.items()
+        for grant in grants
+    ]

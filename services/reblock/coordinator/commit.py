@@ -1,10 +1,12 @@
 """The one transaction that makes a coordinator's work real."""
 
 import asyncio
+import logging
 from collections.abc import Awaitable, Mapping
-from zlib import crc32
+from zlib import compress, crc32
 
 from aiokafka import AIOKafkaProducer, TopicPartition
+from aiokafka.errors import MessageSizeTooLargeError
 from aiokafka.structs import RecordMetadata
 
 from reblock.coordinator.ledger import Ledger
@@ -18,8 +20,10 @@ from reblock.domain.records import DeadLetter, HealthRecord, SolveRecord
 from reblock.domain.settings.service import KafkaSettings
 from reblock.observability import metrics
 from reblock.solvers.requests import SolveRequest
-from reblock.streaming.parcels import pieces
+from reblock.streaming.parcels import PIECE_BYTES, pieces
 from reblock.streaming.topics import Topic
+
+_log = logging.getLogger(__name__)
 
 CHECKPOINT_HEADER = "reblock-checkpoint"
 """On each plan: the journal's partition and the offset from which a replay rebuilds it."""
@@ -34,23 +38,36 @@ TOPICS: Mapping[type, Topic] = {
     DeadLetter: Topic.DEAD_LETTERS,
 }
 
+# No later message rests on these, so one that is too large for a broker is left out, and stops nothing.
+_DISPENSABLE = (FleetReport, HealthRecord, DeadLetter)
+# By then the broker has aborted the transaction.
+_PATIENCE_SECONDS = 60
+
 Delivery = Awaitable[RecordMetadata]
 
 
 class Committer:
-    def __init__(self, producer: AIOKafkaProducer, settings: KafkaSettings, partition: int) -> None:
+    def __init__(self, producer: AIOKafkaProducer, settings: KafkaSettings, partition: int, state_pieces: int) -> None:
         self._producer, self._settings, self._partition = producer, settings, partition
+        self._state_pieces = state_pieces
         self._checkpoint_offset = 0
 
     async def commit(self, ledger: Ledger, checkpoint: bytes | None = None) -> None:
         """All of it, or none. After any failure the ledger is ahead of Kafka, and must be thrown away."""
+        try:
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                await self._transact(ledger, checkpoint)
+        except MessageSizeTooLargeError:
+            topics = " or ".join(topic.named(self._settings) for topic in (Topic.PLANS, Topic.ALTERNATIVES))
+            raise MessageSizeTooLargeError(f"raise max.message.bytes of {topics}; nothing is lost meanwhile") from None
+
+    async def _transact(self, ledger: Ledger, checkpoint: bytes | None) -> None:
         # 1. Begin. A coordinator that has been replaced is refused from here on.
         await self._producer.begin_transaction()
         # 2. The journal: where a replay can start, and the order in which the lanes were applied.
         if checkpoint is not None:
-            self._checkpoint_offset = (
-                await (await self._send_stored(Topic.JOURNAL, checkpoint, "checkpoint"))[0]
-            ).offset
+            first_piece, *_ = await asyncio.gather(*await self._send_stored(Topic.JOURNAL, checkpoint, "checkpoint"))
+            self._checkpoint_offset = first_piece.offset
         deliveries = await self._send_stored(Topic.JOURNAL, encode(JournalEntry(ledger.steps)), "steps")
         # 3. The outputs.
         for network, output in ledger.outputs:
@@ -58,6 +75,7 @@ class Committer:
         # 4. The state, which includes how far each lane has been read.
         snapshot = encode(ledger.snapshot)
         state = await self._send_stored(Topic.STATE, snapshot, "snapshot")
+        deliveries += await self._erase_state_from(len(state))
         first_piece, *_ = await asyncio.gather(*state, *deliveries)
         # 5. The offsets, for lag monitors, and so that a successor finds this snapshot at once.
         offsets = {Topic(lane): offset for lane, offset in ledger.snapshot.offsets.items()}
@@ -79,14 +97,23 @@ class Committer:
             for number, (value, headers) in enumerate(pieces(content, kind=kind))
         ]
 
+    async def _erase_state_from(self, count: int) -> list[Delivery]:
+        """Compaction would keep the last pieces of a snapshot that was larger than this one for ever."""
+        topic, unused, self._state_pieces = Topic.STATE.named(self._settings), range(count, self._state_pieces), count
+        return [await self._producer.send(topic, None, b"%d" % number, self._partition) for number in unused]
+
     async def _send_output(self, network: str, output: Output) -> list[Delivery]:
         key = network.encode() or None
         if isinstance(output, SolveRequest):
             return await self._send_request(output)
         origin = f"{self._partition}:{self._checkpoint_offset}".encode()
         headers = [(CHECKPOINT_HEADER, origin)] if isinstance(output, Plan) else []
-        topic = TOPICS[type(output)].named(self._settings)
-        return [await self._producer.send(topic, output.to_json(), key, headers=headers)]
+        topic, value = TOPICS[type(output)].named(self._settings), output.to_json()
+        if isinstance(output, _DISPENSABLE) and len(value) > PIECE_BYTES and len(compress(value)) > PIECE_BYTES:
+            _log.error("left out a message of %d bytes for %s", len(value), topic, extra={"network": network})
+            metrics.ERRORS.labels("coordinator").inc()
+            return []
+        return [await self._producer.send(topic, value, key, headers=headers)]
 
     async def _send_request(self, request: SolveRequest) -> list[Delivery]:
         """Spread over the partitions, so that one network can use every worker, and a retry may find another."""

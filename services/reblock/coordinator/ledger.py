@@ -7,7 +7,7 @@ from typing import Annotated
 from aiokafka import ConsumerRecord
 from pydantic import Field, TypeAdapter, ValidationError
 
-from reblock.coordinator.events import Event, Incoming, Received, Refused, Solved, Source
+from reblock.coordinator.events import Event, Incoming, Received, Refused, Resumed, Solved, Source
 from reblock.coordinator.guard import guarded_step
 from reblock.coordinator.snapshot import OwnEvent, Passed, Snapshot, Stretch
 from reblock.coordinator.state import Output
@@ -16,7 +16,10 @@ from reblock.observability import metrics
 from reblock.planning.network import Network
 from reblock.solvers.requests import SolveResult
 from reblock.streaming.parcels import Assembler
-from reblock.streaming.topics import Topic
+from reblock.streaming.topics import LANES, Topic
+
+_LONGEST_KEY = 400
+_LONGEST_CAUSE = 2000
 
 
 class Ledger:
@@ -26,40 +29,42 @@ class Ledger:
         self.outputs: list[tuple[str, Output]] = []
         """With their networks. Like `steps`, these pile up until they are committed."""
         self.steps: list[Stretch | OwnEvent] = []
-        self._assemblers = {lane: Assembler() for lane in Topic}
+        self._assemblers = {lane: Assembler() for lane in LANES}
 
-    def read(self, lane: Topic, record: ConsumerRecord) -> Event | None:
-        """Applies a lane's next message. Returns its event, unless that is incomplete, unreadable or a repeat."""
+    def read(self, lane: Topic, record: ConsumerRecord) -> list[Event]:
+        """Applies a lane's next message, and returns those of its events that were no repeats."""
         last = self.steps[-1] if self.steps else None
         if isinstance(last, Stretch) and last.lane == lane:
             last.last_offset = record.offset
         else:
             self.steps.append(Stretch(lane.value, record.offset, record.offset))
         self.snapshot.offsets[lane.value] = record.offset + 1
-        name = (record.key or b"").decode(errors="replace")
+        name = network_named_by(record)
         try:
             parcel = self._assemblers[lane].add(record.value or b"", record.headers, record.offset)
-            if parcel is None:
-                return None
-            event = _parse(lane, parcel.value)
+            events = [] if parcel is None else _parse(lane, parcel.value)
         except ValueError as error:
-            cause = describe(error) if isinstance(error, ValidationError) else str(error)
+            cause = (describe(error) if isinstance(error, ValidationError) else str(error))[:_LONGEST_CAUSE]
             source = Source(topic=record.topic, partition=record.partition, offset=record.offset)
             self.outputs.append((name, source.holding(record.value or b"").dead_letter(f"it is no event: {cause}")))
-            return None
-        if isinstance(event, Received) and not self._is_new(event.source):
-            metrics.REPEATS.inc()
-            return None
-        if name in self.networks:
-            self._step([name], event)
-        elif isinstance(event, Received):
-            reason = event.reason if isinstance(event, Refused) else f"the coordinator serves no network {name!r}"
-            self.outputs.append((name, event.source.dead_letter(reason)))
-        return event
+            return []
+        new = [event for event in events if not isinstance(event, Received) or self._is_new(name, event.source)]
+        if len(new) < len(events):
+            metrics.REPEATS.inc(len(events) - len(new))
+        for event in new:
+            if name in self.networks:
+                self._step([name], event)
+            elif isinstance(event, Received):
+                reason = event.reason if isinstance(event, Refused) else f"the coordinator serves no network {name!r}"
+                self.outputs.append((name, event.source.dead_letter(reason)))
+        return new
 
     def apply(self, event: Event, network: str | None = None) -> None:
         """Applies an event of the coordinator's own making, to one network or to all."""
         self.steps.append(OwnEvent(event, network))
+        if isinstance(event, Resumed):
+            # A replay starts here, and would not have the pieces from before.
+            self._assemblers = {lane: Assembler() for lane in LANES}
         self._step(list(self.networks) if network is None else [network], event)
 
     def _step(self, names: Sequence[str], event: Event) -> None:
@@ -68,20 +73,24 @@ class Ledger:
             stored.state, outputs = guarded_step(stored.state, event, self.networks[name])
             self.outputs += [(name, output) for output in outputs]
 
-    def _is_new(self, source: Source) -> bool:
-        """A lower offset with a newer timestamp is no repeat: its topic has been made afresh."""
-        name = f"{source.topic}/{source.partition}"
-        passed = self.snapshot.passed.get(name, Passed(-1, 0, 0))
+    def _is_new(self, network: str, source: Source) -> bool:
+        """Ingest keeps each network's order. A lower offset with a newer timestamp means a topic made afresh."""
+        name = f"{source.topic}/{source.partition}/{network}"
+        passed = self.snapshot.passed.get(name) or Passed(-1, 0, 0)
         if (source.offset, source.part) <= (passed.offset, passed.part) and source.timestamp <= passed.timestamp:
             return False
         self.snapshot.passed[name] = Passed(source.offset, source.part, max(source.timestamp, passed.timestamp))
         return True
 
 
-def _parse(lane: Topic, value: bytes) -> Event:
+def network_named_by(record: ConsumerRecord) -> str:
+    return str((record.key or b"")[:_LONGEST_KEY].decode(errors="replace"))
+
+
+def _parse(lane: Topic, value: bytes) -> list[Event]:
     if lane is Topic.SOLVE_RESULTS:
-        return Solved(result=SolveResult.model_validate_json(value))
-    return _incoming().validate_json(value)
+        return [Solved(result=SolveResult.model_validate_json(value))]
+    return [_incoming().validate_json(line) for line in value.removesuffix(b"\n").split(b"\n")]
 
 
 @cache

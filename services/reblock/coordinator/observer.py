@@ -3,11 +3,9 @@
 import logging
 import time
 from collections import Counter
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Iterable, Sequence
 from typing import get_args
 
-from reblock.coordinator.editions import Edition, Tenure
 from reblock.coordinator.events import DisruptionReported, Event
 from reblock.coordinator.state import NetworkState, Output
 from reblock.domain.notices import CrewNotice
@@ -18,13 +16,14 @@ from reblock.observability import metrics
 _log = logging.getLogger(__name__)
 
 _MOST_TIMED = 10_000
+_MOST_DEAD_LETTERS_LOGGED = 10
 _SUSPICIONS = ("standing", "silent")
 
 
 class Observer:
-    def __init__(self, networks: Sequence[str]) -> None:
-        self._networks = networks
-        self._sent_at: dict[str, float] = {}
+    def __init__(self, networks: Sequence[str], partition: int) -> None:
+        self._networks, self._partition = networks, partition
+        self._sent_at: dict[tuple[str, str], float] = {}
         self._stale: set[str] = set()
         self._suspected: dict[str, set[tuple[str, str]]] = {name: set() for name in networks}
 
@@ -39,38 +38,36 @@ class Observer:
         for trigger in get_args(Trigger):
             metrics.PLANS.labels(network, trigger)
 
-    def timetable_changed(self, network: str, tenures: Sequence[Tenure], newest: Edition) -> None:
-        last, context = tenures[-1], {"network": network}
-        if last.edition_id != newest.id:
-            _log.warning(
-                "timetable %s has no service to come, so the old one stays", newest.timetable.version, extra=context
-            )
-        else:
-            since = "now" if last.since == date.min else f"service day {last.since}"
-            _log.info("timetable %s governs from %s", newest.timetable.version, since, extra=context)
+    def read(self, network: str, events: Iterable[Event]) -> None:
+        for event in events:
+            if isinstance(event, DisruptionReported):
+                self._sent_at[network, event.report.id] = event.source.timestamp / 1000
+                if len(self._sent_at) > _MOST_TIMED:
+                    del self._sent_at[next(iter(self._sent_at))]
 
-    def read(self, event: Event | None) -> None:
-        if isinstance(event, DisruptionReported):
-            self._sent_at[event.report.id] = event.source.timestamp / 1000
-            if len(self._sent_at) > _MOST_TIMED:
-                del self._sent_at[next(iter(self._sent_at))]
-
-    def published(self, network: str, output: Output) -> None:
-        match output:
-            case Plan():
-                self._plan(output)
-            case CrewNotice():
-                metrics.NOTICES.labels(network).inc()
-            case SolveRecord():
-                self._solve(output)
-            case HealthRecord():
-                self._health(output)
-            case DeadLetter():
-                metrics.DEAD_LETTERS.labels(output.topic).inc()
-                place = f"{output.topic}, partition {output.partition}, offset {output.offset}"
-                _log.warning("dead letter (%s): %s", place, output.reason, extra={"network": network or None})
+    def published(self, outputs: Sequence[tuple[str, Output]]) -> None:
+        """What one transaction has committed, with its networks."""
+        dead_letters = 0
+        for network, output in outputs:
+            match output:
+                case Plan():
+                    self._plan(output)
+                case CrewNotice():
+                    metrics.NOTICES.labels(network).inc()
+                case SolveRecord():
+                    self._solve(output)
+                case HealthRecord():
+                    self._health(output)
+                case DeadLetter():
+                    metrics.DEAD_LETTERS.labels(output.topic).inc()
+                    if (dead_letters := dead_letters + 1) <= _MOST_DEAD_LETTERS_LOGGED:
+                        place = f"{output.topic}, partition {output.partition}, offset {output.offset}"
+                        _log.warning("dead letter (%s): %s", place, output.reason, extra={"network": network or None})
+        if dead_letters > _MOST_DEAD_LETTERS_LOGGED:
+            _log.warning("%d more dead letters", dead_letters - _MOST_DEAD_LETTERS_LOGGED)
 
     def close(self) -> None:
+        metrics.STATE_BYTES.remove(self._partition)
         for network in self._networks:
             metrics.OWNED.labels(network).set(0)
             for gauge in metrics.OF_ONE_NETWORK:
@@ -105,7 +102,7 @@ class Observer:
         if record.plan_version is not None:
             metrics.CANCELLATIONS_AVOIDED.labels(network).inc(max(record.cancellations_avoided or 0, 0))
             metrics.DISRUPTIONS.labels(network).inc(len(record.disruptions))
-            for sent_at in filter(None, (self._sent_at.pop(name, None) for name in record.disruptions)):
+            for sent_at in filter(None, (self._sent_at.pop((network, name), None) for name in record.disruptions)):
                 metrics.TIME_TO_PLAN.labels(network).observe(max(time.time() - sent_at, 0))
 
     def _health(self, record: HealthRecord) -> None:

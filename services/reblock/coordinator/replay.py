@@ -38,7 +38,8 @@ async def replay(settings: KafkaSettings, network: str, version: int | None) -> 
         async def reader() -> AIOKafkaConsumer:
             return await stack.enter_async_context(clients.started(clients.consumer(settings)))
 
-        journal = parcels_to_end(await reader(), TopicPartition(Topic.JOURNAL.named(settings), partition), offset)
+        place = TopicPartition(Topic.JOURNAL.named(settings), partition)
+        journal = parcels_to_end(await reader(), place, ["checkpoint", "steps"], offset)
         first = await anext(journal, None)
         if first is None or first.first_offset != offset:
             raise gone
@@ -90,8 +91,9 @@ async def _ledger_at(checkpoint: Checkpoint, settings: KafkaSettings) -> Ledger:
 async def _find_plan(settings: KafkaSettings, network: str, version: int | None) -> tuple[Plan, int, int]:
     """The plan, and the journal's partition and offset for it."""
     topic, found = Topic.PLANS.named(settings), None
-    async with clients.started(clients.consumer(settings, topic)) as subscriber:
-        partitions = subscriber.partitions_for_topic(topic)
+    # Asking for the topic by name could make the broker create it.
+    async with clients.started(clients.admin(settings)) as admin:
+        partitions = next((each["partitions"] for each in await admin.describe_topics() if each["topic"] == topic), ())
     if not partitions:
         raise InputError(f"there is no topic {topic}")
     async with clients.started(clients.consumer(settings)) as consumer:

@@ -3,8 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from functools import partial
+from dataclasses import dataclass, field
 
 from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, TopicPartition
 from aiokafka.partitioner import DefaultPartitioner
@@ -15,6 +14,7 @@ from reblock.coordinator.owner import own_partition
 from reblock.coordinator.store import Library
 from reblock.domain.settings import Settings
 from reblock.streaming import clients
+from reblock.streaming.reading import poll
 from reblock.streaming.topics import Topic
 
 _log = logging.getLogger(__name__)
@@ -41,6 +41,14 @@ class _Assignments(ConsumerRebalanceListener):  # type: ignore[misc]
         self.partitions = {each.partition for each in assigned}
 
 
+@dataclass(slots=True)
+class _Ownership:
+    stop: asyncio.Event = field(default_factory=asyncio.Event)
+    loaded: asyncio.Event = field(default_factory=asyncio.Event)
+    has_ended: bool = False
+    failure: Exception | None = None
+
+
 async def run_coordinator(
     settings: Settings, networks: Sequence[ServedNetwork], stopping: asyncio.Event, on_ready: Callable[[], None]
 ) -> None:
@@ -52,32 +60,44 @@ async def run_coordinator(
     )
     assignments = _Assignments(member)
     member.subscribe([events], listener=assignments)
-    owners: dict[int, asyncio.Event] = {}
-    loading: set[int] = set()
+    owned: dict[int, _Ownership] = {}
+
+    async def own(partition: int, ownership: _Ownership) -> None:
+        try:
+            partitions = len(member.partitions_for_topic(events))
+            its_own = [each for each in networks if partition_of(each.spec.name, partitions) == partition]
+            await own_partition(partition, partitions, its_own, settings, library, ownership.stop, ownership.loaded.set)
+        except Exception as error:
+            ownership.failure = error
+        ownership.has_ended = True
+
     async with clients.started(member), asyncio.TaskGroup() as tasks:
         while not stopping.is_set():
             # It reads nothing, but a member that stops polling is thrown out, and errors surface here.
-            with suppress(TimeoutError):
-                await asyncio.wait_for(member.getmany(timeout_ms=100), 1)
+            await poll(member)
             seniority.still_here()
             if seniority.was_absent:
                 raise ConnectionError("this process stood still for so long that another may have taken over")
             if (given := assignments.partitions) is None:
                 continue
-            for partition in owners.keys() - given:
-                _log.info("handing over", extra={"partition": partition})
-                owners.pop(partition).set()
-            partitions = len(member.partitions_for_topic(events))
-            for partition in given - owners.keys():
+            _let_go(owned, given)
+            for partition in given - owned.keys():
                 _log.info("taking over", extra={"partition": partition})
-                own = [each for each in networks if partition_of(each.spec.name, partitions) == partition]
-                owners[partition] = asyncio.Event()
-                loading.add(partition)
-                loaded = partial(loading.discard, partition)
-                tasks.create_task(
-                    own_partition(partition, partitions, own, settings, library, owners[partition], loaded)
-                )
-            if not loading:
+                owned[partition] = _Ownership()
+                tasks.create_task(own(partition, owned[partition]))
+            if all(owned[partition].loaded.is_set() for partition in given):
                 on_ready()
-        for stop in owners.values():
-            stop.set()
+        for ownership in owned.values():
+            ownership.stop.set()
+
+
+def _let_go(owned: dict[int, _Ownership], given: set[int]) -> None:
+    """An owner that is handing over may be fenced by its successor before it has finished. That is no failure."""
+    for partition, ownership in list(owned.items()):
+        if partition not in given and not ownership.stop.is_set():
+            _log.info("handing over", extra={"partition": partition})
+            ownership.stop.set()
+        if ownership.failure is not None and not ownership.stop.is_set():
+            raise ownership.failure
+        if ownership.has_ended:
+            del owned[partition]

@@ -5,16 +5,18 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Literal, TypeVar
 
-import orjson
-from pydantic import TypeAdapter
+from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
 
 from reblock.coordinator.editions import Tenure
 from reblock.coordinator.events import Event
 from reblock.coordinator.state import NetworkState
-from reblock.domain.errors import InputError
+from reblock.domain.errors import InputError, describe
 from reblock.domain.settings import Settings
 
 FORMAT_VERSION = 1
+
+# Whatever got into the state must come out again, or no restart could succeed.
+_LOSSLESS = ConfigDict(ser_json_inf_nan="constants")
 
 
 @dataclass(slots=True)
@@ -25,13 +27,14 @@ class StoredNetwork:
 
 @dataclass(frozen=True, slots=True)
 class Passed:
-    """The last message of one input partition that has been applied, and the newest timestamp so far."""
+    """A network's last message from one input partition that has been applied, and the newest timestamp so far."""
 
     offset: int
     part: int
     timestamp: int
 
 
+@with_config(_LOSSLESS)
 @dataclass(slots=True)
 class Snapshot:
     partitions: int
@@ -43,6 +46,7 @@ class Snapshot:
     passed: dict[str, Passed] = field(default_factory=dict)
 
 
+@with_config(_LOSSLESS)
 @dataclass(frozen=True, slots=True)
 class Checkpoint:
     """Where a replay can start."""
@@ -79,6 +83,11 @@ class JournalEntry:
     format_version: int = FORMAT_VERSION
 
 
+@dataclass(frozen=True, slots=True)
+class _AnyFormat:
+    format_version: int
+
+
 Stored = TypeVar("Stored", Snapshot, Checkpoint, JournalEntry)
 
 
@@ -87,11 +96,16 @@ def encode(stored: Stored) -> bytes:
 
 
 def decode(kind: type[Stored], content: bytes) -> Stored:
-    """Raises `InputError` for a format that a later release wrote."""
-    found = orjson.loads(content).get("format_version")
-    if found != FORMAT_VERSION:
-        raise InputError(f"the stored state has format {found}, and this release reads format {FORMAT_VERSION}")
-    stored: Stored = _adapter(kind).validate_json(content)
+    """Raises `InputError` for a format that a later release wrote, and for damaged content."""
+    try:
+        if (found := _adapter(_AnyFormat).validate_json(content).format_version) != FORMAT_VERSION:
+            raise InputError(
+                f"the stored state has format {found}, and this release reads format {FORMAT_VERSION}; "
+                "run the release that wrote it, or start afresh under another kafka.topic_prefix"
+            )
+        stored: Stored = _adapter(kind).validate_json(content)
+    except ValidationError as error:
+        raise InputError(f"the stored state is damaged: {describe(error)}") from None
     return stored
 
 

@@ -2,17 +2,18 @@
 
 import asyncio
 import time
-from collections.abc import Iterable
+from collections.abc import AsyncGenerator, Iterable
+from contextlib import aclosing
 
-from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka import TopicPartition
 
 from reblock.coordinator.editions import Edition, unbundle
 from reblock.coordinator.snapshot import Snapshot, decode
 from reblock.domain.errors import InputError
 from reblock.domain.settings.service import KafkaSettings
 from reblock.streaming import clients
-from reblock.streaming.parcels import Assembler, pieces
-from reblock.streaming.reading import parcels_to_end, records_to_end
+from reblock.streaming.parcels import Parcel, pieces
+from reblock.streaming.reading import parcels_to_end
 from reblock.streaming.topics import Topic
 
 _STORE_AGAIN_SECONDS = 86_400
@@ -23,21 +24,33 @@ def progress_group(settings: KafkaSettings) -> str:
     return f"{settings.topic_prefix}coordinator-progress"
 
 
-async def read_snapshot(settings: KafkaSettings, partition: int, partitions: int) -> Snapshot:
-    """Starts at the newest snapshot, so it takes no longer as the log grows. The old owner must have been fenced."""
+async def read_snapshot(settings: KafkaSettings, partition: int, partitions: int) -> tuple[Snapshot, int]:
+    """The newest, and the number of its pieces. The old owner must have been fenced.
+
+    It starts at the offset that was committed with that snapshot, so it takes no longer as the log grows.
+    """
     state = TopicPartition(Topic.STATE.named(settings), partition)
     newest = None
     async with clients.started(clients.consumer(settings, group_id=progress_group(settings))) as consumer:
         consumer.assign([state])
-        async for parcel in parcels_to_end(consumer, state, await consumer.committed(state)):
-            newest = parcel.value
-    snapshot = Snapshot(partitions) if newest is None else decode(Snapshot, newest)
+        # Offsets expire, and administrators reset them.
+        for start in dict.fromkeys((await consumer.committed(state), None)):
+            async for parcel in parcels_to_end(consumer, state, ["snapshot"], start):
+                newest = parcel
+            if newest is not None:
+                break
+    if newest is None:
+        return Snapshot(partitions), 0
+    try:
+        snapshot = decode(Snapshot, newest.value)
+    except InputError as error:
+        raise InputError(f"{state.topic}, partition {partition}, offset {newest.first_offset}: {error}") from None
     if snapshot.partitions != partitions:
         raise InputError(
             f"{state.topic} has {partitions} partitions, but had {snapshot.partitions} when its state was stored; "
             "to change the number, start a new deployment under another kafka.topic_prefix"
         )
-    return snapshot
+    return snapshot, newest.pieces
 
 
 class Library:
@@ -54,35 +67,36 @@ class Library:
         async with self._lock:
             due = {edition.id: edition for edition in editions if self._is_due(edition.id)}
             if due:
-                await self._look_through_last_day()
+                async for parcel in self._stored_since(time.time() - _STORE_AGAIN_SECONDS):
+                    self._stored_at[parcel.labels["edition"]] = int(parcel.labels["stored_at"])
             for edition in (each for each in due.values() if self._is_due(each.id)):
-                async with clients.started(clients.producer(self._settings)) as producer:
-                    for value, headers in pieces(edition.bundle):
-                        await producer.send_and_wait(self._shelf.topic, value, edition.id.encode(), 0, headers=headers)
-                self._stored_at[edition.id] = time.time()
+                await self._store(edition)
 
     async def fetch(self, edition_id: str) -> Edition:
-        assembler = Assembler()
-        async with clients.started(clients.consumer(self._settings)) as consumer:
-            # One that is in use was stored lately, so the whole topic is read only for a replay.
-            for start in (await self._offset_at(consumer, time.time() - 2 * _STORE_AGAIN_SECONDS), 0):
-                async for record in records_to_end(consumer, self._shelf, start):
-                    if record.key == edition_id.encode() and (parcel := assembler.add(record.value, record.headers, 0)):
+        # One that is in use was stored lately, so the whole topic is read only for a replay.
+        for since in (time.time() - 2 * _STORE_AGAIN_SECONDS, 0):
+            async with aclosing(self._stored_since(since)) as parcels:
+                async for parcel in parcels:
+                    if parcel.labels["edition"] == edition_id:
                         return await asyncio.to_thread(unbundle, edition_id, parcel.value)
         raise InputError(f"the timetable {edition_id} is no longer in {self._shelf.topic}")
 
     def _is_due(self, edition_id: str) -> bool:
         return time.time() - self._stored_at.get(edition_id, 0) >= _STORE_AGAIN_SECONDS
 
-    async def _look_through_last_day(self) -> None:
-        assembler = Assembler()
-        async with clients.started(clients.consumer(self._settings)) as consumer:
-            start = await self._offset_at(consumer, time.time() - _STORE_AGAIN_SECONDS)
-            async for record in records_to_end(consumer, self._shelf, start):
-                if record.key and record.value and assembler.add(record.value, record.headers, record.offset):
-                    self._stored_at[record.key.decode()] = record.timestamp / 1000
+    async def _store(self, edition: Edition) -> None:
+        now = int(time.time())
+        labels = {"kind": "timetable", "edition": edition.id, "stored_at": str(now)}
+        async with clients.started(clients.producer(self._settings)) as producer:
+            for value, headers in await asyncio.to_thread(pieces, edition.bundle, **labels):
+                await producer.send_and_wait(self._shelf.topic, value, edition.id.encode(), 0, headers=headers)
+        self._stored_at[edition.id] = now
 
-    async def _offset_at(self, consumer: AIOKafkaConsumer, instant: float) -> int:
-        consumer.assign([self._shelf])
-        found = (await consumer.offsets_for_times({self._shelf: int(instant * 1000)}))[self._shelf]
-        return int(found.offset if found else (await consumer.end_offsets([self._shelf]))[self._shelf])
+    async def _stored_since(self, instant: float) -> AsyncGenerator[Parcel, None]:
+        async with clients.started(clients.consumer(self._settings)) as consumer:
+            consumer.assign([self._shelf])
+            found = (await consumer.offsets_for_times({self._shelf: int(instant * 1000)}))[self._shelf]
+            if found is not None:
+                async for parcel in parcels_to_end(consumer, self._shelf, ["timetable"], found.offset):
+                    if "edition" in parcel.labels and parcel.labels.get("stored_at", "").isdecimal():
+                        yield parcel

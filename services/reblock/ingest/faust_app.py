@@ -1,52 +1,108 @@
-"""A faust app that only consumes, and connects as every other client here does."""
+"""A faust app that only consumes, connects as every other client here does, and moves a whole fetch at a time."""
 
+import asyncio
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import faust
-from aiokafka import AIOKafkaConsumer
+from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
+from aiokafka.errors import KafkaError
 from faust.app.base import BootStrategy
 from faust.transport.drivers import aiokafka as driver
+from faust.types import TP
 
 from reblock.domain.settings.service import KafkaSettings
 from reblock.streaming import clients
 
+# The broker gathers small messages for this long, or until it has so many bytes.
+_GATHERING = {"fetch_max_wait_ms": 50, "fetch_min_bytes": 32_768}
+_MOST_RECORDS_AT_ONCE = 2000
+_PATIENCE_SECONDS = 3
 
-class _ConsumeOnly(BootStrategy):
-    enable_kafka_producer = False
-    enable_web = False
+
+class Fetches(faust.Schema):
+    """An event's value is the list of records that one fetch brought from one partition."""
+
+    def loads_value(self, app: Any, message: Any, **options: Any) -> Any:
+        return message.value
 
 
-def make_app(group: str, settings: KafkaSettings) -> faust.App:
-    class ConsumerThread(driver.AIOKafkaConsumerThread):
-        def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
-            # Faust's own reads uncommitted, so it would act on a disruption that its sender had rolled back.
-            return clients.consumer(settings, group_id=group, max_poll_records=500)
+class _ConsumerThread(driver.AIOKafkaConsumerThread):
+    def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
+        # Faust's own reads uncommitted, so it would act on a message that its sender had rolled back.
+        app = self.app
+        assert isinstance(app, ConsumingApp)
+        return clients.consumer(app.kafka, group_id=app.conf.id, max_poll_records=_MOST_RECORDS_AT_ONCE, **_GATHERING)
 
-    class Consumer(driver.Consumer):
-        def _new_consumer_thread(self) -> ConsumerThread:
-            return ConsumerThread(self, loop=self.loop, beacon=self.beacon)
+    async def _fetch_records(self, *arguments: Any, **options: Any) -> Mapping[TP, list[ConsumerRecord]]:
+        """Faust spends four tasks on each event, which is many times the work of decoding a small message."""
+        fetched = await super()._fetch_records(*arguments, **options)
+        return {
+            partition: [replace(records[-1], key=None, value=records, headers=(), timestamp=0)]
+            for partition, records in fetched.items()
+            if records
+        }
 
-    class App(faust.App):
-        BootStrategy = _ConsumeOnly
+    async def _commit(self, offsets: Mapping[TP, int]) -> bool:
+        """A commit that fails costs a few repeats at most, so it is no reason for the app to crash."""
+        with suppress(KafkaError, TimeoutError):
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                await self._ensure_consumer().commit({TopicPartition(*tp): at for tp, at in offsets.items()})
+                return True
+        return False
 
-        def _new_consumer(self) -> Consumer:
-            return Consumer(
-                self.transport,
-                callback=self.topics.on_message,
-                on_partitions_revoked=self._on_partitions_revoked,
-                on_partitions_assigned=self._on_partitions_assigned,
-                beacon=self.beacon,
-                loop=self.loop,
-            )
+    def verify_event_path(self, now: float, tp: TP) -> None:
+        """Faust would only log, and it can fail during a rebalance. The lag metric says the same."""
 
-    return App(
-        group,
-        broker=[f"kafka://{server.strip()}" for server in settings.bootstrap_servers.split(",")],
-        web_enabled=False,
-        topic_allow_declare=False,
-        topic_disable_leader=True,
-        stream_wait_empty=False,
-        stream_recovery_delay=0,
-        stream_buffer_maxsize=500,
-        broker_commit_interval=1,
-    )
+    async def on_thread_stop(self) -> None:
+        """The main thread blocks until this returns, so it must not wait for a broker that has gone."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                await super().on_thread_stop()
+
+
+class _Consumer(driver.Consumer):
+    def _new_consumer_thread(self) -> _ConsumerThread:
+        return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
+
+    def _new_offset(self, tp: TP) -> int | None:
+        """Fetches are acknowledged in order, each by its last offset. Faust would wait for the offsets between."""
+        last = max(self._acked[tp], default=None)
+        self._acked[tp].clear()
+        self._acked_index[tp].clear()
+        return None if last is None else last + 1
+
+    async def _add_gap(self, tp: TP, offset_from: int, offset_to: int) -> None:
+        """`_new_offset` needs no record of gaps."""
+
+
+class ConsumingApp(faust.App):
+    class BootStrategy(BootStrategy):
+        enable_kafka_producer = False
+        enable_web = False
+
+    def __init__(self, group: str, kafka: KafkaSettings) -> None:
+        self.kafka = kafka
+        super().__init__(
+            group,
+            broker=[f"kafka://{address}" for address in clients.bootstrap_addresses(kafka)],
+            web_enabled=False,
+            topic_allow_declare=False,
+            topic_disable_leader=True,
+            stream_wait_empty=False,
+            stream_recovery_delay=0,
+            stream_buffer_maxsize=4,
+            broker_commit_interval=1,
+        )
+
+    def _new_consumer(self) -> _Consumer:
+        return _Consumer(
+            self.transport,
+            callback=self.topics.on_message,
+            on_partitions_revoked=self._on_partitions_revoked,
+            on_partitions_assigned=self._on_partitions_assigned,
+            beacon=self.beacon,
+            loop=self.loop,
+        )

@@ -1,119 +1,139 @@
-"""The ingest role: a faust app for each lane, so that a backlog of positions holds up nothing else."""
+"""The ingest role. Each lane has clients of its own, so that a backlog of positions holds up nothing else.
+
+An offset is committed only once the events before it are in Kafka. What is read twice, the coordinator drops.
+"""
 
 import asyncio
-from collections.abc import Callable, Collection
-from functools import partial
+from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from typing import Any
 
-import faust
-from aiokafka import AIOKafkaProducer
-from faust.types import TP
+from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, TopicPartition
+from aiokafka.errors import KafkaError
 
-from reblock.coordinator.events import PositionsSeen, Source
 from reblock.domain.settings.service import KafkaSettings
-from reblock.ingest.decode import decode
-from reblock.ingest.faust_app import make_app
+from reblock.ingest.faust_app import ConsumingApp, Fetches
+from reblock.ingest.forwarding import Forwarder
 from reblock.observability import metrics
 from reblock.streaming import clients
-from reblock.streaming.parcels import pieces
+from reblock.streaming.reading import poll
 from reblock.streaming.topics import Topic
 
-_SOURCES = {
-    Topic.EVENTS: (Topic.DISRUPTIONS, Topic.COMMANDS, Topic.ASSIGNMENTS),
-    Topic.POSITION_EVENTS: (Topic.GTFS_RT_POSITIONS, Topic.AVL_POSITIONS),
-}
-_DRAIN_SECONDS = 5
+_STOP_SECONDS = 5
 
 
 async def run_ingest(
     settings: KafkaSettings, networks: Collection[str], stopping: asyncio.Event, on_ready: Callable[[], None]
 ) -> None:
     """Until `stopping` is set. Raises if a lane fails: what it had not delivered is read again on the next start."""
-    lanes = [_Lane(lane, settings, networks) for lane in _SOURCES]
-    async with asyncio.TaskGroup() as tasks:
-        for lane in lanes:
-            tasks.create_task(lane.run(stopping))
-        while not stopping.is_set() and not all(lane.is_reading for lane in lanes):  # noqa: ASYNC110 (faust has no signal)
-            await asyncio.sleep(0.05)
-        on_ready()
+    joining = {Topic.EVENTS, Topic.POSITION_EVENTS}
 
+    async def run(lane: Topic, read: Callable[..., Any]) -> None:
+        def on_joined() -> None:
+            joining.discard(lane)
+            if not joining:
+                on_ready()
 
-class _Lane:
-    def __init__(self, lane: Topic, settings: KafkaSettings, networks: Collection[str]) -> None:
-        self._lane, self._settings, self._networks = lane, settings, networks
-        self._sources = {topic.named(settings): topic for topic in _SOURCES[lane]}
-        self._app = make_app(f"{settings.topic_prefix}ingest-{lane.value}", settings)
-        self._failure: BaseException | None = None
-        self._accepting = True
-        self._read: dict[TP, int] = {}
-
-    @property
-    def is_reading(self) -> bool:
-        return self._app.consumer_generation_id > 0 and not self._app.rebalancing
-
-    async def run(self, stopping: asyncio.Event) -> None:
-        app = self._app
-        linger_ms = 20 if self._lane is Topic.POSITION_EVENTS else 0
-        async with clients.started(clients.producer(self._settings, linger_ms=linger_ms)) as producer:
-            channel = app.topic(*self._sources, key_serializer="raw", value_serializer="raw", allow_empty=True)
-
-            @app.agent(channel, name=self._lane.value)
-            async def forward(stream: Any) -> None:
-                await self._forward(producer, stream)
-
+        async with clients.started(clients.producer(settings)) as producer:
+            forwarder = Forwarder(producer, lane, settings, networks)
+            lag = _Lag(forwarder)
             try:
-                await app.start()
-                while not stopping.is_set():
-                    if failure := self._failure or app.crash_reason:
-                        raise failure
-                    self._report_lag()
-                    await asyncio.sleep(0.25)
-                self._accepting = False
-                await asyncio.wait_for(producer.flush(), _DRAIN_SECONDS)
+                await read(f"{settings.topic_prefix}ingest-{lane.value}", settings, forwarder, lag, stopping, on_joined)
             finally:
-                self._accepting = False
-                await asyncio.wait([asyncio.ensure_future(app.stop())], timeout=_DRAIN_SECONDS)
+                lag.report((), lambda _: None)
 
-    async def _forward(self, producer: AIOKafkaProducer, stream: faust.Stream[Any]) -> None:
-        """A message is acknowledged, and so may be committed, only once its events are safely in Kafka."""
-        lane = self._lane.named(self._settings)
-        try:
-            async for event in stream.noack().events():
-                if not self._accepting:
-                    continue
-                message = event.message
-                source = Source(
-                    topic=message.topic,
-                    partition=message.partition,
-                    offset=message.offset,
-                    timestamp=round(message.timestamp * 1000),
-                )
-                topic = self._sources[message.topic]
-                network, events = decode(topic, message.key, message.value, source, self._networks)
-                metrics.MESSAGES.labels(topic.value).inc()
-                for each in events:
-                    for value, headers in pieces(each.to_json()):
-                        delivery = await producer.send(lane, value, network.encode(), headers=headers)
-                    for reason, count in each.batch.repairs if isinstance(each, PositionsSeen) else ():
-                        metrics.REPAIRS.labels(network, reason).inc(count)
-                delivery.add_done_callback(partial(self._delivered, event))
-        except Exception as error:
-            # Left to itself, faust would restart the agent and skip the message.
-            self._fail(error)
+    async with asyncio.TaskGroup() as tasks:
+        tasks.create_task(run(Topic.EVENTS, _read_reports))
+        tasks.create_task(run(Topic.POSITION_EVENTS, _read_positions))
 
-    def _delivered(self, event: faust.EventT[Any], delivery: "asyncio.Future[Any]") -> None:
-        if delivery.cancelled() or delivery.exception():
-            self._fail(ConnectionAbortedError() if delivery.cancelled() else delivery.exception())
-        elif self._failure is None:
-            event.ack()
-            self._read[event.message.tp] = event.message.offset + 1
 
-    def _fail(self, error: BaseException | None) -> None:
-        self._failure, self._accepting = self._failure or error, False
+class _Lag:
+    def __init__(self, forwarder: Forwarder) -> None:
+        self._sources = forwarder.sources
+        self.forwarded: dict[TopicPartition, int] = {}
+        """The next offset, by partition."""
 
-    def _report_lag(self) -> None:
-        for partition, offset in self._read.items():
-            owned = partition in self._app.consumer.assignment()
-            end = self._app.consumer.highwater(partition) if owned else None
+    def report(self, owned: Collection[Any], highwater: Callable[[Any], int | None]) -> None:
+        for partition, offset in list(self.forwarded.items()):
             labels = self._sources[partition.topic].value, partition.partition
-            metrics.INGEST_LAG.labels(*labels).set(max((end or 0) - offset, 0))
+            gauge = metrics.INGEST_LAG.labels(*labels)
+            if partition in owned:
+                # A rebalance, in faust's thread, can take the partition away at any moment.
+                with suppress(AssertionError, AttributeError):
+                    gauge.set(max((highwater(partition) or 0) - offset, 0))
+            else:
+                metrics.INGEST_LAG.remove(*labels)
+                del self.forwarded[partition]
+
+
+class _Joined(ConsumerRebalanceListener):  # type: ignore[misc]
+    def __init__(self, on_joined: Callable[[], None]) -> None:
+        self._on_joined = on_joined
+
+    def on_partitions_revoked(self, revoked: Iterable[TopicPartition]) -> None:
+        """Whatever is uncommitted, the next reader repeats."""
+
+    def on_partitions_assigned(self, assigned: Iterable[TopicPartition]) -> None:
+        self._on_joined()
+
+
+async def _read_reports(
+    group: str,
+    settings: KafkaSettings,
+    forwarder: Forwarder,
+    lag: _Lag,
+    stopping: asyncio.Event,
+    on_joined: Callable[[], None],
+) -> None:
+    """Disruptions, commands and sign-ons. Faust empties its queues in a rebalance; this loop has none to empty."""
+    consumer: AIOKafkaConsumer = clients.consumer(settings, group_id=group)
+    consumer.subscribe(list(forwarder.sources), listener=_Joined(on_joined))
+    async with clients.started(consumer):
+        while not stopping.is_set():
+            fetched = await poll(consumer, 500)
+            if offsets := {partition: records[-1].offset + 1 for partition, records in fetched.items() if records}:
+                await forwarder.forward(record for records in fetched.values() for record in records)
+                lag.forwarded |= offsets
+                with suppress(KafkaError):
+                    await consumer.commit(offsets)
+            lag.report(consumer.assignment(), consumer.highwater)
+
+
+async def _read_positions(
+    group: str,
+    settings: KafkaSettings,
+    forwarder: Forwarder,
+    lag: _Lag,
+    stopping: asyncio.Event,
+    on_joined: Callable[[], None],
+) -> None:
+    app, failures, forwarding = ConsumingApp(group, settings), list[Exception](), asyncio.Lock()
+
+    @app.agent(app.topic(*forwarder.sources, schema=Fetches(key_serializer="raw")), name="positions")
+    async def forward(stream: Any) -> None:
+        async for event in stream.noack().events():
+            if failures or stopping.is_set():
+                continue
+            try:
+                async with forwarding:
+                    await forwarder.forward(event.value)
+            except Exception as error:
+                # Left to itself, faust would restart the agent and skip these messages.
+                failures.append(error)
+            else:
+                event.ack()
+                lag.forwarded[event.message.tp] = event.message.offset + 1
+
+    try:
+        await app.start()
+        while not stopping.is_set():
+            if failure := next(iter(failures), app.crash_reason):
+                raise failure
+            if app.consumer_generation_id > 0 and not app.rebalancing:
+                on_joined()
+                lag.report(app.consumer.assignment(), app.consumer.highwater)
+            await asyncio.sleep(0.1)
+        async with forwarding:
+            pass
+    finally:
+        await asyncio.wait([asyncio.ensure_future(app.stop())], timeout=_STOP_SECONDS)

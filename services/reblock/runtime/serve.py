@@ -2,7 +2,9 @@
 
 import asyncio
 import logging
+import os
 import signal
+import threading
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -19,6 +21,7 @@ from reblock.observability.readiness import STARTING, Readiness
 from reblock.runtime.http import serving
 from reblock.streaming.admin import ensure_topics
 from reblock.streaming.probe import kafka_problem
+from reblock.streaming.unreadable import tolerate_unreadable_records
 from reblock.worker.service import run_worker
 
 _log = logging.getLogger(__name__)
@@ -34,21 +37,47 @@ _DRAIN_SECONDS = 20
 
 
 async def serve(settings: Settings, specs: Sequence[NetworkSpec], roles: Sequence[Role]) -> None:
-    """Raises `InputError` for what no restart can mend."""
+    """Until SIGTERM or SIGINT. Raises `InputError` for what no restart can mend."""
     stopping, readiness = asyncio.Event(), Readiness(_KAFKA, *roles)
-    for number in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(number, stopping.set)
-    async with serving(settings.service, readiness):
-        running = asyncio.ensure_future(_Process(settings, specs, readiness, stopping).run(roles))
-        await asyncio.wait([running, asyncio.ensure_future(stopping.wait())], return_when=asyncio.FIRST_COMPLETED)
-        if not running.done():
+
+    def stop() -> None:
+        if not stopping.is_set():
             _log.info("stopping")
             readiness.problems["process"] = "stopping"
-        with suppress(TimeoutError):
-            try:
-                await asyncio.wait_for(running, _DRAIN_SECONDS)
-            except ExceptionGroup as errors:
-                raise _first(errors) from None
+            stopping.set()
+            _exit_within(_DRAIN_SECONDS)
+
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, stop)
+    async with serving(settings.service, readiness):
+        await run_roles(settings, specs, roles, readiness, stopping)
+
+
+async def run_roles(
+    settings: Settings,
+    specs: Sequence[NetworkSpec],
+    roles: Sequence[Role],
+    readiness: Readiness,
+    stopping: asyncio.Event,
+) -> None:
+    """Until `stopping` is set and the roles have drained. `readiness` has a part for each role, and one for Kafka."""
+    tolerate_unreadable_records()
+    try:
+        await _Process(settings, specs, readiness, stopping).run(roles)
+    except ExceptionGroup as errors:
+        raise _first(errors) from None
+
+
+def _exit_within(seconds: float) -> None:
+    """Whatever is stuck, be it a thread. To be cut off is safe at any moment; draining only saves time."""
+
+    def give_up() -> None:
+        _log.warning("could not drain within %g s; the next start takes up what is unfinished", seconds)
+        os._exit(0)
+
+    timer = threading.Timer(seconds, give_up)
+    timer.daemon = True
+    timer.start()
 
 
 class _Process:
@@ -59,7 +88,10 @@ class _Process:
 
     async def run(self, roles: Sequence[Role]) -> None:
         settings, specs = self._settings, self._specs
-        networks = [await asyncio.to_thread(ServedNetwork, spec) for spec in specs if "coordinator" in roles]
+        networks = []
+        for spec in specs if "coordinator" in roles else ():
+            if not self._stopping.is_set():
+                networks.append(await asyncio.to_thread(ServedNetwork, spec))
         methods = sorted({"default", *(spec.settings.solver.method for spec in specs)})
         runners: dict[Role, Runner] = {
             "ingest": self._ingest,
@@ -69,7 +101,13 @@ class _Process:
         async with asyncio.TaskGroup() as tasks:
             chores = [tasks.create_task(self._watch_kafka())]
             chores += [tasks.create_task(network.follow_files()) for network in networks]
-            await asyncio.wait([tasks.create_task(self._supervise(role, runners[role])) for role in roles])
+            running = {role: tasks.create_task(self._supervise(role, runners[role])) for role in roles}
+            await self._stopping.wait()
+            for role, task in running.items():
+                # A role that is starting, or has no broker, has nothing to drain.
+                if self._readiness.problems.keys() & {role, _KAFKA}:
+                    task.cancel()
+            await asyncio.wait(running.values())
             for chore in chores:
                 chore.cancel()
 
@@ -111,7 +149,8 @@ class _Process:
                 if not isinstance(error, KafkaError | OSError):
                     _log.error("unforeseen error", exc_info=error, extra={"role": role})
                     metrics.ERRORS.labels(role).inc()
-                self._readiness.failing(role, f"starting again after {_describe(error)}")
+                if not self._stopping.is_set():
+                    self._readiness.failing(role, f"starting again after {_describe(error)}")
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self._stopping.wait(), _RESTART_SECONDS)
 

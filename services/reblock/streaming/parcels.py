@@ -1,13 +1,15 @@
 """Values of any size on the internal topics: compressed, and cut into pieces that any broker takes."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from hashlib import blake2b
 
 Headers = list[tuple[str, bytes]]
 
 PIECE_BYTES = 900_000
+MOST_BYTES = 2**28
+"""Of a value, so that one faulty message can't use up a reader's memory."""
 _WORTH_COMPRESSING = 2048
 _MOST_UNFINISHED = 16
 
@@ -18,6 +20,7 @@ class Parcel:
     labels: Mapping[str, str] = field(default_factory=dict)
     """Travel as headers, so that a reader can route a parcel without parsing it."""
     first_offset: int = 0
+    pieces: int = 1
 
 
 def pieces(value: bytes, **labels: str) -> list[tuple[bytes, Headers]]:
@@ -40,12 +43,15 @@ class Assembler:
     def __init__(self) -> None:
         self._unfinished: dict[str, tuple[int, list[bytes]]] = {}
 
-    def add(self, value: bytes, headers: Headers | tuple[tuple[str, bytes], ...], offset: int) -> Parcel | None:
+    def add(self, value: bytes, headers: Iterable[tuple[str, bytes | None]], offset: int) -> Parcel | None:
         """The parcel that this message completes, if any. Raises `ValueError` for one that is not ours."""
         labels = {name: text.decode() for name, text in headers if text is not None}
+        parts = [value]
         if (piece := labels.pop("piece", None)) is not None:
             name, number, count = piece.split()
             if number == "0":
+                if int(count) * PIECE_BYTES > MOST_BYTES:
+                    raise ValueError(f"it claims to have {count[:20]} pieces")
                 self._unfinished[name] = offset, []
                 while len(self._unfinished) > _MOST_UNFINISHED:
                     del self._unfinished[next(iter(self._unfinished))]
@@ -55,8 +61,17 @@ class Assembler:
             parts.append(value)
             if len(parts) < int(count):
                 return None
-            value = b"".join(self._unfinished.pop(name)[1])
-        try:
-            return Parcel(zlib.decompress(value) if labels.pop("encoding", None) else value, labels, offset)
-        except zlib.error as error:
-            raise ValueError(f"it can't be decompressed: {error}") from None
+            del self._unfinished[name]
+        value = b"".join(parts)
+        return Parcel(_decompressed(value) if labels.pop("encoding", None) else value, labels, offset, len(parts))
+
+
+def _decompressed(value: bytes) -> bytes:
+    stream = zlib.decompressobj()
+    try:
+        content = stream.decompress(value, MOST_BYTES)
+    except zlib.error as error:
+        raise ValueError(f"it can't be decompressed: {error}") from None
+    if not stream.eof:
+        raise ValueError(f"it is cut short, or unpacks to more than {MOST_BYTES} bytes")
+    return content

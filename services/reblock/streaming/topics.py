@@ -6,6 +6,7 @@ from enum import StrEnum
 from reblock.domain.settings.service import KafkaSettings
 
 _DAY_MS = 86_400_000
+_STATE_SEGMENT_BYTES = 64 * 2**20
 # So that workers can scale, however few networks there are.
 _LEAST_REQUEST_PARTITIONS = 8
 
@@ -41,6 +42,12 @@ class Topic(StrEnum):
 LANES = (Topic.SOLVE_RESULTS, Topic.EVENTS, Topic.POSITION_EVENTS)
 """What a coordinator reads, the most urgent first."""
 
+SOURCES = {
+    Topic.EVENTS: (Topic.DISRUPTIONS, Topic.COMMANDS, Topic.ASSIGNMENTS),
+    Topic.POSITION_EVENTS: (Topic.GTFS_RT_POSITIONS, Topic.AVL_POSITIONS),
+}
+"""The topics from which ingest fills a lane."""
+
 CO_PARTITIONED = (*LANES, Topic.STATE, Topic.JOURNAL)
 """A network has the same partition in each of these."""
 
@@ -66,7 +73,8 @@ def _config(topic: Topic, settings: KafkaSettings) -> dict[str, str]:
     # Kafka deletes and compacts only closed segments, so each is closed after a day.
     config = {"max.message.bytes": settings.max_message_bytes, "segment.ms": _DAY_MS}
     if topic is Topic.STATE:
-        return _as_text({"cleanup.policy": "compact", "max.compaction.lag.ms": _DAY_MS, **config})
+        compaction = {"max.compaction.lag.ms": _DAY_MS, "segment.bytes": _STATE_SEGMENT_BYTES}
+        return _as_text({"cleanup.policy": "compact", **compaction, **config})
     days = {
         Topic.SOLVE_REQUESTS: 1,
         Topic.FLEET: 1,

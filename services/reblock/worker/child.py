@@ -6,14 +6,16 @@ import struct
 import sys
 import traceback
 
-from reblock.solvers.requests import SolveRequest, answer
-from reblock.solvers.vehicles.solve import load_method
 from reblock.worker.frames import FAILED, HEADER, READY, SOLVED
 
 
 def main(niceness: str, *methods: str) -> None:
-    # Ctrl-C reaches the whole process group, but the parent decides when this ends.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # These may reach the whole process group, but the parent decides when this ends. The slow imports come after.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    from reblock.solvers.requests import SolveRequest, answer
+    from reblock.solvers.vehicles.solve import load_method
+
     requests, results = sys.stdin.buffer, os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     # Whatever a library prints must not get among the results.
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())

@@ -42,7 +42,7 @@ class Pool:
         self._idle.put_nowait(process)
         if kind != SOLVED:
             _log.error("the solver threw: %s", body.decode())
-            raise SolveFailedError(f"the solver threw {body.decode().splitlines()[-1]}")
+            raise SolveFailedError(f"the solver threw {body.decode().splitlines()[-1][:500]}")
         return body
 
     async def add_process(self) -> None:
@@ -85,9 +85,11 @@ async def running_pool(command: Sequence[str], size: int) -> AsyncIterator[Pool]
     async with asyncio.TaskGroup() as tasks:
         pool = Pool(command, tasks)
         try:
-            # One at a time: after an install the first compiles, and the others load what it has cached.
-            for _ in range(size):
-                await pool.add_process()
+            # After an install the first compiles, and the others load what it has cached.
+            await pool.add_process()
+            async with asyncio.TaskGroup() as others:
+                for _ in range(size - 1):
+                    others.create_task(pool.add_process())
             yield pool
         finally:
             await pool.close()

@@ -4,15 +4,18 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable, Sequence
-from contextlib import AbstractAsyncContextManager, nullcontext
+from contextlib import AsyncExitStack
+from dataclasses import dataclass
+from typing import get_args
 
-from aiokafka import AIOKafkaProducer
+from aiokafka import AIOKafkaProducer, ConsumerRecord
 
 from reblock.domain.settings import Settings
 from reblock.observability import metrics
-from reblock.solvers.requests import SolveResult
+from reblock.solvers.requests import Purpose, SolveResult
 from reblock.streaming import clients
-from reblock.streaming.parcels import Assembler, Parcel, pieces
+from reblock.streaming.parcels import Assembler, pieces
+from reblock.streaming.reading import poll
 from reblock.streaming.topics import Topic
 from reblock.worker.pool import Pool, SolveFailedError, running_pool, solver_command
 
@@ -21,68 +24,92 @@ _log = logging.getLogger(__name__)
 _LOW_PRIORITY = 15
 # A request is judged to be out of time by two machines' clocks.
 _CLOCK_SKEW_SECONDS = 5
+_LONGEST_SECONDS = 3600
 
 
 async def run_worker(
     settings: Settings, methods: Sequence[str], stopping: asyncio.Event, on_ready: Callable[[], None]
 ) -> None:
     """Until `stopping` is set, and then for as long as it takes to answer the plans that it has begun."""
-    kafka = settings.kafka
-    requests = clients.consumer(
-        kafka, Topic.SOLVE_REQUESTS.named(kafka), group_id=f"{kafka.topic_prefix}workers", enable_auto_commit=True
-    )
-    async with (
-        running_pool(solver_command(methods), settings.service.worker_processes) as urgent,
-        running_pool(solver_command(methods, _LOW_PRIORITY), 1) as background,
-        clients.started(clients.producer(kafka)) as producer,
-        asyncio.TaskGroup() as tasks,
-    ):
-        worker, assembler = _Worker(settings, urgent, background, producer), Assembler()
-        dispensable: set[asyncio.Task[None]] = set()
-        async with clients.started(requests):
-            on_ready()
-            while not stopping.is_set():
-                for records in (await requests.getmany(timeout_ms=200)).values():
-                    for record in records:
-                        try:
-                            parcel = assembler.add(record.value or b"", record.headers, record.offset)
-                            if parcel is None:
-                                continue
-                            task = tasks.create_task(worker.answer(_Job(parcel, record.timestamp / 1000)))
-                        except (ValueError, KeyError) as error:
-                            _log.warning("skipped a message on %s that is no request: %r", record.topic, error)
-                            continue
-                        if parcel.labels["purpose"] == "improvement":
-                            dispensable.add(task)
-                            task.add_done_callback(dispensable.discard)
-        for task in list(dispensable):
-            task.cancel()
+    kafka, assembler = settings.kafka, Assembler()
+    async with AsyncExitStack() as stack:
+        urgent = await stack.enter_async_context(
+            running_pool(solver_command(methods), settings.service.worker_processes)
+        )
+        background = await stack.enter_async_context(running_pool(solver_command(methods, _LOW_PRIORITY), 1))
+        producer = await stack.enter_async_context(clients.started(clients.producer(kafka)))
+        worker = _Worker(settings, urgent, background, producer, await stack.enter_async_context(asyncio.TaskGroup()))
+        stack.callback(worker.drop_improvements)
+        requests = clients.consumer(
+            kafka,
+            Topic.SOLVE_REQUESTS.named(kafka),
+            group_id=f"{kafka.topic_prefix}workers",
+            enable_auto_commit=True,
+            auto_commit_interval_ms=1000,
+        )
+        await stack.enter_async_context(clients.started(requests))
+        on_ready()
+        while not stopping.is_set():
+            for records in (await poll(requests)).values():
+                for job in filter(None, (_job_of(record, assembler) for record in records)):
+                    worker.take(job)
 
 
+@dataclass(frozen=True, slots=True)
 class _Job:
-    def __init__(self, parcel: Parcel, sent_at: float) -> None:
-        labels = parcel.labels
-        self.request = parcel.value
-        self.network, self.request_id, self.purpose = labels["network"], labels["request_id"], labels["purpose"]
-        self.seconds, self.sent_at = float(labels["seconds"]), sent_at
-        if self.purpose not in ("plan", "improvement", "alternatives"):
-            raise ValueError(f"there is no purpose {self.purpose!r}")
+    network: str
+    request_id: str
+    purpose: str
+    seconds: float
+    sent_at: float
+    request: bytes
+
+
+def _job_of(record: ConsumerRecord, assembler: Assembler) -> _Job | None:
+    """None until the last piece has come, and for a message that is no request."""
+    try:
+        if (parcel := assembler.add(record.value or b"", record.headers, record.offset)) is None:
+            return None
+        network, request_id, purpose, seconds = (
+            parcel.labels[name] for name in ("network", "request_id", "purpose", "seconds")
+        )
+        if purpose not in get_args(Purpose) or not 0 <= float(seconds) <= _LONGEST_SECONDS:
+            raise ValueError("its purpose or its time limit is impossible")
+    except (ValueError, KeyError) as error:
+        _log.warning("skipped offset %d of %s, which is no request: %.200r", record.offset, record.topic, error)
+        return None
+    return _Job(network[:100], request_id[:100], purpose, float(seconds), (record.timestamp or 0) / 1000, parcel.value)
 
 
 class _Worker:
-    def __init__(self, settings: Settings, urgent: Pool, background: Pool, producer: AIOKafkaProducer) -> None:
-        self._settings, self._urgent, self._background, self._producer = settings, urgent, background, producer
-        # Alternatives never take every process, and improvements queue here, where they can still be dropped.
-        self._turns: dict[str, AbstractAsyncContextManager[object]] = {
-            "plan": nullcontext(),
-            "alternatives": asyncio.Semaphore(max(settings.service.worker_processes - 1, 1)),
+    def __init__(
+        self, settings: Settings, urgent: Pool, background: Pool, producer: AIOKafkaProducer, tasks: asyncio.TaskGroup
+    ) -> None:
+        self._settings, self._urgent, self._background = settings, urgent, background
+        self._producer, self._tasks = producer, tasks
+        # Jobs queue here and not in a pool, so that one can still be dropped. Alternatives never take every process.
+        processes = settings.service.worker_processes
+        self._turns = {
+            "plan": asyncio.Semaphore(processes),
+            "alternatives": asyncio.Semaphore(max(processes - 1, 1)),
             "improvement": asyncio.Semaphore(1),
         }
-        self._newest_improvement: dict[str, str] = {}
+        self._improving: set[asyncio.Task[None]] = set()
+        self._newest_request: dict[str, str] = {}
 
-    async def answer(self, job: _Job) -> None:
+    def take(self, job: _Job) -> None:
         if job.purpose != "alternatives":
-            self._newest_improvement[job.network] = job.request_id
+            self._newest_request[job.network] = job.request_id
+        task = self._tasks.create_task(self._answer(job))
+        if job.purpose == "improvement":
+            self._improving.add(task)
+            task.add_done_callback(self._improving.discard)
+
+    def drop_improvements(self) -> None:
+        for task in self._improving:
+            task.cancel()
+
+    async def _answer(self, job: _Job) -> None:
         with metrics.WORKER_BUSY.track_inprogress():
             async with self._turns[job.purpose]:
                 outcome, result = await self._solve(job)
@@ -93,7 +120,7 @@ class _Worker:
 
     async def _solve(self, job: _Job) -> tuple[str, bytes | None]:
         allowed = job.seconds + self._settings.service.worker_grace_seconds
-        superseded = job.purpose == "improvement" and self._newest_improvement[job.network] != job.request_id
+        superseded = job.purpose == "improvement" and self._newest_request[job.network] != job.request_id
         if superseded or time.time() > job.sent_at + allowed + _CLOCK_SKEW_SECONDS:
             return "dropped", None
         pool = self._background if job.purpose == "improvement" else self._urgent

@@ -1,0 +1,66 @@
+"""Turns fetched messages into events, and writes those to a lane in the order in which they came."""
+
+import asyncio
+import time
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+from aiokafka import AIOKafkaProducer, ConsumerRecord
+
+from reblock.coordinator.events import Incoming, PositionsSeen, Refused, Source
+from reblock.domain.settings.service import KafkaSettings
+from reblock.ingest.decode import NO_NETWORK, decode
+from reblock.observability import metrics
+from reblock.streaming.parcels import pieces
+from reblock.streaming.topics import SOURCES, Topic
+from reblock.streaming.unreadable import why_unreadable
+
+# The coordinator applies a message whole, so this also bounds how long a disruption waits behind positions.
+_PACKED_BYTES = 64 * 1024
+_SLICE_SECONDS = 0.005
+
+
+class Forwarder:
+    def __init__(self, producer: AIOKafkaProducer, lane: Topic, settings: KafkaSettings, networks: Collection[str]):
+        self._producer, self._lane, self._networks = producer, lane.named(settings), networks
+        self._packed_bytes = _PACKED_BYTES if lane is Topic.POSITION_EVENTS else 0
+        self.sources = {topic.named(settings): topic for topic in SOURCES[lane]}
+
+    async def forward(self, records: Iterable[ConsumerRecord]) -> None:
+        """Returns once every event is safely in Kafka. A network's positions share messages, one event a line."""
+        packs: defaultdict[str, bytearray] = defaultdict(bytearray)
+        deliveries: list[asyncio.Future[object]] = []
+        rested_at = time.monotonic()
+        for record in records:
+            network, events = self._decode(record)
+            for event in events:
+                packs[network] += event.to_json() + b"\n"
+                if len(packs[network]) >= self._packed_bytes:
+                    deliveries += await self._send(network, packs.pop(network))
+            if time.monotonic() - rested_at >= _SLICE_SECONDS:
+                await asyncio.sleep(0)
+                rested_at = time.monotonic()
+        for network, pack in packs.items():
+            deliveries += await self._send(network, pack)
+        await asyncio.gather(*deliveries)
+
+    def _decode(self, record: ConsumerRecord) -> tuple[str, list[Incoming]]:
+        topic = self.sources[record.topic]
+        metrics.MESSAGES.labels(topic.value).inc()
+        # A producer may leave the timestamp out.
+        source = Source(
+            topic=record.topic, partition=record.partition, offset=record.offset, timestamp=record.timestamp or 0
+        )
+        if reason := why_unreadable(record):
+            return NO_NETWORK, [Refused(source=source, reason=reason)]
+        network, events = decode(topic, record.key, record.value, source, self._networks)
+        for event in events:
+            for reason, count in event.batch.repairs if isinstance(event, PositionsSeen) else ():
+                metrics.REPAIRS.labels(network, reason).inc(count)
+        return network, events
+
+    async def _send(self, network: str, pack: bytearray) -> list["asyncio.Future[object]"]:
+        return [
+            await self._producer.send(self._lane, value, network.encode(), headers=headers)
+            for value, headers in pieces(bytes(pack))
+        ]

@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
         recording = read_recording(network, arguments.events, arguments.positions, arguments.at)
     if recording.later:
         print_note(
-            f"Left out: {recording.later} events after that instant. To announce one ahead, give it reported_at."
+            f"Left out: {recording.later} event(s) after that instant. To announce one ahead, give it reported_at."
         )
     with progress(options.LOADING_SOLVER):
         load_method(settings.solver.method)

@@ -8,6 +8,7 @@ from reblock.domain.costs import Costs
 from reblock.domain.notices import CrewNotice
 from reblock.domain.plans import Alternatives, Plan, PlannedTrip, Proposal
 
+_MOST_LATE_TRIPS_LISTED = 25
 _STATUS_WORDS = {"changed": "changed", "split": "cut short", "added": "added", "cancelled": "cancelled"}
 
 
@@ -68,8 +69,16 @@ def _tally(proposal: Proposal) -> str:
 
 
 def _print_trips(trips: Sequence[PlannedTrip]) -> None:
-    if trips:
-        print_table(["due", "line", "trip", "from", "what happens", "why"], map(_row, trips))
+    """In a rush hour, trips that are merely late would bury those that somebody has to act on."""
+    late = [trip for trip in trips if trip.status == "changed" and trip.block_id == trip.timetabled_block_id]
+    unlisted = set(late if len(late) > _MOST_LATE_TRIPS_LISTED else ())
+    if listed := [trip for trip in trips if trip not in unlisted]:
+        print_table(["due", "line", "trip", "from", "what happens", "why"], map(_row, listed))
+    if unlisted:
+        longest = max(trip.delay_seconds or 0 for trip in late) // 60
+        print_line(
+            f"{len(late)} further trips keep their vehicles and leave up to {longest} min late; --json lists them."
+        )
 
 
 def _print_warnings(proposal: Proposal) -> None:

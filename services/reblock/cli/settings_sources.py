@@ -106,7 +106,7 @@ def _flatten(source: str, document: Mapping[str, Any]) -> list[tuple[str, str, A
 
 
 def _from_environment(environment: Mapping[str, str]) -> list[tuple[str, str, Any]]:
-    # Without the double underscore a variable is someone else's: Kubernetes sets REBLOCK_PORT for a service so named.
+    # Without the double underscore a variable is someone else's: Kubernetes sets REBLOCK_SERVICE_HOST, for one.
     spelt_flat = {name.replace(".", "_"): name for name in _FIELDS}
     given = []
     for variable, text in sorted(environment.items()):
@@ -114,7 +114,7 @@ def _from_environment(environment: Mapping[str, str]) -> list[tuple[str, str, An
         if variable.startswith(_PREFIX) and _SEPARATOR in name:
             name = name.replace(_SEPARATOR, ".", 1)
             given.append((variable, name, _parse(name, text)))
-        elif variable.startswith(_PREFIX) and name in spelt_flat:
+        elif variable.startswith(_PREFIX) and name in spelt_flat and not name.startswith("service_"):
             right = _PREFIX + spelt_flat[name].replace(".", _SEPARATOR).upper()
             raise InputError(f"{variable}: there is no such setting; did you mean {right}?")
     return given

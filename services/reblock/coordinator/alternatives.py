@@ -43,7 +43,7 @@ def finish(state: NetworkState, result: SolveResult) -> Iterator[Output]:
         command_id=command_id,
         service_date=network.service_date(now),
         as_of=network.local(now),
-        do_nothing=total([price(problem, hold(problem, timetabled).routes).costs for problem in draft.problems]),
+        do_nothing=total(draft, [price(problem, hold(problem, timetabled).routes).costs for problem in draft.problems]),
         alternatives=tuple(plans),
         error=error,
     )

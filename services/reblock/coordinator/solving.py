@@ -147,7 +147,7 @@ def _adopt(
     for key in candidate.recovery.duties:
         if situation.vehicles[key].in_depot:
             sign_on(state.facts.fleet, situation.vehicles[key].name, key, situation.now)
-    bound = min(sum(solution.lower_bound for solution in solutions or ()), proposal.objective)
+    bound = min(draft.unavoidable.total + sum(each.lower_bound for each in solutions or ()), proposal.objective)
     # Disruptions that simply run out are no news.
     ended = demand.homing and not set(state.published_disruptions) <= set(solving.open_disruptions)
     begun = not set(solving.open_disruptions) <= set(state.published_disruptions)

@@ -95,7 +95,9 @@ def _spares_in_depots(situation: Situation) -> Iterator[VehicleDay]:
         if spare.spare and spare.depot_id and spare.id not in at_work and key not in situation.vehicles:
             default = network.settings.rules.spare_call_out_seconds
             ready = situation.now + (default if spare.call_out_seconds is None else spare.call_out_seconds)
-            vehicle = _equipped(VehicleDay(key, None, spare.id, Mode.BUS, [], [], ready, spare.depot_id), network)
+            vehicle = _equipped(
+                VehicleDay(key, None, spare.id, Mode.BUS, [], [], ready, spare.depot_id, in_depot=True), network
+            )
             vehicle.mode = (vehicle.vehicle_type and vehicle.vehicle_type.mode) or Mode.BUS
             yield vehicle
 

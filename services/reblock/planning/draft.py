@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from reblock.domain.costs import Costs
 from reblock.domain.timetable import Mode, date_of_key
 from reblock.planning.assessment import assess
 from reblock.planning.facts import Facts
 from reblock.planning.locks import with_locks
 from reblock.planning.network import Network
-from reblock.planning.problem_trips import Basis, OpenJob, open_jobs, trip_fields, unserved_trips
+from reblock.planning.problem_trips import Basis, OpenJob, delay_cost, open_jobs, trip_fields, unserved_trips
 from reblock.planning.problem_vehicles import can_work, job_meters, vehicle_fields
 from reblock.planning.readiness import make_ready
 from reblock.planning.rescues import open_rescues
@@ -31,6 +32,13 @@ class Draft:
     """By the problems' trip ids."""
     locked_trips: frozenset[str]
     warnings: tuple[str, ...]
+
+    @property
+    def unavoidable(self) -> Costs:
+        """Of the delays that are too near to be in any problem. Every plan has them, and so does the bound."""
+        situation = self.situation
+        late = (job for job in situation.committed if job.delay and not job.rescue)
+        return Costs(delay=sum(job.delay / 60 * delay_cost(job.trip_key, situation) for job in late))
 
 
 def make_draft(facts: Facts, network: Network, basis: Basis = Basis.PLAN_IN_FORCE) -> Draft:

@@ -76,6 +76,12 @@ def _uncovered(situation: Situation) -> Iterator[TripKey]:
             yield key
 
 
+def delay_cost(trip_key: TripKey, situation: Situation) -> float:
+    """For each minute."""
+    costs = situation.network.settings.costs
+    return costs.delay_per_minute * costs.route_weights.get(situation.schedule.trip(trip_key).route.id, 1)
+
+
 def trip_fields(job: OpenJob, situation: Situation, basis: Basis, origin: int) -> dict[str, Any]:
     """The fields of the problem's trip, with times counted from `origin`."""
     settings, schedule, earliest = situation.network.settings, situation.schedule, job.earliest
@@ -89,7 +95,7 @@ def trip_fields(job: OpenJob, situation: Situation, basis: Basis, origin: int) -
         "departure": departure - origin,
         "arrival": schedule.arrival(earliest) - origin,
         "max_delay": max(limit, min(job.carried_delay, rules.max_carried_delay_seconds) - earliest.delay),
-        "delay_cost_per_minute": 0 if job.rescue else costs.delay_per_minute * weight,
+        "delay_cost_per_minute": 0 if job.rescue else delay_cost(trip.key, situation),
         "reassign_cost": costs.reassignment,
         "cancel_cost": costs.no_rescue,
         "min_layover": layover(earliest, situation),

@@ -52,7 +52,10 @@ def vehicle_fields(vehicle: VehicleDay, planned: Sequence[str], situation: Situa
     fields |= {"return_by": return_by - origin, "unavailable": periods}
     if vehicle.in_depot:
         own_cost = network.resources.vehicles[vehicle.name].fixed_cost
-        fields |= {"depot": vehicle.place, "fixed_cost": network.settings.costs.spare if own_cost is None else own_cost}
+        fields |= {
+            "depot": home_of(vehicle),
+            "fixed_cost": network.settings.costs.spare if own_cost is None else own_cost,
+        }
     return fields
 
 

@@ -7,9 +7,10 @@ from reblock.domain.costs import Costs
 from reblock.domain.plans import Leg, PassingRescue, PlannedTrip, Proposal
 from reblock.domain.recovery import Recovery
 from reblock.domain.timetable import Trip, TripKey
+from reblock.planning.changes import Run, changed_trips
 from reblock.planning.check import faults
 from reblock.planning.draft import Draft
-from reblock.planning.recovery import Run, changed_trips, recovery_from
+from reblock.planning.recovery import recovery_from
 from reblock.planning.service_rules import breaches
 from reblock.planning.situation import Situation
 from reblock.solvers.vehicles.checker import check
@@ -41,14 +42,15 @@ def checked(draft: Draft, solutions: Sequence[Assignment]) -> Candidate:
     if found := faults(recovery, draft.situation):
         raise InvalidPlanError(found[0])
     cancelled = sum(draft.jobs[trip].rescue is None for solution in solutions for trip in solution.cancelled)
-    return Candidate(recovery, total([verdict.costs for verdict in verdicts]), cancelled)
+    return Candidate(recovery, total(draft, [verdict.costs for verdict in verdicts]), cancelled)
 
 
 def doing_nothing(draft: Draft) -> Candidate:
     return checked(draft, [hold(problem) for problem in draft.problems])
 
 
-def total(parts: Sequence[Costs]) -> Costs:
+def total(draft: Draft, by_problem: Sequence[Costs]) -> Costs:
+    parts = [draft.unavoidable, *by_problem]
     return Costs.model_validate({name: sum(getattr(part, name) for part in parts) for name in Costs.model_fields})
 
 

@@ -88,6 +88,7 @@ def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int)
         vehicle.place, vehicle.free_at = origin, max(there, due)
         return False
     vehicle.begun.append(delayed)
+    situation.committed.append(delayed)
     del vehicle.pending[0]
     vehicle.place, vehicle.free_at, vehicle.last_call = schedule.destination(job), schedule.arrival(delayed), None
     return True

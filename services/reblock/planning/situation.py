@@ -36,6 +36,8 @@ class VehicleDay:
     pending: list[Job]
     free_at: int
     place: str
+    in_depot: bool = False
+    """A spare that has not been called out."""
     last_call: int | None = None
     """Set while the last job begun is under way."""
     delay: int = 0
@@ -68,11 +70,6 @@ class VehicleDay:
     def under_way(self) -> Job | None:
         return self.begun[-1] if self.last_call is not None and self.begun else None
 
-    @property
-    def in_depot(self) -> bool:
-        """A spare that has not been called out."""
-        return self.block is None and not self.begun and not self.pending
-
 
 @dataclass(frozen=True, slots=True)
 class Stranding:
@@ -102,6 +99,8 @@ class Situation:
     """Those that are wanted, each with its reason."""
     released: set[TripKey] = field(default_factory=set)
     """Trips that have a vehicle in the plan in force, which won't run them."""
+    committed: list[Job] = field(default_factory=list)
+    """Jobs that have yet to leave, but too soon to be changed."""
 
     def empty_seconds(self, vehicle: VehicleDay, origin: str, destination: str) -> int:
         if origin == destination:

@@ -1,0 +1,69 @@
+"""An unforeseen error costs one message, not the service."""
+
+import json
+
+from reblock.coordinator import solving
+from reblock.coordinator.events import Solved, Source, Tick
+from reblock.coordinator.guard import guarded_step
+from reblock.coordinator.state import NetworkState
+from reblock.domain.plans import Plan
+from reblock.domain.records import DeadLetter, SolveRecord
+from reblock.ingest.decode import decode
+from reblock.planning import effects
+from reblock.solvers.requests import SolveRequest, answer
+from reblock.streaming.topics import Topic
+from tests.town import Town
+
+
+def explode(*arguments):
+    raise ZeroDivisionError("a bug")
+
+
+class Guarded:
+    def __init__(self, folder):
+        self.town, self.state = Town(folder), NetworkState()
+        self.apply(Tick(now=self.town.feed.at("08:12")))
+
+    def apply(self, event):
+        self.state, outputs = guarded_step(self.state, event, self.town.network)
+        return outputs
+
+    def break_down(self, name):
+        message = {"id": name, "type": "breakdown", "block_id": "1", "occurred_at": self.town.instant("08:12")}
+        [event] = decode(Topic.DISRUPTIONS, None, json.dumps(message).encode(), Source(topic="t", offset=0), ["town"])[
+            1
+        ]
+        return self.apply(event)
+
+    def recovers(self):
+        [request] = self.break_down("later")
+        plan = self.apply(Solved(result=answer(request)))[0]
+        return isinstance(plan, Plan) and (plan.version, plan.disruptions) == (1, ("later",))
+
+
+def test_a_message_that_cannot_be_applied_becomes_a_dead_letter(tmp_path, monkeypatch):
+    service = Guarded(tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(effects, "settle", explode)
+        [letter] = service.break_down("poison")
+    assert "ZeroDivisionError" in letter.reason
+    assert service.recovers()
+
+
+def test_a_disruption_that_breaks_planning_is_taken_out_again(tmp_path, monkeypatch):
+    service = Guarded(tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(solving, "make_draft", explode)
+        [letter] = service.break_down("poison")
+    assert isinstance(letter, DeadLetter)
+    assert service.recovers()
+
+
+def test_a_failure_halfway_through_publishing_uses_up_no_version(tmp_path, monkeypatch):
+    service = Guarded(tmp_path)
+    [request] = service.break_down("d")
+    with monkeypatch.context() as patch:
+        patch.setattr(solving, "notices", explode)
+        record, retry = service.apply(Solved(result=answer(request)))
+    assert (type(record), record.outcome, type(retry)) == (SolveRecord, "failed", SolveRequest)
+    assert service.apply(Solved(result=answer(retry)))[0].version == 1

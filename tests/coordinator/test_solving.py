@@ -1,0 +1,118 @@
+"""What becomes of answers that are late, wrong or missing. Here the test plays the worker."""
+
+import json
+
+from reblock.coordinator.events import Resumed, Solved, Source, Tick
+from reblock.coordinator.step import step
+from reblock.domain.records import SolveRecord
+from reblock.ingest.decode import decode
+from reblock.solvers.requests import SolveRequest, SolveResult, answer
+from reblock.solvers.vehicles.hold import hold
+from reblock.streaming.topics import Topic
+from tests.town import TWO_BLOCKS, Town
+
+
+class SlowTown(Town):
+    def apply(self, event):
+        self.outputs += step(self.service.state, event, self.network)
+        return self
+
+    def wait(self, until):
+        return self.apply(Tick(now=self.feed.at(until)))
+
+    def send(self, topic, message):
+        [event] = decode(Topic(topic), None, json.dumps(message).encode(), Source(topic=topic, offset=0), ["town"])[1]
+        return self.apply(event)
+
+    @property
+    def request(self):
+        return self.published(SolveRequest)[-1]
+
+    def answer(self, request=None, **changes):
+        result = answer(request or self.request)
+        solutions = tuple(solution.model_copy(update=changes) for solution in result.solutions)
+        return self.apply(Solved(result=result.model_copy(update={"solutions": solutions})))
+
+    def fail(self):
+        return self.apply(Solved(result=SolveResult(network="town", request_id=self.request.request_id, error="died")))
+
+    @property
+    def outcomes(self):
+        return [record.outcome for record in self.published(SolveRecord)]
+
+
+def broken(tmp_path, blocks=TWO_BLOCKS, **sections):
+    return SlowTown(tmp_path, blocks, **sections).report("08:12", "d1", "breakdown", block_id="1")
+
+
+def test_a_second_breakdown_elsewhere_holds_up_no_plan(tmp_path):
+    town = broken(tmp_path, TWO_BLOCKS | {"3": "v1 A 14:00"}).report("08:12", "d2", "breakdown", block_id="3")
+    assert len(town.published(SolveRequest)) == 1
+    assert [plan.disruptions for plan in town.answer().answer().plans] == [("d1",), ("d1", "d2")]
+
+
+def test_an_answer_that_relies_on_a_bus_that_has_since_broken_down_is_solved_again(tmp_path):
+    town = broken(tmp_path).report("08:13", "d2", "breakdown", block_id="2").answer()
+    assert (town.outcomes, town.plans) == (["stale"], [])
+    assert (town.answer().plan.version, town.changes["t2"]) == (1, "cancelled")
+
+
+def test_an_answer_that_time_has_overtaken_is_solved_again(tmp_path):
+    town = broken(tmp_path).wait("08:26").answer()
+    assert town.outcomes == ["stale"]
+    assert town.answer().changes["t1"] == "1:1-2 2+27:2-4"
+
+
+def test_an_answer_to_a_withdrawn_disruption_is_not_published(tmp_path):
+    town = broken(tmp_path).report("08:12", "d1", "breakdown", block_id="1", withdrawn=True).answer()
+    assert [plan.trips for plan in town.plans] == [()]
+
+
+def test_an_answer_counts_once(tmp_path):
+    town = broken(tmp_path)
+    request = town.request
+    assert town.answer(request).answer(request).outcomes == ["published"]
+
+
+def test_an_answer_that_fails_the_checker_is_never_published(tmp_path):
+    town = broken(tmp_path).answer(objective=1, lower_bound=1)
+    assert (town.outcomes, town.plans) == (["failed"], [])
+    assert "but the plan costs 1590" in town.published(SolveRecord)[0].detail
+
+
+def test_two_failures_give_the_fallback_and_a_later_answer_mends_it(tmp_path):
+    town = broken(tmp_path).fail().fail()
+    assert (town.outcomes, town.plan.fallback) == (["failed", "failed", "fallback"], True)
+    assert town.changes == {"t1": "1:1-2", "t2": "cancelled", "t3": "cancelled"}
+    town.wait("08:12:30").answer()
+    assert (town.plan.version, town.plan.fallback, town.changes["t3"]) == (2, False, "2")
+
+
+def test_after_a_restart_the_solve_is_asked_for_again(tmp_path):
+    town = broken(tmp_path)
+    lost = town.request
+    assert not town.apply(Resumed()).answer(lost).plans
+    assert town.answer().plan.disruptions == ("d1",)
+
+
+def with_a_poor_first_answer(town):
+    return town.answer(**dict(hold(town.request.problems[0])), lower_bound=0)
+
+
+def test_an_unproved_plan_gets_a_second_look(tmp_path):
+    town = with_a_poor_first_answer(broken(tmp_path))
+    assert (town.request.purpose, town.request.limits.seconds) == ("improvement", 10)
+    assert (town.answer().plan.trigger, town.changes["t3"]) == ("improvement", "2")
+
+
+def test_an_improvement_that_is_not_worth_disturbing_drivers_for_is_dropped(tmp_path):
+    town = SlowTown(tmp_path, replanning={"min_gain": 2000}).report("09:11", "d1", "breakdown", block_id="1")
+    assert with_a_poor_first_answer(town).answer().outcomes == ["published", "unchanged"]
+    assert town.changes == {"t3": "cancelled"}
+
+
+def test_an_improvement_gives_way_to_a_disruption(tmp_path):
+    town = with_a_poor_first_answer(broken(tmp_path))
+    improvement = town.request
+    assert town.report("08:13", "d2", "trip_cancelled", trip_id="u2").request.purpose == "plan"
+    assert len(town.answer(improvement).plans) == 1

@@ -1,0 +1,50 @@
+"""Stranded passengers go on with buses that pass them, where those have room."""
+
+from tests.town import TWO_BLOCKS, Town
+
+# These pass B at 08:16 and 08:25, each with room for 21 of its 70 places.
+FOLLOWED = TWO_BLOCKS | {"3": "v1 A 08:06", "4": "w1 A 08:15"}
+
+
+def passing(town):
+    return [(each.trip_id, f"{each.at:%H:%M}", each.passengers) for each in town.plan.trips[0].passing_rescues or ()]
+
+
+def test_one_passing_bus_takes_them_all(tmp_path):
+    town = Town(tmp_path, FOLLOWED).report("08:12", "d", "breakdown", block_id="1", passengers=10)
+    assert (town.changes["t1"], passing(town), town.plan.warnings) == ("1:1-2", [("v1", "08:16", 10)], ())
+    assert town.plan.costs.passenger_waiting == 10 * 4 * 2
+    assert "At Stop B, at about 08:16, take stranded passengers on board." in town.notices["3"].text
+
+
+def test_several_share_them_one_of_which_has_yet_to_leave(tmp_path):
+    town = Town(tmp_path, FOLLOWED).report("08:12", "d", "breakdown", block_id="1", passengers=30)
+    assert (town.changes["t1"], passing(town)) == ("1:1-2", [("v1", "08:16", 21), ("w1", "08:25", 9)])
+    assert town.plan.costs.passenger_waiting == (21 * 4 + 9 * 13) * 2
+
+
+def test_a_back_up_takes_those_for_whom_there_is_no_room(tmp_path):
+    town = Town(tmp_path, FOLLOWED).report("08:12", "d", "breakdown", block_id="1", passengers=60)
+    assert town.changes["t1"] == "1:1-2 2+19:2-4"
+    assert passing(town) == [("v1", "08:16", 21), ("w1", "08:25", 21)]
+
+
+def test_loads_come_from_the_positions(tmp_path):
+    town = Town(tmp_path, FOLLOWED).see("08:11", "x", 2.2, "t1", occupancy=0.1).see("08:11", "y", 1, "v1", occupancy=1)
+    assert passing(town.report("08:12", "d", "breakdown", vehicle_id="x")) == [("w1", "08:25", 7)]
+
+
+def test_an_unknown_number_gets_a_back_up(tmp_path):
+    town = Town(tmp_path, FOLLOWED).report("08:12", "d", "breakdown", block_id="1")
+    assert (town.changes["t1"], passing(town)) == ("1:1-2 2+19:2-4", [])
+
+
+def test_a_bus_that_goes_the_other_way_or_has_passed_is_no_help(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 08:00", "2": "u1 D 07:58, u2 A 08:30", "3": "v1 A 08:01, v2 D 08:32"})
+    assert passing(town.report("08:12", "d", "breakdown", block_id="1", passengers=5)) == []
+
+
+def test_those_who_have_been_picked_up_need_no_second_rescue(tmp_path):
+    town = Town(tmp_path, FOLLOWED).report("08:12", "d1", "breakdown", block_id="1", passengers=10)
+    town.report("08:17", "d2", "trip_cancelled", trip_id="u2")
+    assert (town.changes["t1"], passing(town)) == ("1:1-2", [("v1", "08:16", 10)])

@@ -96,6 +96,12 @@ def test_misspelt_files_and_columns_are_reported(read):
     assert "range_kms; did you mean range_km?" in column
 
 
+def test_a_spreadsheets_row_of_totals_is_no_vehicle(read):
+    resources = read({"vehicles.csv": "vehicle_id,fixed_cost\n1,5\n2,5\nTotal,10"})
+    assert list(resources.vehicles) == ["1", "2"]
+    assert resources.warnings == ("vehicles.csv: rows of totals, ignored: 1 (first: line 4)",)
+
+
 def test_tods_gives_vehicles_assignments_depots_and_times(read):
     resources = read(TODS)
     assert list(resources.vehicles) == ["01", "77"]

@@ -4,7 +4,8 @@ The links that could be made are never listed: a day of 40,000 trips has hundred
 terminus that can reach a departure are the earliest so many, so one cursor for each terminus stands for them all.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -39,7 +40,14 @@ class Links(NamedTuple):
     following: NDArray[np.int64]
 
 
-@njit(cache=True)
+def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    try:
+        return njit(cache=True, nogil=True)(function)
+    except RuntimeError:  # No folder for the cache is writable.
+        return njit(nogil=True)(function)
+
+
+@_compiled
 def link_within_lines(network: Network, links: Links, limit: int) -> None:
     """Gives each departure the vehicle of its own line that has waited longest at the nearest terminus."""
     first_waiting = network.end_bounds[:-1].copy()
@@ -60,7 +68,7 @@ def link_within_lines(network: Network, links: Links, limit: int) -> None:
                     first_waiting[end] += 1
 
 
-@njit(cache=True)
+@_compiled
 def augment(network: Network, links: Links, limit: int) -> None:
     """Saves every vehicle that can be saved with new empty runs of at most `limit` seconds (Kuhn's method)."""
     # What a failed search has seen can lead to no free vehicle later either, so the next starts beyond it.
@@ -81,7 +89,7 @@ def augment(network: Network, links: Links, limit: int) -> None:
             earlier = displaced
 
 
-@njit(cache=True)
+@_compiled
 def _find_free_vehicle(
     network: Network,
     links: Links,
@@ -121,7 +129,7 @@ def _find_free_vehicle(
     return NO_TRIP
 
 
-@njit(cache=True)
+@_compiled
 def shorten_empty_runs(network: Network, links: Links) -> None:
     """Has pairs of vehicles exchange the rest of their days wherever that saves empty running or changes of line."""
     for _ in range(_MOST_SHORTENING_PASSES):
@@ -140,7 +148,7 @@ def shorten_empty_runs(network: Network, links: Links) -> None:
             return
 
 
-@njit(cache=True)
+@_compiled
 def _best_exchange(network: Network, links: Links, trip: int) -> int:
     """The trip whose vehicle had best take `trip` over, leaving its own next one to the vehicle that it relieves."""
     own, origin = links.preceding[trip], network.origins[trip]
@@ -166,7 +174,7 @@ def _best_exchange(network: Network, links: Links, trip: int) -> int:
     return best
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _link_cost(network: Network, earlier: int, later: int) -> int:
     change = _CHANGE_OF_LINE_SECONDS if network.lines[earlier] != network.lines[later] else 0
     return int(network.seconds_to[network.origins[later], network.destinations[earlier]] + change)

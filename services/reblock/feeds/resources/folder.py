@@ -28,6 +28,7 @@ _TODS_FILES = (
 )
 _TODS_COLUMNS = ("vehicle_label", "license_plate")
 _SPREADSHEET_SUFFIXES = (".csv", ".tsv", ".xls", ".xlsx", ".ods")
+_TOTAL_LABELS = ("total", "totals", "grand total")
 _MAX_BYTES = 200 * 10**6
 _MAX_ROWS = 2_000_000
 
@@ -48,7 +49,7 @@ class FleetFolder:
                 )
 
     def rows(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Iterator[Row]:
-        """None if the file is absent."""
+        """A file that is absent has no rows."""
         if name not in self.files:
             return
         file = self.files[name]
@@ -58,7 +59,11 @@ class FleetFolder:
         for column in table.unknown if name in _PLAIN_FILES else ():
             if column not in _TODS_COLUMNS:
                 self.repairs.add(name, "unknown columns, ignored", column + suggestion(column, optional))
-        yield from table.rows()
+        for row in table.rows():
+            if row.index == len(table) - 1 and (row.text(required[0]) or "").lower() in _TOTAL_LABELS:
+                self.repairs.add(name, "rows of totals, ignored", f"line {row.line}")
+            else:
+                yield row
 
 
 class Entries(Generic[_Key, _Value]):

@@ -18,6 +18,7 @@ _NOT_TEXT = {
 }
 _BYTES_SNIFFED = 200
 _END_OF_FILE_MARKS = "\x1a\x00"
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 
 GUESSED_ENCODING = "Windows-1252"
 
@@ -34,7 +35,8 @@ def decode(content: bytes, name: str) -> tuple[str, str]:
         if encoding != "utf-8":
             raise InputError(f"{name}, byte {error.start}: not valid {encoding.upper()}: {error.reason}") from None
         encoding = GUESSED_ENCODING
-        text = _decode_by_line(content)
+        # Byte by byte, so that one name pasted in from another program doesn't garble the accents in all the rest.
+        text = content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
     text = text.lstrip("\ufeff").rstrip(_END_OF_FILE_MARKS)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -53,14 +55,3 @@ def _wide_encoding(content: bytes) -> str | None:
     if odd.count(0) > len(odd) / 2 > even.count(0):
         return "utf-16-le"
     return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
-
-
-def _decode_by_line(content: bytes) -> str:
-    """One line that was pasted in from another program must not garble the accents in all the rest."""
-    lines = []
-    for line in content.splitlines(keepends=True):
-        try:
-            lines.append(line.decode())
-        except UnicodeDecodeError:
-            lines.append(line.decode("cp1252", errors="replace"))
-    return "".join(lines)

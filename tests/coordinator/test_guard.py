@@ -28,8 +28,9 @@ class Guarded:
         self.state, outputs = guarded_step(self.state, event, self.town.network)
         return outputs
 
-    def break_down(self, name):
-        message = {"id": name, "type": "breakdown", "block_id": "1", "occurred_at": self.town.instant("08:12")}
+    def break_down(self, name, **names):
+        message = {"id": name, "type": "breakdown", "occurred_at": self.town.instant("08:12")}
+        message |= names or {"block_id": "1"}
         [event] = decode(Topic.DISRUPTIONS, None, json.dumps(message).encode(), Source(topic="t", offset=0), ["town"])[
             1
         ]
@@ -47,6 +48,15 @@ def test_a_message_that_cannot_be_applied_becomes_a_dead_letter(tmp_path, monkey
         patch.setattr(effects, "settle", explode)
         [letter] = service.break_down("poison")
     assert "ZeroDivisionError" in letter.reason
+    assert service.recovers()
+
+
+def test_one_that_fails_after_waiting_does_not_fail_for_ever(tmp_path, monkeypatch):
+    service = Guarded(tmp_path)
+    assert not service.break_down("poison", vehicle_id="unseen")
+    with monkeypatch.context() as patch:
+        patch.setattr(effects, "settle", explode)
+        assert "ZeroDivisionError" in service.apply(Tick(now=service.town.feed.at("08:13")))[0].reason
     assert service.recovers()
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -31,6 +32,9 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    if words[:1] == ["serve"]:
+        # Until the service has its own handler there is nothing to drain, and a container's first process has none.
+        signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
     parser = argparse.ArgumentParser(prog="reblock", description="Real-time disruption recovery for public transport.")
     parser.add_argument("--version", action="version", version=f"reblock {version('reblock')}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")

@@ -75,6 +75,9 @@ def retry_waiting(state: NetworkState, network: Network, news_of: Set[str] | Non
             if isinstance(error, NotSeenYetError) and now < waiting.gives_up_at:
                 continue
             yield waiting.source.dead_letter(str(error))
+        except Exception as error:
+            # If it stayed, it would fail every event that follows.
+            yield waiting.source.dead_letter(f"applying it failed unexpectedly: {error!r}")
         del state.waiting[name]
 
 

@@ -81,7 +81,7 @@ def _stop(vehicle: VehicleDay, disruption: Standing, situation: Situation) -> No
     vehicle.last_call, vehicle.delay, vehicle.off_plan, vehicle.observed = None, 0, False, False
     restored_at_stop = disruption.ended_by and disruption.ended_by.stop_id
     vehicle.place = restored_at_stop or subject.stop_id or vehicle.place
-    vehicle.free_at = max(situation.now, back_at or 0)
+    vehicle.free_at = max(situation.now, back_at or 0, *map(situation.schedule.arrival, subject.jobs_begun[-1:]))
     vehicle.stopped = back_at is None or back_at + situation.network.settings.rules.notice_seconds > situation.now
     vehicle.may_run_late = not vehicle.stopped
     if back_at is None:

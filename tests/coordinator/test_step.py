@@ -27,6 +27,11 @@ def test_night_trips_are_planned_across_midnight_and_clock_changes(tmp_path, day
     assert town.changes == {"e1": "cancelled", "m2": "cancelled"}
 
 
+def test_once_the_night_trips_are_in_the_plan_is_for_the_new_day(tmp_path):
+    town = Town(tmp_path, NIGHT).report("03:30", "d", "breakdown", block_id="3")
+    assert (town.plan.service_date, town.plan.trips[0].start_date) == (town.date, None)
+
+
 def test_state_does_not_grow_from_day_to_day(tmp_path):
     town, sizes = Town(tmp_path), []
     for day in range(10, 24):

@@ -18,7 +18,7 @@ def find_vehicle(reference: Reference, situation: Situation, at: int) -> Vehicle
     """By its id where that is known, else by its block, else by a trip that it has."""
     if reference.vehicle_id is not None:
         vehicles = situation.vehicles.values()
-        named = [vehicle for vehicle in vehicles if vehicle.vehicle_id == reference.vehicle_id]
+        named = situation.blocks_of(reference.vehicle_id)
         if not named and not (reference.block_id or reference.trip_id):
             named = [each for each in vehicles if each.vehicle_id is None and each.block_id == reference.vehicle_id]
         if named:

@@ -1,18 +1,21 @@
 """What stays the same while a network runs."""
 
+import math
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from reblock.domain.depots import Resources
 from reblock.domain.errors import InputError
 from reblock.domain.settings import Settings
 from reblock.domain.spliced_timetable import SplicedTimetable
-from reblock.domain.timetable import Timetable
+from reblock.domain.timetable import ServiceDay, Timetable
 from reblock.feeds.empty_running import EmptyRunning
 from reblock.feeds.gtfs import read_timetable
 from reblock.feeds.resources import read_resources
+
+_SMALL_HOURS = 4 * 3600
 
 
 @dataclass(frozen=True)
@@ -34,11 +37,16 @@ class Network:
         return (timetable.governing(service_date) if isinstance(timetable, SplicedTimetable) else timetable).version
 
     def service_date(self, instant: int) -> date:
-        """The latest service day that has begun: in the small hours, that is still yesterday's."""
-        days = self.timetable.days_at(instant)
-        running = [day for day in days if day.trips]
-        begun = [day for day in running if next(iter(day.trips.values())).departure <= instant]
-        return (begun or running or days)[-1].service_date
+        """In the small hours it is still yesterday's, for as long as that has trips out."""
+        *earlier, today = self.timetable.days_at(instant)
+        still_out = [day for day in earlier if day.trips and (instant <= last_arrival(day) or not today.trips)]
+        morning = max(today.origin + _SMALL_HOURS, next((trip.departure for trip in today.trips.values()), math.inf))
+        return (still_out[-1] if still_out and instant < morning else today).service_date
+
+
+@lru_cache(maxsize=8)
+def last_arrival(day: ServiceDay) -> int:
+    return max((trip.arrival for trip in day.trips.values()), default=day.origin)
 
 
 def load_network(name: str, feed: Path, fleet: Path | None, settings: Settings) -> Network:

@@ -5,6 +5,7 @@ from typing import Any
 
 from reblock.domain.duties import Job
 from reblock.domain.timetable import date_of_key
+from reblock.planning.network import last_arrival
 from reblock.planning.readiness import carried_delays
 from reblock.planning.situation import Pause, Situation, VehicleDay
 
@@ -66,8 +67,7 @@ def _return_by(vehicle: VehicleDay, situation: Situation) -> int:
         last = vehicle.block.trips[-1]
         due = last.arrival + situation.empty_seconds(vehicle, last.destination, home)
     else:
-        day = situation.network.timetable.day(date_of_key(vehicle.key))
-        due = max((block.trips[-1].arrival for block in day.blocks.values()), default=situation.now)
+        due = last_arrival(situation.network.timetable.day(date_of_key(vehicle.key)))
     limit = due + situation.network.settings.rules.max_overtime_seconds
     if not vehicle.pending or not vehicle.may_run_late:
         return limit

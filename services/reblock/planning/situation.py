@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from reblock.domain.depots import Depot, VehicleType
 from reblock.domain.duties import Job
@@ -84,7 +85,7 @@ class Stranding:
     vehicle_id: str | None
 
 
-@dataclass(slots=True)
+@dataclass
 class Situation:
     network: Network
     now: int
@@ -101,6 +102,31 @@ class Situation:
     """Trips that have a vehicle in the plan in force, which won't run them."""
     committed: list[Job] = field(default_factory=list)
     """Jobs that have yet to leave, but too soon to be changed."""
+
+    def holders(self, trip_key: TripKey) -> list[VehicleDay]:
+        """The vehicles that may have a job of this trip. It is quick, for days with a thousand cancellations."""
+        keys = dict.fromkeys([self.schedule.trip(trip_key).block_key, *self._given_to.get(trip_key, ())])
+        return [self.vehicles[key] for key in keys if key in self.vehicles]
+
+    def blocks_of(self, vehicle_id: str) -> list[VehicleDay]:
+        return self._by_vehicle_id.get(vehicle_id, [])
+
+    @cached_property
+    def _given_to(self) -> dict[TripKey, list[BlockKey]]:
+        given: dict[TripKey, list[BlockKey]] = {}
+        for vehicle in self.vehicles.values():
+            for job in (
+                (*vehicle.begun, *vehicle.pending) if vehicle.off_plan or vehicle.key in self.schedule.duties else ()
+            ):
+                given.setdefault(job.trip_key, []).append(vehicle.key)
+        return given
+
+    @cached_property
+    def _by_vehicle_id(self) -> dict[str | None, list[VehicleDay]]:
+        found: dict[str | None, list[VehicleDay]] = {}
+        for vehicle in self.vehicles.values():
+            found.setdefault(vehicle.vehicle_id, []).append(vehicle)
+        return found
 
     def empty_seconds(self, vehicle: VehicleDay, origin: str, destination: str) -> int:
         if origin == destination:

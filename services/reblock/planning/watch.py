@@ -26,7 +26,7 @@ def drifts(situation: Situation) -> Iterator[Drift]:
     yield from (Drift(vehicle.key, "off_plan", True) for vehicle in strays)
     make_ready(situation, notice=0)
     for vehicle in observed:
-        if vehicle in strays or vehicle.standing or not vehicle.pending:
+        if vehicle in strays or vehicle.standing or vehicle.pauses or not vehicle.pending:
             continue
         # Either way round: a plan that holds trips for a vehicle that has caught up is wrong too.
         error = abs(next(carried_delays(vehicle, situation)).delay - vehicle.pending[0].delay)

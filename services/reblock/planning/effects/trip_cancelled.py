@@ -39,7 +39,7 @@ def apply(disruption: Standing, situation: Situation) -> None:
         return
     situation.called_off[trip_key] = with_reason("the operator cancelled it", disruption)
     if subject.call is None or subject.block_key not in situation.vehicles:
-        for vehicle in situation.vehicles.values():
+        for vehicle in situation.holders(trip_key):
             if not vehicle.observed:
                 situation.take_back(vehicle, lambda job: job.trip_key == trip_key)
             situation.release(vehicle, lambda job: job.trip_key == trip_key)

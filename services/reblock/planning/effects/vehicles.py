@@ -12,14 +12,11 @@ def about(vehicle: VehicleDay, starts: int, ends: int | None = None) -> Subject:
 
 def affected(subject: Subject, situation: Situation) -> list[VehicleDay]:
     """The blocks that the vehicle has. One that another vehicle has taken over is clear of its troubles."""
+    block = situation.vehicles.get(subject.block_key or "")
     if subject.vehicle_id is None:
-        return [situation.vehicles[subject.block_key]] if subject.block_key in situation.vehicles else []
-    return [
-        vehicle
-        for vehicle in situation.vehicles.values()
-        if (vehicle.key == subject.block_key and vehicle.vehicle_id is None)
-        or (vehicle.vehicle_id == subject.vehicle_id and subject.reaches(date_of_key(vehicle.key)))
-    ]
+        return [block] if block else []
+    own = [each for each in situation.blocks_of(subject.vehicle_id) if subject.reaches(date_of_key(each.key))]
+    return [block, *own] if block and block.vehicle_id is None else own
 
 
 def pause(vehicle: VehicleDay, disruption: Standing, situation: Situation, *, carried: bool = False) -> None:

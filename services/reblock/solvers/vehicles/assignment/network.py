@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reblock.solvers.compiled import compiled
+from reblock.solvers.leaf import compiled_leaf
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -53,7 +54,7 @@ class Network(NamedTuple):
     empty_rate: float
 
 
-@compiled
+@compiled_leaf
 def link_cost(network: Network, nodes: Nodes, node: int, trip: int) -> float:
     """The cost of the trip following the node, or infinity if it can't."""
     if node == network.vehicles + trip:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.compiled import compiled
+from reblock.solvers.leaf import compiled_leaf
 from reblock.solvers.vehicles.assignment.network import HOME, Floats, Ints, Network, Nodes, link_cost
 
 _NO_NODE = -1
@@ -38,7 +39,7 @@ def empty_matching(network: Network, nodes: Nodes) -> Matching:
     return Matching(np.full(count, HOME), np.zeros(count), np.zeros(len(network.origin)), bonus)
 
 
-@compiled
+@compiled_leaf
 def _net_cost(network: Network, nodes: Nodes, bonus: float, node: int, trip: int) -> float:
     cost: float = link_cost(network, nodes, node, trip) - nodes.ending_cost[node]
     return cost - bonus if nodes.planned_next[node] == trip else cost

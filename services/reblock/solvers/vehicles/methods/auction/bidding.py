@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.compiled import compiled
+from reblock.solvers.leaf import compiled_leaf
 from reblock.solvers.vehicles.assignment.network import Ints
 from reblock.solvers.vehicles.methods.auction import atomics
 from reblock.solvers.vehicles.methods.auction.market import DEPOT, NO_ARC, UNASSIGNED, Market
@@ -30,7 +31,7 @@ def open_floor(market: Market, subsets: int) -> Floor:
     return Floor(subsets, np.zeros(3 * _CACHE_LINE, np.int64), np.zeros((len(market.price), _CACHE_LINE), np.int64))
 
 
-@compiled
+@compiled_leaf
 def _best_two(benefits: Ints, prices: Ints, at_depot: int) -> tuple[int, int, int]:
     """The best arc's index (`DEPOT` for the depot) and value, and the second best value. Both passes vectorise."""
     best = at_depot
@@ -47,7 +48,7 @@ def _best_two(benefits: Ints, prices: Ints, at_depot: int) -> tuple[int, int, in
     return choice, best, best if ties > 1 else max(second, at_depot)
 
 
-@compiled
+@compiled_leaf
 def _make_bids(market: Market, bids: Ints, first: int, stop: int, step: int) -> None:
     benefit, price, row_start = market.benefit, market.price, market.row_start
     for slot in range(first, stop, step):
@@ -57,7 +58,7 @@ def _make_bids(market: Market, bids: Ints, first: int, stop: int, step: int) -> 
         bids[slot, _CHOICE] = DEPOT if choice == DEPOT else lowest + choice
 
 
-@compiled
+@compiled_leaf
 def _bid_for_a_subset(market: Market, floor: Floor) -> bool:
     """Takes a part of the round that no other thread has, if one is left."""
     if atomics.load(floor.signals, _UNCLAIMED) <= 0:
@@ -79,7 +80,7 @@ def help_with_rounds(market: Market, floor: Floor) -> None:
             idle = 0
 
 
-@compiled
+@compiled_leaf
 def _share_round(market: Market, floor: Floor, bidders: int) -> None:
     floor.signals[_BIDDERS] = bidders
     atomics.store(floor.signals, _FINISHED, 0)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reblock.solvers.compiled import compiled
+from reblock.solvers.leaf import compiled_leaf
 from reblock.solvers.vehicles.methods.tables import NOWHERE, Floats, Ints, Tables, minutes_late
 
 NO_TRIP = -1
@@ -23,7 +23,7 @@ class Duties(NamedTuple):
     """For a spare, the previous one that is just like it; otherwise the vehicle itself."""
 
 
-@compiled
+@compiled_leaf
 def drive(tables: Tables, vehicle: int, trips: Ints, count: int, departures: Ints) -> float:
     """The cost of the first `count` trips, each as early as it can be, or infinity. Fills in their departures."""
     place, free_at, rest = tables.start[vehicle], tables.available[vehicle], 0
@@ -45,7 +45,7 @@ def drive(tables: Tables, vehicle: int, trips: Ints, count: int, departures: Int
     return float(cost + tables.empty_rate * seconds)
 
 
-@compiled
+@compiled_leaf
 def splice(into: Ints, trips: Ints, count: int, first: int, stop: int, added: int) -> int:
     """Copies `count` trips with those from `first` to `stop` replaced by `added`, or `NO_TRIP`. Returns the count."""
     size = 0
@@ -59,13 +59,13 @@ def splice(into: Ints, trips: Ints, count: int, first: int, stop: int, added: in
     return size
 
 
-@compiled
+@compiled_leaf
 def _clash(tables: Tables, earlier: int, later: int) -> bool:
     seconds = tables.travel[tables.destination[earlier], tables.origin[later]]
     return bool(tables.arrival[earlier] + tables.layover[earlier] + seconds > tables.departure[later])
 
 
-@compiled
+@compiled_leaf
 def overlap(tables: Tables, trips: Ints, count: int, trip: int) -> tuple[int, int, int]:
     """The first position that the trip overlaps in a duty, its own position, and the one after the last.
 
@@ -86,7 +86,7 @@ def overlap(tables: Tables, trips: Ints, count: int, trip: int) -> tuple[int, in
     return first, position, stop
 
 
-@compiled
+@compiled_leaf
 def may_take_work(duties: Duties, vehicle: int, giver: int) -> bool:
     """False for an idle vehicle whose depot is full, or whose twin is idle too. `giver` is about to lose a trip."""
     if duties.length[vehicle]:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reblock.solvers.compiled import compiled
+from reblock.solvers.leaf import compiled_leaf
 from reblock.solvers.vehicles.methods.duties.driving import NO_TRIP, Duties, drive, may_take_work, overlap, splice
 from reblock.solvers.vehicles.methods.tables import Floats, Ints, Tables
 
@@ -25,7 +26,7 @@ class Neighbourhood(NamedTuple):
     """By trip."""
 
 
-@compiled
+@compiled_leaf
 def _exchanged_cost(tables: Tables, duties: Duties, giver: int, position: int, back: Ints, scratch: Ints) -> float:
     """The giver's cost with `back` in place of one of its trips."""
     trips, changed = duties.trips[giver], scratch[0]
@@ -45,12 +46,12 @@ def _exchanged_cost(tables: Tables, duties: Duties, giver: int, position: int, b
     return drive(tables, giver, changed, size, scratch[1])
 
 
-@compiled
+@compiled_leaf
 def _examine(
     tables: Tables, duties: Duties, near: Neighbourhood, giver: int, taker: int, may_exchange: bool, scratch: Ints
 ) -> None:
     taken, count, changed, departures = duties.trips[taker], duties.length[taker], scratch[0], scratch[1]
-    before, least = duties.cost[giver] + duties.cost[taker], np.inf
+    before, least, move = duties.cost[giver] + duties.cost[taker], np.inf, near.move[giver, taker]
     for given in range(duties.length[giver]):
         trip = duties.trips[giver, given]
         if not near.in_range[trip] or near.is_tabu[taker, trip] or tables.running_cost[taker, trip] == np.inf:
@@ -69,7 +70,7 @@ def _examine(
                     after += _exchanged_cost(tables, duties, giver, given, taken[first:stop], scratch)
                     if after - before < least:
                         least = after - before
-                        near.move[giver, taker] = given, first, stop
+                        move[0], move[1], move[2] = given, first, stop
     near.added[giver, taker] = least
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict, deque
 from importlib.util import find_spec
+from itertools import count
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -20,6 +21,7 @@ _MOST_MATRIX_BYTES = 7 * 2**30
 _BYTES_PER_CELL = 24
 """PyVRP's distances and durations, and our distances while it copies them."""
 _PLANS_PRICED = 20
+_DESCENT_ITERATIONS = 200
 
 
 def solve_with_pyvrp(problem: VehicleProblem, limits: Limits) -> VehicleSolution:
@@ -43,13 +45,20 @@ def solve_with_pyvrp(problem: VehicleProblem, limits: Limits) -> VehicleSolution
         def on_best(self, best: pyvrp.Solution) -> None:
             plans.append((run.elapsed, best))
 
-    def stop(best_cost: int) -> bool:
-        over = run.over
-        run.count_work()
-        return over
+    def search(start: pyvrp.Solution, most_iterations: float, **parameters: int) -> pyvrp.Solution:
+        iterations = count()
 
-    parameters = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Recorder()))
-    pyvrp.solve(model.data, stop, limits.seed % 2**32, collect_stats=False, params=parameters, initial_solution=start)
+        def stop(best_cost: int) -> bool:
+            over = run.over or next(iterations) >= most_iterations
+            run.count_work()
+            return over
+
+        chosen = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Recorder(), **parameters))
+        seed = limits.seed % 2**32
+        return pyvrp.solve(model.data, stop, seed, collect_stats=False, params=chosen, initial_solution=start).best
+
+    # Late acceptance takes anything cheaper than its start. From a plan that strands passengers, that is a random walk.
+    search(search(start, _DESCENT_ITERATIONS, history_length=1), np.inf)
     seconds = run.elapsed
     for found_at, plan in plans:
         priced = hold(problem, model.trips_of(plan))
@@ -160,7 +169,7 @@ class _Model:
         ]
         vehicle_types = [
             pyvrp.VehicleType(
-                num_available=count,
+                num_available=alike,
                 start_depot=kind,
                 end_depot=kinds + home_of[vehicle],
                 fixed_cost=round(tables.fixed_cost[vehicle]),
@@ -168,7 +177,7 @@ class _Model:
                 tw_late=max(tables.available[vehicle], tables.return_by[vehicle]) - epoch,
                 profile=profile_of[vehicle],
             )
-            for kind, (vehicle, count) in enumerate(zip(self._models, np.bincount(self._kind_of), strict=True))
+            for kind, (vehicle, alike) in enumerate(zip(self._models, np.bincount(self._kind_of), strict=True))
         ]
         return pyvrp.ProblemData(
             [pyvrp.Location(0, 0) for _ in range(self._size)],

@@ -14,7 +14,9 @@ from reblock.solvers.vehicles.solution import Outcome
 
 FIRST_STEP = 7.0
 ITERATIONS_PER_HALVING = 6
-LAST_STEP = 1e-3
+LAST_STEP = 0.01
+SETTLED = 24
+"""From this iteration on the steps are short, and a trip that the Lagrangian solution leaves out counts as difficult."""
 GAP = 1e-4
 NUDGE = 1e-6
 """The "very small portion of the operation costs" that breaks ties, for each second of empty running."""
@@ -63,9 +65,12 @@ def descend(tables: Tables, network: Network, best: Incumbent, paths: Paths, run
     """Iterates from the incumbent's multipliers until the gap closes, the step dies out or the time is up."""
     started, multipliers = run.elapsed, best.multipliers
     strongest, bound = multipliers, -np.inf
+    difficult = np.zeros(len(multipliers), np.bool_)
     for iteration in count():
         value = dual_value(tables, network, multipliers, NUDGE, paths)
         covered, given_up = coverage(paths), multipliers > tables.cancel_cost
+        if iteration >= SETTLED:
+            difficult |= given_up | (covered == 0)
         if value > bound:
             strongest, bound = multipliers, value
         best = plan_from(tables, network.most_minutes, paths, multipliers, best.outcome.objective) or best
@@ -80,4 +85,4 @@ def descend(tables: Tables, network: Network, best: Incumbent, paths: Paths, run
         if converged or run.over or run.elapsed - started + pace > seconds:
             break
         multipliers = np.maximum(0, multipliers + step * (objective - value) / (slope @ slope) * slope)
-    return Round(best, best.cancelled | given_up | (covered == 0), strongest, pace)
+    return Round(best, difficult | best.cancelled | given_up | (covered == 0), strongest, pace)

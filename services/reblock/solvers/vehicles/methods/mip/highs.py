@@ -25,6 +25,7 @@ def optimise(model: Model, best: Incumbent | None, run: Run, seconds: float) -> 
 
     with _highs(run) as highs:
         model.load_into(highs)
+        highs.setOptionValue("presolve", "off" if model.nearly_one_flow else "on")
         status = _run_until(highs, deadline - run.elapsed)
         if status != highspy.HighsModelStatus.kOptimal:
             return best, np.inf if status == highspy.HighsModelStatus.kInfeasible else 0

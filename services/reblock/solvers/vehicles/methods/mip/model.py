@@ -28,6 +28,8 @@ class Model:
 
     def __init__(self, network: Network, arcs: Arcs, incumbent: Incumbent | None) -> None:
         self._network = network
+        self.nearly_one_flow = network.usual_surcharge() is None
+        """Then presolve finds nothing to remove, and nearly doubles the time."""
         problem = network.problem
         self._pairs = np.array(
             [(network.rank[pair.first], network.rank[pair.second]) for pair in problem.cancel_pairs], np.int64

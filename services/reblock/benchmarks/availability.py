@@ -9,7 +9,7 @@ for the truth. The truth and both baselines come from the reports' own `stop_seq
 import argparse
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from time import process_time
@@ -34,6 +34,7 @@ TRACKED = "reblock, without learnt running times"
 LEARNT = "reblock"
 
 _SHORTEST_LEAD, _LONGEST_LEAD = 600, 1800
+_TIMED_SECONDS = 2
 _SETTINGS = {TRACKED: TrackingSettings(learn_running_times=False), LEARNT: TrackingSettings()}
 
 
@@ -107,37 +108,59 @@ def _flagged(fleet: Fleet, schedule: Schedule, now: int) -> set[tuple[str, str]]
     }
 
 
-def positions_per_second(timetable: Timetable, arrivals: Arrivals) -> float:
-    """Of `observe` alone, in CPU time."""
-    schedule, fleet, started = Schedule(timetable), Fleet(), process_time()
-    for now, batch in arrivals:
-        observe(fleet, batch, schedule, _SETTINGS[LEARNT], now)
-    return sum(len(batch.positions) for _, batch in arrivals) / (process_time() - started)
+def speeds(timetable: Timetable, arrivals: Arrivals) -> tuple[float, float]:
+    """The positions observed per second, and the seconds for every block's availability at the end, in CPU time."""
+    schedule, settings = Schedule(timetable), _SETTINGS[LEARNT]
+
+    def replay() -> Fleet:
+        fleet = Fleet()
+        for now, batch in arrivals:
+            observe(fleet, batch, schedule, settings, now)
+        return fleet
+
+    fleet, positions = replay(), sum(len(batch.positions) for _, batch in arrivals)
+    return positions / _seconds(replay), _seconds(lambda: availabilities(fleet, schedule, settings, arrivals[-1][0]))
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(description="Measures how well available_at foretells the end of a trip.")
-    parser.add_argument("feed", type=Path, metavar="FEED")
-    parser.add_argument("positions", type=Path, nargs="+", metavar="POSITIONS", help="with stop sequences")
-    arguments = parser.parse_args(argv)
-    try:
-        timetable = read_timetable(arguments.feed)
-        arrivals = timeline(batch for path in arguments.positions for batch in read_positions(path, timetable.timezone))
-        result = measure(timetable, arrivals)
-        if not result.runs:
-            raise InputError("no bus reports a trip's last stop_sequence 10 to 30 minutes after an earlier one")
-    except InputError as error:
-        print(error, file=sys.stderr)
-        return 2
+def _seconds(work: Callable[[], object]) -> float:
+    started, runs = process_time(), 0
+    while process_time() - started < _TIMED_SECONDS:
+        work()
+        runs += 1
+    return (process_time() - started) / runs
+
+
+def _print_errors(result: Measurement) -> None:
+    if not result.runs:
+        print("No samples: no bus reports a trip's last stop_sequence 10 to 30 minutes after an earlier one.")
+        return
     print(f"{len(result.errors[LEARNT]):,} samples on {len(result.runs):,} trips. Errors in seconds:")
     print(f"{'':50}{'mean':>8}{'median':>8}{'90%':>8}{'bias':>8}")
     for method, errors in result.errors.items():
         median, ninetieth = np.percentile(np.abs(errors), [50, 90])
         print(f"{method:50}{np.abs(errors).mean():8.0f}{median:8.0f}{ninetieth:8.0f}{np.mean(errors):+8.0f}")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description="Measures how well available_at foretells the end of a trip.")
+    parser.add_argument("feed", type=Path, metavar="FEED")
+    parser.add_argument("positions", type=Path, nargs="+", metavar="POSITIONS")
+    arguments = parser.parse_args(argv)
+    try:
+        timetable = read_timetable(arguments.feed)
+        arrivals = timeline(batch for path in arguments.positions for batch in read_positions(path, timetable.timezone))
+        if not arrivals:
+            raise InputError(f"{arguments.positions[0]}: no positions")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    result = measure(timetable, arrivals)
+    _print_errors(result)
     print(f"Flags raised: {result.alarms.total()}")
     for (kind, vehicle_id), count in sorted(result.alarms.items()):
         print(f"  {kind}, {vehicle_id!a}: {count}")
-    print(f"Positions observed per second: {positions_per_second(timetable, arrivals):,.0f}")
+    per_second, seconds = speeds(timetable, arrivals)
+    print(f"Positions observed per second: {per_second:,.0f}. Every block's availability: {seconds * 1000:.1f} ms.")
     return 0
 
 

@@ -22,15 +22,7 @@ _MOSTLY_UNMATCHED = 0.5
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_feed(parser)
-    parser.add_argument(
-        "--positions",
-        type=Path,
-        nargs="+",
-        action="extend",
-        required=True,
-        metavar="FILE",
-        help="GTFS-Realtime .pb, AVL JSON lines or a CSV export",
-    )
+    options.add_positions(parser, required=True)
     parser.add_argument("--at", type=options.instant, metavar="INSTANT", help="default: that of the last position")
 
 

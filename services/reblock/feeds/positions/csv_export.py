@@ -31,6 +31,12 @@ def csv_positions(content: bytes, name: str, timezone: ZoneInfo, repairs: Counte
     if not ({"latitude", "longitude"} <= table.present or {"stop_id", "stop_sequence"} & table.present):
         others = ", ".join(table.unknown)[:200] or "none"
         raise InputError(f"{name}: no columns latitude and longitude, nor stop_id; the columns not known are: {others}")
+    # A trip can be matched without these, so a value that can't be read is only counted.
+    starts = {
+        "start_date": table.dates("start_date", strict=False),
+        "start_time": table.times("start_time", strict=False),
+    }
+    repairs += Counter({f"unreadable {name}": table.text(name).count() - read.count() for name, read in starts.items()})
     rows = zip(
         table.text("vehicle_id"),
         _timestamps(table, timezone, repairs),
@@ -41,8 +47,8 @@ def csv_positions(content: bytes, name: str, timezone: ZoneInfo, repairs: Counte
             table.text("block_id"),
             table.text("route_id"),
             table.integers("direction_id"),
-            table.dates("start_date", strict=False),
-            map(_clock, table.times("start_time", strict=False)),
+            starts["start_date"],
+            map(_clock, starts["start_time"]),
             table.text("stop_id"),
             table.integers("stop_sequence"),
             _enumerated(table, "stop_status", _STOP_STATUSES),

@@ -8,17 +8,16 @@ from operator import attrgetter
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-import orjson
-
 from reblock.domain.errors import InputError
 from reblock.domain.positions import Position, PositionBatch
+from reblock.feeds.json_lines import json_values
 from reblock.feeds.positions.avl import avl_positions, is_undated
 from reblock.feeds.positions.csv_export import csv_positions
 from reblock.feeds.positions.faults.packed import MOST_FILE_BYTES, unpacked
 from reblock.feeds.positions.faults.timestamps import NO_TIME
 from reblock.feeds.positions.faults.wrong_content import wrong_content
 from reblock.feeds.positions.gtfs_realtime import decode_gtfs_realtime
-from reblock.feeds.tables import decode
+from reblock.feeds.tables.decoding import GUESSED_ENCODING, decode
 
 _PROTOBUF_SUFFIXES = {".pb", ".pbf", ".proto", ".bin"}
 # A FeedMessage opens with its header, and that with a version such as "2.0".
@@ -43,7 +42,9 @@ def read_positions(path: Path, timezone: ZoneInfo) -> list[PositionBatch]:
         raise InputError(f"{path}: {error}") from None
 
     repairs: Counter[str] = Counter()
-    text, _ = decode(content, str(path))
+    text, encoding = decode(content, str(path))
+    if encoding == GUESSED_ENCODING:
+        repairs[f"not UTF-8, so read as {encoding}"] += 1
     if text.lstrip()[:1] in ("{", "["):
         positions = _json_positions(text, path, timezone, repairs)
     else:
@@ -55,7 +56,7 @@ def read_positions(path: Path, timezone: ZoneInfo) -> list[PositionBatch]:
 
 def _json_positions(text: str, path: Path, timezone: ZoneInfo, repairs: Counter[str]) -> list[Position]:
     positions = []
-    for line, content in _json_values(text, path):
+    for line, content in json_values(text, path):
         if is_undated(content):
             repairs[NO_TIME] += 1
             continue
@@ -66,18 +67,3 @@ def _json_positions(text: str, path: Path, timezone: ZoneInfo, repairs: Counter[
     if repairs[NO_TIME] and not positions:
         raise InputError(f"{path}: no report has a timestamp")
     return positions
-
-
-def _json_values(text: str, path: Path) -> list[tuple[int, object]]:
-    """A value on each line, or one that is spread over the whole file."""
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    first = lines[0][1].strip()
-    if not first.endswith(("}", "]")) and (first.startswith("[") or not lines[-1][1].lstrip().startswith("{")):
-        lines = [(1, text)]
-    values = []
-    for number, line in lines:
-        try:
-            values.append((number, orjson.loads(line.lstrip("\ufeff"))))
-        except orjson.JSONDecodeError as error:
-            raise InputError(f"{path}, line {number + error.lineno - 1}: not JSON: {error.msg}") from None
-    return values

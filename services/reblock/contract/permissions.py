@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from reblock.domain.settings.service import KafkaSettings
-from reblock.streaming.topics import LANES, Topic
+from reblock.streaming.topics import LANES, SOURCES, Topic
 
 Operation = Literal["Describe", "Read", "Write"]
+Resource = Literal["topic", "group", "transactional-id"]
 
-POSITIONS = (Topic.GTFS_RT_POSITIONS, Topic.AVL_POSITIONS)
-REPORTS = (Topic.DISRUPTIONS, Topic.COMMANDS, Topic.ASSIGNMENTS)
+POSITIONS, REPORTS = SOURCES[Topic.POSITION_EVENTS], SOURCES[Topic.EVENTS]
 WATCHED = (Topic.PLANS, Topic.CREW_NOTICES, Topic.ALTERNATIVES, Topic.DEAD_LETTERS)
 OUTPUTS = (*WATCHED, Topic.FLEET, Topic.METRICS)
 
@@ -17,14 +16,11 @@ OUTPUTS = (*WATCHED, Topic.FLEET, Topic.METRICS)
 @dataclass(frozen=True, slots=True)
 class Grant:
     operation: Operation
-    resource: Literal["topic", "group", "transactional-id"]
+    resource: Resource
     names: tuple[str, ...]
     """Without the deployment's prefix."""
     prefixed: bool = False
     """It covers every name that starts so."""
-
-    def named(self, settings: KafkaSettings) -> list[str]:
-        return [settings.topic_prefix + name for name in self.names]
 
 
 def _topics(operation: Operation, *topics: Topic) -> Grant:
@@ -59,12 +55,3 @@ GRANTS: dict[str, tuple[Grant, ...]] = {
     "watch": (_topics("Read", *WATCHED),),
     "replay": (_topics("Read", Topic.PLANS, Topic.JOURNAL, *LANES, Topic.TIMETABLES),),
 }
-
-
-def permission_rows(settings: KafkaSettings) -> list[tuple[str, str, str, list[str]]]:
-    """Who, operation, resource and names, for a person to read. A `*` marks a prefix."""
-    return [
-        (who, grant.operation, grant.resource, [name + "*" * grant.prefixed for name in grant.named(settings)])
-        for who, grants in GRANTS.items()
-        for grant in grants
-    ]

@@ -1,0 +1,79 @@
+"""A JSON Schema for every message and file, from the models that read and write them."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, JsonSchemaValue
+from pydantic_core import core_schema
+
+from reblock.benchmarks.results import BenchmarkResult
+from reblock.contract.listings import AclListing, TopicListing
+from reblock.contract.settings_page import SettingsFile
+from reblock.domain.commands import Assignment, Command
+from reblock.domain.disruptions import Disruption
+from reblock.domain.fleet_report import FleetReport
+from reblock.domain.notices import CrewNotice
+from reblock.domain.plans import Alternatives, Plan
+from reblock.domain.records import DeadLetter, MetricRecord
+from reblock.feeds.positions import AvlReport
+from reblock.feeds.summary import FeedSummary
+from reblock.solvers.vehicles.alternatives import VehicleAlternatives
+from reblock.solvers.vehicles.problem import VehicleProblem
+from reblock.solvers.vehicles.solution import VehicleSolution
+
+_READ: JsonSchemaMode = "validation"
+_WRITTEN: JsonSchemaMode = "serialization"
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    title: str
+    model: Any
+    mode: JsonSchemaMode
+
+
+SHAPES = {
+    "disruption": Shape("Disruption", Disruption, _READ),
+    "command": Shape("Command", Command, _READ),
+    "assignment": Shape("Sign-on or sign-off", Assignment, _READ),
+    "avl-report": Shape("AVL report", AvlReport, _READ),
+    "plan": Shape("Plan", Plan, _WRITTEN),
+    "crew-notice": Shape("Crew notice", CrewNotice, _WRITTEN),
+    "alternatives": Shape("Alternatives", Alternatives, _WRITTEN),
+    "fleet-state": Shape("Fleet state", FleetReport, _WRITTEN),
+    "metric-record": Shape("Metric record", MetricRecord, _WRITTEN),
+    "dead-letter": Shape("Dead letter", DeadLetter, _WRITTEN),
+    "vehicle-problem": Shape("Vehicle problem", VehicleProblem, _READ),
+    "vehicle-solution": Shape("Vehicle solution", VehicleSolution, _WRITTEN),
+    "vehicle-alternatives": Shape("Alternatives for a vehicle problem", VehicleAlternatives, _WRITTEN),
+    "feed-summary": Shape("Feed summary", FeedSummary, _WRITTEN),
+    "benchmark-result": Shape("Benchmark result", BenchmarkResult, _WRITTEN),
+    "topic-listing": Shape("Topics", TopicListing, _WRITTEN),
+    "acl-listing": Shape("ACLs", AclListing, _WRITTEN),
+    "settings": Shape("Settings file", SettingsFile, _READ),
+}
+
+
+class _Generator(GenerateJsonSchema):
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        """It would only repeat the field's name."""
+        return False
+
+    def tagged_union_schema(self, schema: core_schema.TaggedUnionSchema) -> JsonSchemaValue:
+        """`discriminator` is OpenAPI's word, which a strict validator refuses. Each member fixes its tag anyway."""
+        return {"oneOf": super().tagged_union_schema(schema)["oneOf"]}
+
+
+def file_name(name: str) -> str:
+    return f"{name}.schema.json"
+
+
+def schema_text(name: str) -> str:
+    shape = SHAPES[name]
+    schema = TypeAdapter(shape.model).json_schema(mode=shape.mode, schema_generator=_Generator)
+    schema.pop("title", None)
+    definitions = {"$defs": schema.pop("$defs")} if "$defs" in schema else {}
+    head = {"$schema": _Generator.schema_dialect, "title": shape.title}
+    return json.dumps(head | schema | definitions, indent=2, ensure_ascii=False) + "\n"

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.compiled import compiled
+from reblock.solvers.leaf import compiled_leaf
 from reblock.solvers.vehicles.methods.tables import NEVER, NOWHERE, Floats, Ints, Tables, minutes_late
 
 
@@ -96,7 +97,7 @@ def shortest_paths(tables: Tables, network: Network, multipliers: Floats, nudge:
     return total
 
 
-@compiled
+@compiled_leaf
 def _trace(tables: Tables, network: Network, onward: Floats, vehicle: int, empty_rate: float, paths: Paths) -> float:
     most_minutes, first_copy, node, _ = network
     departure, origin, travel = tables.departure, tables.origin, tables.travel
@@ -126,7 +127,7 @@ def _trace(tables: Tables, network: Network, onward: Floats, vehicle: int, empty
         length += 1
 
 
-@compiled
+@compiled_leaf
 def way_home(travel: Ints, place: int, home: int, allowed_seconds: int, empty_rate: float) -> float:
     """Its cost, or infinity if it takes too long."""
     seconds = 0 if home == NOWHERE else travel[place, home]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from reblock.solvers.compiled import compiled
+from reblock.solvers.leaf import compiled_leaf
 from reblock.solvers.vehicles.methods.lagrangian.network import Paths, idle_seconds, way_home
 from reblock.solvers.vehicles.methods.tables import NEVER, Floats, Ints, Tables, minutes_late
 
@@ -86,7 +87,7 @@ def _insert_uncovered(tables: Tables, most_minutes: Ints, nudge: float, paths: P
             _insert(paths, vehicle, pending[granted[vehicle]])
 
 
-@compiled
+@compiled_leaf
 def _cost(
     tables: Tables, most_minutes: Ints, nudge: float, paths: Paths, vehicle: int, added: int, omitted: int, delays: Ints
 ) -> float:
@@ -114,7 +115,7 @@ def _cost(
     return total + way_home(tables.travel, place, tables.home[vehicle], allowed, tables.empty_rate)
 
 
-@compiled
+@compiled_leaf
 def _insert(paths: Paths, vehicle: int, trip: int) -> None:
     row, at = paths.trips[vehicle], paths.length[vehicle]
     while at and row[at - 1] > trip:
@@ -124,7 +125,7 @@ def _insert(paths: Paths, vehicle: int, trip: int) -> None:
     paths.length[vehicle] += 1
 
 
-@compiled
+@compiled_leaf
 def _remove(paths: Paths, vehicle: int, trip: int) -> None:
     row = paths.trips[vehicle]
     paths.length[vehicle] -= 1

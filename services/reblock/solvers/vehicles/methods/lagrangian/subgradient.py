@@ -16,7 +16,7 @@ FIRST_STEP = 7.0
 ITERATIONS_PER_HALVING = 6
 LAST_STEP = 0.01
 SETTLED = 24
-"""From this iteration on the steps are short, and a trip that the Lagrangian solution leaves out counts as difficult."""
+"""From this iteration on, steps are short, and a trip that the Lagrangian solution leaves out counts as difficult."""
 GAP = 1e-4
 NUDGE = 1e-6
 """The "very small portion of the operation costs" that breaks ties, for each second of empty running."""

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.compiled import compiled
+from reblock.solvers.leaf import compiled_leaf
 from reblock.solvers.vehicles.methods.tables import NEVER, NOWHERE, Floats, Ints, Tables, minutes_late
 
 SINK = -1
@@ -117,7 +118,7 @@ def _regret_to_go(tables: Tables, nodes: Nodes, commodity: Commodity) -> Floats:
     return to_go
 
 
-@compiled
+@compiled_leaf
 def _connect(
     tables: Tables,
     nodes: Nodes,
@@ -158,7 +159,7 @@ def _connect(
                 _run(tables, nodes, commodity, scan, tail, place, trip, minutes, cost + idling)
 
 
-@compiled
+@compiled_leaf
 def _run(
     tables: Tables,
     nodes: Nodes,
@@ -179,7 +180,7 @@ def _run(
         _add(scan, tail, head, trip, place, tables.origin[trip], cost, regret)
 
 
-@compiled
+@compiled_leaf
 def _go_home(tables: Tables, commodity: Commodity, scan: _Scan, tail: int, place: int, clock: int, by: int) -> None:
     home = tables.home[commodity.sources[0]]
     seconds = 0 if home == NOWHERE else tables.travel[place, home]
@@ -188,7 +189,7 @@ def _go_home(tables: Tables, commodity: Commodity, scan: _Scan, tail: int, place
         _add(scan, tail, SINK, -1, place, home, seconds * tables.empty_rate, regret)
 
 
-@compiled
+@compiled_leaf
 def _add(scan: _Scan, tail: int, head: int, trip: int, left: int, reached: int, cost: float, regret: float) -> None:
     total = regret if head == SINK else regret + scan.to_go[head]
     if total > scan.budget:
@@ -203,7 +204,7 @@ def _add(scan: _Scan, tail: int, head: int, trip: int, left: int, reached: int, 
         scan.cost[at] = cost
 
 
-@compiled
+@compiled_leaf
 def _reached(gaps: Ints, ready: int, seconds: int) -> int:
     """When an empty run ends that waits for any unavailable period in its way."""
     for gap in range(len(gaps) if seconds else 0):
@@ -212,7 +213,7 @@ def _reached(gaps: Ints, ready: int, seconds: int) -> int:
     return ready + seconds
 
 
-@compiled
+@compiled_leaf
 def _free_minutes(tables: Tables, gaps: Ints, trip: int, ready: int) -> int:
     """The least delay at which the trip leaves after `ready` and overlaps no unavailable period."""
     departure, arrival = tables.departure[trip], tables.arrival[trip]

@@ -17,6 +17,7 @@ from reblock.domain.errors import InputError
 from reblock.domain.plans import Plan
 from reblock.domain.settings.service import KafkaSettings
 from reblock.streaming import clients
+from reblock.streaming.admin import partition_counts
 from reblock.streaming.reading import parcels_to_end, records_to_end
 from reblock.streaming.topics import LANES, Topic
 
@@ -91,13 +92,12 @@ async def _ledger_at(checkpoint: Checkpoint, settings: KafkaSettings) -> Ledger:
 async def _find_plan(settings: KafkaSettings, network: str, version: int | None) -> tuple[Plan, int, int]:
     """The plan, and the journal's partition and offset for it."""
     topic, found = Topic.PLANS.named(settings), None
-    # Asking for the topic by name could make the broker create it.
     async with clients.started(clients.admin(settings)) as admin:
-        partitions = next((each["partitions"] for each in await admin.describe_topics() if each["topic"] == topic), ())
+        partitions = (await partition_counts(admin)).get(topic)
     if not partitions:
         raise InputError(f"there is no topic {topic}")
     async with clients.started(clients.consumer(settings)) as consumer:
-        async for record in records_to_end(consumer, TopicPartition(topic, partition_of(network, len(partitions)))):
+        async for record in records_to_end(consumer, TopicPartition(topic, partition_of(network, partitions))):
             ours = record.key == network.encode() and CHECKPOINT_HEADER in dict(record.headers)
             if ours and version in (None, orjson.loads(record.value)["version"]):
                 found = record

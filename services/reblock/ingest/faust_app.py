@@ -22,7 +22,7 @@ _MOST_RECORDS_AT_ONCE = 2000
 _PATIENCE_SECONDS = 3
 
 
-class Fetches(faust.Schema):
+class Fetches(faust.Schema[Any, Any]):
     """An event's value is the list of records that one fetch brought from one partition."""
 
     def loads_value(self, app: Any, message: Any, **options: Any) -> Any:
@@ -78,10 +78,13 @@ class _Consumer(driver.Consumer):
         """`_new_offset` needs no record of gaps."""
 
 
+class _ConsumeOnly(BootStrategy):
+    enable_kafka_producer = False
+    enable_web = False
+
+
 class ConsumingApp(faust.App):
-    class BootStrategy(BootStrategy):
-        enable_kafka_producer = False
-        enable_web = False
+    BootStrategy = _ConsumeOnly
 
     def __init__(self, group: str, kafka: KafkaSettings) -> None:
         self.kafka = kafka

@@ -34,11 +34,18 @@ def printable(value: object) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def _is_no_kafka_error(record: logging.LogRecord) -> bool:
+    error = record.exc_info[1] if record.exc_info else None
+    return not type(error).__module__.startswith("aiokafka")
+
+
 def configure(style: Literal["text", "json"], level: str) -> None:
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_Formatter(style))
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.getLogger("reblock").setLevel(level.upper())
+    # A role that fails says why. Its Kafka client's abandoned futures would each say it again, with a traceback.
+    logging.getLogger("asyncio").addFilter(_is_no_kafka_error)
     # The clients repeat every failed connection many times a second. The service reports an outage once.
     for library in ("aiokafka", "faust", "mode", "reblock.ingest.faust_app"):
         logging.getLogger(library).setLevel(logging.INFO if level == "debug" else logging.CRITICAL)

@@ -4,6 +4,8 @@ from prometheus_client import Counter, Gauge, Histogram
 
 _SECONDS = (0.05, 0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 10, 30)
 
+READY = Gauge("reblock_ready", "1 while this part of the process can do its work.", ["part"])
+
 MESSAGES = Counter("reblock_messages", "Messages that ingest has read.", ["topic"])
 REPAIRS = Counter("reblock_position_repairs", "Reports that ingest mended or dropped.", ["network", "reason"])
 INGEST_LAG = Gauge("reblock_ingest_lag", "Messages that ingest has yet to read.", ["topic", "partition"])

@@ -2,6 +2,8 @@
 
 import logging
 
+from reblock.observability import metrics
+
 _log = logging.getLogger(__name__)
 
 STARTING = "starting"
@@ -10,8 +12,11 @@ STARTING = "starting"
 class Readiness:
     def __init__(self, *parts: str) -> None:
         self.problems: dict[str, str] = dict.fromkeys(parts, STARTING)
+        for part in parts:
+            metrics.READY.labels(part).set(0)
 
     def ready(self, part: str) -> None:
+        metrics.READY.labels(part).set(1)
         if self.problems.pop(part, None) is not None:
             _log.info("%s is ready", part)
 
@@ -20,3 +25,4 @@ class Readiness:
         if self.problems.get(part) != why:
             _log.error("%s: %s", part, why)
         self.problems[part] = why
+        metrics.READY.labels(part).set(0)

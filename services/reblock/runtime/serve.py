@@ -8,6 +8,7 @@ import threading
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from typing import Literal
 
 from aiokafka.errors import KafkaError
@@ -21,6 +22,7 @@ from reblock.observability.readiness import STARTING, Readiness
 from reblock.runtime.http import serving
 from reblock.streaming.admin import ensure_topics
 from reblock.streaming.probe import kafka_problem
+from reblock.streaming.topics import SOURCES
 from reblock.streaming.unreadable import tolerate_unreadable_records
 from reblock.worker.service import run_worker
 
@@ -62,6 +64,11 @@ async def run_roles(
 ) -> None:
     """Until `stopping` is set and the roles have drained. `readiness` has a part for each role, and one for Kafka."""
     tolerate_unreadable_records()
+    # A counter that first appears at one would hide that event from `increase`.
+    for role in roles:
+        metrics.ERRORS.labels(role)
+    for topic in chain(*SOURCES.values()) if "coordinator" in roles else ():
+        metrics.DEAD_LETTERS.labels(topic.named(settings.kafka))
     try:
         await _Process(settings, specs, readiness, stopping).run(roles)
     except ExceptionGroup as errors:

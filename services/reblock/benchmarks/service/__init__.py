@@ -1,0 +1,1 @@
+"""Measures the running service: latency, takeover, load and growth."""

@@ -2,6 +2,9 @@
 
 from random import Random
 
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
 from reblock.solvers.vehicles.problem import VehicleProblem
 from tests.solvers.vehicles.random_problems import FEATURES, random_problem
 
@@ -65,3 +68,31 @@ def worked_example(passes_at, wait_cost_per_minute=0):
             "idle_cost_per_minute": 2,
         }
     )
+
+
+def scipy_optimum(problem):
+    """The optimum of a generated back-up case: SciPy's assignment solver on each candidate's network, built afresh."""
+    backup, *trips = problem.trips
+    place = {name: index for index, name in enumerate(problem.locations)}
+    minutes, home = problem.travel_seconds / 60, place[problem.vehicles[0].returns_to]
+    origins = [place[trip.origin] for trip in trips]
+    departures = np.array([trip.departure / 60 for trip in trips])
+    size = len(problem.vehicles) + len(trips)
+
+    def row(location, free_at, idle_rate=2, fixed_cost=0):
+        empty = minutes[place[location], origins]
+        idle = departures - free_at / 60 - empty
+        links = np.where(idle >= 0, fixed_cost + 10 * empty + idle_rate * idle, np.inf)
+        return np.append(links, np.full(len(problem.vehicles), 10 * minutes[place[location], home]))
+
+    rows = [row(bus.location, bus.available_at, 0 if bus.depot else 2, bus.fixed_cost) for bus in problem.vehicles]
+    common = np.array(rows + [row(trip.destination, trip.arrival) for trip in trips])
+    common[range(len(rows), size), range(len(trips))] = [trip.cancel_cost for trip in trips]
+    totals = []
+    for index, bus in enumerate(problem.vehicles):
+        if bus.id in backup.allowed_vehicles:
+            way = minutes[place[bus.location], place[backup.origin]]
+            costs = common.copy()
+            costs[index] = row(backup.destination, bus.available_at + 60 * way + backup.arrival - backup.departure)
+            totals.append(bus.fixed_cost + 10 * way + costs[linear_sum_assignment(costs)].sum())
+    return min(totals)

@@ -6,8 +6,8 @@ import numpy as np
 
 from reblock.solvers.run import Limits, Run
 from reblock.solvers.vehicles.methods.duties.schedule import TOLERANCE, Duty, Schedule
-from reblock.solvers.vehicles.methods.recursive.insertions import insertions
-from reblock.solvers.vehicles.methods.tables import Floats, Tables, floats, smallest_problem
+from reblock.solvers.vehicles.methods.recursive.insertions import Outlook, insertions
+from reblock.solvers.vehicles.methods.tables import Tables, floats, smallest_problem
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import Outcome
 
@@ -31,21 +31,21 @@ def search(problem: VehicleProblem, run: Run) -> Outcome:
     return schedule.outcome()
 
 
-def _outlook(problem: VehicleProblem, tables: Tables) -> Floats:
-    """A hopeful cost for placing each trip with another vehicle: one that would have run that way empty, or idled."""
+def _outlook(problem: VehicleProblem, tables: Tables) -> Outlook:
+    """The hope is for another vehicle that would have run the trip's way empty, or idled."""
     fees = floats(min((trip.reassign_cost, *trip.vehicle_costs.values())) for trip in problem.trips)
     own_way, duration = tables.travel[tables.origin, tables.destination], tables.arrival - tables.departure
     saved = tables.empty_rate * own_way + tables.idle_rate * np.maximum(0, duration - own_way)
-    return np.minimum(tables.cancel_cost, fees - saved)
+    return Outlook(hoped=np.minimum(tables.cancel_cost, fees - saved), likely=np.full(len(fees), np.nan))
 
 
 class _Tree:
-    """Goes through the tree depth first, cheapest branch first. Taking a node's n-th branch counts as n - 1 detours.
+    """Goes through the tree depth first, likeliest branch first. A node's n-th branch takes log2(n) detours.
 
     Each pass allows more detours, so that a search that is cut short has not spent its time in one corner.
     """
 
-    def __init__(self, schedule: Schedule, outlook: Floats, run: Run) -> None:
+    def __init__(self, schedule: Schedule, outlook: Outlook, run: Run) -> None:
         self._schedule, self._outlook, self._run = schedule, outlook, run
         self._placed: set[int] = set()
         self._was_narrowed = True
@@ -68,7 +68,7 @@ class _Tree:
                     (schedule.best_cost, 0) if schedule.best_cost < best - TOLERANCE else (best, stalled + 1)
                 )
                 path.append(self._branches(node))
-            detours += 1 + detours // 2
+            detours += 1
 
     def _branches(self, node: _Node) -> Iterator[_Node]:
         """Changes the schedule for each branch in turn, and changes it back. Unplaced trips count as cancelled."""
@@ -76,26 +76,26 @@ class _Tree:
         if not pending:
             return
         trip, others, cancel_cost = pending[0], pending[1:], schedule.tables.cancel_cost
-        so_far = schedule.cost - cancel_cost[trip] + sum(self._outlook[other] - cancel_cost[other] for other in others)
+        so_far = (
+            schedule.cost - cancel_cost[trip] + sum(self._outlook.hoped[other] - cancel_cost[other] for other in others)
+        )
         limit = float(schedule.cost_to_be_kept - so_far)
         ways = insertions(schedule.tables, schedule.duties, trip, self._outlook, depth > 0, limit)
-        ways.append((float(cancel_cost[trip]), schedule.disrupted, 0, 0))
+        ways.append((float(cancel_cost[trip]), float(cancel_cost[trip]), schedule.disrupted, 0, 0))
         disrupted, taken = schedule[schedule.disrupted], 0
-        for added, row, first, stop in sorted(ways):
+        for _, hoped, row, first, stop in sorted(ways):
             duty = schedule[row]
             removed = duty[first:stop]
-            if so_far + added >= schedule.cost_to_be_kept:
-                break
-            if not self._placed.isdisjoint(removed):
+            if so_far + hoped >= schedule.cost_to_be_kept or not self._placed.isdisjoint(removed):
                 continue
-            if taken > detours:
+            if taken.bit_length() > detours:
                 self._was_narrowed = True
                 break
             if row != schedule.disrupted:
                 schedule.set(row, (*duty[:first], trip, *duty[stop:]))
                 schedule.set(schedule.disrupted, tuple(sorted({*disrupted, *removed} - {trip})))
             self._placed.add(trip)
-            yield tuple(sorted(others + removed)), depth - bool(removed), detours - taken
+            yield tuple(sorted(others + removed)), depth - bool(removed), detours - taken.bit_length()
             self._placed.remove(trip)
             schedule.set(row, duty)
             schedule.set(schedule.disrupted, disrupted)

@@ -117,5 +117,5 @@ def test_with_no_disruption_a_real_timetable_needs_no_change(feeds, feed, day):
     network = load_network(feed, feeds / feed / "gtfs.zip", None, settings)
     origin = network.timetable.day(date.fromisoformat(day)).origin
     for seconds in (3600, 17 * 3600 + 1799):
-        plan = plan_once(network, Recording(origin + seconds, (), 0))[0]
+        plan = plan_once(network, Recording(origin + seconds, ()))[0]
         assert (plan.trips, plan.objective) == ((), 0)

@@ -45,10 +45,8 @@ def run(arguments: argparse.Namespace) -> None:
         name = arguments.network or options.network_name(arguments.feed)
         network = load_network(name, arguments.feed, arguments.fleet, settings)
         recording = read_recording(network, arguments.events, arguments.positions, arguments.at)
-    if recording.later:
-        print_note(
-            f"Left out: {recording.later} event(s) after that instant. To announce one ahead, give it reported_at."
-        )
+    for note in recording.notes:
+        print_note(note)
     with progress(options.LOADING_SOLVER):
         load_method(settings.solver.method)
     if arguments.every_version:

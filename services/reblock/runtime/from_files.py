@@ -13,6 +13,7 @@ from reblock.domain.records import DeadLetter
 from reblock.feeds.json_lines import json_values
 from reblock.feeds.positions import read_positions
 from reblock.feeds.tables import decode as decode_text
+from reblock.feeds.tables.decoding import GUESSED_ENCODING
 from reblock.ingest.decode import decode
 from reblock.planning.network import Network
 from reblock.runtime.embedded import Embedded
@@ -34,8 +35,8 @@ class Recording:
 
     as_of: int
     events: Sequence[tuple[int, Incoming]]
-    later: int
-    """Events of the file that were not known yet."""
+    notes: Sequence[str] = ()
+    """What was guessed or left out."""
 
 
 def read_recording(network: Network, events: Path | None, positions: Sequence[Path], at: int | None) -> Recording:
@@ -44,7 +45,8 @@ def read_recording(network: Network, events: Path | None, positions: Sequence[Pa
         (instant, PositionsSeen(source=Source(topic="positions", offset=number), batch=batch))
         for number, (instant, batch) in enumerate(timeline(batches, at))
     ]
-    written = [(time_of(event), event) for event in (_read_events(events, network) if events else ())]
+    notes: list[str] = []
+    written = [(time_of(event), event) for event in (_read_events(events, network, notes) if events else ())]
     instants = [instant for instant, _ in (*timed, *written) if instant is not None]
     if at is None and not instants:
         raise InputError("no event or position gives a time, so say with --at which instant to plan for")
@@ -54,7 +56,9 @@ def read_recording(network: Network, events: Path | None, positions: Sequence[Pa
     days = network.timetable.days_at(as_of)
     if not any(day.trips for day in days):
         network.timetable.require_service(days[-1].service_date)
-    return Recording(as_of, sorted(timed, key=lambda each: each[0]), sum(instant > as_of for instant, _ in known))
+    if later := sum(instant > as_of for instant, _ in known):
+        notes.append(f"Left out: {later} event(s) after that instant. To announce one ahead, give it reported_at.")
+    return Recording(as_of, sorted(timed, key=lambda each: each[0]), notes)
 
 
 def plan_once(network: Network, recording: Recording, *, alternatives: bool = False) -> list[Output]:
@@ -81,11 +85,13 @@ def play_through(network: Network, recording: Recording) -> Iterator[Output]:
     yield from service.tick(recording.as_of)
 
 
-def _read_events(path: Path, network: Network) -> Iterator[Incoming]:
+def _read_events(path: Path, network: Network, notes: list[str]) -> Iterator[Incoming]:
     try:
-        text, _ = decode_text(path.read_bytes(), str(path))
+        text, encoding = decode_text(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
+    if encoding == GUESSED_ENCODING:
+        notes.append(f"{path} is not UTF-8, and was read as {encoding}.")
     for line, value in json_values(text, path):
         for message in value if isinstance(value, list) else [value]:
             source = Source(topic=str(path), offset=line)

@@ -57,8 +57,11 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def feed_server():
+def feed_server(tls=None):
     with FeedServer() as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+            server.url = server.url.replace("http", "https")
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         try:
             yield server

@@ -1,6 +1,7 @@
 """Fetching a feed from a real web server."""
 
 import gzip
+import ssl
 from random import Random
 
 import pytest
@@ -15,6 +16,7 @@ from reblock.domain.errors import InputError
 from reblock.feeds.positions import decode_gtfs_realtime
 from tests.bridge.feed_server import feed_server, snapshot
 from tests.kafka import free_port
+from tests.streaming.secure_broker import write_certificates
 
 KEY = "k3y-of-the-agency"
 LIMIT = 2**20
@@ -119,6 +121,15 @@ async def test_a_server_that_is_silent_or_gone_is_named(server, session):
     server.awake.clear()
     async with open_session(0.05) as impatient:
         assert "no whole answer within 0.05 s" in str(await refusal(fetcher(impatient, server.url)))
+
+
+async def test_a_server_whose_certificate_is_not_trusted_gets_no_request(server, session, tmp_path):
+    write_certificates(tmp_path)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(tmp_path / "broker.pem", tmp_path / "broker.key")
+    with feed_server(tls) as untrusted:
+        assert "certificate that is not trusted" in str(await refusal(fetcher(session, untrusted.url)))
+    assert untrusted.requests == []
 
 
 async def test_retry_after_is_passed_to_the_pace(server, session):

@@ -80,6 +80,8 @@ async def started(client: Client) -> AsyncIterator[Client]:
 
 
 async def _close(client: Client) -> None:
+    # A consumer that is stopped before its tasks have begun to run raises their cancellation as its own.
+    await asyncio.sleep(0)
     try:
         async with asyncio.timeout(_CLOSE_SECONDS):
             await (client.close() if isinstance(client, AIOKafkaAdminClient) else client.stop())

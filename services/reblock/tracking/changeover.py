@@ -19,7 +19,8 @@ def settle_block(
     wanted = _other_blocks_named(trip, block, work, schedule)
     if not wanted:
         return work
-    claim = place(sighting, trip, track.progress, schedule.timetable, settings) if trip else None
+    contested = work is not None or wanted[0] in fleet.bindings
+    claim = place(sighting, trip, track.progress, schedule.timetable, settings) if trip and contested else None
     if work is not None and (at < fleet.bindings[work.key].since or not _may_leave(work, track, claim, at)):
         return work
     # After an outage everyone looks silent, and an old rival must not win by being the first one back.

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reblock.domain.geometry import METERS_PER_DEGREE
 from reblock.domain.timetable import Course, Trip
@@ -18,6 +19,8 @@ _CALL_METERS = 20
 _SHORTEST_SEGMENT_METERS = 0.01
 # How steeply a road may bend away from a straight stroke between two of its points.
 _BEND = 0.7
+_STRAIGHT_METERS = 3
+_THINNING_ROUNDS = 3
 
 
 class Passage(NamedTuple):
@@ -35,39 +38,36 @@ class Passage(NamedTuple):
 class Line:
     def __init__(self, course: Course) -> None:
         self._east = METERS_PER_DEGREE * math.cos(math.radians(course.latitudes[0]))
-        points = course.longitudes * self._east + 1j * course.latitudes * METERS_PER_DEGREE
-        strides = np.diff(points)
-        kept = np.flatnonzero(np.abs(strides) > _SHORTEST_SEGMENT_METERS)
-        if len(kept):
-            self._starts, strides = points[kept], strides[kept]
-            self._meters, self._spans = course.point_meters[kept], np.diff(course.point_meters)[kept]
-        else:
-            self._starts, strides = points[:1], np.array([complex(_SHORTEST_SEGMENT_METERS)])
-            self._meters, self._spans = course.point_meters[:1], np.zeros(1)
-        self._lengths = np.abs(strides)
+        points = np.asarray(course.longitudes * self._east + 1j * course.latitudes * METERS_PER_DEGREE, np.complex128)
+        kept = _corners(points, course.point_meters)
+        strides = np.diff(points[kept]) if len(kept) > 1 else np.zeros(1, complex)
+        strides[np.abs(strides) < _SHORTEST_SEGMENT_METERS] = _SHORTEST_SEGMENT_METERS
+        self._starts, self._lengths = points[kept[: len(strides)]], np.abs(strides)
         # Multiplying by one of these turns its segment to point east.
         self._turns = self._lengths / strides
+        meters = course.point_meters[kept].tolist()
+        strokes = np.maximum.reduceat(np.append(np.diff(course.point_meters), 0), kept).tolist()
+        headings = (strides / self._lengths).tolist()
+        ends = meters[1:] or meters
+        self._segments = list(zip(self._lengths.tolist(), meters, ends, headings, strokes, strict=False))
         self.call_meters: list[float] = course.call_meters.tolist()
 
     def passages(self, location: Location) -> list[Passage]:
         """The nearest place on the line, and its rivals on a loop or an out-and-back street. Never empty."""
         away = complex(location.longitude * self._east, location.latitude * METERS_PER_DEGREE) - self._starts
         away *= self._turns
-        along = np.minimum(np.maximum(away.real, 0), self._lengths)
-        squares = (away.real - along) ** 2 + away.imag**2
-        nearest, last = int(squares.argmin()), len(squares) - 1
+        along = np.minimum(np.maximum(away.real, 0.0), self._lengths)
+        offsets = np.abs(away - along)
+        nearest, last = int(offsets.argmin()), len(offsets) - 1
         found = []
-        for segment in (squares <= (math.sqrt(squares.item(nearest)) + _RIVAL_METERS) ** 2).nonzero()[0].tolist():
-            # Only where the distance to the line has a local minimum.
-            foot = along.item(segment)
-            if segment != nearest and foot == 0 and segment > 0:
-                continue
-            share = foot / self._lengths.item(segment)
-            if segment != nearest and share == 1 and segment < last and along.item(segment + 1) > 0:
-                continue
-            span = self._spans.item(segment)
-            meters, vagueness = self._meters.item(segment) + share * span, min(share, 1 - share) * span * _BEND
-            found.append(Passage(meters, math.sqrt(squares.item(segment)), 1 / self._turns.item(segment), vagueness))
+        for segment in (offsets <= offsets.item(nearest) + _RIVAL_METERS).nonzero()[0].tolist():
+            length, start, end, heading, stroke = self._segments[segment]
+            share = along.item(segment) / length
+            closer_before = share == 0 and segment > 0
+            closer_after = share == 1 and segment < last and along.item(segment + 1) > 0
+            if segment == nearest or not (closer_before or closer_after):
+                vagueness = min(share, 1 - share) * stroke * _BEND
+                found.append(Passage(start + share * (end - start), offsets.item(segment), heading, vagueness))
         return found
 
     def call_at(self, meters: float) -> int:
@@ -88,6 +88,21 @@ class Line:
         if meters <= self.call_meters[call] + _CALL_METERS or call + 1 == len(self.call_meters):
             return elapsed - min(max(elapsed, trip.arrival_offsets[call]), leaves)
         return round(elapsed - leaves - self.share_beyond(call, meters) * (trip.arrival_offsets[call + 1] - leaves))
+
+
+def _corners(points: NDArray[np.complex128], meters: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The points that are worth keeping. Shapes have one every few meters, and most lie on a straight street.
+
+    A point is compared with the place as far along the chord as it is along the line, so a turn back is never lost.
+    """
+    kept = np.flatnonzero(np.diff(meters, prepend=-np.inf) > 0)
+    for first in (1, 2) * _THINNING_ROUNDS:
+        middles = np.arange(first, len(kept) - 1, 2)
+        before, middle, after = kept[middles - 1], kept[middles], kept[middles + 1]
+        share = (meters[middle] - meters[before]) / (meters[after] - meters[before])
+        error = np.abs(points[before] + share * (points[after] - points[before]) - points[middle])
+        kept = np.delete(kept, middles[error < _STRAIGHT_METERS])
+    return kept
 
 
 @lru_cache(maxsize=4096)

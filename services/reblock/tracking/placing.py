@@ -38,7 +38,10 @@ def place(
         return before
     if before and before.phase is Phase.ARRIVED:
         return replace(before, at=sighting.at)
-    placing = _Placing(sighting, trip, line, fix, settings, first_call)
+    start = line.call_meters[first_call]
+    # A very short trip would otherwise be all terminal.
+    terminal_meters = min(settings.terminal_meters, (line.call_meters[-1] - start) / 4)
+    placing = _Placing(sighting, trip, line, fix, settings, first_call, start, terminal_meters)
     if before and before.phase is Phase.RUNNING:
         return placing.waiting() if placing.was_false_start(before) else placing.advanced(before)
     return placing.started() if placing.has_left(before, planned_delay) else placing.waiting()
@@ -52,15 +55,8 @@ class _Placing:
     fix: Fix
     settings: TrackingSettings
     first_call: int
-
-    @property
-    def start(self) -> float:
-        return self.line.call_meters[self.first_call]
-
-    @property
-    def terminal_meters(self) -> float:
-        """Less on a very short trip, which would otherwise be all terminal."""
-        return min(self.settings.terminal_meters, (self.line.call_meters[-1] - self.start) / 4)
+    start: float
+    terminal_meters: float
 
     @property
     def overdue(self) -> int:

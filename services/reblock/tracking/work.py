@@ -1,7 +1,7 @@
 """A block's jobs in force, with their trips looked up."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from reblock.domain.duties import Job
 from reblock.domain.schedule import Schedule
@@ -17,6 +17,7 @@ class Work:
     trips: Sequence[Trip]
     jobs: Sequence[Job] | None = None
     """None where the plan leaves the block alone."""
+    _indexes: dict[TripKey | None, int] | None = field(default=None, init=False)
 
     def __len__(self) -> int:
         return len(self.trips)
@@ -47,10 +48,9 @@ class Work:
 
     def index(self, trip_key: TripKey | None) -> int | None:
         """The trip's job. A vehicle that broke down and then resumes its own trip has it twice: the later counts."""
-        for index in range(len(self.trips) - 1, -1, -1):
-            if self.trips[index].key == trip_key:
-                return index
-        return None
+        if self._indexes is None:
+            self._indexes = {trip.key: index for index, trip in enumerate(self.trips)}
+        return self._indexes.get(trip_key)
 
     def is_done(self, index: int, progress: Progress) -> bool:
         return progress.phase is Phase.ARRIVED or (

@@ -1,18 +1,31 @@
 """The default method: a valid plan at once, the best plan fast, then a proof if time remains."""
 
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
+import numpy as np
+
 from reblock.solvers.run import Limits, Run
+from reblock.solvers.vehicles import assignment
 from reblock.solvers.vehicles.problem import VehicleProblem
-from reblock.solvers.vehicles.search.incumbent import Incumbent
-from reblock.solvers.vehicles.search.master import floor_prices
+from reblock.solvers.vehicles.search.estimates import estimate_prices, floor_prices
+from reblock.solvers.vehicles.search.incumbent import Incumbent, SearchOverError
 from reblock.solvers.vehicles.search.network import build_network
-from reblock.solvers.vehicles.search.relaxation import OutOfTimeError, Relaxation
+from reblock.solvers.vehicles.search.pricer import Pricer
+from reblock.solvers.vehicles.search.relaxation import Relaxation
 from reblock.solvers.vehicles.search.tree import Tree
+from reblock.solvers.vehicles.search.twins import Twins
 from reblock.solvers.vehicles.solution import Outcome
+
+_STAGES = (1, 0.7, 0.5, 0.25)
+"""Where the fixed prices stand, from their estimates at 1 to their floors at 0. Lower ones bring more into play."""
+_EAGER_BELOW = 0.4
+_DIVES_IN_A_STAGE = 3
 
 
 def warm_up() -> None:
+    """Compiles or loads all compiled code that `search` can reach."""
+    assignment.warm_up()
     trip = {"origin": "A", "destination": "A", "departure": 0, "arrival": 60, "max_delay": 0}
     costs = {"delay_cost_per_minute": 1, "reassign_cost": 1, "cancel_cost": 2}
     problem = {
@@ -21,14 +34,32 @@ def warm_up() -> None:
         "vehicles": [{"id": "bus", "location": "A", "available_at": 0}],
         "trips": [{"id": name, **trip, **costs} for name in "12"],
     }
-    search(VehicleProblem.model_validate(problem), Run(Limits(seconds=3600)))
+    _branch_and_price(VehicleProblem.model_validate(problem), Run(Limits(seconds=np.inf)))
 
 
 def search(problem: VehicleProblem, run: Run) -> Outcome:
+    """A valid plan, whatever the limits. A unit of work is one round of pricing. Nothing is left to chance."""
+    return assignment.solve_exactly(problem, run) or _branch_and_price(problem, run)
+
+
+def _branch_and_price(problem: VehicleProblem, run: Run) -> Outcome:
     incumbent = Incumbent(build_network(problem), run)
     run.built()
     incumbent.offer(incumbent.base.copy())
     if not incumbent.finished:
-        with suppress(OutOfTimeError):
-            Tree(Relaxation(incumbent, floor_prices(incumbent.network))).explore()
+        with ThreadPoolExecutor(max(run.limits.threads - 1, 1)) as pool, suppress(SearchOverError):
+            _improve_and_prove(incumbent, Pricer(incumbent, pool))
+    incumbent.undo_idle_changes()
     return incumbent.outcome()
+
+
+def _improve_and_prove(incumbent: Incumbent, pricer: Pricer) -> None:
+    twins, floors = Twins(incumbent.network), floor_prices(incumbent.network)
+    estimates = estimate_prices(incumbent, floors, np.flatnonzero(twins.copies))
+    relaxation = Relaxation(incumbent, twins, pricer)
+    for stage in _STAGES:
+        relaxation.master.fixed_prices = floors + stage * (estimates - floors)
+        relaxation.eager = stage < _EAGER_BELOW
+        Tree(relaxation).explore(_DIVES_IN_A_STAGE)
+    relaxation.master.fixed_prices, relaxation.proving = floors, True
+    Tree(relaxation).explore()

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from reblock.solvers.compiled import compiled
+from reblock.solvers.leaf import compiled_leaf
 from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
 
 Record = Any
 
 
-@compiled
+@compiled_leaf
 def end_of_empty_run(periods: Ints, vehicle: Record, start: int, seconds: int) -> int:
     if seconds:
         for period in range(vehicle.first_period, vehicle.end_period):
@@ -19,12 +19,12 @@ def end_of_empty_run(periods: Ints, vehicle: Record, start: int, seconds: int) -
     return start + seconds
 
 
-@compiled
+@compiled_leaf
 def whole_minutes(seconds: int) -> int:
     return (seconds + 59) // 60 * 60 if seconds > 0 else 0
 
 
-@compiled
+@compiled_leaf
 def least_delay(periods: Ints, vehicle: Record, trip: Record, there: int) -> int:
     delay = whole_minutes(there - trip.departure)
     for period in range(vehicle.first_period, vehicle.end_period):
@@ -33,7 +33,7 @@ def least_delay(periods: Ints, vehicle: Record, trip: Record, there: int) -> int
     return delay
 
 
-@compiled
+@compiled_leaf
 def cost_of_delay(waits: Floats, trip: Record, delay: int) -> float:
     cost: float = delay // 60 * trip.delay_cost
     for group in range(trip.first_wait, trip.end_wait):
@@ -41,7 +41,7 @@ def cost_of_delay(waits: Floats, trip: Record, delay: int) -> float:
     return cost
 
 
-@compiled
+@compiled_leaf
 def drive(network: Network, number: int, route: Ints, departures: Ints) -> float:
     """The cost of a vehicle's route, infinite if it can't run it. Writes each trip's time into `departures`."""
     vehicle = network.vehicles[number]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from reblock.solvers.run import Run
+from reblock.solvers.vehicles.search.blending import best_of_both
 from reblock.solvers.vehicles.search.labelling import new_workspace
 from reblock.solvers.vehicles.search.mending import insert_uncovered, mend, route_costs
 from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
@@ -11,6 +12,10 @@ from reblock.solvers.vehicles.solution import Outcome
 _ANSWER_SECONDS_PER_TRIP = 4e-6
 _STEPS_BETWEEN_LOOKS_AT_THE_CLOCK = 256
 _INSERTION_PASSES = 4
+
+
+class SearchOverError(Exception):
+    """The time or the work is spent, or the plan is proved."""
 
 
 class Incumbent:
@@ -24,7 +29,7 @@ class Incumbent:
         mend(network, self.space, self.base)
         self.base_costs = route_costs(network, self.space, self.base)
         self.plan, self.cost = self.base, self.cost_of(self.base)
-        self.bound = 0.0
+        self.bound = _least_fees(network)
         self.step = _cost_step(network)
         self._reserve = _ANSWER_SECONDS_PER_TRIP * len(network.trips)
         run.found(self.cost)
@@ -56,8 +61,8 @@ class Incumbent:
             cost += self.network.pair_costs[cancelled[self.network.pairs].all(axis=1)].sum()
         return float(cost)
 
-    def offer(self, plan: Ints) -> float:
-        """Mends and fills an assignment in place, and keeps it if it is then the best. Returns its cost."""
+    def offer(self, plan: Ints) -> None:
+        """Mends and fills an assignment in place, and keeps it if it is then the best."""
         mend(self.network, self.space, plan)
         cost = self._consider(plan)
         for _ in range(_INSERTION_PASSES):
@@ -67,7 +72,10 @@ class Incumbent:
             before, cost = cost, self._consider(plan)
             if cost >= before:
                 break
-        return cost
+        if self.plan is not self.base and not self.finished:
+            blend = best_of_both(self.network, self.space, self.plan, plan)
+            mend(self.network, self.space, blend)
+            self._consider(blend)
 
     def _consider(self, plan: Ints) -> float:
         cost = self.cost_of(plan)
@@ -85,6 +93,23 @@ class Incumbent:
             if insert_uncovered(self.network, self.space, plan, prices, gains, _STEPS_BETWEEN_LOOKS_AT_THE_CLOCK):
                 return
 
+    def undo_idle_changes(self) -> None:
+        """Goes back to the base plan wherever that costs no more."""
+        if self.plan is self.base:
+            return
+        self._keep_unless_dearer(best_of_both(self.network, self.space, self.base, self.plan))
+        free_to_move = (self.network.trips["reassign_cost"] == 0) & (self.base != NONE)
+        for trip in np.flatnonzero(free_to_move & (self.plan != self.base)):
+            if self.seconds_left > 0:
+                plan = self.plan.copy()
+                plan[trip] = self.base[trip]
+                self._keep_unless_dearer(plan)
+
+    def _keep_unless_dearer(self, plan: Ints) -> None:
+        mend(self.network, self.space, plan)
+        if (cost := self.cost_of(plan)) <= self.cost + 1e-9 + 1e-14 * self.cost:
+            self.plan, self.cost = plan, cost
+
     def outcome(self) -> Outcome:
         route_costs(self.network, self.space, self.plan)
         routes: dict[int, list[tuple[int, int]]] = {}
@@ -96,6 +121,13 @@ class Incumbent:
         bound = self.bound - 1e-5 - 1e-11 * self.cost
         bound = np.ceil(bound / self.step) * self.step if self.step else bound
         return Outcome(routes, self.cost, self.cost if self.rules_out(self.bound) else max(0.0, float(bound)))
+
+
+def _least_fees(network: Network) -> float:
+    """A first bound: each trip is cancelled, or costs some vehicle its fee."""
+    least = np.minimum(network.fees.min(axis=0, initial=np.inf), network.trips["cancel_cost"])
+    np.minimum.at(least, network.offer_trips, network.offer_fees)
+    return float(least.sum())
 
 
 def _cost_step(network: Network) -> float:

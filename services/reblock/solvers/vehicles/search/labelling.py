@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reblock.solvers.compiled import compiled
+from reblock.solvers.leaf import compiled_leaf
 from reblock.solvers.vehicles.search.driving import Record, cost_of_delay, end_of_empty_run, least_delay, whole_minutes
 from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, Ints, Matrix, Network, Records
 
@@ -17,8 +17,9 @@ _LABEL = np.dtype(
     [(name, np.int64) for name in ("place", "ready", "settles", "meters", "step")] + [("cost", np.float64)]
 )
 _MOST_LABELS = 2048
-_MOST_QUICK_LABELS = 96
+_MOST_QUICK_LABELS = 64
 _MOST_STEPS = 1 << 18
+_FIRST_SWEEP = 512
 _START = 0
 _ROUNDING = 1e-9
 
@@ -46,7 +47,7 @@ def new_workspace(trips: int) -> Workspace:
     )
 
 
-@compiled
+@compiled_leaf
 def cheapest_route(
     network: Network, space: Workspace, number: int, items: int, toll: float, exact: bool
 ) -> tuple[float, int, float]:
@@ -64,7 +65,7 @@ def cheapest_route(
     return cost, length, bound
 
 
-@compiled
+@compiled_leaf
 def _lead(matrix: Matrix, leads: Matrix, layer: int, here: int, there: int) -> int:
     """The head start with which a vehicle here is nowhere later than one there. If metric, the way between them."""
     if leads[layer, here, there] == 0:
@@ -76,7 +77,7 @@ def _lead(matrix: Matrix, leads: Matrix, layer: int, here: int, there: int) -> i
     return int(leads[layer, here, there] - 1)
 
 
-@compiled
+@compiled_leaf
 def _add_to_front(front: Records, size: int, ready: int, cost: float, meters: int, step: int, ranged: bool) -> int:
     """Keeps only the best ways to run one trip. Returns the front's new size."""
     for index in range(size):
@@ -94,7 +95,7 @@ def _add_to_front(front: Records, size: int, ready: int, cost: float, meters: in
     return kept + 1
 
 
-@compiled
+@compiled_leaf
 def _label(
     network: Network, space: Workspace, number: int, items: int, toll: float, exact: bool, most_meters: int
 ) -> tuple[float, int, bool, bool]:
@@ -107,7 +108,7 @@ def _label(
     counts_meters = vehicle.range != UNLIMITED
     # Waiting in a depot is free, which the starting label's cost doesn't show.
     protected = _START if vehicle.depot != NONE and idle_rate > 0 else NONE
-    room = _MOST_LABELS if exact or not ranged else _MOST_QUICK_LABELS
+    room = _MOST_LABELS if exact else _MOST_QUICK_LABELS
 
     def dominates(label: Record, other: Record, now: int) -> bool:
         """Whether `label` does as well as `other` on any trips that leave from now on."""
@@ -143,33 +144,37 @@ def _label(
     start.place, start.ready, start.meters, start.step = vehicle.place, vehicle.available_at, 0, _START
     start.cost = toll + vehicle.fixed_cost - idle_rate * vehicle.available_at
     start.settles = max(start.ready, vehicle.clear_from) + farthest[start.place]
-    alive, made, swept, next_sweep = 1, 1, -UNLIMITED, start.settles
+    alive, made, sweep_at = 1, 1, _FIRST_SWEEP if not ranged and protected == NONE else 4
+    # No empty run or wait in a depot makes a label cheaper by more than this.
+    leeway = np.inf if ranged or protected != NONE else max(-slope, 0.0) * network.longest
 
     for item in range(items):
         trip = trips[menu[item].trip]
         now, latest = trip.departure, trip.departure + trip.max_delay
-        if next_sweep <= now:
-            # A label that can be anywhere by now no longer differs from others in time.
-            next_sweep = UNLIMITED
-            for index in range(alive):
-                label = live[index]
-                if label.settles > now:
-                    next_sweep = min(next_sweep, label.settles)
-                elif label.settles > swept and label.cost < np.inf:
-                    for other in range(alive):
-                        if other != index and live[other].step != protected and dominates(label, live[other], now):
-                            live[other].cost = np.inf
-            swept, kept = now, 0
-            for index in range(alive):
-                if live[index].cost < np.inf:
-                    live[kept] = live[index]
-                    kept += 1
-            alive = kept
+        if alive >= sweep_at:
+            kept = alive
+            for index in range(alive - 1, -1, -1):
+                label, dominated = live[index], False
+                for other in range(kept, alive if label.step != protected else 0):
+                    if dominates(live[other], label, now):
+                        dominated = True
+                        break
+                if not dominated:
+                    kept -= 1
+                    live[kept] = label
+            for index in range(kept, alive):
+                live[index - kept] = live[index]
+            alive -= kept
+            sweep_at = 2 * alive + (_FIRST_SWEEP if leeway < np.inf else 2)
 
         duration = trip.arrival - trip.departure
         charge, ways, punctual = menu[item].charge - idle_rate * duration, 0, np.inf
-        for index in range(alive if trip.arrival <= vehicle.return_by else 0):
+        for index in range(alive - 1 if trip.arrival <= vehicle.return_by else -1, -1, -1):
             label = live[index]
+            if label.cost - leeway >= punctual:
+                break
+            if label.ready > latest:
+                continue
             empty = seconds[label.place, trip.origin]
             there, cost = label.ready + empty, label.cost + slope * empty
             if there > latest or (cost >= punctual and label.step != protected):
@@ -204,26 +209,27 @@ def _label(
                     best, best_step, best_trip, best_meters = cost, label.step, menu[item].trip, meters
             label.ready += trip.layover
             label.settles = max(label.ready, vehicle.clear_from) + farthest[label.place]
-            dominated = False
-            for other in range(alive - 1, -1, -1):
-                if dominates(live[other], label, now):
-                    dominated = True
-                    break
+            slot, dominated = alive, False
+            while slot and not dominated and live[slot - 1].cost <= label.cost + _ROUNDING:
+                slot -= 1
+                dominated = dominates(live[slot], label, now)
             if dominated:
                 continue
-            if made == len(steps):
+            if made == len(steps) or (alive == room and slot == 0):
                 complete = False
                 continue
-            slot = alive
             if alive == room:
-                complete, slot = False, 0
-                for other in range(alive):
-                    if live[other].cost > live[slot].cost:
-                        slot = other
+                complete, slot = False, slot - 1
+                for other in range(slot):
+                    live[other] = live[other + 1]
+            else:
+                for other in range(alive, slot, -1):
+                    live[other] = live[other - 1]
+                alive += 1
             steps[made, 0], steps[made, 1] = menu[item].trip, label.step
             label.step = made
             live[slot] = label
-            alive, made, next_sweep = max(alive, slot + 1), made + 1, min(next_sweep, label.settles)
+            made += 1
 
     length = 0
     if best_trip != NONE:

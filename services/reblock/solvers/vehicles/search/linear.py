@@ -20,6 +20,9 @@ class Entries:
         return len(order), starts, minor[order], self.values[order]
 
 
+NO_ENTRIES = Entries(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
+
+
 class LinearProgramme:
     """Minimises over columns from zero up. Only what differs from the last call is passed on to HiGHS."""
 
@@ -29,7 +32,7 @@ class LinearProgramme:
             self._highs.setOptionValue(option, value)
         self.costs, self.allowed = np.zeros(0), np.zeros(0, np.bool_)
         self.lower, self.upper = np.zeros(0), np.zeros(0)
-        self.values, self.duals, self.objective = np.zeros(0), np.zeros(0), 0.0
+        self.values, self.duals = np.zeros(0), np.zeros(0)
         self._still_feasible = True
         self.pivots = 0
 
@@ -88,8 +91,7 @@ class LinearProgramme:
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return False
         solution = highs.getSolution()
-        self.pivots += highs.getInfo().simplex_iteration_count
+        self.pivots = highs.getInfoValue("simplex_iteration_count")[1]
         self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
-        self.objective = float(self.values @ self.costs)
         self._still_feasible = True
         return True

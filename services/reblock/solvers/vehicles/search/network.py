@@ -37,6 +37,7 @@ class Network(NamedTuple):
     meters: Matrix
     farthest: Matrix
     """The longest empty run from each place."""
+    longest: int
     leads: Matrix
     """A cache for `labelling`."""
     fees: Floats
@@ -59,6 +60,11 @@ class Network(NamedTuple):
     pair_costs: Floats
 
 
+def sums(groups: Ints, amounts: Floats | Ints, count: int) -> Floats:
+    """The total of the amounts in each of `count` groups."""
+    return np.bincount(groups, amounts, count).astype(np.float64, copy=False)
+
+
 def build_network(problem: VehicleProblem) -> Network:
     place = {name: index for index, name in enumerate(problem.locations)}
     rank = {trip.id: index for index, trip in enumerate(problem.trips)}
@@ -71,13 +77,15 @@ def build_network(problem: VehicleProblem) -> Network:
     offers = [sorted(offer.items()) for offer in permissions.offers]
     vehicles["first_offer"], vehicles["end_offer"] = _spans(offers)
     pairs = [pair for pair in problem.cancel_pairs if pair.cost]
+    farthest = problem.travel_seconds.max(axis=1, initial=0)
     return Network(
         trips=trips,
         vehicles=vehicles,
         seconds=_frozen(problem.travel_seconds),
         # Without distances no vehicle has a range, so any matrix will do.
         meters=_frozen(problem.travel_seconds if problem.travel_meters is None else problem.travel_meters),
-        farthest=problem.travel_seconds.max(axis=1, initial=0),
+        farthest=farthest,
+        longest=int(farthest.max(initial=0)),
         leads=np.zeros((2, len(place), len(place)), np.int32),
         fees=np.array(permissions.fees).reshape(len(permissions.fees), len(rank)),
         offer_trips=np.array([trip for offer in offers for trip, _ in offer], np.int64),

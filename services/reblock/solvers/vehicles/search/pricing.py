@@ -9,8 +9,6 @@ from reblock.solvers.vehicles.search.driving import drive
 from reblock.solvers.vehicles.search.labelling import Workspace, cheapest_route
 from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
 
-NOBODY = -2
-
 
 class Market(NamedTuple):
     """The terms on which vehicles choose their routes."""
@@ -24,9 +22,8 @@ class Market(NamedTuple):
     open_trips: Ints
     """In order, the trips that every vehicle considers, besides its own offers."""
     holders: Ints
-    """The vehicle that must run each trip, or `NOBODY` if none may, or `NONE` if any may."""
     bans: Ints
-    """Pairs of a vehicle and a trip that it may not run."""
+    """These two are as in `Rules`."""
     base: Ints
     """Each trip's vehicle in the base plan."""
 

@@ -2,82 +2,95 @@
 
 import numpy as np
 
-from reblock.solvers.vehicles.search.incumbent import Incumbent
-from reblock.solvers.vehicles.search.master import TINY, Master, Rules
-from reblock.solvers.vehicles.search.network import NONE, Floats, Ints
-from reblock.solvers.vehicles.search.pricing import Market, price_vehicles
+from reblock.solvers.vehicles.search.columns import TINY
+from reblock.solvers.vehicles.search.incumbent import Incumbent, SearchOverError
+from reblock.solvers.vehicles.search.master import Master
+from reblock.solvers.vehicles.search.network import NONE
+from reblock.solvers.vehicles.search.pricer import Pricer
+from reblock.solvers.vehicles.search.rules import Rules, rules_after
 from reblock.solvers.vehicles.search.twins import Twins
 
-_TRIPS_BETWEEN_LOOKS_AT_THE_CLOCK = 50_000
-
-
-class OutOfTimeError(Exception):
-    """The search is over: its time or work is spent, or its plan is proved."""
+_ROUNDS_BETWEEN_PLANS = 8
+_ROUNDS_BETWEEN_BOUNDS = 32
+_MOST_NEW_ROUTES = 300
+_FEW_PIVOTS = 50
 
 
 class Relaxation:
-    def __init__(self, incumbent: Incumbent, prices: Floats) -> None:
-        network = incumbent.network
-        self.incumbent, self.twins = incumbent, Twins(network)
-        self.open_rules = Rules(
-            network.locks, np.zeros((0, 2), np.int64), np.zeros(len(prices), np.bool_), self.twins.copies
-        )
-        self.master = Master(incumbent, prices, self.open_rules)
+    def __init__(self, incumbent: Incumbent, twins: Twins, pricer: Pricer) -> None:
+        self.incumbent, self.twins, self._pricer = incumbent, twins, pricer
+        self.root_rules = rules_after(incumbent.network, twins, ())
+        self.master = Master(incumbent, self.root_rules)
+        self.eager = False
+        """Whether the trips of new routes come into play at once, while the master problem is cheap to solve."""
+        self.proving = False
+        """Whether the fixed prices are at their floors, so that exact pricing is likely to give a good bound."""
+        self._rounds, self._stalled = 0, False
 
-    def converge(self) -> None:
+    def solve(self, rules: Rules) -> float:
+        """A bound under these rules, certain only if `proving`. Unless it rules out a gain, the mix is the best."""
+        self.master.obey(rules)
+        hasty = True
         while True:
-            self.incumbent.run.count_work()
-            if self.incumbent.finished or not self.master.solve(self.incumbent.seconds_left):
-                raise OutOfTimeError
-            shortage = self.master.shortage()
-            added, _ = self._add_routes(exact=False)
-            if not self._add_rows(shortage) and not added and not self._lower_floors(shortage):
-                return
+            bound = self._converge(hasty)
+            cut_short = hasty and self.incumbent.rules_out(bound)
+            if not cut_short:
+                self._round()
+            if not self.proving:
+                return bound
+            bound, added = self._price(exact=True)
+            if self.incumbent.rules_out(bound) or not (added or cut_short):
+                return bound
+            hasty = False
 
-    def prove(self) -> tuple[float, bool]:
-        """A bound under the present rules, and whether that is the best that the relaxation can give."""
-        added, bound = self._add_routes(exact=True)
-        return bound, not added
+    def _converge(self, hasty: bool) -> float:
+        """Goes on until quick pricing finds nothing, or if `hasty`, until its likely bound rules out a gain."""
+        master, incumbent = self.master, self.incumbent
+        added = False
+        while True:
+            if incumbent.finished or not master.solve(incumbent.seconds_left):
+                raise SearchOverError
+            # With huge costs, rounding errors can make a route look better than HiGHS finds it.
+            self._stalled = added and not master.lp.pivots
+            self._rounds += 1
+            if self._rounds % _ROUNDS_BETWEEN_PLANS == 0:
+                self._round()
+            shortage = master.shortage()
+            master.forget_routes()
+            exact = self.proving and master.rules is self.root_rules and self._rounds % _ROUNDS_BETWEEN_BOUNDS == 0
+            bound, added = self._price(exact)
+            incumbent.run.count_work()
+            if hasty and incumbent.rules_out(bound):
+                return bound
+            tightened = master.bring_into_play(np.flatnonzero(np.abs(shortage) > TINY))
+            tightened |= master.add_broken_pairs(shortage)
+            if not (added or tightened or master.lower_floors(shortage)):
+                return bound
 
-    def _add_rows(self, shortage: Floats) -> bool:
+    def _price(self, exact: bool) -> tuple[float, bool]:
+        """Adds the routes that would improve the mix. Returns a bound, certain if `exact`, and whether it added any."""
         master = self.master
-        wrong = np.flatnonzero((np.abs(shortage) > TINY) & (master.trip_rows == NONE))
-        master.bring_into_play(wrong)
-        return master.add_broken_pairs(shortage) or bool(len(wrong))
-
-    def _lower_floors(self, shortage: Floats) -> bool:
-        master = self.master
-        leant_on = (shortage < -TINY) & (master.floors > -master.prohibitive)
-        master.floors[leant_on] = -master.prohibitive
-        return bool(leant_on.any())
-
-    def _add_routes(self, exact: bool) -> tuple[bool, float]:
-        master = self.master
-        market = master.market()
+        market, vehicles = master.market(exact), np.flatnonzero(master.rules.copies)
+        answers = self._pricer.price(market, vehicles, exact)
+        bound = master.lagrangian_bound(market.prices, vehicles, answers.bounds if exact else answers.net_costs)
+        if exact and master.rules is self.root_rules:
+            self.incumbent.raise_bound(bound)
+        gains = market.to_beat[vehicles] - answers.net_costs
+        better = np.flatnonzero(gains > 0)
+        if self._stalled or not len(better):
+            return bound, False
+        changes = answers.changes
+        if len(better) > _MOST_NEW_ROUTES:
+            better = np.sort(np.argsort(-gains, kind="stable")[:_MOST_NEW_ROUTES])
+            changes = changes[np.isin(changes[:, 0], vehicles[better])]
+        master.add_routes(vehicles[better], answers.costs[better], changes)
         if exact:
-            market = market._replace(open_trips=np.arange(len(master.base)))
-        vehicles = np.flatnonzero(master.rules.copies)
-        bounds, net_costs, costs, changes = self._price(market, vehicles, exact)
-        bound = master.lagrangian_bound(market, vehicles, bounds)
-        better = net_costs < market.to_beat[vehicles]
-        if better.any():
-            master.add_routes(vehicles[better], costs[better], changes)
-            if exact:
-                master.shortcuts[changes[changes[:, 2] > 0, 1]] = True
-        return bool(better.any()), bound
+            master.shortcuts[changes[changes[:, 2] > 0, 1]] = True
+        if self.eager and master.lp.pivots < _FEW_PIVOTS:
+            master.bring_into_play(np.unique(changes[:, 1]))
+        return bound, True
 
-    def _price(self, market: Market, vehicles: Ints, exact: bool) -> tuple[Floats, Floats, Floats, Ints]:
-        size = 1 + _TRIPS_BETWEEN_LOOKS_AT_THE_CLOCK // (10 + len(market.open_trips))
-        parts = []
-        for first in range(0, len(vehicles) + 1, size):
-            if self.incumbent.seconds_left <= 0:
-                raise OutOfTimeError
-            share = vehicles[first : first + size]
-            parts.append(price_vehicles(self.incumbent.network, self.incumbent.space, market, share, exact))
-        bounds, net_costs, costs, changes = map(np.concatenate, zip(*parts, strict=True))
-        return bounds, net_costs, costs, changes
-
-    def round(self) -> None:
+    def _round(self) -> None:
         """Offers the plan that takes the mix's routes, by falling share, as far as they go together."""
         master = self.master
         plan, copies = master.base.copy(), master.rules.copies.copy()

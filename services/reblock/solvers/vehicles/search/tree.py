@@ -1,91 +1,71 @@
-"""Branch and price: the proof."""
+"""Branch and price: a few dives for a good plan, or the whole tree for a proof."""
 
 import heapq
 from collections import defaultdict
-from collections.abc import Sequence
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
-from reblock.solvers.vehicles.search.master import TINY, Rules
+from reblock.solvers.vehicles.search.columns import TINY
+from reblock.solvers.vehicles.search.master import Master
 from reblock.solvers.vehicles.search.network import NONE
-from reblock.solvers.vehicles.search.pricing import NOBODY
 from reblock.solvers.vehicles.search.relaxation import Relaxation
+from reblock.solvers.vehicles.search.rules import Decision, rules_after
 
-
-class Decision(NamedTuple):
-    vehicle: int
-    """`NONE` for any vehicle."""
-    trip: int
-    runs: bool
+Node = tuple[Decision, ...]
 
 
 class Tree:
+    """Dives from the most promising node. Its bounds are certain only while the relaxation is `proving`."""
+
     def __init__(self, relaxation: Relaxation) -> None:
         self._relaxation, self._incumbent = relaxation, relaxation.incumbent
         self._order = count()
-        self._open: list[tuple[float, float, int, tuple[Decision, ...]]] = [(0, 0, 0, ())]
-        self._unsettled = np.inf
+        self._open: list[tuple[float, int, Node]] = [(0, 0, ())]
+        self._least_unsettled = np.inf
 
-    def explore(self) -> None:
-        while self._open:
-            bound, _, _, decisions = heapq.heappop(self._open)
-            self._incumbent.raise_bound(min(bound, self._unsettled))
-            if self._incumbent.rules_out(bound):
-                break
-            self._visit(bound, decisions)
-        self._incumbent.raise_bound(self._unsettled)
+    def explore(self, dives: float = np.inf) -> None:
+        while self._open and dives and not self._incumbent.rules_out(self._open[0][0]):
+            bound, _, node = heapq.heappop(self._open)
+            self._dive(bound, node)
+            dives -= 1
+            if self._relaxation.proving:
+                self._incumbent.raise_bound(min(self._open[0][0] if self._open else np.inf, self._least_unsettled))
 
-    def _visit(self, bound: float, decisions: tuple[Decision, ...]) -> None:
-        relaxation = self._relaxation
-        relaxation.master.obey(self._rules(decisions))
-        settled = False
-        while not settled:
-            relaxation.converge()
-            relaxation.round()
-            choice = self._choose()
-            proved, settled = relaxation.prove()
-            bound = max(bound, proved)
-            if self._incumbent.rules_out(bound):
+    def _dive(self, bound: float, node: Node) -> None:
+        while not self._incumbent.rules_out(bound := max(bound, self._solve(node))):
+            choice = _choose(self._relaxation.master)
+            if choice is None:
+                # The mix is a plan, but pricing ran out of room or of precision to prove it the best.
+                self._least_unsettled = min(self._least_unsettled, bound)
                 return
-        if choice is None:
-            self._unsettled = min(self._unsettled, bound)
-            return
-        for runs in (False, True):
-            node = (*decisions, choice._replace(runs=runs))
-            heapq.heappush(self._open, (bound, 0, -next(self._order), node))
+            heapq.heappush(self._open, (bound, next(self._order), (*node, choice._replace(runs=not choice.runs))))
+            node = (*node, choice)
 
-    def _rules(self, decisions: Sequence[Decision]) -> Rules:
-        start = self._relaxation.open_rules
-        holders, must_run, copies, bans = start.holders.copy(), start.must_run.copy(), start.copies.copy(), []
-        for vehicle, trip, runs in decisions:
-            if vehicle == NONE:
-                must_run[trip] = runs
-                holders[trip] = holders[trip] if runs else NOBODY
-            elif runs:
-                holders[trip] = member = self._relaxation.twins.next_of(vehicle, copies)
-                copies[member] = 1
-                bans += [(member, banned) for owner, banned in bans if owner == vehicle != member]
-            else:
-                bans.append((vehicle, trip))
-        return Rules(holders, np.array(bans, np.int64).reshape(-1, 2), must_run, copies)
+    def _solve(self, node: Node) -> float:
+        relaxation = self._relaxation
+        rules = rules_after(self._incumbent.network, relaxation.twins, node) if node else relaxation.root_rules
+        return relaxation.solve(rules)
 
-    def _choose(self) -> Decision | None:
-        master = self._relaxation.master
-        shares: defaultdict[tuple[int, int], float] = defaultdict(float)
-        split_twins = None
-        for share, vehicle, taken, dropped in master.mix():
-            for trip in (*taken, *dropped):
-                shares[vehicle, trip] += share
-            if share < 1 - TINY and master.rules.copies[vehicle] > 1:
-                split_twins = Decision(vehicle, taken[0], True)
-        shortage = master.shortage()
-        for trip in np.flatnonzero((shortage > TINY) & ~master.rules.must_run):
-            shares[NONE, trip] = shortage[trip]
-        scores = {
-            key: min(share, 1 - share) * (2 if key[0] == NONE else 1)
-            for key, share in shares.items()
-            if TINY < share < 1 - TINY and master.rules.holders[key[1]] == NONE
-        }
-        return Decision(*max(scores, key=scores.__getitem__), True) if scores else split_twins
+
+def _choose(master: Master) -> Decision | None:
+    """What to decide next, in the direction that the mix leans: a cancellation, else a trip taken, else one dropped."""
+    rules, shares, split_twins = master.rules, defaultdict[tuple[int, int], float](float), None
+    for share, vehicle, taken, dropped in master.mix():
+        for trip in (*taken.tolist(), *dropped.tolist()):
+            shares[vehicle, trip] += share
+        if share < 1 - TINY and rules.copies[vehicle] > 1:
+            split_twins = Decision(vehicle, int(taken[0]), True)
+    shortage = master.shortage()
+    for trip in np.flatnonzero((shortage > TINY) & ~rules.must_run).tolist():
+        shares[NONE, trip] = shortage[trip]
+    ranks = {}
+    for (vehicle, trip), share in shares.items():
+        if not TINY < share < 1 - TINY or rules.holders[trip] != NONE:
+            continue
+        if vehicle in (NONE, master.base[trip]):
+            ranks[Decision(vehicle, trip, share < 0.5)] = 2 if vehicle == NONE else 0, min(share, 1 - share)
+        else:
+            # A share near 0.7 is likely to be right, and still settles something.
+            ranks[Decision(vehicle, trip, True)] = 1, -abs(share - 0.7)
+    return max(ranks, key=ranks.__getitem__) if ranks else split_twins

@@ -1,0 +1,100 @@
+"""What it would cost to cover each trip, were its own vehicle to drop it: at the least, and at a guess."""
+
+import numpy as np
+
+from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.vehicles.search.driving import Record, whole_minutes
+from reblock.solvers.vehicles.search.incumbent import Incumbent
+from reblock.solvers.vehicles.search.labelling import Workspace
+from reblock.solvers.vehicles.search.mending import route_costs
+from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
+
+_MOST_EJECTED = 2
+_PASSES = 2
+_MOST_EFFORT = 30_000_000
+_EFFORT_BETWEEN_LOOKS_AT_THE_CLOCK = 40_000
+
+
+def floor_prices(network: Network) -> Floats:
+    """For each trip, a price at which no other vehicle gains by taking it, unless it is a shortcut."""
+    trips = network.trips
+    spared = network.idle_rate * (trips["arrival"] - trips["departure"])
+    spared += max(network.empty_rate - network.idle_rate, 0) * network.seconds[trips["origin"], trips["destination"]]
+    floors: Floats = np.minimum(trips["reassign_cost"] - spared, trips["cancel_cost"])
+    return floors
+
+
+def estimate_prices(incumbent: Incumbent, floors: Floats, vehicles: Ints) -> Floats:
+    """From the cancellation costs down, each pass over the vehicles finds chains of ejections that are longer."""
+    network, estimates = incumbent.network, incumbent.cancel_costs.copy()
+    route_costs(network, incumbent.space, incumbent.base)
+    queue, effort = np.tile(vehicles, _PASSES), 0
+    while len(queue) and effort < _MOST_EFFORT and not incumbent.finished:
+        dear = np.flatnonzero(estimates > floors)
+        share, queue = np.split(queue, [1 + _EFFORT_BETWEEN_LOOKS_AT_THE_CLOCK // (len(dear) + 1)])
+        _lower_estimates(network, incumbent.space, incumbent.base, estimates, dear, share)
+        effort += len(share) * len(dear)
+    return np.maximum(estimates, floors)
+
+
+@compiled_leaf
+def _lower_estimates(
+    network: Network, space: Workspace, base: Ints, estimates: Floats, dear: Ints, vehicles: Ints
+) -> None:
+    for number in vehicles:
+        vehicle, size = network.vehicles[number], 0
+        for offer in range(vehicle.first_offer, vehicle.end_offer):
+            if base[network.offer_trips[offer]] == number:
+                space.route[size] = network.offer_trips[offer]
+                size += 1
+        _try_insertions(network, vehicle, space.route[:size], space.departures, estimates, dear)
+
+
+@compiled_leaf
+def _try_insertions(
+    network: Network, vehicle: Record, route: Ints, departures: Ints, estimates: Floats, dear: Ints
+) -> None:
+    """Lowers each estimate to the trip's cheapest insertion in this route, which may eject others at their own."""
+    trips, seconds = network.trips, network.seconds
+    size, position, fees = len(route), 0, network.fees[vehicle.kind]
+    for index in dear:
+        while position < size and route[position] < index:
+            position += 1
+        if position < size and route[position] == index:
+            continue
+        trip, best = trips[index], estimates[index]
+        ejected_before = fees[index] + (0 if size else vehicle.fixed_cost)
+        for before in range(position - 1, max(position - 2 - _MOST_EJECTED, -2), -1):
+            if ejected_before >= best:
+                break
+            place, ready, cost = vehicle.place, vehicle.available_at, ejected_before
+            if before != NONE:
+                last = trips[route[before]]
+                place, ready = (
+                    last.destination,
+                    departures[route[before]] + last.arrival - last.departure + last.layover,
+                )
+                ejected_before += estimates[route[before]]
+            if ready > trip.departure + trip.max_delay:
+                continue
+            delay = whole_minutes(ready + seconds[place, trip.origin] - trip.departure)
+            if delay > trip.max_delay:
+                continue
+            cost += delay // 60 * trip.delay_cost + network.empty_rate * seconds[place, trip.origin]
+            for after in range(position, min(position + _MOST_EJECTED, size) + 1):
+                if cost >= best:
+                    break
+                if after == size:
+                    home = 0 if vehicle.home == NONE else seconds[trip.destination, vehicle.home]
+                    if trip.arrival + delay + home <= vehicle.return_by:
+                        spared = 0 if vehicle.home == NONE else seconds[place, vehicle.home]
+                        best = min(best, cost + network.empty_rate * (home - spared))
+                    break
+                following = trips[route[after]]
+                empty = seconds[trip.destination, following.origin]
+                knock_on = whole_minutes(trip.arrival + delay + trip.layover + empty - following.departure)
+                if knock_on <= following.max_delay:
+                    detour = network.empty_rate * (empty - seconds[place, following.origin])
+                    best = min(best, cost + knock_on // 60 * following.delay_cost + detour)
+                cost += estimates[route[after]]
+        estimates[index] = best

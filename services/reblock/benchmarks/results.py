@@ -20,6 +20,7 @@ class Measurement(Model):
     first_plan_seconds: float | None = None
     seconds: float
     valid: bool | None = Field(default=None, description="Whether the checker passed the plan.")
+    cpu_seconds: float | None = Field(default=None, description="Far below `seconds` if the machine was busy.")
     build_seconds: float | None = Field(default=None, description="The part of `seconds` spent building the model.")
     final_cost_seconds: float | None = Field(default=None, description="When it first had a plan of its final cost.")
     improvements: tuple[tuple[float, Cost], ...] = Field(

@@ -1,6 +1,6 @@
 """Measures one method on one vehicle problem."""
 
-from time import perf_counter
+from time import perf_counter, process_time
 
 from reblock.benchmarks import pyvrp_rival
 from reblock.benchmarks.results import Measurement
@@ -16,11 +16,12 @@ def measure_vehicles(problem: VehicleProblem, method: str, limits: Limits) -> Me
     is_ours = method != pyvrp_rival.NAME
     if is_ours:
         load_method(method)
-    started = perf_counter()
+    started, cpu_before = perf_counter(), process_time()
     try:
         solution = solve(problem, limits, method) if is_ours else pyvrp_rival.solve_with_pyvrp(problem, limits)
     except UnsupportedProblemError as refusal:
         return Measurement(seconds=perf_counter() - started, reason=str(refusal))
+    cpu_seconds = process_time() - cpu_before
     verdict = check(problem, solution)
     measured = Measurement(
         objective=verdict.costs.total,
@@ -29,6 +30,7 @@ def measure_vehicles(problem: VehicleProblem, method: str, limits: Limits) -> Me
         first_plan_seconds=solution.improvements[0][0],
         seconds=solution.solve_seconds,
         valid=verdict.valid,
+        cpu_seconds=cpu_seconds,
         build_seconds=solution.build_seconds,
         improvements=solution.improvements,
         reason=next(iter(verdict.violations), None),

@@ -2,7 +2,9 @@
 
 import asyncio
 import json
+import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -40,6 +42,15 @@ def wait_until(condition, what):
     return found
 
 
+async def eventually(condition, what):
+    """As `wait_until`, for a test whose event loop must go on."""
+    deadline = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        await asyncio.sleep(0.05)
+    return found
+
+
 @contextmanager
 def running_broker(*options, port=None):
     if not shutil.which("java"):
@@ -55,14 +66,38 @@ def running_broker(*options, port=None):
         broker.wait()
 
 
-class Service:
-    """One `reblock serve` process."""
+class RestartableBroker:
+    """Keeps its port and its data from one start to the next."""
 
-    def __init__(self, arguments, log):
+    def __init__(self, folder):
+        if not shutil.which("java"):
+            pytest.skip("Kafka needs Java, which is not installed")
+        self.port, self._folder, self._process = free_port(), folder, None
+        self.address = f"127.0.0.1:{self.port}"
+
+    def start(self):
+        command = [ROOT / "scripts" / "kafka", str(self.port), "--data", self._folder / "kafka"]
+        with (self._folder / "kafka.log").open("ab") as log:
+            environment = os.environ | {"TMPDIR": str(self._folder)}
+            self._process = subprocess.Popen(command, stdout=log, stderr=log, env=environment, process_group=0)
+        wait_until(lambda: self._process.poll() is not None or is_listening(self.port), "Kafka")
+        assert self._process.poll() is None, "scripts/kafka ended"
+
+    def stop(self, how=signal.SIGKILL):
+        if self._process is not None and self._process.poll() is None:
+            (os.killpg if how == signal.SIGKILL else os.kill)(self._process.pid, how)
+            self._process.wait()
+            wait_until(lambda: not is_listening(self.port), "Kafka to end")
+
+
+class Service:
+    """One `reblock serve` process. `module` may name another entry point with the same arguments."""
+
+    def __init__(self, arguments, log, module="reblock"):
         self.port, self.log = free_port(), log
         with log.open("ab") as output:
-            command = [sys.executable, "-m", "reblock", "serve", *map(str, arguments), "--port", str(self.port)]
-            self.process = subprocess.Popen(command, stdout=output, stderr=output)
+            command = [sys.executable, "-m", module, "serve", *map(str, arguments), "--port", str(self.port)]
+            self.process = subprocess.Popen(command, stdout=output, stderr=output, cwd=ROOT if "." in module else None)
 
     def get(self, path):
         """The status and the body; no status while nothing listens."""
@@ -95,18 +130,19 @@ class Deployment:
         self.services = []
         self.flags = ["--kafka", broker, "--set", f"kafka.topic_prefix={self.prefix}"]
 
-    def serve(self, *arguments):
-        self.services.append(Service([*arguments, *self.flags], self.folder / f"service-{len(self.services)}.log"))
+    def serve(self, *arguments, module="reblock"):
+        log = self.folder / f"service-{len(self.services)}.log"
+        self.services.append(Service([*arguments, *self.flags], log, module))
         return self.services[-1]
 
-    async def send(self, topic, *values, key=None):
-        """A value that is not bytes is sent as JSON."""
-        async with AIOKafkaProducer(bootstrap_servers=self.broker, max_request_size=2**24) as producer:
+    async def send(self, topic, *values, key=None, headers=None, **options):
+        """A value that is not bytes is sent as JSON. `options` are the producer's."""
+        async with AIOKafkaProducer(bootstrap_servers=self.broker, max_request_size=2**24, **options) as producer:
             for value in values:
                 content = value if value is None or isinstance(value, bytes) else json.dumps(value).encode()
-                await producer.send_and_wait(self.prefix + topic, content, key and key.encode())
+                await producer.send_and_wait(self.prefix + topic, content, key and key.encode(), headers=headers)
 
-    async def read(self, topic, until=lambda messages: True):
+    async def read(self, topic, until=lambda messages: True, parse=lambda record: json.loads(record.value)):
         """All that has been committed, once it satisfies `until`: a count, or a test of the messages."""
         enough = (lambda messages: len(messages) >= until) if isinstance(until, int) else until
         options = {"bootstrap_servers": self.broker, "isolation_level": "read_committed", "fetch_max_wait_ms": 50}
@@ -119,7 +155,7 @@ class Deployment:
             async with asyncio.timeout(PATIENCE):
                 while not (enough(messages) and all([await consumer.position(each) >= ends[each] for each in ends])):
                     for records in (await consumer.getmany(timeout_ms=100)).values():
-                        messages += [json.loads(record.value) for record in records]
+                        messages += [parse(record) for record in records]
         return messages
 
     def close(self):

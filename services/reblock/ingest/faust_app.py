@@ -100,6 +100,9 @@ class ConsumingApp(faust.App):
             broker_commit_interval=1,
         )
 
+    def _create_directories(self) -> None:
+        """It has no tables to keep, and the working directory may be read-only."""
+
     def _new_consumer(self) -> _Consumer:
         return _Consumer(
             self.transport,

@@ -1,11 +1,10 @@
 """Log lines for a person, or as JSON. Either way a record is one line, whatever text it carries."""
 
+import json
 import logging
 import sys
 from datetime import UTC, datetime
 from typing import Literal
-
-import orjson
 
 CONTEXT = ("role", "network", "partition", "disruptions", "plan_version")
 """The names that a call may give in `extra`."""
@@ -23,8 +22,8 @@ class _Formatter(logging.Formatter):
             context["exception"] = self.formatException(record.exc_info)
         if self._as_json:
             fields = {"time": time, "level": record.levelname.lower(), "logger": record.name}
-            return orjson.dumps(fields | {"message": printable(record.getMessage())} | context).decode()
-        details = "".join(f" {name}={orjson.dumps(value).decode()}" for name, value in context.items())
+            return json.dumps(fields | {"message": record.getMessage()} | context, separators=(",", ":"))
+        details = "".join(f" {name}={json.dumps(value, ensure_ascii=False)}" for name, value in context.items())
         return printable(f"{time} {record.levelname:<7} {record.getMessage()}{details}")
 
 

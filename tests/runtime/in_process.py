@@ -1,0 +1,52 @@
+"""Runs roles on real Kafka inside the test's own process, with a scripted solver."""
+
+import asyncio
+from contextlib import asynccontextmanager
+from unittest.mock import patch
+
+from prometheus_client import REGISTRY
+
+from reblock.coordinator.deployment import NetworkSpec
+from reblock.domain.settings import Settings
+from reblock.observability.readiness import Readiness
+from reblock.runtime.serve import run_roles
+from reblock.streaming import clients
+from tests.kafka import eventually
+from tests.worker import scripted_solver
+
+
+def settings_of(deployment, **sections):
+    kafka = {"bootstrap_servers": deployment.broker, "topic_prefix": deployment.prefix, **sections.pop("kafka", {})}
+    service = {"worker_processes": 1, "worker_grace_seconds": 120, **sections.pop("service", {})}
+    return Settings.model_validate({"kafka": kafka, "service": service, **sections})
+
+
+@asynccontextmanager
+async def running(deployment, feeds, roles=("ingest", "coordinator", "worker"), **sections):
+    """`feeds` are folders by network. It drains at the end, and raises whatever ended the roles early."""
+    settings, stopping, readiness = settings_of(deployment, **sections), asyncio.Event(), Readiness("kafka", *roles)
+    specs = [NetworkSpec(name, feed, None, settings) for name, feed in feeds.items()]
+    with (
+        patch("reblock.worker.service.solver_command", lambda *_: scripted_solver.command(deployment.folder)),
+        patch("reblock.runtime.serve._RESTART_SECONDS", 0.1),
+    ):
+        task = asyncio.create_task(run_roles(settings, specs, roles, readiness, stopping))
+        try:
+            await eventually(lambda: task.done() or not readiness.problems, "the roles")
+            if not task.done():
+                yield readiness
+        finally:
+            stopping.set()
+            await task
+
+
+def admin_of(deployment):
+    return clients.started(clients.admin(settings_of(deployment).kafka))
+
+
+def metric(name, **labels):
+    return REGISTRY.get_sample_value(f"reblock_{name}", labels) or 0
+
+
+async def plans_up_to(deployment, disruption):
+    return await deployment.read("plans", lambda plans: any(disruption in plan["disruptions"] for plan in plans))

@@ -34,7 +34,7 @@ ENV PATH=/opt/reblock/bin:$PATH \
     PYTHONDONTWRITEBYTECODE=1 \
     PYTHONUNBUFFERED=1
 USER 10001:10001
-WORKDIR /data
+WORKDIR /tmp
 EXPOSE 8080
 ENTRYPOINT ["/opt/reblock/bin/entrypoint"]
 CMD ["demo", "--headless"]

@@ -30,6 +30,7 @@ class Image:
         (self._base / "python").symlink_to(Path(sys.executable).resolve())
         for keyword, rest in instructions():
             getattr(self, f"_{keyword.lower()}")(rest)
+        self.paths = set(self.root.rglob("*"))
 
     def inside(self, text):
         """Moves the image's absolute paths to where they are here."""
@@ -79,7 +80,7 @@ class Image:
         self.user = rest
 
     def _expose(self, rest):
-        self.port = int(rest)
+        """It only documents the port."""
 
     def _entrypoint(self, rest):
         self.entrypoint = json.loads(rest)

@@ -90,6 +90,12 @@ def test_every_selector_of_an_alert_matches_a_series(stack):
     assert name == bridge.LAST_SUCCESS.describe()[0].name
 
 
+def test_the_services_write_only_where_a_read_only_image_lets_them(stack, image):
+    outside = [path for path in image.root.rglob("*") if not path.is_relative_to(image.root / "tmp")]
+    mounts = (image.root / "data" / "alderwick", image.root / "etc")
+    assert [path for path in outside if path not in image.paths and not any(map(path.is_relative_to, mounts))] == []
+
+
 def test_the_refused_disruption_raises_its_alert(stack):
     stack.wait_for(
         lambda: stack.query('ALERTS{alertname="ReblockDisruptionRefused", alertstate="firing"}'), "the alert"

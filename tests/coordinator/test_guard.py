@@ -63,10 +63,19 @@ def test_one_that_fails_after_waiting_does_not_fail_for_ever(tmp_path, monkeypat
 def test_a_disruption_that_breaks_planning_is_taken_out_again(tmp_path, monkeypatch):
     service = Guarded(tmp_path)
     with monkeypatch.context() as patch:
-        patch.setattr(solving, "make_draft", explode)
-        [letter] = service.break_down("poison")
+        patch.setattr(effects, "apply", explode)
+        letter = service.break_down("poison")[0]
     assert isinstance(letter, DeadLetter)
     assert service.recovers()
+
+
+def test_where_planning_fails_anyway_the_disruption_is_kept_for_the_next_try(tmp_path, monkeypatch):
+    service = Guarded(tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(solving, "make_draft", explode)
+        assert service.break_down("innocent") == []
+    request = service.apply(Tick(now=service.town.feed.at("08:12:30")))[0]
+    assert service.apply(Solved(result=answer(request)))[0].disruptions == ("innocent",)
 
 
 def test_a_failure_halfway_through_publishing_uses_up_no_version(tmp_path, monkeypatch):

@@ -61,7 +61,7 @@ def test_a_bus_that_ignores_its_new_trip_is_re_planned_from_where_it_is(tmp_path
     town.see("08:30", "x", 6, "t1").see("08:40", "x", 6, "t2").see("08:50", "x", 4, "t2").see("09:09", "x", 0.2, "t2")
     assert town.see("09:10", "y", 0, "u2").command("09:10", "lock", trip_id="t3", block_id="2").changes == {"t3": "2"}
     town.command("09:11", "unlock", trip_id="t3")
-    for minute in range(0, 12):
+    for minute in range(12):
         town.see(clock("09:20", minute), "y", 0, "u2").see(clock("09:20", minute), "x", minute / 5, "t3")
     assert (town.plan.trigger, town.changes) == ("off_plan", {})
 

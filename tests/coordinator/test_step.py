@@ -50,3 +50,17 @@ def test_with_the_events_clock_a_mistyped_year_is_refused_and_moves_nothing(tmp_
     assert "the feed covers 2000-01-01 to 2099-12-31" in town.refusals[0]
     town.send("disruptions", breakdown | {"occurred_at": town.instant("08:12")})
     assert town.plan.as_of.isoformat() == town.instant("08:12")
+
+
+def test_just_before_midnight_the_next_days_first_trips_are_the_nearest(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 00:10", "2": "u1 A 00:20"}).report("23:50", "c", "trip_cancelled", trip_id="t1")
+    town.report("23:51", "d", "breakdown", block_id="2").wait("24:00")
+    assert (town.changes, town.refusals) == ({"t1": "cancelled", "u1": "1"}, [])
+
+
+def test_a_trip_that_a_night_bus_ran_is_not_cancelled_when_its_day_is_forgotten(tmp_path):
+    town = Town(tmp_path, {"1": "n1 A 24:10", "2": "e1 D 00:41, e2 A 09:00"}, rules={"max_overtime_seconds": 7200})
+    assert town.report("24:20", "d", "vehicle_unavailable", block_id="2", ends_at=town.instant("26:00")).changes == {
+        "e1": "1"
+    }
+    assert town.report("31:00", "c", "trip_cancelled", trip_id="e2").changes == {"e2": "cancelled"}

@@ -48,3 +48,19 @@ def test_those_who_have_been_picked_up_need_no_second_rescue(tmp_path):
     town = Town(tmp_path, FOLLOWED).report("08:12", "d1", "breakdown", block_id="1", passengers=10)
     town.report("08:17", "d2", "trip_cancelled", trip_id="u2")
     assert (town.changes["t1"], passing(town)) == ("1:1-2", [("v1", "08:16", 10)])
+
+
+LONE_FOLLOWER = {"1": "t1 A 08:00", "2": "u1 A 08:10", "3": "w1 D 07:40, w2 A 12:00"}
+
+
+def test_a_back_up_is_sent_after_all_when_the_passing_bus_is_delayed(tmp_path):
+    town = Town(tmp_path, LONE_FOLLOWER).report("08:12", "d", "breakdown", block_id="1", passengers=5)
+    town.report("08:14", "e", "delay", block_id="2", delay_seconds=2400)
+    assert (town.changes["t1"][:8], passing(town)) == ("1:1-2 3+", [])
+
+
+def test_a_passing_bus_that_crawls_is_not_taken_to_have_passed(tmp_path):
+    town = Town(tmp_path, LONE_FOLLOWER).report("08:12", "d", "breakdown", block_id="1", passengers=5)
+    for minute in range(13, 34):
+        town.see(f"08:{minute}", "y", 0.5 + (minute - 13) * 0.04, "u1")
+    assert (town.plan.trigger, passing(town)) == ("lateness", [("u1", "08:34", 5)])

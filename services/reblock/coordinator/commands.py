@@ -1,12 +1,16 @@
 """Carries out controllers' commands and drivers' sign-ons."""
 
+from dataclasses import replace
+
 from reblock.coordinator.state import Demand, NetworkState
 from reblock.domain.commands import Assignment, Command, Lock
 from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
+from reblock.domain.timetable import Block
 from reblock.planning.assessment import assess
 from reblock.planning.lookup import find_block, find_trip, find_vehicle
 from reblock.planning.network import Network
+from reblock.planning.situation import SPARE_PREFIX
 from reblock.tracking import sign_off, sign_on
 
 _MOST_ALTERNATIVES_QUEUED = 10
@@ -33,10 +37,24 @@ def assign(state: NetworkState, assignment: Assignment, network: Network) -> Non
     else:
         assert assignment.block_id is not None
         block = find_block(assignment.block_id, assignment.start_date, network, at)
+        if _is_spare_covering(assignment.vehicle_id, block, state):
+            return
         sign_on(facts.fleet, assignment.vehicle_id, block.key, at)
         concerned.add(block.key)
+        for name, incident in list(facts.incidents.items()):
+            subject = incident.subject
+            if subject.block_key == block.key and subject.vehicle_id is None and subject.starts < at:
+                # It was some other vehicle's trouble, which the block's id now stands in for.
+                facts.incidents[name] = replace(incident, subject=replace(subject, vehicle_id=block.block_id))
     if concerned & facts.recovery.duties.keys():
         state.want(Demand("vehicle_change", homing=bool(concerned.intersection(state.out_of_service))))
+
+
+def _is_spare_covering(vehicle_id: str, block: Block, state: NetworkState) -> bool:
+    """Its driver signs on to the block whose trips it was given. Plans go on knowing it as the spare."""
+    own = state.facts.fleet.block_of(vehicle_id) or ""
+    covered = {job.trip_key for job in state.facts.recovery.duties.get(own, ())}
+    return own.endswith(f"/{SPARE_PREFIX}{vehicle_id}") and any(trip.key in covered for trip in block.trips)
 
 
 def _lock(state: NetworkState, lock: Lock, network: Network) -> None:

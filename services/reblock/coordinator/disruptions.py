@@ -2,11 +2,19 @@
 
 from collections.abc import Iterator, Set
 from dataclasses import replace
-from datetime import datetime, time, timedelta
+from datetime import timedelta
 
 from reblock.coordinator.events import Source
 from reblock.coordinator.state import Demand, NetworkState, Waiting
-from reblock.domain.disruptions import Breakdown, Disruption, ExtraTrip, Resolved, VehicleReport, VehicleUnavailable
+from reblock.domain.disruptions import (
+    Breakdown,
+    Delay,
+    Disruption,
+    ExtraTrip,
+    Resolved,
+    VehicleReport,
+    VehicleUnavailable,
+)
 from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
 from reblock.domain.records import DeadLetter
@@ -21,6 +29,7 @@ from reblock.planning.network import Network
 _OLDEST_SECONDS = 86_400
 # Until this time of night, a vehicle is still on the day before's work.
 _NIGHT = timedelta(hours=3)
+_NAMING = {"type", *Reference.model_fields}
 
 
 def receive(state: NetworkState, report: Disruption, source: Source, network: Network) -> None:
@@ -50,14 +59,17 @@ def receive(state: NetworkState, report: Disruption, source: Source, network: Ne
             return
         reason = "it is for a later day"
     except NotSeenYetError as error:
-        reason = str(error)
+        reason, not_before = str(error), error.not_before
+    if isinstance(report, Resolved) and (ended := state.waiting.get(report.disruption_id or report.id)) is not None:
+        state.waiting[name] = replace(ended, report=report, source=source, reason=reason)
+        return
     if not_before > facts.now and not isinstance(report, VehicleReport):
         # Its sender should hear of a wrong id now, not on the day.
         _settle(name, report, facts.copy(), network)
     if name in facts.incidents and not_before > facts.now:
         moved = facts.incidents[name]
         _accept(state, name, replace(moved, report=moved.report.model_copy(update={"withdrawn": True})))
-    gives_up_at = max(facts.now, _starts(report)) + replanning.unknown_vehicle_wait_seconds
+    gives_up_at = max(facts.now, not_before, _starts(report)) + replanning.unknown_vehicle_wait_seconds
     state.waiting[name] = Waiting(report, source, not_before, gives_up_at, reason)
 
 
@@ -71,6 +83,7 @@ def retry_waiting(state: NetworkState, network: Network, news_of: Set[str] | Non
         try:
             _accept(state, name, Incident(waiting.report, _settle(name, waiting.report, state.facts, network)))
             state.unplanned[name] = waiting.source
+            news_of = None if news_of is None else {*news_of, name}
         except InputError as error:
             if isinstance(error, NotSeenYetError) and now < waiting.gives_up_at:
                 continue
@@ -105,20 +118,24 @@ def _name(report: Disruption, state: NetworkState) -> str:
 
 
 def _settle(name: str, report: Disruption, facts: Facts, network: Network) -> Subject:
-    earlier = facts.incidents.get(name)
-    if earlier is not None and _same_breakdown(earlier, report):
-        assert isinstance(report, Breakdown)
-        passengers = earlier.subject.passengers if report.passengers is None else report.passengers
-        return replace(earlier.subject, passengers=passengers)
     others = replace(facts, incidents={key: each for key, each in facts.incidents.items() if key != name})
-    return effects.settle(report, assess(others, network), others)
+    earlier = facts.incidents.get(name)
+    if earlier is None or not isinstance(report, VehicleReport) or not _agree(earlier.report, report, _NAMING):
+        return effects.settle(report, assess(others, network), others)
+    # A revision concerns the same vehicle, even if the trip that names it has since been given to another.
+    subject, was = earlier.subject, earlier.report
+    if isinstance(report, Breakdown) and _agree(was, report, {"occurred_at", "stop_id"}) and not subject.provisional:
+        return replace(subject, passengers=subject.passengers if report.passengers is None else report.passengers)
+    if isinstance(report, Delay) and isinstance(was, Delay) and report.known_at <= max(subject.ends or 0, was.known_at):
+        return replace(subject, ends=(subject.ends or 0) + report.delay_seconds - was.delay_seconds)
+    situation = assess(others, network)
+    if (vehicle := situation.vehicles.get(subject.block_key or "")) and report.vehicle_id is None:
+        report = report.model_copy(update={"block_id": vehicle.block_id, "start_date": subject.service_date})
+    return effects.settle(report, situation, others)
 
 
-def _same_breakdown(earlier: Incident, report: Disruption) -> bool:
-    """A revision that only adds detail must not move the breakdown to where the vehicle would be by now."""
-    placing = {"type", "occurred_at", "vehicle_id", "block_id", "trip_id", "start_date", "start_time", "stop_id"}
-    same_place = earlier.report.model_dump(include=placing) == report.model_dump(include=placing)
-    return isinstance(report, Breakdown) and same_place and not earlier.subject.provisional
+def _agree(one: Disruption, other: Disruption, fields: set[str]) -> bool:
+    return one.model_dump(include=fields) == other.model_dump(include=fields)
 
 
 def _accept(state: NetworkState, name: str, incident: Incident) -> None:
@@ -154,4 +171,4 @@ def _start_of_its_day(report: Disruption, network: Network) -> int:
     day = (network.local(_starts(report)) - _NIGHT).date()
     if isinstance(report, Reference) and report.start_date is not None:
         day = report.start_date
-    return posix(datetime.combine(day, time(), network.timetable.timezone))
+    return network.midnight(day)

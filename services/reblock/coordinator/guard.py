@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from reblock.coordinator.events import Event, PositionsSeen, Received, Solved, Tick
@@ -24,14 +25,25 @@ def guarded_step(state: NetworkState, event: Event, network: Network) -> tuple[N
         _report(f"a {event.kind} event could not be applied", network)
         state, outputs = before, list(_set_aside(before, event, error, network))
     if is_due(state, network):
-        before = state.copy()
-        try:
-            outputs += list(act(state, network))
-        except Exception as error:
-            _report("planning failed", network)
-            state = before
-            outputs += _refuse_unplanned(state, error)
+        state, acted = _act(state, network)
+        outputs += acted
     return state, outputs
+
+
+def _act(state: NetworkState, network: Network) -> tuple[NetworkState, list[Output]]:
+    """If planning fails, the newest disruptions are refused, but only where it works without them."""
+    before = state.copy()
+    try:
+        return state, list(act(state, network))
+    except Exception as error:
+        _report("planning failed", network)
+        without = before.copy()
+        letters = list(_refuse_unplanned(without, error))
+    if letters:
+        with suppress(Exception):
+            return without, [*letters, *act(without, network)]
+    before.resting_until = before.facts.now + RETRY_SECONDS
+    return before, []
 
 
 def _set_aside(state: NetworkState, event: Event, error: Exception, network: Network) -> Iterator[Output]:
@@ -45,9 +57,6 @@ def _set_aside(state: NetworkState, event: Event, error: Exception, network: Net
 
 
 def _refuse_unplanned(state: NetworkState, error: Exception) -> Iterator[Output]:
-    """Planning worked before the newest disruptions came, so it goes on without them."""
-    if not state.unplanned:
-        state.resting_until = state.facts.now + RETRY_SECONDS
     for name, source in state.unplanned.items():
         state.facts.incidents.pop(name, None)
         yield source.dead_letter(f"planning with it failed unexpectedly: {error!r}")

@@ -21,11 +21,9 @@ from reblock.coordinator.state import Demand, NetworkState, Output
 from reblock.domain.errors import InputError
 from reblock.domain.positions import PositionBatch
 from reblock.planning.network import Network
+from reblock.planning.rollover import forget_days_before
 from reblock.planning.schedules import schedule_of
 from reblock.tracking import observe
-
-# A vehicle may be signed on to a block on the day before it runs.
-_SIGN_ON_LEAD_SECONDS = 86_400
 
 
 def step(state: NetworkState, event: Event, network: Network) -> list[Output]:
@@ -120,8 +118,7 @@ def _advance(state: NetworkState, now: int, network: Network) -> bool:
     first_date, last_date = days[0].service_date, days[-1].service_date
     if first_date > state.first_date:
         state.first_date = first_date
-        facts.forget_days_before(first_date)
-        facts.fleet.forget_before(days[0].origin - _SIGN_ON_LEAD_SECONDS)
+        forget_days_before(first_date, facts, network)
         yesterday = first_date - timedelta(days=1)
         state.commands_done = {name: day for name, day in state.commands_done.items() if day >= yesterday}
     is_new_date = last_date > state.last_date

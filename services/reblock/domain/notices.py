@@ -7,7 +7,7 @@ from pydantic import Field
 
 from reblock.domain.model import Document, Model
 
-Action = Literal["run", "rescue", "drop", "retime", "end_early", "carry_on", "pick_up", "skip_pick_up"]
+Action = Literal["run", "rescue", "drop", "drop_rescue", "retime", "end_early", "carry_on", "pick_up", "skip_pick_up"]
 
 
 class WorkItem(Model):

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date
 
 from reblock.domain.duties import Duties
-from reblock.domain.timetable import TripKey, date_of_key
+from reblock.domain.timetable import BlockKey, TripKey
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,12 +25,7 @@ class Recovery:
     pickups: Mapping[TripKey, tuple[Pickup, ...]] = field(default_factory=dict)
     """By the trip that was cut."""
     reasons: Mapping[TripKey, str] = field(default_factory=dict)
-
-    def since(self, first_date: date) -> "Recovery":
-        """Without the service days before this one."""
-        duties = {key: jobs for key, jobs in self.duties.items() if date_of_key(key) >= first_date}
-        return Recovery(
-            duties,
-            {key: pickups for key, pickups in self.pickups.items() if date_of_key(key) >= first_date},
-            {key: reason for key, reason in self.reasons.items() if date_of_key(key) >= first_date},
-        )
+    vehicles: Mapping[BlockKey, str] = field(default_factory=dict)
+    """Who was told of each duty."""
+    run_overnight: tuple[TripKey, ...] = ()
+    """Trips that a vehicle of the day before ran. Its duty has been forgotten, but they were not cancelled."""

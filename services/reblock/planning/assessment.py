@@ -6,11 +6,12 @@ from dataclasses import replace
 from reblock.domain.duties import Duties, Job
 from reblock.domain.positions import Availability
 from reblock.domain.schedule import Schedule
-from reblock.domain.timetable import BlockKey, Mode, dated_key
+from reblock.domain.timetable import Block, BlockKey, Mode, date_of_key, dated_key
 from reblock.planning import effects
 from reblock.planning.endings import Standing, standing_disruptions
 from reblock.planning.facts import Facts
 from reblock.planning.network import Network
+from reblock.planning.off_plan import adopt_trip
 from reblock.planning.schedules import schedule_of
 from reblock.planning.situation import SPARE_PREFIX, Situation, VehicleDay
 from reblock.tracking import availabilities
@@ -21,15 +22,17 @@ def assess(facts: Facts, network: Network) -> Situation:
     schedule = schedule_of(facts, network, _without_withdrawn_cuts(facts, network, disruptions))
     tracked = availabilities(facts.fleet, schedule, network.settings.tracking, facts.now)
     vehicles = {
-        key: _vehicle_day(availability, schedule, network)
+        key: _vehicle_day(availability, schedule, facts, network)
         for key, availability in tracked.items()
         if schedule.block(key) or schedule.jobs(key)
     }
-    situation = Situation(network, facts.now, network.timetable.days_at(facts.now), facts.recovery, schedule, vehicles)
+    days = network.timetable.days_at(facts.now)
+    situation = Situation(network, facts.now, days, facts.recovery, schedule, vehicles, facts.locked_trips)
+    _keep_each_vehicle_in_one_place(situation, facts)
     vehicles.update({spare.key: spare for spare in _spares_in_depots(situation)})
     for key, availability in tracked.items():
         if availability.off_plan and availability.trip_key is not None and key in vehicles:
-            _adopt_trip(vehicles[key], availability, situation)
+            adopt_trip(vehicles[key], availability, situation, disruptions)
     for disruption in disruptions:
         effects.apply(disruption, situation)
     _drop_unwanted_jobs(situation)
@@ -37,12 +40,15 @@ def assess(facts: Facts, network: Network) -> Situation:
 
 
 def _without_withdrawn_cuts(facts: Facts, network: Network, disruptions: Sequence[Standing]) -> Duties:
-    """A trip that was cut short by a false alarm goes on, unless another vehicle has taken it over by now."""
+    """A trip that was cut short by a false alarm goes on, unless it is over or has been taken over by now."""
     schedule = schedule_of(facts, network)
     cuts = {(each.subject.trip_key, each.subject.call) for each in disruptions}
     for jobs in facts.recovery.duties.values():
         cuts.update(
             (job.trip_key, job.first_call) for job in jobs if job.rescue and schedule.departure(job) < facts.now
+        )
+        cuts.update(
+            (job.trip_key, job.last_call) for job in jobs if schedule.trip(job.trip_key).arrival + job.delay < facts.now
         )
     return {
         key: tuple(
@@ -53,7 +59,7 @@ def _without_withdrawn_cuts(facts: Facts, network: Network, disruptions: Sequenc
     }
 
 
-def _vehicle_day(availability: Availability, schedule: Schedule, network: Network) -> VehicleDay:
+def _vehicle_day(availability: Availability, schedule: Schedule, facts: Facts, network: Network) -> VehicleDay:
     key, resources = availability.block_key, network.resources
     block, jobs = schedule.block(key), schedule.jobs(key)
     planned_vehicle = resources.assignments.get(key) if block else key.partition("/")[2].removeprefix(SPARE_PREFIX)
@@ -73,8 +79,30 @@ def _vehicle_day(availability: Availability, schedule: Schedule, network: Networ
         standing=availability.standing,
         state_of_charge=availability.state_of_charge,
         occupancy=availability.occupancy,
+        signed_on_at=facts.fleet.bindings[key].since if key in facts.fleet.bindings else 0,
     )
+    if not vehicle.begun and vehicle.pending and vehicle.pending[0].rescue:
+        # It pulls out so as to be there when the passengers board, not when the rescue leaves.
+        boarding = schedule.departure(vehicle.pending[0]) - network.settings.rules.rescue_service_seconds
+        vehicle.free_at = min(vehicle.free_at, max(boarding, facts.now))
     return _equipped(vehicle, network)
+
+
+def _keep_each_vehicle_in_one_place(situation: Situation, facts: Facts) -> None:
+    """One that has signed on to another block is no spare any more, nor on a block planned for it at the same time."""
+    for vehicle in situation.vehicles.values():
+        actual = situation.vehicles.get(facts.fleet.block_of(vehicle.vehicle_id or "") or "")
+        if actual is None or actual is vehicle or date_of_key(actual.key) != date_of_key(vehicle.key):
+            continue
+        if vehicle.block is None:
+            vehicle.out_of_service, vehicle.cause = True, f"vehicle {vehicle.name} has taken block {actual.block_id}"
+            situation.release(vehicle, lambda job: True)
+        elif actual.block is not None and _overlap(vehicle.block, actual.block):
+            vehicle.vehicle_id = None
+
+
+def _overlap(one: Block, other: Block) -> bool:
+    return one.trips[0].departure < other.trips[-1].arrival and other.trips[0].departure < one.trips[-1].arrival
 
 
 def _equipped(vehicle: VehicleDay, network: Network) -> VehicleDay:
@@ -100,29 +128,6 @@ def _spares_in_depots(situation: Situation) -> Iterator[VehicleDay]:
             )
             vehicle.mode = (vehicle.vehicle_type and vehicle.vehicle_type.mode) or Mode.BUS
             yield vehicle
-
-
-def _adopt_trip(vehicle: VehicleDay, seen: Availability, situation: Situation) -> None:
-    """A vehicle that is off its plan has the trip that it is really on, and not those that it was given instead."""
-    trip_key = seen.trip_key
-    assert trip_key is not None
-    if vehicle.begun and vehicle.begun[-1].trip_key == trip_key:
-        return
-    vehicle.cause = f"vehicle {vehicle.name} is off its plan"
-    departure = situation.schedule.trip(trip_key).departure + seen.delay
-    not_run = [job for job in vehicle.begun if situation.schedule.arrival(job) > departure and job.last_call is None]
-    vehicle.pending = not_run + vehicle.pending
-    vehicle.begun = [job for job in vehicle.begun if job not in not_run]
-    runners = [(each, job) for each, job in situation.jobs() if job.trip_key == trip_key and job in each.begun]
-    if any(each.observed and not each.off_plan for each, _ in runners):
-        vehicle.last_call = None
-        return
-    for other in situation.vehicles.values():
-        if not other.observed:
-            situation.take_back(other, lambda job: job.trip_key == trip_key)
-        other.begun = [job for job in other.begun if job.trip_key != trip_key]
-        other.pending = [job for job in other.pending if job.trip_key != trip_key]
-    vehicle.begun.append(Job(trip_key))
 
 
 def _drop_unwanted_jobs(situation: Situation) -> None:

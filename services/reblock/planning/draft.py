@@ -30,7 +30,6 @@ class Draft:
     problems: tuple[VehicleProblem, ...]
     jobs: Mapping[str, OpenJob]
     """By the problems' trip ids."""
-    locked_trips: frozenset[str]
     warnings: tuple[str, ...]
 
     @property
@@ -53,7 +52,7 @@ def make_draft(facts: Facts, network: Network, basis: Basis = Basis.PLAN_IN_FORC
             warnings += broken_locks
             jobs_by_id.update({job.id: job for job in jobs})
     problems.sort(key=lambda problem: len(problem.trips))
-    return Draft(situation, tuple(problems), jobs_by_id, frozenset(facts.locked_trips), tuple(warnings))
+    return Draft(situation, tuple(problems), jobs_by_id, tuple(warnings))
 
 
 def _needs_repair(jobs: Sequence[OpenJob], vehicles: Sequence[VehicleDay], facts: Facts) -> bool:

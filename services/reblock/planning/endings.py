@@ -28,22 +28,28 @@ def is_ending(report: Disruption) -> bool:
     return isinstance(report, Resolved | VehicleRestored)
 
 
+def _same_vehicle(one: Subject, other: Subject) -> bool:
+    if one.vehicle_id is not None and other.vehicle_id is not None:
+        return one.vehicle_id == other.vehicle_id
+    return one.block_key == other.block_key
+
+
 def standing_disruptions(incidents: Mapping[str, Incident]) -> list[Standing]:
     """By their start."""
     live = sorted((each for each in incidents.values() if not each.report.withdrawn), key=lambda i: i.subject.starts)
     resolutions: dict[str, list[Subject]] = {}
-    restorations: dict[str | None, list[Subject]] = {}
+    restorations: list[Subject] = []
     for each in live:
         if isinstance(each.report, Resolved):
             resolutions.setdefault(each.report.disruption_id or each.report.id, []).append(each.subject)
         elif isinstance(each.report, VehicleRestored):
-            restorations.setdefault(each.subject.block_key, []).append(each.subject)
+            restorations.append(each.subject)
 
     def first_ending(incident: Incident) -> Subject | None:
         endings = list(resolutions.get(incident.report.id, ()))
         if isinstance(incident.report, Breakdown | Delay | VehicleUnavailable):
             since = incident.report.known_at if isinstance(incident.report, Delay) else incident.subject.starts
-            endings += [end for end in restorations.get(incident.subject.block_key, ()) if end.starts >= since]
+            endings += [end for end in restorations if end.starts >= since and _same_vehicle(end, incident.subject)]
         return min(endings, key=lambda ending: ending.starts, default=None)
 
     return [Standing(each.report, each.subject, first_ending(each)) for each in live if not is_ending(each.report)]

@@ -6,7 +6,7 @@ from datetime import date
 from reblock.domain.disruptions import Disruption
 from reblock.domain.duties import Job
 from reblock.domain.recovery import Recovery
-from reblock.domain.timetable import BlockKey, TripKey, date_of_key
+from reblock.domain.timetable import BlockKey, TripKey
 from reblock.tracking import Fleet
 
 
@@ -70,14 +70,3 @@ class Facts:
             extra_trips=dict(self.extra_trips),
             locked_trips=dict(self.locked_trips),
         )
-
-    def forget_days_before(self, first_date: date) -> None:
-        self.incidents = {
-            name: incident
-            for name, incident in self.incidents.items()
-            if incident.subject.service_date >= first_date or (incident.subject.ends or 0) > self.now
-        }
-        self.extra_trips = {key: trip for key, trip in self.extra_trips.items() if date_of_key(key) >= first_date}
-        self.locked_trips = {key: block for key, block in self.locked_trips.items() if date_of_key(key) >= first_date}
-        self.locked_blocks = tuple(key for key in self.locked_blocks if date_of_key(key) >= first_date)
-        self.recovery = self.recovery.since(first_date)

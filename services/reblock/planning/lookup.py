@@ -1,17 +1,24 @@
 """Finds the vehicle or trip that a message names."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 from reblock.domain.errors import InputError
 from reblock.domain.references import Reference
-from reblock.domain.timetable import Block, ServiceDay, Trip
+from reblock.domain.timetable import Block, ServiceDay, Trip, date_of_key
 from reblock.planning.network import Network
 from reblock.planning.situation import Situation, VehicleDay
+
+_LOOK_AHEAD_SECONDS = 3 * 3600
 
 
 class NotSeenYetError(InputError):
     """The message names something that a message on another topic may yet bring."""
+
+    def __init__(self, message: str, not_before: int = 0) -> None:
+        super().__init__(message)
+        self.not_before = not_before
 
 
 def find_vehicle(reference: Reference, situation: Situation, at: int) -> VehicleDay:
@@ -29,10 +36,21 @@ def find_vehicle(reference: Reference, situation: Situation, at: int) -> Vehicle
         key = key or find_block(reference.block_id, reference.start_date, situation.network, at).key
     elif reference.trip_id is not None:
         trip = find_trip(reference, situation, at)
-        runners = [(job.first_call, each.key) for each, job in situation.jobs() if job.trip_key == trip.key]
-        key = max(runners)[1] if runners else trip.block_key
+        runners = [
+            (job in each.begun and situation.boarding_time(job) < at, job.first_call, each.key)
+            for each, job in situation.jobs()
+            if job.trip_key == trip.key
+        ]
+        # The last to have taken it on by then: a rescuer that is still on its way is not the trip's vehicle yet.
+        key = (
+            max(runners, key=lambda each: (each[0], each[1] if each[0] else -each[1]))[-1]
+            if runners
+            else trip.block_key
+        )
     else:
         raise NotSeenYetError(f"vehicle {reference.vehicle_id!r} has not been seen on any block")
+    if date_of_key(key) > situation.days[-1].service_date:
+        raise NotSeenYetError("it is for a later day", not_before=situation.network.midnight(date_of_key(key)))
     if key not in situation.vehicles:
         raise InputError("the block or trip that it names has no vehicle on the service days in progress")
     return situation.vehicles[key]
@@ -70,7 +88,16 @@ def find_stop(stop_id: str, network: Network) -> str:
 
 
 def _days(start_date: date | None, network: Network, at: int) -> Sequence[ServiceDay]:
-    return [network.timetable.day(start_date)] if start_date else network.timetable.days_at(at)
+    """Late in the evening, the next day's first trips are nearer than today's."""
+    if start_date is not None:
+        return [network.timetable.day(start_date)]
+    days, next_date = network.timetable.days_at(at), network.local(at + _LOOK_AHEAD_SECONDS).date()
+    if next_date == days[-1].service_date:
+        return days
+    tomorrow = network.timetable.day(next_date)
+    soon = {key: trip for key, trip in tomorrow.trips.items() if trip.departure <= at + _LOOK_AHEAD_SECONDS}
+    blocks = {trip.block_key: tomorrow.blocks[trip.block_key] for trip in soon.values()}
+    return [replace(tomorrow, trips=soon, blocks=blocks), *days]
 
 
 def _distance(block: Block | None, at: int) -> int:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, time
 from functools import cached_property, lru_cache
 from pathlib import Path
 
@@ -31,6 +31,9 @@ class Network:
 
     def local(self, instant: int) -> datetime:
         return datetime.fromtimestamp(instant, self.timetable.timezone)
+
+    def midnight(self, day: date) -> int:
+        return int(datetime.combine(day, time(), self.timetable.timezone).timestamp())
 
     def feed_version(self, service_date: date) -> str:
         timetable = self.timetable

@@ -10,6 +10,7 @@ _SENTENCES: dict[Action, str] = {
     "rescue": "Be at {origin} by {there} for the stranded passengers of line {line}, and take them to {destination}.",
     "run": "Run the {due} on line {line} from {origin} to {destination}{late}.",
     "drop": "Do not run the {due} on line {line} from {origin}.",
+    "drop_rescue": "Do not go to {origin}: you are no longer needed for the stranded passengers.",
     "retime": "Leave {origin} on line {line} at {leaves} (timetable: {due}).",
     "end_early": "Your trip on line {line} ends at {destination}.",
     "carry_on": "Carry on with your trip on line {line} to {destination}.",

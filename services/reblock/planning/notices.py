@@ -23,12 +23,15 @@ def notices(recovery: Recovery, situation: Situation, version: int, disrupted: S
             continue
         timetabled = situation.schedule.timetabled_jobs(key)
         before, after = situation.in_force.duties.get(key, timetabled), recovery.duties.get(key, timetabled)
+        if situation.in_force.vehicles.get(key, vehicle.name) != vehicle.name and not vehicle.out_of_service:
+            before = _known_to_a_new_driver(vehicle, timetabled, before, situation)
         changes = [
             *_job_changes(before, after, vehicle, situation, key in disrupted),
             *_pickup_changes("pick_up", telling, told, after, situation),
             *_pickup_changes("skip_pick_up", told, telling, before, situation),
         ]
-        if not changes:
+        has_left = vehicle.block is None and vehicle.out_of_service and len(situation.blocks_of(vehicle.name)) > 1
+        if not changes or has_left:
             continue
         changes.sort(key=lambda change: change.departs_at)
         # A late vehicle has yet to start jobs whose time has passed.
@@ -53,6 +56,16 @@ def notices(recovery: Recovery, situation: Situation, version: int, disrupted: S
         )
 
 
+def _known_to_a_new_driver(
+    vehicle: VehicleDay, timetabled: Sequence[Job], in_force: Sequence[Job], situation: Situation
+) -> tuple[Job, ...]:
+    """Earlier notices went to another vehicle, so the newcomer's idea of what is to come is the timetable's."""
+    past = [job for job in in_force if job in vehicle.begun and situation.schedule.departure(job) < situation.now]
+    done = {job.identity for job in past}
+    to_come = (job for job in timetabled if situation.schedule.departure(job) >= situation.now)
+    return (*past, *(job for job in to_come if job.identity not in done))
+
+
 def _job_changes(
     before: Sequence[Job], after: Sequence[Job], vehicle: VehicleDay, situation: Situation, disrupted: bool
 ) -> Iterator[Change]:
@@ -60,7 +73,7 @@ def _job_changes(
     own = {job.identity for job in situation.schedule.timetabled_jobs(vehicle.key)}
     for identity, job in old.items():
         if identity not in new and (situation.schedule.arrival(job) > situation.now or job in vehicle.pending):
-            yield _change("drop", job, situation)
+            yield _change("drop_rescue" if job.rescue else "drop", job, situation)
     for identity, job in new.items():
         was = old.get(identity)
         if was is None:
@@ -68,8 +81,10 @@ def _job_changes(
                 yield _change("rescue" if job.rescue else "run", job, situation)
         elif was.last_call != job.last_call:
             yield _change("carry_on" if job.last_call is None else "end_early", job, situation)
-        elif (shift := abs(job.delay - was.delay)) and (
-            disrupted or old.keys() != new.keys() or (identity not in own and shift >= _RETIMING_WORTH_TELLING)
+        elif (
+            situation.schedule.departure(job) >= situation.now
+            and (shift := abs(job.delay - was.delay))
+            and (disrupted or old.keys() != new.keys() or (identity not in own and shift >= _RETIMING_WORTH_TELLING))
         ):
             yield _change("retime", job, situation)
 

@@ -61,7 +61,7 @@ def vehicle_fields(vehicle: VehicleDay, planned: Sequence[str], situation: Situa
 
 
 def _return_by(vehicle: VehicleDay, situation: Situation) -> int:
-    """Its timetabled return plus the overtime allowed, or as late as its own work has it anyway."""
+    """Its timetabled return plus overtime, within its next block's start; or as late as its own work has it."""
     home, schedule = home_of(vehicle), situation.schedule
     if vehicle.block is not None:
         last = vehicle.block.trips[-1]
@@ -69,9 +69,16 @@ def _return_by(vehicle: VehicleDay, situation: Situation) -> int:
     else:
         due = last_arrival(situation.network.timetable.day(date_of_key(vehicle.key)))
     limit = due + situation.network.settings.rules.max_overtime_seconds
-    if not vehicle.pending or not vehicle.may_run_late:
+    for other in situation.blocks_of(vehicle.vehicle_id) if vehicle.vehicle_id and vehicle.block else ():
+        if (
+            other.block is not None
+            and (first := other.block.trips[0]).departure >= last.arrival
+            and other is not vehicle
+        ):
+            limit = min(limit, first.departure - situation.empty_seconds(vehicle, home, first.origin))
+    if not vehicle.pending:
         return limit
-    *_, job = carried_delays(vehicle, situation)
+    *_, job = carried_delays(vehicle, situation) if vehicle.may_run_late else vehicle.pending
     return max(limit, schedule.arrival(job) + situation.empty_seconds(vehicle, schedule.destination(job), home))
 
 

@@ -57,6 +57,7 @@ def total(draft: Draft, by_problem: Sequence[Costs]) -> Costs:
 def propose(candidate: Candidate, draft: Draft) -> Proposal:
     situation, recovery = draft.situation, candidate.recovery
     changes = changed_trips(replace(situation.schedule, duties=recovery.duties))
+    changes = {key: runs for key, runs in changes.items() if runs or key not in recovery.run_overnight}
     in_order = sorted(changes, key=lambda key: (situation.schedule.trip(key).departure, key))
     return Proposal(
         objective=candidate.costs.total,
@@ -137,6 +138,6 @@ def _warnings(changes: dict[TripKey, list[Run]], recovery: Recovery, situation: 
             stop = situation.network.timetable.stops[trip.pattern.stop_ids[stranding.call]]
             yield f"No vehicle can reach the passengers of trip {trip.trip_id} at {stop.name} in time."
     for key in situation.extra_trips:
-        if key not in changes and key not in situation.called_off:
+        if key not in changes and key not in situation.called_off and schedule.trip(key).arrival > situation.now:
             yield f"No vehicle can be spared for extra trip {schedule.trip(key).trip_id}."
     yield from breaches({key for key, runs in changes.items() if not runs}, situation)

@@ -4,11 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from reblock.domain.duties import Job
-from reblock.planning.situation import Situation, VehicleDay
-
-
-def whole_minutes(seconds: int) -> int:
-    return -(-seconds // 60) * 60
+from reblock.planning.situation import Situation, VehicleDay, whole_minutes
 
 
 def make_ready(situation: Situation, notice: int) -> None:
@@ -54,8 +50,8 @@ def layover(job: Job, situation: Situation) -> int:
 def _sit_out_pauses(vehicle: VehicleDay) -> None:
     vehicle.pauses.sort(key=lambda pause: pause.start)
     for pause in vehicle.pauses:
-        if pause.carried and pause.start <= vehicle.free_at:
-            vehicle.free_at = max(vehicle.free_at, pause.end)
+        if pause.carried and pause.start <= vehicle.free_at < pause.end:
+            vehicle.free_at, vehicle.place = pause.end, pause.place or vehicle.place
     vehicle.pauses = [pause for pause in vehicle.pauses if pause.end > vehicle.free_at]
 
 
@@ -71,7 +67,7 @@ def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int)
     job = vehicle.pending[0]
     origin, due = schedule.origin(job), situation.boarding_time(job)
     travel = situation.empty_seconds(vehicle, vehicle.place, origin)
-    if told_at + travel <= due:
+    if told_at + travel <= due or situation.locked_trips.get(job.trip_key, vehicle.key) != vehicle.key:
         return False
     there = vehicle.free_at + travel
     on_its_way = not vehicle.under_way and not vehicle.off_plan
@@ -80,6 +76,8 @@ def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int)
         there = min(there, vehicle.free_at + situation.empty_seconds(vehicle, schedule.destination(last), origin))
     elif on_its_way and not vehicle.observed:
         there = max(vehicle.free_at, min(there, due))
+    if on_its_way and due <= situation.now < schedule.departure(job) and not (vehicle.observed and travel):
+        there = due  # The stranded passengers are boarding.
     delayed = replace(job, delay=job.delay + whole_minutes(max(there - due, 0)))
     limit = situation.network.settings.rules.max_carried_delay_seconds
     if delayed.delay > limit or any(pause.start < schedule.arrival(delayed) for pause in vehicle.pauses):

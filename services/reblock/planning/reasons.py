@@ -32,7 +32,7 @@ def _clause(key: TripKey, runs: Sequence[Run], duties: Duties, draft: Draft) -> 
     if runner is holder:
         by_choice = open_job is not None and runs[0].job.delay > open_job.carried_delay
         return _why_late(runner, key, duties, situation, by_choice)
-    if key in draft.locked_trips:
+    if key in situation.locked_trips:
         return f"a controller gave it to vehicle {runner.name}"
     return _why_given_up(holder, key, duties, situation)
 

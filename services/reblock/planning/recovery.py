@@ -38,7 +38,8 @@ def recovery_from(draft: Draft, solutions: Sequence[Assignment]) -> Recovery:
         same = key in situation.in_force.reasons and _shape(runs, schedule) == _shape(before.get(key, []), schedule)
         keep = same and key not in situation.called_off
         reasons[key] = situation.in_force.reasons[key] if keep else reason(key, runs, duties, draft)
-    return Recovery(duties, _pickups(draft, changes), reasons)
+    told = {key: situation.vehicles[key].name for key in duties}
+    return Recovery(duties, _pickups(draft, changes), reasons, told, situation.in_force.run_overnight)
 
 
 def _without_vehicle(trips: Mapping[TripKey, str], duties: Duties) -> list[TripKey]:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from reblock.domain.duties import Job
 from reblock.domain.recovery import Pickup
 from reblock.domain.timetable import TripKey
-from reblock.planning.readiness import carried_delays, whole_minutes
-from reblock.planning.situation import Situation, Stranding
+from reblock.planning.readiness import carried_delays
+from reblock.planning.situation import Situation, Stranding, VehicleDay, whole_minutes
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +54,22 @@ def open_rescues(situation: Situation) -> list[OpenRescue]:
 
 
 def past_pickups(trip_key: TripKey, situation: Situation) -> tuple[Pickup, ...]:
-    return tuple(pickup for pickup in situation.in_force.pickups.get(trip_key, ()) if pickup.at <= situation.now)
+    pickups = situation.in_force.pickups.get(trip_key, ())
+    return tuple(each for each in pickups if each.at <= situation.now and yet_to_pass(each, situation) is None)
+
+
+def yet_to_pass(pickup: Pickup, situation: Situation) -> VehicleDay | None:
+    """The vehicle that is to make the pick-up, if positions show that it hasn't got there."""
+    for vehicle in situation.holders(pickup.trip_key):
+        on_it = vehicle.under_way is not None and vehicle.under_way.trip_key == pickup.trip_key
+        ahead = (
+            (vehicle.last_call or 0) < pickup.call
+            if on_it
+            else pickup.trip_key in (j.trip_key for j in vehicle.pending)
+        )
+        if vehicle.observed and ahead:
+            return vehicle
+    return None
 
 
 def _passing(stranding: Stranding, latest: int, situation: Situation) -> Iterator[Pickup]:
@@ -64,7 +79,7 @@ def _passing(stranding: Stranding, latest: int, situation: Situation) -> Iterato
     rest = cut_trip.pattern.stop_ids[stranding.call :]
     used = {pickup.trip_key for pickup in past_pickups(stranding.trip_key, situation)} | {stranding.trip_key}
     for vehicle in situation.vehicles.values():
-        if vehicle.mode != cut_trip.route.mode or vehicle.out_of_service or vehicle.pauses or vehicle.off_plan:
+        if vehicle.mode != cut_trip.route.mode or vehicle.cause is not None or vehicle.off_plan:
             continue
         jobs = [replace(job, delay=vehicle.delay) if job is vehicle.under_way else job for job in vehicle.begun[-2:]]
         for job in carried_delays(vehicle, situation):

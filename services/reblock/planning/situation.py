@@ -1,6 +1,7 @@
 """The day as it stands: what each vehicle has done, can do and is due to do, and what nobody has."""
 
-from collections.abc import Callable, Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -15,6 +16,10 @@ SPARE_PREFIX = "spare-"
 FOREVER = 2**40
 
 
+def whole_minutes(seconds: int) -> int:
+    return -(-seconds // 60) * 60
+
+
 @dataclass(frozen=True, slots=True)
 class Pause:
     """A period in which a vehicle does no work."""
@@ -23,6 +28,8 @@ class Pause:
     end: int
     carried: bool = False
     """It is lateness, which the vehicle may carry into its own trips beyond the usual limit."""
+    place: str | None = None
+    """Where the vehicle is at its end, if that is known."""
 
 
 @dataclass(slots=True, eq=False)
@@ -37,6 +44,7 @@ class VehicleDay:
     pending: list[Job]
     free_at: int
     place: str
+    signed_on_at: int = 0
     in_depot: bool = False
     """A spare that has not been called out."""
     last_call: int | None = None
@@ -93,6 +101,7 @@ class Situation:
     in_force: Recovery
     schedule: Schedule
     vehicles: dict[BlockKey, VehicleDay]
+    locked_trips: Mapping[TripKey, BlockKey]
     strandings: list[Stranding] = field(default_factory=list)
     called_off: dict[TripKey, str] = field(default_factory=dict)
     """The operator's own cancellations, each with its reason."""
@@ -136,6 +145,11 @@ class Situation:
     def places(self, vehicle: VehicleDay) -> int:
         return (vehicle.vehicle_type and vehicle.vehicle_type.places) or self.network.settings.rules.places
 
+    def call_due(self, job: Job, instant: int) -> int:
+        """The last call that the job has reached by then, if it runs as planned."""
+        trip = self.schedule.trip(job.trip_key)
+        return max(bisect_right(trip.arrival_offsets, instant - trip.departure - job.delay) - 1, job.first_call)
+
     def boarding_time(self, job: Job) -> int:
         """When the vehicle must be at the job's first stop: for a rescue, before it leaves."""
         service = self.network.settings.rules.rescue_service_seconds if job.rescue else 0
@@ -143,16 +157,15 @@ class Situation:
 
     def take_back(self, vehicle: VehicleDay, not_run: Callable[[Job], bool]) -> None:
         """Puts jobs that were only assumed to have begun back among the pending ones."""
-        undone = [job for job in vehicle.begun if not_run(job)]
-        if not undone:
+        undone = [job for job in vehicle.begun if job.last_call is None and not_run(job)]
+        if not undone or vehicle.out_of_service:
             return
+        still = [job for job in vehicle.begun if job not in undone]
         if undone[-1] is vehicle.begun[-1]:
-            still = [job for job in vehicle.begun if not not_run(job)]
             vehicle.place = self.schedule.destination(still[-1]) if still else self.schedule.origin(undone[0])
             vehicle.free_at = max(self.now, self.schedule.arrival(still[-1])) if still else self.now
             vehicle.last_call, vehicle.stopped = None, True
-        vehicle.begun = [job for job in vehicle.begun if not not_run(job)]
-        vehicle.pending = undone + vehicle.pending
+        vehicle.begun, vehicle.pending = still, undone + vehicle.pending
 
     def release(self, vehicle: VehicleDay, given_up: Callable[[Job], bool]) -> None:
         vehicle.stopped |= bool(vehicle.pending) and given_up(vehicle.pending[0])

@@ -7,6 +7,7 @@ from reblock.domain.plans import Trigger
 from reblock.domain.timetable import BlockKey
 from reblock.planning.problem_vehicles import meters_needed, range_left
 from reblock.planning.readiness import carried_delays, make_ready
+from reblock.planning.rescues import yet_to_pass
 from reblock.planning.situation import Situation, VehicleDay
 
 
@@ -24,6 +25,7 @@ def drifts(situation: Situation) -> Iterator[Drift]:
     observed = [each for each in situation.vehicles.values() if each.observed and not each.out_of_service]
     strays = [each for each in observed if _has_other_work(each, situation)]
     yield from (Drift(vehicle.key, "off_plan", True) for vehicle in strays)
+    yield from _late_pickups(situation)
     make_ready(situation, notice=0)
     for vehicle in observed:
         if vehicle in strays or vehicle.standing or vehicle.pauses or not vehicle.pending:
@@ -34,6 +36,17 @@ def drifts(situation: Situation) -> Iterator[Drift]:
             yield Drift(vehicle.key, "off_plan" if vehicle.off_plan else "lateness", error >= threshold)
         elif _is_short_of_charge(vehicle, situation):
             yield Drift(vehicle.key, "battery", True)
+
+
+def _late_pickups(situation: Situation) -> Iterator[Drift]:
+    rules, settings = situation.network.settings.rules, situation.network.settings.replanning
+    for stranding in situation.strandings:
+        for pickup in situation.in_force.pickups.get(stranding.trip_key, ()):
+            trip, vehicle = situation.schedule.trip(pickup.trip_key), yet_to_pass(pickup, situation)
+            if vehicle is not None and situation.now <= stranding.since + rules.rescue_within_seconds:
+                expected = max(trip.departure + trip.departure_offsets[pickup.call] + vehicle.delay, situation.now)
+                if expected - pickup.at > settings.lateness_hysteresis_seconds:
+                    yield Drift(vehicle.key, "lateness", True)
 
 
 def _is_short_of_charge(vehicle: VehicleDay, situation: Situation) -> bool:

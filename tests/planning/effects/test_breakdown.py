@@ -1,6 +1,6 @@
 import pytest
 
-from tests.town import TWO_BLOCKS, Town
+from tests.town import TWO_BLOCKS, Town, depot_file
 
 RECOVERED = {"t1": "1:1-2 2+19:2-4", "t2": "2+9", "t3": "2"}
 
@@ -120,4 +120,63 @@ def test_a_bus_that_takes_over_the_block_ends_the_outage(tmp_path):
     assert town.changes == {"t2": "cancelled", "t3": "cancelled"}
     town.wait("08:50").send("assignments", {"vehicle_id": "new", "block_id": "1"})
     assert town.changes == {"t2": "cancelled"}
-    assert town.notices["1"].vehicle_id == "new"
+
+
+def test_a_revision_by_trip_stays_with_the_bus_that_broke_down(tmp_path):
+    town = Town(tmp_path).report("08:32", "d", "breakdown", trip_id="t2")
+    town.report("08:34", "d", "breakdown", trip_id="t2", occurred="08:32", stop_id="D")
+    assert (town.changes, len(town.plans)) == ({"t2": "2+10", "t3": "2"}, 1)
+
+
+def test_a_second_report_is_of_the_same_breakdown_and_either_can_be_withdrawn(tmp_path):
+    town = (
+        Town(tmp_path).report("08:12", "d", "breakdown", trip_id="t1").report("08:13", "e", "breakdown", trip_id="t1")
+    )
+    assert town.changes == RECOVERED
+    town.report("08:14", "d", "breakdown", trip_id="t1", occurred="08:12", withdrawn=True)
+    assert (town.changes, town.plan.disruptions) == (RECOVERED, ("e",))
+
+
+def test_a_bus_that_fell_silent_has_died_where_it_was_last_seen(tmp_path):
+    town = Town(tmp_path).see("08:12", "x", 2.3, "t1")
+    for minute in range(12, 33):
+        town.see(f"08:{minute}", "y", max(20 - minute, 0) / 5, "u1" if minute < 21 else "u2")
+    assert town.report("08:32", "d", "breakdown", vehicle_id="x", occurred="08:31:58").changes["t1"].startswith("1:1-2")
+
+
+def test_a_restored_bus_is_planned_from_where_it_reports(tmp_path):
+    town = (
+        Town(tmp_path, {"1": TWO_BLOCKS["1"]})
+        .see("08:31", "x", 6, "t2")
+        .report("08:32", "d", "breakdown", vehicle_id="x")
+    )
+    town.see("09:10", "x", 0).see("09:14", "x", 0).report("09:15", "r", "vehicle_restored", vehicle_id="x")
+    assert town.changes == {"t2": "cancelled"}
+
+
+def test_a_vehicle_known_only_from_its_breakdown_can_be_restored_by_its_id(tmp_path):
+    town = Town(tmp_path, {"1": TWO_BLOCKS["1"]}).report("08:32", "d", "breakdown", block_id="1", vehicle_id="1234")
+    assert town.report("08:50", "r", "vehicle_restored", vehicle_id="1234").changes == {"t2": "cancelled"}
+
+
+def test_a_sign_on_replaces_a_broken_vehicle_whose_id_was_never_known(tmp_path):
+    town = Town(tmp_path, {"1": TWO_BLOCKS["1"]}).report("08:32", "d", "breakdown", block_id="1")
+    assert town.wait("08:50").send("assignments", {"vehicle_id": "new", "block_id": "1"}).changes == {"t2": "cancelled"}
+
+
+def test_a_mended_bus_brings_no_trouble_to_its_next_block(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 08:00", "3": "w1 A 08:30, w2 D 09:10, w3 A 11:00"}).see("08:24", "x", 4.5, "t1")
+    town.report("08:25", "d", "breakdown", vehicle_id="x", passengers=0).report(
+        "10:00", "r", "vehicle_restored", vehicle_id="x"
+    )
+    town.wait("10:30").send("assignments", {"vehicle_id": "x", "block_id": "3"})
+    assert town.report("10:31", "c", "trip_cancelled", trip_id="w3").changes == {"t1": "1:1-3", "w3": "cancelled"}
+
+
+@pytest.mark.parametrize("helper", [{"2": TWO_BLOCKS["2"]}, {}], ids=["in service", "spare"])
+def test_a_rescue_keeps_its_time_through_later_versions(tmp_path, helper):
+    fleet = None if helper else {"depots": depot_file(), "vehicles": "vehicle_id,depot_id,spare\ns1,yard,1\n"}
+    town = Town(tmp_path, {"1": TWO_BLOCKS["1"], "9": "z1 A 20:00"} | helper, fleet=fleet)
+    first = town.report("08:12", "d", "breakdown", block_id="1").changes
+    for minute in (14, 25, 27, 28, 30):
+        assert town.report(f"08:{minute}", f"e{minute}", "delay", block_id="9", delay_seconds=0).changes == first

@@ -1,3 +1,5 @@
+import pytest
+
 from tests.town import TWO_BLOCKS, Town
 
 ALONE = {"1": TWO_BLOCKS["1"]}
@@ -49,3 +51,22 @@ def test_a_breakdown_finds_a_delayed_bus_still_on_its_trip(tmp_path):
 def test_a_bus_with_no_trip_left_cannot_be_late(tmp_path):
     town = Town(tmp_path).report("10:00", "d1", "delay", block_id="1", delay_seconds=60)
     assert town.refusals == ["vehicle 1 has no such trip, or none left, to be late on"]
+
+
+def test_a_revision_stays_with_its_trip_and_vehicle(tmp_path):
+    town = Town(tmp_path).report("08:35", "d", "delay", trip_id="t2", delay_seconds=3300)
+    before = town.changes
+    assert town.report("08:36", "d", "delay", trip_id="t2", delay_seconds=3310).changes.keys() == before.keys()
+
+
+@pytest.mark.parametrize("heard", ["08:41", "08:50", "09:30"])
+def test_a_delay_that_is_heard_of_late_is_the_same_delay(tmp_path, heard):
+    town = Town(tmp_path, ALONE).report(heard, "d", "delay", block_id="1", delay_seconds=720, occurred="08:39")
+    assert town.changes == {"t2": "1+12", "t3": "1+2"}
+
+
+def test_a_delay_includes_the_empty_run_to_its_trip(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 08:00, t2 A 09:00"}).report(
+        "08:50", "d", "delay", block_id="1", delay_seconds=300
+    )
+    assert town.changes == {"t2": "1+5"}

@@ -37,3 +37,8 @@ def test_a_frequency_based_trip_needs_its_start_time(tmp_path):
     assert town.refusals == ["trip 'f' is frequency-based, so give its start_time"]
     [trip] = town.report("08:12", "d1", "trip_cancelled", trip_id="f", start_time="9:00:00").plan.trips
     assert (trip.trip_id, trip.start_time, trip.status) == ("f", "09:00:00", "cancelled")
+
+
+def test_a_withdrawal_does_not_rewrite_what_has_been_run(tmp_path):
+    town = Town(tmp_path).report("08:12", "d", "trip_cancelled", trip_id="t1")
+    assert town.report("10:00", "d", "trip_cancelled", trip_id="t1", withdrawn=True).changes == {"t1": "1:1-3"}

@@ -30,3 +30,10 @@ def test_one_for_tomorrow_waits_for_its_day(tmp_path):
     assert not town.plans
     town.wait("24:01")
     assert (town.plan.service_date, town.changes) == (town.date + timedelta(days=1), {"t3": "2"})
+
+
+def test_one_for_tomorrow_can_be_resolved_today(tmp_path):
+    town = Town(tmp_path).wait("12:00")
+    town.report("12:00", "d", "vehicle_unavailable", block_id="1", starts_at=town.instant("31:00"))
+    town.report("13:00", "r", "resolved", disruption_id="d").wait("14:00").wait("24:01")
+    assert (town.changes, town.refusals) == ({}, [])

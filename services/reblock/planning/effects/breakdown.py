@@ -6,29 +6,38 @@ from reblock.domain.disruptions import Breakdown
 from reblock.domain.duties import Job
 from reblock.domain.instants import posix
 from reblock.planning.effects.vehicles import about, affected, pause, with_reason
-from reblock.planning.endings import Standing
+from reblock.planning.endings import Standing, standing_disruptions
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.lookup import find_stop, find_vehicle
 from reblock.planning.situation import Situation, Stranding, VehicleDay
+from reblock.tracking import health
+from reblock.tracking.fleet import Phase
 
 # Clocks differ a little, so a breakdown that lies less far ahead than this has happened.
 _CLOCK_SKEW_SECONDS = 60
+
+Whereabouts = tuple[list[Job], int | None, str]
+"""The jobs that a vehicle had begun, the call that it had reached if one was under way, and its place otherwise."""
 
 
 def settle(report: Breakdown, situation: Situation, facts: Facts) -> Subject:
     at = posix(report.occurred_at)
     vehicle = find_vehicle(report, situation, at)
     stop_id = report.stop_id and find_stop(report.stop_id, situation.network)
+    told_its_id = vehicle.vehicle_id is None and report.vehicle_id != vehicle.block_id
+    subject = replace(about(vehicle, at), vehicle_id=report.vehicle_id if told_its_id else vehicle.vehicle_id)
     if at > situation.now + _CLOCK_SKEW_SECONDS:
-        return replace(about(vehicle, at), provisional=True)
+        return replace(subject, provisional=True)
+    if vehicle.out_of_service and (first_report := _open_breakdown(vehicle, facts)) is not None:
+        return first_report
     at = min(at, situation.now)
-    begun, call, place = _whereabouts(vehicle, situation, at)
-    subject = replace(about(vehicle, at), jobs_begun=tuple(begun), stop_id=stop_id or place)
+    begun, call, place = _last_seen(vehicle, report, situation, facts) or _whereabouts(vehicle, situation, at)
+    subject = replace(subject, starts=at, jobs_begun=tuple(begun), stop_id=stop_id or place)
     if call is None:
         return subject
     job = begun[-1]
     stops = situation.schedule.trip(job.trip_key).pattern.stop_ids
-    last = len(stops) - 1
+    call, last = max(call, job.first_call), len(stops) - 1
     if stop_id in stops[job.first_call :]:
         calls = (index for index in range(job.first_call, len(stops)) if stops[index] == stop_id)
         cut = min(calls, key=lambda index: abs(index - call))
@@ -61,8 +70,8 @@ def apply(disruption: Standing, situation: Situation) -> None:
             _stop(vehicle, disruption, situation)
     if subject.block_key in situation.vehicles and subject.trip_key is not None and subject.call is not None:
         situation.cut(situation.vehicles[subject.block_key], subject.trip_key, subject.call)
-        if subject.passengers != 0:
-            where = subject.trip_key, subject.call
+        where = subject.trip_key, subject.call
+        if subject.passengers != 0 and all((each.trip_key, each.call) != where for each in situation.strandings):
             stranding = Stranding(*where, subject.starts, subject.passengers, subject.block_key, subject.vehicle_id)
             situation.strandings.append(stranding)
 
@@ -78,9 +87,10 @@ def _stop(vehicle: VehicleDay, disruption: Standing, situation: Situation) -> No
     vehicle.pending = not_run + [job for job in vehicle.pending if job.identity not in before]
     if resumed:
         return
-    vehicle.last_call, vehicle.delay, vehicle.off_plan, vehicle.observed = None, 0, False, False
-    restored_at_stop = disruption.ended_by and disruption.ended_by.stop_id
+    seen_at_stop = vehicle.place if vehicle.observed and vehicle.last_call is None else None
+    restored_at_stop = disruption.ended_by and (disruption.ended_by.stop_id or seen_at_stop)
     vehicle.place = restored_at_stop or subject.stop_id or vehicle.place
+    vehicle.last_call, vehicle.delay, vehicle.off_plan, vehicle.observed = None, 0, False, False
     vehicle.free_at = max(situation.now, back_at or 0, *map(situation.schedule.arrival, subject.jobs_begun[-1:]))
     vehicle.stopped = back_at is None or back_at + situation.network.settings.rules.notice_seconds > situation.now
     vehicle.may_run_late = not vehicle.stopped
@@ -89,9 +99,33 @@ def _stop(vehicle: VehicleDay, disruption: Standing, situation: Situation) -> No
         situation.release(vehicle, lambda job: True)
 
 
-def _whereabouts(vehicle: VehicleDay, situation: Situation, at: int) -> tuple[list[Job], int | None, str]:
-    """The jobs that it had begun, the call that it had reached if one was under way, and its place otherwise."""
-    if vehicle.observed or vehicle.out_of_service or (at == situation.now and not vehicle.pauses):
+def _open_breakdown(vehicle: VehicleDay, facts: Facts) -> Subject | None:
+    """A second report of it says the same, so that either can be withdrawn."""
+    open_ones = (each for each in standing_disruptions(facts.incidents) if each.ends is None)
+    return next(
+        (e.subject for e in open_ones if e.report.type == "breakdown" and e.subject.block_key == vehicle.key), None
+    )
+
+
+def _last_seen(vehicle: VehicleDay, report: Breakdown, situation: Situation, facts: Facts) -> Whereabouts | None:
+    """A vehicle that fell silent in mid-trip, while the others go on reporting, has died where it was last seen."""
+    track, settings = facts.fleet.tracks.get(vehicle.vehicle_id or ""), situation.network.settings
+    if track is None or (progress := track.progress) is None or progress.phase is not Phase.RUNNING:
+        return None
+    silent_for = situation.now - track.seen_at
+    index = next((index for index, job in enumerate(vehicle.begun) if job.trip_key == progress.trip_key), None)
+    if index is None or not settings.tracking.stale_after_seconds < silent_for <= settings.rules.rescue_within_seconds:
+        return None
+    other_trip_named = report.trip_id not in (None, situation.schedule.trip(progress.trip_key).trip_id)
+    feed = health(facts.fleet, situation.schedule, settings.tracking, situation.now).feed
+    if other_trip_named or feed != "live" or vehicle.begun[index].last_call is not None:
+        return None
+    return vehicle.begun[: index + 1], progress.call, vehicle.place
+
+
+def _whereabouts(vehicle: VehicleDay, situation: Situation, at: int) -> Whereabouts:
+    just_now = situation.now - at <= _CLOCK_SKEW_SECONDS and vehicle.vehicle_id is not None and vehicle.delay
+    if vehicle.observed or vehicle.out_of_service or ((at == situation.now or just_now) and not vehicle.pauses):
         return vehicle.begun, vehicle.last_call if vehicle.under_way else None, vehicle.place
     schedule = situation.schedule
     begun = [job for job in vehicle.begun if schedule.departure(job) < at]
@@ -101,9 +135,7 @@ def _whereabouts(vehicle: VehicleDay, situation: Situation, at: int) -> tuple[li
     late = max((each.end - each.start for each in vehicle.pauses if each.start == schedule.arrival(job)), default=0)
     if job.last_call is not None or schedule.arrival(job) + late <= at:
         return begun, None, schedule.destination(job)
-    trip = schedule.trip(job.trip_key)
-    reached = sum(trip.departure + offset + job.delay + late <= at for offset in trip.arrival_offsets) - 1
-    return begun, max(reached, job.first_call), vehicle.place
+    return begun, situation.call_due(job, at - late), vehicle.place
 
 
 def _on_board(vehicle: VehicleDay, situation: Situation) -> int | None:

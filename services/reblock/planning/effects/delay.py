@@ -1,15 +1,17 @@
 """A vehicle is behind the timetable, so it is free later than it would be."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from reblock.domain.disruptions import Delay
+from reblock.domain.duties import Job
 from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
-from reblock.planning.effects.vehicles import about, affected, pause, with_reason
+from reblock.planning.effects.vehicles import about, affected, with_reason
 from reblock.planning.endings import Standing
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.lookup import find_trip, find_vehicle
-from reblock.planning.situation import Situation
+from reblock.planning.situation import Pause, Situation, VehicleDay, whole_minutes
 
 
 def settle(report: Delay, situation: Situation, facts: Facts) -> Subject:
@@ -31,17 +33,46 @@ def settle(report: Delay, situation: Situation, facts: Facts) -> Subject:
     # A vehicle that will be late for its next trip is held up already, and can't do other work first.
     held_up_now = not has_left and at <= situation.now and vehicle.pending[:1] == [job]
     starts = min(due, situation.now) if held_up_now else due
-    return replace(about(vehicle, starts, due + report.delay_seconds), trip_key=job.trip_key)
+    subject = about(vehicle, starts, due + report.delay_seconds)
+    return replace(subject, trip_key=job.trip_key, stop_id=None if has_left else schedule.origin(job))
 
 
 def apply(disruption: Standing, situation: Situation) -> None:
-    assert isinstance(disruption.report, Delay)
-    for vehicle in affected(disruption.subject, situation):
-        seen_since = vehicle.observed and any(
-            situation.schedule.departure(job) >= disruption.subject.starts for job in vehicle.begun
-        )
-        if vehicle.key == disruption.subject.block_key and not seen_since:
-            pause(vehicle, disruption, situation, carried=True)
-            if disruption.is_open(situation.now):
-                minutes = round(disruption.report.delay_seconds / 60)
-                vehicle.cause = with_reason(f"vehicle {vehicle.name} is delayed by {minutes} min", disruption)
+    assert isinstance(disruption.report, Delay) and disruption.ends is not None
+    subject = disruption.subject
+    pause = Pause(subject.starts, disruption.ends, True, None if disruption.ended_by else subject.stop_id)
+    for vehicle in affected(subject, situation):
+        since = [job for job in vehicle.begun if situation.schedule.departure(job) >= pause.start]
+        if vehicle.key != subject.block_key or (since and vehicle.observed) or pause.end <= pause.start:
+            continue
+        run_late = bool(since) and _run_late(vehicle, since, pause, situation)
+        if pause.end > situation.now:
+            vehicle.pauses.append(pause)
+        if run_late or pause.end > situation.now:
+            minutes = round(disruption.report.delay_seconds / 60)
+            vehicle.cause = with_reason(f"vehicle {vehicle.name} is delayed by {minutes} min", disruption)
+
+
+def _run_late(vehicle: VehicleDay, jobs: Sequence[Job], pause: Pause, situation: Situation) -> bool:
+    """Jobs that were assumed to have left on time have left late, or not yet. False if none is affected."""
+    schedule, now = situation.schedule, situation.now
+    clock, place = pause.end, pause.place or _place_before(vehicle, jobs, situation)
+    for index, job in enumerate(jobs, len(vehicle.begun) - len(jobs)):
+        lost = clock + situation.empty_seconds(vehicle, place, schedule.origin(job)) - situation.boarding_time(job)
+        if lost <= 0 or job.last_call is not None or vehicle.out_of_service:
+            return job is not jobs[0]
+        late = replace(job, delay=job.delay + whole_minutes(lost))
+        if schedule.departure(late) >= now:
+            vehicle.begun, vehicle.pending = vehicle.begun[:index], vehicle.begun[index:] + vehicle.pending
+            break
+        vehicle.begun[index], vehicle.delay = late, late.delay
+        clock, place = schedule.arrival(late), schedule.destination(late)
+    is_running = clock > max(now, pause.end)
+    vehicle.free_at, vehicle.place = max(clock, now), place
+    vehicle.last_call = situation.call_due(vehicle.begun[-1], now) if is_running else None
+    return True
+
+
+def _place_before(vehicle: VehicleDay, jobs: Sequence[Job], situation: Situation) -> str:
+    earlier = vehicle.begun[: -len(jobs)]
+    return situation.schedule.destination(earlier[-1]) if earlier else situation.schedule.origin(jobs[0])

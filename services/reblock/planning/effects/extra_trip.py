@@ -33,7 +33,7 @@ def apply(disruption: Standing, situation: Situation) -> None:
     assert key is not None
     trip = situation.schedule.trip(key)
     wanted = disruption.ends is None or disruption.ends > trip.departure
-    if wanted and trip.service_date <= situation.days[-1].service_date:
+    if wanted:
         situation.extra_trips[key] = with_reason("the operator added it", disruption)
 
 

@@ -26,5 +26,5 @@ def _vehicle(report: VehicleRestored, situation: Situation, facts: Facts, at: in
         by_trip_alone = report.vehicle_id is None and report.block_id is None
         same_trip = by_trip_alone and earlier.type == "breakdown" and earlier.trip_id == report.trip_id
         if same_vehicle or same_trip:
-            return about(situation.vehicles[subject.block_key], at)
+            return replace(about(situation.vehicles[subject.block_key], at), vehicle_id=subject.vehicle_id)
     return about(find_vehicle(report, situation, at), at)

@@ -19,14 +19,16 @@ def affected(subject: Subject, situation: Situation) -> list[VehicleDay]:
     return [block, *own] if block and block.vehicle_id is None else own
 
 
-def pause(vehicle: VehicleDay, disruption: Standing, situation: Situation, *, carried: bool = False) -> None:
+def pause(vehicle: VehicleDay, disruption: Standing, situation: Situation) -> None:
     """Keeps the vehicle from work for as long as the disruption lasts."""
     start, end = disruption.subject.starts, disruption.ends or FOREVER
     if not vehicle.observed:
-        situation.take_back(vehicle, lambda job: start <= situation.schedule.departure(job) < end)
-        vehicle.may_run_late &= carried or not vehicle.stopped
+        # What a further block of the vehicle did before it signed on was another vehicle's work.
+        since = start if vehicle.key == disruption.subject.block_key else max(start, vehicle.signed_on_at)
+        situation.take_back(vehicle, lambda job: since <= situation.schedule.departure(job) < end)
+        vehicle.may_run_late &= not vehicle.stopped
     if end > max(start, situation.now):
-        vehicle.pauses.append(Pause(start, end, carried))
+        vehicle.pauses.append(Pause(start, end))
 
 
 def with_reason(clause: str, disruption: Standing) -> str:

@@ -1,0 +1,38 @@
+"""A vehicle is one vehicle, whichever blocks and trips it turns up on."""
+
+from tests.town import TWO_BLOCKS, Town, depot_file
+
+SPARE = {"depots": depot_file(), "vehicles": "vehicle_id,depot_id,spare\ns1,yard,1\n"}
+
+
+def test_a_bus_seen_on_a_broken_buses_trip_stops_no_planning(tmp_path):
+    town = Town(tmp_path, {"1": TWO_BLOCKS["1"], "2": "u1 D 07:50, u2 A 08:50", "3": "w1 A 08:10, w2 A 09:30"})
+    town.see("08:05", "z", 1, "t1").see("08:06", "y", 2.8, "u1").report("08:11", "d", "breakdown", block_id="2")
+    town.see("08:16", "z", 0.8, "u1").report("08:17", "e", "breakdown", block_id="3")
+    assert (town.plan.disruptions, town.refusals) == (("d", "e"), [])
+
+
+def test_a_vehicle_takes_no_work_that_runs_into_its_next_block(tmp_path):
+    blocks = {"1": "t1 A 08:00", "2": "u1 A 09:00", "3": "w1 D 08:40"}
+    town = Town(tmp_path, blocks, fleet={"assignments": "block_id,vehicle_id\n1,x\n2,x\n"})
+    assert town.report("08:28", "d", "breakdown", block_id="3").changes == {"w1": "cancelled"}
+
+
+def test_a_spare_that_signs_on_to_the_block_it_covers_changes_nothing(tmp_path):
+    town = Town(tmp_path, {"1": TWO_BLOCKS["1"]}, fleet=SPARE).report("08:12", "d", "breakdown", block_id="1")
+    assert len(town.wait("08:35").send("assignments", {"vehicle_id": "s1", "block_id": "1"}).plans) == 1
+
+
+def test_a_spare_that_signs_on_to_another_block_is_a_spare_no_more(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 10:00", "2": "u1 A 10:00"}, fleet=SPARE).report(
+        "08:00", "d", "breakdown", block_id="1"
+    )
+    assert town.changes == {"t1": "spare-s1"}
+    assert town.wait("09:00").send("assignments", {"vehicle_id": "s1", "block_id": "2"}).changes == {"t1": "cancelled"}
+    assert "spare-s1" not in town.notices
+
+
+def test_a_new_vehicle_on_a_changed_block_is_told_of_the_changes(tmp_path):
+    town = Town(tmp_path).report("08:32", "d", "breakdown", block_id="1")
+    town.wait("09:00").send("assignments", {"vehicle_id": "new", "block_id": "2"})
+    assert town.notices["2"].text.startswith("Vehicle new: Run the 09:20")

@@ -36,6 +36,12 @@ def test_standard_input_keeps_what_it_gives(capsys, monkeypatch):
     assert message.items() >= given.items()
 
 
+def test_a_file_in_a_code_page_is_refused(tmp_path, capsys):
+    (file := tmp_path / "old.jsonl").write_bytes('{"type": "breakdown", "vehicle_id": "Ж12"}'.encode("cp1251"))
+    assert main(["send", str(file), "--dry-run"]) == 2
+    assert "save it as UTF-8" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser
 from collections.abc import Iterator, Sequence
 from statistics import fmean
+from time import process_time
 
 from reblock.benchmarks.generators import backup, multi_depot
 from reblock.solvers.run import Limits, Run
@@ -17,14 +18,14 @@ _TOLERANCE = 1e-4
 
 
 def auctions(case_class: backup.BackupClass, seeds: Sequence[int], threads: int) -> Iterator[str]:
-    """Mean bids and seconds for each auction, and seconds for the exact path. They must all agree."""
+    """Mean bids, processor time and wall time for each auction, and processor time for the exact path. They must all agree."""
     load_method("auction")
     assignment.warm_up()
     problems = [backup.generate(case_class, seed) for seed in seeds]
     optima, seconds = zip(*map(_exactly, problems), strict=True)
     yield f"exact path: {fmean(seconds):.3f} s, at most {max(seconds):.3f} s"
     for name in ("auction", "cfn", "parallel-auction", "parallel-cfn"):
-        bids, times = [], []
+        bids, times, started = [], [], process_time()
         for problem, optimum in zip(problems, optima, strict=True):
             run = Run(Limits(_SECONDS, threads=threads))
             search = NetworkSearch(problem, run, jacobi="parallel" in name, common_network="cfn" in name)
@@ -32,11 +33,13 @@ def auctions(case_class: backup.BackupClass, seeds: Sequence[int], threads: int)
                 raise RuntimeError(f"{name} misses the optimum of {optimum}")
             bids.append(search.bids)
             times.append(run.elapsed)
-        yield f"{name}: {fmean(bids):,.0f} bids, {fmean(times):.3f} s"
+        busy = (process_time() - started) / len(problems)
+        yield f"{name}: {fmean(bids):,.0f} bids, {busy:.3f} s, {fmean(times):.3f} s on the wall"
 
 
 def heuristics(case_class: multi_depot.MultiDepotClass, seeds: Sequence[int], seconds: float) -> Iterator[str]:
-    """Each heuristic's gap to the lower bound that the default proves within `seconds`, and its time."""
+    """Each heuristic's gap to the lower bound that the default proves within `seconds`, and its processor time."""
+    load_method("recursive")
     load_method("tabu")
     problems = [multi_depot.generate(case_class, seed) for seed in seeds]
     references = [solve(problem, Limits(seconds)) for problem in problems]
@@ -50,20 +53,19 @@ def heuristics(case_class: multi_depot.MultiDepotClass, seeds: Sequence[int], se
 
 
 def _exactly(problem: VehicleProblem) -> tuple[float, float]:
-    run = Run(Limits(_SECONDS))
-    outcome = assignment.solve_exactly(problem, run)
+    started = process_time()
+    outcome = assignment.solve_exactly(problem, Run(Limits(_SECONDS)))
     assert outcome is not None
-    return outcome.objective, run.elapsed
+    return outcome.objective, process_time() - started
 
 
 def _heuristically(problem: VehicleProblem, name: str) -> tuple[float, float]:
+    started = process_time()
     if name != "tabu without chains":
-        solution = solve(problem, Limits(_SECONDS), name)
-        return solution.objective, solution.solve_seconds
-    run = Run(Limits(_SECONDS))
-    search = LocalSearch(problem, run)
+        return solve(problem, Limits(_SECONDS), name).objective, process_time() - started
+    search = LocalSearch(problem, Run(Limits(_SECONDS)))
     search.follow_best_neighbours()
-    return search.schedule.best_cost, run.elapsed
+    return search.schedule.best_cost, process_time() - started
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 from numba import njit
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False}
 
 
 def compiled_leaf(function: _Function) -> _Function:
@@ -14,7 +15,7 @@ def compiled_leaf(function: _Function) -> _Function:
 
     Otherwise each call counts a reference to every array in its arguments, which can cost more than its work.
     """
-    dispatcher = njit(nogil=True, _nrt=False)(function)
+    dispatcher = njit(**_OPTIONS)(function)
     with suppress(RuntimeError):
         dispatcher.enable_caching()
     return cast(_Function, dispatcher)

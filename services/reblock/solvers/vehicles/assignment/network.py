@@ -57,14 +57,14 @@ class Network(NamedTuple):
 @compiled_leaf
 def link_cost(network: Network, nodes: Nodes, node: int, trip: int) -> float:
     """The cost of the trip following the node, or infinity if it can't."""
-    if node == network.vehicles + trip:
-        return float(nodes.cancelling_cost[node])
-    seconds = network.seconds_to[network.origin[trip], nodes.place[node]]
-    leave_by = network.departure[trip] - seconds
-    if trip < nodes.first_trip[node] or leave_by < nodes.rested_at[node]:
-        return np.inf
+    # Nothing here branches, so that loops over it vectorise.
+    seconds = network.seconds_to[network.origin[trip], np.uint32(nodes.place[node])]
+    leave_by, cancelling = network.departure[trip] - seconds, nodes.cancelling_cost[node]
     idling = nodes.idle_rate[node] * (leave_by - nodes.free_at[node])
-    return float(nodes.leaving_cost[node] + network.empty_rate * seconds + idling)
+    linking = nodes.leaving_cost[node] + network.empty_rate * seconds + idling
+    is_in_time = (trip >= nodes.first_trip[node]) & (leave_by >= nodes.rested_at[node])
+    linking = linking if is_in_time else np.inf
+    return float(cancelling if node == network.vehicles + trip else linking)
 
 
 @compiled

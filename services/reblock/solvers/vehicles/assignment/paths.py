@@ -45,6 +45,20 @@ def _net_cost(network: Network, nodes: Nodes, bonus: float, node: int, trip: int
     return cost - bonus if nodes.planned_next[node] == trip else cost
 
 
+@compiled_leaf
+def _price_links(network: Network, nodes: Nodes, bonus: float, trip: int, costs: Floats) -> None:
+    for node in range(len(costs)):
+        costs[node] = _net_cost(network, nodes, bonus, node, trip)
+
+
+@compiled_leaf
+def _relax(costs: Floats, offset: float, prices: Floats, frontier: Floats, parent: Ints, through_node: int) -> None:
+    for node in range(len(costs)):
+        through, before, previous = offset + costs[node] - prices[node], frontier[node], parent[node]
+        frontier[node] = through if through < before else before
+        parent[node] = through_node if through < before else previous
+
+
 @compiled
 def _grow(
     network: Network, nodes: Nodes, matching: Matching, trip: int, target: int, limit: float
@@ -53,35 +67,30 @@ def _grow(
 
     Returns the tree and the number of its settled nodes, the last of which ends the path; 0 if none is under `limit`.
     """
-    successor, node_price, bonus = matching.successor, matching.node_price, matching.planned_bonus
-    count = len(successor)
-    tree = _Tree(np.full(count, np.inf), np.empty(count, np.int64), np.empty(count, np.int64))
-    distance, parent = tree.distance, tree.parent
-    is_open = np.ones(count, np.bool_)
+    successor, count = matching.successor, len(matching.successor)
+    tree = _Tree(np.empty(count), np.empty(count, np.int64), np.empty(count, np.int64))
+    # A settled node's price is minus infinity here, which keeps it off the frontier.
+    frontier, prices, costs = np.full(count, np.inf), matching.node_price.copy(), np.empty(count)
     last, reached, known, home_tried = _NO_NODE, 0.0, 0, False
     for settled in range(count):
         if trip != HOME:
-            offset = reached - matching.trip_price[trip]
-            known = max(known, network.vehicles + trip + 1)
-            for node in range(network.vehicles + trip + 1):
-                if is_open[node]:
-                    through = offset + _net_cost(network, nodes, bonus, node, trip) - node_price[node]
-                    if through < distance[node]:
-                        distance[node], parent[node] = through, last
+            links = costs[: network.vehicles + trip + 1]
+            known = max(known, len(links))
+            _price_links(network, nodes, matching.planned_bonus, trip, links)
+            _relax(links, reached - matching.trip_price[trip], prices, frontier, tree.parent, last)
         elif not home_tried:
             known, home_tried = count, True
-            for node in range(count):
-                if is_open[node] and reached - node_price[node] < distance[node]:
-                    distance[node], parent[node] = reached - node_price[node], last
+            _relax(np.zeros(count), reached, prices, frontier, tree.parent, last)
         reached, last = limit, _NO_NODE
         for node in range(known):
-            if distance[node] <= reached and is_open[node]:
+            if frontier[node] <= reached:
                 ends_path = node == target or (target == _NO_NODE and successor[node] == HOME)
-                if distance[node] < reached or (ends_path and last != _NO_NODE):
-                    reached, last = distance[node], node
+                if frontier[node] < reached or (ends_path and last != _NO_NODE):
+                    reached, last = frontier[node], node
         if last == _NO_NODE:
             break
-        is_open[last], tree.settled[settled], trip = False, last, successor[last]
+        tree.distance[last], tree.settled[settled], trip = reached, last, successor[last]
+        frontier[last], prices[last] = np.inf, -np.inf
         if last == target or (target == _NO_NODE and trip == HOME):
             return tree, settled + 1
     return tree, 0

@@ -27,7 +27,7 @@ NetworkTable = create_model(
 class SettingsFile(Settings):
     """The TOML file that `--config` names."""
 
-    networks: dict[str, NetworkTable] = Field(default_factory=dict)  # type: ignore[valid-type]
+    networks: dict[str, NetworkTable] = Field(default_factory=dict)
 
 
 _HEAD = f"""\

@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST_FLAGS ?= --numprocesses 3 --dist loadfile
 
 .PHONY: demo test lint schemas lock install
 
@@ -18,7 +19,7 @@ lint: install
 	$(BIN)/lint-imports
 
 schemas: install
-	$(BIN)/python -m reblock.contract schemas
+	$(BIN)/python -m reblock.contract schemas settings
 
 lock: install
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \

@@ -1,13 +1,16 @@
 """Random days of disruptions, judged from the published plans and notices alone."""
 
+from copy import copy
 from itertools import pairwise
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reblock.coordinator.snapshot import Snapshot, StoredNetwork, decode, encode
 from reblock.domain.notices import CrewNotice
 from reblock.domain.records import SolveRecord
+from reblock.runtime.embedded import Embedded
 from tests.town import KILOMETRES, Town, clock, depot_file
 
 BLOCKS = {
@@ -41,9 +44,21 @@ happenings = st.one_of(
     st.fixed_dictionaries({"kind": st.just("withdraw"), "which": st.integers(0, 4)}),
     st.fixed_dictionaries({"kind": st.just("lock")}, optional={"trip_id": trips, "block_id": blocks}),
 )
+vehicles = st.sampled_from(["x", "y", "z", "s1"])
+sightings = st.one_of(
+    st.fixed_dictionaries({"kind": st.just("seen"), "vehicle": vehicles, "trip": trips, "late": st.integers(0, 15)}),
+    st.fixed_dictionaries({"kind": st.just("sign_on"), "vehicle_id": vehicles, "block_id": blocks}),
+)
 
 
-def play(town, day, *, restart):
+@pytest.fixture(scope="module")
+def empty_town(tmp_path_factory):
+    return Town(tmp_path_factory.mktemp("town"), BLOCKS, fleet=FLEET)
+
+
+def play(empty_town, day, *, restart):
+    town = copy(empty_town)
+    town.service, town.outputs = Embedded(town.network), []
     sent, time = [], "07:55"
     for number, (pause, happening) in enumerate(day):
         time, fields = clock(time, pause), dict(happening)
@@ -52,7 +67,13 @@ def play(town, day, *, restart):
             fields["ends_at"] = town.instant(clock(occurred, 1 + fields.pop("lasts")))
         if "leaves" in fields:
             fields["departs_at"] = town.instant(clock(time, fields.pop("leaves")))
-        if kind == "lock":
+        if kind == "seen":
+            _, origin, due = TRIPS[fields["trip"]]
+            run = min(max(town.feed.at(time) - town.feed.at(due) - 60 * fields["late"], 0), 1800) / 300
+            town.see(time, fields["vehicle"], run if origin == "A" else 6 - run, fields["trip"])
+        elif kind == "sign_on":
+            town.wait(time).send("assignments", fields)
+        elif kind == "lock":
             town.command(time, kind, **fields)
         elif kind == "withdraw" and sent:
             name, kind, fields = sent[fields["which"] % len(sent)]
@@ -96,8 +117,8 @@ def ahead(runs, now):
 
 @settings(max_examples=150)
 @given(day=st.lists(st.tuples(st.integers(0, 25), happenings), min_size=1, max_size=8))
-def test_every_version_can_be_carried_out_and_reaches_those_whom_it_concerns(tmp_path_factory, day):
-    town = play(Town(tmp_path_factory.mktemp("day"), BLOCKS, fleet=FLEET), day, restart=False)
+def test_every_version_can_be_carried_out_and_reaches_those_whom_it_concerns(empty_town, day):
+    town = play(empty_town, day, restart=False)
     assert [plan.version for plan in town.plans] == list(range(1, len(town.plans) + 1))
     assert {record.outcome for record in town.published(SolveRecord)} <= {"published", "unchanged"}
     for before, plan in pairwise([None, *town.plans]):
@@ -117,5 +138,16 @@ def test_every_version_can_be_carried_out_and_reaches_those_whom_it_concerns(tmp
             if block in told:
                 assert [(item.trip_id, item.from_stop_id) for item in told[block].work] == ahead(runs, now)
 
-    again = play(Town(tmp_path_factory.mktemp("day"), BLOCKS, fleet=FLEET), day, restart=True)
+    again = play(empty_town, day, restart=True)
     assert [plan.to_json() for plan in again.plans] == [plan.to_json() for plan in town.plans]
+
+
+@settings(max_examples=150)
+@given(day=st.lists(st.tuples(st.integers(0, 12), sightings | sightings | happenings), min_size=4, max_size=14))
+def test_whatever_vehicles_are_seen_to_do_plans_pass_their_checks(empty_town, day):
+    town = play(empty_town, day, restart=False)
+    assert {record.outcome for record in town.published(SolveRecord)} <= {"published", "unchanged"}
+    for plan in town.plans:
+        for legs in (trip.legs for trip in plan.trips if trip.legs):
+            stops = [1, *(stop for leg in legs for stop in (leg.from_stop_sequence, leg.to_stop_sequence))]
+            assert (stops, stops[:-1:2]) == (sorted(stops), stops[1::2])

@@ -32,7 +32,7 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    if words[:1] == ["serve"]:
+    if words[:1] in (["serve"], ["bridge"]):
         # Until the service has its own handler there is nothing to drain, and a container's first process has none.
         signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
     parser = argparse.ArgumentParser(prog="reblock", description="Real-time disruption recovery for public transport.")

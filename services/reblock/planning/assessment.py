@@ -50,26 +50,30 @@ def _without_withdrawn_cuts(facts: Facts, network: Network, disruptions: Sequenc
         cuts.update(
             (job.trip_key, job.last_call) for job in jobs if schedule.trip(job.trip_key).arrival + job.delay < facts.now
         )
-    return {
-        key: tuple(
-            job if job.last_call is None or (job.trip_key, job.last_call) in cuts else replace(job, last_call=None)
+    duties = {}
+    for key, jobs in facts.recovery.duties.items():
+        undone = {(job.trip_key, job.last_call) for job in jobs if job.last_call is not None} - cuts
+        duties[key] = tuple(
+            replace(job, last_call=None) if (job.trip_key, job.last_call) in undone else job
             for job in jobs
+            if not (job.rescue and job.last_call is None and (job.trip_key, job.first_call) in undone)
         )
-        for key, jobs in facts.recovery.duties.items()
-    }
+    return duties
 
 
 def _vehicle_day(availability: Availability, schedule: Schedule, facts: Facts, network: Network) -> VehicleDay:
     key, resources = availability.block_key, network.resources
     block, jobs = schedule.block(key), schedule.jobs(key)
     planned_vehicle = resources.assignments.get(key) if block else key.partition("/")[2].removeprefix(SPARE_PREFIX)
+    # A job that was cut short has begun, wherever the vehicle seems to be now.
+    begun = max([availability.next_job, *(index + 1 for index, job in enumerate(jobs) if job.last_call is not None)])
     vehicle = VehicleDay(
         key=key,
         block=block,
         vehicle_id=availability.vehicle_id or planned_vehicle,
         mode=block.mode if block else schedule.trip(jobs[0].trip_key).route.mode,
-        begun=list(jobs[: availability.next_job]),
-        pending=list(jobs[availability.next_job :]),
+        begun=list(jobs[:begun]),
+        pending=list(jobs[begun:]),
         free_at=availability.available_at,
         place=availability.stop_id,
         last_call=None if availability.trip_key is None else availability.last_call or 0,

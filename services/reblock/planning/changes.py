@@ -24,7 +24,7 @@ def changed_trips(schedule: Schedule) -> dict[TripKey, list[Run]]:
         for job in jobs:
             runs.setdefault(job.trip_key, []).append(Run(key, job))
     return {
-        key: sorted(each, key=lambda run: (run.job.first_call, run.job.rescue))
+        key: sorted(each, key=lambda run: (run.job.first_call, run.job.rescue, run.job.last_call is None))
         for key, each in runs.items()
         if each != [Run(schedule.trip(key).block_key, Job(key))]
     }

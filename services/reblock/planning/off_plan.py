@@ -29,8 +29,5 @@ def adopt_trip(vehicle: VehicleDay, seen: Availability, situation: Situation, di
         vehicle.last_call = None
         return
     for other in situation.vehicles.values():
-        if not other.observed:
-            situation.take_back(other, lambda job: job.trip_key == trip_key)
-        other.begun = [job for job in other.begun if job.trip_key != trip_key]
-        other.pending = [job for job in other.pending if job.trip_key != trip_key]
+        situation.give_up(other, Job(trip_key))
     vehicle.begun.append(Job(trip_key))

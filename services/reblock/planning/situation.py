@@ -172,6 +172,19 @@ class Situation:
         self.released.update(job.trip_key for job in vehicle.pending if given_up(job) and not job.rescue)
         vehicle.pending = [job for job in vehicle.pending if not given_up(job)]
 
+    def give_up(self, vehicle: VehicleDay, job: Job) -> None:
+        """Another vehicle turns out to have done this job."""
+        if not vehicle.observed:
+            self.take_back(vehicle, lambda each: each.identity == job.identity)
+        if (
+            vehicle.under_way is not None
+            and vehicle.under_way.identity == job.identity
+            and vehicle.under_way.last_call is None
+        ):
+            vehicle.last_call = None
+        vehicle.begun = [each for each in vehicle.begun if each.identity != job.identity or each.last_call is not None]
+        vehicle.pending = [each for each in vehicle.pending if each.identity != job.identity]
+
     def cut(self, vehicle: VehicleDay, trip_key: TripKey, call: int) -> None:
         """Ends a job that has begun at this call."""
         for index, job in enumerate(vehicle.begun):

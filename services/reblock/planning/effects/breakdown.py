@@ -85,6 +85,10 @@ def _stop(vehicle: VehicleDay, disruption: Standing, situation: Situation) -> No
     not_run = [job for job in later if job not in resumed]
     vehicle.begun = [*subject.jobs_begun, *resumed]
     vehicle.pending = not_run + [job for job in vehicle.pending if job.identity not in before]
+    for job in (each for each in subject.jobs_begun if not each.rescue):
+        # It may have broken down on a trip that it had taken unasked.
+        for other in (each for each in situation.holders(job.trip_key) if each is not vehicle):
+            situation.give_up(other, job)
     if resumed:
         return
     seen_at_stop = vehicle.place if vehicle.observed and vehicle.last_call is None else None

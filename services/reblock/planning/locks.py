@@ -2,7 +2,7 @@
 
 from reblock.planning.facts import Facts
 from reblock.planning.situation import Situation
-from reblock.solvers.vehicles.hold import Driver
+from reblock.solvers.vehicles.driver import Driver
 from reblock.solvers.vehicles.problem import Vehicle, VehicleProblem
 
 

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
-from reblock.solvers.vehicles.hold import Driver
+from reblock.solvers.vehicles.driver import Driver
 from reblock.solvers.vehicles.problem import VehicleProblem
 
 

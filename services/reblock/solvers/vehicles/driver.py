@@ -1,0 +1,76 @@
+"""Takes one vehicle through trips in their order, leaving out those that it can't run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from reblock.solvers.vehicles.solution import Departure
+
+if TYPE_CHECKING:
+    from reblock.solvers.vehicles.problem import Trip, Vehicle, VehicleProblem
+
+
+class Driver:
+    def __init__(self, problem: VehicleProblem) -> None:
+        self._problem = problem
+        self._place = {name: index for index, name in enumerate(problem.locations)}
+        self._rank = {trip.id: index for index, trip in enumerate(problem.trips)}
+
+    def keeping(self, vehicle: Vehicle, required: set[str], optional: set[str]) -> tuple[Departure, ...]:
+        """All of the required trips if it can, and as many of the others as fit round them."""
+        route = self.through(vehicle, required | optional)
+        if required <= {departure.trip for departure in route}:
+            return route
+        chosen = set(required)
+        for trip in sorted(optional, key=self._rank.__getitem__):
+            if len(self.through(vehicle, chosen | {trip})) > len(chosen):
+                chosen.add(trip)
+        return self.through(vehicle, chosen)
+
+    def through(self, vehicle: Vehicle, trip_ids: Iterable[str]) -> tuple[Departure, ...]:
+        route: list[Departure] = []
+        able_to_return = 0
+        place, ready, meters = vehicle.location, vehicle.available_at, 0
+        for rank in sorted(self._rank[trip_id] for trip_id in trip_ids):
+            trip = self._problem.trips[rank]
+            there, distance = self._run_empty(vehicle, place, trip.origin, ready)
+            delay = _delay(vehicle, trip, there)
+            if delay > trip.max_delay or not _may_run(vehicle, trip):
+                continue
+            route.append(Departure(trip=trip.id, departure=trip.departure + delay))
+            place, ready = trip.destination, trip.arrival + delay + trip.min_layover
+            meters += distance + trip.distance_meters
+            if self._can_return(vehicle, place, trip.arrival + delay, meters):
+                able_to_return = len(route)
+        return tuple(route[:able_to_return])
+
+    def _can_return(self, vehicle: Vehicle, place: str, clock: int, meters: int) -> bool:
+        if vehicle.returns_to is not None:
+            clock, distance = self._run_empty(vehicle, place, vehicle.returns_to, clock)
+            meters += distance
+        in_time = vehicle.return_by is None or clock <= vehicle.return_by
+        return in_time and (vehicle.range_meters is None or meters <= vehicle.range_meters)
+
+    def _run_empty(self, vehicle: Vehicle, origin: str, destination: str, ready: int) -> tuple[int, int]:
+        """When it gets there, and how far that is."""
+        cell = self._place[origin], self._place[destination]
+        seconds = int(self._problem.travel_seconds[cell])
+        while seconds and (until := _blocked_until(vehicle, ready, seconds)) is not None:
+            ready = until
+        return ready + seconds, 0 if self._problem.travel_meters is None else int(self._problem.travel_meters[cell])
+
+
+def _may_run(vehicle: Vehicle, trip: Trip) -> bool:
+    right_type = trip.vehicle_types is None or vehicle.vehicle_type in trip.vehicle_types
+    return right_type and (trip.allowed_vehicles is None or vehicle.id in trip.allowed_vehicles)
+
+
+def _delay(vehicle: Vehicle, trip: Trip, ready: int) -> int:
+    delay = max(0, -((trip.departure - ready) // 60) * 60)
+    until = _blocked_until(vehicle, trip.departure + delay, trip.arrival - trip.departure)
+    return delay if until is None else _delay(vehicle, trip, until)
+
+
+def _blocked_until(vehicle: Vehicle, start: int, seconds: int) -> int | None:
+    return next((gap.end for gap in vehicle.unavailable if start < gap.end and gap.start < start + seconds), None)

@@ -9,7 +9,7 @@ from reblock.solvers.vehicles.search.mending import insert_uncovered, mend, rout
 from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
 from reblock.solvers.vehicles.solution import Outcome
 
-_ANSWER_SECONDS_PER_TRIP = 4e-6
+_ANSWER_SECONDS_PER_TRIP = 1e-5
 _STEPS_BETWEEN_LOOKS_AT_THE_CLOCK = 256
 _INSERTION_PASSES = 4
 
@@ -31,7 +31,7 @@ class Incumbent:
         self.plan, self.cost = self.base, self.cost_of(self.base)
         self.bound = _least_fees(network)
         self.step = _cost_step(network)
-        self._reserve = _ANSWER_SECONDS_PER_TRIP * len(network.trips)
+        self._reserve = min(_ANSWER_SECONDS_PER_TRIP * len(network.trips), run.limits.seconds / 3)
         run.found(self.cost)
 
     @property

@@ -1,7 +1,7 @@
 """One vehicle's cheapest route through a menu of trips, by labelling in time order.
 
-A label is a way to have run some trips: where and when the vehicle is ready again, at what cost. Its cost leaves out the
-idle rate times its clock, so that labels of different times compare directly.
+A label is a way to have run some trips: where and when the vehicle is ready again, at what cost. Its cost leaves out
+the idle rate times its clock, so that labels of different times compare directly.
 """
 
 from typing import NamedTuple
@@ -56,11 +56,12 @@ def cheapest_route(
     The route is left in `space.route`. Each trip costs its `charge` in place of its fee, and running any costs `toll`.
     Unless `exact`, the search assumes the triangle inequality, and the bound is only a guess.
     """
-    cost, length, complete, in_range = _label(network, space, number, items, toll, exact, np.int64(UNLIMITED))
+    most_meters = network.vehicles[number].range
+    cost, length, complete, in_range = _label(network, space, number, items, toll, exact, max(most_meters, UNLIMITED))
     bound = cost if complete else -np.inf
     if not in_range:
         # Counting meters multiplies the labels, so that waits until the range is seen to bind.
-        cost, length, complete, _ = _label(network, space, number, items, toll, exact, network.vehicles[number].range)
+        cost, length, complete, _ = _label(network, space, number, items, toll, exact, most_meters)
         bound = cost if complete else bound
     return cost, length, bound
 

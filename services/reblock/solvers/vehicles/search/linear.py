@@ -27,7 +27,7 @@ class LinearProgramme:
     """Minimises over columns from zero up. Only what differs from the last call is passed on to HiGHS."""
 
     def __init__(self) -> None:
-        self._highs = highspy.Highs()
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in (("output_flag", False), ("presolve", "off"), ("simplex_scale_strategy", 0)):
             self._highs.setOptionValue(option, value)
         self.costs, self.allowed = np.zeros(0), np.zeros(0, np.bool_)
@@ -63,7 +63,7 @@ class LinearProgramme:
         self.allowed = allowed
 
     def bound_rows(self, lower: Floats, upper: Floats) -> None:
-        for row in np.flatnonzero((lower != self.lower) | (upper != self.upper)):
+        for row in np.flatnonzero((lower != self.lower) | (upper != self.upper)).tolist():
             self._highs.changeRowBounds(row, lower[row], upper[row])
             self._still_feasible = False
         self.lower, self.upper = lower, upper
@@ -91,7 +91,7 @@ class LinearProgramme:
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return False
         solution = highs.getSolution()
-        self.pivots = highs.getInfoValue("simplex_iteration_count")[1]
+        self.pivots = int(highs.getInfoValue("simplex_iteration_count")[1])
         self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
         self._still_feasible = True
         return True

@@ -167,7 +167,8 @@ class Master:
         """How much of each trip the mix leaves uncovered; negative where it covers it more than once."""
         columns = self._columns
         taken = self.lp.values[columns.change_columns] * columns.change_signs
-        return (self.base == NONE) - sums(columns.change_trips, taken, len(self.base))
+        shortage: Floats = (self.base == NONE) - sums(columns.change_trips, taken, len(self.base))
+        return shortage
 
     def market(self, exact: bool) -> Market:
         """The prices of the last solve. Unless `exact`, it offers only the trips that are likely to be wanted."""

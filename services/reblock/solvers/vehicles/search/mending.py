@@ -104,7 +104,7 @@ def mend(network: Network, space: Workspace, plan: Ints) -> None:
                 _adopt(plan, number, space.route[:0], first, following)
                 continue
         if _route_cost(network, space, number, first[number], following) == np.inf:
-            _, length = _reconsider(network, space, number, first[number], np.int64(NONE), following, prices)
+            _, length = _reconsider(network, space, number, first[number], int(NONE), following, prices)
             _adopt(plan, number, space.route[:length], first, following)
 
 
@@ -117,7 +117,7 @@ def insert_uncovered(network: Network, space: Workspace, plan: Ints, prices: Flo
     vehicles = network.vehicles
     first, following = chain(plan, len(vehicles))
     for _ in range(steps):
-        number = np.argmax(gains)
+        number = int(np.argmax(gains))
         if gains[number] < _LEAST_GAIN:
             return True
         depot, sent_out = vehicles[number].depot, 0

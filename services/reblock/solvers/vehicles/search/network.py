@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import accumulate
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,11 @@ TRIP = np.dtype(
     [(name, np.int64) for name in (*_TRIP_FIELDS, "first_wait", "end_wait")]
     + [(name, np.float64) for name in ("delay_cost", "reassign_cost", "cancel_cost")]
 )
+_TRIP_SOURCES = {name: name for name in ("departure", "arrival", "max_delay", "reassign_cost", "cancel_cost")} | {
+    "layover": "min_layover",
+    "meters": "distance_meters",
+    "delay_cost": "delay_cost_per_minute",
+}
 _VEHICLE_FIELDS = ("place", "available_at", "home", "return_by", "range", "kind", "depot", "clear_from")
 VEHICLE = np.dtype(
     [(name, np.int64) for name in (*_VEHICLE_FIELDS, "first_period", "end_period", "first_offer", "end_offer")]
@@ -74,7 +80,8 @@ def build_network(problem: VehicleProblem) -> Network:
     vehicles = _vehicles(problem, place, permissions)
     periods = [sorted((gap.start, gap.end) for gap in vehicle.unavailable) for vehicle in problem.vehicles]
     vehicles["first_period"], vehicles["end_period"] = _spans(periods)
-    offers = [sorted(offer.items()) for offer in permissions.offers]
+    offers = [sorted(offer) for offer in permissions.offers]
+    offer_fees = [fees[trip] for fees, offer in zip(permissions.offers, offers, strict=True) for trip in offer]
     vehicles["first_offer"], vehicles["end_offer"] = _spans(offers)
     pairs = [pair for pair in problem.cancel_pairs if pair.cost]
     farthest = problem.travel_seconds.max(axis=1, initial=0)
@@ -88,8 +95,8 @@ def build_network(problem: VehicleProblem) -> Network:
         longest=int(farthest.max(initial=0)),
         leads=np.zeros((2, len(place), len(place)), np.int32),
         fees=np.array(permissions.fees).reshape(len(permissions.fees), len(rank)),
-        offer_trips=np.array([trip for offer in offers for trip, _ in offer], np.int64),
-        offer_fees=np.array([fee for offer in offers for _, fee in offer], np.float64),
+        offer_trips=np.array([trip for offer in offers for trip in offer], np.int64),
+        offer_fees=np.array(offer_fees, np.float64),
         periods=np.array([gap for gaps in periods for gap in gaps], np.int64).reshape(-1, 2),
         waits=waits,
         empty_rate=problem.empty_cost_per_minute / 60,
@@ -119,15 +126,12 @@ def _spans(lists: Sequence[Sequence[object]]) -> tuple[list[int], list[int]]:
 
 
 def _trips(problem: VehicleProblem, place: dict[str, int]) -> Records:
-    rows = [
-        (
-            *(place[trip.origin], place[trip.destination], trip.departure, trip.arrival, trip.max_delay),
-            *(trip.min_layover, trip.distance_meters, 0, 0),
-            *(trip.delay_cost_per_minute, trip.reassign_cost, trip.cancel_cost),
-        )
-        for trip in problem.trips
-    ]
-    return np.array(rows, TRIP)
+    trips = np.zeros(len(problem.trips), TRIP)
+    for name in ("origin", "destination"):
+        trips[name] = np.fromiter(map(place.__getitem__, map(attrgetter(name), problem.trips)), np.int64, len(trips))
+    for name, source in _TRIP_SOURCES.items():
+        trips[name] = np.fromiter(map(attrgetter(source), problem.trips), TRIP[name], len(trips))
+    return trips
 
 
 def _add_rescues(rescues: Sequence[Rescue], rank: dict[str, int], trips: Records) -> Floats:

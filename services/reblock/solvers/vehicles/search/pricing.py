@@ -67,7 +67,7 @@ def price_vehicles(
     Last come the routes that beat `market.to_beat`, as rows of vehicle, trip, and 1 if taken or -1 if dropped.
     """
     bounds, net_costs, costs = np.empty(len(vehicles)), np.empty(len(vehicles)), np.empty(len(vehicles))
-    changes = [np.int64(0) for _ in range(0)]
+    changes = [number for number in vehicles[:0]]  # noqa: C416  # Empty, but with a type that numba can see.
     for index in range(len(vehicles)):
         number = vehicles[index]
         items = _write_menu(network, space, market, number)
@@ -83,8 +83,12 @@ def price_vehicles(
                 while position < length and route[position] < trip:
                     position += 1
                 if market.base[trip] == number and (position == length or route[position] != trip):
-                    changes.append(number), changes.append(trip), changes.append(-1)
+                    changes.append(number)
+                    changes.append(trip)
+                    changes.append(-1)
             for trip in route:
                 if market.base[trip] != number:
-                    changes.append(number), changes.append(trip), changes.append(1)
+                    changes.append(number)
+                    changes.append(trip)
+                    changes.append(1)
     return bounds, net_costs, costs, np.array(changes).reshape(-1, 3)

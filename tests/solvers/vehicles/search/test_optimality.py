@@ -1,0 +1,66 @@
+"""The default solver against brute force. `REBLOCK_RANDOM_PROBLEMS` sets how many problems each test draws."""
+
+import os
+
+import pytest
+
+from reblock.solvers.run import Limits
+from reblock.solvers.vehicles.checker import check
+from reblock.solvers.vehicles.search.tree import Tree
+from reblock.solvers.vehicles.solve import solve
+from tests.solvers.vehicles.brute_force import optimum
+from tests.solvers.vehicles.random_problems import FEATURES, random_problem
+
+COUNT = int(os.environ.get("REBLOCK_RANDOM_PROBLEMS", "250"))
+WHOLE_NUMBERS = FEATURES - {"fractional_costs", "odd_seconds"}
+
+
+def assert_proved_optimal(problem, seed):
+    solution = solve(problem, Limits(seconds=600))
+    assert check(problem, solution).violations == (), seed
+    assert solution.objective == pytest.approx(optimum(problem), rel=1e-10, abs=1e-4), seed
+    assert solution.lower_bound == solution.objective, seed
+
+
+@pytest.mark.parametrize(
+    "features",
+    [FEATURES, WHOLE_NUMBERS, frozenset({"delays", "spares", "depots", "cancel_pairs", "returns"})],
+    ids=["everything", "whole numbers", "spares and pairs"],
+)
+def test_it_finds_and_proves_the_optimum(features):
+    for seed in range(COUNT):
+        assert_proved_optimal(random_problem(seed, features), seed)
+
+
+def test_it_is_exact_where_it_has_to_branch(monkeypatch):
+    """Few small problems need branching, so they are picked out of many."""
+    nodes, solve_node = [], Tree._solve
+    monkeypatch.setattr(Tree, "_solve", lambda tree, node: nodes.append(node) or solve_node(tree, node))
+    branched = 0
+    for seed in range(COUNT):
+        problem = random_problem(seed, FEATURES - {"locks", "unavailable"}, trips=10, vehicles=3)
+        nodes.clear()
+        solve(problem, Limits(seconds=600))
+        if any(nodes):
+            branched += 1
+            assert_proved_optimal(problem, seed)
+    assert branched >= COUNT // 50
+
+
+@pytest.mark.parametrize("work", [0, 2, 6])
+def test_a_search_that_is_cut_short_has_a_valid_plan_and_bound(work):
+    for seed in range(COUNT // 3):
+        problem = random_problem(seed)
+        solution = solve(problem, Limits(seconds=600, work=work))
+        assert check(problem, solution).violations == (), seed
+        assert solution.lower_bound <= optimum(problem) + 1e-4, seed
+
+
+def test_the_largest_costs_do_not_hide_the_smallest():
+    for seed in range(COUNT // 3):
+        problem = random_problem(seed, WHOLE_NUMBERS - {"rescues", "empty_costs", "idle_costs"})
+        trips = [trip.model_copy(update={"cancel_cost": 1e9}) for trip in problem.trips[:2]]
+        problem = problem.model_copy(update={"trips": (*trips, *problem.trips[2:])})
+        solution = solve(problem, Limits(seconds=600))
+        assert check(problem, solution).violations == (), seed
+        assert solution.lower_bound == solution.objective == optimum(problem), seed

@@ -1,6 +1,7 @@
 """Parses the command line and runs one command."""
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -31,6 +32,8 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # Nearly all that is allocated lives long, so the collector's usual pace finds nothing and costs a tenth of a run.
+    gc.set_threshold(50_000, 10, 10)
     words = list(sys.argv[1:] if argv is None else argv)
     if words[:1] in (["serve"], ["bridge"]):
         # Until the service has its own handler there is nothing to drain, and a container's first process has none.

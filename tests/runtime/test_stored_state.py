@@ -104,8 +104,14 @@ async def test_a_new_timetable_needs_no_restart_and_the_old_one_stays_in_kafka(d
         # This one changes trips that the plan rests on, so today stays with the edition before.
         town.feed.trip("extra", "A 23:00, B 23:10", block="0")
         await publish("governs from service day")
+    (tmp_path / "feed" / "trips.txt").write_text("not a table")
     async with running(deployment, feeds, **sections):
         third = await break_down("2")
+        assert metric("timetable_load_failed", network="town") == 1
+    with pytest.raises(InputError, match=r"trips\.txt"):
+        async with running(deployment, {"another": feeds["town"]}, ["coordinator"]):
+            pass
+    town.feed.write(tmp_path / "feed")
     assert first["feed_version"] != second["feed_version"] == third["feed_version"]
     assert "Renamed" in json.dumps(second)
     assert (third["version"], len(third["disruptions"])) == (3, 3)

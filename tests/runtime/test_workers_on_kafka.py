@@ -7,7 +7,7 @@ import time
 from aiokafka import AIOKafkaProducer
 
 from reblock.coordinator import ledger
-from reblock.coordinator.service import partition_of
+from reblock.coordinator.store import partition_of
 from reblock.streaming.topics import Topic
 from tests.kafka import eventually
 from tests.runtime.in_process import metric, plans_up_to, running

@@ -136,7 +136,7 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: The new timetable of {{ $labels.network }} can't be read, and a coordinator won't start on it.
+          summary: The new timetable of {{ $labels.network }} can't be read, so the old one stays in use.
       - alert: ReblockBridgeFailing
         expr: time() - max by (instance, pod) (reblock_bridge_last_success_timestamp_seconds{job="reblock"}) > 120
         for: 3m

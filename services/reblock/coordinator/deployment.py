@@ -2,13 +2,19 @@
 
 import asyncio
 import logging
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
+
+from aiokafka.errors import KafkaError
 
 from reblock.coordinator.editions import Edition, fingerprint, load_edition
+from reblock.coordinator.store import stored_edition
 from reblock.domain.errors import InputError
 from reblock.domain.settings import Settings
 from reblock.observability import metrics
+from reblock.streaming.probe import kafka_problem
 
 _log = logging.getLogger(__name__)
 
@@ -21,13 +27,26 @@ class NetworkSpec:
     settings: Settings
 
 
+@dataclass(slots=True)
 class ServedNetwork:
-    def __init__(self, spec: NetworkSpec) -> None:
-        """Raises `InputError` if its files can't be read."""
-        self.spec = spec
-        self._fingerprint = fingerprint(spec.feed, spec.fleet)
-        self.edition: Edition = load_edition(spec.feed, spec.fleet, spec.settings)
-        metrics.TIMETABLE_LOAD_FAILED.labels(spec.name).set(0)
+    spec: NetworkSpec
+    edition: Edition
+    _fingerprint: object
+
+    @classmethod
+    async def load(cls, spec: NetworkSpec) -> Self:
+        """If its files can't be read, it goes on with the edition in Kafka. Raises `InputError` if there is none."""
+        seen, failed = fingerprint(spec.feed, spec.fleet), metrics.TIMETABLE_LOAD_FAILED.labels(spec.name)
+        try:
+            edition = await asyncio.to_thread(load_edition, spec.feed, spec.fleet, spec.settings)
+            failed.set(0)
+        except InputError as error:
+            if (stored := await _edition_in_kafka(spec)) is None:
+                raise
+            _log.error("going on with the timetable that is stored in Kafka: %s", error, extra={"network": spec.name})
+            edition = stored
+            failed.set(1)
+        return cls(spec, edition, seen)
 
     async def follow_files(self) -> None:
         """For ever. Files that can't be read change nothing."""
@@ -46,3 +65,10 @@ class ServedNetwork:
             else:
                 metrics.TIMETABLE_LOAD_FAILED.labels(spec.name).set(0)
                 self.edition = self.edition if edition.id == self.edition.id else edition
+
+
+async def _edition_in_kafka(spec: NetworkSpec) -> Edition | None:
+    with suppress(InputError, KafkaError, OSError):
+        if await kafka_problem(spec.settings.kafka) is None:
+            return await stored_edition(spec.settings.kafka, spec.name)
+    return None

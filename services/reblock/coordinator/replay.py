@@ -10,9 +10,8 @@ from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 from reblock.coordinator.commit import CHECKPOINT_HEADER
 from reblock.coordinator.editions import network_of
 from reblock.coordinator.ledger import Ledger
-from reblock.coordinator.service import partition_of
 from reblock.coordinator.snapshot import Checkpoint, JournalEntry, OwnEvent, Stretch, decode
-from reblock.coordinator.store import Library
+from reblock.coordinator.store import Library, partition_of
 from reblock.domain.errors import InputError
 from reblock.domain.plans import Plan
 from reblock.domain.settings.service import KafkaSettings

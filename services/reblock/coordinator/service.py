@@ -6,24 +6,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, TopicPartition
-from aiokafka.partitioner import DefaultPartitioner
 
 from reblock.coordinator.deployment import ServedNetwork
 from reblock.coordinator.membership import Seniority
 from reblock.coordinator.owner import own_partition
-from reblock.coordinator.store import Library
+from reblock.coordinator.store import Library, partition_of
 from reblock.domain.settings import Settings
 from reblock.streaming import clients
 from reblock.streaming.reading import poll
 from reblock.streaming.topics import Topic
 
 _log = logging.getLogger(__name__)
-
-
-def partition_of(network: str, partitions: int) -> int:
-    """Where Kafka's usual partitioner puts this key."""
-    every = list(range(partitions))
-    return int(DefaultPartitioner()(network.encode(), every, every))
 
 
 class _Assignments(ConsumerRebalanceListener):  # type: ignore[misc]

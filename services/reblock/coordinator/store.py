@@ -6,17 +6,25 @@ from collections.abc import AsyncGenerator, Iterable
 from contextlib import aclosing
 
 from aiokafka import TopicPartition
+from aiokafka.partitioner import DefaultPartitioner
 
 from reblock.coordinator.editions import Edition, unbundle
 from reblock.coordinator.snapshot import Snapshot, decode
 from reblock.domain.errors import InputError
 from reblock.domain.settings.service import KafkaSettings
 from reblock.streaming import clients
+from reblock.streaming.admin import partition_counts
 from reblock.streaming.parcels import Parcel, pieces
 from reblock.streaming.reading import parcels_to_end
 from reblock.streaming.topics import Topic
 
 _STORE_AGAIN_SECONDS = 86_400
+
+
+def partition_of(network: str, partitions: int) -> int:
+    """Where Kafka's usual partitioner puts this key."""
+    every = list(range(partitions))
+    return int(DefaultPartitioner()(network.encode(), every, every))
 
 
 def progress_group(settings: KafkaSettings) -> str:
@@ -51,6 +59,17 @@ async def read_snapshot(settings: KafkaSettings, partition: int, partitions: int
             "to change the number, start a new deployment under another kafka.topic_prefix"
         )
     return snapshot, newest.pieces
+
+
+async def stored_edition(settings: KafkaSettings, network: str) -> Edition | None:
+    """The newest that the network's stored state rests on. It fences nobody."""
+    async with clients.started(clients.admin(settings)) as admin:
+        partitions = (await partition_counts(admin)).get(Topic.STATE.named(settings))
+    if partitions is None:
+        return None
+    snapshot, _ = await read_snapshot(settings, partition_of(network, partitions), partitions)
+    stored = snapshot.networks.get(network)
+    return await Library(settings).fetch(stored.tenures[-1].edition_id) if stored and stored.tenures else None
 
 
 class Library:

@@ -98,7 +98,7 @@ class _Process:
         networks = []
         for spec in specs if "coordinator" in roles else ():
             if not self._stopping.is_set():
-                networks.append(await asyncio.to_thread(ServedNetwork, spec))
+                networks.append(await ServedNetwork.load(spec))
         methods = sorted({"default", *(spec.settings.solver.method for spec in specs)})
         runners: dict[Role, Runner] = {
             "ingest": self._ingest,

@@ -33,7 +33,11 @@ def match_trip(position: Position, track: Track | None, schedule: Schedule) -> T
     if position.trip_id is None and position.start_time is None:
         return None
     indexes = _indexes_around(schedule.timetable, position.timestamp // _QUARTER_HOUR)
-    runs = [trip for index in indexes for trip in index.by_id.get(position.trip_id or "", ())]
+    runs: list[Trip] = []
+    for index in indexes:
+        runs += index.by_id.get(position.trip_id or "", ())
+    if len(runs) == 1 and -_REACH_SECONDS <= position.timestamp - runs[0].departure <= _REACH_SECONDS:
+        return runs[0]
     if not runs:
         runs = [trip for trip in schedule.extra_trips.values() if trip.trip_id == position.trip_id]
     if not runs:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from reblock.domain.duties import Job
 from reblock.domain.schedule import Schedule
-from reblock.domain.timetable import BlockKey, Trip, TripKey, date_of_key
+from reblock.domain.timetable import BlockKey, Timetable, Trip, TripKey, date_of_key
+from reblock.tracking.caching import per_timetable
 from reblock.tracking.fleet import Phase, Progress, Track
 
 
@@ -74,8 +75,13 @@ NO_WORK = Work("", ())
 def work_of(schedule: Schedule, key: BlockKey) -> Work:
     if (jobs := schedule.duties.get(key)) is not None:
         return Work(key, [schedule.trip(job.trip_key) for job in jobs], jobs)
-    block = schedule.block(key)
-    return Work(key, block.trips if block else ())
+    return _timetabled_work(schedule.timetable, key[:8]).get(key) or Work(key, ())
+
+
+@per_timetable
+def _timetabled_work(timetable: Timetable, day: str) -> dict[BlockKey, Work]:
+    """`day` is the start of a key."""
+    return {key: Work(key, block.trips) for key, block in timetable.day(date_of_key(day)).blocks.items()}
 
 
 def find_trip(schedule: Schedule, key: TripKey | None) -> Trip | None:

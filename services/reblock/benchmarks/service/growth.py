@@ -7,6 +7,7 @@ take trips of another. Each size runs in a fresh process, through the code of in
 """
 
 import argparse
+import gc
 import resource
 import time
 import zipfile
@@ -68,6 +69,8 @@ def measure(feed: Path, day: date) -> dict[str, float]:
         yield
         figures[f"{stage}, s"] += time.process_time() - before
 
+    # As the `reblock` command has it.
+    gc.set_threshold(50_000)
     load_method("default")
     with timed("reading the timetable"):
         network = load_network("growth", feed, None, Settings(solver=SolverSettings(improve_seconds=0)))

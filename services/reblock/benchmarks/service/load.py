@@ -32,6 +32,7 @@ from reblock.streaming.topics import Topic
 
 _STARTS_AT = 7 * 3600
 _BREAKDOWN_INTERVAL_SECONDS = 20
+_SETTLING_SECONDS = 3
 _ROWS = 10
 
 
@@ -98,7 +99,7 @@ async def print_rows(
     harness: Harness, streams: Sequence[Stream], roles: dict[str, Service], started_at: float, seconds: int
 ) -> None:
     titles = [f"{stream.network} lag" for stream in streams] + [f"{role} MB, CPU" for role in roles]
-    print("second", *(f"{title:>20}" for title in titles))
+    print("second", *(f"{title:>22}" for title in titles))
     cpu = {role: (await service.metrics())["process_cpu_seconds_total"] for role, service in roles.items()}
     for row in range(1, _ROWS + 1):
         since = len(harness.received)
@@ -112,7 +113,7 @@ async def print_rows(
             before, cpu[role] = cpu[role], metrics["process_cpu_seconds_total"]
             share = (cpu[role] - before) * _ROWS / seconds
             cells.append(f"{metrics['process_resident_memory_bytes'] / 1e6:.0f}, {share:.0%}")
-        print(f"{seconds * row / _ROWS:6.0f}", *(f"{cell:>20}" for cell in cells), flush=True)
+        print(f"{seconds * row / _ROWS:6.0f}", *(f"{cell:>22}" for cell in cells), flush=True)
 
 
 def print_totals(harness: Harness, streams: Sequence[Stream]) -> None:
@@ -127,7 +128,9 @@ def print_totals(harness: Harness, streams: Sequence[Stream]) -> None:
     print(f"Dead letters: {sum(topic is Topic.DEAD_LETTERS for _, topic, _ in harness.received)}.")
 
 
-async def measure(broker: str, feed: Path, day: date, rates: tuple[int, int], seconds: int, seed: int) -> None:
+async def measure(
+    broker: str, feed: Path, day: date, rates: tuple[int, int], seconds: int, coordinators: int, seed: int
+) -> None:
     network = load_network("", feed, None, Settings())
     traffic = Traffic(network, day, seed)
     kinds: tuple[tuple[Stream, Callable[[int, list[Report]], list[bytes]]], ...] = (
@@ -143,11 +146,15 @@ async def measure(broker: str, feed: Path, day: date, rates: tuple[int, int], se
         config, location = Path(folder) / "reblock.toml", json.dumps(str(Path.cwd() / feed), ensure_ascii=False)
         config.write_text("".join(f"[networks.{stream.network}]\nfeed = {location}\n" for stream in streams))
         async with deployed(broker, partitions=3) as harness:
+            # Of three partitions, the two networks get ones that go to different coordinators.
+            names = ("ingest", *(f"coordinator {number + 1}" for number in range(coordinators)), "worker")
             roles = {
-                role: await harness.serve("--config", config, "--clock", "events", "--role", role)
-                for role in ("ingest", "coordinator", "worker")
+                name: await harness.serve("--config", config, "--clock", "events", "--role", name.split()[0])
+                for name in names
             }
             await asyncio.gather(*(service.wait_ready() for service in roles.values()))
+            # The first rebalance may have made one coordinator ready for partitions that it has since handed over.
+            await asyncio.sleep(_SETTLING_SECONDS)
             started_at, times = time.monotonic(), list[float]()
             await asyncio.gather(
                 *(send(harness, stream, started_at) for stream in streams),
@@ -164,5 +171,16 @@ if __name__ == "__main__":
     parser.add_argument("--gtfs-rt", type=int, default=10_000, metavar="RATE", help="positions a second; 0 for none")
     parser.add_argument("--avl", type=int, default=2000, metavar="RATE")
     parser.add_argument("--seconds", type=int, default=600)
+    parser.add_argument("--coordinators", type=int, choices=(1, 2), default=2)
     given = parser.parse_args()
-    run(measure(given.broker, given.feed, given.date, (given.gtfs_rt, given.avl), given.seconds, given.seed))
+    run(
+        measure(
+            given.broker,
+            given.feed,
+            given.date,
+            (given.gtfs_rt, given.avl),
+            given.seconds,
+            given.coordinators,
+            given.seed,
+        )
+    )

@@ -18,7 +18,7 @@ _TOLERANCE = 1e-4
 
 
 def auctions(case_class: backup.BackupClass, seeds: Sequence[int], threads: int) -> Iterator[str]:
-    """Mean bids, processor time and wall time for each auction, and processor time for the exact path. They must all agree."""
+    """Mean bids and times for each auction, and processor time for the exact path. They must all agree."""
     load_method("auction")
     assignment.warm_up()
     problems = [backup.generate(case_class, seed) for seed in seeds]

@@ -27,7 +27,7 @@ from reblock.solvers.vehicles.methods.auction.market import (
 )
 
 _BIDS_BETWEEN_CLOCK_READINGS = 10_000
-_SECOND_STAGE_EPSILON_SHARE = 2**-12
+_SECOND_STAGE_EPSILON_SHARE = 2**-8
 _IDLE_SECONDS = 1e-4
 
 

@@ -232,7 +232,7 @@ tests:
         eval_time: 6m
         exp_alerts:
           - exp_labels: {severity: warning, network: north}
-            exp_annotations: {summary: "The new timetable of north can't be read, and a coordinator won't start on it."}
+            exp_annotations: {summary: "The new timetable of north can't be read, so the old one stays in use."}
 
   - name: a bridge whose last success stands still
     interval: 1m

@@ -10,17 +10,17 @@ from reblock.solvers.vehicles import assignment
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.search.estimates import estimate_prices, floor_prices
 from reblock.solvers.vehicles.search.incumbent import Incumbent, SearchOverError
-from reblock.solvers.vehicles.search.network import build_network
+from reblock.solvers.vehicles.search.neighbourhoods import Neighbourhoods
+from reblock.solvers.vehicles.search.network import Floats, build_network
 from reblock.solvers.vehicles.search.pricer import Pricer
 from reblock.solvers.vehicles.search.relaxation import Relaxation
 from reblock.solvers.vehicles.search.tree import Tree
-from reblock.solvers.vehicles.search.twins import Twins
 from reblock.solvers.vehicles.solution import Assignment, Departure, Outcome, Route, VehicleSolution
 
 _STAGES = (1, 0.7, 0.5, 0.25)
 """Where the fixed prices stand, from their estimates at 1 to their floors at 0. Lower ones bring more into play."""
 _EAGER_BELOW = 0.4
-_DIVES_IN_A_STAGE = 3
+_DIVES_IN_A_STAGE = 4
 
 
 def warm_up() -> None:
@@ -40,28 +40,31 @@ def warm_up() -> None:
 
 
 def search(problem: VehicleProblem, run: Run) -> Outcome:
-    """A valid plan, whatever the limits. A unit of work is one round of pricing. Nothing is left to chance."""
+    """A valid plan, whatever the limits. A unit of work is one round of pricing."""
     return assignment.solve_exactly(problem, run) or _branch_and_price(problem, run)
 
 
 def _branch_and_price(problem: VehicleProblem, run: Run) -> Outcome:
     incumbent = Incumbent(build_network(problem), run)
     run.built()
-    incumbent.offer(incumbent.base.copy())
+    base = incumbent.base
+    incumbent.offer(base.plan.copy())
+    if not incumbent.finished:
+        estimates = estimate_prices(incumbent, base, np.arange(len(base.plan)))
+        incumbent.offer(base.plan.copy(), estimates)
     if not incumbent.finished:
         with ThreadPoolExecutor(max(run.limits.threads - 1, 1)) as pool, suppress(SearchOverError):
-            _improve_and_prove(incumbent, Pricer(incumbent, pool))
+            _improve_and_prove(incumbent, estimates, Pricer(incumbent, pool))
     incumbent.undo_idle_changes()
     return incumbent.outcome()
 
 
-def _improve_and_prove(incumbent: Incumbent, pricer: Pricer) -> None:
-    twins, floors = Twins(incumbent.network), floor_prices(incumbent.network)
-    estimates = estimate_prices(incumbent, floors, np.flatnonzero(twins.copies))
-    relaxation = Relaxation(incumbent, twins, pricer)
+def _improve_and_prove(incumbent: Incumbent, estimates: Floats, pricer: Pricer) -> None:
+    floors = floor_prices(incumbent.network)
+    whole = Relaxation(incumbent, incumbent.base, pricer, Neighbourhoods(incumbent, pricer).take_turn)
     for stage in _STAGES:
-        relaxation.master.fixed_prices = floors + stage * (estimates - floors)
-        relaxation.eager = stage < _EAGER_BELOW
-        Tree(relaxation).explore(_DIVES_IN_A_STAGE)
-    relaxation.master.fixed_prices, relaxation.proving = floors, True
-    Tree(relaxation).explore()
+        whole.master.fixed_prices = floors + stage * (estimates - floors)
+        whole.eager = stage < _EAGER_BELOW
+        Tree(whole).explore(_DIVES_IN_A_STAGE)
+    whole.master.fixed_prices, whole.proving = floors, True
+    Tree(whole).explore()

@@ -3,11 +3,13 @@
 import numpy as np
 
 from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.vehicles.search.base import Base
 from reblock.solvers.vehicles.search.driving import Record, whole_minutes
 from reblock.solvers.vehicles.search.incumbent import Incumbent
 from reblock.solvers.vehicles.search.labelling import Workspace
 from reblock.solvers.vehicles.search.mending import route_costs
 from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
+from reblock.solvers.vehicles.search.twins import Twins
 
 _MOST_EJECTED = 2
 _PASSES = 2
@@ -24,16 +26,16 @@ def floor_prices(network: Network) -> Floats:
     return floors
 
 
-def estimate_prices(incumbent: Incumbent, floors: Floats, vehicles: Ints) -> Floats:
-    """From the cancellation costs down, each pass over the vehicles finds chains of ejections that are longer."""
-    network, estimates = incumbent.network, incumbent.cancel_costs.copy()
-    route_costs(network, incumbent.space, incumbent.base)
-    queue, effort = np.tile(vehicles, _PASSES), 0
+def estimate_prices(incumbent: Incumbent, base: Base, trips: Ints) -> Floats:
+    """Lowers these trips' prices from their cancellation costs. Each pass finds longer chains of ejections."""
+    network, estimates, floors = base.network, incumbent.cancel_costs.copy(), floor_prices(base.network)
+    route_costs(network, incumbent.space, base.plan)
+    queue, effort = np.tile(np.flatnonzero(Twins(network).copies), _PASSES), 0
     while len(queue) and effort < _MOST_EFFORT and not incumbent.finished:
-        dear = np.flatnonzero(estimates > floors)
-        share, queue = np.split(queue, [1 + _EFFORT_BETWEEN_LOOKS_AT_THE_CLOCK // (len(dear) + 1)])
-        _lower_estimates(network, incumbent.space, incumbent.base, estimates, dear, share)
-        effort += len(share) * len(dear)
+        trips = trips[estimates[trips] > floors[trips]]
+        size = 1 + _EFFORT_BETWEEN_LOOKS_AT_THE_CLOCK // (len(trips) + 1)
+        _lower_estimates(network, incumbent.space, base.plan, estimates, trips, queue[:size])
+        queue, effort = queue[size:], effort + size * len(trips)
     return np.maximum(estimates, floors)
 
 

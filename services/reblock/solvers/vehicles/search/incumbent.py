@@ -3,15 +3,18 @@
 import numpy as np
 
 from reblock.solvers.run import Run
+from reblock.solvers.vehicles.search.base import Base
 from reblock.solvers.vehicles.search.blending import best_of_both
 from reblock.solvers.vehicles.search.labelling import new_workspace
 from reblock.solvers.vehicles.search.mending import insert_uncovered, mend, route_costs
-from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
+from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network, sums
 from reblock.solvers.vehicles.solution import Outcome
 
-_ANSWER_SECONDS_PER_TRIP = 1e-5
+_ANSWER_SECONDS_PER_TRIP = 2.5e-5
+"""Kept back for writing the solution out, with the garbage collection that this sets off."""
 _STEPS_BETWEEN_LOOKS_AT_THE_CLOCK = 256
-_INSERTION_PASSES = 4
+_PREMIUMS = (0.02, 0.2, 0.5, 1, 2, 4)
+"""Over the estimate, in reassignment costs."""
 
 
 class SearchOverError(Exception):
@@ -25,10 +28,10 @@ class Incumbent:
         self.network, self.run = network, run
         self.space = new_workspace(len(network.trips))
         self.cancel_costs: Floats = network.trips["cancel_cost"].copy()
-        self.base = np.where(network.locks == NONE, network.planned, network.locks)
-        mend(network, self.space, self.base)
-        self.base_costs = route_costs(network, self.space, self.base)
-        self.plan, self.cost = self.base, self.cost_of(self.base)
+        self.plan = np.where(network.locks == NONE, network.planned, network.locks)
+        mend(network, self.space, self.plan)
+        self.base = Base(network, self.plan, route_costs(network, self.space, self.plan))
+        self.cost = self.cost_of(self.plan)
         self.bound = _least_fees(network)
         self.step = _cost_step(network)
         self._reserve = min(_ANSWER_SECONDS_PER_TRIP * len(network.trips), run.limits.seconds / 3)
@@ -61,48 +64,61 @@ class Incumbent:
             cost += self.network.pair_costs[cancelled[self.network.pairs].all(axis=1)].sum()
         return float(cost)
 
-    def offer(self, plan: Ints) -> None:
-        """Mends and fills an assignment in place, and keeps it if it is then the best."""
+    def offer(self, plan: Ints, estimates: Floats | None = None) -> None:
+        """Mends and fills an assignment in place, and keeps whatever of it betters the best plan.
+
+        With `estimates` of what each trip costs to cover, it also fills by chains of ejections.
+        """
         mend(self.network, self.space, plan)
-        cost = self._consider(plan)
-        for _ in range(_INSERTION_PASSES):
-            if self.finished or not (plan == NONE).any():
-                break
-            self._insert(plan)
-            before, cost = cost, self._consider(plan)
-            if cost >= before:
-                break
-        if self.plan is not self.base and not self.finished:
+        self._consider(plan)
+        if estimates is not None:
+            self._auction(plan, estimates)
+        self._insert(plan, self._losses(plan))
+        self._consider(plan)
+        if self.plan is not self.base.plan and not self.finished and (plan != self.plan).any():
             blend = best_of_both(self.network, self.space, self.plan, plan)
             mend(self.network, self.space, blend)
             self._consider(blend)
 
-    def _consider(self, plan: Ints) -> float:
-        cost = self.cost_of(plan)
-        if cost <= self.cutoff:
+    def _consider(self, plan: Ints) -> None:
+        if (cost := self.cost_of(plan)) <= self.cutoff:
             self.plan, self.cost = plan.copy(), cost
             self.run.found(cost)
-        return cost
 
-    def _insert(self, plan: Ints) -> None:
-        prices, pairs = self.cancel_costs.copy(), self.network.pairs
-        if len(pairs):
-            np.add.at(prices, pairs, self.network.pair_costs[:, None] * (plan[pairs[:, ::-1]] == NONE))
-        gains = np.full(len(self.network.vehicles), np.inf)
-        while len(gains) and not self.finished:
-            if insert_uncovered(self.network, self.space, plan, prices, gains, _STEPS_BETWEEN_LOOKS_AT_THE_CLOCK):
+    def _losses(self, plan: Ints) -> Floats:
+        """What cancelling each trip costs, given the others that the plan cancels."""
+        pairs = self.network.pairs
+        due = self.network.pair_costs[:, None] * (plan[pairs[:, ::-1]] == NONE)
+        return self.cancel_costs + sums(pairs.ravel(), due.ravel(), len(plan))
+
+    def _auction(self, plan: Ints, estimates: Floats) -> None:
+        """Raises the bids for uncovered trips in steps, so that each goes to a vehicle that gives up little for it."""
+        fees = self.network.trips["reassign_cost"]
+        unit = np.where(fees > 0, fees, estimates / 4 + 1)
+        for premium in _PREMIUMS:
+            if self.finished or not (plan == NONE).any():
                 return
+            bids = np.minimum(estimates + premium * unit, self._losses(plan))
+            self._insert(plan, np.where((plan == NONE) | (plan != self.base.plan), bids, estimates))
+        self._insert(plan, self._losses(plan))
+
+    def _insert(self, plan: Ints, prices: Floats) -> None:
+        gains = np.full(len(self.network.vehicles), np.inf)
+        done = not len(gains) or not (plan == NONE).any()
+        while not done and not self.finished:
+            done = insert_uncovered(self.network, self.space, plan, prices, gains, _STEPS_BETWEEN_LOOKS_AT_THE_CLOCK)
 
     def undo_idle_changes(self) -> None:
         """Goes back to the base plan wherever that costs no more."""
-        if self.plan is self.base:
+        base = self.base.plan
+        if self.plan is base:
             return
-        self._keep_unless_dearer(best_of_both(self.network, self.space, self.base, self.plan))
-        free_to_move = (self.network.trips["reassign_cost"] == 0) & (self.base != NONE)
-        for trip in np.flatnonzero(free_to_move & (self.plan != self.base)):
+        self._keep_unless_dearer(best_of_both(self.network, self.space, base, self.plan))
+        free_to_move = (self.network.trips["reassign_cost"] == 0) & (base != NONE)
+        for trip in np.flatnonzero(free_to_move & (self.plan != base)):
             if self.seconds_left > 0:
                 plan = self.plan.copy()
-                plan[trip] = self.base[trip]
+                plan[trip] = base[trip]
                 self._keep_unless_dearer(plan)
 
     def _keep_unless_dearer(self, plan: Ints) -> None:

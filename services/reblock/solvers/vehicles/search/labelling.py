@@ -17,7 +17,7 @@ _LABEL = np.dtype(
     [(name, np.int64) for name in ("place", "ready", "settles", "meters", "step")] + [("cost", np.float64)]
 )
 _MOST_LABELS = 2048
-_MOST_QUICK_LABELS = 64
+_MOST_QUICK_LABELS = 160
 _MOST_STEPS = 1 << 18
 _FIRST_SWEEP = 512
 _START = 0

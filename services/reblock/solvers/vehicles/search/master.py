@@ -6,9 +6,9 @@ have a row. Any other has a fixed price, which relaxes the problem, and comes in
 
 import numpy as np
 
+from reblock.solvers.vehicles.search.base import Base
 from reblock.solvers.vehicles.search.columns import TINY, Change, Columns, Kind
 from reblock.solvers.vehicles.search.estimates import floor_prices
-from reblock.solvers.vehicles.search.incumbent import Incumbent
 from reblock.solvers.vehicles.search.linear import NO_ENTRIES, Entries, LinearProgramme
 from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, Floats, Ints, sums
 from reblock.solvers.vehicles.search.pricing import Market
@@ -18,10 +18,10 @@ _ROUTES_ALWAYS_KEPT = 500
 
 
 class Master:
-    def __init__(self, incumbent: Incumbent, rules: Rules) -> None:
-        self._network, self.base = incumbent.network, incumbent.base
-        self._base_costs, self._cancel_costs = incumbent.base_costs, incumbent.cancel_costs
-        self._prohibitive = 2 * incumbent.cost + 1
+    def __init__(self, base: Base, rules: Rules, cost_to_beat: float) -> None:
+        self._network, self.base, self._base_costs = base
+        self._cancel_costs = base.network.trips["cancel_cost"].copy()
+        self._prohibitive = 2 * cost_to_beat + 1
         self._depots = self._network.vehicles["depot"].copy()
         self._base_sizes = self._by_vehicle(np.ones(len(self.base)))
         self.fixed_prices = floor_prices(self._network)
@@ -39,6 +39,10 @@ class Master:
         self.rules = rules
         self._add_depot_rows()
         self.bring_into_play(np.flatnonzero(self.base == NONE))
+
+    @property
+    def trips_in_play(self) -> int:
+        return int(np.count_nonzero(self._trip_rows != NONE))
 
     def _by_vehicle(self, amounts: Floats) -> Floats:
         return sums(self.base + 1, amounts, len(self._depots) + 1)[1:]

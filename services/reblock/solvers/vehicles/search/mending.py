@@ -6,6 +6,7 @@ A plan is an array of each trip's vehicle, or `NONE`.
 import numpy as np
 
 from reblock.solvers.compiled import compiled
+from reblock.solvers.leaf import compiled_leaf
 from reblock.solvers.vehicles.search.driving import drive
 from reblock.solvers.vehicles.search.labelling import Workspace, cheapest_route
 from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
@@ -23,7 +24,7 @@ def chain(plan: Ints, vehicles: int) -> tuple[Ints, Ints]:
     return first, following
 
 
-@compiled
+@compiled_leaf
 def _route_cost(network: Network, space: Workspace, number: int, first: int, following: Ints) -> float:
     length = 0
     while first != NONE:
@@ -42,7 +43,7 @@ def route_costs(network: Network, space: Workspace, plan: Ints) -> Floats:
     return costs
 
 
-@compiled
+@compiled_leaf
 def _reconsider(
     network: Network, space: Workspace, number: int, own: int, uncovered: int, following: Ints, prices: Floats
 ) -> tuple[float, int]:
@@ -73,7 +74,7 @@ def _reconsider(
     return -np.inf, length
 
 
-@compiled
+@compiled_leaf
 def _adopt(plan: Ints, number: int, route: Ints, first: Ints, following: Ints) -> None:
     trip = first[number]
     while trip != NONE:

@@ -7,7 +7,7 @@ import numpy as np
 
 from reblock.solvers.vehicles.search.incumbent import Incumbent, SearchOverError
 from reblock.solvers.vehicles.search.labelling import Workspace, new_workspace
-from reblock.solvers.vehicles.search.network import Floats, Ints
+from reblock.solvers.vehicles.search.network import Floats, Ints, Network
 from reblock.solvers.vehicles.search.pricing import Market, price_vehicles
 
 _MENU_ITEMS_IN_A_SHARE = 6000
@@ -29,9 +29,9 @@ class Pricer:
     def __init__(self, incumbent: Incumbent, pool: Executor) -> None:
         self._incumbent, self._pool = incumbent, pool
         helpers = range(incumbent.run.limits.threads - 1)
-        self._spaces = [new_workspace(len(incumbent.base)) for _ in helpers]
+        self._spaces = [new_workspace(len(incumbent.plan)) for _ in helpers]
 
-    def price(self, market: Market, vehicles: Ints, exact: bool) -> Answers:
+    def price(self, network: Network, market: Market, vehicles: Ints, exact: bool) -> Answers:
         incumbent = self._incumbent
         size = 1 + _MENU_ITEMS_IN_A_SHARE // (_USUAL_OFFERS + len(market.open_trips))
         starts = range(0, max(len(vehicles), 1), size)
@@ -41,7 +41,7 @@ class Pricer:
             for start in waiting:
                 if incumbent.seconds_left <= 0:
                     return
-                answers[start] = price_vehicles(incumbent.network, space, market, vehicles[start : start + size], exact)
+                answers[start] = price_vehicles(network, space, market, vehicles[start : start + size], exact)
 
         helpers = [self._pool.submit(work, space) for space in self._spaces[: len(starts) - 1]]
         work(incumbent.space)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.compiled import compiled
+from reblock.solvers.leaf import compiled_leaf
 from reblock.solvers.vehicles.search.driving import drive
 from reblock.solvers.vehicles.search.labelling import Workspace, cheapest_route
 from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
@@ -28,7 +29,7 @@ class Market(NamedTuple):
     """Each trip's vehicle in the base plan."""
 
 
-@compiled
+@compiled_leaf
 def _write_menu(network: Network, space: Workspace, market: Market, number: int) -> int:
     vehicle, menu, open_trips = network.vehicles[number], space.menu, market.open_trips
     fees, offer_trips, holders, prices = network.fees[vehicle.kind], network.offer_trips, market.holders, market.prices

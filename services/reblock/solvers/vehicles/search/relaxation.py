@@ -1,7 +1,11 @@
 """Column generation: the master problem and the vehicles' answers to its prices, in turn."""
 
+from collections.abc import Callable
+from typing import Self
+
 import numpy as np
 
+from reblock.solvers.vehicles.search.base import Base
 from reblock.solvers.vehicles.search.columns import TINY
 from reblock.solvers.vehicles.search.incumbent import Incumbent, SearchOverError
 from reblock.solvers.vehicles.search.master import Master
@@ -14,18 +18,22 @@ _ROUNDS_BETWEEN_PLANS = 8
 _ROUNDS_BETWEEN_BOUNDS = 32
 _MOST_NEW_ROUTES = 300
 _FEW_PIVOTS = 50
+_EFFORT_OF_A_ROUND = 7000
 
 
 class Relaxation:
-    def __init__(self, incumbent: Incumbent, twins: Twins, pricer: Pricer) -> None:
-        self.incumbent, self.twins, self._pricer = incumbent, twins, pricer
-        self.root_rules = rules_after(incumbent.network, twins, ())
-        self.master = Master(incumbent, self.root_rules)
+    def __init__(self, incumbent: Incumbent, base: Base, pricer: Pricer, each_round: Callable[[Self], None]) -> None:
+        self.incumbent, self._network, self._pricer, self._each_round = incumbent, base.network, pricer, each_round
+        self.twins = Twins(base.network)
+        self.root_rules = rules_after(base.network, self.twins, ())
+        self.master = Master(base, self.root_rules, incumbent.cost)
+        self.rounds = self.lp_effort = self.pricing_effort = 0
+        """Effort is counted, not timed, so that a search can be repeated. A unit is one trip on one vehicle's menu."""
         self.eager = False
         """Whether the trips of new routes come into play at once, while the master problem is cheap to solve."""
         self.proving = False
         """Whether the fixed prices are at their floors, so that exact pricing is likely to give a good bound."""
-        self._rounds, self._stalled = 0, False
+        self._stalled = False
 
     def solve(self, rules: Rules) -> float:
         """A bound under these rules, certain only if `proving`. Unless it rules out a gain, the mix is the best."""
@@ -35,7 +43,7 @@ class Relaxation:
             bound = self._converge(hasty)
             cut_short = hasty and self.incumbent.rules_out(bound)
             if not cut_short:
-                self._round()
+                self.offer_plan()
             if not self.proving:
                 return bound
             bound, added = self._price(exact=True)
@@ -52,12 +60,14 @@ class Relaxation:
                 raise SearchOverError
             # With huge costs, rounding errors can make a route look better than HiGHS finds it.
             self._stalled = added and not master.lp.pivots
-            self._rounds += 1
-            if self._rounds % _ROUNDS_BETWEEN_PLANS == 0:
-                self._round()
+            self.rounds += 1
+            self.lp_effort += master.lp.pivots * master.trips_in_play
+            self._each_round(self)
+            if self.rounds % _ROUNDS_BETWEEN_PLANS == 0:
+                self.offer_plan()
             shortage = master.shortage()
             master.forget_routes()
-            exact = self.proving and master.rules is self.root_rules and self._rounds % _ROUNDS_BETWEEN_BOUNDS == 0
+            exact = self.proving and master.rules is self.root_rules and self.rounds % _ROUNDS_BETWEEN_BOUNDS == 0
             bound, added = self._price(exact)
             incumbent.run.count_work()
             if hasty and incumbent.rules_out(bound):
@@ -71,8 +81,11 @@ class Relaxation:
         """Adds the routes that would improve the mix. Returns a bound, certain if `exact`, and whether it added any."""
         master = self.master
         market, vehicles = master.market(exact), np.flatnonzero(master.rules.copies)
-        answers = self._pricer.price(market, vehicles, exact)
-        bound = master.lagrangian_bound(market.prices, vehicles, answers.bounds if exact else answers.net_costs)
+        answers = self._pricer.price(self._network, market, vehicles, exact)
+        self.pricing_effort += _EFFORT_OF_A_ROUND + len(vehicles) * len(market.open_trips) + len(market.prices)
+        # Quick pricing can miss even the routes that the master has.
+        least = answers.bounds if exact else np.minimum(answers.net_costs, market.to_beat[vehicles])
+        bound = master.lagrangian_bound(market.prices, vehicles, least)
         if exact and master.rules is self.root_rules:
             self.incumbent.raise_bound(bound)
         gains = market.to_beat[vehicles] - answers.net_costs
@@ -90,7 +103,7 @@ class Relaxation:
             master.bring_into_play(np.unique(changes[:, 1]))
         return bound, True
 
-    def _round(self) -> None:
+    def offer_plan(self) -> None:
         """Offers the plan that takes the mix's routes, by falling share, as far as they go together."""
         master = self.master
         plan, copies = master.base.copy(), master.rules.copies.copy()

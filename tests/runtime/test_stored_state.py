@@ -1,6 +1,7 @@
 """What a coordinator rebuilds from Kafka: after a failure in its commit, a restart, or a new timetable."""
 
 import json
+import threading
 import zlib
 
 import pytest
@@ -19,7 +20,7 @@ from reblock.domain.plans import Plan
 from reblock.streaming import clients, parcels
 from reblock.streaming.admin import ensure_topics
 from tests.faults import judge
-from tests.kafka import eventually
+from tests.kafka import PATIENCE, eventually
 from tests.runtime.in_process import admin_of, metric, plans_up_to, running, settings_of
 from tests.runtime.live_town import LiveTown
 
@@ -77,6 +78,18 @@ async def test_a_failure_after_each_step_of_the_commit_loses_and_doubles_nothing
     later_trips = {trip: block for trip, block in town.block_of.items() if not trip.endswith("-0")}
     assert judge.faults([], plans, notices, [], later_trips) == []
     await assert_replays(deployment, [plans[0], plans[-1]])
+
+
+async def test_a_coordinator_that_hangs_on_an_event_says_so_and_starts_again(deployment, tmp_path, monkeypatch, caplog):
+    released, read = threading.Event(), Ledger.read
+    monkeypatch.setattr("reblock.coordinator.owner._LONGEST_EVENT_SECONDS", 1)
+    monkeypatch.setattr(Ledger, "read", lambda *arguments: released.wait(PATIENCE) and read(*arguments))
+    async with running(deployment, {"town": LiveTown().feed.write(tmp_path / "feed")}, ["coordinator"]):
+        await deployment.send("events", b"slow")
+        await eventually(lambda: any("took more than 1 s" in line for line in caplog.messages), "the complaint")
+        released.set()
+        await deployment.read("dead-letters", 1)
+    assert len(await deployment.read("dead-letters")) == 1
 
 
 async def test_a_new_timetable_needs_no_restart_and_the_old_one_stays_in_kafka(deployment, tmp_path, caplog):

@@ -26,6 +26,7 @@ _OUTPUT_INTERVAL_SECONDS = 0.5
 # Positions that led to no output can simply be read again, so the state is stored for them only this often.
 _STATE_INTERVAL_SECONDS = 5
 _SLICE_SECONDS = 0.02
+_LONGEST_EVENT_SECONDS = 300
 # Bounds how long a coordinator that died in mid-commit can hold consumers up, where nobody takes over.
 _TRANSACTION_TIMEOUT_MS = 30_000
 # The Kafka client checks a message's size before compression, so that check is left to the broker.
@@ -100,8 +101,7 @@ class _Owner:
     async def run(self, stopping: asyncio.Event) -> None:
         while not stopping.is_set():
             self._arrived.clear()
-            # In a thread, so that heartbeats, probes and other partitions go on however long an event takes.
-            is_awaited = await asyncio.to_thread(self._work)
+            is_awaited = await self._work_in_thread()
             interval = _OUTPUT_INTERVAL_SECONDS if self._ledger.outputs else _STATE_INTERVAL_SECONDS
             if is_awaited or time.monotonic() - self._committed_at >= interval:
                 await self._commit()
@@ -113,6 +113,14 @@ class _Owner:
                     async with asyncio.timeout(0.25):
                         await self._arrived.wait()
         await self._commit()
+
+    async def _work_in_thread(self) -> bool:
+        """So that heartbeats, probes and other partitions go on meanwhile. They would hide a hang, hence the limit."""
+        try:
+            async with asyncio.timeout(_LONGEST_EVENT_SECONDS):
+                return await asyncio.to_thread(self._work)
+        except TimeoutError:
+            raise TimeoutError(f"an event took more than {_LONGEST_EVENT_SECONDS} s to apply") from None
 
     def _work(self) -> bool:
         """Applies events for a moment, and at least one message of each lane. True if a commit is awaited."""

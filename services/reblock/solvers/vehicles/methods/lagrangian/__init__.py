@@ -38,6 +38,7 @@ def search(problem: VehicleProblem, run: Run) -> Outcome:
     paths = _planned_paths(problem)
     # The paper starts with the back-up trip alone, which is the one trip whose delay is free.
     retimed = (tables.minute_cost == 0) | (tables.most_minutes == 0)
+    without_retiming = retimed.all()
     best = _first_plan(tables, tables.most_minutes * retimed, paths)
     run.found(best.outcome.objective)
     run.built()
@@ -47,11 +48,14 @@ def search(problem: VehicleProblem, run: Run) -> Outcome:
         if run.over:
             break
         network = expand(tables, tables.most_minutes * retimed)
-        last = descend(tables, network, best, paths, run, run.remaining / (1 if retimed.all() else ROUNDS - number))
+        last = descend(tables, network, best, paths, run, run.remaining / (ROUNDS - number))
         best = last.best
-        if retimed.all() or not best.cancelled.any():
+        if without_retiming:
+            best = replace(best, multipliers=last.strongest_multipliers)
+        elif best.cancelled.any() and not retimed.all():
+            retimed = widen(tables, retimed, last.difficult)
+        else:
             break
-        retimed = widen(tables, retimed, last.difficult)
 
     # A round's own bound holds only for the delays that it allowed.
     if last is not None:

@@ -12,7 +12,7 @@ from reblock.solvers.vehicles.methods.tables import NOWHERE, Floats, Ints, cheap
 from reblock.solvers.vehicles.problem import Rescue, VehicleProblem
 
 MOST_ARCS = 3_000_000
-"""HiGHS stays under 8 GB with this many."""
+"""Chosen to keep HiGHS under 8 GB."""
 
 ARC = np.dtype([("tail", np.int64), ("head", np.int64), ("trip", np.int64), ("meters", np.int64), ("cost", np.float64)])
 Arcs = NDArray[np.void]

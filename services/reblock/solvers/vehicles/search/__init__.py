@@ -9,10 +9,11 @@ from reblock.solvers.run import Limits, Run
 from reblock.solvers.vehicles import assignment
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.search.estimates import estimate_prices, floor_prices
-from reblock.solvers.vehicles.search.incumbent import Incumbent, SearchOverError
+from reblock.solvers.vehicles.search.incumbent import Incumbent, SearchOverError, cost_step
 from reblock.solvers.vehicles.search.neighbourhoods import Neighbourhoods
-from reblock.solvers.vehicles.search.network import Floats, build_network
+from reblock.solvers.vehicles.search.network import Floats
 from reblock.solvers.vehicles.search.pricer import Pricer
+from reblock.solvers.vehicles.search.reading import read_network
 from reblock.solvers.vehicles.search.relaxation import Relaxation
 from reblock.solvers.vehicles.search.tree import Tree
 from reblock.solvers.vehicles.solution import Assignment, Departure, Outcome, Route, VehicleSolution
@@ -45,13 +46,13 @@ def search(problem: VehicleProblem, run: Run) -> Outcome:
 
 
 def _branch_and_price(problem: VehicleProblem, run: Run) -> Outcome:
-    incumbent = Incumbent(build_network(problem), run)
+    incumbent = Incumbent(read_network(problem), run)
     run.built()
     base = incumbent.base
-    incumbent.offer(base.plan.copy())
+    incumbent.fill_base()
     if not incumbent.finished:
         estimates = estimate_prices(incumbent, base, np.arange(len(base.plan)))
-        incumbent.offer(base.plan.copy(), estimates)
+        incumbent.fill_base(estimates)
     if not incumbent.finished:
         with ThreadPoolExecutor(max(run.limits.threads - 1, 1)) as pool, suppress(SearchOverError):
             _improve_and_prove(incumbent, estimates, Pricer(incumbent, pool))
@@ -60,6 +61,7 @@ def _branch_and_price(problem: VehicleProblem, run: Run) -> Outcome:
 
 
 def _improve_and_prove(incumbent: Incumbent, estimates: Floats, pricer: Pricer) -> None:
+    incumbent.step = cost_step(incumbent.network)
     floors = floor_prices(incumbent.network)
     whole = Relaxation(incumbent, incumbent.base, pricer, Neighbourhoods(incumbent, pricer).take_turn)
     for stage in _STAGES:

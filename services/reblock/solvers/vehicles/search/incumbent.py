@@ -31,11 +31,12 @@ class Incumbent:
         self.plan = np.where(network.locks == NONE, network.planned, network.locks)
         mend(network, self.space, self.plan)
         self.base = Base(network, self.plan, route_costs(network, self.space, self.plan))
-        self.cost = self.cost_of(self.plan)
-        self.bound = _least_fees(network)
-        self.step = _cost_step(network)
+        self.cost = float(self.base.costs.sum()) + self._cancellation_cost(self.plan)
+        self.step = 0.0
+        """What every plan's cost is known to be a multiple of."""
         self._reserve = min(_ANSWER_SECONDS_PER_TRIP * len(network.trips), run.limits.seconds / 3)
         run.found(self.cost)
+        self.bound = _least_fees(network)
 
     @property
     def seconds_left(self) -> float:
@@ -58,21 +59,29 @@ class Incumbent:
         self.bound = max(self.bound, bound)
 
     def cost_of(self, plan: Ints) -> float:
+        return float(route_costs(self.network, self.space, plan).sum()) + self._cancellation_cost(plan)
+
+    def _cancellation_cost(self, plan: Ints) -> float:
         cancelled = plan == NONE
-        cost = route_costs(self.network, self.space, plan).sum() + self.cancel_costs[cancelled].sum()
+        cost = self.cancel_costs[cancelled].sum()
         if len(self.network.pairs):
             cost += self.network.pair_costs[cancelled[self.network.pairs].all(axis=1)].sum()
         return float(cost)
 
-    def offer(self, plan: Ints, estimates: Floats | None = None) -> None:
-        """Mends and fills an assignment in place, and keeps whatever of it betters the best plan.
-
-        With `estimates` of what each trip costs to cover, it also fills by chains of ejections.
-        """
-        mend(self.network, self.space, plan)
-        self._consider(plan)
+    def fill_base(self, estimates: Floats | None = None) -> None:
+        """Inserts the trips that the base plan leaves uncovered: by auction, given what each trip costs to cover."""
+        plan = self.base.plan.copy()
         if estimates is not None:
             self._auction(plan, estimates)
+        self._fill(plan)
+
+    def offer(self, plan: Ints) -> None:
+        """Mends and fills an assignment in place, and keeps whatever of it betters the best plan."""
+        mend(self.network, self.space, plan)
+        self._consider(plan)
+        self._fill(plan)
+
+    def _fill(self, plan: Ints) -> None:
         self._insert(plan, self._losses(plan))
         self._consider(plan)
         if self.plan is not self.base.plan and not self.finished and (plan != self.plan).any():
@@ -88,6 +97,8 @@ class Incumbent:
     def _losses(self, plan: Ints) -> Floats:
         """What cancelling each trip costs, given the others that the plan cancels."""
         pairs = self.network.pairs
+        if not len(pairs):
+            return self.cancel_costs
         due = self.network.pair_costs[:, None] * (plan[pairs[:, ::-1]] == NONE)
         return self.cancel_costs + sums(pairs.ravel(), due.ravel(), len(plan))
 
@@ -129,11 +140,10 @@ class Incumbent:
     def outcome(self) -> Outcome:
         route_costs(self.network, self.space, self.plan)
         routes: dict[int, list[tuple[int, int]]] = {}
-        for trip, (vehicle, departure) in enumerate(
-            zip(self.plan.tolist(), self.space.departures.tolist(), strict=True)
-        ):
+        departures = self.space.departures.tolist()
+        for trip, vehicle in enumerate(self.plan.tolist()):
             if vehicle != NONE:
-                routes.setdefault(vehicle, []).append((trip, departure))
+                routes.setdefault(vehicle, []).append((trip, departures[trip]))
         bound = self.bound - 1e-5 - 1e-11 * self.cost
         bound = np.ceil(bound / self.step) * self.step if self.step else bound
         return Outcome(routes, self.cost, self.cost if self.rules_out(self.bound) else max(0.0, float(bound)))
@@ -146,7 +156,7 @@ def _least_fees(network: Network) -> float:
     return float(least.sum())
 
 
-def _cost_step(network: Network) -> float:
+def cost_step(network: Network) -> float:
     """What every plan's cost is a multiple of, or 0."""
     trips, vehicles = network.trips, network.vehicles
     amounts = [trips["delay_cost"], trips["reassign_cost"], trips["cancel_cost"], vehicles["fixed_cost"]]

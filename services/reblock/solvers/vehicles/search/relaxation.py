@@ -1,7 +1,6 @@
 """Column generation: the master problem and the vehicles' answers to its prices, in turn."""
 
 from collections.abc import Callable
-from typing import Self
 
 import numpy as np
 
@@ -22,7 +21,9 @@ _EFFORT_OF_A_ROUND = 7000
 
 
 class Relaxation:
-    def __init__(self, incumbent: Incumbent, base: Base, pricer: Pricer, each_round: Callable[[Self], None]) -> None:
+    def __init__(
+        self, incumbent: Incumbent, base: Base, pricer: Pricer, each_round: Callable[["Relaxation"], None]
+    ) -> None:
         self.incumbent, self._network, self._pricer, self._each_round = incumbent, base.network, pricer, each_round
         self.twins = Twins(base.network)
         self.root_rules = rules_after(base.network, self.twins, ())

@@ -9,6 +9,7 @@ coordinator is aimed at the middle of a commit, which a kill at a random moment 
 import argparse
 import asyncio
 import json
+import logging
 import os
 import signal
 import sys
@@ -32,9 +33,10 @@ NETWORKS = ("north", "south")
 SETTINGS = """
 kafka.partitions = 2
 service.worker_processes = 1
+service.health_interval_seconds = 2
 solver.deadline_seconds = 0.2
 solver.improve_seconds = 0.5
-replanning.unknown_vehicle_wait_seconds = 5
+replanning.unknown_vehicle_wait_seconds = 1
 networks.north.feed = "feed"
 networks.south.feed = "feed"
 """
@@ -47,10 +49,12 @@ class Verdict:
 
 
 class Ordeal:
-    def __init__(self, deployment, *, kills, disruptions, seed=0, transactions="on", broker=None, restarts=0):
-        """`kills` are by role. `restarts` need a `broker` that can be restarted."""
+    def __init__(
+        self, deployment, *, kills, disruptions, roles=ROLES, seed=0, transactions="on", broker=None, restarts=0
+    ):
+        """Each of `roles` is killed `kills` times. `restarts` need a `broker` that can be restarted."""
         self._deployment, self._kills, self._seed, self._transactions = deployment, kills, seed, transactions
-        self._broker, self._restarts, self._disruptions = broker, restarts, disruptions
+        self._broker, self._restarts, self._disruptions, self._roles = broker, restarts, disruptions, roles
         self._town, self._random = LiveTown(blocks=24, trips=4), Random(seed)
         self._town.feed.write(deployment.folder / "feed")
         (deployment.folder / "reblock.toml").write_text(SETTINGS)
@@ -63,15 +67,12 @@ class Ordeal:
         options = {"enable_idempotence": True, "request_timeout_ms": PATIENCE * 1000}
         async with AIOKafkaProducer(bootstrap_servers=self._deployment.broker, **options) as self._producer:
             positions = asyncio.create_task(self._stream_positions())
-            await asyncio.gather(self._restart_broker(), *map(self._torment, self._kills))
-            while self._counts["disruptions"] < self._disruptions:
-                await self._disrupt()
+            await self._wait_for_fleet()
+            for number in range(self._kills):
+                await self._round(number)
+            await self._trickle(self._disruptions - self._counts["disruptions"])
             positions.cancel()
-            sent = [
-                judge.Sent(place.topic, place.partition, place.offset, network, name)
-                for delivery, network, name in self._deliveries
-                for place in [await delivery]
-            ]
+            sent = await self._wait_for_answers()
         return await self._judge(sent)
 
     def _start(self, role, deaths=0):
@@ -83,37 +84,71 @@ class Ordeal:
     async def _wait_ready(self, role):
         await asyncio.to_thread(self._services[role].wait_ready)
 
-    async def _torment(self, role):
-        random, share = Random(f"{self._seed}/{role}"), self._disruptions // sum(self._kills.values())
-        for deaths in range(self._kills[role]):
-            victim = self._services[role]
-            if role == "coordinator" and deaths % 2 == 0:
-                victim.process.send_signal(signal.SIGUSR1)
-                await self._disrupt(plain=True)
-                await eventually(lambda victim=victim: victim.process.poll() is not None, "a commit with a plan")
-                assert victim.process.returncode == -signal.SIGKILL, victim.log.read_text()
-                self._counts["deaths in mid-commit"] += 1
-            else:
-                await asyncio.sleep(random.uniform(0, 2))
-                await self._disrupt(plain=True)
-                await asyncio.sleep(random.uniform(0, 0.3) ** 2)
-                assert victim.process.poll() is None, victim.log.read_text()
-                victim.kill()
-            self._counts[f"deaths of {role}"] += 1
-            self._services[role] = self._start(role, deaths + 1)
-            for _ in range(share - 1):
-                await asyncio.sleep(random.uniform(0, 6 / share))
-                await self._disrupt()
-            await self._wait_ready(role)
+    async def _round(self, number):
+        """Disruptions flow before the deaths, between them, and while the roles are away."""
+        random, share = self._random, self._disruptions // self._kills
+        await self._trickle(share // 2 - 1)
+        victims = random.sample(self._roles, len(self._roles))
+        if number % 2 == 0:
+            victims.remove("coordinator")
+            await self._kill_in_mid_commit(number)
+        for role in victims:
+            await self._disrupt()
+            await asyncio.sleep(random.uniform(0, 0.6) ** 2)
+            assert self._services[role].process.poll() is None, self._services[role].log.read_text()
+            self._services[role].kill()
+            self._replace(role, number)
+        due = [self._kills * (restart + 1) // (self._restarts + 1) for restart in range(self._restarts)]
+        await asyncio.gather(
+            self._trickle(share * (number + 1) - self._counts["disruptions"]),
+            *([self._restart_broker()] if number in due else []),
+        )
+        await asyncio.gather(*map(self._wait_ready, ROLES))
+        await self._wait_for_answers()
+
+    async def _kill_in_mid_commit(self, number):
+        victim = self._services["coordinator"]
+        victim.process.send_signal(signal.SIGUSR1)
+        await self._disrupt(plain=True)
+        await eventually(lambda: victim.process.poll() is not None, "a commit with a plan")
+        assert victim.process.returncode == -signal.SIGKILL, victim.log.read_text()
+        self._counts["deaths in mid-commit"] += 1
+        self._replace("coordinator", number)
+
+    def _replace(self, role, number):
+        self._counts[f"deaths of {role}"] += 1
+        self._services[role] = self._start(role, number + 1)
 
     async def _restart_broker(self):
-        for number in range(self._restarts):
-            due = sum(self._kills.values()) * (number + 1) // (self._restarts + 1)
-            while sum(self._counts[f"deaths of {role}"] for role in ROLES) < due:
-                await asyncio.sleep(0.1)
-            await asyncio.to_thread(self._broker.stop, signal.SIGTERM if number % 2 else signal.SIGKILL)
-            await asyncio.to_thread(self._broker.start)
-            self._counts["restarts of the broker"] += 1
+        """By turns it is killed and asked to stop."""
+        how = signal.SIGTERM if self._counts["restarts of the broker"] % 2 else signal.SIGKILL
+        await asyncio.to_thread(self._broker.stop, how)
+        await asyncio.to_thread(self._broker.start)
+        self._counts["restarts of the broker"] += 1
+
+    async def _trickle(self, count):
+        for _ in range(count):
+            await self._disrupt()
+            await asyncio.sleep(self._random.uniform(0, 0.4))
+
+    async def _wait_for_fleet(self):
+        def all_seen(reports):
+            whole = [report for report in reports if report[1] == len(self._town.blocks)]
+            return len({network for network, _ in whole}) == len(NETWORKS)
+
+        await self._deployment.read("fleet", all_seen, lambda each: (each.key, len(json.loads(each.value)["vehicles"])))
+
+    async def _wait_for_answers(self):
+        """Returns what has been sent, once all of it is answered or patience has run out."""
+        sent = [
+            judge.Sent(place.topic, place.partition, place.offset, network, name)
+            for delivery, network, name in list(self._deliveries)
+            for place in [await delivery]
+        ]
+        read, deadline = self._deployment.read, time.monotonic() + PATIENCE
+        while judge.unanswered(sent, await read("plans"), await read("dead-letters")) and time.monotonic() < deadline:
+            await asyncio.sleep(0.3)
+        return sent
 
     async def _disrupt(self, plain=False):
         """A plain one is sure to get a plan."""
@@ -155,9 +190,7 @@ class Ordeal:
         self._deliveries.append((delivery, network, name))
 
     async def _judge(self, sent):
-        read, deadline = self._deployment.read, time.monotonic() + PATIENCE
-        while judge.unanswered(sent, await read("plans"), await read("dead-letters")) and time.monotonic() < deadline:
-            await asyncio.sleep(1)
+        read = self._deployment.read
         for service in self._services.values():
             service.process.terminate()
         statuses = {role: service.process.wait(PATIENCE) for role, service in self._services.items()}
@@ -188,12 +221,12 @@ def main():
     parser.add_argument("--transactions", choices=("on", "off"), default="on")
     options, folder = vars(parser.parse_args()), Path(mkdtemp(prefix="reblock-ordeal-"))
     print(f"The logs are in {folder}.", flush=True)
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)
     broker = RestartableBroker(folder)
     deployment = Deployment(broker.address, folder)
     try:
         broker.start()
-        kills = dict.fromkeys(ROLES, options.pop("kills"))
-        verdict = asyncio.run(Ordeal(deployment, broker=broker, kills=kills, **options).run())
+        verdict = asyncio.run(Ordeal(deployment, broker=broker, **options).run())
     finally:
         for service in deployment.services:
             service.kill()

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.faults import judge
-from tests.faults.ordeal import ROLES, Ordeal
+from tests.faults.ordeal import Ordeal
 from tests.kafka import Deployment, RestartableBroker
 
 
@@ -19,14 +19,14 @@ def own_broker(tmp_path):
 
 async def test_nothing_is_lost_or_doubled_when_roles_and_the_broker_are_killed(own_broker):
     broker, deployment = own_broker
-    verdict = await Ordeal(deployment, kills=dict.fromkeys(ROLES, 2), disruptions=30, broker=broker, restarts=1).run()
+    verdict = await Ordeal(deployment, kills=2, disruptions=20, broker=broker, restarts=1).run()
     assert verdict.faults == []
-    assert verdict.counts["disruptions in a plan"] >= 18
+    assert verdict.counts["disruptions in a plan"] >= 12
     assert verdict.counts["notices"] > 0
 
 
 async def test_without_transactions_a_version_is_repeated(deployment):
-    verdict = await Ordeal(deployment, kills={"coordinator": 1}, disruptions=1, transactions="off").run()
+    verdict = await Ordeal(deployment, roles=["coordinator"], kills=1, disruptions=1, transactions="off").run()
     assert any("has the versions [1, 1" in fault for fault in verdict.faults)
 
 

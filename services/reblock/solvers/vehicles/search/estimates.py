@@ -13,7 +13,7 @@ from reblock.solvers.vehicles.search.twins import Twins
 
 _MOST_EJECTED = 2
 _PASSES = 2
-_MOST_EFFORT = 30_000_000
+_MOST_OF_THE_TIME_LEFT = 0.6
 _EFFORT_BETWEEN_LOOKS_AT_THE_CLOCK = 40_000
 
 
@@ -30,12 +30,13 @@ def estimate_prices(incumbent: Incumbent, base: Base, trips: Ints) -> Floats:
     """Lowers these trips' prices from their cancellation costs. Each pass finds longer chains of ejections."""
     network, estimates, floors = base.network, incumbent.cancel_costs.copy(), floor_prices(base.network)
     route_costs(network, incumbent.space, base.plan)
-    queue, effort = np.tile(np.flatnonzero(Twins(network).copies), _PASSES), 0
-    while len(queue) and effort < _MOST_EFFORT and not incumbent.finished:
+    queue = np.tile(np.flatnonzero(Twins(network).copies), _PASSES)
+    kept_back = (1 - _MOST_OF_THE_TIME_LEFT) * incumbent.seconds_left
+    while len(queue) and incumbent.seconds_left >= kept_back and not incumbent.finished:
         trips = trips[estimates[trips] > floors[trips]]
         size = 1 + _EFFORT_BETWEEN_LOOKS_AT_THE_CLOCK // (len(trips) + 1)
         _lower_estimates(network, incumbent.space, base.plan, estimates, trips, queue[:size])
-        queue, effort = queue[size:], effort + size * len(trips)
+        queue = queue[size:]
     return np.maximum(estimates, floors)
 
 

@@ -36,3 +36,9 @@ def test_a_new_vehicle_on_a_changed_block_is_told_of_the_changes(tmp_path):
     town = Town(tmp_path).report("08:32", "d", "breakdown", block_id="1")
     town.wait("09:00").send("assignments", {"vehicle_id": "new", "block_id": "2"})
     assert town.notices["2"].text.startswith("Vehicle new: Run the 09:20")
+
+
+def test_a_vehicle_whose_id_becomes_known_still_hears_of_a_withdrawal(tmp_path):
+    town = Town(tmp_path).report("09:11", "d", "breakdown", block_id="1").see("09:12", "y", 0, "u2")
+    town.report("09:13", "d", "breakdown", block_id="1", occurred="09:11", withdrawn=True)
+    assert town.notices["2"].text.startswith("Vehicle y: Do not run the 09:20")

@@ -23,13 +23,17 @@ def notices(recovery: Recovery, situation: Situation, version: int, disrupted: S
             continue
         timetabled = situation.schedule.timetabled_jobs(key)
         before, after = situation.in_force.duties.get(key, timetabled), recovery.duties.get(key, timetabled)
-        if situation.in_force.vehicles.get(key, vehicle.name) != vehicle.name and not vehicle.out_of_service:
-            before = _known_to_a_new_driver(vehicle, timetabled, before, situation)
         changes = [
             *_job_changes(before, after, vehicle, situation, key in disrupted),
             *_pickup_changes("pick_up", telling, told, after, situation),
             *_pickup_changes("skip_pick_up", told, telling, before, situation),
         ]
+        if situation.in_force.vehicles.get(key, vehicle.name) != vehicle.name and not vehicle.out_of_service:
+            # It may be a new driver, or the same one under a name that has only now become known.
+            known = _known_to_a_new_driver(vehicle, timetabled, before, situation)
+            news = {(change.trip_id, change.start_time) for change in changes}
+            standing = _job_changes(known, after, vehicle, situation, False)
+            changes += [change for change in standing if (change.trip_id, change.start_time) not in news]
         has_left = vehicle.block is None and vehicle.out_of_service and len(situation.blocks_of(vehicle.name)) > 1
         if not changes or has_left:
             continue

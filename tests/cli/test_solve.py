@@ -66,7 +66,7 @@ def test_alternatives_differ_and_are_priced_at_the_true_costs(solve):
         (
             PROBLEM | {"cancel_pairs": [{"first": "t", "second": "u", "cost": 1}]},
             ["--method", "auction"],
-            "cancel_pairs",
+            "pairs of cancellations",
         ),
     ],
 )

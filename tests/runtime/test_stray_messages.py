@@ -82,6 +82,12 @@ async def test_stray_messages_on_every_topic_stop_no_role_and_no_restart_or_repl
 async def test_input_as_other_producers_write_it(deployment, tmp_path, caplog, monkeypatch):
     town = LiveTown()
     monkeypatch.chdir(tmp_path)
+    # Before the roles start, since the patch would reach their producers too.
+    with monkeypatch.context() as patched:
+        for module in ("message_accumulator", "producer"):
+            patched.setattr(f"aiokafka.producer.{module}.DefaultRecordBatchBuilder", _DefaultRecordBatchBuilderPy)
+        for topic in ("commands", "positions.gtfs-rt"):
+            await deployment.send(topic, b"{}", headers=[(NotUtf8("x"), b"")])
     async with running(deployment, {"town": town.feed.write(tmp_path / "feed")}):
         # Rolled back, and then committed.
         options = {"bootstrap_servers": deployment.broker, "transactional_id": deployment.prefix}
@@ -95,11 +101,6 @@ async def test_input_as_other_producers_write_it(deployment, tmp_path, caplog, m
         codecs = ["gzip", "snappy", "lz4", "zstd"]
         for block, codec in enumerate(codecs, 1):
             await deployment.send("disruptions", town.disruption(codec, block_id=block), compression_type=codec)
-        with monkeypatch.context() as patched:
-            for module in ("message_accumulator", "producer"):
-                patched.setattr(f"aiokafka.producer.{module}.DefaultRecordBatchBuilder", _DefaultRecordBatchBuilderPy)
-            for topic in ("commands", "positions.gtfs-rt"):
-                await deployment.send(topic, b"{}", headers=[(NotUtf8("x"), b"")])
         async with AIOKafkaProducer(bootstrap_servers=deployment.broker) as producer:
             report = json.dumps(town.disruption("undated", block_id="5")).encode()
             await producer.send_and_wait(deployment.prefix + "disruptions", report, timestamp_ms=-1)

@@ -45,7 +45,7 @@ def solve_with_pyvrp(problem: VehicleProblem, limits: Limits) -> VehicleSolution
         def on_best(self, best: pyvrp.Solution) -> None:
             plans.append((run.elapsed, best))
 
-    def search(start: pyvrp.Solution, most_iterations: float, **parameters: int) -> pyvrp.Solution:
+    def search(start: pyvrp.Solution, most_iterations: float, **parameters: Any) -> pyvrp.Solution:
         iterations = count()
 
         def stop(best_cost: int) -> bool:

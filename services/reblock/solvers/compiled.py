@@ -1,6 +1,7 @@
 """Compiles hot loops with numba, and keeps their signatures for the type checker."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 from numba import njit
@@ -13,7 +14,19 @@ def compiled(function: _Function) -> _Function:
 
     `NUMBA_CACHE_DIR` names another folder. Where none is writable, each process compiles afresh.
     """
-    try:
-        return cast(_Function, njit(cache=True, nogil=True)(function))
-    except RuntimeError:
-        return cast(_Function, njit(nogil=True)(function))
+    return _compile(function)
+
+
+def compiled_leaf(function: _Function) -> _Function:
+    """As `compiled`, for a function that neither makes nor returns an array.
+
+    Otherwise each call counts a reference to every array in its arguments, which can cost more than its work.
+    """
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: _Function, **options: Any) -> _Function:
+    dispatcher = njit(nogil=True, **options)(function)
+    with suppress(RuntimeError):
+        dispatcher.enable_caching()
+    return cast(_Function, dispatcher)

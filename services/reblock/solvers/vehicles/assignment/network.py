@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reblock.solvers.compiled import compiled
-from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.compiled import compiled, compiled_leaf
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]

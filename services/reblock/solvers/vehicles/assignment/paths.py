@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reblock.solvers.compiled import compiled
-from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.compiled import compiled, compiled_leaf
 from reblock.solvers.vehicles.assignment.network import HOME, Floats, Ints, Network, Nodes, link_cost
 
 _NO_NODE = -1

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.compiled import compiled_leaf
 from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
 
 Record = Any

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.compiled import compiled_leaf
 from reblock.solvers.vehicles.search.base import Base
 from reblock.solvers.vehicles.search.driving import Record, whole_minutes
 from reblock.solvers.vehicles.search.incumbent import Incumbent

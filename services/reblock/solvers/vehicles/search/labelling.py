@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.compiled import compiled_leaf
 from reblock.solvers.vehicles.search.driving import Record, cost_of_delay, end_of_empty_run, least_delay, whole_minutes
 from reblock.solvers.vehicles.search.labels import LABEL, ROUNDING, Terms, add_to_front, find_slot, insert, sweep
 from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, Ints, Matrix, Network, Records

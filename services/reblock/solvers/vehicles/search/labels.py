@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.compiled import compiled_leaf
 from reblock.solvers.vehicles.search.driving import Record
 from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, Matrix, Records
 

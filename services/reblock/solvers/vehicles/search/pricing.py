@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reblock.solvers.compiled import compiled
-from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.compiled import compiled, compiled_leaf
 from reblock.solvers.vehicles.search.driving import drive
 from reblock.solvers.vehicles.search.labelling import Workspace, cheapest_route
 from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reblock.solvers.compiled import compiled
-from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.compiled import compiled, compiled_leaf
 from reblock.solvers.vehicles.assignment.network import Ints
 from reblock.solvers.vehicles.methods.auction import atomics
 from reblock.solvers.vehicles.methods.auction.market import DEPOT, NO_ARC, UNASSIGNED, Market

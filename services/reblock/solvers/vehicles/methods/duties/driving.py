@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.compiled import compiled_leaf
 from reblock.solvers.vehicles.methods.tables import NOWHERE, Floats, Ints, Tables, minutes_late
 
 NO_TRIP = -1

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from reblock.solvers.compiled import compiled
-from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.compiled import compiled, compiled_leaf
 from reblock.solvers.vehicles.methods.lagrangian.network import Paths, idle_seconds, way_home
 from reblock.solvers.vehicles.methods.tables import NEVER, Floats, Ints, Tables, minutes_late
 

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reblock.solvers.compiled import compiled
-from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.compiled import compiled, compiled_leaf
 from reblock.solvers.vehicles.methods.tables import NEVER, NOWHERE, Floats, Ints, Tables, minutes_late
 
 SINK = -1

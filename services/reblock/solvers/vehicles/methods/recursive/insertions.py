@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reblock.solvers.compiled import compiled
-from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.compiled import compiled, compiled_leaf
 from reblock.solvers.vehicles.methods.duties.driving import Duties, drive, may_take_work, overlap, splice
 from reblock.solvers.vehicles.methods.tables import Floats, Ints, Tables
 

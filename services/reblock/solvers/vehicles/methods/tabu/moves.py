@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reblock.solvers.compiled import compiled
-from reblock.solvers.leaf import compiled_leaf
+from reblock.solvers.compiled import compiled, compiled_leaf
 from reblock.solvers.vehicles.methods.duties.driving import NO_TRIP, Duties, drive, may_take_work, overlap, splice
 from reblock.solvers.vehicles.methods.tables import Floats, Ints, Tables
 

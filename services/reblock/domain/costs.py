@@ -12,6 +12,14 @@ class Costs(Model):
     spares: Cost = 0
     empty_running: Cost = 0
     idling: Cost = 0
+    driver_changes: Cost = 0
+    overtime: Cost = 0
+    breaches: Cost = 0
+    seat_shortage: Cost = 0
+    mileage: Cost = 0
+    shunting: Cost = 0
+    inventory: Cost = 0
+    turning: Cost = 0
 
     @property
     def total(self) -> float:

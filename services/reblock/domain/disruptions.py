@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from reblock.domain.instants import Instant, posix
+from reblock.domain.instants import Instant, ServiceDate, posix
 from reblock.domain.model import Document, Id, Model
 from reblock.domain.references import Reference
 
@@ -99,6 +99,37 @@ class TripCancelled(Report, Reference):
     trip_id: Id
 
 
+class Blockage(Report):
+    """The way between two stops is closed. Send it again with a new `ends_at` to revise its end."""
+
+    type: Literal["blockage"]
+    from_stop_id: Id = Field(description="The last stop that can be reached. A station stands for its platforms.")
+    to_stop_id: Id = Field(description="The first stop beyond it.")
+    both_directions: bool = False
+    ends_at: Instant = Field(description="When it is expected to be over.")
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        if self.ends_at <= self.occurred_at:
+            raise ValueError("ends_at must be later than occurred_at")
+        return self
+
+
+class DriverAbsent(Report):
+    """The driver does no more work today. One who is driving goes on to the next relief point."""
+
+    type: Literal["driver_absent"]
+    run_id: Id | None = None
+    driver_id: Id | None = None
+    start_date: ServiceDate | None = Field(default=None, description="The service date, if not the nearest in time.")
+
+    @model_validator(mode="after")
+    def _names_a_driver(self) -> Self:
+        if self.run_id is None and self.driver_id is None:
+            raise ValueError("give a run_id or a driver_id")
+        return self
+
+
 class Resolved(Report):
     """Ends another disruption at `occurred_at`."""
 
@@ -107,6 +138,14 @@ class Resolved(Report):
 
 
 Disruption = Annotated[
-    Breakdown | VehicleRestored | Delay | VehicleUnavailable | ExtraTrip | TripCancelled | Resolved,
+    Breakdown
+    | VehicleRestored
+    | Delay
+    | VehicleUnavailable
+    | ExtraTrip
+    | TripCancelled
+    | Blockage
+    | DriverAbsent
+    | Resolved,
     Field(discriminator="type"),
 ]

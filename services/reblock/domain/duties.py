@@ -18,6 +18,8 @@ class Job:
     rescue: bool = False
     last_call: int | None = None
     """The call at which the job was cut short, by a breakdown for instance."""
+    leg: bool = False
+    """A plan has split its trip: by a hold on the way, a hand-over, a short turn or a detour."""
 
     @property
     def identity(self) -> tuple[TripKey, int, bool]:

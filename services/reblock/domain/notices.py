@@ -1,4 +1,4 @@
-"""What changes for one vehicle."""
+"""What changes for one driver or vehicle."""
 
 from datetime import date, datetime
 from typing import Literal
@@ -7,7 +7,22 @@ from pydantic import Field
 
 from reblock.domain.model import Document, Model
 
-Action = Literal["run", "rescue", "drop", "drop_rescue", "retime", "end_early", "carry_on", "pick_up", "skip_pick_up"]
+Action = Literal[
+    "run",
+    "rescue",
+    "drop",
+    "drop_rescue",
+    "retime",
+    "end_early",
+    "carry_on",
+    "pick_up",
+    "skip_pick_up",
+    "hold",
+    "turn_short",
+    "detour",
+    "end_detour",
+    "change_vehicle",
+]
 
 
 class WorkItem(Model):
@@ -24,6 +39,16 @@ class WorkItem(Model):
     departs_at: datetime
     arrives_at: datetime
     delay_seconds: int
+    to_stop_sequence: int | None = None
+    block_id: str | None = Field(default=None, description="In a driver's work: the vehicle that it is done with.")
+    vehicle_id: str | None = None
+
+
+class Break(Model):
+    stop_id: str
+    stop_name: str
+    starts_at: datetime
+    ends_at: datetime
 
 
 class Change(WorkItem):
@@ -36,8 +61,12 @@ class CrewNotice(Document):
     plan_version: int
     block_id: str
     vehicle_id: str
+    run_id: str | None = Field(default=None, description="Set if it is for a driver, whose next vehicle is named.")
+    driver_id: str | None = None
     issued_at: datetime
     text: str
     changes: tuple[Change, ...] = Field(description="Against the version before.")
-    work: tuple[WorkItem, ...] = Field(description="All that the vehicle has still to start, in order.")
+    work: tuple[WorkItem, ...] = Field(description="All that the driver or vehicle has still to start, in order.")
+    breaks: tuple[Break, ...] | None = Field(default=None, description="A driver's breaks that are still to end.")
+    sign_off_at: datetime | None = None
     back_to_timetable: bool = Field(description="Every earlier change to its remaining work is withdrawn.")

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from reblock.domain.costs import Costs
 from reblock.domain.model import Cost, Document, Model
+from reblock.domain.notices import Break, WorkItem
 
 Trigger = Literal[
     "disruption", "command", "vehicle_change", "lateness", "off_plan", "battery", "improvement", "request"
@@ -20,7 +21,11 @@ class Leg(Model):
     to_stop_name: str
     block_id: str
     vehicle_id: str
+    run_id: str | None = None
     delay_seconds: int
+    detour_stop_ids: tuple[str, ...] | None = Field(
+        default=None, description="Set if it reaches this leg by a detour: the stops on the way, where they are known."
+    )
 
 
 class PassingRescue(Model):
@@ -42,6 +47,7 @@ class PlannedTrip(Model):
     start_time: str | None = Field(default=None, description="For a frequency-based trip.")
     block_id: str | None = Field(default=None, description="The timetabled block of the vehicle that now runs it.")
     vehicle_id: str | None = Field(default=None, description="The `block_id` stands in where no vehicle is known.")
+    run_id: str | None = Field(default=None, description="With runs loaded: whose driver has it.")
     delay_seconds: int | None = None
     legs: tuple[Leg, ...] | None = Field(default=None, description="What is run. Stops in no leg are not served.")
     passing_rescues: tuple[PassingRescue, ...] | None = None
@@ -54,13 +60,46 @@ class PlannedTrip(Model):
     reason: str
 
 
+class PlannedRun(Model):
+    """A driver's day that differs from the one planned."""
+
+    run_id: str
+    start_date: date
+    driver_id: str | None = None
+    absent: bool = False
+    work: tuple[WorkItem, ...] = Field(description="The whole day, in order.")
+    breaks: tuple[Break, ...] = Field(description="Those that are still to end.")
+    sign_off_at: datetime
+    planned_sign_off_at: datetime
+    overtime_seconds: int
+
+
+class Breach(Model):
+    """A rule that the plan could not keep."""
+
+    rule: str
+    run_id: str | None = None
+    block_id: str | None = None
+    minutes: int
+    text: str
+
+
+class NeighbourhoodBound(Model):
+    lower_bound: Cost = Field(description="No plan that changes only these vehicles and drivers until then costs less.")
+    vehicles: int
+    drivers: int
+    until: datetime
+
+
 class Proposal(Model):
     """Every trip that differs from the timetable, and what that costs."""
 
     objective: Cost
     costs: Costs
     trips: tuple[PlannedTrip, ...]
-    warnings: tuple[str, ...] = Field(default=(), description="Rules and locks that it could not keep.")
+    runs: tuple[PlannedRun, ...] = ()
+    breaches: tuple[Breach, ...] = Field(default=(), description="Of labour, idle and depot rules.")
+    warnings: tuple[str, ...] = Field(default=(), description="Other rules, and locks, that it could not keep.")
 
 
 class Plan(Proposal, Document):
@@ -74,6 +113,7 @@ class Plan(Proposal, Document):
     disruptions: tuple[str, ...] = Field(description="Those that are open, and any that this version first answers.")
     trigger: Trigger
     lower_bound: Cost = Field(description="No plan for the whole problem costs less.")
+    neighbourhood: NeighbourhoodBound | None = Field(default=None, description="A stronger bound, for a part only.")
     do_nothing_cost: Cost = Field(description="Of keeping to the version before, and cancelling what is uncovered.")
     fallback: bool = Field(default=False, description="No solver answered, so this plan does just that.")
 

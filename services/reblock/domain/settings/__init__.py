@@ -1,6 +1,7 @@
 """Every setting, with its default."""
 
 from reblock.domain.settings.base import Section
+from reblock.domain.settings.crew import LabourSettings, TramCostSettings
 from reblock.domain.settings.planning import CostSettings, ReplanningSettings, RuleSettings, SolverSettings
 from reblock.domain.settings.service import KafkaSettings, ServiceSettings
 from reblock.domain.settings.timetable import TimetableSettings
@@ -10,6 +11,8 @@ from reblock.domain.settings.tracking import TrackingSettings
 class Settings(Section):
     costs: CostSettings = CostSettings()
     rules: RuleSettings = RuleSettings()
+    tram_costs: TramCostSettings = TramCostSettings()
+    labour: LabourSettings = LabourSettings()
     replanning: ReplanningSettings = ReplanningSettings()
     solver: SolverSettings = SolverSettings()
     timetable: TimetableSettings = TimetableSettings()

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
 
-from reblock.domain.model import Cost, Document, Id, Model
-
-_LARGEST = 10**8
+from reblock.domain.model import Document, Id, Model
+from reblock.solvers.fields import LARGEST, Amount, Price, Time
 
 
 def _as_matrix(rows: Any) -> NDArray[np.int32]:
@@ -20,8 +19,8 @@ def _as_matrix(rows: Any) -> NDArray[np.int32]:
         values = np.zeros((0, 0), np.int32)
     if values.ndim != 2 or values.dtype.kind not in "iuf" or (values.dtype.kind == "f" and (values % 1).any()):
         raise ValueError("must be a matrix of whole numbers")
-    if values.size and not (values.min() >= 0 and values.max() <= _LARGEST):
-        raise ValueError(f"must hold numbers from 0 to {_LARGEST}")
+    if values.size and not (values.min() >= 0 and values.max() <= LARGEST):
+        raise ValueError(f"must hold numbers from 0 to {LARGEST}")
     matrix = np.array(values, dtype=np.int32, order="C")
     matrix.flags.writeable = False
     return matrix
@@ -33,9 +32,6 @@ Matrix = Annotated[
     PlainSerializer(lambda matrix: matrix.tolist()),
     WithJsonSchema({"type": "array", "items": {"type": "array", "items": {"type": "integer", "minimum": 0}}}),
 ]
-Time = Annotated[int, Field(ge=-_LARGEST, le=_LARGEST)]
-Amount = Annotated[int, Field(ge=0, le=_LARGEST)]
-Price = Annotated[Cost, Field(ge=0, le=1e9)]
 
 
 class Period(Model):

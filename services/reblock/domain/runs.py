@@ -1,0 +1,65 @@
+"""Drivers' planned work. Every time is in POSIX seconds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Protocol
+
+from reblock.domain.timetable import Mode, TripKey
+
+RunKey = str
+"""`YYYYMMDD/run_id`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Stint:
+    """One driver at the controls, from one call of a trip to a later one."""
+
+    trip_key: TripKey
+    first_call: int
+    last_call: int
+
+
+@dataclass(frozen=True, slots=True)
+class Spell:
+    """From a sign-on to a sign-off. A split duty has two."""
+
+    starts: int
+    start_stop_id: str
+    ends: int
+    end_stop_id: str
+    stints: tuple[Stint, ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class DriverRun:
+    """One driver's planned day, in one mode. A stand-by run has no stints."""
+
+    key: RunKey
+    run_id: str
+    service_date: date
+    mode: Mode
+    spells: tuple[Spell, ...]
+    stand_by: bool = False
+    driver_id: str | None = None
+    routes: frozenset[str] | None = None
+    """Those that the driver is qualified for, by `route_id`; None for all."""
+    vehicle_types: frozenset[str] | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class DayOfRuns:
+    runs: Mapping[RunKey, DriverRun] = field(default_factory=dict)
+    """No two share a part of a trip, and none overlaps itself. A trip in none has a driver whom we don't know."""
+    warnings: tuple[str, ...] = ()
+    """Each names a run: one that was left out, or that breaks a rule as planned."""
+
+
+class Runs(Protocol):
+    """An operator's runs. Days are worked out when first asked for, and the recent ones are kept."""
+
+    @property
+    def generated(self) -> bool:
+        """They were cut by reblock, not by the operator."""
+
+    def day(self, service_date: date) -> DayOfRuns: ...

@@ -1,0 +1,51 @@
+"""Where vehicles can turn, wait and change drivers, on one service date."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from reblock.domain.timetable import Mode
+
+Segment = tuple[str, str]
+"""Two neighbouring stops, in the direction of travel."""
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """The platforms of one station, with or without a parent in the feed."""
+
+    id: str
+    """The parent station's id, else the least of its stops' ids."""
+    name: str
+    stop_ids: tuple[str, ...]
+    relief: bool = False
+    siding: bool = False
+    """A vehicle that waits here is out of the way of others."""
+    depot: bool = False
+    """Vehicles begin and end their day here, and may stand for any length of time."""
+    inferred: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Detour:
+    """A way round, between two stops."""
+
+    stop_ids: tuple[str, ...]
+    """From where it leaves the line to where it joins it again."""
+    seconds: tuple[int, ...]
+    """For each hop."""
+    inferred: bool = True
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Track:
+    """Of one mode. A bus network has places too, for its reliefs."""
+
+    mode: Mode
+    places: Mapping[str, Place]
+    """By each of their stops' ids."""
+    segments: Mapping[Segment, int]
+    """With their usual running times."""
+    turns: Mapping[Segment, int]
+    """The least time from arriving at one platform of a place to leaving another, or the same one, the other way."""
+    detours: tuple[Detour, ...] = ()
+    warnings: tuple[str, ...] = ()

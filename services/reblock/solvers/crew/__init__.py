@@ -1,0 +1,1 @@
+"""Trams and their drivers, rescheduled together within the labour rules (van Huizen, 2020)."""

@@ -1,0 +1,153 @@
+"""The vehicle and crew problem. Times are seconds from the start of the service day.
+
+Track rules are absolute. Labour, idle and depot rules can be broken, at `breach_cost_per_minute`, so that a plan
+exists even for a driver who is stuck; that price is far above any saving, so a breach is left only where it must be.
+"""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from reblock.domain.model import Document, Id, Model
+from reblock.domain.settings.crew import LabourSettings
+from reblock.solvers.fields import Amount, Price, Time
+
+
+class Place(Model):
+    """Platforms that a driver can walk between. Tasks begin and end at them."""
+
+    id: Id
+    stops: tuple[Id, ...]
+    relief: bool = Field(default=False, description="Drivers can change over, take breaks, and begin or end here.")
+    siding: bool = Field(default=False, description="A tram that waits here is out of the way, so others may pass.")
+    depot: bool = Field(default=False, description="A tram may stand here for any length of time.")
+
+
+class Turn(Model):
+    """A way from one platform of a place to another, or back to the same one. The tram waits clear of the line."""
+
+    from_stop: Id
+    to_stop: Id
+    seconds: Amount
+
+
+class Task(Model):
+    """Part of a trip, a detour or an empty run. A delay is a whole number of minutes, and moves all its times."""
+
+    id: Id
+    trip: Id | None = Field(default=None, description="Absent for an empty run.")
+    route: Id | None = None
+    stops: tuple[Id, ...] = Field(min_length=2)
+    departures: tuple[Time, ...] = Field(description="From each stop but the last.")
+    arrivals: tuple[Time, ...] = Field(description="At each stop but the first.")
+    on_track: bool = Field(default=True, description="False where its way is unknown, so no track rule can apply.")
+    fixed: bool = Field(
+        default=False,
+        description="It is under way or too near to change: its planned vehicle and driver run it at these times.",
+    )
+    max_delay: Amount | None = None
+    cancel_cost: Price = Field(default=0, description="Nothing for a detour or an empty run, which are optional.")
+    delay_cost_per_minute: Price = 0
+    vehicle_change_cost: Price = Field(default=0, description="Paid by a vehicle that doesn't have it planned.")
+    driver_change_cost: Price = Field(default=0, description="Paid by a driver who doesn't have it planned.")
+    vehicle_types: tuple[Id, ...] | None = Field(default=None, description="The types that may run it; any if absent.")
+    only_vehicle: Id | None = Field(default=None, description="No other vehicle may run it.")
+    driver_type: Id | None = Field(
+        default=None, description="With drivers alone: the type of vehicle that it is run with."
+    )
+
+    @property
+    def departure(self) -> int:
+        return self.departures[0]
+
+    @property
+    def arrival(self) -> int:
+        return self.arrivals[-1]
+
+
+class Blockage(Model):
+    """No tram is between these two neighbouring stops, in this direction, during the period."""
+
+    from_stop: Id
+    to_stop: Id
+    start: Time
+    end: Time
+
+
+class Vehicle(Model):
+    """Its first task leaves from `stop`, or after a turn from there.
+
+    Its planned tasks are always a way that it can go: consecutive ones need no turn to be listed, take at most the
+    time that lies between them as planned, and may wait as long as planned.
+    """
+
+    id: Id
+    stop: Id
+    available_at: Time
+    standing_since: Time | None = Field(
+        default=None, description="Since when it has stood at the stop. Absent if it is not out on the line yet."
+    )
+    planned_tasks: tuple[Id, ...] = ()
+    ends_at: Id | None = Field(default=None, description="The place where it ends its day; anywhere if absent.")
+    due_back: Time | None = Field(default=None, description="When it is planned to end there.")
+    vehicle_type: Id | None = None
+    locked: bool = Field(default=False, description="It runs no task but its planned ones.")
+
+
+class Spell(Model):
+    """A duty, or one part of a split duty. The labour rules hold for each on its own."""
+
+    start: Time = Field(description="Sign-on, which may lie in the past. No work starts earlier.")
+    start_place: Id
+    end: Time = Field(description="The planned sign-off, from which overtime counts.")
+    end_place: Id
+
+
+class Driver(Model):
+    """For a first spell that has begun, `available_at` and `place` say from when and where the driver goes on."""
+
+    id: Id
+    spells: tuple[Spell, ...] = Field(min_length=1)
+    available_at: Time
+    place: Id
+    on_vehicle: Id | None = Field(default=None, description="The vehicle that they can't leave before a relief place.")
+    free_since: Time | None = Field(default=None, description="When their last work ended, if before `available_at`.")
+    working_since: Time | None = Field(default=None, description="When their last break ended, if they have had one.")
+    breaks_taken: Amount = 0
+    overtime_worked: Amount = Field(default=0, description="In earlier parts of a split duty.")
+    planned_tasks: tuple[Id, ...] = ()
+    routes: tuple[Id, ...] | None = Field(default=None, description="Those they may drive; any if absent.")
+    vehicle_types: tuple[Id, ...] | None = None
+    stand_by: bool = Field(default=False, description="They wait for work, so the idle limit doesn't apply.")
+    call_out_cost: Price = Field(default=0, description="Paid if they drive any task.")
+
+
+class Transfer(Model):
+    """A driver's way between two places that is quicker than the rules' travel time."""
+
+    from_place: Id
+    to_place: Id
+    seconds: Amount
+
+
+class CrewProblem(Document):
+    """Without `drivers` only trams are planned. Without `vehicles` only drivers are, and no task is delayed."""
+
+    kind: Literal["crew"] = "crew"
+    places: tuple[Place, ...]
+    turns: tuple[Turn, ...] = ()
+    transfers: tuple[Transfer, ...] = ()
+    blockages: tuple[Blockage, ...] = ()
+    tasks: tuple[Task, ...]
+    vehicles: tuple[Vehicle, ...] | None = None
+    drivers: tuple[Driver, ...] | None = None
+    rules: LabourSettings = LabourSettings()
+    overtime_cost_per_minute: Price = 10
+    breach_cost_per_minute: Price = 1_000_000
+
+    @model_validator(mode="after")
+    def _refuse_contradictions(self) -> Self:
+        from reblock.solvers.crew.consistency import refuse_contradictions
+
+        refuse_contradictions(self)
+        return self

@@ -9,7 +9,7 @@ from pydantic import Field, create_model
 from reblock.domain.settings import Settings
 from reblock.domain.settings.base import Section
 
-_OF_THE_DEPLOYMENT = ("kafka", "service")
+_OF_THE_DEPLOYMENT = ("kafka", "service", "console")
 _OF_ONE_NETWORK: dict[str, Any] = {
     name: (field.annotation, field) for name, field in Settings.model_fields.items() if name not in _OF_THE_DEPLOYMENT
 }
@@ -54,7 +54,7 @@ write a table as in TOML: `--set 'costs.route_weights={{"10" = 2}}'`. An editor 
 
 With no FEED, `reblock serve` serves each `[networks.NAME]` table that has a `feed`. NAME is the key of its Kafka
 messages, and paths to feeds and fleets count from the file's folder. A network may set anything but
-{" and ".join(f"`[{name}]`" for name in _OF_THE_DEPLOYMENT)} for itself.
+{", ".join(f"`[{name}]`" for name in _OF_THE_DEPLOYMENT)} for itself.
 
 ```toml
 [kafka]

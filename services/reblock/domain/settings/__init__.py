@@ -1,6 +1,7 @@
 """Every setting, with its default."""
 
 from reblock.domain.settings.base import Section
+from reblock.domain.settings.console import ConsoleSettings
 from reblock.domain.settings.crew import LabourSettings, TramCostSettings
 from reblock.domain.settings.planning import CostSettings, ReplanningSettings, RuleSettings, SolverSettings
 from reblock.domain.settings.service import KafkaSettings, ServiceSettings
@@ -19,3 +20,4 @@ class Settings(Section):
     tracking: TrackingSettings = TrackingSettings()
     kafka: KafkaSettings = KafkaSettings()
     service: ServiceSettings = ServiceSettings()
+    console: ConsoleSettings = ConsoleSettings()

@@ -1,0 +1,1 @@
+"""What the pages draw, worked out from the timetable and a plan."""

@@ -43,9 +43,11 @@ class Task(Model):
     on_track: bool = Field(default=True, description="False where its way is unknown, so no track rule can apply.")
     fixed: bool = Field(
         default=False,
-        description="It is under way or too near to change: its planned vehicle and driver run it at these times.",
+        description="Its planned vehicle and driver run it. With a `max_delay` of 0 it is under way, and a plain fact.",
     )
     max_delay: Amount | None = None
+    turn_seconds: Amount | None = Field(default=None, description="The most that a turn just before it takes.")
+    max_wait: Amount = Field(default=0, description="A tram may wait this long for it, if the idle limit is less.")
     cancel_cost: Price = Field(default=0, description="Nothing for a detour or an empty run, which are optional.")
     delay_cost_per_minute: Price = 0
     vehicle_change_cost: Price = Field(default=0, description="Paid by a vehicle that doesn't have it planned.")
@@ -55,6 +57,10 @@ class Task(Model):
     driver_type: Id | None = Field(
         default=None, description="With drivers alone: the type of vehicle that it is run with."
     )
+
+    @property
+    def is_under_way(self) -> bool:
+        return self.fixed and self.max_delay == 0
 
     @property
     def departure(self) -> int:
@@ -75,14 +81,11 @@ class Blockage(Model):
 
 
 class Vehicle(Model):
-    """Its first task leaves from `stop`, or after a turn from there.
-
-    Its planned tasks are always a way that it can go: consecutive ones need no turn to be listed, take at most the
-    time that lies between them as planned, and may wait as long as planned.
-    """
+    """From each stop it goes straight on, or takes a listed turn: to another platform, or back the way it came."""
 
     id: Id
     stop: Id
+    came_from: Id | None = Field(default=None, description="The stop before that one.")
     available_at: Time
     standing_since: Time | None = Field(
         default=None, description="Since when it has stood at the stop. Absent if it is not out on the line yet."
@@ -91,7 +94,7 @@ class Vehicle(Model):
     ends_at: Id | None = Field(default=None, description="The place where it ends its day; anywhere if absent.")
     due_back: Time | None = Field(default=None, description="When it is planned to end there.")
     vehicle_type: Id | None = None
-    locked: bool = Field(default=False, description="It runs no task but its planned ones.")
+    locked: bool = Field(default=False, description="It runs no part of a trip but its planned ones.")
 
 
 class Spell(Model):
@@ -111,7 +114,9 @@ class Driver(Model):
     available_at: Time
     place: Id
     on_vehicle: Id | None = Field(default=None, description="The vehicle that they can't leave before a relief place.")
-    free_since: Time | None = Field(default=None, description="When their last work ended, if before `available_at`.")
+    free_since: Time | None = Field(
+        default=None, description="When their last work in this spell ended, if they did any."
+    )
     working_since: Time | None = Field(default=None, description="When their last break ended, if they have had one.")
     breaks_taken: Amount = 0
     overtime_worked: Amount = Field(default=0, description="In earlier parts of a split duty.")
@@ -119,6 +124,7 @@ class Driver(Model):
     routes: tuple[Id, ...] | None = Field(default=None, description="Those they may drive; any if absent.")
     vehicle_types: tuple[Id, ...] | None = None
     stand_by: bool = Field(default=False, description="They wait for work, so the idle limit doesn't apply.")
+    rules: LabourSettings | None = Field(default=None, description="Their own, in place of the problem's.")
     call_out_cost: Price = Field(default=0, description="Paid if they drive any task.")
 
 

@@ -1,0 +1,81 @@
+"""Checks and prices a vehicle and crew plan. It shares no code with the solvers."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from reblock.domain.costs import Costs
+from reblock.solvers.crew.checker.duties import follow_duty
+from reblock.solvers.crew.checker.labour import LABOUR_RULES
+from reblock.solvers.crew.checker.ledger import Ledger, Movement
+from reblock.solvers.crew.checker.routes import follow_routes
+from reblock.solvers.crew.checker.track import check_blockages, check_passing
+from reblock.solvers.crew.checker.verdict import Breach, Verdict, WorkedSpell
+from reblock.solvers.crew.problem import CrewProblem
+from reblock.solvers.crew.solution import CrewPlan, Duty, Route
+
+__all__ = ["Breach", "Verdict", "WorkedSpell", "check", "price"]
+
+
+def check(problem: CrewProblem, plan: CrewPlan) -> Verdict:
+    """As `price`, and the plan's own objective must agree."""
+    verdict = price(problem, plan.routes, plan.duties)
+    if verdict.valid and abs(verdict.costs.total - plan.objective) > 1e-3 + 1e-9 * plan.objective:
+        wrong = f"the plan claims to cost {plan.objective:.2f}, but costs {verdict.costs.total:.2f}"
+        return Verdict((wrong,), verdict.breaches, verdict.costs, verdict.cancelled, verdict.spells)
+    return verdict
+
+
+def price(problem: CrewProblem, routes: Sequence[Route], duties: Sequence[Duty]) -> Verdict:
+    ledger = Ledger(problem)
+    by_vehicle = follow_routes(routes, ledger)
+    movements = [movement for route in by_vehicle.values() for movement in route]
+    check_blockages(movements, ledger)
+    check_passing(by_vehicle, ledger)
+    _once_each((movement.task.id for movement in movements), "vehicles", ledger)
+    run = {movement.task.id: movement for movement in movements}
+    driven = [task for duty in duties for spell in duty.spells for task in spell]
+    _once_each(driven, "drivers", ledger)
+    if problem.vehicles is None:
+        run = {task: Movement(ledger.tasks[task]) for task in driven if task in ledger.tasks}
+    if problem.drivers is not None:
+        ledger.violations += [f"task {task} has no driver" for task in sorted(run.keys() - set(driven))]
+    ledger.violations += [f"task {task} has a driver but no vehicle" for task in driven if task not in run]
+    spells = _follow_duties(duties, run, ledger)
+    not_run = [task for task in problem.tasks if task.id not in run]
+    ledger.costs["cancellation"] = sum(task.cancel_cost for task in not_run)
+    ledger.costs["breaches"] = problem.breach_cost_per_minute * sum(breach.minutes for breach in ledger.breaches)
+    return Verdict(
+        tuple(dict.fromkeys(ledger.violations)),
+        tuple(ledger.breaches),
+        Costs.model_validate(ledger.costs),
+        sum(task.trip is not None for task in not_run),
+        spells,
+    )
+
+
+def _follow_duties(
+    duties: Sequence[Duty], run: Mapping[str, Movement], ledger: Ledger
+) -> dict[str, tuple[WorkedSpell | None, ...]]:
+    problem = ledger.problem
+    drivers = {driver.id: driver for driver in problem.drivers or ()}
+    given: dict[str, Duty] = {}
+    for duty in duties:
+        if duty.driver not in drivers or duty.driver in given or len(duty.spells) != len(drivers[duty.driver].spells):
+            ledger.violations.append(f"driver {duty.driver} is unknown, has two duties or has other spells")
+        else:
+            given[duty.driver] = duty
+    transfers = {(each.from_place, each.to_place): each.seconds for each in problem.transfers}
+    spells = {}
+    for driver in drivers.values():
+        tasks = given[driver.id].spells if driver.id in given else [()] * len(driver.spells)
+        work = [[run[task] for task in spell if task in run] for spell in tasks]
+        spells[driver.id] = follow_duty(driver, work, transfers, ledger)
+        worked = [spell for spell in spells[driver.id] if spell is not None]
+        ledger.costs["overtime"] += problem.overtime_cost_per_minute * sum(spell.overtime for spell in worked) / 60
+        for rule in LABOUR_RULES:
+            ledger.breaches.extend(rule(driver, worked, driver.rules or problem.rules))
+    return spells
+
+
+def _once_each(tasks: Iterable[str], owners: str, ledger: Ledger) -> None:
+    ledger.violations += [f"task {task} has two {owners}" for task, count in Counter(tasks).items() if count > 1]

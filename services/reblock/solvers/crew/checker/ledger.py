@@ -1,0 +1,46 @@
+"""A problem by its ids, and what has been found so far."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from reblock.solvers.crew.checker.verdict import Breach
+from reblock.solvers.crew.problem import CrewProblem, Task, Vehicle
+
+
+@dataclass(frozen=True, slots=True)
+class Movement:
+    """A task as it is run."""
+
+    task: Task
+    delay: int = 0
+    vehicle: Vehicle | None = None
+    after: str | None = None
+    """The vehicle's task before it."""
+
+    @property
+    def departure(self) -> int:
+        return self.task.departure + self.delay
+
+    @property
+    def arrival(self) -> int:
+        return self.task.arrival + self.delay
+
+
+class Ledger:
+    def __init__(self, problem: CrewProblem) -> None:
+        self.problem = problem
+        self.tasks = {task.id: task for task in problem.tasks}
+        self.places = {place.id: place for place in problem.places}
+        self.place_of = {stop: place for place in problem.places for stop in place.stops}
+        self.violations: list[str] = []
+        self.breaches: list[Breach] = []
+        self.costs: dict[str, float] = defaultdict(float)
+
+
+def turns_round(came_from: str | None, stop: str, task: Task) -> bool:
+    """Whether a tram that came this way must turn for the task, or can go straight on."""
+    return task.stops[0] != stop or (task.on_track and task.stops[1] == came_from)
+
+
+def stop_before_end(task: Task) -> str | None:
+    return task.stops[-2] if task.on_track else None

@@ -1,9 +1,11 @@
-"""A controller's word, and drivers' sign-ons."""
+"""A controller's or a driver's word, what became of it, and sign-ons."""
 
+from datetime import datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from reblock.domain.disruptions import Disruption
 from reblock.domain.instants import Instant, ServiceDate
 from reblock.domain.model import Document, Id
 from reblock.domain.references import Reference
@@ -26,26 +28,95 @@ class Lock(Order, Reference):
         return self
 
 
+class Replan(Order):
+    """Solves again as things stand: after a rejection, for instance."""
+
+    type: Literal["replan"]
+
+
 class ShowAlternatives(Order):
-    """Asks for up to three plans that really differ. None of them comes into force."""
+    """Asks for up to three plans that really differ. None comes into force until it is chosen."""
 
     type: Literal["alternatives"]
 
 
-Command = Annotated[Lock | ShowAlternatives, Field(discriminator="type")]
+class Choose(Order):
+    """Puts one of the newest set of alternatives in force."""
+
+    type: Literal["choose"]
+    alternatives_id: Id = Field(description="The `id` of the command that asked for them.")
+    name: Id
+
+
+class Approve(Order):
+    """Puts the proposal that is pending in force."""
+
+    type: Literal["approve"]
+    proposal_id: Id
+
+
+class Reject(Order):
+    """Turns down the proposal that is pending. The plan in force stays."""
+
+    type: Literal["reject"]
+    proposal_id: Id
+    reason: str | None = Field(default=None, max_length=1000)
+    cancel_uncovered: bool = Field(
+        default=False, description="Publish doing nothing instead, so that riders learn which trips won't run."
+    )
+
+
+class WhatIf(Order):
+    """Asks what the plan would be if these were reported. One with a known `id` is tried as a revision."""
+
+    type: Literal["what_if"]
+    disruptions: tuple[Disruption, ...] = Field(min_length=1, max_length=20)
+
+
+class Acknowledge(Order):
+    """A driver has read a notice."""
+
+    type: Literal["acknowledge"]
+    notice_id: str = Field(min_length=1, max_length=2048)
+
+
+Command = Annotated[
+    Lock | Replan | ShowAlternatives | Choose | Approve | Reject | WhatIf | Acknowledge, Field(discriminator="type")
+]
+
+
+class CommandOutcome(Document):
+    """What became of a command. The repeat of one that was carried out gets none."""
+
+    network: str
+    at: datetime
+    command: Command
+    outcome: Literal["done", "refused"]
+    reason: str | None = Field(default=None, description="Why it was refused.")
+    plan_version: int | None = Field(default=None, description="The version that it put in force at once.")
 
 
 class Assignment(Document):
-    """Which vehicle has which block, where positions don't say."""
+    """Which vehicle has which block, where positions don't say, and which driver which run. Either or both."""
 
     type: Literal["sign_on", "sign_off"] = "sign_on"
-    vehicle_id: Id
+    vehicle_id: Id | None = None
     block_id: Id | None = None
+    driver_id: Id | None = None
+    run_id: Id | None = None
     start_date: ServiceDate | None = Field(default=None, description="The service date, if not the nearest in time.")
     occurred_at: Instant | None = None
 
     @model_validator(mode="after")
-    def _signs_on_to_a_block(self) -> Self:
-        if self.type == "sign_on" and self.block_id is None:
-            raise ValueError("a sign-on needs a block_id")
+    def _is_complete(self) -> Self:
+        if self.vehicle_id is None and self.driver_id is None:
+            raise ValueError("give a vehicle_id or a driver_id")
+        if self.type == "sign_off":
+            return self
+        if self.block_id is None and self.run_id is None:
+            raise ValueError("a sign-on needs a block_id or a run_id")
+        if self.block_id is not None and self.vehicle_id is None:
+            raise ValueError("a sign-on to a block needs a vehicle_id")
+        if self.run_id is not None and self.driver_id is None:
+            raise ValueError("a sign-on to a run needs a driver_id")
         return self

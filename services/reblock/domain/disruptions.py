@@ -18,6 +18,7 @@ class Report(Document):
     )
     withdrawn: bool = Field(default=False, description="It was a mistake: plan as if it had not been reported.")
     reason: str | None = Field(default=None, max_length=1000)
+    actor: Id | None = Field(default=None, description="Who reported it.")
 
     @property
     def known_at(self) -> int:

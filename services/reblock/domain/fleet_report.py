@@ -61,6 +61,7 @@ class VehicleState(Model):
     available_stop_id: str | None = None
     status: Literal["running", "waiting", "finished", "unassigned"]
     route: str | None = None
+    route_id: str | None = None
     last_stop_id: str | None = None
     """The stop of the trip under way that it last reached."""
     observed: bool = False

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from reblock.domain.costs import Costs
+from reblock.domain.effect import Cause, Effect
 from reblock.domain.model import Cost, Document, Model
 from reblock.domain.notices import Break, WorkItem
 
@@ -100,6 +101,7 @@ class Proposal(Model):
     runs: tuple[PlannedRun, ...] = ()
     breaches: tuple[Breach, ...] = Field(default=(), description="Of labour, idle and depot rules.")
     warnings: tuple[str, ...] = Field(default=(), description="Other rules, and locks, that it could not keep.")
+    effect: Effect | None = Field(default=None, description="In a controller's terms, beside doing nothing.")
 
 
 class Plan(Proposal, Document):
@@ -116,10 +118,14 @@ class Plan(Proposal, Document):
     neighbourhood: NeighbourhoodBound | None = Field(default=None, description="A stronger bound, for a part only.")
     do_nothing_cost: Cost = Field(description="Of keeping to the version before, and cancelling what is uncovered.")
     fallback: bool = Field(default=False, description="No solver answered, so this plan does just that.")
+    causes: tuple[Cause, ...] = Field(default=(), description="The messages that led to this version.")
+    approved_by: str | None = Field(default=None, description="Absent if it came into force by itself.")
+    proposal_id: str | None = Field(default=None, description="The proposal that it was.")
 
 
 class Alternative(Proposal):
     name: str
+    expires_at: datetime | None = Field(default=None, description="It can't be chosen later than this.")
 
 
 class Alternatives(Document):

@@ -8,7 +8,7 @@ from pydantic import Field
 from reblock.domain.fleet_report import FleetHealth
 from reblock.domain.model import Cost, Document
 
-SolveOutcome = Literal["published", "unchanged", "stale", "failed", "fallback"]
+SolveOutcome = Literal["published", "proposed", "unchanged", "stale", "failed", "fallback"]
 
 
 class SolveRecord(Document):

@@ -6,6 +6,7 @@ from datetime import date
 from reblock.domain.disruptions import Disruption
 from reblock.domain.duties import Job
 from reblock.domain.recovery import Recovery
+from reblock.domain.runs import RunKey
 from reblock.domain.timetable import BlockKey, TripKey
 from reblock.tracking import Fleet
 
@@ -61,6 +62,8 @@ class Facts:
     locked_trips: dict[TripKey, BlockKey] = field(default_factory=dict)
     locked_blocks: tuple[BlockKey, ...] = ()
     recovery: Recovery = field(default_factory=Recovery)
+    drivers: dict[RunKey, str] = field(default_factory=dict)
+    """Who has signed on to each run."""
 
     def copy(self) -> "Facts":
         return replace(
@@ -69,4 +72,5 @@ class Facts:
             incidents=dict(self.incidents),
             extra_trips=dict(self.extra_trips),
             locked_trips=dict(self.locked_trips),
+            drivers=dict(self.drivers),
         )

@@ -23,6 +23,12 @@ class Topic(StrEnum):
     PLANS = "plans"
     CREW_NOTICES = "crew-notices"
     ALTERNATIVES = "alternatives"
+    PROPOSALS = "proposals"
+    WHAT_IFS = "what-ifs"
+    COMMAND_OUTCOMES = "command-outcomes"
+    STATUS = "status"
+    TRIP_UPDATES = "trip-updates"
+    ALERTS = "alerts"
     FLEET = "fleet"
     METRICS = "metrics"
     DEAD_LETTERS = "dead-letters"
@@ -72,12 +78,14 @@ def _partitions(topic: Topic, settings: KafkaSettings) -> int:
 def _config(topic: Topic, settings: KafkaSettings) -> dict[str, str]:
     # Kafka deletes and compacts only closed segments, so each is closed after a day.
     config = {"max.message.bytes": settings.max_message_bytes, "segment.ms": _DAY_MS}
-    if topic is Topic.STATE:
+    if topic in (Topic.STATE, Topic.STATUS):
         compaction = {"max.compaction.lag.ms": _DAY_MS, "segment.bytes": _STATE_SEGMENT_BYTES}
         return _as_text({"cleanup.policy": "compact", **compaction, **config})
     days = {
         Topic.SOLVE_REQUESTS: 1,
         Topic.FLEET: 1,
+        Topic.TRIP_UPDATES: 1,
+        Topic.ALERTS: 1,
         # A timetable in use is stored again every day, and must outlive the last plan that rests on it.
         Topic.TIMETABLES: settings.retention_days + 2,
     }.get(topic, settings.retention_days)

@@ -69,6 +69,7 @@ def _state(outlook: Outlook, vehicle_id: str, work: Work | None, flags: list[Veh
         available_stop_id=free.stop_id if free else None,
         status="running" if under_way else "waiting" if trip else "unassigned" if work is None else "finished",
         route=trip.route.name if trip else None,
+        route_id=trip.route.id if trip else None,
         last_stop_id=under_way.pattern.stop_ids[call] if under_way and call is not None else None,
         observed=observed,
         seen_at=datetime.fromtimestamp(track.seen_at, zone) if track else None,

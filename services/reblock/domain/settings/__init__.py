@@ -3,6 +3,7 @@
 from reblock.domain.settings.base import Section
 from reblock.domain.settings.console import ConsoleSettings
 from reblock.domain.settings.crew import LabourSettings, TramCostSettings
+from reblock.domain.settings.deciding import DecidingSettings, RiderSettings
 from reblock.domain.settings.planning import CostSettings, ReplanningSettings, RuleSettings, SolverSettings
 from reblock.domain.settings.service import KafkaSettings, ServiceSettings
 from reblock.domain.settings.timetable import TimetableSettings
@@ -15,6 +16,8 @@ class Settings(Section):
     tram_costs: TramCostSettings = TramCostSettings()
     labour: LabourSettings = LabourSettings()
     replanning: ReplanningSettings = ReplanningSettings()
+    deciding: DecidingSettings = DecidingSettings()
+    riders: RiderSettings = RiderSettings()
     solver: SolverSettings = SolverSettings()
     timetable: TimetableSettings = TimetableSettings()
     tracking: TrackingSettings = TrackingSettings()

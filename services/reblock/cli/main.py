@@ -22,6 +22,7 @@ COMMANDS = {
     "send": "Publish disruptions, commands or sign-ons.",
     "watch": "Follow plans as they are published.",
     "topics": "Print the topics and ACLs, for creating them by hand.",
+    "texts": "Print the sentences of notices and alerts, ready to translate.",
     "inspect": "Show what was read from a feed.",
     "fleet": "Show the fleet's state from a file of positions.",
     "plan": "Make one recovery plan, without Kafka.",

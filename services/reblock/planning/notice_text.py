@@ -1,52 +1,74 @@
-"""A notice in plain words, with stop names and local times."""
+"""A notice in plain words, with stop names and local times, from the operator's templates."""
 
-from collections.abc import Sequence
-from datetime import timedelta
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
 
-from reblock.domain.notices import Action, Change, WorkItem
-from reblock.planning.situation import VehicleDay
-
-_SENTENCES: dict[Action, str] = {
-    "rescue": "Be at {origin} by {there} for the stranded passengers of line {line}, and take them to {destination}.",
-    "run": "Run the {due} on line {line} from {origin} to {destination}{late}.",
-    "drop": "Do not run the {due} on line {line} from {origin}.",
-    "drop_rescue": "Do not go to {origin}: you are no longer needed for the stranded passengers.",
-    "retime": "Leave {origin} on line {line} at {leaves} (timetable: {due}).",
-    "end_early": "Your trip on line {line} ends at {destination}.",
-    "carry_on": "Carry on with your trip on line {line} to {destination}.",
-    "pick_up": "At {origin}, at about {leaves}, take stranded passengers on board.",
-    "skip_pick_up": "You are no longer needed for the stranded passengers at {origin}.",
-}
+from reblock.domain.notices import Break, Change, WorkItem
+from reblock.domain.settings.texts import TextSettings
 
 
-def notice_text(vehicle: VehicleDay, changes: Sequence[Change], work: Sequence[WorkItem], as_timetabled: bool) -> str:
-    sentences = [f"Vehicle {vehicle.name}:"]
-    if vehicle.out_of_service:
-        sentences += [_sentence(change) for change in changes if change.action == "end_early"]
-        return " ".join([*sentences, "You are out of service, with no further trips."])
-    if vehicle.in_depot and vehicle.depot is not None:
-        sentences.append(f"Pull out from {vehicle.depot.name}.")
-    sentences += [_sentence(change) for change in changes]
+@dataclass(frozen=True, slots=True)
+class Addressee:
+    """A vehicle, or with `run_id` a driver."""
+
+    vehicle: str
+    run_id: str | None = None
+    stood_down: bool = False
+    """The vehicle is out of service, or the driver is absent."""
+    pulls_out_from: str | None = None
+    """The name of the depot, for a spare that is being called out."""
+    breaks: Sequence[Break] = ()
+    sign_off_at: datetime | None = None
+
+
+def notice_text(
+    texts: TextSettings, to: Addressee, changes: Sequence[Change], work: Sequence[WorkItem], as_timetabled: bool
+) -> str:
+    """Each change is put in the template that has its action's name."""
+    opening = texts.to_vehicle if to.run_id is None else texts.to_run
+    return " ".join(
+        [opening.format(vehicle=to.vehicle, run=to.run_id), *_body(texts, to, changes, work, as_timetabled)]
+    )
+
+
+def _body(
+    texts: TextSettings, to: Addressee, changes: Sequence[Change], work: Sequence[WorkItem], as_timetabled: bool
+) -> Iterator[str]:
+    if to.stood_down:
+        yield from (_about(change, texts.end_early, texts, to) for change in changes if change.action == "end_early")
+        yield (texts.out_of_service if to.run_id is None else texts.relieved).format()
+        return
+    if to.pulls_out_from is not None:
+        yield texts.pull_out.format(depot=to.pulls_out_from)
+    for change in changes:
+        is_late = change.action == "run" and change.delay_seconds >= 60
+        yield _about(change, texts.run_late if is_late else getattr(texts, change.action), texts, to)
     if as_timetabled:
-        sentences.append("You are back on your timetabled work." if work else "You have no further trips.")
-    elif following := [item for item in work if item.departs_at > changes[-1].departs_at]:
-        item = following[0]
-        sentences.append(
-            f"Then go on with the {item.departs_at:%H:%M} on line {item.route_name} from {item.from_stop_name}."
-        )
-    else:
-        sentences.append("After that you have no further trips.")
-    return " ".join(sentences)
+        yield (texts.as_timetabled if work else texts.no_trips).format()
+    elif changes:
+        following = next((item for item in work if item.departs_at > changes[-1].departs_at), None)
+        yield texts.no_next_trip.format() if following is None else _about(following, texts.next_trip, texts, to)
+    for rest in to.breaks:
+        starts, ends = (moment.strftime(texts.time_format) for moment in (rest.starts_at, rest.ends_at))
+        yield texts.take_break.format(stop=rest.stop_name, starts=starts, ends=ends)
+    if to.sign_off_at is not None:
+        yield texts.sign_off.format(time=to.sign_off_at.strftime(texts.time_format))
 
 
-def _sentence(change: Change) -> str:
-    leaves, minutes = f"{change.departs_at:%H:%M}", change.delay_seconds // 60
-    return _SENTENCES[change.action].format(
-        line=change.route_name,
-        origin=change.from_stop_name,
-        destination=change.to_stop_name,
-        there=f"{change.be_there_at:%H:%M}",
-        leaves=leaves,
-        due=f"{change.departs_at - timedelta(seconds=change.delay_seconds):%H:%M}",
-        late=f", leaving {minutes} min late at {leaves}" if minutes else "",
+def _about(item: WorkItem, template: str, texts: TextSettings, to: Addressee) -> str:
+    times = {
+        "there": item.be_there_at,
+        "due": item.departs_at - timedelta(seconds=item.delay_seconds),
+        "leaves": item.departs_at,
+        "arrives": item.arrives_at,
+    }
+    return template.format(
+        line=item.route_name,
+        trip=item.trip_id,
+        vehicle=item.vehicle_id or to.vehicle,
+        origin=item.from_stop_name,
+        destination=item.to_stop_name,
+        minutes=item.delay_seconds // 60,
+        **{name: moment.strftime(texts.time_format) for name, moment in times.items()},
     )

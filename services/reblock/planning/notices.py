@@ -7,7 +7,7 @@ from reblock.domain.duties import Job
 from reblock.domain.notices import Action, Change, CrewNotice, WorkItem
 from reblock.domain.recovery import Pickup, Recovery
 from reblock.domain.timetable import BlockKey, date_of_key
-from reblock.planning.notice_text import notice_text
+from reblock.planning.notice_text import Addressee, notice_text
 from reblock.planning.situation import Situation, VehicleDay
 
 # A driver who is late leaves as soon as possible anyway. Times that were given as orders are corrected from this much.
@@ -46,6 +46,8 @@ def notices(recovery: Recovery, situation: Situation, version: int, disrupted: S
         as_timetabled = ahead == usual and not vehicle.out_of_service and not picks_up
         as_timetabled &= all(change.action != "end_early" for change in changes)
         work = tuple(_work_item(job, situation) for job in ahead)
+        depot = vehicle.depot.name if vehicle.in_depot and vehicle.depot else None
+        addressee = Addressee(vehicle.name, stood_down=vehicle.out_of_service, pulls_out_from=depot)
         yield CrewNotice(
             notice_id=f"{network.name}:{version}:{date_of_key(key):%Y%m%d}:{vehicle.block_id}",
             network=network.name,
@@ -53,7 +55,7 @@ def notices(recovery: Recovery, situation: Situation, version: int, disrupted: S
             block_id=vehicle.block_id,
             vehicle_id=vehicle.name,
             issued_at=network.local(situation.now),
-            text=notice_text(vehicle, changes, work, as_timetabled),
+            text=notice_text(network.settings.texts, addressee, changes, work, as_timetabled),
             changes=tuple(changes),
             work=work,
             back_to_timetable=as_timetabled,

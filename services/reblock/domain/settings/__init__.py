@@ -6,6 +6,7 @@ from reblock.domain.settings.crew import LabourSettings, TramCostSettings
 from reblock.domain.settings.deciding import DecidingSettings, RiderSettings
 from reblock.domain.settings.planning import CostSettings, ReplanningSettings, RuleSettings, SolverSettings
 from reblock.domain.settings.service import KafkaSettings, ServiceSettings
+from reblock.domain.settings.texts import TextSettings
 from reblock.domain.settings.timetable import TimetableSettings
 from reblock.domain.settings.tracking import TrackingSettings
 
@@ -21,6 +22,7 @@ class Settings(Section):
     solver: SolverSettings = SolverSettings()
     timetable: TimetableSettings = TimetableSettings()
     tracking: TrackingSettings = TrackingSettings()
+    texts: TextSettings = TextSettings()
     kafka: KafkaSettings = KafkaSettings()
     service: ServiceSettings = ServiceSettings()
     console: ConsoleSettings = ConsoleSettings()

@@ -131,6 +131,20 @@ class DriverAbsent(Report):
         return self
 
 
+class UnitFailed(Report):
+    """A train unit finishes any trip that is under way, and is then taken out of its train."""
+
+    type: Literal["unit_failed"]
+    unit_id: Id
+    ends_at: Instant | None = Field(default=None, description="When it is fit again; absent for the rest of the day.")
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        if self.ends_at is not None and self.ends_at <= self.occurred_at:
+            raise ValueError("ends_at must be later than occurred_at")
+        return self
+
+
 class Resolved(Report):
     """Ends another disruption at `occurred_at`."""
 
@@ -147,6 +161,7 @@ Disruption = Annotated[
     | TripCancelled
     | Blockage
     | DriverAbsent
+    | UnitFailed
     | Resolved,
     Field(discriminator="type"),
 ]

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from reblock.domain.model import Document, Model
+from reblock.domain.train_plans import ShuntingMove
 
 Action = Literal[
     "run",
@@ -69,4 +70,8 @@ class CrewNotice(Document):
     work: tuple[WorkItem, ...] = Field(description="All that the driver or vehicle has still to start, in order.")
     breaks: tuple[Break, ...] | None = Field(default=None, description="A driver's breaks that are still to end.")
     sign_off_at: datetime | None = None
+    station_id: str | None = Field(default=None, description="Set if it is for a station's shunters, not a vehicle.")
+    station_name: str | None = None
+    shunting: tuple[ShuntingMove, ...] | None = Field(default=None, description="What is new to it, or withdrawn.")
+    shunting_work: tuple[ShuntingMove, ...] | None = Field(default=None, description="All that it has still to do.")
     back_to_timetable: bool = Field(description="Every earlier change to its remaining work is withdrawn.")

@@ -9,6 +9,7 @@ from reblock.domain.costs import Costs
 from reblock.domain.effect import Cause, Effect
 from reblock.domain.model import Cost, Document, Model
 from reblock.domain.notices import Break, WorkItem
+from reblock.domain.train_plans import PlannedComposition, UnitDuty
 
 Trigger = Literal[
     "disruption", "command", "vehicle_change", "lateness", "off_plan", "battery", "improvement", "request"
@@ -99,6 +100,8 @@ class Proposal(Model):
     costs: Costs
     trips: tuple[PlannedTrip, ...]
     runs: tuple[PlannedRun, ...] = ()
+    compositions: tuple[PlannedComposition, ...] = ()
+    unit_duties: tuple[UnitDuty, ...] = ()
     breaches: tuple[Breach, ...] = Field(default=(), description="Of labour, idle and depot rules.")
     warnings: tuple[str, ...] = Field(default=(), description="Other rules, and locks, that it could not keep.")
     effect: Effect | None = Field(default=None, description="In a controller's terms, beside doing nothing.")

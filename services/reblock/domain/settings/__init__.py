@@ -5,6 +5,7 @@ from reblock.domain.settings.console import ConsoleSettings
 from reblock.domain.settings.crew import LabourSettings, TramCostSettings
 from reblock.domain.settings.deciding import DecidingSettings, RiderSettings
 from reblock.domain.settings.planning import CostSettings, ReplanningSettings, RuleSettings, SolverSettings
+from reblock.domain.settings.rolling_stock import RollingStockSettings
 from reblock.domain.settings.service import KafkaSettings, ServiceSettings
 from reblock.domain.settings.texts import TextSettings
 from reblock.domain.settings.timetable import TimetableSettings
@@ -16,6 +17,7 @@ class Settings(Section):
     rules: RuleSettings = RuleSettings()
     tram_costs: TramCostSettings = TramCostSettings()
     labour: LabourSettings = LabourSettings()
+    rolling_stock: RollingStockSettings = RollingStockSettings()
     replanning: ReplanningSettings = ReplanningSettings()
     deciding: DecidingSettings = DecidingSettings()
     riders: RiderSettings = RiderSettings()

@@ -17,9 +17,10 @@ from pathlib import Path
 from statistics import mean, median
 
 from reblock.domain.errors import InputError
+from reblock.solvers.files import read_problem
 from reblock.solvers.run import Limits
 from reblock.solvers.vehicles.checker import check
-from reblock.solvers.vehicles.files import read_problem
+from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solve import solve
 
 _TOLERANCE = 1e-4
@@ -61,6 +62,8 @@ def measure(folder: Path, limits: Limits, patterns: Sequence[str] = ("*",)) -> I
         if any(fnmatch(name, pattern) for pattern in patterns):
             plain = folder / f"{name}.json"
             problem = read_problem(plain if plain.exists() else folder / f"{name}.json.gz")
+            if not isinstance(problem, VehicleProblem):
+                raise SystemExit(f"{name} is no vehicle problem")
             solution = solve(problem, limits)
             faults = check(problem, solution).violations
             if solution.lower_bound > best_known + _TOLERANCE:

@@ -12,11 +12,12 @@ from reblock.domain.plans import Alternatives, Plan
 from reblock.domain.records import DeadLetter, SolveRecord
 from reblock.planning.network import Network, load_network
 from reblock.runtime.from_files import Recording, plan_once, play_through, read_recording
-from reblock.solvers.vehicles.solve import load_method
+from reblock.solvers.families import load_methods
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_feed(parser)
+    options.add_runs_and_track(parser)
     parser.add_argument(
         "--events", type=Path, metavar="FILE", help="disruptions, locks and sign-ons, one JSON object a line"
     )
@@ -43,12 +44,14 @@ def run(arguments: argparse.Namespace) -> None:
     )
     with progress("Reading the files"):
         name = arguments.network or options.network_name(arguments.feed)
-        network = load_network(name, arguments.feed, arguments.fleet, settings)
+        network = load_network(
+            name, arguments.feed, arguments.fleet, settings, runs=arguments.runs, track=arguments.track
+        )
         recording = read_recording(network, arguments.events, arguments.positions, arguments.at)
     for note in recording.notes:
         print_note(note)
     with progress(options.LOADING_SOLVER):
-        load_method(settings.solver.method)
+        load_methods(settings.solver.method, ["vehicles"])
     if arguments.every_version:
         _every_version(network, recording, arguments.json)
         return

@@ -12,11 +12,12 @@ from reblock.coordinator.deployment import NetworkSpec
 from reblock.domain.errors import InputError
 from reblock.observability import logs
 from reblock.runtime.serve import Role, serve
-from reblock.solvers.vehicles.solve import require_method
+from reblock.solvers.families import require_method
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_feed(parser, optional=True)
+    options.add_runs_and_track(parser)
     options.add_kafka(parser)
     parser.add_argument("--network", metavar="NAME", help="the key of FEED's messages (default: its file name)")
     parser.add_argument("--role", choices=get_args(Role), action="append", help="may be repeated (default: every role)")
@@ -34,13 +35,14 @@ def run(arguments: argparse.Namespace) -> None:
     )
     settings = options.settings_from(arguments, *flags)
     files = declared_networks(arguments.config, os.environ)
+    companions = (arguments.fleet, arguments.runs, arguments.track)
     if arguments.feed is not None:
-        files = {arguments.network or options.network_name(arguments.feed): (arguments.feed, arguments.fleet)}
-    elif not files or arguments.network or arguments.fleet:
+        files = {arguments.network or options.network_name(arguments.feed): (arguments.feed, *companions)}
+    elif not files or arguments.network or any(companions):
         raise InputError("give a FEED, or name each network's feed in a [networks.NAME] table of the settings file")
     specs = [
-        NetworkSpec(name, feed, fleet, options.settings_from(arguments, *flags, network=name))
-        for name, (feed, fleet) in files.items()
+        NetworkSpec(name, feed, fleet, options.settings_from(arguments, *flags, network=name), runs, track)
+        for name, (feed, fleet, runs, track) in files.items()
     ]
     for spec in specs:
         if not re.fullmatch(r"[^\x00-\x1f\x7f\ud800-\udfff]{1,100}", spec.name):

@@ -19,7 +19,7 @@ from reblock.domain.plans import Alternatives, Plan
 from reblock.domain.records import DeadLetter, MetricRecord
 from reblock.feeds.positions import AvlReport
 from reblock.feeds.summary import FeedSummary
-from reblock.solvers.vehicles.alternatives import VehicleAlternatives
+from reblock.solvers.alternatives import AlternativeSolutions
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import VehicleSolution
 
@@ -47,7 +47,7 @@ SHAPES = {
     "dead-letter": Shape("Dead letter", DeadLetter, _WRITTEN),
     "vehicle-problem": Shape("Vehicle problem", VehicleProblem, _READ),
     "vehicle-solution": Shape("Vehicle solution", VehicleSolution, _WRITTEN),
-    "vehicle-alternatives": Shape("Alternatives for a vehicle problem", VehicleAlternatives, _WRITTEN),
+    "vehicle-alternatives": Shape("Alternatives for a vehicle problem", AlternativeSolutions, _WRITTEN),
     "feed-summary": Shape("Feed summary", FeedSummary, _WRITTEN),
     "benchmark-result": Shape("Benchmark result", BenchmarkResult, _WRITTEN),
     "topic-listing": Shape("Topics", TopicListing, _WRITTEN),

@@ -7,12 +7,10 @@ from reblock.coordinator.state import NetworkState, Output
 from reblock.domain.plans import Alternative, Alternatives
 from reblock.planning.draft import Draft, make_draft
 from reblock.planning.network import Network
-from reblock.planning.problem_trips import Basis
-from reblock.planning.proposals import InvalidPlanError, checked, propose, total
+from reblock.planning.parts import Basis, InvalidPlanError
+from reblock.planning.proposals import checked, propose, total
+from reblock.solvers.alternatives import CHEAPEST, MOST_ALTERNATIVES, NamedSolution
 from reblock.solvers.requests import SolveResult
-from reblock.solvers.vehicles.alternatives import CHEAPEST, MOST_ALTERNATIVES, NamedAssignment
-from reblock.solvers.vehicles.checker import price
-from reblock.solvers.vehicles.hold import hold
 
 
 def start(state: NetworkState, network: Network) -> Iterator[Output]:
@@ -34,24 +32,20 @@ def finish(state: NetworkState, result: SolveResult) -> Iterator[Output]:
         plans = [] if error else list(_combined(draft, result.alternatives))
     except InvalidPlanError as invalid:
         error = str(invalid)
-    timetabled: dict[str, list[str]] = {}
-    for name, job in draft.jobs.items():
-        if job.rescue is None:
-            timetabled.setdefault(draft.situation.schedule.trip(name).block_key, []).append(name)
     yield Alternatives(
         network=network.name,
         command_id=command_id,
         service_date=network.service_date(now),
         as_of=network.local(now),
-        do_nothing=total(draft, [price(problem, hold(problem, timetabled).routes).costs for problem in draft.problems]),
+        do_nothing=total(draft, [part.cost_of_no_plan() for part in draft.parts]),
         alternatives=tuple(plans),
         error=error,
     )
 
 
-def _combined(draft: Draft, by_problem: Sequence[Sequence[NamedAssignment]]) -> Iterator[Alternative]:
+def _combined(draft: Draft, by_problem: Sequence[Sequence[NamedSolution]]) -> Iterator[Alternative]:
     """Where one mode has no plan of a name, it keeps its cheapest."""
     names = dict.fromkeys([CHEAPEST, *(plan.name for plans in reversed(by_problem) for plan in plans)])
     for name in list(names)[:MOST_ALTERNATIVES]:
-        chosen = [next((plan for plan in plans if plan.name == name), plans[0]) for plans in by_problem]
+        chosen = [next((plan for plan in plans if plan.name == name), plans[0]).solution for plans in by_problem]
         yield Alternative(name=name, **dict(propose(checked(draft, chosen), draft)))

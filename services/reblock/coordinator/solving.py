@@ -13,12 +13,12 @@ from reblock.planning.draft import Draft, make_draft
 from reblock.planning.endings import standing_disruptions
 from reblock.planning.network import Network
 from reblock.planning.notices import notices
-from reblock.planning.problem_trips import Basis
-from reblock.planning.proposals import Candidate, InvalidPlanError, checked, doing_nothing, propose
+from reblock.planning.parts import Basis, InvalidPlanError
+from reblock.planning.proposals import Candidate, checked, doing_nothing, propose
 from reblock.planning.readiness import make_ready
+from reblock.solvers.families import Solution
 from reblock.solvers.requests import Purpose, SolveRequest, SolveResult
 from reblock.solvers.run import Limits
-from reblock.solvers.vehicles.solution import VehicleSolution
 from reblock.tracking import sign_on
 
 RETRY_SECONDS = 30
@@ -136,7 +136,7 @@ def _adopt(
     solving: Solving,
     draft: Draft,
     candidate: Candidate,
-    solutions: Sequence[VehicleSolution] | None,
+    solutions: Sequence[Solution] | None,
     nothing: Candidate | None = None,
 ) -> Iterator[Output]:
     """Puts the candidate in force, as a new version if anything in it is news. No `solutions` is the fallback."""
@@ -147,7 +147,8 @@ def _adopt(
     for key in candidate.recovery.duties:
         if situation.vehicles[key].in_depot:
             sign_on(state.facts.fleet, situation.vehicles[key].name, key, situation.now)
-    bound = min(draft.unavoidable.total + sum(each.lower_bound for each in solutions or ()), proposal.objective)
+    unavoidable = draft.unavoidable.total + sum(repair.unavoidable for repair in candidate.repairs)
+    bound = min(unavoidable + sum(each.lower_bound for each in solutions or ()), proposal.objective)
     # Disruptions that simply run out are no news.
     ended = demand.homing and not set(state.published_disruptions) <= set(solving.open_disruptions)
     begun = not set(solving.open_disruptions) <= set(state.published_disruptions)
@@ -167,6 +168,7 @@ def _adopt(
             disruptions=tuple(dict.fromkeys(solving.open_disruptions + demand.new_disruptions)),
             trigger=demand.trigger,
             lower_bound=bound,
+            neighbourhood=candidate.neighbourhood,
             do_nothing_cost=nothing.costs.total,
             fallback=solutions is None,
         )
@@ -187,15 +189,15 @@ def _adopt(
 
 def _digest(proposal: Proposal) -> str:
     """Empty for the timetable as it is, which is in force before any version."""
-    content = proposal.model_dump_json(include={"trips", "warnings"})
-    return sha256(content.encode()).hexdigest() if proposal.trips or proposal.warnings else ""
+    content = proposal.model_dump_json(include={"trips", "runs", "breaches", "warnings"})
+    return sha256(content.encode()).hexdigest() if proposal.trips or proposal.runs or proposal.warnings else ""
 
 
 def _record(
     solving: Solving,
     draft: Draft,
     outcome: SolveOutcome,
-    solutions: Sequence[VehicleSolution] = (),
+    solutions: Sequence[Solution] = (),
     detail: str | None = None,
 ) -> SolveRecord:
     network = draft.situation.network
@@ -205,8 +207,8 @@ def _record(
         trigger=solving.demand.trigger,
         outcome=outcome,
         disruptions=solving.demand.new_disruptions,
-        trips=sum(len(problem.trips) for problem in draft.problems),
-        vehicles=sum(len(problem.vehicles) for problem in draft.problems),
+        trips=sum(part.trips for part in draft.parts),
+        vehicles=sum(part.vehicles for part in draft.parts),
         method=solutions[-1].method if solutions else None,
         solve_seconds=sum(solution.solve_seconds for solution in solutions) if solutions else None,
         objective=sum(solution.objective for solution in solutions) if solutions else None,

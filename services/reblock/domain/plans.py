@@ -58,6 +58,7 @@ class PlannedTrip(Model):
     origin_name: str
     destination_name: str
     timetabled_departure: datetime
+    timetabled_arrival: datetime
     timetabled_block_id: str | None = None
     reason: str
 

@@ -52,7 +52,7 @@ def _without_withdrawn_cuts(facts: Facts, network: Network, disruptions: Sequenc
         )
     duties = {}
     for key, jobs in facts.recovery.duties.items():
-        undone = {(job.trip_key, job.last_call) for job in jobs if job.last_call is not None} - cuts
+        undone = {(job.trip_key, job.last_call) for job in jobs if job.last_call is not None and not job.leg} - cuts
         duties[key] = tuple(
             replace(job, last_call=None) if (job.trip_key, job.last_call) in undone else job
             for job in jobs
@@ -66,7 +66,8 @@ def _vehicle_day(availability: Availability, schedule: Schedule, facts: Facts, n
     block, jobs = schedule.block(key), schedule.jobs(key)
     planned_vehicle = resources.assignments.get(key) if block else key.partition("/")[2].removeprefix(SPARE_PREFIX)
     # A job that was cut short has begun, wherever the vehicle seems to be now.
-    begun = max([availability.next_job, *(index + 1 for index, job in enumerate(jobs) if job.last_call is not None)])
+    cut_short = (index + 1 for index, job in enumerate(jobs) if job.last_call is not None and not job.leg)
+    begun = max([availability.next_job, *cut_short])
     vehicle = VehicleDay(
         key=key,
         block=block,

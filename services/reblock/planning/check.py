@@ -21,7 +21,7 @@ def faults(recovery: Recovery, situation: Situation, slack: int = 0) -> list[str
     found += [f"trip {identity[0]} is given to two vehicles" for identity, count in counts.items() if count > 1]
     for key, jobs in duties.items():
         in_force = situation.in_force.duties.get(key, schedule.timetabled_jobs(key))
-        if _identities(jobs) != _identities(in_force):
+        if _identities(jobs) != _identities(in_force) and situation.runs_freely(situation.vehicles[key].mode):
             found += _vehicle_faults(situation.vehicles[key], jobs, situation, slack)
     return found
 

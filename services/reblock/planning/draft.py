@@ -1,36 +1,30 @@
-"""Turns the facts into one vehicle problem for each mode that needs repair."""
+"""Turns the facts into one problem for each mode that needs repair."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from reblock.domain.costs import Costs
-from reblock.domain.timetable import Mode, date_of_key
 from reblock.planning.assessment import assess
 from reblock.planning.facts import Facts
-from reblock.planning.locks import with_locks
 from reblock.planning.network import Network
-from reblock.planning.problem_trips import Basis, OpenJob, delay_cost, open_jobs, trip_fields, unserved_trips
-from reblock.planning.problem_vehicles import can_work, job_meters, vehicle_fields
+from reblock.planning.parts import Basis, Part
+from reblock.planning.problem_trips import delay_cost
 from reblock.planning.readiness import make_ready
-from reblock.planning.rescues import open_rescues
-from reblock.planning.service_rules import following_trips, price_of
-from reblock.planning.situation import Situation, VehicleDay
-from reblock.solvers.vehicles.problem import VehicleProblem
+from reblock.planning.situation import Situation
+from reblock.planning.vehicle_part import vehicle_parts
+from reblock.solvers.families import Problem
 
-Fields = dict[str, Any]
+_KINDS_OF_PART = (vehicle_parts,)
 
 
 @dataclass(frozen=True, slots=True)
 class Draft:
-    """The problems as of one instant, with what it takes to read their solutions."""
-
     situation: Situation
-    problems: tuple[VehicleProblem, ...]
-    jobs: Mapping[str, OpenJob]
-    """By the problems' trip ids."""
-    warnings: tuple[str, ...]
+    parts: tuple[Part, ...]
+    """Smallest first."""
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        return tuple(part.problem for part in self.parts if part.problem is not None)
 
     @property
     def unavoidable(self) -> Costs:
@@ -43,127 +37,5 @@ class Draft:
 def make_draft(facts: Facts, network: Network, basis: Basis = Basis.PLAN_IN_FORCE) -> Draft:
     situation = assess(facts, network)
     make_ready(situation, network.settings.rules.notice_seconds)
-    problems, warnings, jobs_by_id = [], [], {}
-    for mode, jobs in open_jobs(situation, open_rescues(situation)).items():
-        vehicles = [each for each in situation.vehicles.values() if each.mode == mode and can_work(each, situation)]
-        if _needs_repair(jobs, vehicles, facts):
-            problem, broken_locks = with_locks(_problem(mode, jobs, vehicles, situation, basis), facts, situation)
-            problems.append(problem)
-            warnings += broken_locks
-            jobs_by_id.update({job.id: job for job in jobs})
-    problems.sort(key=lambda problem: len(problem.trips))
-    return Draft(situation, tuple(problems), jobs_by_id, tuple(warnings))
-
-
-def _needs_repair(jobs: Sequence[OpenJob], vehicles: Sequence[VehicleDay], facts: Facts) -> bool:
-    return any(job.holder is None or job.carried_delay or job.id in facts.locked_trips for job in jobs) or any(
-        each.pauses or each.stopped or each.state_of_charge is not None or each.key in facts.recovery.duties
-        for each in vehicles
-    )
-
-
-def _problem(
-    mode: Mode, jobs: Sequence[OpenJob], vehicles: Sequence[VehicleDay], situation: Situation, basis: Basis
-) -> VehicleProblem:
-    network = situation.network
-    costs = network.settings.costs
-    origin = network.timetable.day(network.service_date(situation.now)).origin
-    planned: dict[str, list[str]] = {vehicle.key: [] for vehicle in vehicles}
-    for job in jobs:
-        if job.holder is not None:
-            planned[job.holder.key].append(job.id)
-    fleet = {each.key: vehicle_fields(each, planned[each.key], situation, origin) for each in vehicles}
-    trips = {job.id: trip_fields(job, situation, basis, origin) for job in jobs}
-    has_batteries = any(vehicle["range_meters"] is not None for vehicle in fleet.values())
-    for job in jobs:
-        trip = trips[job.id]
-        if "vehicle_costs" in trip:
-            trip["vehicle_costs"] = {key: cost for key, cost in trip["vehicle_costs"].items() if key in fleet}
-        if has_batteries:
-            trip["distance_meters"] = job_meters(job.earliest, situation)
-    _restrict_types(jobs, trips, fleet, situation)
-    rescues = list(_rescues(jobs, trips, situation, origin))
-    cancel_pairs = list(_cancel_pairs(trips, situation)) if costs.consecutive_cancellation else []
-
-    places = [trip[end] for trip in trips.values() for end in ("origin", "destination")]
-    places += [vehicle[end] for vehicle in fleet.values() for end in ("location", "returns_to") if vehicle[end]]
-    locations = list(dict.fromkeys(places))
-    seconds, meters = network.empty_running.matrices(locations, situation.days, mode)
-    return VehicleProblem.model_validate(
-        {
-            "locations": locations,
-            "travel_seconds": seconds,
-            "travel_meters": meters if has_batteries else None,
-            "vehicles": list(fleet.values()),
-            "trips": list(trips.values()),
-            "empty_cost_per_minute": costs.empty_running_per_minute,
-            "idle_cost_per_minute": costs.idling_per_minute,
-            "depots": list(_depots(situation)),
-            "rescues": rescues,
-            "cancel_pairs": cancel_pairs,
-        }
-    )
-
-
-def _restrict_types(
-    jobs: Sequence[OpenJob], trips: Mapping[str, Fields], fleet: Mapping[str, Fields], situation: Situation
-) -> None:
-    """A vehicle of an unknown or unlisted type may still run its own trips, so that the timetable stays feasible."""
-    resources = situation.network.resources
-    for job in jobs if resources.route_types or resources.trip_types else ():
-        trip = situation.schedule.trip(job.earliest.trip_key)
-        allowed = resources.trip_types.get(trip.trip_id, resources.route_types.get(trip.route.id))
-        if allowed is None:
-            continue
-        owners = [key for key in (trip.block_key, job.holder.key if job.holder else "") if key in fleet]
-        if all(fleet[key]["vehicle_type"] in allowed for key in owners):
-            trips[job.id]["vehicle_types"] = sorted(allowed)
-        else:
-            fitting = [key for key, vehicle in fleet.items() if vehicle["vehicle_type"] in allowed or key in owners]
-            trips[job.id]["allowed_vehicles"] = fitting
-
-
-def _rescues(
-    jobs: Sequence[OpenJob], trips: Mapping[str, Fields], situation: Situation, origin: int
-) -> Iterator[Fields]:
-    """Also protects each passing trip that has yet to leave: it runs as foreseen, or the rescue's cost is due."""
-    costs = situation.network.settings.costs
-    carried_delay = {job.id: job.carried_delay for job in jobs}
-    for job in jobs:
-        if job.rescue is None or job.rescue.waiting is None:
-            continue
-        for pickup in job.rescue.passing:
-            if pickup.trip_key in trips:
-                trips[pickup.trip_key]["max_delay"] = carried_delay[pickup.trip_key]
-                trips[pickup.trip_key]["cancel_cost"] += costs.no_rescue
-        since = trips[job.id]["departure"]
-        yield {
-            "trip": job.id,
-            "passengers": job.rescue.waiting,
-            "wait_cost_per_minute": costs.passenger_wait_per_minute,
-            "passing": [{"at": max(each.at - origin, since), "room": each.passengers} for each in job.rescue.passing],
-        }
-
-
-def _cancel_pairs(trips: Mapping[str, Fields], situation: Situation) -> Iterator[Fields]:
-    """Next to a trip that is already lost, the cost falls on the one that is left."""
-    cost = price_of(situation.network.settings.costs.consecutive_cancellation)
-    lost = unserved_trips(situation) - trips.keys()
-    for day in situation.days:
-        for first, following in following_trips(day).items():
-            second = following.key
-            if first in trips and second in trips:
-                yield {"first": first, "second": second, "cost": cost}
-            elif first in trips and second in lost:
-                trips[first]["cancel_cost"] += cost
-            elif first in lost and second in trips:
-                trips[second]["cancel_cost"] += cost
-
-
-def _depots(situation: Situation) -> Iterator[Fields]:
-    today = situation.network.service_date(situation.now)
-    spares = (each for each in situation.vehicles.values() if each.block is None and date_of_key(each.key) == today)
-    sent_out = Counter(spare.depot.id for spare in spares if spare.depot and not spare.in_depot)
-    for depot in situation.network.resources.depots.values():
-        capacity = None if depot.capacity is None else max(depot.capacity - sent_out[depot.id], 0)
-        yield {"id": depot.id, "capacity": capacity}
+    parts = [part for parts_of in _KINDS_OF_PART for part in parts_of(situation, facts, basis)]
+    return Draft(situation, tuple(sorted(parts, key=lambda part: part.trips)))

@@ -7,7 +7,7 @@ from reblock.domain.disruptions import Disruption
 from reblock.domain.duties import Job
 from reblock.domain.recovery import Recovery
 from reblock.domain.runs import RunKey
-from reblock.domain.timetable import BlockKey, TripKey
+from reblock.domain.timetable import BlockKey, Mode, TripKey
 from reblock.tracking import Fleet
 
 
@@ -27,6 +27,8 @@ class Subject:
     stop_id: str | None = None
     jobs_begun: tuple[Job, ...] = ()
     passengers: int | None = None
+    segments: tuple[tuple[Mode, str, str], ...] = ()
+    run_key: RunKey | None = None
     provisional: bool = False
     """It is announced ahead, and is settled again when it starts."""
 

@@ -2,24 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from enum import Enum
 from typing import Any
 
 from reblock.domain.duties import Job
 from reblock.domain.timetable import Mode, TripKey
+from reblock.planning.parts import Basis
 from reblock.planning.readiness import carried_delays, layover
 from reblock.planning.rescues import OpenRescue
 from reblock.planning.service_rules import following_trips, price_of
 from reblock.planning.situation import Situation, VehicleDay
-
-
-class Basis(Enum):
-    """What changes are counted against. The value is the share of a reassignment that a moved trip pays to stay."""
-
-    PLAN_IN_FORCE = 0.0
-    HOMING = 0.5
-    """A disruption has ended or changed, so trips lean back toward their timetabled vehicles."""
-    TIMETABLE = 1.0
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,22 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from reblock.domain.costs import Costs
-from reblock.domain.plans import Leg, PassingRescue, PlannedTrip, Proposal
+from reblock.domain.plans import Leg, NeighbourhoodBound, PassingRescue, PlannedTrip, Proposal
 from reblock.domain.recovery import Recovery
 from reblock.domain.timetable import Trip, TripKey
 from reblock.planning.changes import Run, changed_trips
 from reblock.planning.check import faults
 from reblock.planning.draft import Draft
+from reblock.planning.parts import InvalidPlanError, Repair
 from reblock.planning.recovery import recovery_from
 from reblock.planning.service_rules import breaches
 from reblock.planning.situation import Situation
-from reblock.solvers.vehicles.checker import check
-from reblock.solvers.vehicles.hold import hold
-from reblock.solvers.vehicles.solution import Assignment
-
-
-class InvalidPlanError(Exception):
-    """A check refused a solver's answer."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,23 +24,32 @@ class Candidate:
     costs: Costs
     cancelled: int
     """Of the trips that were still open."""
+    repairs: tuple[Repair, ...] = ()
+
+    @property
+    def neighbourhood(self) -> NeighbourhoodBound | None:
+        """One part's own bound, with the other parts as they are."""
+        for repair in self.repairs:
+            if (part := repair.neighbourhood) is not None:
+                elsewhere = self.costs.total - repair.costs.total
+                return part.model_copy(update={"lower_bound": part.lower_bound + elsewhere})
+        return None
 
 
-def checked(draft: Draft, solutions: Sequence[Assignment]) -> Candidate:
+def checked(draft: Draft, solutions: Sequence[object]) -> Candidate:
     if len(solutions) != len(draft.problems):
         raise InvalidPlanError(f"{len(solutions)} solutions came for {len(draft.problems)} problems")
-    verdicts = [check(problem, solution) for problem, solution in zip(draft.problems, solutions, strict=True)]
-    if violations := [violation for verdict in verdicts for violation in verdict.violations]:
-        raise InvalidPlanError(violations[0])
-    recovery = recovery_from(draft, solutions)
+    in_turn = iter(solutions)
+    repairs = tuple(part.read(part.hold() if part.problem is None else next(in_turn)) for part in draft.parts)
+    recovery = recovery_from(draft, repairs)
     if found := faults(recovery, draft.situation):
         raise InvalidPlanError(found[0])
-    cancelled = sum(draft.jobs[trip].rescue is None for solution in solutions for trip in solution.cancelled)
-    return Candidate(recovery, total(draft, [verdict.costs for verdict in verdicts]), cancelled)
+    costs = total(draft, [repair.costs for repair in repairs])
+    return Candidate(recovery, costs, sum(repair.cancelled for repair in repairs), repairs)
 
 
 def doing_nothing(draft: Draft) -> Candidate:
-    return checked(draft, [hold(problem) for problem in draft.problems])
+    return checked(draft, [part.hold() for part in draft.parts if part.problem is not None])
 
 
 def total(draft: Draft, by_problem: Sequence[Costs]) -> Costs:
@@ -63,7 +66,11 @@ def propose(candidate: Candidate, draft: Draft) -> Proposal:
         objective=candidate.costs.total,
         costs=candidate.costs,
         trips=tuple(_planned_trip(key, changes, recovery, situation) for key in in_order),
-        warnings=(*draft.warnings, *_warnings(changes, recovery, situation)),
+        breaches=tuple(breach for repair in candidate.repairs for breach in repair.breaches),
+        warnings=(
+            *(warning for repair in candidate.repairs for warning in repair.warnings),
+            *_warnings(changes, recovery, situation),
+        ),
     )
 
 
@@ -82,11 +89,12 @@ def _planned_trip(
         "origin_name": stops[trip.origin].name,
         "destination_name": stops[trip.destination].name,
         "timetabled_departure": network.local(trip.departure),
+        "timetabled_arrival": network.local(trip.arrival),
         "timetabled_block_id": home and home.block_id,
         "reason": recovery.reasons[key],
     }
     legs = [_leg(run, trip, situation) for run in runs]
-    if runs and (len(runs) > 1 or runs[0].job.last_call is not None):
+    if runs and (len(runs) > 1 or runs[0].job.last_call is not None or runs[0].job.leg):
         passing = tuple(_passing_rescues(key, changes, recovery, situation))
         fields |= {"status": "split", "legs": legs, "passing_rescues": passing or None}
     elif runs:

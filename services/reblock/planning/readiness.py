@@ -10,7 +10,7 @@ from reblock.planning.situation import Situation, VehicleDay, whole_minutes
 def make_ready(situation: Situation, notice: int) -> None:
     """Moves each vehicle on to the first moment at which a driver who is told now can do something else."""
     for vehicle in situation.vehicles.values():
-        if not vehicle.out_of_service:
+        if not vehicle.out_of_service and situation.runs_freely(vehicle.mode):
             _sit_out_pauses(vehicle)
             while _commit_to_next_job(vehicle, situation, situation.now + notice):
                 pass

@@ -5,17 +5,18 @@ from collections.abc import Sequence
 from reblock.domain.duties import Duties, Job
 from reblock.domain.timetable import TripKey
 from reblock.planning.changes import Run
-from reblock.planning.draft import Draft
+from reblock.planning.problem_trips import OpenJob
 from reblock.planning.situation import Situation, VehicleDay
 
 
-def reason(key: TripKey, runs: Sequence[Run], duties: Duties, draft: Draft) -> str:
-    clause = _clause(key, runs, duties, draft)
+def sentence(clause: str) -> str:
     return f"{clause[0].upper()}{clause[1:]}."
 
 
-def _clause(key: TripKey, runs: Sequence[Run], duties: Duties, draft: Draft) -> str:
-    situation = draft.situation
+def why_changed(
+    key: TripKey, runs: Sequence[Run], duties: Duties, situation: Situation, open_job: OpenJob | None = None
+) -> str:
+    """As a clause. `open_job` is the trip as it went into the problem."""
     if key in situation.called_off:
         return situation.called_off[key]
     if key in situation.extra_trips:
@@ -23,7 +24,6 @@ def _clause(key: TripKey, runs: Sequence[Run], duties: Duties, draft: Draft) -> 
     runner = situation.vehicles[runs[0].block_key] if runs else None
     if runner is not None and runs[0].job.last_call is not None:
         return runner.cause or "it was cut short"
-    open_job = draft.jobs.get(key)
     holder = (open_job and open_job.holder) or situation.vehicles.get(situation.schedule.trip(key).block_key)
     if holder is None:
         return "its vehicle is needed elsewhere"

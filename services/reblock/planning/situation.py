@@ -1,6 +1,5 @@
 """The day as it stands: what each vehicle has done, can do and is due to do, and what nobody has."""
 
-from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,9 +7,12 @@ from functools import cached_property
 from reblock.domain.depots import Depot, VehicleType
 from reblock.domain.duties import Job
 from reblock.domain.recovery import Recovery
+from reblock.domain.runs import RunKey
 from reblock.domain.schedule import Schedule
 from reblock.domain.timetable import Block, BlockKey, Mode, ServiceDay, TripKey
+from reblock.domain.track import Segment
 from reblock.planning.network import Network
+from reblock.tracking.assumption import call_due
 
 SPARE_PREFIX = "spare-"
 FOREVER = 2**40
@@ -93,6 +95,26 @@ class Stranding:
     vehicle_id: str | None
 
 
+@dataclass(frozen=True, slots=True)
+class Closure:
+    """A blockage, as one mode meets it."""
+
+    mode: Mode
+    segments: frozenset[Segment]
+    start: int
+    end: int
+    cause: str
+
+    def bars(self, segment: Segment, enters: int, leaves: int) -> bool:
+        return segment in self.segments and enters < self.end and (leaves > self.start or enters >= self.start)
+
+
+@dataclass(frozen=True, slots=True)
+class Absence:
+    start: int
+    cause: str
+
+
 @dataclass
 class Situation:
     network: Network
@@ -111,6 +133,13 @@ class Situation:
     """Trips that have a vehicle in the plan in force, which won't run them."""
     committed: list[Job] = field(default_factory=list)
     """Jobs that have yet to leave, but too soon to be changed."""
+    closures: list[Closure] = field(default_factory=list)
+    """Those that have ended too."""
+    absences: dict[RunKey, Absence] = field(default_factory=dict)
+
+    def runs_freely(self, mode: Mode) -> bool:
+        """Whether the mode's vehicles can go anywhere. The others have parts of their own, which check their plans."""
+        return True
 
     def holders(self, trip_key: TripKey) -> list[VehicleDay]:
         """The vehicles that may have a job of this trip. It is quick, for days with a thousand cancellations."""
@@ -147,8 +176,7 @@ class Situation:
 
     def call_due(self, job: Job, instant: int) -> int:
         """The last call that the job has reached by then, if it runs as planned."""
-        trip = self.schedule.trip(job.trip_key)
-        return max(bisect_right(trip.arrival_offsets, instant - trip.departure - job.delay) - 1, job.first_call)
+        return max(call_due(self.schedule.trip(job.trip_key), instant - job.delay), job.first_call)
 
     def boarding_time(self, job: Job) -> int:
         """When the vehicle must be at the job's first stop: for a rescue, before it leaves."""

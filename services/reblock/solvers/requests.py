@@ -4,11 +4,9 @@ from dataclasses import replace
 from typing import Literal
 
 from reblock.domain.model import Document
+from reblock.solvers.alternatives import NamedSolution, find_alternatives
+from reblock.solvers.families import Problem, Solution, solve_or_default
 from reblock.solvers.run import Limits
-from reblock.solvers.vehicles.alternatives import NamedAssignment, find_alternatives
-from reblock.solvers.vehicles.problem import VehicleProblem
-from reblock.solvers.vehicles.solution import VehicleSolution
-from reblock.solvers.vehicles.solve import solve_or_default
 
 Purpose = Literal["plan", "improvement", "alternatives"]
 
@@ -17,7 +15,7 @@ class SolveRequest(Document):
     network: str
     request_id: str
     purpose: Purpose
-    problems: tuple[VehicleProblem, ...]
+    problems: tuple[Problem, ...]
     """Smallest first, so that the time which those don't use goes to the largest."""
     limits: Limits
     method: str = "default"
@@ -28,19 +26,19 @@ class SolveResult(Document):
 
     network: str
     request_id: str
-    solutions: tuple[VehicleSolution, ...] = ()
-    alternatives: tuple[tuple[NamedAssignment, ...], ...] = ()
+    solutions: tuple[Solution, ...] = ()
+    alternatives: tuple[tuple[NamedSolution, ...], ...] = ()
     error: str | None = None
 
 
 def answer(request: SolveRequest) -> SolveResult:
     solutions, alternatives = [], []
     seconds_left = request.limits.seconds
-    trips_left = sum(len(problem.trips) + 1 for problem in request.problems)
+    trips_left = sum(problem.size + 1 for problem in request.problems)
     for problem in request.problems:
-        share = (len(problem.trips) + 1) / trips_left
+        share = (problem.size + 1) / trips_left
         limits = replace(request.limits, seconds=max(seconds_left, 0) * max(share, 1 / 4))
-        trips_left -= len(problem.trips) + 1
+        trips_left -= problem.size + 1
         if request.purpose == "alternatives":
             alternatives.append(find_alternatives(problem, limits))
             seconds_left -= limits.seconds

@@ -13,8 +13,8 @@ def main(niceness: str, *methods: str) -> None:
     # These may reach the whole process group, but the parent decides when this ends. The slow imports come after.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
+    from reblock.solvers.families import load_methods
     from reblock.solvers.requests import SolveRequest, answer
-    from reblock.solvers.vehicles.solve import load_method
 
     requests, results = sys.stdin.buffer, os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     # Whatever a library prints must not get among the results.
@@ -25,7 +25,7 @@ def main(niceness: str, *methods: str) -> None:
         results.flush()
 
     for method in methods:
-        load_method(method)
+        load_methods(method)
     if int(niceness):
         os.nice(int(niceness))
     try:

@@ -4,6 +4,7 @@ from typing import Any, Protocol
 
 from reblock.domain.disruptions import Disruption
 from reblock.planning.effects import (
+    blockage,
     breakdown,
     delay,
     extra_trip,
@@ -29,6 +30,7 @@ class _Applies(_Settles, Protocol):
 
 _EFFECTS: dict[str, _Applies] = {
     "breakdown": breakdown,
+    "blockage": blockage,
     "delay": delay,
     "vehicle_unavailable": vehicle_unavailable,
     "extra_trip": extra_trip,

@@ -151,6 +151,10 @@ class CrewProblem(Document):
     overtime_cost_per_minute: Price = 10
     breach_cost_per_minute: Price = 1_000_000
 
+    @property
+    def size(self) -> int:
+        return len(self.tasks)
+
     @model_validator(mode="after")
     def _refuse_contradictions(self) -> Self:
         from reblock.solvers.crew.consistency import refuse_contradictions

@@ -1,5 +1,7 @@
 """The answer to a vehicle and crew problem."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from reblock.domain.costs import Costs
@@ -40,6 +42,7 @@ class Scope(Model):
 
 
 class CrewSolution(CrewPlan, Document):
+    kind: Literal["crew"] = "crew"
     lower_bound: Cost = Field(description="No plan for the whole problem costs less.")
     scope: Scope | None = Field(default=None, description="A stronger bound, for a neighbourhood only.")
     solve_seconds: float

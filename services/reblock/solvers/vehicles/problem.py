@@ -132,6 +132,10 @@ class VehicleProblem(Document):
     rescues: tuple[Rescue, ...] = ()
     cancel_pairs: tuple[CancelPair, ...] = ()
 
+    @property
+    def size(self) -> int:
+        return len(self.trips)
+
     @model_validator(mode="after")
     def _refuse_contradictions(self) -> Self:
         from reblock.solvers.vehicles.consistency import refuse_contradictions

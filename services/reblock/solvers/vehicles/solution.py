@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from pydantic import Field
 
@@ -28,6 +29,7 @@ class Assignment(Model):
 
 
 class VehicleSolution(Assignment, Document):
+    kind: Literal["vehicles"] = "vehicles"
     lower_bound: Cost = Field(description="No plan for the whole problem costs less.")
     solve_seconds: float
     method: str = "default"

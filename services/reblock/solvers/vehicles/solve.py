@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Protocol, cast
 
 from reblock.domain.errors import InputError
-from reblock.solvers.run import Limits, Run, UnsupportedProblemError
+from reblock.solvers.run import Limits, Run
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import Assignment, Departure, Outcome, Route, VehicleSolution
 
@@ -32,15 +32,11 @@ class Method(Protocol):
         """Returns a valid plan within the run's limits, or raises `UnsupportedProblemError`."""
 
 
-def require_method(name: str) -> None:
-    if name not in METHODS:
-        raise InputError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
-
-
 @cache
 def load_method(name: str) -> Method:
     """Imports a method and loads its compiled code, so that no solve pays for that."""
-    require_method(name)
+    if name not in METHODS:
+        raise InputError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
     method = cast(Method, import_module(f"reblock.solvers.vehicles.{METHODS[name]}"))
     method.warm_up()
     return method
@@ -67,14 +63,6 @@ def solve(problem: VehicleProblem, limits: Limits | None = None, method: str = "
         build_seconds=run.build_seconds,
         solve_seconds=run.elapsed,
     )
-
-
-def solve_or_default(problem: VehicleProblem, limits: Limits, method: str) -> VehicleSolution:
-    """For the service, which needs a plan even where the chosen method refuses. The solution names who made it."""
-    try:
-        return solve(problem, limits, method)
-    except UnsupportedProblemError:
-        return solve(problem, limits)
 
 
 def name_outcome(problem: VehicleProblem, outcome: Outcome) -> Assignment:

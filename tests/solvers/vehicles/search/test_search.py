@@ -5,9 +5,9 @@ import pickle
 import pytest
 
 from reblock.benchmarks import large_day
+from reblock.solvers.files import read_problem
 from reblock.solvers.run import Limits
 from reblock.solvers.vehicles.checker import check
-from reblock.solvers.vehicles.files import read_problem
 from reblock.solvers.vehicles.search import blending, estimates, labelling, mending, pricing
 from reblock.solvers.vehicles.solve import solve
 from tests.solvers.vehicles.random_problems import random_problem

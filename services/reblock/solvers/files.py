@@ -6,15 +6,16 @@ import zlib
 from pathlib import Path
 
 import orjson
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from reblock.domain.errors import InputError, describe
-from reblock.solvers.vehicles.problem import VehicleProblem
+from reblock.solvers.families import Problem
 
 MAX_PROBLEM_BYTES = 512 * 2**20
+_PROBLEMS = TypeAdapter[Problem](Problem)
 
 
-def read_problem(path: Path) -> VehicleProblem:
+def read_problem(path: Path) -> Problem:
     """JSON, plain or gzipped whatever its name. Raises `InputError` with the place and cause of a fault."""
     try:
         with path.open("rb") as file:
@@ -31,6 +32,6 @@ def read_problem(path: Path) -> VehicleProblem:
     except ValueError as error:
         raise InputError(f"{path}: not JSON: {error}") from None
     try:
-        return VehicleProblem.model_validate(document)
+        return _PROBLEMS.validate_python(document)
     except ValidationError as error:
-        raise InputError(f"{path}: {describe(error)}") from None
+        raise InputError(f"{path}: {describe(error, within=1)}") from None

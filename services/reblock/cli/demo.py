@@ -24,6 +24,7 @@ from reblock.solvers.vehicles.solve import load_method
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_feed(parser, optional=True)
+    options.add_runs_and_track(parser)
     parser.add_argument("--headless", action="store_true", help="play at full speed, print each plan and exit")
     parser.add_argument("--date", type=options.calendar_date, help="default: a weekday on which the feed has service")
     parser.add_argument("--speed", type=options.positive_count, default=240, help="times real time (default: 240)")
@@ -36,9 +37,23 @@ def run(arguments: argparse.Namespace) -> None:
     with progress("Reading the timetable"), TemporaryDirectory() as folder:
         if arguments.feed is None:
             write_sample_city(city := Path(folder))
-            network = load_network("alderwick", city, arguments.fleet or city / "fleet", settings)
+            network = load_network(
+                "alderwick",
+                city,
+                arguments.fleet or city / "fleet",
+                settings,
+                runs=arguments.runs,
+                track=arguments.track,
+            )
         else:
-            network = load_network(options.network_name(arguments.feed), arguments.feed, arguments.fleet, settings)
+            network = load_network(
+                options.network_name(arguments.feed),
+                arguments.feed,
+                arguments.fleet,
+                settings,
+                runs=arguments.runs,
+                track=arguments.track,
+            )
     service_date = arguments.date or (SAMPLE_DATE if arguments.feed is None else _typical_date(network))
     network.timetable.require_service(service_date)
     with progress(options.LOADING_SOLVER):

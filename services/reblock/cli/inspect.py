@@ -3,33 +3,69 @@
 import argparse
 from datetime import datetime
 
-from reblock.cli.options import add_feed, calendar_date, settings_from
+from reblock.cli.crew_tables import print_runs, print_track
+from reblock.cli.options import add_feed, add_runs_and_track, calendar_date, settings_from
 from reblock.cli.output import print_json, print_line, print_note, print_table, progress
-from reblock.feeds.gtfs import read_timetable
-from reblock.feeds.resources import read_resources
+from reblock.domain.runs import DayOfRuns
+from reblock.domain.timetable import Mode
+from reblock.feeds.gtfs import GtfsTimetable
+from reblock.feeds.runs.summary import summarize_runs
 from reblock.feeds.summary import FeedSummary, summarize
+from reblock.feeds.track.summary import summarize_track
+from reblock.planning.network import Network, load_network
+
+_INFERRED_TRACK = "Places, relief points, sidings, depots, turns and detours. A file given with --track corrects them."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_feed(parser)
+    add_runs_and_track(parser)
     parser.add_argument(
         "--date", type=calendar_date, metavar="YYYY-MM-DD", help="default: today, or the nearest date with service"
     )
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings = settings_from(arguments).timetable
+    settings = settings_from(arguments)
     with progress(f"Reading {arguments.feed}"):
-        timetable = read_timetable(arguments.feed, settings)
-        resources = read_resources(arguments.fleet, timetable)
+        network = load_network(
+            "", arguments.feed, arguments.fleet, settings, runs=arguments.runs, track=arguments.track
+        )
+        timetable = network.timetable
+        assert isinstance(timetable, GtfsTimetable)
         today = datetime.now(timetable.timezone).date()
-        summary = summarize(timetable, resources, settings, arguments.date or timetable.nearest_date(today))
+        service_date = arguments.date or timetable.nearest_date(today)
+        summary = _with_crew(summarize(timetable, network.resources, settings.timetable, service_date), network)
     if arguments.date is None and summary.service_date != today:
         print_note(f"Nothing runs today, so this is {summary.service_date}. Choose another with --date.")
     if arguments.json:
         print_json(summary)
     else:
         _print_summary(summary)
+
+
+def _with_crew(summary: FeedSummary, network: Network) -> FeedSummary:
+    day = network.timetable.day(summary.service_date)
+    runs = network.runs.day(day.service_date) if network.runs else DayOfRuns()
+    driven = summarize_runs(runs, day, network.runs is not None and network.runs.generated)
+    wanted = {Mode.TRAM, *(each.mode for each in driven)}
+    tracks = [
+        network.track(day.service_date, each.mode)
+        for each in summary.modes
+        if each.mode in wanted or network.track_file.place
+    ]
+    tracks = [each for each in tracks if each.mode in wanted or not all(one.inferred for one in each.places.values())]
+    warnings = [*summary.warnings, *(warning for track in tracks for warning in track.warnings), *runs.warnings]
+    if network.runs and not runs.runs:
+        warnings.append(f"no run is on {day.service_date}, so labour rules are not applied that day")
+    return summary.model_copy(
+        update={
+            "track": tuple(map(summarize_track, tracks)),
+            "runs": driven,
+            "warnings": tuple(warnings),
+            "inferred": (*summary.inferred, _INFERRED_TRACK) if tracks else summary.inferred,
+        }
+    )
 
 
 def _print_summary(summary: FeedSummary) -> None:
@@ -44,6 +80,10 @@ def _print_summary(summary: FeedSummary) -> None:
             for each in summary.modes
         ),
     )
+    for track in summary.track:
+        print_track(track)
+    if summary.runs:
+        print_runs(summary.runs)
     for heading, lines in (("Inferred", summary.inferred), ("Warnings", summary.warnings or ("None.",))):
         print_line()
         print_line(heading, "bold")

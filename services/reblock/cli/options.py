@@ -21,6 +21,15 @@ def add_feed(parser: argparse.ArgumentParser, *, optional: bool = False) -> None
     add_settings(parser)
 
 
+def add_track(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--track", type=Path, metavar="FILE", help="turning points, detours and relief points, in TOML")
+
+
+def add_runs_and_track(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--runs", type=Path, metavar="DIR", help="drivers' runs, as TODS files")
+    add_track(parser)
+
+
 def add_settings(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", type=Path, metavar="FILE", help="a TOML settings file (or set REBLOCK_CONFIG)")
     parser.add_argument(

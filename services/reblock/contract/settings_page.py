@@ -20,6 +20,8 @@ NetworkTable = create_model(
     __doc__="One network's files, and the settings in which it differs.",
     feed=(str | None, Field(default=None, description="A GTFS zip or folder, counted from this file's folder.")),
     fleet=(str | None, Field(default=None, description="A folder of vehicles, depots and empty running times.")),
+    runs=(str | None, Field(default=None, description="A folder of drivers' runs, as TODS files.")),
+    track=(str | None, Field(default=None, description="A TOML file of turning points, detours and relief points.")),
     **_OF_ONE_NETWORK,
 )
 
@@ -53,7 +55,7 @@ write a table as in TOML: `--set 'costs.route_weights={{"10" = 2}}'`. An editor 
 ## Several networks
 
 With no FEED, `reblock serve` serves each `[networks.NAME]` table that has a `feed`. NAME is the key of its Kafka
-messages, and paths to feeds and fleets count from the file's folder. A network may set anything but
+messages, and paths to its files count from the file's folder. A network may set anything but
 {", ".join(f"`[{name}]`" for name in _OF_THE_DEPLOYMENT)} for itself.
 
 ```toml

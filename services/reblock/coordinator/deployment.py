@@ -25,6 +25,8 @@ class NetworkSpec:
     feed: Path
     fleet: Path | None
     settings: Settings
+    runs: Path | None = None
+    track: Path | None = None
 
 
 @dataclass(slots=True)
@@ -36,9 +38,12 @@ class ServedNetwork:
     @classmethod
     async def load(cls, spec: NetworkSpec) -> Self:
         """If its files can't be read, it goes on with the edition in Kafka. Raises `InputError` if there is none."""
-        seen, failed = fingerprint(spec.feed, spec.fleet), metrics.TIMETABLE_LOAD_FAILED.labels(spec.name)
+        seen, failed = (
+            fingerprint(spec.feed, spec.fleet, spec.runs, spec.track),
+            metrics.TIMETABLE_LOAD_FAILED.labels(spec.name),
+        )
         try:
-            edition = await asyncio.to_thread(load_edition, spec.feed, spec.fleet, spec.settings)
+            edition = await asyncio.to_thread(load_edition, spec.feed, spec.fleet, spec.settings, spec.runs, spec.track)
             failed.set(0)
         except InputError as error:
             if (stored := await _edition_in_kafka(spec)) is None:
@@ -53,11 +58,15 @@ class ServedNetwork:
         spec = self.spec
         while True:
             await asyncio.sleep(spec.settings.service.reload_interval_seconds)
-            if (current := await asyncio.to_thread(fingerprint, spec.feed, spec.fleet)) == self._fingerprint:
+            if (
+                current := await asyncio.to_thread(fingerprint, spec.feed, spec.fleet, spec.runs, spec.track)
+            ) == self._fingerprint:
                 continue
             self._fingerprint = current
             try:
-                edition = await asyncio.to_thread(load_edition, spec.feed, spec.fleet, spec.settings)
+                edition = await asyncio.to_thread(
+                    load_edition, spec.feed, spec.fleet, spec.settings, spec.runs, spec.track
+                )
             except Exception as error:
                 unforeseen = not isinstance(error, InputError)
                 _log.error("keeping the old timetable: %s", error, exc_info=unforeseen, extra={"network": spec.name})

@@ -1,4 +1,4 @@
-"""A network's timetable and fleet files at one moment, and which service days each edition governs."""
+"""A network's timetable, fleet files, runs and track at one moment, and which service days each edition governs."""
 
 import io
 import zipfile
@@ -13,10 +13,12 @@ from tempfile import TemporaryDirectory
 from reblock.coordinator.state import NetworkState
 from reblock.domain.depots import Resources
 from reblock.domain.errors import InputError
+from reblock.domain.runs import DayOfRuns, Runs
 from reblock.domain.settings import Settings
 from reblock.domain.settings.timetable import TimetableSettings
 from reblock.domain.spliced_timetable import SplicedTimetable
 from reblock.domain.timetable import ServiceDay, Timetable, date_of_key
+from reblock.feeds.track import TrackFile
 from reblock.planning.network import Network, load_network
 from reblock.tracking import Fleet
 
@@ -31,6 +33,8 @@ class Edition:
     resources: Resources
     bundle: bytes = field(repr=False)
     """A zip of all that it was read from."""
+    runs: Runs | None = None
+    track_file: TrackFile = field(default_factory=TrackFile)
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,29 +45,50 @@ class Tenure:
     since: date
 
 
-def fingerprint(feed: Path, fleet: Path | None) -> list[tuple[str, int, int]]:
+@dataclass(frozen=True, slots=True)
+class _SplicedRuns:
+    """Each day's runs are those of the edition that governs it."""
+
+    parts: Sequence[tuple[date, Runs | None]]
+
+    @property
+    def generated(self) -> bool:
+        return all(runs.generated for _, runs in self.parts if runs)
+
+    def day(self, service_date: date) -> DayOfRuns:
+        runs = next((runs for since, runs in reversed(self.parts) if since <= service_date), self.parts[0][1])
+        return runs.day(service_date) if runs else DayOfRuns()
+
+
+def fingerprint(
+    feed: Path, fleet: Path | None, runs: Path | None = None, track: Path | None = None
+) -> list[tuple[str, int, int]]:
     """Changes when a file does, and is cheap to take."""
     try:
-        return [(name, (stat := path.stat()).st_mtime_ns, stat.st_size) for name, path in _files(feed, fleet)]
+        return [
+            (name, (stat := path.stat()).st_mtime_ns, stat.st_size) for name, path in _files(feed, fleet, runs, track)
+        ]
     except OSError:
         return []
 
 
-def load_edition(feed: Path, fleet: Path | None, settings: Settings) -> Edition:
-    before = fingerprint(feed, fleet)
-    network = load_network("", feed, fleet, settings)
+def load_edition(
+    feed: Path, fleet: Path | None, settings: Settings, runs: Path | None = None, track: Path | None = None
+) -> Edition:
+    before = fingerprint(feed, fleet, runs, track)
+    network = load_network("", feed, fleet, settings, runs=runs, track=track)
     bundle, digest = io.BytesIO(), sha256()
     try:
-        contents = [(name, path.read_bytes()) for name, path in _files(feed, fleet)]
+        contents = [(name, path.read_bytes()) for name, path in _files(feed, fleet, runs, track)]
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from None
-    if fingerprint(feed, fleet) != before:
+    if fingerprint(feed, fleet, runs, track) != before:
         raise InputError(f"{feed}: it changed while it was being read")
     with zipfile.ZipFile(bundle, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, content in [*contents, ("settings.json", settings.timetable.model_dump_json().encode())]:
             archive.writestr(name, content)
             digest.update(sha256(name.encode()).digest() + sha256(content).digest())
-    return Edition(digest.hexdigest()[:16], network.timetable, network.resources, bundle.getvalue())
+    return _edition(digest.hexdigest()[:16], network, bundle.getvalue())
 
 
 def unbundle(edition_id: str, bundle: bytes) -> Edition:
@@ -71,18 +96,29 @@ def unbundle(edition_id: str, bundle: bytes) -> Edition:
         archive.extractall(folder)
         root = Path(folder)
         settings = Settings(timetable=TimetableSettings.model_validate_json(archive.read("settings.json")))
-        feed = root / "feed.zip" if (root / "feed.zip").exists() else root / "feed"
-        network = load_network("", feed, root / "fleet" if (root / "fleet").exists() else None, settings)
-    return Edition(edition_id, network.timetable, network.resources, bundle)
+        found = {path.stem: path for path in root.iterdir()}
+        runs, track = found.get("runs"), found.get("track")
+        network = load_network("", found["feed"], found.get("fleet"), settings, runs=runs, track=track)
+    return _edition(edition_id, network, bundle)
+
+
+def _edition(edition_id: str, network: Network, bundle: bytes) -> Edition:
+    return Edition(edition_id, network.timetable, network.resources, bundle, network.runs, network.track_file)
 
 
 def network_of(name: str, tenures: Sequence[Tenure], editions: Mapping[str, Edition], settings: Settings) -> Network:
-    """The fleet files are those of the edition that governs now, and its timetable gives way as the others begin."""
+    """Fleet and track are those of the edition that governs now. Its timetable and runs give way to the others'."""
     first = editions[tenures[0].edition_id]
-    if len(tenures) == 1:
-        return Network(name, first.timetable, first.resources, settings)
-    parts = [(tenure.since, editions[tenure.edition_id].timetable) for tenure in tenures]
-    return Network(name, SplicedTimetable(parts), first.resources, settings)
+    timetable, runs = first.timetable, first.runs
+    if len(tenures) > 1:
+        timetable = SplicedTimetable([(tenure.since, editions[tenure.edition_id].timetable) for tenure in tenures])
+        runs = _spliced_runs(tenures, editions)
+    return Network(name, timetable, first.resources, settings, track_file=first.track_file).with_runs(runs)
+
+
+def _spliced_runs(tenures: Sequence[Tenure], editions: Mapping[str, Edition]) -> Runs | None:
+    parts = [(tenure.since, editions[tenure.edition_id].runs) for tenure in tenures]
+    return _SplicedRuns(parts) if any(runs for _, runs in parts) else None
 
 
 def hand_over(
@@ -90,8 +126,8 @@ def hand_over(
 ) -> tuple[Tenure, ...]:
     """The tenures once `new` is the latest. It takes over at once if it can, else from the first day that is free.
 
-    A day is not free while a plan or a disruption rests on trips that `new` has changed, or if `new` has no service
-    on it, as when a feed is published ahead of its start.
+    A day is not free while a plan or a disruption rests on trips or runs that `new` has changed, or if `new` has no
+    service on it, as when a feed is published ahead of its start.
     """
     tenures = [each for each, after in zip_longest(tenures, tenures[1:]) if _still_needed(after, state)]
     if not tenures or not state.facts.now:
@@ -102,7 +138,9 @@ def hand_over(
     first, last = state.first_date, max([state.last_date, *_dates_in_use(state)])
     days = [first + timedelta(days=number) for number in range((last - first).days + 1)]
     changed = [day for day in days if _outline(old.day(day)) != _outline(new.timetable.day(day))]
-    since = max((day + timedelta(days=1) for day in _dates_in_use(state) if day in changed), default=first)
+    old_runs = _spliced_runs(tenures, editions)
+    tied = [day for day in _dates_in_use(state) if day in changed or _work(old_runs, day) != _work(new.runs, day)]
+    since = max((day + timedelta(days=1) for day in tied), default=first)
     ahead = (since + timedelta(days=number) for number in range(_LOOK_AHEAD_DAYS))
     starts = next((day for day in ahead if new.timetable.day(day).trips), None)
     if starts is None:
@@ -134,10 +172,16 @@ def _outline(day: ServiceDay) -> list[tuple[object, ...]]:
     ]
 
 
-def _files(feed: Path, fleet: Path | None) -> Iterator[tuple[str, Path]]:
-    if feed.is_file():
-        yield "feed.zip", feed
-    for name, folder in (("feed", feed), ("fleet", fleet)):
+def _work(runs: Runs | None, day: date) -> dict[str, object]:
+    return {key: run.spells for key, run in runs.day(day).runs.items()} if runs else {}
+
+
+def _files(feed: Path, fleet: Path | None, runs: Path | None, track: Path | None) -> Iterator[tuple[str, Path]]:
+    if track is not None:
+        yield "track.toml", track
+    for name, folder in (("feed", feed), ("fleet", fleet), ("runs", runs)):
+        if folder is not None and folder.is_file():
+            yield f"{name}.zip", folder
         for path in sorted(folder.rglob("*")) if folder is not None and folder.is_dir() else ():
             assert folder is not None
             relative = path.relative_to(folder)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Protocol
 
-from reblock.domain.timetable import Mode, TripKey
+from reblock.domain.timetable import Mode, Trip, TripKey
 
 RunKey = str
 """`YYYYMMDD/run_id`."""
@@ -18,6 +18,14 @@ class Stint:
     trip_key: TripKey
     first_call: int
     last_call: int
+
+    def stops(self, trip: Trip) -> tuple[str, str]:
+        return trip.pattern.stop_ids[self.first_call], trip.pattern.stop_ids[self.last_call]
+
+    def times(self, trip: Trip) -> tuple[int, int]:
+        """When it leaves and arrives, by the timetable."""
+        leaves, arrives = trip.departure_offsets[self.first_call], trip.arrival_offsets[self.last_call]
+        return trip.departure + leaves, trip.departure + arrives
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +61,8 @@ class DayOfRuns:
     """No two share a part of a trip, and none overlaps itself. A trip in none has a driver whom we don't know."""
     warnings: tuple[str, ...] = ()
     """Each names a run: one that was left out, or that breaks a rule as planned."""
+    location_names: Mapping[str, str] = field(default_factory=dict)
+    """Of garages and other places where spells begin or end, and that the public feed doesn't have."""
 
 
 class Runs(Protocol):

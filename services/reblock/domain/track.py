@@ -49,3 +49,5 @@ class Track:
     """The least time from arriving at one platform of a place to leaving another, or the same one, the other way."""
     detours: tuple[Detour, ...] = ()
     warnings: tuple[str, ...] = ()
+    given_turns: frozenset[Segment] = frozenset()
+    """Those that the operator states. The others are inferred."""

@@ -13,6 +13,8 @@ from reblock.feeds.empty_running import EmptyRunning
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.gtfs.blocks import peak
 from reblock.feeds.repairs import Repair
+from reblock.feeds.runs.summary import RunsSummary
+from reblock.feeds.track.summary import TrackSummary
 
 
 class ModeSummary(Model):
@@ -64,6 +66,9 @@ class FeedSummary(Document):
     inferred: tuple[str, ...]
     """What is a guess, and how to replace it."""
     fleet: FleetSummary | None = None
+    track: tuple[TrackSummary, ...] = ()
+    """Of trams, and of any other mode that has runs or an entry in the track file."""
+    runs: tuple[RunsSummary, ...] = ()
 
 
 def summarize(

@@ -1,21 +1,28 @@
 """What stays the same while a network runs."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from functools import cached_property, lru_cache
 from pathlib import Path
 
 from reblock.domain.depots import Resources
 from reblock.domain.errors import InputError
+from reblock.domain.runs import Runs
 from reblock.domain.settings import Settings
 from reblock.domain.spliced_timetable import SplicedTimetable
-from reblock.domain.timetable import ServiceDay, Timetable
+from reblock.domain.timetable import Mode, ServiceDay, Timetable
+from reblock.domain.track import Track
 from reblock.feeds.empty_running import EmptyRunning
 from reblock.feeds.gtfs import read_timetable
 from reblock.feeds.resources import read_resources
+from reblock.feeds.runs import read_runs
+from reblock.feeds.track import TrackFile, build_track, read_track_file
+from reblock.planning.runs.as_planned import CheckedRuns
 
 _SMALL_HOURS = 4 * 3600
+_TRACKS_KEPT = 16
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,23 @@ class Network:
     timetable: Timetable
     resources: Resources
     settings: Settings
+    runs: Runs | None = None
+    track_file: TrackFile = field(default_factory=TrackFile)
+
+    def with_runs(self, runs: Runs | None) -> "Network":
+        """Their days then warn of each labour rule that a run breaks as planned."""
+        return replace(self, runs=runs and CheckedRuns(runs, self))
+
+    @cached_property
+    def track(self) -> Callable[[date, Mode], Track]:
+        """`track(service_date, mode)`. The recent ones are kept."""
+
+        @lru_cache(_TRACKS_KEPT)
+        def build(service_date: date, mode: Mode) -> Track:
+            day, runs = self.timetable.day(service_date), self.runs and self.runs.day(service_date)
+            return build_track(day, mode, self.timetable.stops, self.track_file, runs)
+
+        return build
 
     @cached_property
     def empty_running(self) -> EmptyRunning:
@@ -52,8 +76,18 @@ def last_arrival(day: ServiceDay) -> int:
     return max((trip.arrival for trip in day.trips.values()), default=day.origin)
 
 
-def load_network(name: str, feed: Path, fleet: Path | None, settings: Settings) -> Network:
+def load_network(
+    name: str,
+    feed: Path,
+    fleet: Path | None,
+    settings: Settings,
+    *,
+    runs: Path | None = None,
+    track: Path | None = None,
+) -> Network:
     timetable = read_timetable(feed, settings.timetable)
     if unknown := sorted(settings.costs.route_weights.keys() - timetable.routes.keys()):
         raise InputError(f"costs.route_weights: {feed} has no route {unknown[0]!r}")
-    return Network(name, timetable, read_resources(fleet, timetable), settings)
+    resources, track_file = read_resources(fleet, timetable), read_track_file(track, timetable.stops)
+    network = Network(name, timetable, resources, settings, track_file=track_file)
+    return network.with_runs(runs and read_runs(runs, timetable))

@@ -8,14 +8,14 @@ from datetime import date, timedelta
 from reblock.domain.errors import InputError
 from reblock.feeds.gtfs.source import Source
 
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _ADDED, _REMOVED = 1, 2
 # Feeds write "always" as the year 1 or 9999. These bounds keep keys at eight digits and date arithmetic in range.
 _EARLIEST, _LATEST = date(1900, 1, 1), date(9998, 12, 31)
 
 
 @dataclass(frozen=True, slots=True)
-class _Weekly:
+class Weekly:
     service_id: str
     weekdays: frozenset[int]
     first: date
@@ -24,7 +24,7 @@ class _Weekly:
 
 @dataclass(frozen=True, slots=True)
 class Calendar:
-    weekly: tuple[_Weekly, ...]
+    weekly: tuple[Weekly, ...]
     added: dict[date, set[str]]
     removed: dict[date, set[str]]
     service_ids: frozenset[str]
@@ -56,7 +56,7 @@ class Calendar:
             days.setdefault(self.services_on(day), day)
         return days
 
-    def _dates(self, rule: _Weekly, start: date, forward: bool) -> Iterator[date]:
+    def _dates(self, rule: Weekly, start: date, forward: bool) -> Iterator[date]:
         day = max(start, rule.first) if forward else min(start, rule.last)
         while rule.weekdays and rule.first <= day <= rule.last:
             if day.weekday() in rule.weekdays and rule.service_id not in self.removed.get(day, ()):
@@ -85,10 +85,10 @@ def read_calendar(source: Source) -> Calendar:
     return Calendar(weekly, dict(added), dict(removed), frozenset([*services, *(rule.service_id for rule in weekly)]))
 
 
-def _read_weekly(source: Source) -> Iterator[_Weekly]:
-    for row in source.take("calendar.txt", ["service_id", *_WEEKDAYS, "start_date", "end_date"]).rows():
+def _read_weekly(source: Source) -> Iterator[Weekly]:
+    for row in source.take("calendar.txt", ["service_id", *WEEKDAYS, "start_date", "end_date"]).rows():
         first, last = (row.needed(column, row.date(column)) for column in ("start_date", "end_date"))
         if last < first:
             source.repairs.add("calendar.txt", "services that end before they start, never run", f"line {row.line}")
-        weekdays = frozenset(number for number, name in enumerate(_WEEKDAYS) if row.flag(name))
-        yield _Weekly(row["service_id"], weekdays, max(first, _EARLIEST), min(last, _LATEST))
+        weekdays = frozenset(number for number, name in enumerate(WEEKDAYS) if row.flag(name))
+        yield Weekly(row["service_id"], weekdays, max(first, _EARLIEST), min(last, _LATEST))

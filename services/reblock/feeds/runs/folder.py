@@ -1,0 +1,105 @@
+"""The folder of TODS files, and the companions of `run_events.txt`."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+from reblock.domain.errors import InputError
+from reblock.domain.timetable import Route
+from reblock.feeds.archive import read_archive
+from reblock.feeds.gtfs.calendar import WEEKDAYS, Calendar, Weekly
+from reblock.feeds.resources.folder import reference, suggestion
+from reblock.feeds.tables import Row, read_table
+
+EVENTS, EMPLOYEES, QUALIFICATIONS = "run_events.txt", "employee_run_dates.txt", "qualifications.csv"
+CALENDAR, CALENDAR_DATES = "calendar_supplement.txt", "calendar_dates_supplement.txt"
+TRIPS, STOPS = "trips_supplement.txt", "stops_supplement.txt"
+_MAX_BYTES = 500 * 10**6
+_MAX_ROWS = 5_000_000
+_ADDED, _REMOVED = 1, 2
+
+
+class RunsFolder:
+    def __init__(self, path: Path) -> None:
+        names = (EVENTS, EMPLOYEES, QUALIFICATIONS, CALENDAR, CALENDAR_DATES, TRIPS, STOPS)
+        self._files = read_archive(path, names, _MAX_BYTES).tables
+        if EVENTS not in self._files:
+            raise InputError(f"{path}: it has no {EVENTS}; `reblock runcut` writes one for a feed without runs")
+
+    def rows(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Iterator[Row]:
+        """A companion that is absent or empty has no rows."""
+        if (file := self._files.get(name)) and (name == EVENTS or file.content.strip()):
+            table = read_table(file.content, file.label, required=required, optional=optional, max_rows=_MAX_ROWS)
+            if name == QUALIFICATIONS and table.unknown and not {"route_id", "vehicle_type"} & table.present:
+                column = table.unknown[0]
+                raise InputError(f"{file.label}: no column route_id or vehicle_type{suggestion(column, optional)}")
+            yield from table.rows()
+
+
+@dataclass(frozen=True, slots=True)
+class Qualification:
+    """None is no restriction."""
+
+    routes: frozenset[str] | None = None
+    vehicle_types: frozenset[str] | None = None
+
+
+def read_employees(folder: RunsFolder) -> dict[tuple[date, str, str], str]:
+    """By date, service and run. Of several on one run, the first listed drives."""
+    employees: dict[tuple[date, str, str], str] = {}
+    for row in folder.rows(EMPLOYEES, ["date", "service_id", "run_id", "employee_id"]):
+        employees.setdefault(
+            (row.needed("date", row.date("date")), row["service_id"], row["run_id"]), row["employee_id"]
+        )
+    return employees
+
+
+def read_qualifications(
+    folder: RunsFolder, routes: Mapping[str, Route], run_ids: Collection[str]
+) -> dict[tuple[str, str], Qualification]:
+    """By `("employee_id", id)` or `("run_id", id)`. Each row allows one more route, vehicle type, or both."""
+    allowed: dict[tuple[str, str], tuple[set[str], set[str]]] = defaultdict(lambda: (set(), set()))
+    known_runs = dict.fromkeys(run_ids)
+    for row in folder.rows(QUALIFICATIONS, [], ["employee_id", "run_id", "route_id", "vehicle_type"]):
+        holders = [(column, row[column]) for column in ("employee_id", "run_id") if row.text(column)]
+        if len(holders) != 1:
+            raise row.fault("it needs either an employee_id or a run_id, and not both")
+        reference(row, "run_id", known_runs, EVENTS)
+        values = reference(row, "route_id", routes, "the feed"), row.text("vehicle_type")
+        for own, value in zip(allowed[holders[0]], values, strict=True):
+            own.update([value] if value else [])
+    return {holder: Qualification(*(frozenset(each) or None for each in own)) for holder, own in allowed.items()}
+
+
+def supplemented_calendar(folder: RunsFolder, public: Calendar) -> Calendar:
+    """A supplement's row deletes the feed's, changes the values that it gives, or is new."""
+    weekly = {rule.service_id: rule for rule in public.weekly}
+    for row in folder.rows(CALENDAR, ["service_id"], [*WEEKDAYS, "start_date", "end_date", "tods_delete"]):
+        rule = weekly.pop(row["service_id"], None)
+        if not row.flag("tods_delete"):
+            weekly[row["service_id"]] = _changed_rule(row, rule)
+    added, removed = ({day: set(ids) for day, ids in dates.items()} for dates in (public.added, public.removed))
+    services = {*public.service_ids, *weekly}
+    for row in folder.rows(CALENDAR_DATES, ["service_id", "date"], ["exception_type", "tods_delete"]):
+        service_id, day = row["service_id"], row.needed("date", row.date("date"))
+        services.add(service_id)
+        for dates in (added, removed):
+            dates.setdefault(day, set()).discard(service_id)
+        if not row.flag("tods_delete"):
+            if (kind := row.needed("exception_type", row.integer("exception_type"))) not in (_ADDED, _REMOVED):
+                raise row.fault(f"exception_type {kind} is neither 1 (added) nor 2 (removed)")
+            (added if kind == _ADDED else removed)[day].add(service_id)
+    return Calendar(tuple(weekly.values()), added, removed, frozenset(services))
+
+
+def _changed_rule(row: Row, rule: Weekly | None) -> Weekly:
+    first, last = row.date("start_date"), row.date("end_date")
+    rule = rule or Weekly(row["service_id"], frozenset(), row.needed("start_date", first), row.needed("end_date", last))
+    weekdays = frozenset(
+        number
+        for number, name in enumerate(WEEKDAYS)
+        if (row.flag(name) if row.text(name) else number in rule.weekdays)
+    )
+    return replace(rule, weekdays=weekdays, first=first or rule.first, last=last or rule.last)

@@ -14,23 +14,23 @@ def refuse_contradictions(problem: "CrewProblem") -> None:
     if problem.vehicles is None and problem.drivers is None:
         raise ValueError("give vehicles, drivers or both")
     vehicles, drivers = problem.vehicles or (), problem.drivers or ()
-    _once("place", (place.id for place in problem.places))
-    _once("stop", (stop for place in problem.places for stop in place.stops))
-    _once("task", (task.id for task in problem.tasks))
-    _once("vehicle", (vehicle.id for vehicle in vehicles))
-    _once("driver", (driver.id for driver in drivers))
-    _once("vehicles' planned task", (task for vehicle in vehicles for task in vehicle.planned_tasks))
-    _once("drivers' planned task", (task for driver in drivers for task in driver.planned_tasks))
+    require_once("place", (place.id for place in problem.places))
+    require_once("stop", (stop for place in problem.places for stop in place.stops))
+    require_once("task", (task.id for task in problem.tasks))
+    require_once("vehicle", (vehicle.id for vehicle in vehicles))
+    require_once("driver", (driver.id for driver in drivers))
+    require_once("vehicles' planned task", (task for vehicle in vehicles for task in vehicle.planned_tasks))
+    require_once("drivers' planned task", (task for driver in drivers for task in driver.planned_tasks))
     place_of = {stop: place.id for place in problem.places for stop in place.stops}
     places, tasks = {place.id for place in problem.places}, {task.id: task for task in problem.tasks}
     for task in problem.tasks:
         _check_task(task, place_of)
     for turn in problem.turns:
-        _known("a turn", "stop", (turn.from_stop, turn.to_stop), place_of)
+        require_known("a turn", "stop", (turn.from_stop, turn.to_stop), place_of)
         if place_of[turn.from_stop] != place_of[turn.to_stop]:
             raise ValueError(f"the turn from {turn.from_stop!r} to {turn.to_stop!r} leaves its place")
     for transfer in problem.transfers:
-        _known("a transfer", "place", (transfer.from_place, transfer.to_place), places)
+        require_known("a transfer", "place", (transfer.from_place, transfer.to_place), places)
     for vehicle in vehicles:
         _check_vehicle(vehicle, tasks, place_of, places)
     for driver in drivers:
@@ -48,16 +48,16 @@ def _check_task(task: "Task", place_of: Mapping[str, str]) -> None:
     times = [time for hop in zip(task.departures, task.arrivals, strict=True) for time in hop]
     if times != sorted(times):
         raise ValueError(f"the times of task {task.id!r} go backwards")
-    _known(f"task {task.id!r}", "stop", (task.stops[0], task.stops[-1]), place_of)
+    require_known(f"task {task.id!r}", "stop", (task.stops[0], task.stops[-1]), place_of)
 
 
 def _check_vehicle(
     vehicle: "Vehicle", tasks: Mapping[str, "Task"], place_of: Mapping[str, str], places: Container[str]
 ) -> None:
     name = f"vehicle {vehicle.id!r}"
-    _known(name, "stop", [vehicle.stop], place_of)
-    _known(name, "place", [vehicle.ends_at] if vehicle.ends_at else [], places)
-    _known(name, "task", vehicle.planned_tasks, tasks)
+    require_known(name, "stop", [vehicle.stop], place_of)
+    require_known(name, "place", [vehicle.ends_at] if vehicle.ends_at else [], places)
+    require_known(name, "task", vehicle.planned_tasks, tasks)
     _fixed_come_first(name, [tasks[task] for task in vehicle.planned_tasks])
 
 
@@ -66,9 +66,9 @@ def _check_driver(
 ) -> None:
     name = f"driver {driver.id!r}"
     ends = (place for spell in driver.spells for place in (spell.start_place, spell.end_place))
-    _known(name, "place", [driver.place, *ends], places)
-    _known(name, "task", driver.planned_tasks, tasks)
-    _known(name, "vehicle", [driver.on_vehicle] if driver.on_vehicle else [], vehicles)
+    require_known(name, "place", [driver.place, *ends], places)
+    require_known(name, "task", driver.planned_tasks, tasks)
+    require_known(name, "vehicle", [driver.on_vehicle] if driver.on_vehicle else [], vehicles)
     times = [time for spell in driver.spells for time in (spell.start, spell.end)]
     if times != sorted(times):
         raise ValueError(f"the spells of {name} go backwards or overlap")
@@ -81,12 +81,12 @@ def _fixed_come_first(owner: str, planned: Sequence["Task"]) -> None:
             raise ValueError(f"{owner} has the fixed task {later.id!r} after one that is not fixed")
 
 
-def _once(kind: str, ids: Iterable[str]) -> None:
+def require_once(kind: str, ids: Iterable[str]) -> None:
     if repeated := [name for name, count in Counter(ids).items() if count > 1]:
         raise ValueError(f"{kind} {repeated[0]!r} is listed twice")
 
 
-def _known(owner: str, kind: str, ids: Iterable[str], known: Container[str]) -> None:
+def require_known(owner: str, kind: str, ids: Iterable[str], known: Container[str]) -> None:
     for name in ids:
         if name not in known:
             raise ValueError(f"{owner} names the unknown {kind} {name!r}")

@@ -1,0 +1,1 @@
+"""Buses with drivers: the vehicle plan at its own costs, and a legal driver for all of it."""

@@ -1,0 +1,51 @@
+"""Refuses a staffed problem that contradicts itself."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from reblock.solvers.crew.consistency import require_known, require_once
+from reblock.solvers.vehicles.problem import Trip
+
+if TYPE_CHECKING:
+    from reblock.solvers.crew.staffing.problem import Crewing, StaffedProblem
+
+
+def refuse_contradictions(problem: "StaffedProblem") -> None:
+    """Raises `ValueError` at the first."""
+    trips, vehicles = {trip.id: trip for trip in problem.fleet.trips}, {each.id for each in problem.fleet.vehicles}
+    stops = {stop for place in problem.places for stop in place.stops}
+    places = {place.id for place in problem.places} | (set(problem.fleet.locations) - stops)
+    require_once("place", (place.id for place in problem.places))
+    require_once("stop", (stop for place in problem.places for stop in place.stops))
+    require_once("driver", (driver.id for driver in problem.drivers))
+    require_once("the crewing of trip", (crewing.trip for crewing in problem.crewings))
+    require_once("the driver on vehicle", (driver.on_vehicle for driver in problem.drivers if driver.on_vehicle))
+    require_known("with_own_driver", "vehicle", problem.with_own_driver, vehicles)
+    for transfer in problem.transfers:
+        require_known("a transfer", "place", (transfer.from_place, transfer.to_place), places)
+    for driver in problem.drivers:
+        name = f"driver {driver.id!r}"
+        ends = (place for spell in driver.spells for place in (spell.start_place, spell.end_place))
+        require_known(name, "place", [driver.place, *ends], places)
+        require_known(name, "vehicle", [driver.on_vehicle] if driver.on_vehicle else [], vehicles)
+        times = [time for spell in driver.spells for time in (spell.start, spell.end)]
+        if times != sorted(times):
+            raise ValueError(f"the spells of {name} go backwards or overlap")
+    for crewing in problem.crewings:
+        require_known("a crewing", "trip", [crewing.trip], trips)
+        require_known(f"trip {crewing.trip!r}", "vehicle", [crewing.vehicle] if crewing.vehicle else [], vehicles)
+        require_known(f"trip {crewing.trip!r}", "stop", (relief.stop for relief in crewing.reliefs), stops)
+        _check_parts(crewing, trips)
+
+
+def _check_parts(crewing: "Crewing", trips: Mapping[str, Trip]) -> None:
+    trip = trips[crewing.trip]
+    if len(crewing.drivers) != len(crewing.reliefs) + 1:
+        raise ValueError(f"trip {trip.id!r} needs one more driver than it has reliefs")
+    times = [
+        trip.departure,
+        *(time for each in crewing.reliefs for time in (each.arrival, each.departure)),
+        trip.arrival,
+    ]
+    if times != sorted(times):
+        raise ValueError(f"the reliefs of trip {trip.id!r} are out of order, or outside its times")

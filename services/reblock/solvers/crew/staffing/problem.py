@@ -1,0 +1,64 @@
+"""A vehicle problem whose plan must have drivers. Times are seconds from the start of the service day."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from reblock.domain.model import Document, Id, Model
+from reblock.domain.settings.crew import LabourSettings
+from reblock.solvers.crew.problem import Driver, Place, Transfer
+from reblock.solvers.fields import Price, Time
+from reblock.solvers.vehicles.problem import VehicleProblem
+
+
+class Relief(Model):
+    """A call in the middle of a trip at which drivers may change. A delay moves its times."""
+
+    stop: Id
+    arrival: Time
+    departure: Time
+
+
+class Crewing(Model):
+    """Who has a trip in the plan in force."""
+
+    trip: Id
+    route: Id | None = None
+    vehicle: Id | None = Field(default=None, description="Absent if no vehicle has it.")
+    reliefs: tuple[Relief, ...] = Field(default=(), description="They divide the trip into parts.")
+    drivers: tuple[Id | None, ...] = Field(
+        default=(None,),
+        description="For each part. Null is a driver whom we don't know; one who is not among the drivers is absent.",
+    )
+
+
+class StaffedProblem(Document):
+    """A plan costs what its vehicles cost, and its breaches. What drivers cost only decides between such plans."""
+
+    kind: Literal["staffed"] = "staffed"
+    fleet: VehicleProblem
+    crewings: tuple[Crewing, ...] = Field(description="A trip that has none is in no vehicle's or driver's work yet.")
+    drivers: tuple[Driver, ...] = Field(
+        description="As they stand after the work that is not in the problem. `on_vehicle` is the one that they are "
+        "with then, at a relief place too. `planned_tasks` is not used."
+    )
+    places: tuple[Place, ...] = Field(
+        description="A location or stop that is in none is a place of its own: a relief place if it is a depot."
+    )
+    transfers: tuple[Transfer, ...] = ()
+    with_own_driver: tuple[Id, ...] = Field(
+        default=(),
+        description="Vehicles with no work in force, and a driver whom we don't know. If no driver stands by, every "
+        "such vehicle in a depot is one.",
+    )
+    rules: LabourSettings = LabourSettings()
+    driver_change_cost: Price = Field(default=100, description="For a part that leaves its vehicle's usual driver.")
+    overtime_cost_per_minute: Price = 1
+    breach_cost_per_minute: Price = 1_000_000
+
+    @model_validator(mode="after")
+    def _refuse_contradictions(self) -> Self:
+        from reblock.solvers.crew.staffing.consistency import refuse_contradictions
+
+        refuse_contradictions(self)
+        return self

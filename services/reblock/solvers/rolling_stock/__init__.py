@@ -1,0 +1,1 @@
+"""The rolling stock rescheduling problem: its model, solvers and checker."""

@@ -1,0 +1,1 @@
+"""The methods of the literature, selectable by name."""

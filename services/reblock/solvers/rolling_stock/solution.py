@@ -1,0 +1,74 @@
+"""The answer to a rolling stock problem."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pydantic import Field
+
+from reblock.domain.costs import Costs
+from reblock.domain.model import Cost, Document, Id, Model
+
+
+class Leg(Model):
+    trip: Id
+    position: int = Field(description="In the train, from 1 at the front.")
+    from_yard: bool = Field(description="It is brought from the yard, rather than staying in the train that it was in.")
+
+
+class Duty(Model):
+    """A unit's whole day, frozen trips included."""
+
+    unit: Id
+    start: Id | None = Field(description="Its first station. Absent for a unit that has none and is not placed.")
+    legs: tuple[Leg, ...]
+
+
+class Turning(Model):
+    """A changed turning. Units may be both taken off and put on, which is a change even between the planned trips."""
+
+    arriving: Id
+    departing: Id
+
+
+class RollingStockSolution(Document):
+    objective: Cost
+    lower_bound: Cost = Field(description="No circulation for the whole problem costs less.")
+    solve_seconds: float
+    method: str = "default"
+    costs: Costs
+    duties: tuple[Duty, ...]
+    turnings: tuple[Turning, ...] = ()
+    cancelled: tuple[Id, ...]
+    build_seconds: float = 0
+    improvements: tuple[tuple[float, Cost], ...] = Field(
+        default=(), description="The seconds elapsed and the objective, each time that a better plan was found."
+    )
+    statistics: dict[str, float] = Field(default_factory=dict, description="What the method counted, by name.")
+
+    def trains(self) -> dict[str, tuple[str, ...]]:
+        """The units of each trip that runs, front first."""
+        trains: dict[str, tuple[str, ...]] = {}
+        for _, trip, unit in sorted((leg.position, leg.trip, duty.unit) for duty in self.duties for leg in duty.legs):
+            trains[trip] = (*trains.get(trip, ()), unit)
+        return trains
+
+
+@dataclass(frozen=True, slots=True)
+class Circulation:
+    """A plan in terms of unit types, by the indexes of a `Table`. The units' duties follow from it."""
+
+    compositions: Sequence[int]
+    """For each trip, frozen ones included."""
+    turnings: Mapping[int, tuple[int, int]] = field(default_factory=dict)
+    """For the arriving trip of each changed turning: the departing trip, and the composition that stands between."""
+    placed: Mapping[tuple[int, int], int] = field(default_factory=dict)
+    """How many units without a station start at each station and of each type."""
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """What a method hands back."""
+
+    circulation: Circulation
+    lower_bound: float = 0
+    statistics: Mapping[str, float] = field(default_factory=dict)

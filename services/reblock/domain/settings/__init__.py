@@ -8,6 +8,7 @@ from reblock.domain.settings.planning import CostSettings, ReplanningSettings, R
 from reblock.domain.settings.rolling_stock import RollingStockSettings
 from reblock.domain.settings.service import KafkaSettings, ServiceSettings
 from reblock.domain.settings.texts import TextSettings
+from reblock.domain.settings.simulation import SimulationSettings
 from reblock.domain.settings.timetable import TimetableSettings
 from reblock.domain.settings.tracking import TrackingSettings
 
@@ -25,6 +26,7 @@ class Settings(Section):
     timetable: TimetableSettings = TimetableSettings()
     tracking: TrackingSettings = TrackingSettings()
     texts: TextSettings = TextSettings()
+    simulation: SimulationSettings = SimulationSettings()
     kafka: KafkaSettings = KafkaSettings()
     service: ServiceSettings = ServiceSettings()
     console: ConsoleSettings = ConsoleSettings()

@@ -94,6 +94,8 @@ class SolverSettings(Section):
     """For a second look at a plan that is not proved optimal. 0 turns that off."""
     alternatives_seconds: float = Field(default=5, gt=0, le=3600)
     """For a set of alternatives."""
+    work_limit: int | None = Field(default=None, ge=1)
+    """Rounds of search in place of `deadline_seconds`, and in proportion for the others. Runs then repeat exactly."""
     method: str = "default"
     """The method, by name. A problem that it can't model goes to the default."""
     threads: int = Field(default=1, ge=1, le=64)

@@ -24,6 +24,7 @@ COMMANDS = {
     "topics": "Print the topics and ACLs, for creating them by hand.",
     "texts": "Print the sentences of notices and alerts, ready to translate.",
     "inspect": "Show what was read from a feed.",
+    "runcut": "Cut a feed's blocks into drivers' runs, as TODS files.",
     "fleet": "Show the fleet's state from a file of positions.",
     "plan": "Make one recovery plan, without Kafka.",
     "solve": "Solve problem files.",

@@ -1,6 +1,6 @@
 """Drivers' planned work. Every time is in POSIX seconds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Protocol
@@ -26,6 +26,15 @@ class Stint:
         """When it leaves and arrives, by the timetable."""
         leaves, arrives = trip.departure_offsets[self.first_call], trip.arrival_offsets[self.last_call]
         return trip.departure + leaves, trip.departure + arrives
+
+
+def join_stints(stints: Iterable[Stint]) -> tuple[Stint, ...]:
+    """Makes one of those that follow each other on a trip."""
+    joined: list[Stint] = []
+    for stint in stints:
+        goes_on = joined and (joined[-1].trip_key, joined[-1].last_call) == (stint.trip_key, stint.first_call)
+        joined.append(Stint(stint.trip_key, joined.pop().first_call, stint.last_call) if goes_on else stint)
+    return tuple(joined)
 
 
 @dataclass(frozen=True, slots=True)

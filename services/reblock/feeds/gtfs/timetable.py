@@ -49,7 +49,7 @@ class GtfsTimetable:
         self._last_arrivals = {name: max(trip.arrival for trip in trips) for name, trips in trips_by_service.items()}
         self._days_reached = (max(self._last_arrivals.values()) + _LATE_RUNNING_SECONDS) // _DAY_SECONDS + 1
 
-        self._services_on = lru_cache(_DATES_KEPT)(self._find_services)
+        self.services_on = lru_cache(_DATES_KEPT)(self._find_services)
         self._earlier_dates = lru_cache(_DATES_KEPT)(self._find_earlier_dates)
         self._layout = lru_cache(_DAYS_KEPT)(self._lay_out)
         self._service_day = lru_cache(_DAYS_KEPT + self._days_reached)(self._build_day)
@@ -58,7 +58,7 @@ class GtfsTimetable:
         self._course = lru_cache(_COURSES_KEPT)(self._build_course)
 
     def day(self, service_date: date) -> ServiceDay:
-        return (self._service_day if self._services_on(service_date) else self._empty_day)(service_date)
+        return (self._service_day if self.services_on(service_date) else self._empty_day)(service_date)
 
     def days_at(self, instant: int) -> tuple[ServiceDay, ...]:
         try:
@@ -72,7 +72,7 @@ class GtfsTimetable:
         return self._course(pattern)
 
     def require_service(self, service_date: date) -> None:
-        if not self._services_on(service_date):
+        if not self.services_on(service_date):
             first, last = self.dates_covered
             nearest = f"; the nearest with service is {self.nearest_date(service_date)}"
             raise InputError(
@@ -91,7 +91,7 @@ class GtfsTimetable:
         return min(filter(None, found), key=lambda candidate: abs(candidate - day))
 
     def layout(self, service_date: date) -> DayLayout:
-        return self._layout(self._services_on(service_date))
+        return self._layout(self.services_on(service_date))
 
     @property
     def repairs(self) -> tuple[Repair, ...]:
@@ -110,7 +110,7 @@ class GtfsTimetable:
         return [
             (day, self._origin(day) + max(self._last_arrivals[name] for name in services) + _LATE_RUNNING_SECONDS)
             for day in dates
-            if (services := self._services_on(day))
+            if (services := self.services_on(day))
         ]
 
     def _lay_out(self, services: frozenset[str]) -> DayLayout:
@@ -136,6 +136,7 @@ class GtfsTimetable:
                     departure=origin + trip.departure,
                     arrival_offsets=trip.calls.arrival_offsets,
                     departure_offsets=trip.calls.departure_offsets,
+                    headway_based=trip.headway_based,
                 )
             members = tuple(dated[trip] for trip in chain.trips)
             blocks[key] = Block(key, chain.block_id, service_date, members[0].route.mode, members, chain.inferred)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from reblock.domain.runs import Spell, Stint
+from reblock.domain.runs import Spell, Stint, join_stints
 from reblock.domain.timetable import ServiceDay, Stop, Trip
 from reblock.feeds.runs import vocabulary
 from reblock.feeds.runs.events import Event, Moment
@@ -39,15 +39,11 @@ class SpellReader:
         return spells
 
     def _spell(self, events: Sequence[Event]) -> Spell:
-        stints: list[Stint] = []
-        for stint in sorted(filter(None, map(self._stint, events)), key=self._times):
-            if stints and (stints[-1].trip_key, stints[-1].last_call) == (stint.trip_key, stint.first_call):
-                stint = Stint(stint.trip_key, stints.pop().first_call, stint.last_call)
-            stints.append(stint)
+        stints = join_stints(sorted(filter(None, map(self._stint, events)), key=self._times))
         start, end = events[0].start, max(reversed(events), key=lambda event: event.end.time).end
         times = [self._day.origin + start.time, self._day.origin + end.time]
         times += [time for stint in stints for time in self._times(stint)]
-        return Spell(min(times), start.location, max(times), end.location, tuple(stints))
+        return Spell(min(times), start.location, max(times), end.location, stints)
 
     def _stint(self, event: Event) -> Stint | None:
         if event.trip_id is None or vocabulary.OTHER_JOBS.search(event.job) or vocabulary.RIDING.search(event.kind):

@@ -15,6 +15,7 @@ from reblock.feeds.runs import vocabulary
 from reblock.feeds.runs.dating import SpellReader, UnusableRunError
 from reblock.feeds.runs.events import OPTIONAL, REQUIRED, ListedRun, read_events
 from reblock.feeds.runs.folder import (
+    CALENDAR_DATES,
     EVENTS,
     STOPS,
     TRIPS,
@@ -24,6 +25,7 @@ from reblock.feeds.runs.folder import (
     read_qualifications,
     supplemented_calendar,
 )
+from reblock.feeds.tables import read_table
 
 _DAYS_KEPT = 8
 
@@ -123,6 +125,18 @@ def read_runs(path: Path, timetable: GtfsTimetable) -> TodsRuns:
     if not runs.listed:
         raise InputError(f"{path}: its {EVENTS} has no rows")
     return runs
+
+
+def holds_own_runs(folder: Path, label: str = vocabulary.GENERATED) -> Path | None:
+    """A file in the folder that writing runs would replace, and whose services don't all begin with `label`."""
+    for path in (folder / EVENTS, folder / CALENDAR_DATES):
+        try:
+            table = read_table(path.read_bytes(), path.name, required=["service_id"]) if path.exists() else None
+        except (OSError, InputError):
+            return path
+        if table is not None and not table.text("service_id").str.starts_with(label).all():
+            return path
+    return None
 
 
 def _modes(spells: Sequence[Spell], day: ServiceDay) -> list[Mode]:

@@ -6,7 +6,7 @@ GENERATED = "generated"
 """Begins the `service_id` of runs that were cut by reblock."""
 
 SIGN_ON, SIGN_OFF, SPLIT, STAND_BY = "Sign-on", "Sign-off", "Split", "Stand-by"
-DRIVE, BREAK, LAYOVER, CHANGE = "Drive", "Break", "Layover", "Change vehicle"
+DRIVE, BREAK, LAYOVER, TO_VEHICLE = "Drive", "Break", "Layover", "Go to vehicle"
 
 
 def _any_of(words: str) -> re.Pattern[str]:

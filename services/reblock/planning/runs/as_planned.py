@@ -130,12 +130,16 @@ def _transfers(network: "Network", runs: list[DriverRun]) -> tuple[crew.Transfer
 
 def _gaps(network: "Network", run: DriverRun) -> Iterator[tuple[str, str, int]]:
     """From where to where the driver gets between signing on, the stints and signing off, and in what time."""
-    trips = network.timetable.day(run.service_date).trips
+    day, places = network.timetable.day(run.service_date), network.track(run.service_date, run.mode).places
     for spell in run.spells:
         stop_id, since = spell.start_stop_id, spell.starts
         for stint in spell.stints:
-            trip = trips[stint.trip_key]
+            trip = day.trips[stint.trip_key]
             (origin, destination), (departs, arrives) = stint.stops(trip), stint.times(trip)
+            chain = day.blocks[trip.block_key].trips
+            # The driver may have come to another platform than the one from which the vehicle runs empty.
+            if (number := chain.index(trip)) and places[chain[number - 1].destination] is places[stop_id]:
+                stop_id = chain[number - 1].destination
             yield stop_id, origin, departs - since
             stop_id, since = destination, arrives
         yield stop_id, spell.end_stop_id, spell.ends - since

@@ -1,0 +1,108 @@
+"""`reblock runcut`: legal runs, as TODS files, for a feed that has none."""
+
+import argparse
+from datetime import date, timedelta
+from pathlib import Path
+
+from reblock.cli import options
+from reblock.cli.crew_tables import print_runs
+from reblock.cli.output import print_json, print_line, progress
+from reblock.domain.errors import InputError
+from reblock.domain.model import Document
+from reblock.domain.timetable import Mode
+from reblock.feeds.gtfs import GtfsTimetable
+from reblock.feeds.runs import holds_own_runs, vocabulary
+from reblock.feeds.runs.folder import CALENDAR_DATES, EVENTS
+from reblock.feeds.runs.summary import RunsSummary, summarize_runs
+from reblock.feeds.runs.writing import Tables, run_rows, service_rows, write_tables
+from reblock.planning.network import Network, load_network
+from reblock.planning.runs.cutting import DRIVEN_MODES, GeneratedRuns, cut_runs
+
+_DAYS_EITHER_SIDE = 400
+
+
+class CutRuns(Document):
+    """The runs that were cut for one kind of day."""
+
+    service_date: date
+    service_id: str
+    dates: tuple[date, ...]
+    """Those with the same trips, on which the runs hold."""
+    modes: tuple[RunsSummary, ...]
+    warnings: tuple[str, ...]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_feed(parser)
+    options.add_track(parser)
+    parser.add_argument(
+        "--date",
+        type=options.calendar_date,
+        action="append",
+        required=True,
+        metavar="YYYY-MM-DD",
+        help="stands for every date with the same trips; may be repeated",
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="gets the TODS files")
+    parser.add_argument(
+        "--mode", type=Mode, choices=DRIVEN_MODES, action="append", help="may be repeated (default: every mode)"
+    )
+    parser.add_argument("--force", action="store_true", help="replace runs in DIR that reblock didn't cut")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if not arguments.force and (taken := holds_own_runs(arguments.out)):
+        raise InputError(f"{taken}: it exists, and reblock didn't cut it; choose another folder, or add --force")
+    settings, modes = options.settings_from(arguments), list(dict.fromkeys(arguments.mode or DRIVEN_MODES))
+    with progress("Reading the timetable"):
+        network = load_network("", arguments.feed, arguments.fleet, settings, track=arguments.track)
+    tables: Tables = {EVENTS: [], CALENDAR_DATES: []}
+    results: list[CutRuns] = []
+    for service_date in arguments.date:
+        network.timetable.require_service(service_date)
+        if all(service_date not in earlier.dates for earlier in results):
+            covered = {day for earlier in results for day in earlier.dates}
+            with progress(f"Cutting runs for {service_date}"):
+                results.append(_cut(network, service_date, modes, covered, tables))
+    write_tables(arguments.out, tables)
+    for result in results:
+        (print_json if arguments.json else _print_result)(result)
+    if not arguments.json:
+        print_line(f"Written to {arguments.out}. Use them with --runs {arguments.out}.")
+
+
+def _cut(network: Network, service_date: date, modes: list[Mode], covered: set[date], tables: Tables) -> CutRuns:
+    day, runs = network.timetable.day(service_date), cut_runs(network, service_date, modes)
+    if not runs.runs:
+        raise InputError(f"no trip on {service_date} has the mode {' or '.join(modes)}")
+    service_id = f"{vocabulary.GENERATED}-{service_date:%Y%m%d}"
+    dates = [each for each in _dates_like(network, service_date) if each not in covered]
+    tables[EVENTS] += run_rows(runs.runs.values(), day, service_id, network.settings.labour.break_seconds)
+    tables[CALENDAR_DATES] += service_rows(service_id, dates)
+    checked = network.with_runs(GeneratedRuns({service_date: runs})).runs
+    assert checked is not None
+    return CutRuns(
+        service_date=service_date,
+        service_id=service_id,
+        dates=tuple(dates),
+        modes=summarize_runs(runs, day, generated=True),
+        warnings=checked.day(service_date).warnings,
+    )
+
+
+def _dates_like(network: Network, service_date: date) -> list[date]:
+    timetable = network.timetable
+    assert isinstance(timetable, GtfsTimetable)
+    near = (service_date + timedelta(days=offset) for offset in range(-_DAYS_EITHER_SIDE, _DAYS_EITHER_SIDE + 1))
+    return [day for day in near if timetable.services_on(day) == timetable.services_on(service_date)]
+
+
+def _print_result(result: CutRuns) -> None:
+    others = len(result.dates) - 1
+    print_line(
+        f"{result.service_date:%A %Y-%m-%d}" + (f", and {others:,} more with its trips" if others else ""), "bold"
+    )
+    print_runs(result.modes)
+    for warning in result.warnings:
+        print_line(f"  {warning}")
+    print_line()

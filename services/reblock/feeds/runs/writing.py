@@ -1,0 +1,153 @@
+"""Writes drivers' days as `run_events.txt` and its companions."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from reblock.domain.errors import InputError
+from reblock.domain.runs import DriverRun, Spell, Stint
+from reblock.domain.timetable import Block, ServiceDay
+from reblock.feeds.runs import vocabulary
+
+Cells = Mapping[str, object]
+Tables = dict[str, list[Cells]]
+"""Rows by file name. A cell that a row lacks is blank."""
+
+_SEQUENCE_STEP = 10
+
+
+class Point(NamedTuple):
+    stop_id: str
+    time: int
+    """In POSIX seconds."""
+    mid_trip: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Drive:
+    trip_id: str
+    block_id: str | None
+    vehicle: str
+    """Tells one vehicle from another, where the feed has no `block_id` for it."""
+    start: Point
+    end: Point
+
+
+@dataclass(frozen=True, slots=True)
+class Shift:
+    """A spell as it is written."""
+
+    sign_on: Point
+    sign_off: Point
+    drives: Sequence[Drive] = field(default=())
+
+
+def planned_shift(spell: Spell, day: ServiceDay) -> Shift:
+    drives = [planned_drive(stint, day) for stint in spell.stints]
+    return Shift(Point(spell.start_stop_id, spell.starts), Point(spell.end_stop_id, spell.ends), drives)
+
+
+def planned_drive(stint: Stint, day: ServiceDay) -> Drive:
+    trip = day.trips[stint.trip_key]
+    (origin, destination), (departs, arrives) = stint.stops(trip), stint.times(trip)
+    start = Point(origin, departs, stint.first_call > 0)
+    end = Point(destination, arrives, stint.last_call < len(trip.pattern.stop_ids) - 1)
+    return Drive(trip.trip_id, published_id(day.blocks[trip.block_key]), trip.block_key, start, end)
+
+
+def published_id(block: Block) -> str | None:
+    """None for a block that was inferred, or split off another: the feed doesn't know it."""
+    return None if block.inferred or "~" in block.block_id else block.block_id
+
+
+def event_rows(
+    run: DriverRun, shifts: Sequence[Shift], service_id: str, origin: int, break_seconds: int
+) -> Iterator[Cells]:
+    """Each event begins where the one before ends. `origin` is the instant from which the day's times count."""
+    piece, vehicle = 0, None
+    for number, (kind, start, end, drive) in enumerate(_events(run, shifts, break_seconds), start=1):
+        row: dict[str, object] = {
+            "service_id": service_id,
+            "run_id": run.run_id,
+            "event_sequence": number * _SEQUENCE_STEP,
+            "piece_id": None,
+            "block_id": drive and drive.block_id,
+            "job_type": f"{run.mode.capitalize()} operator",
+            "event_type": kind,
+            "trip_id": drive and drive.trip_id,
+        }
+        for name, point in (("start", start), ("end", end)):
+            row |= {f"{name}_location": point.stop_id, f"{name}_time": clock(point.time - origin)}
+            row[f"{name}_mid_trip"] = drive and (1 if point.mid_trip else 2)
+        if drive is not None:
+            piece, vehicle = piece + (drive.vehicle != vehicle), drive.vehicle
+            row["piece_id"] = f"{run.run_id}-{piece}"
+        elif kind == vocabulary.SPLIT:
+            vehicle = None
+        yield row
+
+
+def _events(
+    run: DriverRun, shifts: Sequence[Shift], break_seconds: int
+) -> Iterator[tuple[str, Point, Point, Drive | None]]:
+    for number, shift in enumerate(shifts):
+        if number:
+            yield vocabulary.SPLIT, shifts[number - 1].sign_off, shift.sign_on, None
+        yield vocabulary.SIGN_ON, shift.sign_on, shift.sign_on, None
+        at, vehicle = shift.sign_on, None
+        for drive in shift.drives:
+            if vehicle is None and run.stand_by:
+                yield vocabulary.STAND_BY, at, drive.start, None
+            elif vehicle is not None and drive.start.time - at.time >= break_seconds:
+                yield vocabulary.BREAK, at, drive.start, None
+            elif drive.start.stop_id != at.stop_id or vehicle not in (None, drive.vehicle):
+                yield vocabulary.LAYOVER if vehicle == drive.vehicle else vocabulary.TO_VEHICLE, at, drive.start, None
+            yield vocabulary.DRIVE, drive.start, drive.end, drive
+            at, vehicle = drive.end, drive.vehicle
+        if run.stand_by or not shift.drives:
+            yield vocabulary.STAND_BY, at, shift.sign_off, None
+            at = shift.sign_off
+        yield vocabulary.SIGN_OFF, at, shift.sign_off, None
+
+
+def clock(seconds: int) -> str:
+    """TODS has no time before the service day begins."""
+    seconds = max(seconds, 0)
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def service_rows(service_id: str, dates: Iterable[date]) -> list[Cells]:
+    return [{"service_id": service_id, "date": f"{day:%Y%m%d}", "exception_type": 1} for day in dates]
+
+
+def write_tables(folder: Path, tables: Tables) -> None:
+    """A table with no rows is not written, and an older file of its name goes. Raises `InputError` on failure."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, rows in tables.items():
+            if rows:
+                # Whole or not at all, since a running service may be watching the folder.
+                (draft := folder / f".{name}.part").write_text(_as_text(rows), encoding="utf-8", newline="")
+                draft.replace(folder / name)
+            else:
+                (folder / name).unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{error.filename or folder}: {error.strerror}") from None
+
+
+def _as_text(rows: Sequence[Cells]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list({column: None for row in rows for column in row}), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def run_rows(runs: Iterable[DriverRun], day: ServiceDay, service_id: str, break_seconds: int) -> list[Cells]:
+    """The rows of `run_events.txt` for runs as they are planned."""
+    shifts = ((run, [planned_shift(spell, day) for spell in run.spells]) for run in runs)
+    return [row for run, own in shifts for row in event_rows(run, own, service_id, day.origin, break_seconds)]

@@ -1,0 +1,1 @@
+"""Cuts vehicles' work into drivers' spells and duties."""

@@ -1,0 +1,153 @@
+"""From the pieces of vehicles' work to legal duties."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from reblock.domain.settings.crew import LabourSettings
+from reblock.solvers.runcut.annealing import STEPS_PER_MOVE, Choices, Links, anneal
+from reblock.solvers.runcut.spell_costs import NONE, Numbers, Rules, Work
+
+SIGN_ON_SECONDS = 300
+LONGEST_DUTY_SECONDS = 9 * 3600
+"""Paid time, over both parts of a split duty."""
+MOVES_PER_PIECE = 1000
+
+_CHANGEOVER_SECONDS = 300
+_SLACK = 0.05
+"""The share of each limit that is left unused, so that a small delay breaks no rule."""
+_BREAK_SLACK = 0.2
+_SHORTEST_SPLIT_SECONDS = 2 * 3600
+_LONGEST_SPREAD_SECONDS = 13 * 3600
+_MOST_SPLIT_SHARE = 0.15
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class WorkPiece:
+    """What one driver must do at a go: from a relief place to the next."""
+
+    origin: str
+    destination: str
+    departure: int
+    arrival: int
+    route: str
+
+
+_Piece = TypeVar("_Piece", bound=WorkPiece)
+_Spell = Sequence[WorkPiece]
+
+
+def cut_duties(vehicles: Sequence[Sequence[_Piece]], labour: LabourSettings) -> list[list[list[_Piece]]]:
+    """Each piece in one duty, of one spell or two, by their starts. The same input gives the same duties.
+
+    Every spell keeps the rules, unless it is one piece that is too long by itself.
+    """
+    pieces = sorted((piece for own in vehicles for piece in own), key=lambda piece: piece.departure)
+    if not pieces:
+        return []
+    rules = _rules(labour)
+    work = _work(pieces, vehicles, rules)
+    after, before = _choices(work, rules)
+    undo = np.zeros((2 * STEPS_PER_MOVE, 2), np.int64)
+    links = Links(after.same_vehicle.copy(), before.same_vehicle.copy(), undo, _numbers([1]))
+    anneal(work, rules, after, before, links, 0)
+    anneal(work, rules, after, before, links, MOVES_PER_PIECE * len(pieces))
+    firsts = np.flatnonzero(links.back == NONE)
+    spells = [[pieces[number] for number in _chain(links.onward, first)] for first in firsts]
+    return sorted(_pair_short_spells(spells), key=lambda duty: duty[0][0].departure)
+
+
+def _rules(labour: LabourSettings) -> Rules:
+    return Rules(
+        sign_on=SIGN_ON_SECONDS,
+        changeover=_CHANGEOVER_SECONDS,
+        longest_pause=int(labour.max_driver_idle_seconds * (1 - _SLACK)),
+        shortest_break=max(int(labour.break_seconds * (1 + _BREAK_SLACK)), 1),
+        breaks=labour.breaks,
+        long_spell=int(labour.long_duty_seconds * (1 - _SLACK)),
+        longest_stretch=int(labour.max_stretch_seconds * (1 - _SLACK)),
+        longest_spell=LONGEST_DUTY_SECONDS,
+    )
+
+
+def _work(pieces: Sequence[WorkPiece], vehicles: Sequence[Sequence[WorkPiece]], rules: Rules) -> Work:
+    numbers = {piece: number for number, piece in enumerate(pieces)}
+    followers = {
+        piece: numbers[following]
+        for own in vehicles
+        for piece, following in pairwise(own)
+        if piece.destination == following.origin and following.departure - piece.arrival <= rules.longest_pause
+    }
+    names: dict[str, int] = {}
+    origins, destinations, routes = (
+        _numbers([names.setdefault(getattr(piece, field), len(names)) for piece in pieces])
+        for field in ("origin", "destination", "route")
+    )
+    departures, arrivals = _numbers([each.departure for each in pieces]), _numbers([each.arrival for each in pieces])
+    return Work(departures, arrivals, origins, destinations, routes, _numbers([followers.get(p, NONE) for p in pieces]))
+
+
+def _choices(work: Work, rules: Rules) -> tuple[Choices, Choices]:
+    departures, size = work.departure.tolist(), len(work.departure)
+    leaving: dict[int, list[int]] = defaultdict(list)
+    for piece, place in enumerate(work.origin.tolist()):
+        leaving[place].append(piece)
+    after: list[list[int]] = []
+    before: list[list[int]] = [[] for _ in range(size)]
+    for piece, (place, arrival) in enumerate(zip(work.destination.tolist(), work.arrival.tolist(), strict=True)):
+        earliest = bisect_left(leaving[place], arrival + rules.changeover, key=departures.__getitem__)
+        latest = bisect_right(leaving[place], arrival + rules.longest_pause, key=departures.__getitem__)
+        after.append(leaving[place][earliest:latest])
+        for following in after[-1]:
+            before[following].append(piece)
+    leaders = np.full(size, NONE, np.int64)
+    leaders[work.follower[work.follower != NONE]] = np.flatnonzero(work.follower != NONE)
+    return _packed(after, work.follower), _packed(before, leaders)
+
+
+def _packed(lists: Sequence[Sequence[int]], same_vehicle: Numbers) -> Choices:
+    offsets = np.cumsum(_numbers([0, *map(len, lists)]))
+    return Choices(offsets, _numbers([piece for own in lists for piece in own]), same_vehicle)
+
+
+def _numbers(values: Sequence[int]) -> Numbers:
+    return np.array(values, np.int64)
+
+
+def _chain(onward: Numbers, piece: int) -> Iterator[int]:
+    while piece != NONE:
+        yield piece
+        piece = onward[piece]
+
+
+def _pair_short_spells(spells: Sequence[list[_Piece]]) -> Iterator[list[list[_Piece]]]:
+    """The shortest first, each with the longest that it fits with, until enough of the duties are split."""
+    left = sorted(spells, key=_paid)
+    most = int(len(spells) * _MOST_SPLIT_SHARE / (1 + _MOST_SPLIT_SHARE))
+    while left:
+        spell = left.pop(0)
+        partner = next((other for other in reversed(left) if _make_a_duty(spell, other)), None) if most else None
+        if partner is None:
+            yield [spell]
+        else:
+            left.remove(partner)
+            most -= 1
+            yield sorted((spell, partner), key=lambda each: each[0].departure)
+
+
+def _make_a_duty(one: _Spell, other: _Spell) -> bool:
+    first, second = (one, other) if one[0].departure < other[0].departure else (other, one)
+    return (
+        second[0].departure - SIGN_ON_SECONDS - first[-1].arrival >= _SHORTEST_SPLIT_SECONDS
+        and _paid([first[0], second[-1]]) <= _LONGEST_SPREAD_SECONDS
+        and _paid(first) + _paid(second) <= LONGEST_DUTY_SECONDS
+    )
+
+
+def _paid(spell: _Spell) -> int:
+    return spell[-1].arrival - spell[0].departure + SIGN_ON_SECONDS

@@ -1,0 +1,43 @@
+"""Doing nothing: everyone keeps their work and waits, first in first out. What can't be run is cancelled."""
+
+from reblock.solvers.crew.hold.costing import cost_of
+from reblock.solvers.crew.hold.cutting import cut_down
+from reblock.solvers.crew.hold.timing import Timing
+from reblock.solvers.crew.layout import Layout
+from reblock.solvers.crew.problem import CrewProblem
+from reblock.solvers.crew.rota import Outcome, Rota, name_rota, planned_rota
+from reblock.solvers.crew.solution import CrewPlan
+from reblock.solvers.run import Run
+
+
+def hold(problem: CrewProblem) -> CrewPlan:
+    """Drivers keep their planned breaks. With nothing disturbed, this is the plan as it is.
+
+    The plan is valid unless the problem leaves a tram or a driver out on the line with no planned way off it.
+    """
+    outcome = _held(problem)
+    return name_rota(problem, outcome.rota, outcome.objective)
+
+
+def settle(layout: Layout, wanted: Rota) -> Rota:
+    """What becomes of these routes and duties if everyone waits. No task leaves earlier than it does in `wanted`."""
+    struck_out: set[int] = set()
+    while True:
+        timing = Timing(layout, cut_down(layout, wanted, struck_out))
+        if not (impossible := timing.wait_in_turn()):
+            return timing.rota
+        struck_out |= impossible
+
+
+def warm_up() -> None:
+    """Nothing here is compiled."""
+
+
+def search(problem: CrewProblem, run: Run) -> Outcome:
+    return _held(problem)
+
+
+def _held(problem: CrewProblem) -> Outcome:
+    layout = Layout(problem)
+    rota = settle(layout, planned_rota(problem))
+    return Outcome(rota, cost_of(layout, rota))

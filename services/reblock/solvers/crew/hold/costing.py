@@ -1,0 +1,51 @@
+"""What a rota costs, in plain Python."""
+
+from reblock.solvers.crew import labour
+from reblock.solvers.crew.labour import minutes_beyond
+from reblock.solvers.crew.layout import Layout
+from reblock.solvers.crew.problem import Vehicle
+from reblock.solvers.crew.rota import Rota
+
+
+def cost_of(layout: Layout, rota: Rota) -> float:
+    run = {task for tasks in (*rota.routes, *rota.duties) for task in tasks}
+    cost = sum(task.cancel_cost for number, task in enumerate(layout.tasks) if number not in run)
+    cost += sum(_route_cost(layout, *each, rota.delays) for each in zip(layout.vehicles, rota.routes, strict=True))
+    return float(cost + sum(_duty_cost(layout, driver, rota) for driver in range(len(rota.duties))))
+
+
+def _route_cost(layout: Layout, vehicle: Vehicle, route: list[int], delays: list[int]) -> float:
+    rules, planned = layout.problem.rules, set(vehicle.planned_tasks)
+    place, since, cost, breach = layout.place_of[vehicle.stop], vehicle.standing_since, 0.0, 0
+    for number in route:
+        task, delay = layout.tasks[number], delays[number]
+        cost += task.delay_cost_per_minute * delay / 60 + (0 if task.id in planned else task.vehicle_change_cost)
+        if since is not None and (waited := task.departures[0] + delay - since) > task.max_wait:
+            breach += minutes_beyond(waited, max(layout.idle_limit(place), task.max_wait))
+        place, since = layout.destinations[number], task.arrivals[-1] + delay
+    if since is not None and vehicle.ends_at not in (None, layout.places[place].id):
+        breach += minutes_beyond(rules.travel_seconds, 0)
+    if route and since is not None and vehicle.due_back is not None:
+        breach += minutes_beyond(since - vehicle.due_back, rules.max_late_to_depot_seconds)
+    return cost + breach * layout.problem.breach_cost_per_minute
+
+
+def _duty_cost(layout: Layout, index: int, rota: Rota) -> float:
+    driver, terms, problem = layout.drivers[index], layout.terms[index], layout.problem
+    planned, shift, breach = set(driver.planned_tasks), layout.first_shift(index), 0
+    cost = driver.call_out_cost if rota.duties[index] else 0.0
+    for number in rota.duties[index]:
+        task, delay = layout.tasks[number], rota.delays[number]
+        if rota.spells[number] != shift.spell:
+            shift, minutes = layout.advance(index, shift, rota.spells[number])
+            breach += minutes
+        cost += 0 if task.id in planned else task.driver_change_cost
+        travel = 0 if task.is_under_way else layout.travel(terms, shift.place, layout.origins[number])
+        sets_out, arrival = task.departures[0] + delay - travel, task.arrivals[-1] + delay
+        at_relief = layout.relief[shift.place]
+        shift, minutes = labour.drive(terms, shift, at_relief, sets_out, arrival, layout.destinations[number])
+        breach += minutes
+    shift, minutes = layout.advance(index, shift, len(driver.spells))
+    breach += minutes + labour.end_day(terms, shift)
+    cost += problem.overtime_cost_per_minute * (shift.overtime - driver.overtime_worked) / 60
+    return cost + breach * problem.breach_cost_per_minute

@@ -14,7 +14,7 @@ from reblock.contract.__main__ import TARGETS, main
 from reblock.contract.asyncapi import CHANNELS
 from reblock.contract.permissions import GRANTS
 from reblock.contract.settings_page import NetworkTable
-from reblock.coordinator.commit import TOPICS
+from reblock.coordinator.outputs import TOPICS
 from reblock.domain.errors import InputError
 from reblock.domain.settings import Settings
 from reblock.ingest.decode import DECODERS

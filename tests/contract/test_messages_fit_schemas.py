@@ -11,7 +11,7 @@ from jsonschema import Draft202012Validator
 from reblock.bridge.drafts import KINDS
 from reblock.cli.main import main
 from reblock.contract.asyncapi import CHANNELS
-from reblock.coordinator.commit import TOPICS
+from reblock.coordinator.outputs import TOPICS
 from reblock.coordinator.events import Refused, Source
 from reblock.domain.settings import Settings
 from reblock.ingest.decode import decode

@@ -2,21 +2,17 @@
 
 import getpass
 import uuid
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, get_args
 
 import orjson
 
-from reblock.domain.commands import Assignment, Command
-from reblock.domain.disruptions import Disruption
 from reblock.domain.errors import InputError
-from reblock.domain.model import Document
 from reblock.feeds.json_lines import json_values
-from reblock.ingest.messages import read_assignment, read_command, read_disruption
+from reblock.ingest.messages import KINDS, Kind
 from reblock.streaming.topics import Topic
 
 
@@ -25,30 +21,6 @@ class Draft:
     topic: Topic
     value: bytes
     title: str
-
-
-@dataclass(frozen=True, slots=True)
-class _Kind:
-    topic: Topic
-    model: type[Document]
-    read: Callable[[bytes], Document]
-
-
-def _members(union: Any) -> tuple[type[Document], ...]:
-    return get_args(get_args(union)[0])
-
-
-KINDS: Mapping[str, _Kind] = {
-    name: _Kind(topic, model, read)
-    for topic, models, read in (
-        (Topic.DISRUPTIONS, _members(Disruption), read_disruption),
-        (Topic.COMMANDS, _members(Command), read_command),
-        (Topic.ASSIGNMENTS, (Assignment,), read_assignment),
-    )
-    for model in models
-    for name in get_args(model.model_fields["type"].annotation)
-}
-"""By the message's `type`."""
 
 
 def draft_from_words(type_name: str, words: Sequence[str]) -> Draft:
@@ -86,15 +58,15 @@ def drafts_from_text(text: str, source: str) -> list[Draft]:
 
 def _parse(name: str, text: str) -> object:
     """Text stays text, so that an id such as 007 keeps its zeros. The models convert the rest."""
-    if name != "calls":
+    if name not in ("calls", "disruptions"):
         return text
     try:
         return orjson.loads(text)
     except orjson.JSONDecodeError as error:
-        raise InputError(f"calls: not JSON: {error.msg}") from None
+        raise InputError(f"{name}: not JSON: {error.msg}") from None
 
 
-def _kind(type_name: object) -> _Kind:
+def _kind(type_name: object) -> Kind:
     if not isinstance(type_name, str) or type_name not in KINDS:
         fault = "is missing, and must be" if type_name is None else f"{type_name!r:.80} is not"
         raise InputError(f"type: {fault} one of {', '.join(KINDS)}")
@@ -117,13 +89,18 @@ def _complete(message: object) -> Draft:
         "actor": _user(),
     }
     whole = {name: value for name, value in filled.items() if name in kind.model.model_fields} | message
+    if isinstance(trials := whole.get("disruptions"), list) and message["type"] == "what_if":
+        whole["disruptions"] = [
+            {"id": f"{whole['id']}-{number}", "occurred_at": now} | each if isinstance(each, dict) else each
+            for number, each in enumerate(trials, 1)
+        ]
     try:
         read = kind.read(orjson.dumps(whole))
     except orjson.JSONEncodeError as error:
         raise InputError(f"it can't be written as JSON: {error}") from None
     # As the schema has it, and with any further fields that a file gave.
     whole |= read.model_dump(mode="json", exclude_unset=True)
-    name = whole["id"] if "id" in kind.model.model_fields else f"of {whole['vehicle_id']}"
+    name = whole["id"] if "id" in kind.model.model_fields else f"of {whole.get('vehicle_id') or whole['driver_id']}"
     return Draft(kind.topic, orjson.dumps({"schema_version": read.schema_version} | whole), f"{message['type']} {name}")
 
 

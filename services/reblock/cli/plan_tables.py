@@ -20,12 +20,12 @@ def print_plan(plan: Plan, since: Plan | None = None) -> None:
         print_line("Every trip runs as timetabled.")
         return
     known = set(since.trips if since else ())
-    _print_trips([trip for trip in plan.trips if trip not in known])
+    print_trips([trip for trip in plan.trips if trip not in known])
     print_line(f"Trips that differ from the timetable: {_tally(plan)}.")
     print_line(f"Cost {plan.objective:,.0f} ({_proof(plan)}); doing nothing: {plan.do_nothing_cost:,.0f}.")
     if plan.costs.total:
         print_line(f"Of which {components(plan.costs)}.")
-    _print_warnings(plan)
+    print_warnings(plan)
 
 
 def print_notices(notices: Sequence[CrewNotice]) -> None:
@@ -41,8 +41,8 @@ def print_alternatives(shown: Alternatives) -> None:
     for alternative in shown.alternatives:
         print_line()
         print_line(f"{alternative.name.capitalize()}: {_tally(alternative)}", "bold")
-        _print_trips(alternative.trips)
-        _print_warnings(alternative)
+        print_trips(alternative.trips)
+        print_warnings(alternative)
 
 
 def print_costs_side_by_side(plans: Sequence[tuple[str, Costs]]) -> None:
@@ -68,7 +68,7 @@ def _tally(proposal: Proposal) -> str:
     return ", ".join(f"{counts[status]} {word}" for status, word in _STATUS_WORDS.items() if status in counts) or "none"
 
 
-def _print_trips(trips: Sequence[PlannedTrip]) -> None:
+def print_trips(trips: Sequence[PlannedTrip]) -> None:
     """In a rush hour, trips that are merely late would bury those that somebody has to act on."""
     late = [trip for trip in trips if trip.status == "changed" and trip.block_id == trip.timetabled_block_id]
     unlisted = set(late if len(late) > _MOST_LATE_TRIPS_LISTED else ())
@@ -81,7 +81,7 @@ def _print_trips(trips: Sequence[PlannedTrip]) -> None:
         )
 
 
-def _print_warnings(proposal: Proposal) -> None:
+def print_warnings(proposal: Proposal) -> None:
     for warning in proposal.warnings:
         print_line(f"Warning: {warning}", "yellow")
 

@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from reblock.bridge.drafts import KINDS, Draft, draft_from_words, drafts_from_text
+from reblock.bridge.drafts import Draft, draft_from_words, drafts_from_text
 from reblock.cli import options
 from reblock.cli.on_kafka import run_on_kafka
 from reblock.cli.output import print_line, print_note
 from reblock.domain.errors import InputError
 from reblock.domain.settings.service import KafkaSettings
 from reblock.feeds.tables.decoding import GUESSED_ENCODING, decode
+from reblock.ingest.messages import KINDS
 from reblock.streaming import clients
 from reblock.streaming.admin import ensure_topics
 

@@ -13,10 +13,13 @@ from reblock.cli import options
 from reblock.cli.on_kafka import run_on_kafka
 from reblock.cli.output import print_line, print_note
 from reblock.cli.plan_tables import print_alternatives, print_plan
+from reblock.cli.proposal_tables import print_outcome, print_proposal, print_what_if
+from reblock.domain.commands import CommandOutcome
 from reblock.domain.errors import describe
 from reblock.domain.model import Document
 from reblock.domain.notices import CrewNotice
 from reblock.domain.plans import Alternatives, Plan
+from reblock.domain.proposals import ProposedPlan, WhatIfAnswer
 from reblock.domain.records import DeadLetter
 from reblock.domain.settings.service import KafkaSettings
 from reblock.streaming.probe import kafka_problem
@@ -26,6 +29,9 @@ _MODELS: dict[Topic, type[Document]] = {
     Topic.PLANS: Plan,
     Topic.CREW_NOTICES: CrewNotice,
     Topic.ALTERNATIVES: Alternatives,
+    Topic.PROPOSALS: ProposedPlan,
+    Topic.WHAT_IFS: WhatIfAnswer,
+    Topic.COMMAND_OUTCOMES: CommandOutcome,
     Topic.DEAD_LETTERS: DeadLetter,
 }
 _PROBE_INTERVAL_SECONDS = 10
@@ -36,6 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, topic in (
         ("--notices", Topic.CREW_NOTICES),
         ("--alternatives", Topic.ALTERNATIVES),
+        ("--proposals", Topic.PROPOSALS),
+        ("--what-ifs", Topic.WHAT_IFS),
+        ("--outcomes", Topic.COMMAND_OUTCOMES),
         ("--dead-letters", Topic.DEAD_LETTERS),
     ):
         parser.add_argument(flag, dest="topics", action="append_const", const=topic, help=f"follow {topic.value} too")
@@ -106,6 +115,12 @@ class _Screen:
                     print_alternatives(message)
                 else:
                     print_line(f"There are none: {message.error}")
+            case ProposedPlan():
+                print_proposal(message)
+            case WhatIfAnswer():
+                print_what_if(message)
+            case CommandOutcome():
+                print_outcome(message)
             case DeadLetter():
                 place = f"{message.topic}, partition {message.partition}, offset {message.offset}"
                 print_line(f"Refused: {place}: {message.reason}", "red")

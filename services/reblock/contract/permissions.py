@@ -9,8 +9,17 @@ Operation = Literal["Describe", "Read", "Write"]
 Resource = Literal["topic", "group", "transactional-id"]
 
 POSITIONS, REPORTS = SOURCES[Topic.POSITION_EVENTS], SOURCES[Topic.EVENTS]
-WATCHED = (Topic.PLANS, Topic.CREW_NOTICES, Topic.ALTERNATIVES, Topic.DEAD_LETTERS)
-OUTPUTS = (*WATCHED, Topic.FLEET, Topic.METRICS)
+WATCHED = (
+    Topic.PLANS,
+    Topic.CREW_NOTICES,
+    Topic.ALTERNATIVES,
+    Topic.PROPOSALS,
+    Topic.WHAT_IFS,
+    Topic.COMMAND_OUTCOMES,
+    Topic.DEAD_LETTERS,
+)
+SHOWN = (*WATCHED, Topic.STATUS, Topic.FLEET, Topic.TRIP_UPDATES, Topic.ALERTS)
+OUTPUTS = (*SHOWN, Topic.METRICS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +58,12 @@ GRANTS: dict[str, tuple[Grant, ...]] = {
         _topics("Read", Topic.SOLVE_REQUESTS),
         _topics("Write", Topic.SOLVE_RESULTS),
         Grant("Read", "group", ("workers",)),
+    ),
+    "console": (
+        _SEES_TOPICS,
+        _topics("Read", *SHOWN, Topic.STATE, Topic.TIMETABLES),
+        _topics("Write", Topic.COMMANDS, Topic.DISRUPTIONS),
+        Grant("Describe", "group", ("coordinator-progress",)),
     ),
     "bridge": (_topics("Write", *POSITIONS),),
     "send": (_topics("Write", *REPORTS),),

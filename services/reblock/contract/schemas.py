@@ -11,12 +11,14 @@ from pydantic_core import core_schema
 from reblock.benchmarks.results import BenchmarkResult
 from reblock.contract.listings import AclListing, TopicListing
 from reblock.contract.settings_page import SettingsFile
-from reblock.domain.commands import Assignment, Command
+from reblock.domain.commands import Assignment, Command, CommandOutcome
 from reblock.domain.disruptions import Disruption
 from reblock.domain.fleet_report import FleetReport
 from reblock.domain.notices import CrewNotice
 from reblock.domain.plans import Alternatives, Plan
+from reblock.domain.proposals import ProposedPlan, WhatIfAnswer
 from reblock.domain.records import DeadLetter, MetricRecord
+from reblock.domain.status import NetworkStatus
 from reblock.feeds.positions import AvlReport
 from reblock.feeds.summary import FeedSummary
 from reblock.solvers.alternatives import AlternativeSolutions
@@ -42,6 +44,10 @@ SHAPES = {
     "plan": Shape("Plan", Plan, _WRITTEN),
     "crew-notice": Shape("Crew notice", CrewNotice, _WRITTEN),
     "alternatives": Shape("Alternatives", Alternatives, _WRITTEN),
+    "proposal": Shape("Proposal", ProposedPlan, _WRITTEN),
+    "what-if-answer": Shape("Answer to a what-if", WhatIfAnswer, _WRITTEN),
+    "command-outcome": Shape("Outcome of a command", CommandOutcome, _WRITTEN),
+    "status": Shape("Status of a network", NetworkStatus, _WRITTEN),
     "fleet-state": Shape("Fleet state", FleetReport, _WRITTEN),
     "metric-record": Shape("Metric record", MetricRecord, _WRITTEN),
     "dead-letter": Shape("Dead letter", DeadLetter, _WRITTEN),

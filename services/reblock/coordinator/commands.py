@@ -1,78 +1,55 @@
-"""Carries out controllers' commands and drivers' sign-ons."""
+"""Carries out each command once, and says what became of it."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from typing import assert_never
 
-from reblock.coordinator.state import Demand, NetworkState
-from reblock.domain.commands import Assignment, Command, Lock
-from reblock.domain.errors import InputError
-from reblock.domain.instants import posix
-from reblock.domain.timetable import Block
-from reblock.planning.assessment import assess
-from reblock.planning.lookup import find_block, find_trip, find_vehicle
+from reblock.coordinator import acknowledgements, alternatives, deciding, locks, what_ifs
+from reblock.coordinator.demands import Demand
+from reblock.coordinator.events import CommandGiven, Received
+from reblock.coordinator.outputs import Output
+from reblock.coordinator.state import NetworkState
+from reblock.domain import commands
+from reblock.domain.commands import CommandOutcome
 from reblock.planning.network import Network
-from reblock.planning.situation import SPARE_PREFIX
-from reblock.tracking import sign_off, sign_on
-
-_MOST_ALTERNATIVES_QUEUED = 10
 
 
-def carry_out(state: NetworkState, command: Command, network: Network) -> None:
+def carry_out(state: NetworkState, event: CommandGiven, network: Network) -> Iterator[Output]:
+    """Raises `InputError` to refuse it. Its id is then still free."""
+    command, version = event.command, state.version
     if command.id in state.commands_done:
         return
-    if isinstance(command, Lock):
-        _lock(state, command, network)
-    elif len(state.alternatives_wanted) < _MOST_ALTERNATIVES_QUEUED:
-        state.alternatives_wanted += (command.id,)
-    else:
-        raise InputError(f"{_MOST_ALTERNATIVES_QUEUED} requests for alternatives are waiting already")
+    match command:
+        case commands.Lock():
+            locks.set_lock(state, command, network)
+        case commands.Replan():
+            state.want_again(Demand("request", causes=(command.cause,)))
+        case commands.ShowAlternatives():
+            alternatives.ask(state, command)
+        case commands.Choose():
+            yield from alternatives.choose(state, command, network)
+        case commands.Approve():
+            yield from deciding.approve(state, command, network)
+        case commands.Reject():
+            yield from deciding.reject(state, command, network)
+        case commands.WhatIf():
+            yield from what_ifs.start(state, command, event.source, network)
+        case commands.Acknowledge():
+            acknowledgements.acknowledge(state, command, network)
+        case _:
+            assert_never(command)
     state.commands_done[command.id] = state.last_date
+    yield CommandOutcome(
+        network=network.name,
+        at=network.local(state.facts.now),
+        command=command,
+        outcome="done",
+        plan_version=state.version if state.version > version else None,
+    )
 
 
-def assign(state: NetworkState, assignment: Assignment, network: Network) -> None:
-    facts = state.facts
-    at = posix(assignment.occurred_at) if assignment.occurred_at else facts.now
-    concerned = {facts.fleet.block_of(assignment.vehicle_id)}
-    if assignment.type == "sign_off":
-        sign_off(facts.fleet, assignment.vehicle_id, at)
-    else:
-        assert assignment.block_id is not None
-        block = find_block(assignment.block_id, assignment.start_date, network, at)
-        if _is_spare_covering(assignment.vehicle_id, block, state):
-            return
-        sign_on(facts.fleet, assignment.vehicle_id, block.key, at)
-        concerned.add(block.key)
-        for name, incident in list(facts.incidents.items()):
-            subject = incident.subject
-            if subject.block_key == block.key and subject.vehicle_id is None and subject.starts < at:
-                # It was some other vehicle's trouble, which the block's id now stands in for.
-                facts.incidents[name] = replace(incident, subject=replace(subject, vehicle_id=block.block_id))
-    if concerned & facts.recovery.duties.keys():
-        state.want(Demand("vehicle_change", homing=bool(concerned.intersection(state.out_of_service))))
-
-
-def _is_spare_covering(vehicle_id: str, block: Block, state: NetworkState) -> bool:
-    """Its driver signs on to the block whose trips it was given. Plans go on knowing it as the spare."""
-    own = state.facts.fleet.block_of(vehicle_id) or ""
-    covered = {job.trip_key for job in state.facts.recovery.duties.get(own, ())}
-    return own.endswith(f"/{SPARE_PREFIX}{vehicle_id}") and any(trip.key in covered for trip in block.trips)
-
-
-def _lock(state: NetworkState, lock: Lock, network: Network) -> None:
-    facts, situation = state.facts, assess(state.facts, network)
-    if lock.trip_id is None:
-        key = find_vehicle(lock, situation, facts.now).key
-        others = tuple(block for block in facts.locked_blocks if block != key)
-        facts.locked_blocks = (*others, key) if lock.type == "lock" else others
-    elif lock.type == "unlock":
-        facts.locked_trips.pop(find_trip(lock, situation, facts.now).key, None)
-    else:
-        trip = find_trip(lock, situation, facts.now)
-        # A vehicle that is named and unknown must not fall back on the trip's own.
-        named = lock.model_copy(update={"trip_id": None}) if lock.vehicle_id or lock.block_id else lock
-        vehicle = find_vehicle(named, situation, facts.now)
-        if any(job.trip_key == trip.key for each in situation.vehicles.values() for job in each.begun):
-            raise InputError(f"trip {trip.trip_id!r} has already left")
-        if vehicle.out_of_service or vehicle.mode != trip.route.mode:
-            raise InputError(f"vehicle {vehicle.name} is out of service, or of another mode than the trip")
-        facts.locked_trips[trip.key] = vehicle.key
-    state.want(Demand("command"))
+def refuse(event: Received, reason: str, state: NetworkState, network: Network) -> Iterator[Output]:
+    """A dead letter, and for a command its outcome too."""
+    yield event.source.dead_letter(reason)
+    if isinstance(event, CommandGiven):
+        at = network.local(state.facts.now)
+        yield CommandOutcome(network=network.name, at=at, command=event.command, outcome="refused", reason=reason)

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Mapping
+from collections.abc import Awaitable
 from zlib import compress, crc32
 
 from aiokafka import AIOKafkaProducer, TopicPartition
@@ -10,14 +10,16 @@ from aiokafka.errors import MessageSizeTooLargeError
 from aiokafka.structs import RecordMetadata
 
 from reblock.coordinator.ledger import Ledger
+from reblock.coordinator.outputs import TOPICS, Output, value_of
 from reblock.coordinator.snapshot import JournalEntry, encode
-from reblock.coordinator.state import Output
 from reblock.coordinator.store import progress_group
 from reblock.domain.fleet_report import FleetReport
-from reblock.domain.notices import CrewNotice
-from reblock.domain.plans import Alternatives, Plan
-from reblock.domain.records import DeadLetter, HealthRecord, SolveRecord
+from reblock.domain.plans import Plan
+from reblock.domain.proposals import WhatIfAnswer
+from reblock.domain.records import DeadLetter, HealthRecord
+from reblock.domain.rider_feeds import RiderFeed
 from reblock.domain.settings.service import KafkaSettings
+from reblock.domain.status import NetworkStatus
 from reblock.observability import metrics
 from reblock.solvers.requests import SolveRequest
 from reblock.streaming.parcels import PIECE_BYTES, pieces
@@ -28,18 +30,8 @@ _log = logging.getLogger(__name__)
 CHECKPOINT_HEADER = "reblock-checkpoint"
 """On each plan: the journal's partition and the offset from which a replay rebuilds it."""
 
-TOPICS: Mapping[type, Topic] = {
-    Plan: Topic.PLANS,
-    CrewNotice: Topic.CREW_NOTICES,
-    Alternatives: Topic.ALTERNATIVES,
-    FleetReport: Topic.FLEET,
-    SolveRecord: Topic.METRICS,
-    HealthRecord: Topic.METRICS,
-    DeadLetter: Topic.DEAD_LETTERS,
-}
-
 # No later message rests on these, so one that is too large for a broker is left out, and stops nothing.
-_DISPENSABLE = (FleetReport, HealthRecord, DeadLetter)
+_DISPENSABLE = (FleetReport, HealthRecord, DeadLetter, WhatIfAnswer, NetworkStatus, RiderFeed)
 # By then the broker has aborted the transaction.
 _PATIENCE_SECONDS = 60
 
@@ -58,7 +50,8 @@ class Committer:
             async with asyncio.timeout(_PATIENCE_SECONDS):
                 await self._transact(ledger, checkpoint)
         except MessageSizeTooLargeError:
-            topics = " or ".join(topic.named(self._settings) for topic in (Topic.PLANS, Topic.ALTERNATIVES))
+            large = (Topic.PLANS, Topic.PROPOSALS, Topic.ALTERNATIVES)
+            topics = " or ".join(topic.named(self._settings) for topic in large)
             raise MessageSizeTooLargeError(f"raise max.message.bytes of {topics}; nothing is lost meanwhile") from None
 
     async def _transact(self, ledger: Ledger, checkpoint: bytes | None) -> None:
@@ -108,7 +101,7 @@ class Committer:
             return await self._send_request(output)
         origin = f"{self._partition}:{self._checkpoint_offset}".encode()
         headers = [(CHECKPOINT_HEADER, origin)] if isinstance(output, Plan) else []
-        topic, value = TOPICS[type(output)].named(self._settings), output.to_json()
+        topic, value = TOPICS[type(output)].named(self._settings), value_of(output)
         if isinstance(output, _DISPENSABLE) and len(value) > PIECE_BYTES and len(compress(value)) > PIECE_BYTES:
             _log.error("left out a message of %d bytes for %s", len(value), topic, extra={"network": network})
             metrics.ERRORS.labels("coordinator").inc()

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Set
 from dataclasses import replace
 from datetime import timedelta
 
+from reblock.coordinator.demands import Demand
 from reblock.coordinator.events import Source
-from reblock.coordinator.state import Demand, NetworkState, Waiting
+from reblock.coordinator.state import NetworkState, Waiting
 from reblock.domain.disruptions import (
     Breakdown,
     Delay,
@@ -15,6 +16,7 @@ from reblock.domain.disruptions import (
     VehicleReport,
     VehicleUnavailable,
 )
+from reblock.domain.effect import Cause
 from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
 from reblock.domain.records import DeadLetter
@@ -148,6 +150,7 @@ def _accept(state: NetworkState, name: str, incident: Incident) -> None:
             new_disruptions=(incident.report.id,) if earlier is None and name == incident.report.id else (),
             disrupted_blocks=tuple(block for block in blocks if block is not None),
             homing=earlier is not None or is_ending(incident.report),
+            causes=(Cause(kind="disruption", **incident.report.model_dump(include={"id", "type", "actor"})),),
         )
     )
 

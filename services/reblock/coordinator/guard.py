@@ -5,10 +5,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from reblock.coordinator.commands import refuse
 from reblock.coordinator.events import Event, PositionsSeen, Received, Solved, Tick
+from reblock.coordinator.outputs import Output
 from reblock.coordinator.solving import RETRY_SECONDS
-from reblock.coordinator.state import NetworkState, Output
+from reblock.coordinator.state import NetworkState
 from reblock.coordinator.step import act, is_due, receive
+from reblock.coordinator.telling import TELLERS
 from reblock.observability import metrics
 from reblock.planning.network import Network
 
@@ -27,6 +30,11 @@ def guarded_step(state: NetworkState, event: Event, network: Network) -> tuple[N
     if is_due(state, network):
         state, acted = _act(state, network)
         outputs += acted
+    for tell in TELLERS:
+        try:
+            outputs += tell(state, network)
+        except Exception:
+            _report("the status or the riders' feeds could not be made", network)
     return state, outputs
 
 
@@ -48,7 +56,7 @@ def _act(state: NetworkState, network: Network) -> tuple[NetworkState, list[Outp
 
 def _set_aside(state: NetworkState, event: Event, error: Exception, network: Network) -> Iterator[Output]:
     if isinstance(event, Received):
-        yield event.source.dead_letter(f"applying it failed unexpectedly: {error!r}")
+        yield from refuse(event, f"applying it failed unexpectedly: {error!r}", state, network)
     elif isinstance(event, Solved):
         failure = event.result.model_copy(update={"error": f"its answer could not be used: {error!r}"})
         yield from receive(state, Solved(result=failure), network)
@@ -62,7 +70,8 @@ def _refuse_unplanned(state: NetworkState, error: Exception) -> Iterator[Output]
         yield source.dead_letter(f"planning with it failed unexpectedly: {error!r}")
     if state.demand is not None:
         kept = tuple(name for name in state.demand.new_disruptions if name not in state.unplanned)
-        state.demand = replace(state.demand, new_disruptions=kept)
+        causes = tuple(cause for cause in state.demand.causes if cause.id not in state.unplanned)
+        state.demand = replace(state.demand, new_disruptions=kept, causes=causes)
     state.unplanned.clear()
 
 

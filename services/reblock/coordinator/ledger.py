@@ -9,8 +9,8 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from reblock.coordinator.events import Event, Incoming, Received, Refused, Resumed, Solved, Source
 from reblock.coordinator.guard import guarded_step
+from reblock.coordinator.outputs import Output
 from reblock.coordinator.snapshot import OwnEvent, Passed, Snapshot, Stretch
-from reblock.coordinator.state import Output
 from reblock.domain.errors import describe
 from reblock.observability import metrics
 from reblock.planning.network import Network

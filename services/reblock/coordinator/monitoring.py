@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from reblock.coordinator.solving import open_disruptions
-from reblock.coordinator.state import Demand, NetworkState, Output
+from reblock.coordinator.demands import Demand
+from reblock.coordinator.outputs import Output
+from reblock.coordinator.state import NetworkState
 from reblock.domain.records import HealthRecord
 from reblock.domain.timetable import date_of_key
 from reblock.planning.assessment import assess
@@ -69,7 +70,7 @@ def report_health(state: NetworkState, network: Network) -> Iterator[Output]:
         network=network.name,
         at=network.local(facts.now),
         health=fleet.health,
-        open_disruptions=len(open_disruptions(state)),
+        open_disruptions=len(state.open_disruptions()),
         positions=dict(state.position_counts),
     )
     state.position_counts.clear()

@@ -7,9 +7,11 @@ from collections.abc import Iterable, Sequence
 from typing import get_args
 
 from reblock.coordinator.events import DisruptionReported, Event
-from reblock.coordinator.state import NetworkState, Output
+from reblock.coordinator.outputs import Output
+from reblock.coordinator.state import NetworkState
 from reblock.domain.notices import CrewNotice
 from reblock.domain.plans import Plan, Trigger
+from reblock.domain.proposals import ProposedPlan
 from reblock.domain.records import DeadLetter, HealthRecord, SolveOutcome, SolveRecord
 from reblock.observability import metrics
 
@@ -52,6 +54,9 @@ class Observer:
             match output:
                 case Plan():
                     self._plan(output)
+                case ProposedPlan():
+                    why = f": {output.reason}" if output.reason else ""
+                    _log.info("proposal %s is %s%s", output.proposal_id, output.state, why, extra={"network": network})
                 case CrewNotice():
                     metrics.NOTICES.labels(network).inc()
                 case SolveRecord():
@@ -101,6 +106,7 @@ class Observer:
             _log.error("no solver's answer could be used, so uncovered trips are cancelled for now", extra=context)
         if record.plan_version is not None:
             metrics.CANCELLATIONS_AVOIDED.labels(network).inc(max(record.cancellations_avoided or 0, 0))
+        if record.plan_version is not None or record.outcome == "proposed":
             metrics.DISRUPTIONS.labels(network).inc(len(record.disruptions))
             for sent_at in filter(None, (self._sent_at.pop((network, name), None) for name in record.disruptions)):
                 metrics.TIME_TO_PLAN.labels(network).observe(max(time.time() - sent_at, 0))

@@ -13,7 +13,9 @@ from reblock.coordinator.lanes import Lane
 from reblock.coordinator.ledger import Ledger, network_named_by
 from reblock.coordinator.observer import Observer
 from reblock.coordinator.store import Library, read_snapshot
+from reblock.domain.commands import CommandOutcome
 from reblock.domain.plans import Alternatives, Plan
+from reblock.domain.proposals import ProposedPlan, WhatIfAnswer
 from reblock.domain.settings import Settings
 from reblock.observability import metrics
 from reblock.solvers.requests import SolveRequest, SolveResult
@@ -21,7 +23,7 @@ from reblock.streaming import clients
 from reblock.streaming.topics import LANES, Topic
 
 # What somebody waits for is committed at once. The rest shares transactions, so that a flood of it costs little.
-_AWAITED = (Plan, SolveRequest, Alternatives)
+_AWAITED = (Plan, SolveRequest, Alternatives, ProposedPlan, WhatIfAnswer, CommandOutcome)
 _OUTPUT_INTERVAL_SECONDS = 0.5
 # Positions that led to no output can simply be read again, so the state is stored for them only this often.
 _STATE_INTERVAL_SECONDS = 5

@@ -1,57 +1,62 @@
-"""Asks for solves, and decides what becomes of each answer."""
+"""Asks for solves, and checks each answer against the state as it is by then."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from hashlib import sha256
 
-from reblock.coordinator.state import Demand, NetworkState, Output, Solving
-from reblock.domain.plans import Plan, Proposal
+from reblock.coordinator import deciding
+from reblock.coordinator.demands import Demand
+from reblock.coordinator.outputs import Output
+from reblock.coordinator.requests import request
+from reblock.coordinator.state import Footing, NetworkState, Solving
+from reblock.coordinator.versions import first_fault, prepare
 from reblock.domain.records import SolveOutcome, SolveRecord
 from reblock.planning.assessment import assess
-from reblock.planning.check import faults
 from reblock.planning.draft import Draft, make_draft
-from reblock.planning.endings import standing_disruptions
 from reblock.planning.network import Network
-from reblock.planning.notices import notices
 from reblock.planning.parts import Basis, InvalidPlanError
-from reblock.planning.proposals import Candidate, checked, doing_nothing, propose
-from reblock.planning.readiness import make_ready
+from reblock.planning.proposals import Candidate, checked, doing_nothing
 from reblock.solvers.families import Solution
-from reblock.solvers.requests import Purpose, SolveRequest, SolveResult
-from reblock.solvers.run import Limits
-from reblock.tracking import sign_on
+from reblock.solvers.requests import SolveResult
 
 RETRY_SECONDS = 30
 _MOST_FAILURES = 2
 _MOST_STALE_RESULTS = 3
-# A vehicle that has slipped this little since the problem was made still does the plan, just that much later.
-_SLACK_SECONDS = 120
-_ASKED_FOR = ("disruption", "command", "vehicle_change", "request")
 
 
 def can_start(state: NetworkState) -> bool:
-    """A demand waits for the solve that is under way. Only an improvement gives way."""
-    return state.demand is not None and not state.awaits_plan
+    """A demand waits for the solve that is under way, and only an improvement gives way.
+
+    Lateness and the like also wait for a pending proposal, which would otherwise keep changing as it is read.
+    """
+    demand = state.demand
+    if demand is None or state.awaits_plan:
+        return False
+    return state.pending is None or demand.is_asked_for or demand.trigger == "improvement"
+
+
+def basis_for(demand: Demand) -> Basis:
+    return Basis.HOMING if demand.homing else Basis.PLAN_IN_FORCE
 
 
 def start(state: NetworkState, network: Network) -> Iterator[Output]:
     demand = state.demand
     if demand is None or not can_start(state):
         return
-    draft = make_draft(state.facts, network, Basis.HOMING if demand.homing else Basis.PLAN_IN_FORCE)
+    draft = make_draft(state.facts, network, basis_for(demand.joined(state.unanswered)))
     if state.solving is not None:
         state.drafts.pop(state.solving.request_id, None)
-    solving = Solving(next_request_id(state), demand, open_disruptions(state))
     state.demand = state.solving = state.retry_at = None
     state.unplanned.clear()
-    if not draft.problems:
-        yield from _adopt(state, solving, draft, doing_nothing(draft), ())
-    elif demand.failures >= _MOST_FAILURES or demand.stale_results >= _MOST_STALE_RESULTS:
+    gives_up = demand.failures >= _MOST_FAILURES or demand.stale_results >= _MOST_STALE_RESULTS
+    if draft.problems and not gives_up:
+        asking = request(state, "improvement" if demand.trigger == "improvement" else "plan", draft)
+        state.solving = Solving(asking.request_id, demand, state.footing())
+        yield asking
+        return
+    if draft.problems:
         state.retry_at = state.facts.now + RETRY_SECONDS
-        yield from _adopt(state, solving, draft, doing_nothing(draft), None)
-    else:
-        state.solving, state.drafts[solving.request_id] = solving, draft
-        yield request(solving.request_id, "improvement" if demand.trigger == "improvement" else "plan", draft)
+    nothing = doing_nothing(draft)
+    yield from _conclude(state, demand, state.footing(), draft, nothing, nothing, None if draft.problems else ())
 
 
 def finish(state: NetworkState, result: SolveResult, network: Network) -> Iterator[Output]:
@@ -59,65 +64,44 @@ def finish(state: NetworkState, result: SolveResult, network: Network) -> Iterat
     if solving is None or solving.request_id != result.request_id:
         return
     draft, demand = state.drafts.pop(solving.request_id), solving.demand
+    is_second_look = demand.trigger == "improvement"
     state.solving = None
     try:
-        if result.error is not None:
-            raise InvalidPlanError(result.error)
-        candidate = checked(draft, result.solutions)
+        candidate = answer_to(draft, result)
     except InvalidPlanError as error:
-        if demand.trigger != "improvement":
-            state.want(replace(demand, failures=demand.failures + 1))
-        yield _record(solving, draft, "failed", detail=str(error))
+        if not is_second_look:
+            state.want_again(replace(demand, failures=demand.failures + 1))
+        yield _record(demand, draft, "failed", detail=str(error))
         return
-    nothing = doing_nothing(draft)
+    nothing, min_gain = doing_nothing(draft), network.settings.replanning.min_gain
     gain = nothing.costs.total - candidate.costs.total
-    if gain <= 0 or (demand.trigger not in _ASKED_FOR and gain < network.settings.replanning.min_gain):
+    if gain <= 0 or (not demand.joined(state.unanswered).is_asked_for and gain < min_gain):
         candidate = nothing
+    shown = state.proposal.prepared.plan if state.proposal and state.proposal.state != "expired" else None
+    is_no_better = candidate is nothing or (shown is not None and shown.objective - candidate.costs.total < min_gain)
     if (why := _why_stale(state, candidate, draft, network)) is not None:
         overtaken = state.demand is not None
-        if demand.trigger != "improvement":
-            state.want(replace(demand, stale_results=demand.stale_results + (not overtaken)))
-        yield _record(solving, draft, "stale", result.solutions, detail=why)
-    elif demand.trigger == "improvement" and candidate is nothing:
-        yield _record(solving, draft, "unchanged", result.solutions)
+        if not is_second_look:
+            state.want_again(replace(demand, stale_results=demand.stale_results + (not overtaken)))
+        yield _record(demand, draft, "stale", result.solutions, detail=why)
+    elif is_second_look and is_no_better:
+        yield _record(demand, draft, "unchanged", result.solutions)
     else:
-        yield from _adopt(state, solving, draft, candidate, result.solutions, nothing)
+        yield from _conclude(state, demand, solving.footing, draft, candidate, nothing, result.solutions)
+
+
+def answer_to(draft: Draft, result: SolveResult) -> Candidate:
+    """Raises `InvalidPlanError` if the worker failed, or a check refuses its answer."""
+    if result.error is not None:
+        raise InvalidPlanError(result.error)
+    return checked(draft, result.solutions)
 
 
 def resume(state: NetworkState) -> None:
     if state.solving is not None:
-        state.want(state.solving.demand)
+        state.want_again(state.solving.demand)
     state.solving = state.alternatives_request = None
     state.drafts.clear()
-
-
-def next_request_id(state: NetworkState) -> str:
-    """The time is in it so that an answer meant for an earlier life of the network is not taken for a new one."""
-    state.requests_made += 1
-    return f"{state.facts.now}-{state.requests_made}"
-
-
-def request(request_id: str, purpose: Purpose, draft: Draft) -> SolveRequest:
-    network = draft.situation.network
-    solver = network.settings.solver
-    seconds = {
-        "plan": solver.deadline_seconds,
-        "improvement": solver.improve_seconds,
-        "alternatives": solver.alternatives_seconds,
-    }[purpose]
-    return SolveRequest(
-        network=network.name,
-        request_id=request_id,
-        purpose=purpose,
-        problems=draft.problems,
-        limits=Limits(seconds, threads=solver.threads, seed=solver.seed),
-        method=solver.method,
-    )
-
-
-def open_disruptions(state: NetworkState) -> tuple[str, ...]:
-    now = state.facts.now
-    return tuple(each.report.id for each in standing_disruptions(state.facts.incidents) if each.is_open(now))
 
 
 def _why_stale(state: NetworkState, candidate: Candidate, draft: Draft, network: Network) -> str | None:
@@ -127,86 +111,50 @@ def _why_stale(state: NetworkState, candidate: Candidate, draft: Draft, network:
     situation = assess(state.facts, network)
     if situation.days != draft.situation.days:
         return "the service day changed meanwhile"
-    make_ready(situation, notice=0)
-    return next(iter(faults(candidate.recovery, situation, _SLACK_SECONDS)), None)
+    return first_fault(candidate.recovery, situation)
 
 
-def _adopt(
+def _conclude(
     state: NetworkState,
-    solving: Solving,
+    demand: Demand,
+    footing: Footing,
     draft: Draft,
     candidate: Candidate,
+    nothing: Candidate,
     solutions: Sequence[Solution] | None,
-    nothing: Candidate | None = None,
 ) -> Iterator[Output]:
-    """Puts the candidate in force, as a new version if anything in it is news. No `solutions` is the fallback."""
-    situation, demand, nothing = draft.situation, solving.demand, nothing or candidate
-    network, proposal = situation.network, propose(candidate, draft)
-    state.facts.recovery = candidate.recovery
-    state.out_of_service = tuple(key for key, vehicle in situation.vehicles.items() if vehicle.out_of_service)
-    for key in candidate.recovery.duties:
-        if situation.vehicles[key].in_depot:
-            sign_on(state.facts.fleet, situation.vehicles[key].name, key, situation.now)
-    unavoidable = draft.unavoidable.total + sum(repair.unavoidable for repair in candidate.repairs)
-    bound = min(unavoidable + sum(each.lower_bound for each in solutions or ()), proposal.objective)
-    # Disruptions that simply run out are no news.
-    ended = demand.homing and not set(state.published_disruptions) <= set(solving.open_disruptions)
-    begun = not set(solving.open_disruptions) <= set(state.published_disruptions)
-    digest = _digest(proposal)
-    is_news = digest != state.published_digest or ended or begun or demand.new_disruptions or demand.must_publish
-    outcome: SolveOutcome = "fallback" if solutions is None else "published" if is_news else "unchanged"
-    if is_news:
-        state.version += 1
-        state.published_digest, state.published_disruptions = digest, solving.open_disruptions
-        yield Plan(
-            **dict(proposal),
-            network=network.name,
-            version=state.version,
-            service_date=network.service_date(situation.now),
-            as_of=network.local(situation.now),
-            feed_version=network.feed_version(network.service_date(situation.now)),
-            disruptions=tuple(dict.fromkeys(solving.open_disruptions + demand.new_disruptions)),
-            trigger=demand.trigger,
-            lower_bound=bound,
-            neighbourhood=candidate.neighbourhood,
-            do_nothing_cost=nothing.costs.total,
-            fallback=solutions is None,
-        )
-        yield from notices(candidate.recovery, situation, state.version, set(demand.disrupted_blocks))
-    yield _record(solving, draft, outcome, solutions or ()).model_copy(
+    """No `solutions` is the fallback."""
+    network = draft.situation.network
+    prepared = prepare(state, draft, candidate, nothing, demand.joined(state.unanswered), footing, solutions)
+    state.out_of_service = tuple(key for key, each in draft.situation.vehicles.items() if each.out_of_service)
+    plan, fate = prepared.plan, deciding.fate_of(prepared, demand, state, network)
+    yield from deciding.decide(prepared, fate, state, network)
+    yield _record(demand, draft, "fallback" if solutions is None else fate, solutions or ()).model_copy(
         update={
-            "plan_version": state.version if is_news else None,
-            "objective": proposal.objective,
-            "lower_bound": bound,
-            "do_nothing_cost": nothing.costs.total,
+            "plan_version": plan.version if fate == "published" else None,
+            "objective": plan.objective,
+            "lower_bound": plan.lower_bound,
+            "do_nothing_cost": plan.do_nothing_cost,
             "cancellations_avoided": nothing.cancelled - candidate.cancelled,
         }
     )
-    worth_a_second_look = proposal.objective - bound >= max(network.settings.replanning.min_gain, 1)
-    if solutions and worth_a_second_look and demand.trigger in _ASKED_FOR and network.settings.solver.improve_seconds:
+    worth_a_second_look = plan.objective - plan.lower_bound >= max(network.settings.replanning.min_gain, 1)
+    is_overruled = state.proposal is not None and state.proposal.state == "rejected"
+    may_look = demand.is_asked_for and not is_overruled and network.settings.solver.improve_seconds
+    if solutions and worth_a_second_look and may_look:
         state.want(Demand("improvement"))
 
 
-def _digest(proposal: Proposal) -> str:
-    """Empty for the timetable as it is, which is in force before any version."""
-    content = proposal.model_dump_json(include={"trips", "runs", "breaches", "warnings"})
-    return sha256(content.encode()).hexdigest() if proposal.trips or proposal.runs or proposal.warnings else ""
-
-
 def _record(
-    solving: Solving,
-    draft: Draft,
-    outcome: SolveOutcome,
-    solutions: Sequence[Solution] = (),
-    detail: str | None = None,
+    demand: Demand, draft: Draft, outcome: SolveOutcome, solutions: Sequence[Solution] = (), detail: str | None = None
 ) -> SolveRecord:
     network = draft.situation.network
     return SolveRecord(
         network=network.name,
         at=network.local(draft.situation.now),
-        trigger=solving.demand.trigger,
+        trigger=demand.trigger,
         outcome=outcome,
-        disruptions=solving.demand.new_disruptions,
+        disruptions=demand.new_disruptions,
         trips=sum(part.trips for part in draft.parts),
         vehicles=sum(part.vehicles for part in draft.parts),
         method=solutions[-1].method if solutions else None,

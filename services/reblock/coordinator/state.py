@@ -7,63 +7,79 @@ from typing import Annotated
 from pydantic import Field, GetPydanticSchema
 from pydantic_core import core_schema
 
+from reblock.coordinator.demands import Demand
 from reblock.coordinator.events import Source
 from reblock.domain.disruptions import Disruption
-from reblock.domain.fleet_report import FleetReport
 from reblock.domain.notices import CrewNotice
-from reblock.domain.plans import Alternatives, Plan, Trigger
-from reblock.domain.records import DeadLetter, HealthRecord, SolveRecord
+from reblock.domain.plans import Plan
+from reblock.domain.proposals import ProposalState
+from reblock.domain.recovery import Recovery
+from reblock.domain.status import DecidingMode, SentNotice
 from reblock.domain.timetable import BlockKey
 from reblock.planning.draft import Draft
+from reblock.planning.endings import standing_disruptions
 from reblock.planning.facts import Facts
-from reblock.solvers.requests import SolveRequest
-
-Output = Plan | CrewNotice | Alternatives | SolveRequest | SolveRecord | HealthRecord | FleetReport | DeadLetter
-
-_MOST_PRESSING_FIRST: tuple[Trigger, ...] = (
-    "disruption",
-    "command",
-    "vehicle_change",
-    "off_plan",
-    "battery",
-    "lateness",
-    "request",
-    "improvement",
-)
 
 
 @dataclass(frozen=True, slots=True)
-class Demand:
-    """Why a new plan is wanted."""
+class Footing:
+    """What a problem was made from, beyond positions."""
 
-    trigger: Trigger
-    new_disruptions: tuple[str, ...] = ()
-    disrupted_blocks: tuple[BlockKey, ...] = ()
-    must_publish: bool = False
-    homing: bool = False
-    """Something has ended or been revised, so trips may be able to go back to their timetabled vehicles."""
-    failures: int = 0
-    stale_results: int = 0
-
-    def joined(self, other: "Demand | None") -> "Demand":
-        if other is None:
-            return self
-        return Demand(
-            min(self.trigger, other.trigger, key=_MOST_PRESSING_FIRST.index),
-            tuple(dict.fromkeys(other.new_disruptions + self.new_disruptions)),
-            tuple(dict.fromkeys(other.disrupted_blocks + self.disrupted_blocks)),
-            self.must_publish or other.must_publish,
-            self.homing or other.homing,
-            max(self.failures, other.failures),
-            max(self.stale_results, other.stale_results),
-        )
+    version: int
+    changes: int
+    days: tuple[date, date]
+    open_disruptions: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Solving:
     request_id: str
     demand: Demand
-    open_disruptions: tuple[str, ...]
+    footing: Footing
+
+
+@dataclass(frozen=True, slots=True)
+class Prepared:
+    """A plan with all that it takes to put it in force, so that it can wait for a controller across a restart."""
+
+    plan: Plan
+    notices: tuple[CrewNotice, ...]
+    recovery: Recovery
+    call_outs: tuple[BlockKey, ...]
+    """The spares that it takes out of their depots."""
+    demand: Demand
+    footing: Footing
+    is_news: bool
+    """Otherwise it takes no version."""
+    changes_work: bool
+    expires_at: int
+
+
+@dataclass(frozen=True, slots=True)
+class Proposed:
+    id: str
+    state: ProposalState
+    mode: DecidingMode
+    prepared: Prepared
+    checked_at: int
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    """The newest alternatives, by name."""
+
+    command_id: str
+    plans: dict[str, Prepared]
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    """A what-if that is being solved."""
+
+    command_id: str
+    actor: str
+    demand: Demand
+    footing: Footing
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,19 +94,40 @@ class Waiting:
 
 
 @dataclass(slots=True)
+class Telling:
+    """What has been published of the status, and to riders."""
+
+    status_is_due: bool = True
+    status_digest: str = ""
+    riders_told_at: int = 0
+    riders_version: int = 0
+    riders_timestamp: int = 0
+
+
+@dataclass(slots=True)
 class NetworkState:
     facts: Facts = field(default_factory=Facts)
     first_date: date = date.min
     """Of the service days in progress."""
     last_date: date = date.min
 
-    version: int = 0
-    published_digest: str = ""
+    plan: Plan | None = None
+    """In force. Before the first, the timetable is."""
     published_disruptions: tuple[str, ...] = ()
     out_of_service: tuple[BlockKey, ...] = ()
+    notices: dict[str, SentNotice] = field(default_factory=dict)
+    """The newest to each addressee, by a dated key."""
+    proposal: Proposed | None = None
+    """The newest, until a plan comes into force."""
+    offer: Offer | None = None
+    telling: Telling = field(default_factory=Telling)
 
     waiting: dict[str, Waiting] = field(default_factory=dict)
     commands_done: dict[str, date] = field(default_factory=dict)
+    locked_by: dict[str, str] = field(default_factory=dict)
+    """The actor of each lock, by the dated key of its trip or block with `/trip` or `/block` added."""
+    changes: int = 0
+    """Counts changes to disruptions and locks."""
 
     demand: Demand | None = None
     retry_at: int | None = None
@@ -102,8 +139,11 @@ class NetworkState:
     solving: Solving | None = None
     alternatives_wanted: tuple[str, ...] = ()
     """By command id. The first is being solved once it has a request."""
-    alternatives_request: str | None = None
+    alternatives_request: Solving | None = None
+    trials: dict[str, Trial] = field(default_factory=dict)
+    """By request."""
     requests_made: int = 0
+    proposals_made: int = 0
     drafts: Annotated[dict[str, Draft], GetPydanticSchema(lambda *_: core_schema.any_schema()), Field(exclude=True)] = (
         field(default_factory=dict)
     )
@@ -116,12 +156,37 @@ class NetworkState:
     position_counts: dict[str, int] = field(default_factory=dict)
 
     @property
+    def version(self) -> int:
+        return self.plan.version if self.plan else 0
+
+    @property
     def awaits_plan(self) -> bool:
         return self.solving is not None and self.solving.demand.trigger != "improvement"
 
+    @property
+    def pending(self) -> Proposed | None:
+        return self.proposal if self.proposal and self.proposal.state == "pending" else None
+
+    @property
+    def unanswered(self) -> Demand | None:
+        """What the last proposal was for. The next plan has to answer that too."""
+        return self.proposal.prepared.demand if self.proposal and self.proposal.state != "shadow" else None
+
+    def open_disruptions(self) -> tuple[str, ...]:
+        standing = standing_disruptions(self.facts.incidents)
+        return tuple(each.report.id for each in standing if each.is_open(self.facts.now))
+
+    def footing(self) -> Footing:
+        return Footing(self.version, self.changes, (self.first_date, self.last_date), self.open_disruptions())
+
     def want(self, demand: Demand) -> None:
+        self.changes += demand.trigger in ("disruption", "command")
+        self.want_again(demand)
+
+    def want_again(self, demand: Demand) -> None:
+        """Nothing has changed that would make a waiting plan stale."""
         self.demand = demand.joined(self.demand)
 
     def copy(self) -> "NetworkState":
-        containers = ("waiting", "unplanned", "commands_done", "drafts", "drifting_since", "position_counts")
-        return replace(self, facts=self.facts.copy(), **{name: getattr(self, name).copy() for name in containers})
+        containers = {name: value.copy() for name in self.__slots__ if isinstance(value := getattr(self, name), dict)}
+        return replace(self, facts=self.facts.copy(), telling=replace(self.telling), **containers)

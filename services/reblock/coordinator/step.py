@@ -1,9 +1,11 @@
 """The coordinator's core. It has no clock, I/O or solver, so the same events always give the same outputs."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import date, timedelta
+from typing import TypeVar
 
-from reblock.coordinator import alternatives, commands, disruptions, monitoring, solving
+from reblock.coordinator import alternatives, commands, deciding, disruptions, monitoring, sign_ons, solving, what_ifs
+from reblock.coordinator.demands import Demand
 from reblock.coordinator.events import (
     AssignmentMade,
     CommandGiven,
@@ -17,22 +19,29 @@ from reblock.coordinator.events import (
     Tick,
     time_of,
 )
-from reblock.coordinator.state import Demand, NetworkState, Output
+from reblock.coordinator.outputs import Output
+from reblock.coordinator.state import NetworkState
+from reblock.coordinator.telling import TELLERS
 from reblock.domain.errors import InputError
 from reblock.domain.positions import PositionBatch
+from reblock.domain.timetable import date_of_key
 from reblock.planning.network import Network
 from reblock.planning.rollover import forget_days_before
 from reblock.planning.schedules import schedule_of
 from reblock.tracking import observe
 
+Value = TypeVar("Value")
+
 
 def step(state: NetworkState, event: Event, network: Network) -> list[Output]:
     """Changes the state in place, and returns what is to be published."""
-    return [*receive(state, event, network), *act(state, network)]
+    outputs = [*receive(state, event, network), *act(state, network)]
+    return outputs + [output for tell in TELLERS for output in tell(state, network)]
 
 
 def receive(state: NetworkState, event: Event, network: Network) -> Iterator[Output]:
     """Takes the event into the state. What it refuses becomes a dead letter."""
+    state.telling.status_is_due |= not isinstance(event, Tick | PositionsSeen)
     try:
         if isinstance(event, Received) and not isinstance(event, Refused):
             _take_time_from(event, state, network)
@@ -40,7 +49,7 @@ def receive(state: NetworkState, event: Event, network: Network) -> Iterator[Out
     except InputError as error:
         if not isinstance(event, Received):
             raise
-        yield event.source.dead_letter(str(error))
+        yield from commands.refuse(event, str(error), state, network)
 
 
 def act(state: NetworkState, network: Network) -> Iterator[Output]:
@@ -49,7 +58,10 @@ def act(state: NetworkState, network: Network) -> Iterator[Output]:
         return
     if state.retry_at is not None and state.facts.now >= state.retry_at:
         state.retry_at = None
-        state.want(Demand("disruption"))
+        state.want_again(Demand("disruption"))
+    state.telling.status_is_due = True
+    yield from deciding.review(state, network)
+    alternatives.drop_lapsed_offer(state)
     monitoring.watch(state, network)
     yield from solving.start(state, network)
     yield from alternatives.start(state, network)
@@ -64,7 +76,8 @@ def is_due(state: NetworkState, network: Network) -> bool:
     return (
         solving.can_start(state)
         or (state.retry_at is not None and now >= state.retry_at)
-        or (bool(state.alternatives_wanted) and state.alternatives_request is None)
+        or alternatives.can_start(state)
+        or deciding.review_is_due(state, network)
         or monitoring.is_due(state, network)
     )
 
@@ -81,17 +94,19 @@ def _apply(state: NetworkState, event: Event, network: Network) -> Iterator[Outp
             disruptions.receive(state, report, source, network)
             news_of = {report.id}
         case AssignmentMade(assignment=assignment):
-            commands.assign(state, assignment, network)
-            news_of = {assignment.vehicle_id}
-        case CommandGiven(command=command):
-            commands.carry_out(state, command, network)
+            sign_ons.assign(state, assignment, network)
+            news_of = {assignment.vehicle_id} if assignment.vehicle_id else news_of
+        case CommandGiven():
+            yield from commands.carry_out(state, event, network)
         case Refused(source=source, reason=reason):
             yield source.dead_letter(reason)
         case Solved(result=result):
             yield from solving.finish(state, result, network)
             yield from alternatives.finish(state, result)
+            yield from what_ifs.finish(state, result, network)
         case Resumed():
             solving.resume(state)
+            yield from what_ifs.resume(state, network)
     if state.waiting:
         yield from disruptions.retry_waiting(state, network, news_of)
 
@@ -119,8 +134,7 @@ def _advance(state: NetworkState, now: int, network: Network) -> bool:
     if first_date > state.first_date:
         state.first_date = first_date
         forget_days_before(first_date, facts, network)
-        yesterday = first_date - timedelta(days=1)
-        state.commands_done = {name: day for name, day in state.commands_done.items() if day >= yesterday}
+        _forget_commands_before(first_date, state)
     is_new_date = last_date > state.last_date
     if is_new_date:
         state.last_date = last_date
@@ -128,6 +142,20 @@ def _advance(state: NetworkState, now: int, network: Network) -> bool:
             state.want(Demand("disruption"))
     disruptions.settle_announced(state, network)
     return is_new_date
+
+
+def _forget_commands_before(first_date: date, state: NetworkState) -> None:
+    """And what they were about: proposals, notices, locks and drivers."""
+
+    def current(by_key: dict[str, Value]) -> dict[str, Value]:
+        return {key: value for key, value in by_key.items() if date_of_key(key) >= first_date}
+
+    yesterday = first_date - timedelta(days=1)
+    state.commands_done = {name: day for name, day in state.commands_done.items() if day >= yesterday}
+    state.notices, state.locked_by = current(state.notices), current(state.locked_by)
+    state.facts.drivers = current(state.facts.drivers)
+    if state.pending is None and state.proposal and state.proposal.prepared.plan.service_date < first_date:
+        state.proposal = None
 
 
 def _observe(state: NetworkState, batch: PositionBatch, network: Network) -> None:

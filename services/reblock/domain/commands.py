@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from reblock.domain.disruptions import Disruption
+from reblock.domain.effect import Cause
 from reblock.domain.instants import Instant, ServiceDate
 from reblock.domain.model import Document, Id
 from reblock.domain.references import Reference
@@ -14,7 +15,12 @@ from reblock.domain.references import Reference
 class Order(Document):
     id: Id = Field(description="A command is carried out once, however often it is sent.")
     actor: Id
+    type: str
     issued_at: Instant | None = None
+
+    @property
+    def cause(self) -> Cause:
+        return Cause(kind="command", id=self.id, type=self.type, actor=self.actor)
 
 
 class Lock(Order, Reference):

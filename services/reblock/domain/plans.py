@@ -129,6 +129,7 @@ class Plan(Proposal, Document):
 
 class Alternative(Proposal):
     name: str
+    lower_bound: Cost = 0
     expires_at: datetime | None = Field(default=None, description="It can't be chosen later than this.")
 
 

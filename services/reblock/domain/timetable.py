@@ -90,6 +90,8 @@ class Trip:
     arrival_offsets: tuple[int, ...]
     """Seconds after `departure`, for each call."""
     departure_offsets: tuple[int, ...]
+    headway_based: bool = False
+    """It comes from `frequencies.txt` without `exact_times`, so riders know its headway, and not its times."""
 
     @property
     def arrival(self) -> int:

@@ -1,13 +1,17 @@
 """Reads the JSON messages that people and other programs write."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import TypeAdapter, ValidationError
 
 from reblock.domain.commands import Assignment, Command
 from reblock.domain.disruptions import Disruption
 from reblock.domain.errors import InputError, describe
+from reblock.domain.model import Document
+from reblock.streaming.topics import Topic
 
 MAX_MESSAGE_BYTES = 256 * 1024
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
@@ -27,6 +31,30 @@ def read_assignment(value: bytes) -> Assignment:
     return _read(_assignments(), value)
 
 
+@dataclass(frozen=True, slots=True)
+class Kind:
+    topic: Topic
+    model: type[Document]
+    read: Callable[[bytes], Document]
+
+
+def _members(union: Any) -> tuple[type[Document], ...]:
+    return get_args(get_args(union)[0])
+
+
+KINDS: Mapping[str, Kind] = {
+    name: Kind(topic, model, read)
+    for topic, models, read in (
+        (Topic.DISRUPTIONS, _members(Disruption), read_disruption),
+        (Topic.COMMANDS, _members(Command), read_command),
+        (Topic.ASSIGNMENTS, (Assignment,), read_assignment),
+    )
+    for model in models
+    for name in get_args(model.model_fields["type"].annotation)
+}
+"""By the message's `type`."""
+
+
 def _read(adapter: TypeAdapter[Message], value: bytes) -> Message:
     if not value.strip():
         raise InputError("the message is empty")
@@ -37,10 +65,12 @@ def _read(adapter: TypeAdapter[Message], value: bytes) -> Message:
     except ValidationError as error:
         fault = error.errors(include_url=False)[0]
         context: dict[str, Any] = fault.get("ctx", {})
+        # Within a what-if, the place of the disruption comes first.
+        place = "".join(f"disruptions[{part}]." for part in fault["loc"] if isinstance(part, int))
         if fault["type"] == "union_tag_invalid":
-            raise InputError(f"type: {context['tag'][:80]!r} is not one of {context['expected_tags']}") from None
+            raise InputError(f"{place}type: {context['tag'][:80]!r} is not one of {context['expected_tags']}") from None
         if fault["type"] == "union_tag_not_found":
-            raise InputError("type: Field required") from None
+            raise InputError(f"{place}type: Field required") from None
         raise InputError(describe(error)) from None
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from itertools import count
 
 from reblock.coordinator.events import Event, Solved, Source, Tick
-from reblock.coordinator.state import NetworkState, Output
+from reblock.coordinator.outputs import Output
+from reblock.coordinator.state import NetworkState
 from reblock.coordinator.step import step
 from reblock.ingest.decode import decode
 from reblock.planning.network import Network

@@ -2,31 +2,26 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from reblock.coordinator.demands import Demand
 from reblock.coordinator.events import Incoming, PositionsSeen, Refused, Source, Tick, time_of
-from reblock.coordinator.state import Demand, Output
+from reblock.coordinator.outputs import Output
 from reblock.coordinator.step import act, receive
 from reblock.domain.errors import InputError
 from reblock.domain.records import DeadLetter
+from reblock.domain.settings.deciding import DecidingSettings
 from reblock.feeds.json_lines import json_values
 from reblock.feeds.positions import read_positions
 from reblock.feeds.tables import decode as decode_text
 from reblock.feeds.tables.decoding import GUESSED_ENCODING
 from reblock.ingest.decode import decode
+from reblock.ingest.messages import KINDS
 from reblock.planning.network import Network
 from reblock.runtime.embedded import Embedded
 from reblock.streaming.topics import Topic
 from reblock.tracking import timeline
-
-_TOPIC_OF_TYPE = {
-    "lock": Topic.COMMANDS,
-    "unlock": Topic.COMMANDS,
-    "alternatives": Topic.COMMANDS,
-    "sign_on": Topic.ASSIGNMENTS,
-    "sign_off": Topic.ASSIGNMENTS,
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +58,7 @@ def read_recording(network: Network, events: Path | None, positions: Sequence[Pa
 
 def plan_once(network: Network, recording: Recording, *, alternatives: bool = False) -> list[Output]:
     """Takes everything in, and then solves once. Raises `InputError` for an event that the service would refuse."""
+    network = _automatic(network)
     service = Embedded(network)
     state = service.state
     for instant, event in recording.events:
@@ -77,12 +73,19 @@ def plan_once(network: Network, recording: Recording, *, alternatives: bool = Fa
 
 
 def play_through(network: Network, recording: Recording) -> Iterator[Output]:
-    """Everything that the service would have published."""
-    service = Embedded(network)
+    """Everything that the service would have published, in automatic mode."""
+    service = Embedded(_automatic(network))
     for instant, event in recording.events:
         yield from service.tick(instant)
         yield from service.apply(event)
     yield from service.tick(recording.as_of)
+
+
+def _automatic(network: Network) -> Network:
+    """Nobody is there to approve a plan, and nobody is told of it."""
+    if network.settings.deciding.mode == "automatic":
+        return network
+    return replace(network, settings=network.settings.model_copy(update={"deciding": DecidingSettings()}))
 
 
 def _read_events(path: Path, network: Network, notes: list[str]) -> Iterator[Incoming]:
@@ -95,7 +98,8 @@ def _read_events(path: Path, network: Network, notes: list[str]) -> Iterator[Inc
     for line, value in json_values(text, path):
         for message in value if isinstance(value, list) else [value]:
             source = Source(topic=str(path), offset=line)
-            topic = _TOPIC_OF_TYPE.get(str(message.get("type")) if isinstance(message, dict) else "", Topic.DISRUPTIONS)
+            kind = KINDS.get(str(message.get("type"))) if isinstance(message, dict) else None
+            topic = kind.topic if kind else Topic.DISRUPTIONS
             for event in decode(topic, None, json.dumps(message).encode(), source, [network.name])[1]:
                 if isinstance(event, Refused):
                     _refuse_dead_letters([source.dead_letter(event.reason)])

@@ -7,7 +7,7 @@ from random import Random
 
 import orjson
 
-from reblock.coordinator.state import Output
+from reblock.coordinator.outputs import Output
 from reblock.domain.notices import CrewNotice
 from reblock.planning.network import Network
 from reblock.runtime.embedded import Embedded
@@ -74,8 +74,8 @@ class Mishaps:
         in_mid_trip = [
             vehicle
             for vehicle in self._fleet.vehicles.values()
-            if vehicle.broken_at is None and (journey := vehicle.journey) is not None
-            if 0.3 < (now - journey.times[0]) / max(journey.times[-1] - journey.times[0], 1) < 0.7
+            if (journey := vehicle.journey) is not None
+            if 0.3 < (now - journey.times[0]) / max(journey.task.seconds, 1) < 0.7
         ]
         # Enough work to make a story, and not so much that the plan fills pages.
         fitting = [vehicle for vehicle in in_mid_trip if 3 <= len(vehicle.work) <= 10]

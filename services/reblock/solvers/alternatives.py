@@ -35,7 +35,8 @@ def find_alternatives(problem: Problem, limits: Limits) -> tuple[NamedSolution, 
 
     def best_of(variant: Problem, name: str, solves_left: int) -> NamedSolution:
         found = solve(variant, replace(limits, seconds=max(clock.remaining, 0) / solves_left))
-        return NamedSolution(name=name, solution=priced(problem, found))
+        bound = found.lower_bound if variant is problem else 0
+        return NamedSolution(name=name, solution=priced(problem, found).model_copy(update={"lower_bound": bound}))
 
     def score(plan: NamedSolution, aim: Aim[Any]) -> float:
         return aim.measure(plan.solution, plan.costs)

@@ -26,6 +26,7 @@ class UndatedTrip:
     calls: Calls
     departure: int
     start_time: str | None = None
+    headway_based: bool = False
 
     @property
     def arrival(self) -> int:
@@ -70,7 +71,9 @@ def read_trips(
         route, block_id = routes[row["route_id"]], row.text("block_id")
         trip = UndatedTrip(trip_id, trip_id, route, direction, headsign, block_id, own, own.departure)
         if trip_id in starts:
-            services[row["service_id"]] += [_starting_at(trip, start, names) for start in sorted(starts[trip_id])]
+            services[row["service_id"]] += [
+                _starting_at(trip, start, exact, names) for start, exact in sorted(starts[trip_id].items())
+            ]
         else:
             services[row["service_id"]].append(trip)
     return {service_id: trips for service_id, trips in services.items() if trips}
@@ -84,18 +87,18 @@ def unused_name(name: str, taken: set[str]) -> str:
     return name
 
 
-def _starting_at(template: UndatedTrip, start: int, names: set[str]) -> UndatedTrip:
+def _starting_at(template: UndatedTrip, start: int, exact: bool, names: set[str]) -> UndatedTrip:
     start_time = f"{start // 3600:02}:{start // 60 % 60:02}:{start % 60:02}"
     name = unused_name(f"{template.trip_id}@{start_time}", names)
-    return replace(template, name=name, departure=start, start_time=start_time)
+    return replace(template, name=name, departure=start, start_time=start_time, headway_based=not exact)
 
 
-def _read_frequencies(source: Source, trip_ids: Collection[str]) -> dict[str, set[int]]:
-    """The start times of each template. A period's end is not one of them."""
+def _read_frequencies(source: Source, trip_ids: Collection[str]) -> dict[str, dict[int, bool]]:
+    """The start times of each template, and whether they are exact. A period's end is not one of them."""
     name = "frequencies.txt"
-    starts: dict[str, set[int]] = defaultdict(set)
+    starts: dict[str, dict[int, bool]] = defaultdict(dict)
     total, limit = 0, source.settings.max_frequency_trips
-    for row in source.take(name, ["trip_id", "start_time", "end_time", "headway_secs"]).rows():
+    for row in source.take(name, ["trip_id", "start_time", "end_time", "headway_secs"], ["exact_times"]).rows():
         if row["trip_id"] not in trip_ids:
             source.repairs.add(name, "periods of a trip that is not in trips.txt, dropped", f"line {row.line}")
             continue
@@ -111,7 +114,7 @@ def _read_frequencies(source: Source, trip_ids: Collection[str]) -> dict[str, se
         period = range(first, end, headway)
         if (total := total + len(period)) > limit:
             raise row.fault(f"the periods so far stand for more than {limit:,} trips, which is the limit")
-        if repeats := len(known.intersection(period)):
+        if repeats := sum(start in known for start in period):
             source.repairs.add(name, "start times that two periods share, run once", f"line {row.line}", repeats)
-        known.update(period)
+        known.update(dict.fromkeys(period, row.text("exact_times") == "1"))
     return starts

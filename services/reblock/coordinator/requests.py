@@ -1,0 +1,49 @@
+"""Sends a draft to the workers, and takes it out of flight."""
+
+from reblock.coordinator.state import NetworkState
+from reblock.domain.settings.planning import SolverSettings
+from reblock.planning.draft import Draft
+from reblock.solvers.requests import Purpose, SolveRequest
+from reblock.solvers.run import Limits
+
+_SECONDS_WITH_A_WORK_LIMIT = 3600
+
+
+def request(state: NetworkState, purpose: Purpose, draft: Draft) -> SolveRequest:
+    """The draft is kept in the state, under the request's id."""
+    network = draft.situation.network
+    solver = network.settings.solver
+    seconds = {
+        "plan": solver.deadline_seconds,
+        "improvement": solver.improve_seconds,
+        "alternatives": solver.alternatives_seconds,
+    }[purpose]
+    state.requests_made += 1
+    # The time is in it so that an answer meant for an earlier life of the network is not taken for a new one.
+    request_id = f"{state.facts.now}-{state.requests_made}"
+    state.drafts[request_id] = draft
+    return SolveRequest(
+        network=network.name,
+        request_id=request_id,
+        purpose=purpose,
+        problems=draft.problems,
+        limits=_limits(seconds, solver),
+        method=solver.method,
+    )
+
+
+def _limits(seconds: float, solver: SolverSettings) -> Limits:
+    if solver.work_limit is None:
+        return Limits(seconds, threads=solver.threads, seed=solver.seed)
+    work = max(round(solver.work_limit * seconds / solver.deadline_seconds), 1)
+    return Limits(_SECONDS_WITH_A_WORK_LIMIT, work, solver.threads, solver.seed)
+
+
+def abandon_solve(state: NetworkState) -> None:
+    """For when the plan that it builds on is no longer in force, or no longer wanted. A second look just ends."""
+    if state.solving is not None:
+        del state.drafts[state.solving.request_id]
+        state.want_again(state.solving.demand)
+        state.solving = None
+    if state.demand is not None and state.demand.trigger == "improvement":
+        state.demand = None

@@ -1,0 +1,40 @@
+"""Publishes what follows from the state alone: the status when it changes, and the riders' feeds."""
+
+from collections.abc import Iterator
+from hashlib import sha256
+
+from reblock.coordinator.outputs import Output
+from reblock.coordinator.state import NetworkState
+from reblock.coordinator.status import status
+from reblock.planning.network import Network
+from reblock.riders import rider_feeds
+
+# Each message needs a later timestamp than the last, so a burst of plans runs ahead of the clock, but only so far.
+_MOST_SECONDS_AHEAD = 10
+
+
+def tell_status(state: NetworkState, network: Network) -> Iterator[Output]:
+    telling = state.telling
+    if not telling.status_is_due or not state.facts.now:
+        return
+    telling.status_is_due = False
+    current = status(state, network)
+    digest = sha256(current.model_dump_json(exclude={"as_of"}).encode()).hexdigest()
+    if digest != telling.status_digest:
+        telling.status_digest = digest
+        yield current
+
+
+def tell_riders(state: NetworkState, network: Network) -> Iterator[Output]:
+    telling, now, riders = state.telling, state.facts.now, network.settings.riders
+    if not now or not riders.publish or network.settings.deciding.mode == "shadow":
+        return
+    has_news = telling.riders_version != state.version and telling.riders_timestamp < now + _MOST_SECONDS_AHEAD
+    if has_news or now - telling.riders_told_at >= riders.interval_seconds:
+        telling.riders_told_at, telling.riders_version = now, state.version
+        telling.riders_timestamp = max(now, telling.riders_timestamp + 1)
+        yield from rider_feeds(state.plan, state.facts, network, telling.riders_timestamp)
+
+
+TELLERS = (tell_status, tell_riders)
+"""Each notes first that it has run, so one that fails is not tried again with every event."""

@@ -1,0 +1,128 @@
+"""Turns a checked candidate into the next version, and puts that in force."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from reblock.coordinator import acknowledgements
+from reblock.coordinator.comparison import Outline, effect, outline, says_the_same
+from reblock.coordinator.deadlines import deadline
+from reblock.coordinator.demands import Demand
+from reblock.coordinator.impact import impact
+from reblock.coordinator.outputs import Output
+from reblock.coordinator.state import Footing, NetworkState, Prepared
+from reblock.domain.instants import posix
+from reblock.domain.plans import Plan
+from reblock.domain.proposals import Preview
+from reblock.domain.recovery import Recovery
+from reblock.planning.assessment import assess
+from reblock.planning.check import faults
+from reblock.planning.draft import Draft
+from reblock.planning.network import Network
+from reblock.planning.notices import notices
+from reblock.planning.proposals import Candidate, propose
+from reblock.planning.readiness import make_ready
+from reblock.planning.situation import Situation
+from reblock.solvers.families import Solution
+from reblock.tracking import sign_on
+
+# A vehicle that has slipped this little since the problem was made still does the plan, just that much later.
+_SLACK_SECONDS = 120
+
+
+def prepare(
+    state: NetworkState,
+    draft: Draft,
+    candidate: Candidate,
+    nothing: Candidate,
+    demand: Demand,
+    footing: Footing,
+    solutions: Sequence[Solution] | None = (),
+) -> Prepared:
+    """It changes nothing. `solutions` give the bound, and None means the fallback."""
+    situation, recovery, version = draft.situation, candidate.recovery, footing.version + 1
+    network, proposal = situation.network, propose(candidate, draft)
+    service_date = network.service_date(situation.now)
+    open_now, open_before = set(footing.open_disruptions), set(state.published_disruptions)
+    # Disruptions that simply run out are no news.
+    has_ended = demand.homing and not open_before <= open_now
+    has_begun = bool(demand.new_disruptions) or not open_now <= open_before
+    is_news = has_begun or has_ended or demand.must_publish or not says_the_same(state.plan, proposal)
+    to_send = tuple(notices(recovery, situation, version, set(demand.disrupted_blocks))) if is_news else ()
+    before, after = outline_of(state.plan, state), outline(proposal, service_date, state.first_date)
+    impacts = impact(recovery, situation), impact(nothing.recovery, situation)
+    unavoidable = draft.unavoidable.total + sum(repair.unavoidable for repair in candidate.repairs)
+    plan = Plan(
+        **dict(proposal) | {"effect": effect(*impacts, after.trips_unlike(before), to_send)},
+        network=network.name,
+        version=version,
+        service_date=service_date,
+        as_of=network.local(situation.now),
+        feed_version=network.feed_version(service_date),
+        disruptions=tuple(dict.fromkeys(footing.open_disruptions + demand.new_disruptions)),
+        trigger=demand.trigger,
+        lower_bound=min(unavoidable + sum(each.lower_bound for each in solutions or ()), proposal.objective),
+        neighbourhood=candidate.neighbourhood,
+        do_nothing_cost=nothing.costs.total,
+        fallback=solutions is None,
+        causes=demand.causes,
+    )
+    return Prepared(
+        plan=plan,
+        notices=to_send,
+        recovery=recovery,
+        call_outs=tuple(key for key in recovery.duties if situation.vehicles[key].in_depot),
+        demand=replace(demand, new_disruptions=(), failures=0, stale_results=0),
+        footing=footing,
+        is_news=is_news,
+        changes_work=after != before,
+        expires_at=deadline(recovery, situation),
+    )
+
+
+def put_in_force(state: NetworkState, prepared: Prepared) -> Iterator[Output]:
+    plan = prepared.plan
+    state.facts.recovery, state.proposal = prepared.recovery, None
+    for key in prepared.call_outs:
+        sign_on(state.facts.fleet, prepared.recovery.vehicles[key], key, posix(plan.as_of))
+    if prepared.is_news:
+        state.plan, state.published_disruptions, state.offer = plan, prepared.footing.open_disruptions, None
+        acknowledgements.await_answers(state, prepared.notices, plan.service_date)
+        yield plan
+        yield from prepared.notices
+
+
+def preview(prepared: Prepared) -> Preview:
+    extra = {"based_on_version": prepared.footing.version, "notices": prepared.notices}
+    return Preview.model_validate(dict(prepared.plan) | extra)
+
+
+def outline_of(plan: Plan | None, state: NetworkState, *, with_delays: bool = True) -> Outline:
+    return outline(plan, plan.service_date if plan else state.first_date, state.first_date, with_delays=with_delays)
+
+
+def why_stale(prepared: Prepared, state: NetworkState) -> str | None:
+    """What has happened since its problem was made that it doesn't allow for, positions aside."""
+    if prepared.footing.version != state.version:
+        return f"version {state.version} has come into force since"
+    if prepared.footing.changes != state.changes:
+        return "a disruption or a lock has changed since"
+    return None
+
+
+def why_too_late(prepared: Prepared, state: NetworkState, network: Network) -> str | None:
+    """Why it can no longer be carried out."""
+    if state.facts.now > prepared.expires_at:
+        return f"its time ran out at {network.local(prepared.expires_at):%H:%M:%S}"
+    if prepared.footing.days != (state.first_date, state.last_date):
+        return "the service day has changed"
+    situation = assess(state.facts, network)
+    for key, name in prepared.recovery.vehicles.items():
+        if key in situation.vehicles and (vehicle := situation.vehicles[key]).name != name:
+            return f"block {vehicle.block_id} has another vehicle now"
+    return first_fault(prepared.recovery, situation)
+
+
+def first_fault(recovery: Recovery, situation: Situation) -> str | None:
+    """For a situation that has just been assessed."""
+    make_ready(situation, notice=0)
+    return next(iter(faults(recovery, situation, _SLACK_SECONDS)), None)

@@ -1,0 +1,87 @@
+"""An alert for each blockage, and for each line with cancelled trips."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+from google.transit import gtfs_realtime_pb2 as realtime
+
+from reblock.domain.disruptions import Blockage
+from reblock.domain.timetable import Mode, Route, ServiceDay, Trip
+from reblock.planning.endings import Standing
+from reblock.planning.network import Network
+from reblock.riders.trip_updates import name_trip
+
+_MOST_TRIPS_IN_WORDS = 10
+
+
+def add_blockage_alert(message: Any, blockage: Standing, network: Network) -> None:
+    report, subject, texts = blockage.report, blockage.subject, network.settings.texts
+    assert isinstance(report, Blockage) and blockage.ends is not None
+    routes = _routes_over(subject.segments, network.timetable.day(subject.service_date))
+    if not routes or blockage.ends <= subject.starts:
+        return
+    alert = message.entity.add(id=f"blockage/{report.id}").alert
+    alert.active_period.add(start=subject.starts, end=blockage.ends)
+    # With NO_SERVICE, journey planners would drop these lines whole. The trip updates say which stops are lost.
+    alert.effect = realtime.Alert.REDUCED_SERVICE
+    for route in routes:
+        alert.informed_entity.add(route_id=route.id)
+    words = {
+        "lines": ", ".join(dict.fromkeys(route.name for route in routes)),
+        "origin": network.timetable.stops[report.from_stop_id].name,
+        "destination": network.timetable.stops[report.to_stop_id].name,
+        "starts": _clock(subject.starts, network),
+        "ends": _clock(blockage.ends, network),
+    }
+    if report.both_directions:
+        header, description = texts.blockage_header, texts.blockage_description
+    else:
+        header, description = texts.one_way_blockage_header, texts.one_way_blockage_description
+    _write(alert, header.format(**words), description.format(**words), network)
+
+
+def add_cancellation_alert(message: Any, trips: Sequence[Trip], network: Network) -> None:
+    """For trips of one route, in order."""
+    route, texts, stops = trips[0].route, network.settings.texts, network.timetable.stops
+    alert = message.entity.add(id=f"cancellations/{route.id}").alert
+    alert.active_period.add(end=max(trip.arrival for trip in trips))
+    if any(trip.headway_based for trip in trips):
+        alert.effect = realtime.Alert.REDUCED_SERVICE
+        alert.informed_entity.add(route_id=route.id)
+    else:
+        alert.effect = realtime.Alert.NO_SERVICE
+        for trip in trips:
+            name_trip(alert.informed_entity.add().trip, trip)
+    sentences = (
+        texts.cancellation_description.format(
+            line=route.name,
+            origin=stops[trip.origin].name,
+            destination=stops[trip.destination].name,
+            due=_clock(trip.departure, network),
+        )
+        for trip in trips[:_MOST_TRIPS_IN_WORDS]
+    )
+    _write(alert, texts.cancellation_header.format(line=route.name), " ".join(sentences), network)
+
+
+@lru_cache(maxsize=64)
+def _routes_over(segments: tuple[tuple[Mode, str, str], ...], day: ServiceDay) -> tuple[Route, ...]:
+    closed = set(segments)
+    routes = {
+        route
+        for route, pattern in {(trip.route, trip.pattern) for trip in day.trips.values()}
+        if any((route.mode, *hop) in closed for hop in pairwise(pattern.stop_ids))
+    }
+    return tuple(sorted(routes, key=lambda route: (len(route.name), route.name, route.id)))
+
+
+def _clock(instant: int, network: Network) -> str:
+    return network.local(instant).strftime(network.settings.texts.time_format)
+
+
+def _write(alert: Any, header: str, description: str, network: Network) -> None:
+    language = network.settings.texts.language
+    alert.header_text.translation.add(text=header, language=language)
+    alert.description_text.translation.add(text=description, language=language)

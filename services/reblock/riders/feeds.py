@@ -1,0 +1,41 @@
+"""The two feeds as of one instant."""
+
+from typing import Any
+
+from google.transit import gtfs_realtime_pb2 as realtime
+
+from reblock.domain.disruptions import Blockage
+from reblock.domain.plans import Plan
+from reblock.domain.rider_feeds import Alerts, TripUpdates
+from reblock.domain.timetable import Trip
+from reblock.planning.endings import standing_disruptions
+from reblock.planning.facts import Facts
+from reblock.planning.network import Network
+from reblock.riders.alerts import add_blockage_alert, add_cancellation_alert
+from reblock.riders.journeys import journeys
+from reblock.riders.trip_updates import add_trip_update
+
+
+def rider_feeds(plan: Plan | None, facts: Facts, network: Network, timestamp: int) -> tuple[TripUpdates, Alerts]:
+    """`plan` is the one in force. A blockage that it doesn't allow for yet gets no alert."""
+    updates, alerts = _message(timestamp), _message(timestamp)
+    if plan is not None:
+        cancelled: dict[str, list[Trip]] = {}
+        for journey in journeys(plan, facts, network):
+            add_trip_update(updates, journey, network, facts.now)
+            if not journey.stages and journey.trip.arrival > facts.now:
+                cancelled.setdefault(journey.trip.route.id, []).append(journey.trip)
+        for each in standing_disruptions(facts.incidents):
+            if isinstance(each.report, Blockage) and each.is_open(facts.now) and each.report.id in plan.disruptions:
+                add_blockage_alert(alerts, each, network)
+        for trips in cancelled.values():
+            add_cancellation_alert(alerts, trips, network)
+    return TripUpdates(updates.SerializeToString()), Alerts(alerts.SerializeToString())
+
+
+def _message(timestamp: int) -> Any:
+    message = realtime.FeedMessage()
+    message.header.gtfs_realtime_version = "2.0"
+    message.header.incrementality = realtime.FeedHeader.FULL_DATASET
+    message.header.timestamp = timestamp
+    return message

@@ -1,0 +1,87 @@
+"""The plan's trips that still matter to riders, each joined to its calls."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from reblock.domain.disruptions import ExtraTrip
+from reblock.domain.instants import posix
+from reblock.domain.plans import Plan, PlannedTrip
+from reblock.domain.timetable import ServiceDay, Trip
+from reblock.planning.facts import Facts
+from reblock.planning.network import Network
+from reblock.planning.schedules import schedule_of
+
+
+@dataclass(frozen=True, slots=True)
+class Stage:
+    """What one vehicle runs of a trip with one delay, by the indexes of the calls."""
+
+    first_call: int
+    last_call: int
+    delay: int
+    vehicle_id: str
+
+
+@dataclass(frozen=True, slots=True)
+class Journey:
+    trip: Trip
+    stages: tuple[Stage, ...]
+    """Empty where it is cancelled."""
+    is_extra: bool = False
+    copy_of: Trip | None = None
+    """The timetabled trip that an extra one repeats."""
+
+    def end_of(self, stage: Stage) -> int:
+        return self.trip.departure + self.trip.arrival_offsets[stage.last_call] + stage.delay
+
+    @property
+    def ends(self) -> int:
+        """Riders may look for it until its timetabled end, even if it is cut short."""
+        return max([self.trip.arrival, *map(self.end_of, self.stages)])
+
+
+def journeys(plan: Plan, facts: Facts, network: Network) -> Iterator[Journey]:
+    since = facts.now - network.settings.riders.linger_seconds
+    schedule = schedule_of(facts, network)
+    in_force = {job.trip_key for jobs in facts.recovery.duties.values() for job in jobs} if facts.extra_trips else ()
+    extra = {(trip.trip_id, trip.service_date): trip for key, trip in schedule.extra_trips.items() if key in in_force}
+    for planned in plan.trips:
+        delays = [planned.delay_seconds or 0, *(leg.delay_seconds for leg in planned.legs or ())]
+        if posix(planned.timetabled_arrival) + max(delays) < since:
+            continue
+        day = network.timetable.day(planned.start_date or plan.service_date)
+        if trip := extra.get((planned.trip_id, day.service_date)):
+            yield Journey(trip, _stages(planned, trip), True, _original(trip, day, facts))
+        elif trip := _by_name(day).get((planned.trip_id, planned.start_time)):
+            yield Journey(trip, _stages(planned, trip))
+
+
+@lru_cache(maxsize=8)
+def _by_name(day: ServiceDay) -> dict[tuple[str, str | None], Trip]:
+    return {(trip.trip_id, trip.start_time): trip for trip in day.trips.values()}
+
+
+def _stages(planned: PlannedTrip, trip: Trip) -> tuple[Stage, ...]:
+    sequences = trip.pattern.stop_sequences
+    if planned.status == "cancelled":
+        return ()
+    if planned.legs is None:
+        return (Stage(0, len(sequences) - 1, planned.delay_seconds or 0, planned.vehicle_id or ""),)
+    call = sequences.index
+    return tuple(
+        Stage(call(leg.from_stop_sequence), call(leg.to_stop_sequence), leg.delay_seconds, leg.vehicle_id)
+        for leg in planned.legs
+    )
+
+
+def _original(extra: Trip, day: ServiceDay, facts: Facts) -> Trip | None:
+    """Only one that GTFS-Realtime lets us duplicate: it has exact times, and runs on the same service day."""
+    reports = (each.report for each in facts.incidents.values() if each.subject.trip_key == extra.key)
+    copy_of = next((report.copy_of for report in reports if isinstance(report, ExtraTrip)), None)
+    if copy_of is None or extra.departure < day.origin:
+        return None
+    original = next((trip for trip in day.trips.values() if trip.trip_id == copy_of), None)
+    if original is None or original.headway_based or original.pattern.stop_ids != extra.pattern.stop_ids:
+        return None
+    return original

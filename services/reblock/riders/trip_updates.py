@@ -1,0 +1,77 @@
+"""One TripUpdate for each journey."""
+
+from typing import Any
+
+from google.transit import gtfs_realtime_pb2 as realtime
+
+from reblock.domain.timetable import Trip
+from reblock.planning.network import Network
+from reblock.riders.journeys import Journey
+from reblock.riders.stop_times import NoTimes, stop_times
+
+_TRIP = realtime.TripDescriptor
+_STOP = realtime.TripUpdate.StopTimeUpdate
+
+
+def add_trip_update(message: Any, journey: Journey, network: Network, now: int) -> None:
+    trip = journey.trip
+    if trip.headway_based and not journey.stages:
+        # Riders were never given its time, and such a trip can only be UNSCHEDULED. The alert tells of the gap.
+        return
+    update = message.entity.add(id=trip.key).trip_update
+    update.timestamp = message.header.timestamp
+    _describe(update, journey, network)
+    if not journey.stages:
+        return
+    current = next((stage for stage in journey.stages if journey.end_of(stage) > now), journey.stages[-1])
+    update.vehicle.id = current.vehicle_id
+    last_call = max(stage.last_call for stage in journey.stages)
+    if last_call < len(trip.pattern.stop_ids) - 1:
+        update.trip_properties.trip_headsign = network.timetable.stops[trip.pattern.stop_ids[last_call]].name
+    elif journey.is_extra:
+        update.trip_properties.trip_headsign = trip.headsign
+    _add_stops(update, journey)
+
+
+def name_trip(descriptor: Any, trip: Trip) -> None:
+    descriptor.trip_id, descriptor.route_id = trip.trip_id, trip.route.id
+    descriptor.start_date = f"{trip.service_date:%Y%m%d}"
+    if trip.start_time is not None:
+        descriptor.start_time = trip.start_time
+    if trip.direction_id is not None:
+        descriptor.direction_id = trip.direction_id
+
+
+def _describe(update: Any, journey: Journey, network: Network) -> None:
+    trip, descriptor = journey.trip, update.trip
+    name_trip(descriptor, journey.copy_of or trip)
+    if journey.copy_of is not None:
+        descriptor.schedule_relationship = _TRIP.DUPLICATED
+        start = trip.departure - network.timetable.day(trip.service_date).origin
+        copy = update.trip_properties
+        copy.trip_id, copy.start_date = trip.trip_id, descriptor.start_date
+        copy.start_time = f"{start // 3600:02}:{start // 60 % 60:02}:{start % 60:02}"
+    elif journey.is_extra:
+        descriptor.schedule_relationship = _TRIP.NEW
+    elif not journey.stages:
+        descriptor.schedule_relationship = _TRIP.CANCELED
+    else:
+        descriptor.schedule_relationship = _TRIP.UNSCHEDULED if trip.headway_based else _TRIP.SCHEDULED
+
+
+def _add_stops(update: Any, journey: Journey) -> None:
+    trip, pattern = journey.trip, (journey.copy_of or journey.trip).pattern
+    is_new = journey.is_extra and journey.copy_of is None
+    for call, times in enumerate(stop_times(journey)):
+        stop = update.stop_time_update.add(stop_sequence=pattern.stop_sequences[call], stop_id=pattern.stop_ids[call])
+        due = (trip.departure + trip.arrival_offsets[call], trip.departure + trip.departure_offsets[call])
+        if isinstance(times, NoTimes):
+            stop.schedule_relationship = _STOP.SKIPPED if times is NoTimes.SKIPPED else _STOP.NO_DATA
+            continue
+        stop.schedule_relationship = _STOP.UNSCHEDULED if trip.headway_based else _STOP.SCHEDULED
+        for event, time, scheduled in zip((stop.arrival, stop.departure), times, due, strict=True):
+            event.time = time
+            if is_new:
+                event.scheduled_time = scheduled
+            elif not trip.headway_based:
+                event.delay = time - scheduled

@@ -1,182 +1,202 @@
-"""Simulated vehicles. They run the timetable a little late, and know of a plan only what their notices say."""
+"""Simulated vehicles and drivers. They run the timetable as the traffic lets them, and know only their own orders."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import replace
 from datetime import date
+from heapq import heappop, heappush
+from itertools import count
 from random import Random
 
-import numpy as np
-
-from reblock.domain.notices import CrewNotice, WorkItem
+from reblock.domain.disruptions import Blockage
+from reblock.domain.notices import CrewNotice
 from reblock.domain.timetable import Mode, Trip
 from reblock.feeds.positions import AvlReport
 from reblock.planning.network import Network
+from reblock.simulation.world.ground import Ground
+from reblock.simulation.world.movement import Movement
+from reblock.simulation.world.notices import order_in
+from reblock.simulation.world.tasks import Order, Task, Worker
+from reblock.simulation.world.traffic import Traffic
+from reblock.simulation.world.vehicle import SimulatedVehicle
 
-Point = tuple[float, float]
+__all__ = ["SimulatedFleet", "SimulatedVehicle"]
 
-# On a trip, a vehicle loses between these shares of its running time.
-_LOSS = (-0.02, 0.07)
-_ON_DUTY_SECONDS = 600
+ON_DUTY_SECONDS = 600
+"""A vehicle is ready this long before its first trip, and can be given more work for this long after its last."""
 _REPORTS_AFTER_SECONDS = 120
-
-
-@dataclass(frozen=True, slots=True)
-class Task:
-    trip: Trip
-    first_call: int
-    be_there_at: int
-    departs_at: int
-
-
-@dataclass(slots=True)
-class Journey:
-    task: Task
-    times: list[float]
-    """When it reaches each call from the task's first."""
-
-
-@dataclass(slots=True)
-class SimulatedVehicle:
-    id: str
-    mode: Mode
-    work: list[Task]
-    place: str
-    """The stop or depot at which it stands, or that it last left."""
-    free_since: int
-    journey: Journey | None = None
-    broken_at: int | None = None
-    run: list[Journey] = field(default_factory=list)
-    """Every journey that it has begun."""
+_READS_AN_ORDER = -1
 
 
 class SimulatedFleet:
+    """Every method that takes `now` first moves the fleet on to it. Time never goes back."""
+
     def __init__(self, network: Network, service_date: date, seed: int = 0) -> None:
-        self._network, self._seed = network, seed
-        self._day = day = network.timetable.day(service_date)
-        self._trips = {(trip.trip_id, trip.start_time): trip for trip in day.trips.values()}
+        self.ground, self._seed = Ground(network, service_date), seed
+        day = self.ground.day
+        self.trips = {(trip.trip_id, trip.start_time): trip for trip in day.trips.values()}
         self.vehicles: dict[str, SimulatedVehicle] = {}
+        self.now: float = 0
+        traffic = Traffic(day.origin, network.settings.simulation.running_time_spread, seed)
+        self.movement = Movement(self.ground, traffic, self.vehicles)
+        self.way, self.crew = self.movement.way, self.movement.crew
+        self._agenda: list[tuple[float, int, int, Worker]] = []
+        self._entries = count()
+        self._reads_at: dict[Worker, float] = {}
+        timetabled: dict[str, list[Trip]] = {}
         for block in day.blocks.values():
-            name = network.resources.assignments.get(block.key) or block.block_id
-            work = [Task(trip, 0, trip.departure, trip.departure) for trip in block.trips]
-            vehicle = SimulatedVehicle(name, block.mode, [], work[0].trip.origin, day.origin)
-            self.vehicles.setdefault(name, vehicle).work += work
-        for vehicle in self.vehicles.values():
-            vehicle.work.sort(key=lambda task: task.departs_at)
-            vehicle.place = vehicle.work[0].trip.origin
+            timetabled.setdefault(self.ground.vehicle_id_of(block.key), []).extend(block.trips)
+        for name, trips in timetabled.items():
+            work = [Task.whole(trip) for trip in sorted(trips, key=lambda trip: trip.departure)]
+            mode, ready = work[0].trip.route.mode, work[0].due - ON_DUTY_SECONDS
+            self._add(
+                SimulatedVehicle(name, work, mode=mode, place=work[0].origin, free_since=ready, timetabled=tuple(work))
+            )
+        resources = network.resources
+        for spare in resources.vehicles.values():
+            if spare.spare and spare.depot_id:
+                kind = resources.vehicle_types.get(spare.type_id or "")
+                mode = (kind and kind.mode) or Mode.BUS
+                self._add(SimulatedVehicle(spare.id, [], mode=mode, place=spare.depot_id, free_since=0))
+
+    def advance(self, now: float) -> None:
+        agenda, step = self._agenda, self.movement.step
+        while agenda and agenda[0][0] < now:
+            at, _, alarm, worker = heappop(agenda)
+            if alarm == _READS_AN_ORDER:
+                self._read(worker, at)
+            elif isinstance(worker, SimulatedVehicle) and alarm == worker.alarm:
+                due: float | None = at
+                while due is not None and due <= at:
+                    due = step(worker, at)
+                if due is not None:
+                    heappush(agenda, (due, next(self._entries), alarm, worker))
+        self.now = max(self.now, now)
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Nothing more happens unless somebody is told something."""
+        return not self._agenda
 
     def positions(self, now: int) -> Iterator[AvlReport]:
-        """Moves every vehicle on to `now`, which never goes back, and reports those that are on duty."""
+        """Exact ones, of the vehicles that are on duty."""
+        for vehicle, trip in self.on_duty(now):
+            latitude, longitude = vehicle.where(now, self.ground)
+            yield AvlReport.model_validate(
+                {
+                    "vehicle_id": vehicle.id,
+                    "timestamp": self.ground.network.local(now).isoformat(),
+                    "latitude": round(latitude, 6),
+                    "longitude": round(longitude, 6),
+                    "trip_id": trip and trip.trip_id,
+                }
+            )
+
+    def on_duty(self, now: int) -> Iterator[tuple[SimulatedVehicle, Trip | None]]:
+        """The vehicles whose equipment is on, each with the trip that it runs or is to run next."""
+        self.advance(now)
         for vehicle in self.vehicles.values():
-            self._advance(vehicle, now)
-            if self._is_on_duty(vehicle, now):
-                latitude, longitude = self._where(vehicle, now if vehicle.broken_at is None else vehicle.broken_at)
-                task = vehicle.journey.task if vehicle.journey else next(iter(vehicle.work), None)
-                yield AvlReport.model_validate(
-                    {
-                        "vehicle_id": vehicle.id,
-                        "timestamp": self._network.local(now).isoformat(),
-                        "latitude": round(latitude, 6),
-                        "longitude": round(longitude, 6),
-                        "trip_id": task and task.trip.trip_id,
-                    }
-                )
+            if vehicle.busy and vehicle.latest:
+                yield vehicle, vehicle.latest.trip
+            elif vehicle.work:
+                if vehicle.run or vehicle.empty_run or vehicle.work[0].departs_at - now <= ON_DUTY_SECONDS:
+                    yield vehicle, vehicle.work[0].trip
+            elif vehicle.run and now <= self.done_at(vehicle) + _REPORTS_AFTER_SECONDS:
+                yield vehicle, None
+
+    def done_at(self, vehicle: SimulatedVehicle) -> float:
+        """When one that has no more work is through with its day. It stays out for as long as it was to."""
+        return max(vehicle.free_since, vehicle.timetabled[-1].arrives_at if vehicle.timetabled else 0)
 
     def follow(self, notice: CrewNotice, now: int) -> None:
-        work = [task for item in notice.work if (task := self._task(item))]
-        if notice.vehicle_id not in self.vehicles and work:
-            spare = self._network.resources.vehicles[notice.vehicle_id]
-            self.vehicles[spare.id] = SimulatedVehicle(spare.id, work[0].trip.route.mode, [], spare.depot_id or "", now)
-        vehicle = self.vehicles[notice.vehicle_id]
-        self._advance(vehicle, now)
-        begun = {(journey.task.trip.key, journey.task.first_call) for journey in vehicle.run}
-        work = [task for task in work if (task.trip.key, task.first_call) not in begun]
-        if vehicle.journey is None and [task.trip for task in work[:1]] != [task.trip for task in vehicle.work[:1]]:
-            if vehicle.work and self._empty_share(vehicle, now) > 1 / 2:
-                vehicle.place = _first_stop(vehicle.work[0])
-            vehicle.free_since = max(vehicle.free_since, now)
-        vehicle.work = work
+        """At once. A notice for nobody in this fleet is ignored."""
+        order = order_in(notice, self.trips)
+        if self.addressee(order) is not None:
+            self.tell(order, now, longest_reaction=0)
 
-    def break_down(self, vehicle_id: str, now: int) -> None:
-        self._advance(self.vehicles[vehicle_id], now)
-        self.vehicles[vehicle_id].broken_at = now
+    def addressee(self, order: Order) -> Worker | None:
+        return self.crew.drivers.get(order.name) if order.for_driver else self.vehicles.get(order.name)
 
-    def hold_up(self, vehicle_id: str, seconds: int, now: int) -> None:
-        """The vehicle loses this much time before its next stop."""
-        if journey := self.vehicles[vehicle_id].journey:
-            journey.times = [time + seconds * (time > now) for time in journey.times]
+    def tell(self, order: Order, now: float, longest_reaction: float) -> float:
+        """Returns when the order takes effect."""
+        self.advance(now)
+        worker = self.addressee(order)
+        assert worker is not None
+        if order.for_driver:
+            self.crew.note_work(self.crew.drivers[order.name], order.work)
+        elif not (vehicle := self.vehicles[order.name]).free_since and order.work:
+            vehicle.free_since = now + self.call_out_seconds(vehicle)
+        reaction = longest_reaction * Random(f"{self._seed}/{order.name}/{now}").uniform(1 / 3, 1)
+        reads_at = self._reads_at[worker] = max(now + reaction, self._reads_at.get(worker, now))
+        worker.unread.append(order)
+        if reads_at > now:
+            heappush(self._agenda, (reads_at, next(self._entries), _READS_AN_ORDER, worker))
+        else:
+            self._read(worker, now)
+        return reads_at
 
-    def restore(self, vehicle_id: str, now: int) -> None:
-        """It comes back empty, at the last stop that it reached."""
+    def call_out_seconds(self, spare: SimulatedVehicle) -> int:
+        own = self.ground.network.resources.vehicles[spare.id].call_out_seconds
+        return self.ground.settings.rules.spare_call_out_seconds if own is None else own
+
+    def break_down(self, vehicle_id: str, now: float) -> None:
+        """It stops where it is. A tram is pushed clear of the line at once."""
+        self.advance(now)
         vehicle = self.vehicles[vehicle_id]
-        if vehicle.journey is not None and vehicle.broken_at is not None:
-            task, times = vehicle.journey.task, vehicle.journey.times
-            reached = sum(time <= vehicle.broken_at for time in times) - 1
-            vehicle.place = task.trip.pattern.stop_ids[task.first_call + max(reached, 0)]
-        vehicle.journey, vehicle.broken_at, vehicle.free_since = None, None, now
+        if vehicle.broken_at is not None:
+            return
+        vehicle.wreck = vehicle.where(now, self.ground)
+        if (journey := vehicle.journey) is not None:
+            if journey.times[-1] > now:
+                del journey.times[-1], journey.departures[-1]
+            journey.broke_down = True
+            self.movement.end_journey(vehicle, now)
+        elif vehicle.empty_run is not None:
+            vehicle.place, vehicle.empty_run = vehicle.wreck, None
+        vehicle.broken_at = now
+        self.way.draw_aside(vehicle_id)
 
-    def _advance(self, vehicle: SimulatedVehicle, now: int) -> None:
-        while vehicle.broken_at is None:
-            if vehicle.journey is not None:
-                if vehicle.journey.times[-1] > now:
-                    return
-                vehicle.place, vehicle.free_since = (
-                    vehicle.journey.task.trip.destination,
-                    int(vehicle.journey.times[-1]),
-                )
-                vehicle.journey = None
-            if not vehicle.work:
-                return
-            task = vehicle.work[0]
-            there = vehicle.free_since + self._empty_seconds(vehicle, task)
-            leaves = task.departs_at + max(there - task.be_there_at, 0)
-            if leaves >= now:
-                return
-            offsets = task.trip.arrival_offsets[task.first_call :]
-            pace = 1 + Random(f"{self._seed}/{task.trip.key}").uniform(*_LOSS)
-            vehicle.journey = Journey(vehicle.work.pop(0), [leaves + (each - offsets[0]) * pace for each in offsets])
-            vehicle.run.append(vehicle.journey)
+    def restore(self, vehicle_id: str, now: float, stop_id: str | None = None) -> None:
+        """It is neither broken, held nor off any more. One that had broken down comes back empty."""
+        self.advance(now)
+        vehicle = self.vehicles[vehicle_id]
+        if vehicle.broken_at is not None:
+            vehicle.place, vehicle.free_since = stop_id or vehicle.place, now
+            vehicle.latest = None
+        vehicle.broken_at = vehicle.wreck = None
+        vehicle.held_until, vehicle.off_until = min(vehicle.held_until, now), min(vehicle.off_until, now)
+        self._wake(vehicle, now)
 
-    def _where(self, vehicle: SimulatedVehicle, now: int) -> Point:
+    def hold_up(self, vehicle_id: str, seconds: float, now: float) -> None:
+        """The vehicle loses this much time at its next stop."""
+        self.advance(now)
+        vehicle = self.vehicles[vehicle_id]
         if vehicle.journey is not None:
-            task = vehicle.journey.task
-            course = self._network.timetable.course(task.trip.pattern)
-            along = np.interp(now, vehicle.journey.times, course.call_meters[task.first_call :])
-            latitude, longitude = (
-                np.interp(along, course.point_meters, a) for a in (course.latitudes, course.longitudes)
-            )
-            return float(latitude), float(longitude)
-        here = self._network.empty_running.coordinates(vehicle.place)
-        if not vehicle.work:
-            return here
-        there, share = (
-            self._network.empty_running.coordinates(_first_stop(vehicle.work[0])),
-            self._empty_share(vehicle, now),
-        )
-        return here[0] + (there[0] - here[0]) * share, here[1] + (there[1] - here[1]) * share
+            trip = vehicle.journey.task.trip
+            vehicle.held_until = trip.departure + trip.departure_offsets[vehicle.call] + vehicle.lateness(now) + seconds
+        else:
+            vehicle.held_until = max(now, vehicle.held_until, *(task.due for task in vehicle.work[:1])) + seconds
 
-    def _empty_share(self, vehicle: SimulatedVehicle, now: int) -> float:
-        """How much of the way to its next trip lies behind it. It sets out so as to be there just in time."""
-        task = vehicle.work[0]
-        seconds = self._empty_seconds(vehicle, task)
-        sets_out = max(vehicle.free_since, task.be_there_at - seconds)
-        return min(max((now - sets_out) / seconds, 0), 1) if seconds else 1
+    def block(self, blockage: Blockage) -> None:
+        """Closes the way for the blockage's period, or changes that period."""
+        self.way.closures[blockage.id] = self.ground.closure(blockage)
 
-    def _empty_seconds(self, vehicle: SimulatedVehicle, task: Task) -> int:
-        return self._network.empty_running.seconds(vehicle.place, _first_stop(task), [self._day], vehicle.mode)
+    def unblock(self, blockage_id: str, now: float) -> None:
+        self.advance(now)
+        closure = self.way.closures[blockage_id]
+        self.way.closures[blockage_id] = replace(closure, ends=min(closure.ends, now))
 
-    def _is_on_duty(self, vehicle: SimulatedVehicle, now: int) -> bool:
-        if vehicle.journey is not None or (vehicle.work and vehicle.work[0].be_there_at - now <= _ON_DUTY_SECONDS):
-            return True
-        return bool(vehicle.run) and (bool(vehicle.work) or now - vehicle.free_since <= _REPORTS_AFTER_SECONDS)
+    def _add(self, vehicle: SimulatedVehicle) -> None:
+        self.vehicles[vehicle.id] = vehicle
+        self._wake(vehicle, 0)
 
-    def _task(self, item: WorkItem) -> Task | None:
-        """None for a trip that is not in this day's timetable."""
-        trip = self._trips.get((item.trip_id, item.start_time))
-        if trip is None or item.start_date != trip.service_date:
-            return None
-        first_call = trip.pattern.stop_sequences.index(item.from_stop_sequence)
-        return Task(trip, first_call, int(item.be_there_at.timestamp()), int(item.departs_at.timestamp()))
+    def _read(self, worker: Worker, now: float) -> None:
+        worker.read()
+        if isinstance(worker, SimulatedVehicle):
+            run = worker.empty_run
+            if run is not None and (not worker.work or worker.work[0].origin != run.to_stop):
+                worker.place, worker.empty_run, worker.free_since = worker.where(now, self.ground), None, now
+            self._wake(worker, now)
 
-
-def _first_stop(task: Task) -> str:
-    return task.trip.pattern.stop_ids[task.first_call]
+    def _wake(self, vehicle: SimulatedVehicle, at: float) -> None:
+        vehicle.alarm += 1
+        heappush(self._agenda, (at, next(self._entries), vehicle.alarm, vehicle))

@@ -1,0 +1,51 @@
+"""What the day was like for drivers. A block that is in no run counts as one driver."""
+
+import math
+from collections.abc import Iterable, Set
+
+from reblock.domain.timetable import Mode
+from reblock.simulation.day.result import WorkedBreach
+from reblock.simulation.vehicles import SimulatedFleet
+from reblock.simulation.world.crew import SimulatedDriver
+from reblock.simulation.world.labour import review
+from reblock.simulation.world.tasks import Order, Task
+
+
+class DriversDay:
+    def __init__(self, fleet: SimulatedFleet, orders: Iterable[Order], named: Set[tuple[str, str]]) -> None:
+        """`named` has the run and the rule of each breach that a plan reported."""
+        told = {(order.name, order.for_driver) for order in orders}
+        crew, prices = fleet.crew, fleet.ground.settings.tram_costs
+        self.count = self.disturbed = 0
+        self.overtime_seconds = 0.0
+        self.costs = {"overtime": 0.0, "driver_changes": 0.0}
+        self.breaches: list[WorkedBreach] = []
+        for vehicle in fleet.vehicles.values():
+            if any(not crew.needs_driver(task.trip, 0) for task in vehicle.timetabled):
+                self.count += 1
+                self.disturbed += (vehicle.id, False) in told
+                ends = vehicle.run[-1].times[-1] if vehicle.run else 0
+                self.overtime_seconds += max(ends - vehicle.timetabled[-1].arrives_at, 0)
+        for driver in crew.drivers.values():
+            record, own, driven = (
+                review(driver.run, driver.shifts, fleet.ground),
+                *map(_hops, (driver.timetabled, driver.driven)),
+            )
+            self.count += not driver.run.stand_by
+            self.disturbed += not driver.run.stand_by and ((driver.id, True) in told or driven != own)
+            self.overtime_seconds += record.overtime
+            if driver.run.mode is Mode.TRAM:
+                self.costs["overtime"] += prices.overtime_per_minute * record.overtime / 60
+                self.costs["driver_changes"] += prices.driver_change_per_stop * len(driven - own)
+                self.costs["driver_changes"] += prices.stand_by if driver.run.stand_by and driven else 0
+            for rule in sorted(record.excess.keys() - broken_as_planned(driver, fleet).keys()):
+                minutes, reported = math.ceil(record.excess[rule] / 60), (driver.id, rule) in named
+                self.breaches.append(WorkedBreach(run_id=driver.id, rule=rule, minutes=minutes, reported=reported))
+
+
+def broken_as_planned(driver: SimulatedDriver, fleet: SimulatedFleet) -> dict[str, float]:
+    return review(driver.run, fleet.crew.foresee(driver, (), driver.timetabled), fleet.ground).excess
+
+
+def _hops(tasks: Iterable[Task]) -> set[tuple[str, int]]:
+    return {(task.trip.key, call) for task in tasks for call in range(task.first_call, task.last_call)}

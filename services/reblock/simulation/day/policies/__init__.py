@@ -1,0 +1,28 @@
+"""Who answers the day's disruptions."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+from reblock.domain.disruptions import Disruption
+from reblock.domain.plans import Plan
+from reblock.simulation.world.tasks import Order
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """Orders that go out together."""
+
+    orders: tuple[Order, ...]
+    plan: Plan | None = None
+
+
+class Policy(Protocol):
+    """Each decision is passed on before the next is asked for."""
+
+    refused_reports: int
+
+    def hear(self, report: Disruption, now: int) -> Iterator[Decision]: ...
+
+    def look(self, now: int) -> Iterator[Decision]:
+        """At each reporting interval."""

@@ -1,0 +1,72 @@
+"""The labour rules, on a driver's day as it was worked or as it was ordered."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from reblock.domain.runs import DriverRun, Spell
+from reblock.simulation.world.ground import Ground
+
+
+@dataclass(frozen=True, slots=True)
+class Shift:
+    """An unbroken time at the controls."""
+
+    starts: float
+    from_stop: str
+    ends: float
+    to_stop: str
+    travel: float
+    """How long the driver's way to it took."""
+
+
+@dataclass(frozen=True, slots=True)
+class DutyRecord:
+    overtime: float
+    excess: dict[str, float]
+    """By how many seconds each rule is broken."""
+
+
+def review(run: DriverRun, shifts: Sequence[Shift], ground: Ground) -> DutyRecord:
+    rules, excess, overtime = ground.settings.labour, {"breaks": 0.0, "stretch": 0.0, "driver_idle": 0.0}, 0.0
+    for spell, own in _by_spell(run, shifts):
+        start = own[0].starts - own[0].travel if run.stand_by else spell.starts
+        sign_off = own[-1].ends + _way_home(run, spell, own[-1].to_stop, ground)
+        overtime += max(sign_off - spell.ends, 0)
+        pauses = [(one.ends, other.starts - other.travel, one.to_stop) for one, other in pairwise(own)]
+        breaks = [
+            (since, until)
+            for since, until, stop_id in pauses
+            if until - since >= rules.break_seconds and ground.place(stop_id, run.mode).relief
+        ]
+        if sign_off - start >= rules.long_duty_seconds:
+            excess["breaks"] += max(rules.breaks - len(breaks), 0) * rules.break_seconds
+        first_move = own[0].starts - own[0].travel
+        working_from = [first_move if first_move - start >= rules.break_seconds else start, *(b[1] for b in breaks)]
+        for since, until in zip(working_from, [*(b[0] for b in breaks), sign_off], strict=True):
+            excess["stretch"] = max(excess["stretch"], until - since - rules.max_stretch_seconds)
+        for since, until, _ in () if run.stand_by else pauses:
+            excess["driver_idle"] = max(excess["driver_idle"], until - since - rules.max_driver_idle_seconds)
+    excess["overtime"] = overtime - rules.max_overtime_seconds
+    return DutyRecord(overtime, {rule: seconds for rule, seconds in excess.items() if seconds > 0})
+
+
+def _by_spell(run: DriverRun, shifts: Sequence[Shift]) -> Iterator[tuple[Spell, list[Shift]]]:
+    starts = [-float("inf"), *(spell.starts for spell in run.spells[1:]), float("inf")]
+    for spell, (since, until) in zip(run.spells, pairwise(starts), strict=True):
+        if own := [shift for shift in shifts if since <= shift.starts < until]:
+            yield spell, own
+
+
+def _way_home(run: DriverRun, spell: Spell, stop_id: str, ground: Ground) -> float:
+    """From where the spell was planned to end, it takes no longer than planned."""
+    here = ground.place(stop_id, run.mode).id
+    if here == ground.place(spell.end_stop_id, run.mode).id:
+        return 0
+    if spell.stints:
+        last = spell.stints[-1]
+        trip = ground.day.trips[last.trip_key]
+        if here == ground.place(trip.pattern.stop_ids[last.last_call], run.mode).id:
+            planned = spell.ends - trip.departure - trip.arrival_offsets[last.last_call]
+            return min(planned, ground.settings.labour.travel_seconds)
+    return ground.settings.labour.travel_seconds

@@ -1,9 +1,19 @@
 """The work that vehicles have been told to do."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reblock.domain.timetable import BlockKey, TripKey
+
+
+@dataclass(frozen=True, slots=True)
+class Diversion:
+    """A bus's way round a blockage. The calls between these two are not served."""
+
+    from_call: int
+    to_call: int
+    seconds: int
+    """How much longer it takes."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +30,25 @@ class Job:
     """The call at which the job was cut short, by a breakdown for instance."""
     leg: bool = False
     """A plan has split its trip: by a hold on the way, a hand-over, a short turn or a detour."""
+    way: tuple[str, ...] = ()
+    """The stops of the detour or empty run by which a tram comes to its first call."""
+    diversion: Diversion | None = None
+    detoured: bool = False
+    """It is the leg of a diverted job that follows the diversion."""
+
+    @property
+    def legs(self) -> tuple["Job", ...]:
+        """The parts that are served."""
+        way_round = self.diversion
+        if way_round is None or way_round.to_call > (self.last_call or way_round.to_call):
+            return (self,)
+        plain = replace(self, diversion=None, leg=True)
+        return (
+            replace(plain, last_call=way_round.from_call),
+            replace(
+                plain, first_call=way_round.to_call, delay=self.delay + way_round.seconds, rescue=False, detoured=True
+            ),
+        )
 
     @property
     def identity(self) -> tuple[TripKey, int, bool]:

@@ -20,6 +20,7 @@ Action = Literal[
     "skip_pick_up",
     "hold",
     "turn_short",
+    "leave_line",
     "detour",
     "end_detour",
     "change_vehicle",
@@ -43,6 +44,7 @@ class WorkItem(Model):
     to_stop_sequence: int | None = None
     block_id: str | None = Field(default=None, description="In a driver's work: the vehicle that it is done with.")
     vehicle_id: str | None = None
+    way_stop_ids: tuple[str, ...] | None = Field(default=None, description="A tram's detour or empty run to its start.")
 
 
 class Break(Model):
@@ -67,6 +69,7 @@ class CrewNotice(Document):
     issued_at: datetime
     text: str
     changes: tuple[Change, ...] = Field(description="Against the version before.")
+    under_way: WorkItem | None = Field(default=None, description="What they are on, with where it now ends.")
     work: tuple[WorkItem, ...] = Field(description="All that the driver or vehicle has still to start, in order.")
     breaks: tuple[Break, ...] | None = Field(default=None, description="A driver's breaks that are still to end.")
     sign_off_at: datetime | None = None

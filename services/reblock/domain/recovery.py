@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from reblock.domain.duties import Duties
+from reblock.domain.runs import RunKey, Stint
 from reblock.domain.timetable import BlockKey, TripKey
 
 
@@ -18,6 +19,28 @@ class Pickup:
 
 
 @dataclass(frozen=True, slots=True)
+class Rest:
+    """A driver's break."""
+
+    stop_id: str
+    starts: int
+    ends: int
+
+
+@dataclass(frozen=True, slots=True)
+class Shift:
+    """A driver's day, where it differs from their run in its work or its times."""
+
+    stints: tuple[tuple[Stint, ...], ...]
+    """Those of each spell, past ones included."""
+    rests: tuple[Rest, ...]
+    sign_off: int
+    overtime: int
+    absent: bool
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
 class Recovery:
     """A timetabled trip that is in nobody's duty is cancelled."""
 
@@ -29,3 +52,4 @@ class Recovery:
     """Who was told of each duty."""
     run_overnight: tuple[TripKey, ...] = ()
     """Trips that a vehicle of the day before ran. Its duty has been forgotten, but they were not cancelled."""
+    shifts: Mapping[RunKey, Shift] = field(default_factory=dict)

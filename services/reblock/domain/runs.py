@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Protocol
 
+from reblock.domain.settings.crew import LabourSettings
 from reblock.domain.timetable import Mode, Trip, TripKey
 
 RunKey = str
@@ -70,6 +71,8 @@ class DayOfRuns:
     """No two share a part of a trip, and none overlaps itself. A trip in none has a driver whom we don't know."""
     warnings: tuple[str, ...] = ()
     """Each names a run: one that was left out, or that breaks a rule as planned."""
+    own_rules: Mapping[RunKey, LabourSettings] = field(default_factory=dict)
+    """For each run that breaks a rule as planned: the rules, eased just so far, so that no plan sets out to mend it."""
     location_names: Mapping[str, str] = field(default_factory=dict)
     """Of garages and other places where spells begin or end, and that the public feed doesn't have."""
 

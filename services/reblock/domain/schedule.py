@@ -38,7 +38,8 @@ class Schedule:
 
     def arrival(self, job: Job) -> int:
         trip = self.trip(job.trip_key)
-        return trip.departure + trip.arrival_offsets[-1 if job.last_call is None else job.last_call] + job.delay
+        delay = job.delay if job.diversion is None else job.legs[-1].delay
+        return trip.departure + trip.arrival_offsets[-1 if job.last_call is None else job.last_call] + delay
 
     def origin(self, job: Job) -> str:
         return self.trip(job.trip_key).pattern.stop_ids[job.first_call]

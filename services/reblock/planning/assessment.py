@@ -8,6 +8,7 @@ from reblock.domain.positions import Availability
 from reblock.domain.schedule import Schedule
 from reblock.domain.timetable import Block, BlockKey, Mode, date_of_key, dated_key
 from reblock.planning import effects
+from reblock.planning.diversions import divert
 from reblock.planning.endings import Standing, standing_disruptions
 from reblock.planning.facts import Facts
 from reblock.planning.network import Network
@@ -28,6 +29,7 @@ def assess(facts: Facts, network: Network) -> Situation:
     }
     days = network.timetable.days_at(facts.now)
     situation = Situation(network, facts.now, days, facts.recovery, schedule, vehicles, facts.locked_trips)
+    situation.drivers = facts.drivers
     _keep_each_vehicle_in_one_place(situation, facts)
     vehicles.update({spare.key: spare for spare in _spares_in_depots(situation)})
     for key, availability in tracked.items():
@@ -36,6 +38,7 @@ def assess(facts: Facts, network: Network) -> Situation:
     for disruption in disruptions:
         effects.apply(disruption, situation)
     _drop_unwanted_jobs(situation)
+    divert(situation)
     return situation
 
 

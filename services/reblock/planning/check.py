@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from reblock.domain.duties import Job
 from reblock.domain.recovery import Recovery
+from reblock.domain.timetable import Mode
 from reblock.planning.situation import Situation, VehicleDay
+from reblock.planning.trams.check import tram_faults
 
 
 def faults(recovery: Recovery, situation: Situation, slack: int = 0) -> list[str]:
@@ -23,6 +25,8 @@ def faults(recovery: Recovery, situation: Situation, slack: int = 0) -> list[str
         in_force = situation.in_force.duties.get(key, schedule.timetabled_jobs(key))
         if _identities(jobs) != _identities(in_force) and situation.runs_freely(situation.vehicles[key].mode):
             found += _vehicle_faults(situation.vehicles[key], jobs, situation, slack)
+        elif jobs != in_force and situation.vehicles[key].mode is Mode.TRAM:
+            found += tram_faults(situation.vehicles[key], jobs, situation)
     return found
 
 

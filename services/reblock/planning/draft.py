@@ -10,10 +10,14 @@ from reblock.planning.parts import Basis, Part
 from reblock.planning.problem_trips import delay_cost
 from reblock.planning.readiness import make_ready
 from reblock.planning.situation import Situation
+from reblock.planning.trams.part import tram_parts
 from reblock.planning.vehicle_part import vehicle_parts
 from reblock.solvers.families import Problem
 
-_KINDS_OF_PART = (vehicle_parts,)
+_KINDS_OF_PART = (
+    vehicle_parts,
+    tram_parts,
+)
 
 
 @dataclass(frozen=True, slots=True)

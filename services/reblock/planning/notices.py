@@ -4,18 +4,33 @@ from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 
 from reblock.domain.duties import Job
-from reblock.domain.notices import Action, Change, CrewNotice, WorkItem
+from reblock.domain.notices import Action, Change, CrewNotice
 from reblock.domain.recovery import Pickup, Recovery
-from reblock.domain.timetable import BlockKey, date_of_key
+from reblock.domain.timetable import BlockKey, Mode, date_of_key
+from reblock.planning.changes import Run
+from reblock.planning.drivers.notices import driver_notices
+from reblock.planning.leg_changes import has_left, leg_changes
 from reblock.planning.notice_text import Addressee, notice_text
 from reblock.planning.situation import Situation, VehicleDay
+from reblock.planning.work_items import change, work_item
 
 # A driver who is late leaves as soon as possible anyway. Times that were given as orders are corrected from this much.
 _RETIMING_WORTH_TELLING = 300
+_UNTIMETABLED = ("end_early", "turn_short", "leave_line", "detour")
 
 
 def notices(recovery: Recovery, situation: Situation, version: int, disrupted: Set[BlockKey]) -> Iterator[CrewNotice]:
     """`disrupted` are the blocks that this version's new disruptions concern: they hear of every change of time."""
+    told = set()
+    for key, notice in _vehicle_notices(recovery, situation, version, disrupted):
+        told.add(key)
+        yield notice
+    yield from driver_notices(recovery, situation, version, told)
+
+
+def _vehicle_notices(
+    recovery: Recovery, situation: Situation, version: int, disrupted: Set[BlockKey]
+) -> Iterator[tuple[BlockKey, CrewNotice]]:
     network = situation.network
     told, telling = _pickups_ahead(situation.in_force, situation), _pickups_ahead(recovery, situation)
     for key, vehicle in situation.vehicles.items():
@@ -31,34 +46,42 @@ def notices(recovery: Recovery, situation: Situation, version: int, disrupted: S
         if situation.in_force.vehicles.get(key, vehicle.name) != vehicle.name and not vehicle.out_of_service:
             # It may be a new driver, or the same one under a name that has only now become known.
             known = _known_to_a_new_driver(vehicle, timetabled, before, situation)
-            news = {(change.trip_id, change.start_time) for change in changes}
+            news = {(each.trip_id, each.start_time) for each in changes}
             standing = _job_changes(known, after, vehicle, situation, False)
-            changes += [change for change in standing if (change.trip_id, change.start_time) not in news]
-        has_left = vehicle.block is None and vehicle.out_of_service and len(situation.blocks_of(vehicle.name)) > 1
-        if not changes or has_left:
+            changes += [each for each in standing if (each.trip_id, each.start_time) not in news]
+        has_gone = vehicle.block is None and vehicle.out_of_service and len(situation.blocks_of(vehicle.name)) > 1
+        if not changes or has_gone:
             continue
-        changes.sort(key=lambda change: change.departs_at)
+        if vehicle.mode is not Mode.TRAM:
+            changes.sort(key=lambda each: each.departs_at)
         # A late vehicle has yet to start jobs whose time has passed.
         left = {job.identity for job in vehicle.begun if situation.schedule.departure(job) < situation.now}
+        if vehicle.mode is Mode.TRAM:
+            left = {job.identity for job in after if has_left(Run(key, job), job.first_call, situation)}
         ahead = [job for job in after if job.identity not in left]
+        current = [job for job in after if job.identity in left][-1:] if vehicle.under_way else []
         usual = [job for job in timetabled if situation.schedule.departure(job) >= situation.now]
         picks_up = any(job.trip_key == pickup.trip_key for job in after for pickup in telling)
         as_timetabled = ahead == usual and not vehicle.out_of_service and not picks_up
-        as_timetabled &= all(change.action != "end_early" for change in changes)
-        work = tuple(_work_item(job, situation) for job in ahead)
+        as_timetabled &= all(each.action not in _UNTIMETABLED for each in changes)
+        work = tuple(work_item(job, situation) for job in ahead)
         depot = vehicle.depot.name if vehicle.in_depot and vehicle.depot else None
         addressee = Addressee(vehicle.name, stood_down=vehicle.out_of_service, pulls_out_from=depot)
-        yield CrewNotice(
-            notice_id=f"{network.name}:{version}:{date_of_key(key):%Y%m%d}:{vehicle.block_id}",
-            network=network.name,
-            plan_version=version,
-            block_id=vehicle.block_id,
-            vehicle_id=vehicle.name,
-            issued_at=network.local(situation.now),
-            text=notice_text(network.settings.texts, addressee, changes, work, as_timetabled),
-            changes=tuple(changes),
-            work=work,
-            back_to_timetable=as_timetabled,
+        yield (
+            key,
+            CrewNotice(
+                notice_id=f"{network.name}:{version}:{date_of_key(key):%Y%m%d}:{vehicle.block_id}",
+                network=network.name,
+                plan_version=version,
+                block_id=vehicle.block_id,
+                vehicle_id=vehicle.name,
+                issued_at=network.local(situation.now),
+                text=notice_text(network.settings.texts, addressee, changes, work, as_timetabled),
+                changes=tuple(changes),
+                under_way=next((work_item(job, situation) for job in current), None),
+                work=work,
+                back_to_timetable=as_timetabled,
+            ),
         )
 
 
@@ -75,24 +98,34 @@ def _known_to_a_new_driver(
 def _job_changes(
     before: Sequence[Job], after: Sequence[Job], vehicle: VehicleDay, situation: Situation, disrupted: bool
 ) -> Iterator[Change]:
+    as_runs = [Run(vehicle.key, job) for job in before], [Run(vehicle.key, job) for job in after]
+    if vehicle.mode is Mode.TRAM:
+        changes = leg_changes(*as_runs, situation, for_driver=False)
+        is_blocked = any(each.mode is Mode.TRAM and each.end > situation.now - 3600 for each in situation.closures)
+        is_news = disrupted or is_blocked or any(each.action != "retime" for each in changes)
+        yield from changes if is_news or any(job.leg for job in before) else ()
+        return
+    if any(job.diversion for job in (*before, *after)):
+        changes = leg_changes(*as_runs, situation, for_driver=False)
+        yield from (each for each in changes if each.action in ("leave_line", "detour", "end_detour"))
     old, new = {job.identity: job for job in before}, {job.identity: job for job in after}
     own = {job.identity for job in situation.schedule.timetabled_jobs(vehicle.key)}
     for identity, job in old.items():
         if identity not in new and (situation.schedule.arrival(job) > situation.now or job in vehicle.pending):
-            yield _change("drop_rescue" if job.rescue else "drop", job, situation)
+            yield change("drop_rescue" if job.rescue else "drop", job, situation)
     for identity, job in new.items():
         was = old.get(identity)
         if was is None:
             if job not in vehicle.begun:
-                yield _change("rescue" if job.rescue else "run", job, situation)
+                yield change("rescue" if job.rescue else "run", job, situation)
         elif was.last_call != job.last_call:
-            yield _change("carry_on" if job.last_call is None else "end_early", job, situation)
+            yield change("carry_on" if job.last_call is None else "end_early", job, situation)
         elif (
             situation.schedule.departure(job) >= situation.now
             and (shift := abs(job.delay - was.delay))
             and (disrupted or old.keys() != new.keys() or (identity not in own and shift >= _RETIMING_WORTH_TELLING))
         ):
-            yield _change("retime", job, situation)
+            yield change("retime", job, situation)
 
 
 def _pickups_ahead(recovery: Recovery, situation: Situation) -> list[Pickup]:
@@ -108,29 +141,4 @@ def _pickup_changes(
             if job.trip_key == pickup.trip_key and job.last_call is None and (job.trip_key, pickup.call) not in known:
                 from_there = replace(job, first_call=pickup.call, delay=0)
                 delay = pickup.at - situation.schedule.departure(from_there)
-                yield _change(action, replace(from_there, delay=delay), situation)
-
-
-def _change(action: Action, job: Job, situation: Situation) -> Change:
-    return Change(action=action, **dict(_work_item(job, situation)))
-
-
-def _work_item(job: Job, situation: Situation) -> WorkItem:
-    schedule, network = situation.schedule, situation.network
-    trip, stops = schedule.trip(job.trip_key), network.timetable.stops
-    origin, destination = stops[schedule.origin(job)], stops[schedule.destination(job)]
-    return WorkItem(
-        trip_id=trip.trip_id,
-        start_date=trip.service_date,
-        start_time=trip.start_time,
-        route_name=trip.route.name,
-        from_stop_sequence=trip.pattern.stop_sequences[job.first_call],
-        from_stop_id=origin.id,
-        from_stop_name=origin.name,
-        to_stop_id=destination.id,
-        to_stop_name=destination.name,
-        be_there_at=network.local(situation.boarding_time(job)),
-        departs_at=network.local(schedule.departure(job)),
-        arrives_at=network.local(schedule.arrival(job)),
-        delay_seconds=job.delay,
-    )
+                yield change(action, replace(from_there, delay=delay), situation)

@@ -6,6 +6,7 @@ from typing import Any
 
 from reblock.domain.duties import Job
 from reblock.domain.timetable import Mode, TripKey
+from reblock.planning.diversions import diverted, longest_delay
 from reblock.planning.parts import Basis
 from reblock.planning.readiness import carried_delays, layover
 from reblock.planning.rescues import OpenRescue
@@ -36,13 +37,13 @@ def open_jobs(situation: Situation, rescues: Sequence[OpenRescue]) -> dict[Mode,
     backups = {rescue.backup.identity: OpenJob(rescue.backup, rescue=rescue) for rescue in rescues}
     jobs = []
     for vehicle in situation.vehicles.values():
-        for job in carried_delays(vehicle, situation):
+        for job in carried_delays(vehicle, situation) if situation.runs_freely(vehicle.mode) else ():
             carried = job.delay if vehicle.may_run_late else 0
             if not job.rescue:
                 jobs.append(OpenJob(replace(job, delay=0) if job.delay else job, vehicle, carried))
             elif job.identity in backups:
                 backups[job.identity] = replace(backups[job.identity], holder=vehicle, carried_delay=carried)
-    jobs += [*backups.values(), *(OpenJob(Job(key)) for key in _uncovered(situation))]
+    jobs += [*backups.values(), *(OpenJob(diverted(Job(key), situation)) for key in _uncovered(situation))]
     jobs.sort(key=lambda job: (situation.boarding_time(job.earliest), schedule.arrival(job.earliest), job.id))
     by_mode: dict[Mode, list[OpenJob]] = {}
     for open_job in jobs:
@@ -79,6 +80,8 @@ def trip_fields(job: OpenJob, situation: Situation, basis: Basis, origin: int) -
     costs, rules, trip = settings.costs, settings.rules, schedule.trip(earliest.trip_key)
     departure, weight = situation.boarding_time(earliest), costs.route_weights.get(trip.route.id, 1)
     limit = rules.max_delay_seconds if job.rescue is None else max(job.rescue.latest_boarding - departure, 0)
+    if situation.closures and (before_blockage := longest_delay(earliest, situation)) is not None:
+        limit = max(min(limit, before_blockage), 0)
     fields: dict[str, Any] = {
         "id": job.id,
         "origin": schedule.origin(earliest),

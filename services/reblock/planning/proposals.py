@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from reblock.domain.costs import Costs
+from reblock.domain.duties import Job
 from reblock.domain.plans import Leg, NeighbourhoodBound, PassingRescue, PlannedTrip, Proposal
 from reblock.domain.recovery import Recovery
-from reblock.domain.timetable import Trip, TripKey
+from reblock.domain.timetable import Mode, Trip, TripKey
 from reblock.planning.changes import Run, changed_trips
 from reblock.planning.check import faults
 from reblock.planning.draft import Draft
+from reblock.planning.drivers.listing import Listing
 from reblock.planning.parts import InvalidPlanError, Repair
 from reblock.planning.recovery import recovery_from
 from reblock.planning.service_rules import breaches
@@ -61,11 +63,17 @@ def propose(candidate: Candidate, draft: Draft) -> Proposal:
     situation, recovery = draft.situation, candidate.recovery
     changes = changed_trips(replace(situation.schedule, duties=recovery.duties))
     changes = {key: runs for key, runs in changes.items() if runs or key not in recovery.run_overnight}
+    drivers = Listing(recovery, situation)
+    reasons = {**drivers.handed_over(), **recovery.reasons}
+    changes |= {
+        key: [Run(situation.schedule.trip(key).block_key, Job(key))] for key in reasons.keys() - recovery.reasons
+    }
     in_order = sorted(changes, key=lambda key: (situation.schedule.trip(key).departure, key))
     return Proposal(
         objective=candidate.costs.total,
         costs=candidate.costs,
-        trips=tuple(_planned_trip(key, changes, recovery, situation) for key in in_order),
+        trips=tuple(_planned_trip(key, changes, drivers, reasons[key], recovery, situation) for key in in_order),
+        runs=tuple(drivers.runs()),
         breaches=tuple(breach for repair in candidate.repairs for breach in repair.breaches),
         warnings=(
             *(warning for repair in candidate.repairs for warning in repair.warnings),
@@ -75,7 +83,12 @@ def propose(candidate: Candidate, draft: Draft) -> Proposal:
 
 
 def _planned_trip(
-    key: TripKey, changes: dict[TripKey, list[Run]], recovery: Recovery, situation: Situation
+    key: TripKey,
+    changes: dict[TripKey, list[Run]],
+    drivers: Listing,
+    reason: str,
+    recovery: Recovery,
+    situation: Situation,
 ) -> PlannedTrip:
     network, trip, runs = situation.network, situation.schedule.trip(key), changes[key]
     stops, home = network.timetable.stops, situation.vehicles.get(trip.block_key)
@@ -91,19 +104,20 @@ def _planned_trip(
         "timetabled_departure": network.local(trip.departure),
         "timetabled_arrival": network.local(trip.arrival),
         "timetabled_block_id": home and home.block_id,
-        "reason": recovery.reasons[key],
+        "reason": reason,
     }
-    legs = [_leg(run, trip, situation) for run in runs]
-    if runs and (len(runs) > 1 or runs[0].job.last_call is not None or runs[0].job.leg):
+    served = [Run(run.block_key, leg) for run in runs for leg in run.job.legs]
+    legs = [_leg(run, run_id, trip, situation) for run, run_id in drivers.with_drivers(key, served)]
+    if runs and (len(legs) > 1 or runs[0].job.last_call is not None or runs[0].job.leg):
         passing = tuple(_passing_rescues(key, changes, recovery, situation))
         fields |= {"status": "split", "legs": legs, "passing_rescues": passing or None}
     elif runs:
-        fields |= legs[0].model_dump(include={"block_id", "vehicle_id", "delay_seconds"})
+        fields |= legs[0].model_dump(include={"block_id", "vehicle_id", "run_id", "delay_seconds"})
         fields["status"] = "added" if key in situation.schedule.extra_trips else "changed"
     return PlannedTrip.model_validate(fields)
 
 
-def _leg(run: Run, trip: Trip, situation: Situation) -> Leg:
+def _leg(run: Run, run_id: str | None, trip: Trip, situation: Situation) -> Leg:
     vehicle, sequences = situation.vehicles[run.block_key], trip.pattern.stop_sequences
     stops = situation.network.timetable.stops
     # The block may have a new vehicle by now, but the leg was run by the one that broke down.
@@ -115,7 +129,9 @@ def _leg(run: Run, trip: Trip, situation: Situation) -> Leg:
         to_stop_name=stops[situation.schedule.destination(run.job)].name,
         block_id=vehicle.block_id,
         vehicle_id=next((each.vehicle_id for each in stranded), None) or vehicle.name,
+        run_id=run_id,
         delay_seconds=run.job.delay,
+        detour_stop_ids=run.job.way[1:-1] if run.job.detoured or (run.job.way and run.job.first_call) else None,
     )
 
 
@@ -141,6 +157,7 @@ def _warnings(changes: dict[TripKey, list[Run]], recovery: Recovery, situation: 
         key = stranding.trip_key
         backed_up = any(run.job.rescue and run.job.first_call == stranding.call for run in changes.get(key, ()))
         carried = sum(pickup.passengers for pickup in recovery.pickups.get(key, ()))
+        backed_up |= key in recovery.pickups and schedule.trip(key).route.mode is Mode.TRAM
         if not backed_up and (stranding.passengers is None or carried < stranding.passengers):
             trip = schedule.trip(key)
             stop = situation.network.timetable.stops[trip.pattern.stop_ids[stranding.call]]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from reblock.domain.duties import Duties, Job
 from reblock.domain.timetable import TripKey
 from reblock.planning.changes import Run
+from reblock.planning.diversions import cause_of
 from reblock.planning.problem_trips import OpenJob
 from reblock.planning.situation import Situation, VehicleDay
 
@@ -29,6 +30,8 @@ def why_changed(
         return "its vehicle is needed elsewhere"
     if runner is None:
         return f"{_why_given_up(holder, key, duties, situation)}, and no other vehicle can be spared"
+    if runner is holder and runs[0].job.diversion is not None:
+        return cause_of(runs[0].job, situation)
     if runner is holder:
         by_choice = open_job is not None and runs[0].job.delay > open_job.carried_delay
         return _why_late(runner, key, duties, situation, by_choice)

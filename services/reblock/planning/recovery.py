@@ -19,7 +19,7 @@ def recovery_from(draft: Draft, repairs: Sequence[Repair]) -> Recovery:
     repaired = {key: jobs for repair in repairs for key, jobs in repair.duties.items()}
     duties = {}
     for key, vehicle in situation.vehicles.items():
-        jobs = repaired[key] if key in repaired else (*vehicle.begun, *vehicle.pending)
+        jobs = repaired.get(key, (*vehicle.begun, *vehicle.pending))
         if jobs != situation.schedule.timetabled_jobs(key):
             duties[key] = jobs
     schedule = replace(situation.schedule, duties=duties)
@@ -61,5 +61,5 @@ def _shape(runs: Sequence[Run], schedule: Schedule) -> list[tuple[object, ...]]:
         and not runs[0].job.leg
         and runs[0].block_key == schedule.trip(runs[0].job.trip_key).block_key
     ):
-        return [(runs[0].job.delay,)]
+        return [(runs[0].job.delay, runs[0].job.diversion)]
     return [(run.block_key, run.job.identity, run.job.last_call) for run in runs]

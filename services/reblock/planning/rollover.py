@@ -31,6 +31,7 @@ def forget_days_before(first_date: date, facts: Facts, network: Network) -> None
         current(recovery.reasons),
         current(recovery.vehicles),
         tuple(filter(is_current, [*recovery.run_overnight, *overnight])),
+        shifts=current(recovery.shifts),
     )
     facts.extra_trips, facts.locked_trips = current(facts.extra_trips), current(facts.locked_trips)
     facts.locked_blocks = tuple(filter(is_current, facts.locked_blocks))

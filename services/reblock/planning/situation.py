@@ -135,11 +135,13 @@ class Situation:
     """Jobs that have yet to leave, but too soon to be changed."""
     closures: list[Closure] = field(default_factory=list)
     """Those that have ended too."""
+    drivers: Mapping[RunKey, str] = field(default_factory=dict)
+    """Those who have signed on."""
     absences: dict[RunKey, Absence] = field(default_factory=dict)
 
     def runs_freely(self, mode: Mode) -> bool:
         """Whether the mode's vehicles can go anywhere. The others have parts of their own, which check their plans."""
-        return True
+        return mode is not Mode.TRAM
 
     def holders(self, trip_key: TripKey) -> list[VehicleDay]:
         """The vehicles that may have a job of this trip. It is quick, for days with a thousand cancellations."""

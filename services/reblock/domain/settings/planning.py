@@ -58,6 +58,8 @@ class RuleSettings(Section):
     """A back-up vehicle reaches stranded passengers within this time of the breakdown."""
     rescue_service_seconds: Seconds = 180
     """The time that they take to change vehicles."""
+    detour_seconds: Seconds = 300
+    """How much longer a bus takes if it goes round a blockage."""
     spare_call_out_seconds: Seconds = 600
     """The time that a spare needs to leave its depot, unless the fleet file says otherwise."""
     places: int = Field(default=70, gt=0, le=10_000)

@@ -88,6 +88,8 @@ class TextSettings(Section):
     """A trip is held on its way."""
     turn_short: AboutTrip = "Turn short at {destination}, at about {arrives}: all passengers leave there."
     """A trip turns before its end."""
+    leave_line: AboutTrip = "Leave line {line} at {destination}."
+    """Where a detour begins."""
     detour: AboutTrip = "Take the detour to {origin}, and go on from there at {leaves} to {destination}."
     """A trip leaves its line, and rejoins it at the origin."""
     end_detour: AboutTrip = "Do not take the detour: keep to line {line} as far as {destination}."

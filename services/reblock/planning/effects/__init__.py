@@ -7,6 +7,7 @@ from reblock.planning.effects import (
     blockage,
     breakdown,
     delay,
+    driver_absent,
     extra_trip,
     resolved,
     trip_cancelled,
@@ -31,6 +32,7 @@ class _Applies(_Settles, Protocol):
 _EFFECTS: dict[str, _Applies] = {
     "breakdown": breakdown,
     "blockage": blockage,
+    "driver_absent": driver_absent,
     "delay": delay,
     "vehicle_unavailable": vehicle_unavailable,
     "extra_trip": extra_trip,

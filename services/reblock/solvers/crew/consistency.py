@@ -38,7 +38,7 @@ def refuse_contradictions(problem: "CrewProblem") -> None:
     for kind, owners in (("vehicle", problem.vehicles), ("driver", problem.drivers)):
         planned = {task for owner in owners or () for task in owner.planned_tasks}
         for task in problem.tasks if owners is not None else ():
-            if task.fixed and task.id not in planned:
+            if task.fixed and task.id not in planned and (kind == "vehicle" or task.needs_driver):
                 raise ValueError(f"task {task.id!r} is fixed, but planned for no {kind}")
 
 

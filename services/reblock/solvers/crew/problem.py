@@ -46,6 +46,7 @@ class Task(Model):
         description="Its planned vehicle and driver run it. With a `max_delay` of 0 it is under way, and a plain fact.",
     )
     max_delay: Amount | None = None
+    needs_driver: bool = Field(default=True, description="False where its driver is not known: it is in no duty.")
     turn_seconds: Amount | None = Field(default=None, description="The most that a turn just before it takes.")
     max_wait: Amount = Field(default=0, description="A tram may wait this long for it, if the idle limit is less.")
     cancel_cost: Price = Field(default=0, description="Nothing for a detour or an empty run, which are optional.")

@@ -38,7 +38,9 @@ def price(problem: CrewProblem, routes: Sequence[Route], duties: Sequence[Duty])
     if problem.vehicles is None:
         run = {task: Movement(ledger.tasks[task]) for task in driven if task in ledger.tasks}
     if problem.drivers is not None:
-        ledger.violations += [f"task {task} has no driver" for task in sorted(run.keys() - set(driven))]
+        wanted = {name for name, movement in run.items() if movement.task.needs_driver}
+        ledger.violations += [f"task {task} has no driver" for task in sorted(wanted - set(driven))]
+        ledger.violations += [f"task {task} takes no driver" for task in sorted((run.keys() - wanted) & set(driven))]
     ledger.violations += [f"task {task} has a driver but no vehicle" for task in driven if task not in run]
     spells = _follow_duties(duties, run, ledger)
     not_run = [task for task in problem.tasks if task.id not in run]

@@ -36,10 +36,12 @@ class Ledger:
         self.breaches: list[Breach] = []
         self.costs: dict[str, float] = defaultdict(float)
 
-
-def turns_round(came_from: str | None, stop: str, task: Task) -> bool:
-    """Whether a tram that came this way must turn for the task, or can go straight on."""
-    return task.stops[0] != stop or (task.on_track and task.stops[1] == came_from)
+    def turns_round(self, came_from: str | None, stop: str, task: Task) -> bool:
+        """Whether a tram that came this way must turn for the task, or can go straight on."""
+        if task.stops[0] != stop or not task.on_track or came_from is None:
+            return task.stops[0] != stop
+        behind = self.place_of[came_from].stops if came_from in self.place_of else (came_from,)
+        return task.stops[1] in behind and stop not in behind
 
 
 def stop_before_end(task: Task) -> str | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from reblock.solvers.crew.checker.ledger import Ledger, Movement, stop_before_end, turns_round
+from reblock.solvers.crew.checker.ledger import Ledger, Movement, stop_before_end
 from reblock.solvers.crew.checker.verdict import Breach, minutes_over
 from reblock.solvers.crew.problem import Vehicle
 from reblock.solvers.crew.solution import Route
@@ -68,7 +68,7 @@ def _check_connections(
     for movement in movements:
         task, place = movement.task, ledger.place_of[stop]
         ready = vehicle.available_at if since is None else since
-        if turns_round(came_from, stop, task) and not task.is_under_way:
+        if ledger.turns_round(came_from, stop, task) and not task.is_under_way:
             needed = turns.get((stop, task.stops[0]))
             if needed is None:
                 ledger.violations.append(f"vehicle {vehicle.id} has no track from {stop} to task {task.id}")

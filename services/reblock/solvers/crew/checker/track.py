@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from reblock.solvers.crew.checker.ledger import Ledger, Movement, stop_before_end, turns_round
+from reblock.solvers.crew.checker.ledger import Ledger, Movement, stop_before_end
 from reblock.solvers.crew.problem import Blockage, Vehicle
 
 
@@ -64,7 +64,7 @@ def _waits(
     came_from, stop, since = vehicle.came_from, vehicle.stop, vehicle.standing_since
     for movement in route:
         task = movement.task
-        if since is not None and task.on_track and not turns_round(came_from, stop, task):
+        if since is not None and task.on_track and not ledger.turns_round(came_from, stop, task):
             is_new = bool({task.id, movement.after} & changed) or planned_before.get(task.id, "") != movement.after
             use = _Use(since, movement.departure, vehicle.id, is_new)
             yield from _at_stop(came_from, stop, task.stops[1], use, ledger)

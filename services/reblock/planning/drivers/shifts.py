@@ -1,0 +1,88 @@
+"""Reads a checked solution's duties as drivers' shifts, and its breaches as sentences."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from reblock.domain.plans import Breach
+from reblock.domain.recovery import Recovery, Rest, Shift
+from reblock.domain.runs import RunKey, Stint
+from reblock.domain.track import Place
+from reblock.planning.drivers.standing import Crew, DriverDay
+from reblock.planning.drivers.work import Roster, joined, planned_stints, stints_of
+from reblock.planning.situation import Situation
+from reblock.solvers.crew import checker
+
+_BREACHES = {
+    "breaks": "Run {who} is {minutes} min short of its breaks.",
+    "stretch": "Run {who} works {minutes} min too long without a break, until {at:%H:%M} at {place}.",
+    "overtime": "Run {who} signs off at {at:%H:%M}, {minutes} min beyond the limit on overtime.",
+    "driver_idle": "Run {who} waits at {place} until {at:%H:%M}, {minutes} min beyond the limit.",
+    "tram_idle": "Vehicle {who} stands at {place} until {at:%H:%M}, {minutes} min beyond the limit.",
+    "late_to_depot": "Vehicle {who} ends its day at {at:%H:%M}, {minutes} min beyond the limit.",
+    "end_place": "Vehicle {who} ends its day at {place} at {at:%H:%M}, and has to be fetched from there.",
+}
+
+
+def with_shifts(
+    recovery: Recovery,
+    crew: Crew,
+    drivers: Sequence[DriverDay],
+    ahead: Mapping[RunKey, Sequence[Sequence[Stint]]],
+    verdict: checker.Verdict,
+) -> Recovery:
+    """`ahead` has each driver's new stints, for each of their spells in the problem."""
+    situation = crew.situation
+    now, timetabled = Roster(recovery, situation.schedule), Roster(Recovery(), situation.schedule)
+    places = {place.id: place for place in crew.places.values()}
+    shifts = dict(recovery.shifts)
+    for driver in drivers:
+        run = driver.run
+        new = dict(zip(driver.spells, ahead.get(run.key, ()), strict=False))
+        stints = tuple(joined([*done, *new.get(index, ())]) for index, done in enumerate(driver.done))
+        absence, before = situation.absences.get(run.key), shifts.pop(run.key, None)
+        if absence is None and now.work(run, stints) == timetabled.work(run):
+            continue
+        if run.key not in verdict.spells and before is not None and before.stints == stints:
+            shifts[run.key] = replace(before, absent=absence is not None)
+            continue
+        worked = verdict.spells.get(run.key, ())
+        rests = tuple(
+            Rest(places[pause.place].stop_ids[0], crew.day.origin + pause.start, crew.day.origin + pause.end)
+            for spell in worked
+            if spell is not None
+            for pause in spell.pauses
+            if pause.is_break and pause.place in places
+        )
+        last = worked[-1] if worked and driver.spells.stop == len(run.spells) else None
+        overtime = driver.overtime_worked + sum(spell.overtime for spell in worked if spell is not None)
+        sign_off = max(run.spells[-1].ends, 0 if last is None else crew.day.origin + last.sign_off)
+        unchanged = before is not None and stints == stints_of(run, recovery)
+        reason = before.reason if unchanged and before else _why(driver, stints != planned_stints(run), situation)
+        shifts[run.key] = Shift(stints, rests, sign_off, overtime, absence is not None, reason)
+    return replace(recovery, shifts=shifts)
+
+
+def _why(driver: DriverDay, other_work: bool, situation: Situation) -> str:
+    if (own := situation.absences.get(driver.run.key)) is not None:
+        return own.cause
+    causes = [each.cause for each in situation.closures if each.mode is driver.run.mode and each.end > situation.now]
+    causes += [each.cause for each in situation.absences.values() if other_work]
+    return causes[-1] if causes else "their vehicle's work has changed"
+
+
+def named_breaches(
+    breaches: Iterable[checker.Breach], places: Iterable[Place], origin: int, situation: Situation
+) -> Iterator[Breach]:
+    names = {place.id: place.name for place in places}
+    for breach in sorted(breaches, key=lambda each: (each.at, each.who, each.rule)):
+        is_vehicle = breach.rule in ("tram_idle", "late_to_depot", "end_place")
+        vehicle = situation.vehicles[breach.who] if is_vehicle else None
+        who = vehicle.name if vehicle else breach.who.partition("/")[2]
+        at, place = situation.network.local(origin + breach.at), names.get(breach.place, breach.place)
+        yield Breach(
+            rule=breach.rule,
+            run_id=None if vehicle else who,
+            block_id=vehicle.block_id if vehicle else None,
+            minutes=breach.minutes,
+            text=_BREACHES[breach.rule].format(who=who, minutes=breach.minutes, at=at, place=place),
+        )

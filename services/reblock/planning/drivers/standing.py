@@ -1,0 +1,145 @@
+"""Each driver as a problem needs them: where they are, and what they have worked so far."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from reblock.domain.runs import DriverRun, Stint
+from reblock.domain.timetable import BlockKey, ServiceDay, TripKey
+from reblock.domain.track import Place
+from reblock.planning.changes import Run
+from reblock.planning.drivers.work import Stints, joined, stint_of, within
+from reblock.planning.runs.as_planned import planned_transfers
+from reblock.planning.situation import Situation
+from reblock.solvers.crew.problem import Driver, Spell
+
+
+@dataclass(slots=True)
+class DriverDay:
+    """One run's driver. Times are POSIX seconds."""
+
+    run: DriverRun
+    done: Stints
+    """By spell."""
+    spells: range
+    """Those that are not over."""
+    place: Place
+    available_at: int
+    free_since: int | None = None
+    working_since: int | None = None
+    breaks_taken: int = 0
+    overtime_worked: int = 0
+    last_block: BlockKey | None = None
+    on_vehicle: BlockKey | None = None
+    leaves: tuple[int, Place] | None = None
+    """When and where an absence ends their day."""
+    planned: list[str] = field(default_factory=list)
+
+
+class Crew:
+    """One mode's drivers on one service day."""
+
+    def __init__(self, day: ServiceDay, runs: Sequence[DriverRun], situation: Situation) -> None:
+        network = situation.network
+        assert runs and network.runs is not None
+        self.day, self.runs, self.situation = day, runs, situation
+        self.places = network.track(day.service_date, runs[0].mode).places
+        self.transfers = planned_transfers(network, day.service_date, runs[0].mode)
+        self._journeys = {(each.from_place, each.to_place): each.seconds for each in self.transfers}
+        self._own_rules = network.runs.day(day.service_date).own_rules
+
+    def place(self, stop_id: str) -> Place:
+        return self.places.get(stop_id) or Place(stop_id, stop_id, (stop_id,), relief=True, siding=True)
+
+    def journey(self, origin: Place, destination: Place) -> int:
+        usual = self.situation.network.settings.labour.travel_seconds
+        return 0 if origin.id == destination.id else self._journeys.get((origin.id, destination.id), usual)
+
+    def recall(
+        self, run: DriverRun, stints: Stints, past: Mapping[TripKey, Sequence[Run]], first_with_work: int | None
+    ) -> DriverDay:
+        """`past` is what the vehicles have done. `first_with_work` is the first spell that has work ahead."""
+        schedule, now = self.situation.schedule, self.situation.now
+        done = [
+            [part for stint in joined(spell) for part in within(stint, past.get(stint.trip_key, ()), schedule)]
+            for spell in stints
+        ]
+        open_ones = [index for index, spell in enumerate(run.spells) if spell.ends > now or index == first_with_work]
+        current = max([*open_ones[:1], *(index for index, parts in enumerate(done) if parts)], default=0)
+        spell = run.spells[current]
+        driver = DriverDay(
+            run,
+            tuple(joined(stint_of(part.job, schedule) for part in parts) for parts in done),
+            range(current, len(run.spells) if open_ones else current),
+            self.place(spell.start_stop_id),
+            max(now, spell.starts),
+        )
+        for earlier, parts in zip(run.spells[:current], done, strict=False):
+            if parts:
+                way_home = self.journey(
+                    self.place(schedule.destination(parts[-1].job)), self.place(earlier.end_stop_id)
+                )
+                driver.overtime_worked += max(schedule.arrival(parts[-1].job) + way_home - earlier.ends, 0)
+        for part in done[current]:
+            self.go(driver, self.place(schedule.origin(part.job)), schedule.departure(part.job), part.block_key)
+            driver.place, driver.last_block = self.place(schedule.destination(part.job)), part.block_key
+            driver.free_since = schedule.arrival(part.job)
+        driver.available_at = max(driver.available_at, driver.free_since or 0)
+        return driver
+
+    def go(self, driver: DriverDay, place: Place, there_at: int, block: BlockKey | None = None) -> None:
+        """Counts any break before they set out for a place: with their vehicle, if it is that block's."""
+        situation, rules = self.situation, self.situation.network.settings.labour
+        way = self.journey(driver.place, place)
+        if way and block is not None and block == driver.last_block:
+            ends = driver.place.stop_ids[0], place.stop_ids[0]
+            way = min(way, situation.empty_seconds(situation.vehicles[block], *ends))
+        sets_out = there_at - way
+        if driver.free_since is None:
+            waited = sets_out - driver.run.spells[driver.spells.start].starts
+            driver.working_since = sets_out if waited >= rules.break_seconds or driver.run.stand_by else None
+        elif driver.place.relief and sets_out - driver.free_since >= rules.break_seconds:
+            driver.working_since, driver.breaks_taken = sets_out, driver.breaks_taken + 1
+        driver.place = place
+
+    def as_driver(self, driver: DriverDay, call_out_cost: float = 0) -> Driver:
+        origin, run = self.day.origin, driver.run
+        spells = [
+            Spell(
+                start=spell.starts - origin,
+                start_place=self.place(spell.start_stop_id).id,
+                end=spell.ends - origin,
+                end_place=self.place(spell.end_stop_id).id,
+            )
+            for spell in run.spells[driver.spells.start : driver.spells.stop]
+        ]
+        if run.stand_by and driver.done[driver.spells.start]:
+            first: Stint = driver.done[driver.spells.start][0]
+            began = first.times(self.situation.schedule.trip(first.trip_key))[0] - origin
+            spells[0] = spells[0].model_copy(update={"start": min(max(spells[0].start, began), spells[0].end)})
+        rules, routes = self._own_rules.get(run.key), None if run.routes is None else tuple(sorted(run.routes))
+        if driver.leaves is not None:
+            at, place = driver.leaves
+            end = max(at - origin, spells[-1].start)
+            if self.situation.absences[run.key].start <= self.situation.now:
+                # What they must still drive is fixed, and with no route they can be given nothing else.
+                routes, end = (), max(end, spells[-1].end)
+            else:
+                rules = (rules or self.situation.network.settings.labour).model_copy(update={"max_overtime_seconds": 0})
+            spells[-1] = spells[-1].model_copy(update={"end": end, "end_place": place.id})
+        return Driver(
+            id=run.key,
+            spells=tuple(spells),
+            available_at=driver.available_at - origin,
+            place=driver.place.id,
+            on_vehicle=driver.on_vehicle,
+            free_since=None if driver.free_since is None else driver.free_since - origin,
+            working_since=None if driver.working_since is None else driver.working_since - origin,
+            breaks_taken=driver.breaks_taken,
+            overtime_worked=driver.overtime_worked,
+            planned_tasks=tuple(driver.planned),
+            routes=routes,
+            vehicle_types=None if run.vehicle_types is None else tuple(sorted(run.vehicle_types)),
+            stand_by=run.stand_by,
+            call_out_cost=call_out_cost if run.stand_by and not any(driver.done) and not driver.planned else 0,
+            rules=rules,
+        )

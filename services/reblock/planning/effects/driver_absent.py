@@ -1,0 +1,35 @@
+"""A driver does no more work today."""
+
+from reblock.domain.disruptions import DriverAbsent
+from reblock.domain.errors import InputError
+from reblock.domain.instants import posix
+from reblock.planning.effects.vehicles import with_reason
+from reblock.planning.endings import Standing
+from reblock.planning.facts import Facts, Subject
+from reblock.planning.situation import Absence, Situation
+
+
+def settle(report: DriverAbsent, situation: Situation, facts: Facts) -> Subject:
+    network, at = situation.network, posix(report.occurred_at)
+    if network.runs is None:
+        raise InputError("no runs are loaded, so there are no drivers; give them with --runs")
+    dates = [report.start_date] if report.start_date else [day.service_date for day in network.timetable.days_at(at)]
+    runs = [
+        run
+        for service_date in dates
+        for run in network.runs.day(service_date).runs.values()
+        if run.run_id == report.run_id
+        or (report.run_id is None and facts.drivers.get(run.key, run.driver_id) == report.driver_id)
+    ]
+    if not runs:
+        named = f"run {report.run_id!r}" if report.run_id else f"run for driver {report.driver_id!r}"
+        raise InputError(f"there is no {named} on {dates[-1]}")
+    run = min(runs, key=lambda each: (each.spells[-1].ends < at - 3600, each.spells[0].starts))
+    return Subject(run.service_date, at, run_key=run.key)
+
+
+def apply(disruption: Standing, situation: Situation) -> None:
+    key = disruption.subject.run_key
+    if key is not None and disruption.ended_by is None:
+        cause = with_reason(f"the driver of run {key.partition('/')[2]} is absent", disruption)
+        situation.absences.setdefault(key, Absence(disruption.subject.starts, cause))

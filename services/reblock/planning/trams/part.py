@@ -1,0 +1,141 @@
+"""One service day's trams, with their drivers where runs are loaded."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from reblock.domain.duties import Duties
+from reblock.domain.plans import NeighbourhoodBound
+from reblock.domain.recovery import Pickup, Recovery
+from reblock.domain.runs import DriverRun, Stint
+from reblock.domain.timetable import Mode, ServiceDay, TripKey, date_of_key
+from reblock.planning.changes import Run, changed_trips
+from reblock.planning.drivers.shifts import named_breaches, with_shifts
+from reblock.planning.drivers.standing import Crew
+from reblock.planning.drivers.work import runs_in_progress
+from reblock.planning.facts import Facts
+from reblock.planning.parts import Basis, Part, Repair, insist_valid
+from reblock.planning.situation import Situation, VehicleDay
+from reblock.planning.trams.legs import jobs_of
+from reblock.planning.trams.problem import crew_problem
+from reblock.planning.trams.reasons import why_changed
+from reblock.planning.trams.snapshot import Snapshot
+from reblock.planning.trams.staff import fix_what_is_near, staff
+from reblock.planning.trams.standing import LATENESS_IGNORED_SECONDS
+from reblock.planning.trams.stranded import next_trams
+from reblock.solvers.crew.checker import Verdict, check
+from reblock.solvers.crew.hold import hold
+from reblock.solvers.crew.problem import CrewProblem
+from reblock.solvers.crew.solution import CrewPlan, CrewSolution
+
+
+class TramPart(Part):
+    problem: CrewProblem
+
+    def __init__(
+        self,
+        day: ServiceDay,
+        vehicles: Sequence[VehicleDay],
+        runs: Sequence[DriverRun],
+        situation: Situation,
+        facts: Facts,
+        basis: Basis,
+    ) -> None:
+        self.mode, self._situation = Mode.TRAM, situation
+        self._snapshot = snapshot = Snapshot(day, vehicles, situation, basis)
+        self._crew = Crew(day, runs, situation) if runs else None
+        self._drivers = staff(snapshot, self._crew) if self._crew else []
+        fix_what_is_near(snapshot, self._drivers if self._crew else None)
+        self.problem = crew_problem(snapshot, self._crew, self._drivers, facts)
+        self.trips = len({piece.trip for piece in snapshot.pieces.values()} - {None})
+        self.vehicles = len(snapshot.trams)
+
+    def hold(self) -> CrewPlan:
+        return hold(self.problem)
+
+    def read(self, solution: CrewPlan) -> Repair:
+        verdict = check(self.problem, solution)
+        insist_valid(verdict)
+        snapshot, situation, origin = self._snapshot, self._situation, self._snapshot.day.origin
+        routes = {
+            route.vehicle: [
+                (piece := snapshot.pieces[each.task], origin + each.departure - piece.departures[0])
+                for each in route.tasks
+            ]
+            for route in solution.routes
+        }
+        duties = {
+            tram.day.key: jobs_of(tram, routes.get(tram.day.key, ()), situation.schedule) for tram in snapshot.trams
+        }
+        served = {piece.trip for route in routes.values() for piece, _ in route}
+        places = snapshot.cutter.track.places.values()
+        return Repair(
+            duties=duties,
+            costs=verdict.costs,
+            cancelled=len({each.trip for each in snapshot.pieces.values() if each.first_call == 0} - served - {None}),
+            amend=lambda recovery: self._with_pickups(self._with_shifts(recovery, solution, verdict)),
+            breaches=tuple(named_breaches(verdict.breaches, places, origin, situation)),
+            warnings=tuple(self._broken_locks(duties)),
+            neighbourhood=self._neighbourhood(solution),
+        )
+
+    def why_changed(self, key: TripKey, runs: Sequence[Run], duties: Duties) -> str:
+        return why_changed(key, runs, duties, self._situation)
+
+    def _with_shifts(self, recovery: Recovery, solution: CrewPlan, verdict: Verdict) -> Recovery:
+        if self._crew is None:
+            return recovery
+        ahead = {duty.driver: [list(self._stints(spell)) for spell in duty.spells] for duty in solution.duties}
+        return with_shifts(recovery, self._crew, self._drivers, ahead, verdict)
+
+    def _stints(self, tasks: Sequence[str]) -> Iterator[Stint]:
+        for piece in map(self._snapshot.pieces.__getitem__, tasks):
+            if piece.trip is not None:
+                yield Stint(piece.trip.key, piece.first_call, piece.last_call)
+
+    def _with_pickups(self, recovery: Recovery) -> Recovery:
+        pickups: Mapping[TripKey, tuple[Pickup, ...]] = next_trams(recovery, self._situation)
+        return replace(recovery, pickups={**recovery.pickups, **pickups}) if pickups else recovery
+
+    def _broken_locks(self, duties: Duties) -> Iterator[str]:
+        situation = self._situation
+        locks = {key: block for key, block in situation.locked_trips.items() if block in duties}
+        changes = changed_trips(replace(situation.schedule, duties=duties)) if locks else {}
+        for key, block in locks.items():
+            trip = situation.schedule.trip(key)
+            runners = {run.block_key for run in changes[key]} if key in changes else {trip.block_key}
+            if runners != {block}:
+                name = situation.vehicles[block].name
+                yield f"Trip {trip.trip_id} is locked to vehicle {name}, which can no longer run it."
+
+    def _neighbourhood(self, solution: CrewPlan) -> NeighbourhoodBound | None:
+        if not isinstance(solution, CrewSolution) or (scope := solution.scope) is None:
+            return None
+        until = self._situation.network.local(self._snapshot.day.origin + scope.until)
+        bound = min(scope.lower_bound, solution.objective)
+        return NeighbourhoodBound(lower_bound=bound, vehicles=scope.vehicles, drivers=scope.drivers, until=until)
+
+
+def tram_parts(situation: Situation, facts: Facts, basis: Basis) -> Iterator[Part]:
+    all_runs = [run for run in runs_in_progress(situation).values() if run.mode is Mode.TRAM]
+    all_trams = [each for each in situation.vehicles.values() if each.mode is Mode.TRAM]
+    for day in situation.days:
+        trams = [each for each in all_trams if date_of_key(each.key) == day.service_date]
+        runs = [run for run in all_runs if run.service_date == day.service_date]
+        if _needs_repair(day, trams, runs, situation):
+            yield TramPart(day, trams, runs, situation, facts, basis)
+
+
+def _needs_repair(
+    day: ServiceDay, trams: Sequence[VehicleDay], runs: Sequence[DriverRun], situation: Situation
+) -> bool:
+    schedule, in_force = situation.schedule, situation.in_force
+    special = situation.released | situation.extra_trips.keys() | situation.locked_trips.keys()
+    if any(date_of_key(key) == day.service_date and schedule.trip(key).route.mode is Mode.TRAM for key in special):
+        return True
+    at_work = [each for each in trams if each.pending or each.under_way]
+    return bool(at_work) and (
+        any(each.mode is Mode.TRAM and each.end > situation.now for each in situation.closures)
+        or any(run.key in situation.absences or run.key in in_force.shifts for run in runs)
+        or any(each.key in in_force.duties or each.cause for each in trams)
+        or any(each.pauses or each.delay >= LATENESS_IGNORED_SECONDS for each in at_work)
+    )

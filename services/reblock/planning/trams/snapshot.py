@@ -1,0 +1,130 @@
+"""One service day's trams and every piece that is still open."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from reblock.domain.duties import Job
+from reblock.domain.geometry import distance_meters
+from reblock.domain.timetable import Mode, ServiceDay, Trip, TripKey, date_of_key
+from reblock.domain.track import Segment
+from reblock.feeds.track.turns import USUAL_TURN_SECONDS
+from reblock.planning.parts import Basis
+from reblock.planning.situation import Situation, VehicleDay
+from reblock.planning.trams.pieces import Cutter, Piece
+from reblock.planning.trams.standing import Tram, lay_out, locate
+from reblock.planning.trams.ways import Ways
+
+
+class Snapshot:
+    def __init__(self, day: ServiceDay, vehicles: Sequence[VehicleDay], situation: Situation, basis: Basis) -> None:
+        self.day, self.situation = day, situation
+        self.closures = [each for each in situation.closures if each.mode is Mode.TRAM and each.end > situation.now]
+        self.cutter = Cutter(situation.network.track(day.service_date, Mode.TRAM), self._further_cuts(vehicles))
+        self._ways = Ways(day, self.cutter, situation)
+        self.everyone = [locate(vehicle, self.cutter, situation) for vehicle in vehicles]
+        self.from_timetable = basis is not Basis.PLAN_IN_FORCE and all(map(self._is_as_timetabled, self.everyone))
+        """Nothing of the plan in force has happened yet, so it is costed against the timetable."""
+        for tram in self.everyone if self.from_timetable else ():
+            self._back_to_timetable(tram)
+        self.trams = [tram for tram in self.everyone if self._can_work(tram)]
+        for tram in self.trams:
+            if tram.day.in_depot:
+                self._bring_to_the_line(tram)
+            lay_out(tram, self.cutter, self._ways, situation)
+        self.pieces = {piece.id: piece for tram in self.trams for piece in tram.pieces}
+        for piece in list(self._unplanned_pieces()):
+            self.pieces.setdefault(piece.id, piece)
+        self.turns = dict(self.cutter.track.turns) | dict(self._planned_turns())
+        self._allow_timetabled_waits()
+
+    def _further_cuts(self, vehicles: Sequence[VehicleDay]) -> Iterator[str]:
+        schedule = self.situation.schedule
+        yield from (stop for closure in self.closures for segment in closure.segments for stop in segment)
+        for vehicle in vehicles:
+            for job in (*vehicle.begun[-3:], *vehicle.pending):
+                if schedule.arrival(job) >= self.situation.now - 3600 and (job.leg or job.last_call is None):
+                    yield from (schedule.origin(job), schedule.destination(job))
+
+    def _is_as_timetabled(self, tram: Tram) -> bool:
+        own = self.situation.schedule.timetabled_jobs(tram.day.key)
+        done = [*tram.past, *(tram.ahead[:1] if tram.has_left and not (tram.past and tram.past[-1].leg) else ())]
+        whole = [replace(job, last_call=None, leg=False) for job in done[-1:]]
+        return (*done[:-1], *whole) == own[: len(done)] and not (done and done[-1].last_call and not done[-1].leg)
+
+    def _back_to_timetable(self, tram: Tram) -> None:
+        own = self.situation.schedule.timetabled_jobs(tram.day.key)
+        rest = [replace(job, first_call=job.last_call, last_call=None) for job in tram.past[-1:] if job.last_call]
+        tram.ahead = rest + [job for job in own[len(tram.past) :] if job.trip_key not in self.situation.called_off]
+
+    def _can_work(self, tram: Tram) -> bool:
+        block = tram.day.block
+        if tram.day.out_of_service or tram.ahead or block is None:
+            return not tram.day.out_of_service
+        return self.situation.now < block.trips[-1].departure
+
+    def _bring_to_the_line(self, spare: Tram) -> None:
+        """A spare joins at the nearest stop where timetabled trams begin their day."""
+        stops, depot = self.situation.network.timetable.stops, spare.day.depot
+        origins = sorted({block.trips[0].origin for block in self.day.blocks.values() if block.mode is Mode.TRAM})
+        if depot is not None and origins:
+            where = [stops[stop].latitude for stop in origins], [stops[stop].longitude for stop in origins]
+            spare.stop_id = origins[int(distance_meters(depot.latitude, depot.longitude, *where).argmin())]
+            spare.available_at = spare.day.free_at + self.situation.empty_seconds(spare.day, depot.id, spare.stop_id)
+
+    def _unplanned_pieces(self) -> Iterator[Piece]:
+        """What no tram has, and the detours. A piece that was given up earlier comes back only before its time."""
+        situation, now = self.situation, self.situation.now
+        taken: dict[TripKey, list[range]] = {}
+        for tram in self.everyone:
+            for job in tram.past:
+                taken.setdefault(job.trip_key, []).append(range(job.first_call, job.last_call or 2**16))
+        for piece in self.pieces.values():
+            if piece.trip is not None:
+                taken.setdefault(piece.trip.key, []).append(range(piece.first_call, piece.last_call))
+        for trip in self._open_trips():
+            yield from (piece for piece in self._ways.detours(trip, self.closures) if piece.arrivals[-1] > now - 3600)
+            runs = taken.get(trip.key, ())
+            if sum(map(len, runs)) >= len(trip.arrival_offsets) - 1:
+                continue
+            for piece in self.cutter.of_job(trip, Job(trip.key)):
+                is_free = all(run.stop <= piece.first_call or run.start >= piece.last_call for run in runs)
+                if is_free and (piece.departures[0] >= now or trip.key in situation.released):
+                    yield piece
+
+    def _open_trips(self) -> Iterator[Trip]:
+        situation = self.situation
+        extra = (key for key in situation.extra_trips if date_of_key(key) == self.day.service_date)
+        for trip in (*self.day.trips.values(), *map(situation.schedule.trip, extra)):
+            is_over = trip.arrival < situation.now - 3600
+            if trip.route.mode is Mode.TRAM and not is_over and trip.key not in situation.called_off:
+                yield trip
+
+    def _planned_turns(self) -> Iterator[tuple[Segment, int]]:
+        """Those that the track doesn't list, but that the timetable or the plan in force relies on."""
+        for tram in self.trams:
+            came_from, stop_id = tram.came_from, tram.stop_id
+            for piece in tram.pieces:
+                turn = stop_id, piece.stops[0]
+                goes_back = piece.on_track and came_from in self.cutter.place(piece.stops[1]).stop_ids
+                turns = turn[0] != turn[1] or goes_back
+                if turns and not piece.under_way and turn not in self.cutter.track.turns:
+                    yield turn, USUAL_TURN_SECONDS
+                came_from, stop_id = piece.stops[-2] if piece.on_track else None, piece.stops[-1]
+
+    def _allow_timetabled_waits(self) -> None:
+        """The timetable's own layovers are never too short, nor too long."""
+        rules = self.situation.network.settings.labour
+        for tram in self.trams:
+            for previous, piece in pairwise([None, *tram.pieces]):
+                if previous is not None and not previous.on_track and piece.trip is not None:
+                    previous.max_wait = max(previous.max_wait, self._layover(piece) + rules.max_tram_idle_seconds)
+        for piece in self.pieces.values():
+            if layover := self._layover(piece):
+                piece.max_wait = layover + rules.max_tram_idle_seconds
+            if piece.trip is not None and piece.first_call == 0 and piece.trip.key in self._ways.before:
+                piece.turn_seconds = layover
+
+    def _layover(self, piece: Piece) -> int:
+        before = self._ways.before.get(piece.trip.key) if piece.trip is not None and piece.first_call == 0 else None
+        return piece.trip.departure - before.arrival if before is not None and piece.trip is not None else 0

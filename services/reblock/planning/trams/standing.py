@@ -1,0 +1,160 @@
+"""Where each tram is: what it has done, and the pieces that the plan in force has it run from there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from reblock.domain.duties import Job
+from reblock.planning.situation import Situation, VehicleDay, whole_minutes
+from reblock.planning.trams.pieces import Cutter, Piece
+from reblock.planning.trams.ways import Ways
+
+LATENESS_IGNORED_SECONDS = 120
+"""A tram that is less far behind its plan counts as on it. Otherwise every plan would list every tram."""
+# Positions come at intervals, so a tram that was due to leave this long ago may well be there still.
+_UNSEEN_SECONDS = 45
+
+
+@dataclass(slots=True)
+class Tram:
+    day: VehicleDay
+    past: list[Job]
+    """Up to the last stop that it has reached."""
+    ahead: list[Job]
+    stop_id: str
+    available_at: int
+    came_from: str | None = None
+    standing_since: int | None = None
+    has_left: bool = False
+    """It is between that stop and the next."""
+    locked: bool = False
+    pieces: list[Piece] = field(default_factory=list)
+
+
+def locate(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> Tram:
+    schedule, now = situation.schedule, situation.now
+    past, ahead, has_left = _divide(vehicle, cutter, situation)
+    tram = Tram(vehicle, past, ahead, vehicle.place, now, has_left=has_left)
+    if past:
+        stops, last = schedule.trip(past[-1].trip_key).pattern.stop_ids, past[-1]
+        call = len(stops) - 1 if last.last_call is None else last.last_call
+        tram.stop_id, tram.came_from = stops[call], stops[call - 1] if call else None
+        tram.standing_since = min(schedule.arrival(last), now)
+        if last.last_call is not None and not last.leg and vehicle.under_way is None:
+            # It broke down and was cleared off the line. It comes back where a driver can take it over.
+            relief = (stop for stop in stops[call:] if cutter.place(stop).relief)
+            told = vehicle.place if vehicle.place != stops[call] and cutter.place(vehicle.place).relief else None
+            tram.stop_id, tram.came_from, tram.standing_since = told or next(relief, stops[-1]), None, None
+            tram.available_at = now + situation.empty_seconds(vehicle, vehicle.place, tram.stop_id)
+    elif has_left:
+        tram.stop_id = schedule.origin(ahead[0])
+    elif vehicle.block is not None:
+        first = vehicle.block.trips[0]
+        tram.stop_id, tram.available_at = first.origin, max(now, first.departure)
+    elif ahead:
+        tram.stop_id = schedule.origin(ahead[0])
+    return tram
+
+
+def lay_out(tram: Tram, cutter: Cutter, ways: Ways, situation: Situation) -> None:
+    """Cuts the jobs ahead into pieces, with the empty runs between them."""
+    schedule = situation.schedule
+    _keep_clear_of_pauses(tram, cutter, situation)
+    stop_id, free_at = tram.stop_id, tram.standing_since
+    for job in tram.ahead:
+        if not (pieces := cutter.of_job(schedule.trip(job.trip_key), job)):
+            continue
+        waits = 0 if free_at is None else schedule.departure(job) - free_at
+        link = [] if tram.has_left and not tram.pieces else ways.to_job(stop_id, job, pieces[0], waits)
+        if link and tram.locked:
+            link[0].max_wait = waits + situation.network.settings.labour.max_tram_idle_seconds
+        tram.pieces += link + pieces
+        stop_id, free_at = schedule.destination(job), schedule.arrival(job)
+    _follow_empty_run(tram, situation.now)
+    if tram.has_left and tram.pieces:
+        first = tram.pieces[0]
+        first.move(first.planned_delay)
+        first.under_way = first.fixed = True
+    _hold_for_delays(tram)
+
+
+def _divide(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> tuple[list[Job], list[Job], bool]:
+    """Its jobs, cut where it is, and whether it has left that stop."""
+    schedule, now = situation.schedule, situation.now
+    jobs, current = [*vehicle.begun, *vehicle.pending], vehicle.under_way
+    if current is None or vehicle.last_call is None or (current.last_call is not None and not current.leg):
+        return list(vehicle.begun), list(vehicle.pending), False
+    # Positions name the trip, and a tram that is held on its way has several jobs of one.
+    trip, call, index = schedule.trip(current.trip_key), vehicle.last_call, len(vehicle.begun) - 1
+    while index and jobs[index].first_call > call and jobs[index - 1].trip_key == trip.key:
+        index -= 1
+    job, end = jobs[index], jobs[index].last_call or len(trip.arrival_offsets) - 1
+    call = min(max(call, job.first_call), end)
+    delay = vehicle.delay + _reported_delay(vehicle, job, situation)
+    if call == end:
+        return jobs[: index + 1], jobs[index + 1 :], False
+    leaves = trip.departure + trip.departure_offsets[call] + delay
+    segment = trip.pattern.stop_ids[call], trip.pattern.stop_ids[call + 1]
+    barred = any(each.start <= leaves and each.bars(segment, leaves, leaves) for each in situation.closures)
+    still_there = leaves >= now or (vehicle.observed and (barred or vehicle.standing or leaves > now - _UNSEEN_SECONDS))
+    has_left = not (still_there and (call in cutter.cuts(trip.pattern) or call == job.first_call))
+    if has_left and (delay - job.delay >= LATENESS_IGNORED_SECONDS or job.delay - delay >= LATENESS_IGNORED_SECONDS):
+        job = replace(job, delay=whole_minutes(max(delay, 0)))
+    if call == job.first_call:
+        return jobs[:index], [job, *jobs[index + 1 :]], has_left
+    done, rest = replace(job, last_call=call, leg=True), replace(job, first_call=call, leg=True, way=())
+    return [*jobs[:index], done], [rest, *jobs[index + 1 :]], has_left
+
+
+def _reported_delay(vehicle: VehicleDay, job: Job, situation: Situation) -> int:
+    """A delay on a trip that has left is a pause from when it was due to arrive."""
+    due = situation.schedule.trip(job.trip_key).arrival
+    reported = (pause.end - due for pause in vehicle.pauses if pause.carried and pause.start == due)
+    return max(max(reported, default=0) - vehicle.delay, 0) if vehicle.pauses else 0
+
+
+def _follow_empty_run(tram: Tram, now: int) -> None:
+    """No position names an empty run, so the tram is taken to make it as planned."""
+    while not tram.has_left and tram.pieces and tram.pieces[0].trip is None:
+        piece = tram.pieces[0]
+        set_out = piece.planned_departure < now and piece.planned_departure >= (tram.standing_since or now)
+        if not set_out or tram.day.stopped:
+            return
+        if (arrival := piece.arrivals[-1] + piece.planned_delay) > now:
+            tram.has_left = True
+        else:
+            tram.stop_id, tram.standing_since = piece.stops[-1], arrival
+            tram.came_from = piece.stops[-2] if piece.on_track else None
+            del tram.pieces[0]
+
+
+def _keep_clear_of_pauses(tram: Tram, cutter: Cutter, situation: Situation) -> None:
+    """It stands where a pause finds it, takes up its own work when that next comes by, and is given no other."""
+    schedule = situation.schedule
+    for pause in (each for each in tram.day.pauses if not each.carried):
+        tram.locked = True
+        before = [
+            job
+            for index, job in enumerate(tram.ahead)
+            if schedule.arrival(job) <= pause.start
+            or (job.trip_key in {each.trip_key for each in tram.past[-1:]} or (index == 0 and tram.has_left))
+        ]
+        place = cutter.place(schedule.destination(before[-1]) if before else tram.stop_id).id
+        later = [job for job in tram.ahead if job not in before and schedule.departure(job) >= pause.end]
+        resumes = (index for index, job in enumerate(later) if cutter.place(schedule.origin(job)).id == place)
+        tram.ahead = before + later[next(resumes, len(later)) :]
+
+
+def _hold_for_delays(tram: Tram) -> None:
+    for pause in (each for each in tram.day.pauses if each.carried):
+        held = _first_after(tram.pieces, pause.start)
+        if held is None or held.departures[0] >= pause.end:
+            continue
+        if held is tram.pieces[0]:
+            tram.available_at = max(tram.available_at, pause.end)
+        elif not tram.pieces[0].under_way or tram.pieces[0].shift == 0:
+            held.move(whole_minutes(pause.end - held.departures[0]))
+            held.only_vehicle = tram.day.key
+
+
+def _first_after(pieces: Sequence[Piece], instant: int) -> Piece | None:
+    return next((piece for piece in pieces if not piece.under_way and piece.planned_departure >= instant), None)

@@ -1,25 +1,36 @@
-"""`reblock demo`: a morning with simulated vehicles, and the whole service in one process."""
+"""`reblock demo`: simulated vehicles, and the whole service with its console in one process."""
 
 import argparse
+import asyncio
+import os
+import sys
 import time
+import webbrowser
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-
-from rich.console import Console
-from rich.text import Text
+from threading import Thread
+from typing import get_args
 
 from reblock.cli import options
 from reblock.cli.output import print_json, print_line, print_note, progress
 from reblock.cli.plan_tables import print_notices, print_plan
+from reblock.console.site import mount
+from reblock.domain.errors import InputError
 from reblock.domain.notices import CrewNotice
 from reblock.domain.plans import Plan
 from reblock.domain.records import DeadLetter, SolveRecord
+from reblock.domain.settings import Settings
+from reblock.domain.status import DecidingMode
 from reblock.feeds.gtfs import GtfsTimetable
+from reblock.observability.readiness import Readiness
 from reblock.planning.network import Network, load_network
-from reblock.simulation.morning import STEP_SECONDS, Moment, Morning
+from reblock.runtime.http import serving
+from reblock.simulation.live_day import LiveDay
+from reblock.simulation.morning import Moment, Morning
 from reblock.simulation.sample_city import SAMPLE_DATE, write_sample_city
-from reblock.solvers.vehicles.solve import load_method
+from reblock.solvers.families import load_methods
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,50 +38,61 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_runs_and_track(parser)
     parser.add_argument("--headless", action="store_true", help="play at full speed, print each plan and exit")
     parser.add_argument("--date", type=options.calendar_date, help="default: a weekday on which the feed has service")
-    parser.add_argument("--speed", type=options.positive_count, default=240, help="times real time (default: 240)")
+    parser.add_argument("--speed", type=options.positive_count, default=15, help="times real time (default: 15)")
     parser.add_argument("--seed", type=int, default=0, help="picks the vehicles that break down")
+    parser.add_argument("--mode", choices=get_args(DecidingMode), help="who puts a plan in force (default: automatic)")
+    parser.add_argument("--calm", action="store_true", help="nothing goes wrong but what you report in the console")
+    parser.add_argument("--port", type=int, metavar="N", help="the console's (default: 8080, or any free one)")
+    parser.add_argument("--no-browser", action="store_true", help="don't open the console")
 
 
 def run(arguments: argparse.Namespace) -> None:
     # The simulated clock stands still for each solve, so a second look would only stall the show.
-    settings = options.settings_from(arguments, ("solver.improve_seconds", 0), ("service.clock", "wall"))
-    with progress("Reading the timetable"), TemporaryDirectory() as folder:
-        if arguments.feed is None:
-            write_sample_city(city := Path(folder))
-            network = load_network(
-                "alderwick",
-                city,
-                arguments.fleet or city / "fleet",
-                settings,
-                runs=arguments.runs,
-                track=arguments.track,
-            )
-        else:
-            network = load_network(
-                options.network_name(arguments.feed),
-                arguments.feed,
-                arguments.fleet,
-                settings,
-                runs=arguments.runs,
-                track=arguments.track,
-            )
+    flags = [("solver.improve_seconds", 0), ("service.clock", "wall")]
+    flags += [("deciding.mode", arguments.mode), ("service.port", arguments.port)]
+    settings = options.settings_from(arguments, *flags)
+    if arguments.headless and (arguments.calm or settings.deciding.mode != "automatic"):
+        raise InputError("--calm, and any mode but automatic, need the console: leave out --headless")
+    with progress("Reading the timetable"):
+        network = _network(arguments, settings)
     service_date = arguments.date or (SAMPLE_DATE if arguments.feed is None else _typical_date(network))
     network.timetable.require_service(service_date)
     with progress(options.LOADING_SOLVER):
-        load_method(settings.solver.method)
+        load_methods(settings.solver.method)
 
     day, show = network.timetable.day(service_date), _Show(network, arguments.json)
     if not arguments.json:
         place = "Alderwick, an invented city" if arguments.feed is None else network.name
         print_line(f"{place}, on {service_date:%A %d %B %Y}: {len(day.trips):,} trips in {len(day.blocks):,} blocks.")
-    for moment in Morning(network, service_date, arguments.seed):
-        show.tell(moment)
-        if not arguments.headless:
-            with Console(stderr=True).status(
-                Text(f"{network.local(moment.now):%H:%M}  {moment.vehicles_on_duty} vehicles")
-            ):
-                time.sleep(STEP_SECONDS / arguments.speed)
-    show.sum_up()
+    morning = Morning(network, service_date, arguments.seed)
+    if arguments.headless:
+        for moment in morning:
+            show.tell(moment)
+        show.sum_up()
+    else:
+        asyncio.run(_with_console(LiveDay(morning, calm=arguments.calm), show, arguments))
+
+
+def _network(arguments: argparse.Namespace, settings: Settings) -> Network:
+    feed, fleet, runs, track = arguments.feed, arguments.fleet, arguments.runs, arguments.track
+    if feed is not None:
+        return load_network(options.network_name(feed), feed, fleet, settings, runs=runs, track=track)
+    with TemporaryDirectory() as folder:
+        write_sample_city(city := Path(folder))
+        return load_network("alderwick", city, fleet or city / "fleet", settings, runs=runs, track=track)
+
+
+async def _with_console(day: LiveDay, show: "_Show", arguments: argparse.Namespace) -> None:
+    with progress("Starting the day"):
+        await day.begin()
+    async with serving(day.settings.service, Readiness(), partial(mount, day.desk)) as url:
+        print_note(f"The console is at {url}")
+        print_note("Its clock waits while a plan needs your decision. Ctrl-C ends it.")
+        # Where there is no screen, `webbrowser` would start one that takes over the terminal.
+        has_screen = sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"}
+        if has_screen and not arguments.no_browser:
+            Thread(target=webbrowser.open, args=[str(url)], daemon=True).start()
+        await day.play(arguments.speed, show.tell)
 
 
 def _typical_date(network: Network) -> date:

@@ -1,11 +1,12 @@
-"""The HTTP server: probes and metrics."""
+"""The HTTP server: probes and metrics, and the console where it runs."""
 
 import logging
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 
 from aiohttp import web
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from yarl import URL
 
 from reblock.domain.errors import InputError
 from reblock.domain.settings.service import ServiceSettings
@@ -17,7 +18,11 @@ _USUAL_PORT = 8080
 
 
 @asynccontextmanager
-async def serving(settings: ServiceSettings, readiness: Readiness) -> AsyncIterator[None]:
+async def serving(
+    settings: ServiceSettings, readiness: Readiness, mount_console: Callable[[web.Application], None] | None = None
+) -> AsyncIterator[URL]:
+    """Gives the address at which it listens."""
+
     async def healthz(_: web.Request) -> web.Response:
         return web.json_response({"alive": True})
 
@@ -30,12 +35,16 @@ async def serving(settings: ServiceSettings, readiness: Readiness) -> AsyncItera
 
     app = web.Application()
     app.add_routes([web.get("/healthz", healthz), web.get("/readyz", readyz), web.get("/metrics", metrics)])
+    if mount_console is not None:
+        mount_console(app)
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
     await runner.setup()
     try:
         await _listen(runner, settings)
-        _log.info("probes and metrics are at http://%s:%d", *runner.addresses[0][:2])
-        yield
+        host, port = runner.addresses[0][:2]
+        url = URL.build(scheme="http", host=host, port=port)
+        _log.info("%sprobes and metrics are at %s", "the console, " if mount_console else "", url)
+        yield url
     finally:
         await runner.cleanup()
 

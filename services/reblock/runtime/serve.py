@@ -13,6 +13,10 @@ from typing import Literal
 
 from aiokafka.errors import KafkaError
 
+from reblock.console.board import Board
+from reblock.console.desk import Desk
+from reblock.console.service import run_console
+from reblock.console.site import mount
 from reblock.coordinator.deployment import NetworkSpec, ServedNetwork
 from reblock.coordinator.service import run_coordinator
 from reblock.domain.errors import InputError
@@ -28,7 +32,7 @@ from reblock.worker.service import run_worker
 
 _log = logging.getLogger(__name__)
 
-Role = Literal["ingest", "coordinator", "worker"]
+Role = Literal["ingest", "coordinator", "worker", "console"]
 Runner = Callable[[asyncio.Event, Callable[[], None]], Awaitable[None]]
 
 _KAFKA = "kafka"
@@ -41,6 +45,8 @@ _DRAIN_SECONDS = 20
 async def serve(settings: Settings, specs: Sequence[NetworkSpec], roles: Sequence[Role]) -> None:
     """Until SIGTERM or SIGINT. Raises `InputError` for what no restart can mend."""
     stopping, readiness = asyncio.Event(), Readiness(_KAFKA, *roles)
+    boards = [Board(spec.name, spec.settings) for spec in specs]
+    desk = Desk(settings, boards, lambda: _KAFKA not in readiness.problems) if "console" in roles else None
 
     def stop() -> None:
         if not stopping.is_set():
@@ -51,8 +57,8 @@ async def serve(settings: Settings, specs: Sequence[NetworkSpec], roles: Sequenc
 
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, stop)
-    async with serving(settings.service, readiness):
-        await run_roles(settings, specs, roles, readiness, stopping)
+    async with serving(settings.service, readiness, desk and partial(mount, desk)):
+        await run_roles(settings, specs, roles, readiness, stopping, desk)
 
 
 async def run_roles(
@@ -61,8 +67,12 @@ async def run_roles(
     roles: Sequence[Role],
     readiness: Readiness,
     stopping: asyncio.Event,
+    desk: Desk | None = None,
 ) -> None:
-    """Until `stopping` is set and the roles have drained. `readiness` has a part for each role, and one for Kafka."""
+    """Until `stopping` is set and the roles have drained. `readiness` has a part for each role, and one for Kafka.
+
+    The console role needs the `desk` that it is to fill.
+    """
     tolerate_unreadable_records()
     # A counter that first appears at one would hide that event from `increase`.
     for role in roles:
@@ -70,7 +80,7 @@ async def run_roles(
     for topic in chain(*SOURCES.values()) if "coordinator" in roles else ():
         metrics.DEAD_LETTERS.labels(topic.named(settings.kafka))
     try:
-        await _Process(settings, specs, readiness, stopping).run(roles)
+        await _Process(settings, specs, readiness, stopping).run(roles, desk)
     except ExceptionGroup as errors:
         raise _first(errors) from None
 
@@ -93,7 +103,7 @@ class _Process:
     ) -> None:
         self._settings, self._specs, self._readiness, self._stopping = settings, specs, readiness, stopping
 
-    async def run(self, roles: Sequence[Role]) -> None:
+    async def run(self, roles: Sequence[Role], desk: Desk | None) -> None:
         settings, specs = self._settings, self._specs
         networks = []
         for spec in specs if "coordinator" in roles else ():
@@ -105,6 +115,8 @@ class _Process:
             "coordinator": partial(run_coordinator, settings, networks),
             "worker": partial(run_worker, settings, methods),
         }
+        if desk is not None:
+            runners["console"] = partial(run_console, settings.kafka, desk, networks)
         async with asyncio.TaskGroup() as tasks:
             chores = [tasks.create_task(self._watch_kafka())]
             chores += [tasks.create_task(network.follow_files()) for network in networks]

@@ -1,5 +1,6 @@
 """The demo's morning: simulated vehicles, a few mishaps, and the service answering them."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -8,7 +9,9 @@ from random import Random
 import orjson
 
 from reblock.coordinator.outputs import Output
+from reblock.domain.disruptions import Blockage
 from reblock.domain.notices import CrewNotice
+from reblock.domain.timetable import Mode
 from reblock.planning.network import Network
 from reblock.runtime.embedded import Embedded
 from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
@@ -18,8 +21,9 @@ STEP_SECONDS = 30
 _STARTS_AT = 7 * 3600 + 1800
 _LASTS = 2 * 3600
 _HOLD_UP_SECONDS = 1200
+_BLOCKAGE_SECONDS = 1200
 # Minutes into the morning.
-_SCRIPT = {10: "breakdown", 35: "delay", 55: "breakdown", 85: "vehicle_restored"}
+_SCRIPT = {10: "breakdown", 25: "blockage", 55: "delay", 70: "breakdown", 95: "vehicle_restored"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,13 +36,12 @@ class Mishap:
 @dataclass(frozen=True, slots=True)
 class Moment:
     now: int
-    vehicles_on_duty: int
     mishap: Mishap | None
     outputs: list[Output]
 
 
 class Mishaps:
-    """Makes things go wrong for vehicles that are in mid-trip and have work to come."""
+    """Makes things go wrong for vehicles that are in mid-trip and have work to come, and on the busiest tram line."""
 
     def __init__(self, fleet: SimulatedFleet, network: Network, seed: int) -> None:
         self._fleet, self._network, self._random = fleet, network, Random(seed)
@@ -47,6 +50,8 @@ class Mishaps:
 
     def cause(self, kind: str, now: int) -> Mishap | None:
         """None if no vehicle fits."""
+        if kind == "blockage":
+            return self._block_a_line(now)
         fields: dict[str, object] = {"type": kind, "occurred_at": self._network.local(now).isoformat()}
         if kind == "vehicle_restored":
             if not self._broken:
@@ -70,6 +75,29 @@ class Mishaps:
         self._count += 1
         return Mishap(story, orjson.dumps({"id": f"demo-{now}-{self._count}", "vehicle_id": name, **fields}))
 
+    def _block_a_line(self, now: int) -> Mishap | None:
+        trams = (trip for trip in self._fleet.trips.values() if trip.route.mode is Mode.TRAM)
+        lines = Counter((trip.route.name, trip.pattern) for trip in trams if abs(trip.departure - now) < 1800)
+        if not lines:
+            return None
+        [((line, pattern), _)] = lines.most_common(1)
+        call = (len(pattern.stop_ids) - 1) // 4
+        near, far = (self._network.timetable.stops[stop_id] for stop_id in pattern.stop_ids[call : call + 2])
+        blockage = Blockage(
+            id=f"demo-{now}-blockage",
+            type="blockage",
+            occurred_at=self._network.local(now),
+            ends_at=self._network.local(now + _BLOCKAGE_SECONDS),
+            from_stop_id=near.id,
+            to_stop_id=far.id,
+            both_directions=True,
+            reason="A lorry stands on the track.",
+        )
+        self._fleet.advance(now)
+        self._fleet.block(blockage)
+        story = f"Line {line} is blocked between {near.name} and {far.name} for {_BLOCKAGE_SECONDS // 60} minutes."
+        return Mishap(story, blockage.to_json())
+
     def _victim(self, now: int) -> SimulatedVehicle | None:
         in_mid_trip = [
             vehicle
@@ -90,19 +118,33 @@ class Morning:
         day = network.timetable.day(service_date)
         first_departure = next(iter(day.trips.values())).departure
         self._starts = max(day.origin + _STARTS_AT, first_departure // 60 * 60)
+        self.now = self._starts - STEP_SECONDS
 
     def __iter__(self) -> Iterator[Moment]:
-        for elapsed in range(0, _LASTS + 1, STEP_SECONDS):
-            now = self._starts + elapsed
-            outputs = self.service.tick(now)
-            reports = list(self.fleet.positions(now))
-            for report in reports:
-                outputs += self.service.send(Topic.AVL_POSITIONS, report.to_json())
-            kind = None if elapsed % 60 else _SCRIPT.get(elapsed // 60)
-            mishap = self._mishaps.cause(kind, now) if kind else None
-            if mishap is not None:
-                outputs += self.service.send(Topic.DISRUPTIONS, mishap.message)
-            for output in outputs:
-                if isinstance(output, CrewNotice):
-                    self.fleet.follow(output, now)
-            yield Moment(now, len(reports), mishap, outputs)
+        while self.now < self._starts + _LASTS:
+            yield self.advance()
+
+    def advance(self, *, calm: bool = False) -> Moment:
+        """One step on. After the morning, the script begins again. If `calm`, nothing goes wrong."""
+        self.now = now = self.now + STEP_SECONDS
+        reports = list(self.fleet.positions(now))
+        outputs = self.service.tick(now)
+        for report in reports:
+            outputs += self.service.send(Topic.AVL_POSITIONS, report.to_json())
+        self._tell_drivers(outputs)
+        minute, second = divmod((now - self._starts) % _LASTS, 60)
+        kind = None if second or calm else _SCRIPT.get(minute)
+        mishap = self._mishaps.cause(kind, now) if kind else None
+        if mishap is not None:
+            outputs += self.send(Topic.DISRUPTIONS, mishap.message)
+        return Moment(now, mishap, outputs)
+
+    def send(self, topic: Topic, message: bytes) -> list[Output]:
+        outputs = self.service.send(topic, message)
+        self._tell_drivers(outputs)
+        return outputs
+
+    def _tell_drivers(self, outputs: list[Output]) -> None:
+        for output in outputs:
+            if isinstance(output, CrewNotice):
+                self.fleet.follow(output, self.now)

@@ -1,0 +1,101 @@
+// What a controller can do. Each is one call to the API.
+
+import { proposed, versioned } from "./facts.js";
+import { ask, newId, path } from "./shared/api.js";
+import { button } from "./shared/dom.js";
+import { capital } from "./shared/words.js";
+import { canAct, inNetwork, state, update } from "./state.js";
+
+const TOAST_MS = 6000;
+const UNANSWERED = "Sent, but the coordinator has not answered yet.";
+let toastTimer;
+
+export function tell(text, tone = "good") {
+  clearTimeout(toastTimer);
+  update({ toast: { text, tone } });
+  toastTimer = setTimeout(() => update({ toast: null }), tone === "good" ? TOAST_MS : 3 * TOAST_MS);
+}
+
+/** Runs one action at a time. A refusal shows in the dialog if one is open, since that covers the page. */
+async function attempt(doing, action) {
+  if (state.busy) return;
+  update({ busy: doing, toast: null });
+  try {
+    await action();
+    update({ dialog: null });
+  } catch (refusal) {
+    if (state.dialog) update({ dialog: { ...state.dialog, fault: refusal.message } });
+    else tell(capital(refusal.message), "bad");
+  } finally {
+    update({ busy: null });
+  }
+}
+
+const post = (rest, body) => ask(inNetwork(rest), { method: "POST", body });
+
+/** Nothing for a viewer. It is not `disabled` while busy, since that would drop the keyboard's focus. */
+export function actionButton(label, onclick, kind = "", attributes = {}) {
+  return canAct() && button(label, onclick, kind, { "aria-disabled": Boolean(state.busy), ...attributes });
+}
+
+export function command(fields, done) {
+  return attempt("Sending", async () => {
+    const answer = await post("commands", fields);
+    tell(...(answer.outcome ? [done] : [UNANSWERED, "warn"]));
+    if (fields.type !== "acknowledge") update({ viewing: null });
+  });
+}
+
+export function report(fields, done = "Reported.") {
+  return attempt("Reporting", async () => {
+    const receipt = await post("disruptions", fields);
+    const doubt = { sent: UNANSWERED, waiting: `Reported, and waiting: ${receipt.waiting_because}` }[receipt.state];
+    tell(doubt ?? done, doubt ? "warn" : "good");
+    update({ viewing: null, ...tabFor(fields) });
+  });
+}
+
+export function whatIf(fields) {
+  return attempt("Trying it", async () => {
+    const answer = await solved("what-ifs", { type: "what_if", disruptions: [fields] });
+    const query = { what_if_id: answer.command_id };
+    update({ viewing: { kind: "what_if", plan: answer.plan, query, reports: [fields] }, ...tabFor(fields) });
+  });
+}
+
+export function findAlternatives() {
+  if (!state.busy) update({ tab: "alternatives" });
+  return attempt("Finding alternatives", () => solved("alternatives", { type: "alternatives" }));
+}
+
+async function solved(collection, fields) {
+  const id = newId();
+  if (!(await post("commands", { id, ...fields })).outcome) throw new Error(UNANSWERED);
+  for (let tries = 0; tries < 12; tries++) {
+    const answer = await ask(inNetwork(path(collection, id)));
+    if (answer.error) throw new Error(answer.error);
+    if (answer.command_id) return answer;
+  }
+  throw new Error("no solver has answered");
+}
+
+function tabFor({ type, id, withdrawn }) {
+  return type === "blockage" && !withdrawn ? { tab: "diagram", blockage: id } : { tab: "timeline" };
+}
+
+export function lockTrip(trip, vehicle_id, block_id) {
+  const { trip_id, start_date, start_time } = trip;
+  return command({ type: "lock", trip_id, start_date, start_time, block_id }, `Locked to vehicle ${vehicle_id}. Solving again.`);
+}
+
+export function unlock({ trip_id, start_date, start_time, block_id }) {
+  const target = trip_id ? { trip_id, start_time } : { block_id };
+  return command({ type: "unlock", start_date, ...target }, "Unlocked. Solving again.");
+}
+
+export function showPast({ version, proposal_id }) {
+  return attempt("Loading", async () => {
+    const plan = await ask(inNetwork(version ? path("plans", version) : path("proposals", proposal_id)));
+    update({ viewing: version ? versioned(plan) : proposed(plan), tab: "timeline" });
+  });
+}

@@ -1,0 +1,92 @@
+// Disruptions, commands and plans in a controller's words.
+
+import { stopName, vehicleOf } from "./facts.js";
+import { clock, minutes, sentence } from "./shared/words.js";
+
+const KINDS = {
+  vehicle_unavailable: "Out of service",
+  trip_cancelled: "Cancelled trip",
+  unit_failed: "Failed unit",
+  vehicle_restored: "Vehicle restored",
+  resolved: "Disruption over",
+};
+
+const TRIGGERS = {
+  disruption: "A disruption changed",
+  command: "A controller asked",
+  request: "A controller asked",
+  vehicle_change: "A block changed vehicles",
+  lateness: "A vehicle ran late",
+  off_plan: "A vehicle left its plan",
+  battery: "A battery ran low",
+  improvement: "A better plan was found",
+};
+
+export const kindOf = (type) => KINDS[type] ?? sentence(type);
+
+/** `found` is what the coordinator settled on, where it has. */
+export function disruptionTitle(report, found = {}) {
+  const vehicle = found.vehicle_id ?? report.vehicle_id ?? report.block_id;
+  const whose = vehicle ? `Vehicle ${vehicle}` : `The vehicle of trip ${report.trip_id}`;
+  switch (report.type) {
+    case "breakdown":
+      return `${whose} has broken down`;
+    case "delay":
+      return `${whose} is held up ${minutes(report.delay_seconds)}`;
+    case "vehicle_unavailable":
+      return `${whose} is out of service`;
+    case "blockage":
+      return `Blocked: ${stopName(report.from_stop_id)} ${report.both_directions ? "↔" : "→"} ${stopName(report.to_stop_id)}`;
+    case "driver_absent":
+      return report.run_id ? `The driver of run ${report.run_id} is absent` : `Driver ${report.driver_id} is absent`;
+    case "unit_failed":
+      return `Unit ${report.unit_id} has failed`;
+    default:
+      return [kindOf(report.type), report.trip_id].filter(Boolean).join(" ");
+  }
+}
+
+export function commandText(command) {
+  const vehicle = command.vehicle_id ?? command.block_id;
+  const target = command.trip_id ? `trip ${command.trip_id}` : `vehicle ${vehicle}`;
+  const texts = {
+    lock: () => `Lock ${target}${command.trip_id && vehicle ? ` to vehicle ${vehicle}` : ""}`,
+    unlock: () => `Unlock ${target}`,
+    replan: () => "Solve again",
+    alternatives: () => "Compare alternatives",
+    choose: () => `Choose “${alternativeName(command.name)}”`,
+    approve: () => "Approve the proposal",
+    reject: () => `Reject the proposal${command.reason ? `: ${command.reason}` : ""}`,
+    what_if: () => `What-if: ${command.disruptions.map((each) => disruptionTitle(each)).join("; ")}`,
+    acknowledge: () => `Acknowledge notice ${command.notice_id}`,
+  };
+  return texts[command.type]?.() ?? sentence(command.type);
+}
+
+export const alternativeName = (name) => sentence(name.replaceAll("-", " "));
+
+export function whyMade({ causes = [], trigger }) {
+  const named = causes.map(({ type, actor }) => `${kindOf(type)}${actor ? ` (${actor})` : ""}`);
+  return [...new Set(named)].join(", ") || (TRIGGERS[trigger] ?? sentence(trigger));
+}
+
+export function tripTitle(planned) {
+  return `${clock(planned.timetabled_departure)} ${planned.origin_name} → ${planned.destination_name}`;
+}
+
+export function pieceText(piece) {
+  return `${clock(piece.departs_at)} ${piece.from_stop_name} → ${clock(piece.arrives_at)} ${piece.to_stop_name}`;
+}
+
+export function runnerText(piece) {
+  const late = piece.delay_seconds >= 30 && `+${minutes(piece.delay_seconds)}`;
+  return [`Vehicle ${vehicleOf(piece)}`, piece.run_id && `run ${piece.run_id}`, late].filter(Boolean).join(", ");
+}
+
+/** The rows in which a plan is set beside another. */
+export const IMPACTS = {
+  cancelled_trips: "Trips cancelled",
+  partly_run_trips: "Trips run in part",
+  delay_minutes: "Minutes of delay",
+  moved_trips: "Trips with another vehicle",
+};

@@ -1,0 +1,121 @@
+// The plan on show: what it achieves beside doing nothing, how good it is proved to be, and what to do with it.
+
+import { actionButton, command, findAlternatives, report } from "../actions.js";
+import { chooseButton } from "../bench/alternatives.js";
+import { IMPACTS, alternativeName, disruptionTitle, whyMade } from "../describe.js";
+import { disruptions, now, subject } from "../facts.js";
+import { badge, button, empty, h } from "../shared/dom.js";
+import { clock, count, minutes, number, seconds, sentence } from "../shared/words.js";
+import { state, update } from "../state.js";
+
+const PROVED = 1e-6;
+
+export function decision() {
+  const shown = subject();
+  const { title, label, tone, note, actions } = HEADS[shown.kind](shown);
+  const back = state.viewing && button(shown.kind === "what_if" ? "Discard" : "Back to now", () => update({ viewing: null }));
+  return [
+    h("div.head", h("h2", title), badge(label, tone)),
+    h("div.scrolls", { tabindex: 0 }, h("p.muted", note), shown.plan ? details(shown.plan) : nothingYet()),
+    h("div.actions", actions, back),
+  ];
+}
+
+const solveAgain = () => actionButton("Solve again", () => command({ type: "replan" }, "Solving again."));
+const compare = () => actionButton("Compare alternatives", findAlternatives);
+
+const HEADS = {
+  timetable: () => ({ title: "Timetable", label: "In force", tone: "good", actions: disruptions().length > 0 && [compare(), solveAgain()] }),
+
+  version({ plan }) {
+    const isInForce = plan.version === state.plan?.version;
+    return {
+      title: `Plan ${plan.version}`,
+      label: isInForce ? "In force" : "Replaced",
+      tone: isInForce ? "good" : "plain",
+      note: [clock(plan.as_of), whyMade(plan), plan.approved_by && `Approved by ${plan.approved_by}`].filter(Boolean).join(" · "),
+      actions: isInForce && [compare(), solveAgain()],
+    };
+  },
+
+  proposal({ plan }) {
+    const { proposal_id, closed_by, reason } = plan;
+    const made = `${clock(plan.as_of)} · ${whyMade(plan)}`;
+    if (plan.state !== "pending") {
+      const note = [made, closed_by && `Closed by ${closed_by}`, reason].filter(Boolean).join(" · ");
+      return { title: "Proposal", label: sentence(plan.state), tone: plan.state === "shadow" ? "warn" : "plain", note };
+    }
+    const left = Math.max(seconds(plan.expires_at) - now(), 0);
+    // With the key, a button that has the focus is never quietly turned into that of a newer proposal.
+    const approve = () => command({ type: "approve", proposal_id }, "Approved. Drivers are being told.");
+    return {
+      title: "Proposal",
+      label: "Awaits approval",
+      tone: "accent",
+      note: `${made}. Nobody has been told. It expires in ${left < 90 ? `${number(left)} s` : minutes(left)}.`,
+      actions: [
+        actionButton("Approve", approve, ".primary", { "data-key": proposal_id }),
+        actionButton("Reject", () => update({ dialog: { kind: "reject", proposal_id } })),
+        compare(),
+      ],
+    };
+  },
+
+  what_if: ({ reports }) => ({
+    title: "What-if",
+    label: "Not published",
+    tone: "warn",
+    note: `${reports.map((each) => disruptionTitle(each)).join("; ")}.`,
+    actions: actionButton("Report it for real", () => report(reports[0]), ".primary"),
+  }),
+
+  alternative: ({ plan, query }) => ({
+    title: alternativeName(plan.name),
+    label: "Alternative",
+    tone: "warn",
+    note: "Not in force. Nobody has been told.",
+    actions: chooseButton(query.alternatives_id, plan),
+  }),
+};
+
+function nothingYet() {
+  return disruptions().length
+    ? empty("No plan is in force", "The open disruptions have no plan yet.")
+    : empty("Everything runs as timetabled", "Report a disruption, or try one as a what-if, to see a recovery plan.");
+}
+
+function details(plan) {
+  const warnings = [plan.fallback && "No solver answered, so this plan only cancels what is uncovered.", ...plan.warnings, ...plan.breaches.map((each) => each.text)];
+  return [
+    plan.effect && headline(plan.effect),
+    comparison(plan),
+    plan.lower_bound !== undefined && h("p.proof", proof(plan)),
+    h("ul.cautions", warnings.filter(Boolean).map((text) => h("li", text))),
+  ];
+}
+
+function headline({ trips_saved, changed_trips, drivers_affected }) {
+  const shown = [["Trips saved", trips_saved], ["Trips changed", changed_trips], ["Drivers affected", drivers_affected]];
+  return h("dl.figures", shown.map(([label, value]) => h("div", h("dt", label), h("dd", number(value)))));
+}
+
+function comparison({ effect, objective, do_nothing_cost }) {
+  const rows = Object.entries(effect ? IMPACTS : {}).map(([name, label]) => [label, effect.with_plan[name], effect.doing_nothing[name]]);
+  if (do_nothing_cost !== undefined) rows.push(["Cost of this step", objective, do_nothing_cost]);
+  return h(
+    "table.versus",
+    h("thead", h("tr", ["Today", "This plan", "Do nothing"].map((text) => h("th", { scope: "col" }, text)))),
+    h("tbody", rows.map(([label, ours, theirs]) => h("tr", h("th", { scope: "row" }, label), h("td", number(ours)), h("td", number(theirs))))),
+  );
+}
+
+function proof({ objective, lower_bound, neighbourhood }) {
+  const gapTo = (bound) => (objective > 0 ? Math.max(objective - bound, 0) / objective : 0);
+  const saving = (bound) => `${Math.ceil(1000 * gapTo(bound)) / 10}%`;
+  if (gapTo(lower_bound) < PROVED) return "✓ Proved optimal: no plan costs less.";
+  const whole = lower_bound > 0 ? `No plan can be more than ${saving(lower_bound)} cheaper.` : "Not proved for the whole network.";
+  if (!neighbourhood) return whole;
+  const { vehicles, drivers, until, lower_bound: bound } = neighbourhood;
+  const among = `Among plans for these ${count(vehicles, "vehicle")} and ${count(drivers, "driver")} until ${clock(until)}`;
+  return `${among}, ${gapTo(bound) < PROVED ? "it is proved optimal" : `none is more than ${saving(bound)} cheaper`}. ${whole}`;
+}

@@ -1,0 +1,80 @@
+// The fleet in four figures, a search for a vehicle, and what needs attention.
+
+import { actionButton, unlock } from "../actions.js";
+import { disruptions, matchingVehicles, vehicles } from "../facts.js";
+import { pickVehicle } from "../map/map.js";
+import { markerIcon } from "../map/markers.js";
+import { button, empty, h, lineBadge } from "../shared/dom.js";
+import { lateness, number } from "../shared/words.js";
+import { state, update } from "../state.js";
+import { attentionItems } from "./attention.js";
+
+const MOST_FOUND = 30;
+
+export function situation() {
+  const search = h("input", {
+    type: "search",
+    value: state.search,
+    placeholder: "Find a vehicle, line or block",
+    "aria-label": "Find a vehicle, line or block",
+    oninput: (event) => update({ search: event.target.value }),
+  });
+  return [figures(), search, h("div.scrolls", { tabindex: 0 }, state.search.trim() ? found() : [attention(), locks()])];
+}
+
+function figures() {
+  const running = [...vehicles().values()].filter((each) => each.status === "running" && each.state !== "stopped");
+  const known = running.filter((each) => each.state !== "unknown");
+  const having = (...states) => known.filter((each) => states.includes(each.state)).length;
+  const shown = [
+    ["Running", number(running.length)],
+    ["On time", known.length ? `${number((100 * having("on_time")) / known.length)}%` : "–"],
+    ["Late", number(having("late", "very_late"))],
+    ["Disrupted", number(disruptions().length)],
+  ];
+  return h("dl.figures", shown.map(([label, value]) => h("div", h("dt", label), h("dd", value))));
+}
+
+function found() {
+  const matches = matchingVehicles(state.search, MOST_FOUND);
+  const row = ({ vehicle_id, route, delay_seconds, state: drawn }) =>
+    h(
+      "li",
+      { "data-key": vehicle_id },
+      button(
+        [markerIcon(drawn), h("strong", h("span.unseen", "Vehicle "), vehicle_id), route && lineBadge(route), h("span.muted", lateness(delay_seconds))],
+        () => pickVehicle(vehicle_id),
+        ".row",
+      ),
+    );
+  return [h("h2", "Vehicles"), matches.length ? h("ul.found", matches.map(row)) : empty("No vehicle matches")];
+}
+
+function attention() {
+  const items = attentionItems();
+  return [
+    h("h2", "Needs attention", items.length > 0 && h("span.tally", items.length)),
+    items.length ? h("ul.items", items.map(item)) : empty("Nothing needs you", "Disruptions, late vehicles and unanswered notices show here."),
+  ];
+}
+
+function item({ key, tone, title, open, lines = [], actions = [] }) {
+  return h(
+    `li.item.${tone}`,
+    { "data-key": key },
+    h("h3", open ? button(title, open, ".link") : title),
+    lines.filter(Boolean).map((line) => h("p", line)),
+    actions.some(Boolean) && h("div.actions", actions),
+  );
+}
+
+function locks() {
+  const held = (state.status?.locks ?? []).map((lock) => ({
+    key: `${lock.block_id} ${lock.trip_id} ${lock.start_time}`,
+    tone: "plain",
+    title: lock.trip_id ? `Trip ${lock.trip_id} stays with vehicle ${lock.vehicle_id}` : `Vehicle ${lock.vehicle_id} is left alone`,
+    lines: [lock.actor && `Locked by ${lock.actor}`],
+    actions: [actionButton("Unlock", () => unlock(lock), ".small")],
+  }));
+  return held.length > 0 && [h("h2", "Locked"), h("ul.items", held.map(item))];
+}

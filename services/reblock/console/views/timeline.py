@@ -1,0 +1,121 @@
+"""Two plans side by side: the blocks and runs whose work differs, before and after."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime, timedelta
+from typing import Literal
+
+from pydantic import Field
+
+from reblock.console.views.working import Dated, Piece, TripName, Working
+from reblock.domain.model import Model
+from reblock.domain.plans import PlannedTrip
+
+Mark = Literal["same", "cancelled", "given_up", "taken_over", "retimed", "shortened"]
+
+_MARGIN = timedelta(minutes=20)
+
+
+class Bar(Piece):
+    mark: Mark
+
+
+class Lane(Model):
+    """One vehicle's or one driver's work."""
+
+    kind: Literal["block", "run"]
+    id: str
+    before: tuple[Bar, ...]
+    after: tuple[Bar, ...]
+
+
+class TripChange(Model):
+    trip_id: str
+    start_date: date
+    start_time: str | None = None
+    planned: PlannedTrip = Field(description="As the later plan has it; or the earlier, if it is `restored`.")
+    restored: bool = Field(description="It is back to the timetable.")
+    before: tuple[Piece, ...]
+    after: tuple[Piece, ...]
+
+
+class Timeline(Model):
+    starts_at: datetime | None = Field(default=None, description="Absent if nothing differs.")
+    ends_at: datetime | None = None
+    changes: tuple[TripChange, ...] = ()
+    lanes: tuple[Lane, ...] = ()
+
+
+def timeline(before: Working, after: Working) -> Timeline:
+    changes = [
+        TripChange(
+            trip_id=name[1],
+            start_date=name[0],
+            start_time=name[2],
+            planned=planned,
+            restored=name not in after.changes,
+            before=tuple(before.of_trip(name)),
+            after=tuple(after.of_trip(name)),
+        )
+        for name, planned in (before.changes | after.changes).items()
+        if _essence(before.changes.get(name)) != _essence(after.changes.get(name))
+    ]
+    changes.sort(key=lambda change: change.planned.timetabled_departure)
+    touched = [piece for change in changes for piece in (*change.before, *change.after)]
+    cancelled = {name for name, trip in after.changes.items() if trip.status == "cancelled"}
+    blocks = dict.fromkeys((piece.start_date, piece.block_id) for piece in touched if piece.block_id)
+    runs = before.changed_runs | after.changed_runs
+    lanes = [
+        *_lanes("block", blocks, before.of_block, after.of_block, cancelled),
+        *_lanes("run", runs, before.of_run, after.of_run, cancelled),
+    ]
+    marked = [bar for lane in lanes for bar in (*lane.before, *lane.after) if bar.mark != "same"]
+    if not marked:
+        return Timeline(changes=tuple(changes))
+    starts, ends = min(bar.departs_at for bar in marked) - _MARGIN, max(bar.arrives_at for bar in marked) + _MARGIN
+
+    def within(bars: Sequence[Bar]) -> tuple[Bar, ...]:
+        return tuple(bar for bar in bars if bar.arrives_at > starts and bar.departs_at < ends)
+
+    shown = (lane.model_copy(update={"before": within(lane.before), "after": within(lane.after)}) for lane in lanes)
+    return Timeline(starts_at=starts, ends_at=ends, changes=tuple(changes), lanes=tuple(shown))
+
+
+def marked_against(earlier: Sequence[Piece], later: Sequence[Piece]) -> tuple[Bar, ...]:
+    """The later work, with what is new in each piece."""
+    known, places = {_key(piece) for piece in earlier}, {_key(piece)[:3] for piece in earlier}
+    trips = {piece.trip_name for piece in earlier}
+
+    def mark(piece: Piece) -> Mark:
+        if piece.trip_name not in trips:
+            return "taken_over"
+        return "same" if _key(piece) in known else "retimed" if _key(piece)[:3] in places else "shortened"
+
+    return tuple(Bar(mark=mark(piece), **dict(piece)) for piece in later)
+
+
+def _lanes(
+    kind: Literal["block", "run"],
+    names: Iterable[Dated],
+    work_before: Callable[[Dated], list[Piece]],
+    work_after: Callable[[Dated], list[Piece]],
+    cancelled: set[TripName],
+) -> Iterable[Lane]:
+    for name in names:
+        earlier, later = work_before(name), work_after(name)
+        kept = {piece.trip_name for piece in later}
+        before = tuple(
+            Bar(mark="same" if trip in kept else "cancelled" if trip in cancelled else "given_up", **dict(piece))
+            for piece in earlier
+            for trip in [piece.trip_name]
+        )
+        if [_key(piece) for piece in earlier] != [_key(piece) for piece in later]:
+            yield Lane(kind=kind, id=name[1], before=before, after=marked_against(earlier, later))
+
+
+def _key(piece: Piece) -> tuple[object, ...]:
+    return piece.trip_name, piece.from_stop_name, piece.to_stop_name, piece.departs_at
+
+
+def _essence(trip: PlannedTrip | None) -> object:
+    """A reason that is only worded anew is no change, nor is a date that is only now spelt out."""
+    return trip and trip.model_dump(exclude={"reason", "start_date"})

@@ -16,6 +16,10 @@ class Measurement(Model):
 
     objective: Cost | None = Field(default=None, description="As the checker priced the plan.")
     lower_bound: Cost | None = None
+    neighbourhood_bound: Cost | None = Field(
+        default=None, description="For plans that change at least van Huizen's neighbourhood and recovery period."
+    )
+    breach_cost: Cost | None = Field(default=None, description="The part of the objective that is for broken rules.")
     cancelled: int | None = Field(default=None, description="How many trips or tasks the plan leaves uncovered.")
     first_plan_seconds: float | None = None
     seconds: float

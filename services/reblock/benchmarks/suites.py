@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any, Generic, Protocol, TypeVar
 
+from reblock.benchmarks import crew
 from reblock.benchmarks.generators import backup, multi_depot, retiming
 from reblock.benchmarks.results import DEFAULT, BenchmarkResult, Measurement
 from reblock.benchmarks.vehicles import VEHICLE_METHODS, measure_vehicles
@@ -40,6 +41,8 @@ class Suite(Generic[_Class, _Problem]):
     """What runs beside the default unless methods are named."""
     measure: Callable[[_Problem, str, Limits], Measurement]
     known_methods: Sequence[str]
+    seconds: float = 300
+    """The time limit, unless another is given."""
 
     def classes_matching(self, patterns: Sequence[str]) -> list[_Class]:
         """Patterns are names with `*` and `?`. With none, every class."""
@@ -90,5 +93,6 @@ SUITES = {
         _vehicle_suite("retiming", retiming, "lagrangian"),
         _vehicle_suite("backup", backup, "auction", "parallel-auction", "cfn", "parallel-cfn"),
         _vehicle_suite("multi-depot", multi_depot, "recursive", "tabu"),
+        Suite("crew", crew.SCENARIOS, crew.generate, crew.RIVALS, crew.measure_crew, (DEFAULT, *crew.RIVALS), 60),
     )
 }

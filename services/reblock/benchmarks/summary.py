@@ -17,6 +17,8 @@ class MethodSummary:
     solved: int
     invalid: int
     proved: int
+    """For the whole problem, or for the neighbourhood that a result gives a bound for."""
+    worst_gap: float | None
     mean_cost: float | None
     mean_cancelled: float | None
     median_build_seconds: float | None
@@ -49,7 +51,8 @@ def _summary(method: str, results: list[BenchmarkResult], defaults: Mapping[str,
         cases=len(results),
         solved=len(solved),
         invalid=sum(result.valid is False for result in results),
-        proved=sum(result.lower_bound is not None and no_dearer(cost, result.lower_bound) for result, cost in solved),
+        proved=sum(no_dearer(cost, _bound(result)) for result, cost in solved),
+        worst_gap=max((1 - _bound(result) / cost for result, cost in solved if cost), default=None),
         mean_cost=_mean(cost for _, cost in solved),
         mean_cancelled=_mean(result.cancelled for result, _ in solved),
         median_build_seconds=_median(result.build_seconds for result, _ in solved),
@@ -59,6 +62,10 @@ def _summary(method: str, results: list[BenchmarkResult], defaults: Mapping[str,
         default_no_worse=sum(_matches(ours, cost) for _, cost, ours in pairs),
         median_speedup=_median(_speedup(result, cost, ours) for result, cost, ours in pairs),
     )
+
+
+def _bound(result: BenchmarkResult) -> float:
+    return max(result.lower_bound or 0, result.neighbourhood_bound or 0)
 
 
 def _matches(ours: BenchmarkResult, cost: float) -> bool:

@@ -4,13 +4,15 @@ import argparse
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from reblock.benchmarks.crew import bed_from_feed
 from reblock.benchmarks.results import BenchmarkResult, read_results
 from reblock.benchmarks.suites import SUITES, Suite
 from reblock.benchmarks.summary import MethodSummary, summarise
-from reblock.cli.options import positive_count, positive_seconds
+from reblock.cli.options import add_runs_and_track, calendar_date, positive_count, positive_seconds
 from reblock.cli.output import print_json, print_line, print_note, print_table, progress
 from reblock.domain.errors import InputError
 from reblock.solvers.run import Limits
@@ -19,6 +21,7 @@ _HEADINGS = (
     "method",
     ">solved",
     ">proved",
+    ">worst gap",
     ">mean cost",
     ">cancelled",
     ">build s",
@@ -36,13 +39,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--count", type=positive_count, metavar="N", help="cases in all, spread over the classes (default: one each)")
     add("--class", dest="classes", action="append", default=[], metavar="NAME", help="only this class; * is a wildcard")
     add("--method", dest="methods", action="append", default=[], metavar="NAME", help="only this method (repeatable)")
-    add(
-        "--time-limit", type=positive_seconds, default=300.0, metavar="S", help="for each method and case (default 300)"
-    )
+    add("--time-limit", type=positive_seconds, metavar="S", help="for each method and case (default 300; crew: 60)")
     add("--threads", type=positive_count, default=1, metavar="N", help="for each method (default 1)")
     add(
         "--from", dest="saved", type=Path, nargs="+", metavar="FILE", help="summarise saved --json lines; solve nothing"
     )
+    add("--feed", type=Path, metavar="FEED", help="crew: a GTFS feed with trams, in place of the generated network")
+    add("--date", type=calendar_date, metavar="D", help="crew: the feed's service date")
+    add("--quiet", nargs=2, metavar="STOP", help="crew: the stops of a quiet stretch of the feed")
+    add("--central", nargs=2, metavar="STOP", help="crew: the stops of a central one")
+    add_runs_and_track(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -61,16 +67,27 @@ def run(arguments: argparse.Namespace) -> int:
 def _measured(suite: Suite[Any, Any], arguments: argparse.Namespace) -> Iterator[BenchmarkResult]:
     methods = suite.methods(arguments.methods)
     cases = suite.cases(arguments.seed, arguments.count, arguments.classes)
-    print_note(f"{suite.name}: {len(cases)} x {len(methods)} runs, each of up to {arguments.time_limit:g} s")
+    seconds, suite = arguments.time_limit or suite.seconds, _on_feed(suite, arguments)
+    print_note(f"{suite.name}: {len(cases)} x {len(methods)} runs, each of up to {seconds:g} s")
     for number, case in enumerate(cases, 1):
         problem = suite.generate(case.case_class, case.seed)
-        limits = Limits(seconds=arguments.time_limit, threads=arguments.threads, seed=case.seed)
+        limits = Limits(seconds=seconds, threads=arguments.threads, seed=case.seed)
         for method in methods:
             doing = f"[{number}/{len(cases)}] {case.name} {method}"
             with progress(doing) if sys.stderr.isatty() else nullcontext():
                 result = suite.run(case, problem, method, limits)
             print_note(f"{doing}: {_in_words(result)}")
             yield result
+
+
+def _on_feed(suite: Suite[Any, Any], arguments: argparse.Namespace) -> Suite[Any, Any]:
+    quiet, central = (stops and tuple(stops) for stops in (arguments.quiet, arguments.central))
+    details = arguments.date, quiet, central, arguments.runs, arguments.track
+    if arguments.feed is None and not any(details):
+        return suite
+    if suite.name != "crew" or arguments.feed is None:
+        raise InputError("--date, --quiet, --central, --runs and --track go with --feed, in the crew suite")
+    return replace(suite, generate=bed_from_feed(arguments.feed, *details).problem)
 
 
 def _saved(suite: Suite[Any, Any], arguments: argparse.Namespace) -> list[BenchmarkResult]:
@@ -114,6 +131,7 @@ def _row(summary: MethodSummary) -> tuple[object, ...]:
         summary.method,
         f"{summary.solved}/{summary.cases}" + (f" ({summary.invalid} invalid)" if summary.invalid else ""),
         summary.proved,
+        _figure(summary.worst_gap, ".1%"),
         _figure(summary.mean_cost, ",.0f"),
         _figure(summary.mean_cancelled, ".2f"),
         _figure(summary.median_build_seconds, ".3f"),

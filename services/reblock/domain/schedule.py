@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from reblock.domain.duties import Duties, Job
-from reblock.domain.timetable import Block, BlockKey, Timetable, Trip, TripKey, date_of_key
+from reblock.domain.timetable import Block, BlockKey, ServiceDay, Timetable, Trip, TripKey, date_of_key
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,12 +15,13 @@ class Schedule:
     timetable: Timetable
     duties: Duties = field(default_factory=dict)
     extra_trips: Mapping[TripKey, Trip] = field(default_factory=dict)
+    _days: dict[str, ServiceDay] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def trip(self, key: TripKey) -> Trip:
-        return self.extra_trips.get(key) or self.timetable.day(date_of_key(key)).trips[key]
+        return self.extra_trips.get(key) or (self._days.get(key[:8]) or self._day(key)).trips[key]
 
     def block(self, key: BlockKey) -> Block | None:
-        return self.timetable.day(date_of_key(key)).blocks.get(key)
+        return (self._days.get(key[:8]) or self._day(key)).blocks.get(key)
 
     def blocks_at(self, instant: int) -> Iterator[Block]:
         for day in self.timetable.days_at(instant):
@@ -27,7 +29,7 @@ class Schedule:
 
     def timetabled_jobs(self, key: BlockKey) -> tuple[Job, ...]:
         block = self.block(key)
-        return tuple(Job(trip.key) for trip in block.trips) if block else ()
+        return _jobs_of(block) if block else ()
 
     def jobs(self, key: BlockKey) -> tuple[Job, ...]:
         return self.duties[key] if key in self.duties else self.timetabled_jobs(key)
@@ -46,3 +48,12 @@ class Schedule:
 
     def destination(self, job: Job) -> str:
         return self.trip(job.trip_key).pattern.stop_ids[-1 if job.last_call is None else job.last_call]
+
+    def _day(self, key: str) -> ServiceDay:
+        day = self._days[key[:8]] = self.timetable.day(date_of_key(key))
+        return day
+
+
+@lru_cache(maxsize=16_384)
+def _jobs_of(block: Block) -> tuple[Job, ...]:
+    return tuple(Job(trip.key) for trip in block.trips)

@@ -46,15 +46,15 @@ def _without_withdrawn_cuts(facts: Facts, network: Network, disruptions: Sequenc
     """A trip that was cut short by a false alarm goes on, unless it is over or has been taken over by now."""
     schedule = schedule_of(facts, network)
     cuts = {(each.subject.trip_key, each.subject.call) for each in disruptions}
-    for jobs in facts.recovery.duties.values():
-        cuts.update(
-            (job.trip_key, job.first_call) for job in jobs if job.rescue and schedule.departure(job) < facts.now
-        )
+    cut = {key: jobs for key, jobs in facts.recovery.duties.items() if any(job.last_call is not None for job in jobs)}
+    rescues = (job for jobs in facts.recovery.duties.values() for job in jobs if job.rescue)
+    cuts.update((job.trip_key, job.first_call) for job in rescues if schedule.departure(job) < facts.now)
+    for jobs in cut.values():
         cuts.update(
             (job.trip_key, job.last_call) for job in jobs if schedule.trip(job.trip_key).arrival + job.delay < facts.now
         )
-    duties = {}
-    for key, jobs in facts.recovery.duties.items():
+    duties = dict(facts.recovery.duties)
+    for key, jobs in cut.items():
         undone = {(job.trip_key, job.last_call) for job in jobs if job.last_call is not None and not job.leg} - cuts
         duties[key] = tuple(
             replace(job, last_call=None) if (job.trip_key, job.last_call) in undone else job

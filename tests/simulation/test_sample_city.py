@@ -2,11 +2,15 @@ from datetime import date
 from itertools import pairwise
 
 import pytest
+from tods_validate import validate_feed
 
-from reblock.domain.settings import TimetableSettings
+from reblock.domain.settings import Settings, TimetableSettings
+from reblock.domain.timetable import Mode
 from reblock.feeds.gtfs import read_timetable
 from reblock.feeds.resources import read_resources
+from reblock.feeds.runs.summary import summarize_runs
 from reblock.feeds.summary import summarize
+from reblock.planning.network import load_network
 from reblock.simulation.sample_city import SAMPLE_DATE, write_sample_city
 
 
@@ -17,11 +21,16 @@ def city(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def network(city):
+    return load_network("", city, city / "fleet", Settings(), runs=city / "runs", track=city / "track.toml")
+
+
 def test_it_is_the_same_every_time(city, tmp_path):
     write_sample_city(tmp_path)
     first, second = ({file.name: file.read_bytes() for file in top.rglob("*.*")} for top in (city, tmp_path))
     assert first == second
-    assert len(first) == 12
+    assert len(first) == 15
 
 
 def test_it_reads_with_no_warning_on_any_date(city):
@@ -29,16 +38,16 @@ def test_it_reads_with_no_warning_on_any_date(city):
     resources = read_resources(city / "fleet", timetable)
     for service_date in (SAMPLE_DATE, date(2044, 2, 29)):
         summary = summarize(timetable, resources, TimetableSettings(), service_date)
-        assert (summary.warnings, summary.routes) == ((), 10)
-        assert 900 < summary.trips < 1100
+        assert (summary.warnings, summary.routes) == ((), 13)
+        assert 1400 < summary.trips < 1600
         assert (summary.fleet.assigned_blocks, summary.fleet.spares, summary.fleet.depots) == (summary.blocks, 2, 2)
-    assert {vehicle.type_id for vehicle in resources.vehicles.values()} == {"diesel", "electric"}
+    assert {vehicle.type_id for vehicle in resources.vehicles.values()} == {"diesel", "electric", "tram"}
 
 
 def test_it_has_peaks_layovers_and_interlining(city):
     timetable = read_timetable(city)
     day = timetable.day(SAMPLE_DATE)
-    blocks = [block.trips for block in day.blocks.values()]
+    blocks = [block.trips for block in day.blocks.values() if block.mode is Mode.BUS]
     morning, noon = (
         sum(trips[0].departure <= day.origin + hour * 3600 <= trips[-1].arrival for trips in blocks) for hour in (8, 12)
     )
@@ -46,4 +55,27 @@ def test_it_has_peaks_layovers_and_interlining(city):
     links = [link for trips in blocks for link in pairwise(trips)]
     assert all(one.destination == other.origin and other.departure - one.arrival >= 240 for one, other in links)
     assert any(one.route != other.route for one, other in links)
-    assert len({stop.name for stop in timetable.stops.values()}) == len(timetable.stops)
+    bus_stops = {stop_id for trips in blocks for trip in trips for stop_id in trip.pattern.stop_ids}
+    assert len({timetable.stops[stop_id].name for stop_id in bus_stops}) == len(bus_stops)
+
+
+def test_its_trams_share_track_and_can_turn_and_go_round(network):
+    track = network.track(SAMPLE_DATE, Mode.TRAM)
+    trips = [trip for trip in network.timetable.day(SAMPLE_DATE).trips.values() if trip.route.mode is Mode.TRAM]
+    lines = [{trip.route.id for trip in trips if hop in pairwise(trip.pattern.stop_ids)} for hop in track.segments]
+    assert {"A", "B"} in lines
+    assert "Market Square" in {track.places[stop_id].name for stop_id, _ in track.turns}
+    assert any("Corn Exchange" in [track.places[each].name for each in way.stop_ids] for way in track.detours)
+
+
+def test_every_trip_has_a_driver_with_a_legal_run_on_any_date(city, network):
+    for service_date in (SAMPLE_DATE, date(2044, 2, 29)):
+        runs = network.runs.day(service_date)
+        summaries = summarize_runs(runs, network.timetable.day(service_date), network.runs.generated)
+        assert runs.warnings == ()
+        assert [(each.mode, each.generated, each.trips_without_run) for each in summaries] == [
+            (Mode.BUS, True, 0),
+            (Mode.TRAM, True, 0),
+        ]
+        assert all(each.split_runs and each.stand_by_runs and each.interlined_runs for each in summaries)
+    assert validate_feed(city / "runs", gtfs=city).findings == []

@@ -16,7 +16,7 @@ from reblock.observability.logs import printable
 COMMANDS = {
     "demo": "Run the whole service in one process, with simulated vehicles and disruptions.",
     "serve": "Run the service on Kafka.",
-    "sample-city": "Write the sample city's timetable and fleet files.",
+    "sample-city": "Write the sample city's timetable, fleet files, runs and track.",
     "drive": "Run simulated vehicles against a service on Kafka.",
     "bridge": "Poll vehicle positions at a URL into Kafka.",
     "send": "Publish disruptions, commands or sign-ons.",

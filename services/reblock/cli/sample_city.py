@@ -1,4 +1,4 @@
-"""`reblock sample-city`: writes the sample city's GTFS and fleet files."""
+"""`reblock sample-city`: writes the sample city's GTFS, fleet files, runs and track file."""
 
 import argparse
 from pathlib import Path
@@ -13,10 +13,12 @@ from reblock.simulation.sample_city import write_sample_city
 class WrittenCity(Document):
     feed: str
     fleet: str
+    runs: str
+    track: str
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR", help="gets the GTFS files, and DIR/fleet the fleet's")
+    parser.add_argument("folder", type=Path, metavar="DIR", help="gets the GTFS files, fleet/, runs/ and track.toml")
     parser.add_argument("--force", action="store_true", help="replace files of the same names that differ")
 
 
@@ -32,10 +34,14 @@ def run(arguments: argparse.Namespace) -> None:
             path.write_bytes(wanted[path])
     except OSError as error:
         raise InputError(f"{error.filename or folder}: {error.strerror}") from None
+    city = WrittenCity(
+        feed=str(folder), fleet=str(folder / "fleet"), runs=str(folder / "runs"), track=str(folder / "track.toml")
+    )
     if arguments.json:
-        print_json(WrittenCity(feed=str(folder), fleet=str(folder / "fleet")))
+        print_json(city)
     else:
-        print_line(f"Alderwick's timetable is in {folder}, and its fleet files are in {folder / 'fleet'}.")
+        print_line(f"Alderwick's timetable is in {folder}, and its fleet files are in {city.fleet}.")
+        print_line(f"For its drivers and its trams' turning points, add --runs {city.runs} --track {city.track}.")
 
 
 def _city_files() -> dict[Path, bytes]:

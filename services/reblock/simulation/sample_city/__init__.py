@@ -1,10 +1,6 @@
-"""Alderwick, an invented city with ten bus lines, for the demo and for tests."""
-
-from datetime import date
+"""Alderwick, an invented city with ten bus lines and three tram lines, for the demo and for tests."""
 
 from reblock.simulation.sample_city.files import write_sample_city
-
-SAMPLE_DATE = date(2026, 3, 10)
-"""A Tuesday with no clock change. The city runs the same timetable on every date."""
+from reblock.simulation.sample_city.service import SAMPLE_DATE
 
 __all__ = ["SAMPLE_DATE", "write_sample_city"]

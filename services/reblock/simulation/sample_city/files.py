@@ -1,4 +1,4 @@
-"""Writes the city as GTFS, with its fleet files."""
+"""Writes the city as GTFS, with its fleet files, its track file and its runs."""
 
 import csv
 import math
@@ -6,11 +6,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from reblock.domain.geometry import METERS_PER_DEGREE
-from reblock.simulation.sample_city.service import LINES, CityTrip, Way, lay_ways, plan_blocks
+from reblock.simulation.sample_city import trams
+from reblock.simulation.sample_city.runs import write_runs
+from reblock.simulation.sample_city.service import (
+    FIRST_DATE,
+    LAST_DATE,
+    CityTrip,
+    Way,
+    bus_trips,
+    lay_ways,
+    plan_blocks,
+)
 from reblock.simulation.sample_city.streets import DEPOTS, Point, Streets
 
 _LATITUDE, _LONGITUDE = 52.9, -0.2
-_BUS_ROUTE_TYPE = 3
+_TRAM_ROUTE_TYPE, _BUS_ROUTE_TYPE = 0, 3
 _ELECTRIC_RANGE_KM = 280
 _LONGEST_ELECTRIC_BLOCK_KM = 200
 """Leaves charge for the runs from and to the depot, and for some extra work."""
@@ -20,33 +30,48 @@ _Blocks = dict[str, list[CityTrip]]
 
 
 def write_sample_city(folder: Path) -> None:
-    """Writes the feed into `folder`, and the fleet files into `folder / "fleet"`. They are the same every time."""
+    """Writes the feed into `folder`, and beside it `fleet/`, `runs/` and `track.toml`. They are the same every time."""
     streets = Streets()
-    ways = lay_ways(streets)
-    blocks = plan_blocks(ways)
-    (folder / "fleet").mkdir(parents=True, exist_ok=True)
-    _write_network(folder, streets, ways)
+    roads = lay_ways(streets)
+    tramways = trams.lay_tramways(streets, trams.TRAM_LINES)
+    bus_blocks, tram_blocks = plan_blocks(bus_trips(roads)), plan_blocks(trams.tram_trips(tramways))
+    write_feed(folder, "Alderwick Transport", roads + tramways, bus_blocks | tram_blocks)
+    _write_fleet(folder / "fleet", bus_blocks, tram_blocks)
+    track = trams.track_text(streets, trams.TURNING_POINTS, trams.RELIEF_POINTS)
+    (folder / "track.toml").write_text(track, encoding="utf-8")
+    write_runs(folder)
+
+
+def write_feed(folder: Path, agency: str, ways: list[Way], blocks: _Blocks) -> None:
+    _write_network(folder, agency, ways)
     _write_service(folder, blocks)
-    _write_fleet(folder / "fleet", blocks)
 
 
-def _write_network(folder: Path, streets: Streets, ways: list[Way]) -> None:
+def _write_network(folder: Path, agency: str, ways: list[Way]) -> None:
+    stops = sorted({stop for way in ways for stop, _ in way.calls}, key=lambda stop: stop.id)
+    agency_id = agency.split()[0].lower()
     _write(
         folder / "agency.txt",
         "agency_id,agency_name,agency_url,agency_timezone",
-        [("alderwick", "Alderwick Buses", "https://example.org", "Europe/London")],
+        [(agency_id, agency, "https://example.org", "Europe/London")],
     )
     _write(
         folder / "stops.txt",
         "stop_id,stop_name,stop_lat,stop_lon",
-        ((stop.id, stop.name, *_degrees(stop.point)) for stop in streets.stops),
+        ((stop.id, stop.name, *_degrees(stop.point)) for stop in stops),
     )
     _write(
         folder / "routes.txt",
         "route_id,agency_id,route_short_name,route_long_name,route_type",
         (
-            (line.name, "alderwick", line.name, f"{line.junctions[0]} - {line.junctions[-1]}", _BUS_ROUTE_TYPE)
-            for line in LINES
+            (
+                line.name,
+                agency_id,
+                line.name,
+                f"{line.junctions[0]} - {line.junctions[-1]}",
+                _TRAM_ROUTE_TYPE if line.tram else _BUS_ROUTE_TYPE,
+            )
+            for line in dict.fromkeys(way.line for way in ways)
         ),
     )
     _write(
@@ -60,7 +85,7 @@ def _write_service(folder: Path, blocks: _Blocks) -> None:
     _write(
         folder / "calendar.txt",
         "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date",
-        [("daily", *[1] * 7, "19700101", "99981231")],
+        [("daily", *[1] * 7, FIRST_DATE, LAST_DATE)],
     )
     _write(
         folder / "trips.txt",
@@ -80,14 +105,17 @@ def _write_service(folder: Path, blocks: _Blocks) -> None:
 
 def _stop_times(trip: CityTrip) -> Iterator[Sequence[object]]:
     for sequence, (stop, kilometers) in enumerate(trip.way.calls, start=1):
-        seconds = round(60 * (trip.departure + (trip.arrival - trip.departure) * kilometers / trip.way.kilometers))
+        by_distance = (trip.arrival - trip.departure) * kilometers / trip.way.kilometers
+        seconds = round(60 * (trip.departure + (trip.way.minutes[sequence - 1] if trip.way.minutes else by_distance)))
         clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
         yield trip.id, clock, clock, stop.id, sequence
 
 
-def _write_fleet(folder: Path, blocks: _Blocks) -> None:
-    homes = {block_id: _home(trips) for block_id, trips in sorted(blocks.items())}
-    buses = {block_id: str(2001 + number) for number, block_id in enumerate(homes)}
+def _write_fleet(folder: Path, bus_blocks: _Blocks, tram_blocks: _Blocks) -> None:
+    homes = {block_id: _home(trips) for block_id, trips in sorted(bus_blocks.items())}
+    vehicles = {block_id: str(2001 + number) for number, block_id in enumerate(homes)}
+    vehicles |= {block_id: str(3001 + number) for number, block_id in enumerate(sorted(tram_blocks))}
+    homes |= dict.fromkeys(sorted(tram_blocks), ("tram", ""))
     _write(
         folder / "depots.csv",
         "depot_id,name,latitude,longitude",
@@ -95,17 +123,17 @@ def _write_fleet(folder: Path, blocks: _Blocks) -> None:
     )
     _write(
         folder / "vehicle_types.csv",
-        "type_id,places,range_km",
-        [("diesel", 85, ""), ("electric", 75, _ELECTRIC_RANGE_KM)],
+        "type_id,places,range_km,mode",
+        [("diesel", 85, "", "bus"), ("electric", 75, _ELECTRIC_RANGE_KM, "bus"), ("tram", 180, "", "tram")],
     )
     _write(
         folder / "vehicles.csv",
         "vehicle_id,type_id,depot_id,spare,call_out_seconds",
-        [(buses[block_id], *home, 0, "") for block_id, home in homes.items()]
+        [(vehicles[block_id], *home, 0, "") for block_id, home in homes.items()]
         + [(2901 + number, "diesel", depot_id, 1, _CALL_OUT_SECONDS) for number, depot_id in enumerate(DEPOTS)],
     )
     _write(folder / "blocks.csv", "block_id,type_id,depot_id", ((name, *home) for name, home in homes.items()))
-    _write(folder / "assignments.csv", "block_id,vehicle_id", buses.items())
+    _write(folder / "assignments.csv", "block_id,vehicle_id", vehicles.items())
 
 
 def _home(trips: list[CityTrip]) -> tuple[str, str]:
@@ -122,6 +150,7 @@ def _degrees(point: Point) -> tuple[str, str]:
 
 
 def _write(path: Path, header: str, rows: Iterable[Sequence[object]]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(header.split(","))

@@ -1,16 +1,21 @@
 """The city's lines, their trips and their blocks. Times are minutes from midnight."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import date
 
 from reblock.simulation.sample_city.streets import CityStop, Point, Streets
+
+SAMPLE_DATE = date(2026, 3, 10)
+"""A Tuesday with no clock change. The city runs the same timetable on every date."""
+FIRST_DATE, LAST_DATE = "19700101", "99981231"
 
 _FIRST_DEPARTURE, _EVENING, _LAST_DEPARTURE = 5 * 60 + 30, 20 * 60, 23 * 60 + 45
 _PEAKS = (range(6 * 60 + 45, 9 * 60), range(15 * 60 + 45, 18 * 60 + 15))
 _SPEED_KMH, _PEAK_SPEED_KMH, _EVENING_SPEED_KMH = 21, 19, 24
-_SHORTEST_LAYOVER = 4
+SHORTEST_LAYOVER = 4
 _LONGEST_LAYOVER = 40
-"""A bus that would wait longer goes back to its depot, which ends its block."""
+"""A vehicle that would wait longer goes back to its depot, which ends its block."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,9 +23,10 @@ class Line:
     name: str
     junctions: tuple[str, ...]
     headway: int
-    """By day. It is halved in the peaks."""
+    """By day. A bus line's is halved in the peaks."""
     pool: str
-    """Lines of one pool share their buses."""
+    """Lines of one pool share their vehicles."""
+    tram: bool = False
 
 
 LINES = (
@@ -46,6 +52,8 @@ class Way:
     shape: list[Point]
     calls: list[tuple[CityStop, float]]
     """Each stop, with its kilometers from the start."""
+    minutes: tuple[int, ...] = ()
+    """To each call, where that is the same all day."""
 
     @property
     def id(self) -> str:
@@ -83,16 +91,20 @@ def lay_ways(streets: Streets) -> list[Way]:
     ]
 
 
-def plan_blocks(ways: list[Way]) -> dict[str, list[CityTrip]]:
-    """By `block_id`. Each trip takes the bus of its pool that arrived last, so the peaks' extra buses go home."""
+def bus_trips(ways: list[Way]) -> Iterator[CityTrip]:
+    return (trip for way in ways for trip in _trips(way))
+
+
+def plan_blocks(trips: Iterable[CityTrip]) -> dict[str, list[CityTrip]]:
+    """By `block_id`. Each trip takes the vehicle of its pool that arrived last, so the peaks' extra ones go home."""
     blocks: dict[str, list[CityTrip]] = {}
-    for trip in sorted((trip for way in ways for trip in _trips(way)), key=lambda trip: trip.departure):
+    for trip in sorted(trips, key=lambda trip: trip.departure):
         pool = [block for block in blocks.values() if block[0].way.line.pool == trip.way.line.pool]
         waiting = [
             block
             for block in pool
-            if block[-1].way.destination == trip.way.origin
-            and _SHORTEST_LAYOVER <= trip.departure - block[-1].arrival <= _LONGEST_LAYOVER
+            if block[-1].way.destination.name == trip.way.origin.name
+            and SHORTEST_LAYOVER <= trip.departure - block[-1].arrival <= _LONGEST_LAYOVER
         ]
         if waiting:
             max(waiting, key=lambda block: block[-1].arrival).append(trip)
@@ -104,7 +116,7 @@ def plan_blocks(ways: list[Way]) -> dict[str, list[CityTrip]]:
 def _trips(way: Way) -> Iterator[CityTrip]:
     headway = way.line.headway
     # The way back is timed to leave soon after the way out arrives, and lines are staggered.
-    turn = way.direction * (_running_minutes(way, _PEAK_SPEED_KMH) + _SHORTEST_LAYOVER)
+    turn = way.direction * (_running_minutes(way, _PEAK_SPEED_KMH) + SHORTEST_LAYOVER)
     first = _FIRST_DEPARTURE + (7 * LINES.index(way.line) + turn) % headway
     for slot, departure in enumerate(range(first, _LAST_DEPARTURE, headway // 2)):
         if any(departure in peak for peak in _PEAKS):

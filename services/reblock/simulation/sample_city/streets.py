@@ -1,8 +1,9 @@
 """The city's map. A point is kilometers east and north of Market Square."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import count, pairwise, product
 from random import Random
 
 Point = tuple[float, float]
@@ -53,21 +54,21 @@ class CityStop:
 class Streets:
     """Lays a street between two junctions when a line first needs it. Lines on one street share its stops."""
 
-    def __init__(self) -> None:
-        self.stops: list[CityStop] = []
+    def __init__(self, junctions: Mapping[str, Point] = JUNCTIONS) -> None:
+        self._stop_ids = count(1001)
         # Only `random()` is promised to give the same numbers in every version of Python.
         self._random = Random(1).random
         names = [" ".join(words) for words in product(_NAME_STARTS.split(), _NAME_ENDS.split())]
         self._names = iter(sorted(names, key=lambda _: self._random()))
-        self._junctions = {name: self._add_stop(name, point) for name, point in JUNCTIONS.items()}
+        self.junctions = {name: self._add_stop(name, point) for name, point in junctions.items()}
         self._streets: dict[tuple[str, str], list[Point | CityStop]] = {}
 
     def path(self, junctions: tuple[str, ...]) -> tuple[list[Point], list[tuple[CityStop, float]]]:
         """The shape of the way through these junctions, and each stop on it with its kilometers from the start."""
-        first = self._junctions[junctions[0]]
+        first = self.junctions[junctions[0]]
         shape, calls, kilometers = [first.point], [(first, 0.0)], 0.0
         for start, end in pairwise(junctions):
-            for place in (*self._street(start, end), self._junctions[end]):
+            for place in (*self._street(start, end), self.junctions[end]):
                 shape.append(place.point if isinstance(place, CityStop) else place)
                 kilometers += math.dist(shape[-2], shape[-1])
                 if isinstance(place, CityStop):
@@ -78,7 +79,7 @@ class Streets:
         if start > end:
             return self._street(end, start)[::-1]
         if (start, end) not in self._streets:
-            self._streets[start, end] = self._lay_street(JUNCTIONS[start], JUNCTIONS[end])
+            self._streets[start, end] = self._lay_street(self.junctions[start].point, self.junctions[end].point)
         return self._streets[start, end]
 
     def _lay_street(self, start: Point, end: Point) -> list[Point | CityStop]:
@@ -94,5 +95,4 @@ class Streets:
         return places
 
     def _add_stop(self, name: str, point: Point) -> CityStop:
-        self.stops.append(CityStop(str(1001 + len(self.stops)), name, point))
-        return self.stops[-1]
+        return CityStop(str(next(self._stop_ids)), name, point)

@@ -13,11 +13,15 @@ from reblock.domain.costs import Costs
 from reblock.domain.errors import InputError
 from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.solution import CrewSolution
+from reblock.solvers.crew.staffing.problem import StaffedProblem
+from reblock.solvers.crew.staffing.solution import StaffedSolution
+from reblock.solvers.rolling_stock.problem import RollingStockProblem
+from reblock.solvers.rolling_stock.solution import RollingStockSolution
 from reblock.solvers.run import Limits, UnsupportedProblemError
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import VehicleSolution
 
-PACKAGES = {"vehicles": "vehicles", "crew": "crew"}
+PACKAGES = {"vehicles": "vehicles", "crew": "crew", "staffed": "crew.staffing", "rolling_stock": "rolling_stock"}
 
 
 def _kind(value: Any) -> Any:
@@ -27,8 +31,20 @@ def _kind(value: Any) -> Any:
 _BY_KIND = Discriminator(
     _kind, custom_error_type="kind", custom_error_message=f"kind must be one of {', '.join(PACKAGES)}"
 )
-Problem = Annotated[Annotated[VehicleProblem, Tag("vehicles")] | Annotated[CrewProblem, Tag("crew")], _BY_KIND]
-Solution = Annotated[Annotated[VehicleSolution, Tag("vehicles")] | Annotated[CrewSolution, Tag("crew")], _BY_KIND]
+Problem = Annotated[
+    Annotated[VehicleProblem, Tag("vehicles")]
+    | Annotated[CrewProblem, Tag("crew")]
+    | Annotated[StaffedProblem, Tag("staffed")]
+    | Annotated[RollingStockProblem, Tag("rolling_stock")],
+    _BY_KIND,
+]
+Solution = Annotated[
+    Annotated[VehicleSolution, Tag("vehicles")]
+    | Annotated[CrewSolution, Tag("crew")]
+    | Annotated[StaffedSolution, Tag("staffed")]
+    | Annotated[RollingStockSolution, Tag("rolling_stock")],
+    _BY_KIND,
+]
 _Solution = TypeVar("_Solution", bound=Solution)
 
 

@@ -14,15 +14,15 @@ def refuse_contradictions(problem: "StaffedProblem") -> None:
     """Raises `ValueError` at the first."""
     trips, vehicles = {trip.id: trip for trip in problem.fleet.trips}, {each.id for each in problem.fleet.vehicles}
     stops = {stop for place in problem.places for stop in place.stops}
-    places = {place.id for place in problem.places} | (set(problem.fleet.locations) - stops)
-    require_once("place", (place.id for place in problem.places))
+    require_once("place", places := [place.id for place in problem.all_places()])
     require_once("stop", (stop for place in problem.places for stop in place.stops))
     require_once("driver", (driver.id for driver in problem.drivers))
     require_once("the crewing of trip", (crewing.trip for crewing in problem.crewings))
     require_once("the driver on vehicle", (driver.on_vehicle for driver in problem.drivers if driver.on_vehicle))
     require_known("with_own_driver", "vehicle", problem.with_own_driver, vehicles)
-    for transfer in problem.transfers:
-        require_known("a transfer", "place", (transfer.from_place, transfer.to_place), places)
+    require_known(
+        "a transfer", "place", {end for each in problem.transfers for end in (each.from_place, each.to_place)}, places
+    )
     for driver in problem.drivers:
         name = f"driver {driver.id!r}"
         ends = (place for spell in driver.spells for place in (spell.start_place, spell.end_place))

@@ -10,6 +10,9 @@ from reblock.solvers.crew.problem import Driver, Place, Transfer
 from reblock.solvers.fields import Price, Time
 from reblock.solvers.vehicles.problem import VehicleProblem
 
+ELSEWHERE = "(on the road)"
+"""The place of a driver who is left without a vehicle away from a relief place. It is the travel time from all."""
+
 
 class Relief(Model):
     """A call in the middle of a trip at which drivers may change. A delay moves its times."""
@@ -37,7 +40,7 @@ class StaffedProblem(Document):
 
     kind: Literal["staffed"] = "staffed"
     fleet: VehicleProblem
-    crewings: tuple[Crewing, ...] = Field(description="A trip that has none is in no vehicle's or driver's work yet.")
+    crewings: tuple[Crewing, ...] = Field(description="A trip that has none is in no run.")
     drivers: tuple[Driver, ...] = Field(
         description="As they stand after the work that is not in the problem. `on_vehicle` is the one that they are "
         "with then, at a relief place too. `planned_tasks` is not used."
@@ -55,6 +58,30 @@ class StaffedProblem(Document):
     driver_change_cost: Price = Field(default=100, description="For a part that leaves its vehicle's usual driver.")
     overtime_cost_per_minute: Price = 1
     breach_cost_per_minute: Price = 1_000_000
+
+    @property
+    def size(self) -> int:
+        return self.fleet.size
+
+    def all_places(self) -> tuple[Place, ...]:
+        """Those listed, one for each other location, and `ELSEWHERE`."""
+        listed = {stop for place in self.places for stop in place.stops}
+        depots = {depot.id for depot in self.fleet.depots} | {
+            each.location for each in self.fleet.vehicles if each.depot
+        }
+        others = (
+            Place(id=name, stops=(name,), relief=name in depots) for name in self.fleet.locations if name not in listed
+        )
+        return (*self.places, *others, Place(id=ELSEWHERE, stops=(ELSEWHERE,), relief=True))
+
+    def crewing_of_each_trip(self) -> dict[str, Crewing]:
+        """In the order of the trips."""
+        given = {crewing.trip: crewing for crewing in self.crewings}
+        holders = {trip: vehicle.id for vehicle in self.fleet.vehicles for trip in vehicle.planned_trips}
+        return {
+            trip.id: given.get(trip.id) or Crewing(trip=trip.id, vehicle=holders.get(trip.id))
+            for trip in self.fleet.trips
+        }
 
     @model_validator(mode="after")
     def _refuse_contradictions(self) -> Self:

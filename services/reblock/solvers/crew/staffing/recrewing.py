@@ -1,0 +1,106 @@
+"""Finds other drivers, where those who are with the vehicles won't do."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from reblock.solvers.crew.problem import CrewProblem, Task
+from reblock.solvers.crew.solve import solve
+from reblock.solvers.crew.staffing.draft import Draft, by_trip, in_time_order
+from reblock.solvers.crew.staffing.judging import judge, starting_place
+from reblock.solvers.crew.staffing.legs import HOMEWARD, Leg
+from reblock.solvers.crew.staffing.roster import NOBODY
+from reblock.solvers.run import Limits
+
+_MOST_NEIGHBOURS = 20
+_NEAR_SECONDS = 3600
+
+
+def call_stand_bys(draft: Draft) -> None:
+    """Gives each trip that has nobody to a stand-by driver who may drive it: if possible on time, and one at work."""
+    roster = draft.roster
+    for legs in by_trip(draft.duties[NOBODY]) if roster.stand_bys else ():
+        trip, offers = roster.trips[legs[0].trip], []
+        patience = trip.departure + trip.max_delay - dict(draft.routes[legs[0].vehicle])[trip.id]
+        for driver in roster.stand_bys:
+            before = draft.judgement(driver)
+            after = judge(roster, driver, sorted((*draft.duties[driver], *legs), key=in_time_order))
+            late = sum(seconds for _, seconds in after.late) - sum(seconds for _, seconds in before.late)
+            if after.barred <= before.barred and after.breach_minutes <= before.breach_minutes and late <= patience:
+                offers.append((late, not draft.duties[driver], after.overtime - before.overtime, driver))
+        if offers:
+            draft.seat(legs, min(offers)[-1])
+
+
+def recrew(draft: Draft, limits: Limits) -> None:
+    """Solves the drivers' problem for those in trouble, those near them and those who stand by. No time changes."""
+    drivers = _neighbourhood(draft)
+    chains = [chain for legs in draft.legs.values() for chain in _chains(draft, legs) if chain[0].driver in drivers]
+    chains.sort(key=lambda chain: in_time_order(chain[0]))
+    solution = solve(_drivers_problem(draft, [driver for driver in drivers if driver], chains), limits)
+    chosen = {task: duty.driver for duty in solution.duties for spell in duty.spells for task in spell}
+    for number, chain in enumerate(chains):
+        draft.seat(chain, chosen.get(str(number), NOBODY))
+
+
+def _neighbourhood(draft: Draft) -> dict[str, None]:
+    core = [NOBODY, *draft.troubled()]
+    vehicles = {leg.vehicle for driver in core for leg in draft.duties[driver]}
+    handovers: dict[int, list[int]] = {}
+    for leg in (leg for driver in core for leg in draft.duties[driver]):
+        handovers.setdefault(leg.origin, []).append(leg.departure)
+    nearness = Counter(
+        driver
+        for driver, legs in draft.duties.items()
+        for leg in legs
+        if driver not in core
+        and (
+            leg.vehicle in vehicles
+            or any(0 <= at - leg.arrival <= _NEAR_SECONDS for at in handovers.get(leg.destination, ()))
+        )
+    )
+    return dict.fromkeys((*core, *draft.roster.stand_bys, *dict(nearness.most_common(_MOST_NEIGHBOURS))))
+
+
+def _chains(draft: Draft, legs: Sequence[Leg]) -> Iterator[list[Leg]]:
+    """From one relief place to the next. The way home goes with the trip before it."""
+    chain: list[Leg] = []
+    for leg in legs:
+        if (
+            chain
+            and leg.part != HOMEWARD
+            and (draft.roster.layout.relief[leg.origin] or leg.origin != chain[-1].destination)
+        ):
+            yield chain
+            chain = []
+        chain.append(leg)
+    if chain:
+        yield chain
+
+
+def _drivers_problem(draft: Draft, drivers: Sequence[str], chains: Sequence[Sequence[Leg]]) -> CrewProblem:
+    roster, layout = draft.roster, draft.roster.layout
+    tasks = tuple(_task(draft, str(number), chain) for number, chain in enumerate(chains))
+    staff = []
+    for driver in drivers:
+        number = roster.drivers[driver]
+        planned = tuple(task.id for task, chain in zip(tasks, chains, strict=True) if chain[0].driver == driver)
+        place = layout.places[starting_place(roster, number, draft.duties[driver])].id
+        staff.append(layout.drivers[number].model_copy(update={"planned_tasks": planned, "place": place}))
+    return layout.problem.model_copy(update={"tasks": tasks, "drivers": tuple(staff)})
+
+
+def _task(draft: Draft, name: str, chain: Sequence[Leg]) -> Task:
+    roster, places, trips = draft.roster, draft.roster.layout.places, {leg.trip for leg in chain}
+    locks = len(trips & roster.locked) * roster.problem.breach_cost_per_minute
+    return Task(
+        id=name,
+        trip=chain[0].trip,
+        route=next((roster.crewings[leg.trip].route for leg in chain if leg.part >= 0), None),
+        stops=(places[chain[0].origin].stops[0], places[chain[-1].destination].stops[0]),
+        departures=(chain[0].departure,),
+        arrivals=(chain[-1].arrival,),
+        on_track=False,
+        cancel_cost=min(sum(roster.trips[trip].cancel_cost for trip in trips) + locks, 1e9),
+        driver_change_cost=roster.problem.driver_change_cost,
+        driver_type=roster.vehicles[chain[0].vehicle].vehicle_type,
+    )

@@ -1,0 +1,89 @@
+"""Solves the vehicles, finds their drivers, and solves again without what no driver may do."""
+
+from dataclasses import replace
+
+from reblock.solvers.crew import solve as crew
+from reblock.solvers.crew.staffing.draft import Draft
+from reblock.solvers.crew.staffing.legs import Leg
+from reblock.solvers.crew.staffing.problem import StaffedProblem
+from reblock.solvers.crew.staffing.recrewing import call_stand_bys, recrew
+from reblock.solvers.crew.staffing.restrictions import Restrictions, with_reachable_spares
+from reblock.solvers.crew.staffing.roster import Roster
+from reblock.solvers.crew.staffing.settling import settle
+from reblock.solvers.crew.staffing.solution import StaffedSolution
+from reblock.solvers.run import Limits, Run, UnsupportedProblemError
+from reblock.solvers.vehicles import solve as vehicles
+from reblock.solvers.vehicles.hold import hold
+
+METHODS = vehicles.METHODS
+"""They choose how the vehicles are solved."""
+
+_MOST_ROUNDS = 20
+_FIRST_SHARE, _LATER_SHARE, _DRIVERS_SHARE = 0.4, 0.25, 0.2
+"""Of the time that is left."""
+_TOLERANCE = 1e-6
+
+
+def load_method(name: str) -> None:
+    vehicles.load_method(name)
+    vehicles.load_method("default")
+    crew.load_method("default")
+
+
+def solve(problem: StaffedProblem, limits: Limits | None = None, method: str = "default") -> StaffedSolution:
+    """The best plan found within the limits (default: ten seconds). It never costs more than holding.
+
+    Raises `UnsupportedProblemError` if the method can't model the vehicles.
+    """
+    load_method(method)
+    run, roster = Run(limits or Limits()), Roster(problem)
+    in_force = Draft(roster).follow(hold(problem.fleet).routes)
+    settle(best := in_force.copy())
+    run.found(lowest := best.objective())
+    fleet = with_reachable_spares(roster)
+    restrictions = Restrictions(fleet, in_force)
+    run.built()
+    # Naming the plan at the end takes about as long as this start did.
+    reserve = run.build_seconds
+
+    def share(part: float) -> Limits:
+        return replace(run.limits, seconds=max(run.remaining - reserve, 0) * part)
+
+    solution = vehicles.solve(fleet, share(_FIRST_SHARE), method)
+    bound = solution.lower_bound
+    for _ in range(_MOST_ROUNDS):
+        if solution.objective >= lowest - _TOLERANCE:
+            break
+        wanted = in_force.copy().follow(solution.routes)
+        staffed, cancelled = _staff(wanted, solution.objective, share(_DRIVERS_SHARE))
+        if (objective := staffed.objective()) < lowest:
+            best, lowest = staffed, objective
+            run.found(lowest)
+        if not cancelled or run.remaining <= 2 * reserve or not restrictions.learn(wanted, cancelled):
+            break
+        try:
+            solution = vehicles.solve(restrictions.problem(), share(_LATER_SHARE), method)
+        except UnsupportedProblemError:
+            solution = vehicles.solve(restrictions.problem(), share(_LATER_SHARE))
+    return StaffedSolution(
+        **dict(best.plan()),
+        lower_bound=min(bound, lowest),
+        method=method,
+        improvements=tuple(run.improvements),
+        build_seconds=run.build_seconds,
+        solve_seconds=run.elapsed,
+    )
+
+
+def _staff(wanted: Draft, vehicles_cost: float, limits: Limits) -> tuple[Draft, list[Leg]]:
+    """The vehicle plan with drivers, and the legs that had to go. Other drivers are asked only if that may pay."""
+    call_stand_bys(kept := wanted.copy())
+    changed = kept.copy()
+    cancelled = settle(kept)
+    if (cost := kept.objective()) <= vehicles_cost + wanted.roster.problem.driver_change_cost:
+        return kept, cancelled
+    recrew(changed, limits)
+    still_cancelled = settle(changed)
+    if changed.objective() + changed.upheaval() < cost + kept.upheaval():
+        return changed, still_cancelled
+    return kept, cancelled

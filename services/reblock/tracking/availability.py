@@ -26,7 +26,7 @@ def availabilities(
     """
     outlook = Outlook(fleet, schedule, settings, now, is_stale(fleet, schedule, settings, now))
     days = schedule.timetable.days_at(now)
-    works = {key: Work(key, block.trips) for day in days for key, block in day.blocks.items()}
+    works = {key: work_of(schedule, key) for day in days for key in day.blocks}
     dates = {day.service_date for day in days}
     works |= {key: work_of(schedule, key) for key in schedule.duties if date_of_key(key) in dates}
     return {key: found for key, work in works.items() if (found := outlook.of_block(work))}

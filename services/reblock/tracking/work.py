@@ -9,6 +9,8 @@ from reblock.domain.timetable import BlockKey, Timetable, Trip, TripKey, date_of
 from reblock.tracking.caching import per_timetable
 from reblock.tracking.fleet import Phase, Progress, Track
 
+_MOST_KEPT = 10_000
+
 
 @dataclass(slots=True)
 class Work:
@@ -74,8 +76,19 @@ NO_WORK = Work("", ())
 
 def work_of(schedule: Schedule, key: BlockKey) -> Work:
     if (jobs := schedule.duties.get(key)) is not None:
-        return Work(key, [schedule.trip(job.trip_key) for job in jobs], jobs)
+        known = _planned_work(schedule.timetable)
+        if key not in known or known[key].jobs is not jobs:
+            if len(known) > _MOST_KEPT:
+                known.clear()
+            known[key] = Work(key, [schedule.trip(job.trip_key) for job in jobs], jobs)
+        return known[key]
     return _timetabled_work(schedule.timetable, key[:8]).get(key) or Work(key, ())
+
+
+@per_timetable
+def _planned_work(timetable: Timetable) -> dict[BlockKey, Work]:
+    """Each block's latest. A duty is looked up with every position, and changes only with a plan."""
+    return {}
 
 
 @per_timetable

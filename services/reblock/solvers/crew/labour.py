@@ -39,6 +39,7 @@ class Shift(NamedTuple):
     breaks: int
     overtime: int
     spells_worked: int
+    has_driven: int
 
 
 def terms_of(driver: Driver, common: LabourSettings) -> Terms:
@@ -60,7 +61,7 @@ def first_shift(driver: Driver, place: int) -> Shift:
     working_since = start if driver.working_since is None else driver.working_since
     free_since = NEVER if driver.free_since is None else driver.free_since
     ready = max(start, driver.available_at)
-    return Shift(0, place, ready, start, working_since, free_since, driver.breaks_taken, driver.overtime_worked, 0)
+    return Shift(0, place, ready, start, working_since, free_since, driver.breaks_taken, driver.overtime_worked, 0, 0)
 
 
 def minutes_beyond(seconds: int, limit: int) -> int:
@@ -86,7 +87,7 @@ def drive(terms: Terms, shift: Shift, at_relief: bool, sets_out: int, arrival: i
     elif sets_out - start >= terms.shortest_break:
         working_since = sets_out
     after = Shift(
-        shift.spell, place, arrival, start, working_since, arrival, breaks, shift.overtime, shift.spells_worked
+        shift.spell, place, arrival, start, working_since, arrival, breaks, shift.overtime, shift.spells_worked, 1
     )
     return after, breach
 
@@ -106,8 +107,8 @@ def sign_off(terms: Terms, shift: Shift, at_relief: bool, travel: int, planned_e
     if end - shift.start >= terms.long_duty:
         breach += minutes_beyond((terms.breaks - breaks) * terms.shortest_break, 0)
     overtime = shift.overtime + max(end - planned_end, 0)
-    after = Shift(shift.spell, shift.place, end, end, end, end, breaks, overtime, shift.spells_worked + 1)
-    return after, breach
+    worked = shift.spells_worked + 1
+    return Shift(shift.spell, shift.place, end, end, end, end, breaks, overtime, worked, shift.has_driven), breach
 
 
 def sign_on(terms: Terms, shift: Shift, last_planned_end: int, start: int, available_at: int, place: int) -> Shift:
@@ -115,7 +116,9 @@ def sign_on(terms: Terms, shift: Shift, last_planned_end: int, start: int, avail
     ready = max(start, available_at)
     if shift.free_since != NEVER:
         ready = max(ready, shift.ready + min(terms.shortest_break, start - last_planned_end))
-    return Shift(shift.spell + 1, place, ready, start, start, NEVER, 0, shift.overtime, shift.spells_worked)
+    return Shift(
+        shift.spell + 1, place, ready, start, start, NEVER, 0, shift.overtime, shift.spells_worked, shift.has_driven
+    )
 
 
 def end_day(terms: Terms, shift: Shift) -> int:
@@ -141,4 +144,5 @@ def no_worse(terms: Terms, one: Shift, other: Shift, latest: int) -> bool:
         and (one.breaks >= min(other.breaks, terms.breaks) or latest - one.start < terms.long_duty)
         and one.overtime <= other.overtime
         and one.spells_worked <= other.spells_worked
+        and one.has_driven >= other.has_driven
     )

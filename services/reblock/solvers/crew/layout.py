@@ -34,6 +34,9 @@ class Layout:
         self.vehicles, self.drivers = problem.vehicles or (), problem.drivers or ()
         self.place_named = {place.id: number for number, place in enumerate(problem.places)}
         self.place_of = {stop: number for number, place in enumerate(problem.places) for stop in place.stops}
+        self._platforms: dict[str | None, tuple[str, ...]] = {
+            stop: place.stops for place in problem.places for stop in place.stops
+        }
         self.relief = [place.relief for place in problem.places]
         self.turns = {(turn.from_stop, turn.to_stop): turn.seconds for turn in problem.turns}
         self.transfers = {
@@ -46,9 +49,12 @@ class Layout:
 
     def turn(self, berth: Berth, gate: Gate) -> int:
         """Its seconds, `STRAIGHT_ON` or `NO_WAY`."""
-        if gate[0] == berth[1] and (gate[1] is None or gate[1] != berth[0]):
-            return STRAIGHT_ON
-        return self.turns.get((berth[1], gate[0]), NO_WAY)
+        (came_from, stop), (start, going_to) = berth, gate
+        if start == stop:
+            behind = self._platforms.get(came_from, (came_from,))
+            if going_to is None or going_to not in behind or stop in behind:
+                return STRAIGHT_ON
+        return self.turns.get((stop, start), NO_WAY)
 
     def idle_limit(self, place: int) -> int:
         rules = self.problem.rules

@@ -29,7 +29,10 @@ def planned_rota(problem: CrewProblem) -> Rota:
     """The plan in force at its timetabled times, which may well be impossible."""
     index = {task.id: number for number, task in enumerate(problem.tasks)}
     routes = [[index[task] for task in vehicle.planned_tasks] for vehicle in problem.vehicles or ()]
-    duties = [[index[task] for task in driver.planned_tasks] for driver in problem.drivers or ()]
+    duties = [
+        [index[task] for task in driver.planned_tasks if problem.tasks[index[task]].needs_driver]
+        for driver in problem.drivers or ()
+    ]
     spells = [0] * len(index)
     for driver, duty in zip(problem.drivers or (), duties, strict=True):
         spell = 0

@@ -12,7 +12,8 @@ def cut_down(layout: Layout, wanted: Rota, struck_out: set[int]) -> Rota:
     problem = layout.problem
     if problem.drivers is not None:
         driven = {task for duty in wanted.duties for task in duty}
-        struck_out.update(task for route in wanted.routes for task in route if task not in driven)
+        undriven = (task for route in wanted.routes for task in route if task not in driven)
+        struck_out.update(task for task in undriven if layout.tasks[task].needs_driver)
     while True:
         routes = [_runnable(layout, *each, struck_out) for each in zip(layout.vehicles, wanted.routes, strict=True)]
         trams: dict[int, tuple[Vehicle | None, int]] = {

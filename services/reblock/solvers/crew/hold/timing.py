@@ -64,7 +64,9 @@ class Timing:
 
     def _give_way(self, passing: Passing) -> bool:
         """Returns whether that changed a time."""
-        if self._delay(passing.behind, passing.seconds, passing.ahead):
+        # Two trams that leave together may each pass the other by turns, until the second to come waits longer.
+        leapfrogs = self._held_up[passing.ahead, passing.behind] if passing.brings_ahead != passing.ahead else 0
+        if self._delay(passing.behind, passing.seconds + 60 * leapfrogs, passing.ahead):
             return True
         if passing.brings_ahead >= 0 and self._delay(passing.brings_ahead, passing.seconds_to_swap, passing.behind):
             return True

@@ -45,13 +45,21 @@ def depot_file(capacity=""):
 
 
 class Town:
-    def __init__(self, folder, blocks=TWO_BLOCKS, *, feed=None, fleet=None, **sections):
+    def __init__(self, folder, blocks=TWO_BLOCKS, *, feed=None, fleet=None, track=None, **sections):
         self.feed = feed or town_feed(blocks)
         for name, text in (fleet or {}).items():
             (folder / "fleet").mkdir(exist_ok=True)
             (folder / "fleet" / f"{name}.csv").write_text(text)
         settings = Settings.model_validate(sections)
-        self.network = load_network("town", self.feed.write(folder / "feed"), fleet and folder / "fleet", settings)
+        if track is not None:
+            (folder / "track.toml").write_text(track)
+        self.network = load_network(
+            "town",
+            self.feed.write(folder / "feed"),
+            fleet and folder / "fleet",
+            settings,
+            track=track and folder / "track.toml",
+        )
         self.service = Embedded(self.network)
         self.outputs = []
         self.date = DATE
@@ -98,7 +106,14 @@ class Town:
     @property
     def notices(self):
         """Those of the newest version, by block."""
-        return {each.block_id: each for each in self.published(CrewNotice) if each.plan_version == self.plan.version}
+        return {each.block_id: each for each in self._newest_notices() if each.run_id is None}
+
+    @property
+    def driver_notices(self):
+        return {each.run_id: each for each in self._newest_notices() if each.run_id is not None}
+
+    def _newest_notices(self):
+        return [each for each in self.published(CrewNotice) if each.plan_version == self.plan.version]
 
     @property
     def refusals(self):

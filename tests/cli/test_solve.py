@@ -47,7 +47,7 @@ def test_a_person_gets_the_changes_and_a_summary(solve):
 
 def test_alternatives_differ_and_are_priced_at_the_true_costs(solve):
     shown = json.loads(solve(PROBLEM, "--alternatives", "--json")[1])
-    assert [(each["name"], each["objective"]) for each in shown["alternatives"]] == [
+    assert [(each["name"], each["solution"]["objective"]) for each in shown["alternatives"]] == [
         ("lowest cost", 1720),
         ("no spare used", 2420),
         ("fewest changes", 3900),

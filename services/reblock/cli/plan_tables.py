@@ -6,21 +6,22 @@ from collections.abc import Iterator, Sequence
 from reblock.cli.output import print_line, print_table
 from reblock.domain.costs import Costs
 from reblock.domain.notices import CrewNotice
-from reblock.domain.plans import Alternatives, Plan, PlannedTrip, Proposal
+from reblock.domain.plans import Alternatives, Leg, Plan, PlannedRun, PlannedTrip, Proposal
 
 _MOST_LATE_TRIPS_LISTED = 25
-_STATUS_WORDS = {"changed": "changed", "split": "cut short", "added": "added", "cancelled": "cancelled"}
+_STATUS_WORDS = {"changed": "changed", "split": "run in parts", "added": "added", "cancelled": "cancelled"}
 
 
 def print_plan(plan: Plan, since: Plan | None = None) -> None:
     """With `since`, the trips that are as they were in that version are left out."""
     answers = f", for {', '.join(plan.disruptions)}" if plan.disruptions else ""
     print_line(f"Plan {plan.version} of {plan.network}, as of {plan.as_of:%Y-%m-%d %H:%M:%S}{answers}", "bold")
-    if not plan.trips and not plan.warnings:
+    if not plan.trips and not plan.runs and not plan.warnings:
         print_line("Every trip runs as timetabled.")
         return
     known = set(since.trips if since else ())
     print_trips([trip for trip in plan.trips if trip not in known])
+    print_runs([run for run in plan.runs if since is None or run not in since.runs])
     print_line(f"Trips that differ from the timetable: {_tally(plan)}.")
     print_line(f"Cost {plan.objective:,.0f} ({_proof(plan)}); doing nothing: {plan.do_nothing_cost:,.0f}.")
     if plan.costs.total:
@@ -60,7 +61,13 @@ def _proof(plan: Plan) -> str:
     if plan.fallback:
         return "the fallback, since no solver answered"
     gap = 1 - plan.lower_bound / plan.objective if plan.objective else 0
-    return "proved optimal" if gap < 1e-9 else f"no plan costs less than {plan.lower_bound:,.0f}"
+    if gap < 1e-9:
+        return "proved optimal"
+    proof, part = f"no plan costs less than {plan.lower_bound:,.0f}", plan.neighbourhood
+    if part is not None and part.lower_bound > plan.lower_bound:
+        who = f"{part.vehicles} vehicles and {part.drivers} drivers until {part.until:%H:%M}"
+        proof += f", and none that changes only {who} less than {part.lower_bound:,.0f}"
+    return proof
 
 
 def _tally(proposal: Proposal) -> str:
@@ -70,7 +77,7 @@ def _tally(proposal: Proposal) -> str:
 
 def print_trips(trips: Sequence[PlannedTrip]) -> None:
     """In a rush hour, trips that are merely late would bury those that somebody has to act on."""
-    late = [trip for trip in trips if trip.status == "changed" and trip.block_id == trip.timetabled_block_id]
+    late = [trip for trip in trips if trip.delay_seconds and trip.block_id == trip.timetabled_block_id]
     unlisted = set(late if len(late) > _MOST_LATE_TRIPS_LISTED else ())
     if listed := [trip for trip in trips if trip not in unlisted]:
         print_table(["due", "line", "trip", "from", "what happens", "why"], map(_row, listed))
@@ -81,7 +88,24 @@ def print_trips(trips: Sequence[PlannedTrip]) -> None:
         )
 
 
+def print_runs(runs: Sequence[PlannedRun]) -> None:
+    rows = [
+        [
+            run.run_id,
+            ", ".join(dict.fromkeys(item.vehicle_id or "" for item in run.work)),
+            ", ".join(f"{rest.starts_at:%H:%M} to {rest.ends_at:%H:%M}" for rest in run.breaks),
+            "absent" if run.absent else f"{run.sign_off_at:%H:%M}",
+            round(run.overtime_seconds / 60) or "",
+        ]
+        for run in runs
+    ]
+    if rows:
+        print_table(["run", "vehicles", "breaks to come", "signs off", ">min overtime"], rows)
+
+
 def print_warnings(proposal: Proposal) -> None:
+    for breach in proposal.breaches:
+        print_line(f"Rule broken: {breach.text}", "red")
     for warning in proposal.warnings:
         print_line(f"Warning: {warning}", "yellow")
 
@@ -95,13 +119,22 @@ def _what_happens(trip: PlannedTrip) -> Iterator[str]:
     if trip.status == "cancelled":
         yield "cancelled"
     elif trip.legs is not None:
-        yield f"{trip.legs[0].vehicle_id} as far as {trip.legs[0].to_stop_name}"
-        yield from (f"then {leg.vehicle_id}{_late(leg.delay_seconds)}" for leg in trip.legs[1:])
+        yield from _legs(trip.legs, trip.origin_name)
         yield from (f"{each.passengers} go on with {each.vehicle_id}" for each in trip.passing_rescues or ())
     elif trip.block_id == trip.timetabled_block_id:
-        yield _late(trip.delay_seconds).removeprefix(", ")
+        yield _late(trip.delay_seconds).removeprefix(", ") or f"run {trip.run_id} drives"
     else:
         yield f"{'added, for' if trip.status == 'added' else 'moves to'} {trip.vehicle_id}{_late(trip.delay_seconds)}"
+
+
+def _legs(legs: Sequence[Leg], origin: str) -> Iterator[str]:
+    reached = origin
+    for number, leg in enumerate(legs):
+        who = leg.vehicle_id + (f" (run {leg.run_id})" if leg.run_id else "")
+        start = "" if leg.from_stop_name == reached else f" from {leg.from_stop_name}"
+        then = "by a detour " if leg.detour_stop_ids is not None else "then " if number else ""
+        yield f"{then}{who}{start} as far as {leg.to_stop_name}{_late(leg.delay_seconds)}"
+        reached = leg.to_stop_name
 
 
 def _late(seconds: int | None) -> str:

@@ -20,7 +20,6 @@ from reblock.planning.trams.problem import crew_problem
 from reblock.planning.trams.reasons import why_changed
 from reblock.planning.trams.snapshot import Snapshot
 from reblock.planning.trams.staff import fix_what_is_near, staff
-from reblock.planning.trams.standing import LATENESS_IGNORED_SECONDS
 from reblock.planning.trams.stranded import next_trams
 from reblock.solvers.crew.checker import Verdict, check
 from reblock.solvers.crew.hold import hold
@@ -128,14 +127,25 @@ def tram_parts(situation: Situation, facts: Facts, basis: Basis) -> Iterator[Par
 def _needs_repair(
     day: ServiceDay, trams: Sequence[VehicleDay], runs: Sequence[DriverRun], situation: Situation
 ) -> bool:
-    schedule, in_force = situation.schedule, situation.in_force
+    schedule = situation.schedule
     special = situation.released | situation.extra_trips.keys() | situation.locked_trips.keys()
     if any(date_of_key(key) == day.service_date and schedule.trip(key).route.mode is Mode.TRAM for key in special):
         return True
     at_work = [each for each in trams if each.pending or each.under_way]
+    replanning = situation.network.settings.replanning
+    worrying = max(replanning.lateness_threshold_seconds - replanning.lateness_hysteresis_seconds, 60)
+    on_duty = [run.key for run in runs if run.spells[-1].ends > situation.now]
     return bool(at_work) and (
         any(each.mode is Mode.TRAM and each.end > situation.now for each in situation.closures)
-        or any(run.key in situation.absences or run.key in in_force.shifts for run in runs)
-        or any(each.key in in_force.duties or each.cause for each in trams)
-        or any(each.pauses or each.delay >= LATENESS_IGNORED_SECONDS for each in at_work)
+        or any(key in situation.absences or key in situation.in_force.shifts for key in on_duty)
+        or any(_has_changes_ahead(each, situation) for each in trams)
+        or any(each.pauses or each.delay >= worrying for each in at_work)
+    )
+
+
+def _has_changes_ahead(tram: VehicleDay, situation: Situation) -> bool:
+    schedule = situation.schedule
+    changed = set(schedule.duties.get(tram.key, ())).symmetric_difference(schedule.timetabled_jobs(tram.key))
+    return tram.key in schedule.duties and any(
+        job in tram.pending or schedule.arrival(job) > situation.now for job in changed
     )

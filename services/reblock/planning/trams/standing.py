@@ -8,8 +8,8 @@ from reblock.planning.situation import Situation, VehicleDay, whole_minutes
 from reblock.planning.trams.pieces import Cutter, Piece
 from reblock.planning.trams.ways import Ways
 
-LATENESS_IGNORED_SECONDS = 120
-"""A tram that is less far behind its plan counts as on it. Otherwise every plan would list every tram."""
+# A tram that is less far off its plan counts as on it. Otherwise every plan would list every tram.
+_IGNORED_SECONDS = 120
 # Positions come at intervals, so a tram that was due to leave this long ago may well be there still.
 _UNSEEN_SECONDS = 45
 
@@ -97,7 +97,7 @@ def _divide(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> tuple[
     barred = any(each.start <= leaves and each.bars(segment, leaves, leaves) for each in situation.closures)
     still_there = leaves >= now or (vehicle.observed and (barred or vehicle.standing or leaves > now - _UNSEEN_SECONDS))
     has_left = not (still_there and (call in cutter.cuts(trip.pattern) or call == job.first_call))
-    if has_left and (delay - job.delay >= LATENESS_IGNORED_SECONDS or job.delay - delay >= LATENESS_IGNORED_SECONDS):
+    if has_left and abs(delay - job.delay) >= _IGNORED_SECONDS:
         job = replace(job, delay=whole_minutes(max(delay, 0)))
     if call == job.first_call:
         return jobs[:index], [job, *jobs[index + 1 :]], has_left

@@ -114,6 +114,10 @@ class RollingStockProblem(Document):
     flexible_turning: bool = False
     weights: Weights = Weights()
 
+    @property
+    def size(self) -> int:
+        return sum(not trip.frozen for trip in self.trips)
+
     @model_validator(mode="after")
     def _refuse_contradictions(self) -> Self:
         from reblock.solvers.rolling_stock.consistency import refuse_contradictions

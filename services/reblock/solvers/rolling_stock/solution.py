@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 from pydantic import Field
 
@@ -31,6 +32,7 @@ class Turning(Model):
 
 
 class RollingStockSolution(Document):
+    kind: Literal["rolling_stock"] = "rolling_stock"
     objective: Cost
     lower_bound: Cost = Field(description="No circulation for the whole problem costs less.")
     solve_seconds: float

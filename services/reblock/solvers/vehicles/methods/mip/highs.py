@@ -1,11 +1,9 @@
 """Runs HiGHS on one model: the linear relaxation, which is usually whole already, and branch and cut if it is not."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import highspy
 import numpy as np
 
+from reblock.solvers.highs import new_highs
 from reblock.solvers.run import Run
 from reblock.solvers.vehicles.methods.mip.model import Incumbent, Model
 
@@ -23,7 +21,7 @@ def optimise(model: Model, best: Incumbent | None, run: Run, seconds: float) -> 
             best = found
             run.found(found.outcome.objective)
 
-    with _highs(run) as highs:
+    with new_highs(run) as highs:
         model.load_into(highs)
         highs.setOptionValue("presolve", "off" if model.nearly_one_flow else "on")
         status = _run_until(highs, deadline - run.elapsed)
@@ -35,7 +33,7 @@ def optimise(model: Model, best: Incumbent | None, run: Run, seconds: float) -> 
         if best is not None and best.outcome.objective <= bound + TOLERANCE:
             return best, bound
 
-    with _highs(run) as highs:
+    with new_highs(run) as highs:
         model.load_into(highs)
         columns = np.arange(len(model.arcs), dtype=np.int32)
         highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
@@ -55,18 +53,3 @@ def _run_until(highs: highspy.Highs, seconds: float) -> highspy.HighsModelStatus
     highs.setOptionValue("time_limit", seconds)
     highs.run()
     return highs.getModelStatus()
-
-
-@contextmanager
-def _highs(run: Run) -> Iterator[highspy.Highs]:
-    """HiGHS fixes its thread count at its first run, and fails a later one that asks for another: hence the resets."""
-    highs = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", run.limits.threads)
-    highs.setOptionValue("random_seed", run.limits.seed % 2**31)
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    highspy.Highs.resetGlobalScheduler(True)
-    try:
-        yield highs
-    finally:
-        highspy.Highs.resetGlobalScheduler(True)

@@ -11,7 +11,8 @@ from reblock.planning.assessment import assess
 from reblock.planning.network import Network
 from reblock.planning.schedules import schedule_of
 from reblock.planning.watch import drifts
-from reblock.tracking import health, report
+from reblock.planning.watch_list import worth_watching
+from reblock.tracking import is_stale, report
 
 _WATCH_INTERVAL_SECONDS = 15
 
@@ -33,10 +34,13 @@ def watch(state: NetworkState, network: Network) -> None:
     if not _watch_is_due(state):
         return
     state.watched_at, state.has_new_positions = now, False
-    situation = assess(facts, network)
-    if health(facts.fleet, situation.schedule, network.settings.tracking, now).feed != "live":
+    if facts.fleet.newest_at is None or is_stale(
+        facts.fleet, schedule_of(facts, network), network.settings.tracking, now
+    ):
         state.drifting_since.clear()
         return
+    among = worth_watching(facts, network)
+    situation = assess(facts, network, None if among is None else {*among, *state.out_of_service})
     replaced = (situation.vehicles.get(key) for key in state.out_of_service)
     if state.solving is None and any(vehicle and not vehicle.out_of_service for vehicle in replaced):
         state.want(Demand("vehicle_change", homing=True))

@@ -1,6 +1,6 @@
 """Puts positions, the plan in force and the disruptions together into one situation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 
 from reblock.domain.duties import Duties, Job
@@ -18,10 +18,11 @@ from reblock.planning.situation import SPARE_PREFIX, Situation, VehicleDay
 from reblock.tracking import availabilities
 
 
-def assess(facts: Facts, network: Network) -> Situation:
+def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -> Situation:
+    """With `among` it has only those blocks, which is enough to watch them but not to plan."""
     disruptions = standing_disruptions(facts.incidents)
     schedule = schedule_of(facts, network, _without_withdrawn_cuts(facts, network, disruptions))
-    tracked = availabilities(facts.fleet, schedule, network.settings.tracking, facts.now)
+    tracked = availabilities(facts.fleet, schedule, network.settings.tracking, facts.now, among)
     vehicles = {
         key: _vehicle_day(availability, schedule, facts, network)
         for key, availability in tracked.items()

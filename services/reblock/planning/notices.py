@@ -64,6 +64,9 @@ def _vehicle_notices(
         picks_up = any(job.trip_key == pickup.trip_key for job in after for pickup in telling)
         as_timetabled = ahead == usual and not vehicle.out_of_service and not picks_up
         as_timetabled &= all(each.action not in _UNTIMETABLED for each in changes)
+        legs = [leg for job in current for leg in job.legs]
+        reached = max(sum(leg.first_call <= (vehicle.last_call or 0) for leg in legs), 1)
+        current, ahead = legs[reached - 1 : reached], [*legs[reached:], *(leg for job in ahead for leg in job.legs)]
         work = tuple(work_item(job, situation) for job in ahead)
         depot = vehicle.depot.name if vehicle.in_depot and vehicle.depot else None
         addressee = Addressee(vehicle.name, stood_down=vehicle.out_of_service, pulls_out_from=depot)

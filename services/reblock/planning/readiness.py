@@ -23,11 +23,12 @@ def carried_delays(vehicle: VehicleDay, situation: Situation) -> Iterator[Job]:
     clock, place = vehicle.free_at, vehicle.place
     for job in vehicle.pending:
         there = clock + situation.empty_seconds(vehicle, place, situation.schedule.origin(job))
-        due = situation.boarding_time(replace(job, delay=0))
+        due = situation.boarding_time(job) - job.delay
         for pause in vehicle.pauses:
             if pause.carried and pause.start <= max(there, due) < pause.end:
                 there = pause.end
-        delayed = replace(job, delay=whole_minutes(max(there - due, 0)))
+        delay = whole_minutes(max(there - due, 0))
+        delayed = job if delay == job.delay else replace(job, delay=delay)
         yield delayed
         clock = situation.schedule.arrival(delayed) + layover(job, situation)
         place = situation.schedule.destination(job)

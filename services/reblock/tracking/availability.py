@@ -1,11 +1,13 @@
 """Each block's pseudo-depot: when and where its vehicle is next free."""
 
+from collections.abc import Set
 from dataclasses import dataclass
+from itertools import chain
 
 from reblock.domain.positions import Availability
 from reblock.domain.schedule import Schedule
 from reblock.domain.settings.tracking import TrackingSettings
-from reblock.domain.timetable import BlockKey, Trip, date_of_key
+from reblock.domain.timetable import BlockKey, Trip, dated_key
 from reblock.tracking.assumption import Prospect, as_planned, call_due, carried_on, overdue
 from reblock.tracking.feed_state import is_stale
 from reblock.tracking.fleet import Fleet, Phase, Progress, Track
@@ -18,18 +20,18 @@ from reblock.tracking.work import NO_WORK, Work, find_trip, work_of
 
 
 def availabilities(
-    fleet: Fleet, schedule: Schedule, settings: TrackingSettings, now: int
+    fleet: Fleet, schedule: Schedule, settings: TrackingSettings, now: int, among: Set[BlockKey] | None = None
 ) -> dict[BlockKey, Availability]:
-    """For every block and duty of the service days around `now`, whether or not its work is over.
+    """For every block and duty of the service days around `now`, whether or not its work is over; or `among` those.
 
     A spare whose duty is empty, and that has never given its location, is nowhere and is left out.
     """
     outlook = Outlook(fleet, schedule, settings, now, is_stale(fleet, schedule, settings, now))
     days = schedule.timetable.days_at(now)
-    works = {key: work_of(schedule, key) for day in days for key in day.blocks}
-    dates = {day.service_date for day in days}
-    works |= {key: work_of(schedule, key) for key in schedule.duties if date_of_key(key) in dates}
-    return {key: found for key, work in works.items() if (found := outlook.of_block(work))}
+    starts = tuple(dated_key(day.service_date, "") for day in days)
+    every = dict.fromkeys(chain(*(day.blocks for day in days), schedule.duties)) if among is None else sorted(among)
+    keys = (key for key in every if key.startswith(starts))
+    return {key: found for key in keys if (found := outlook.of_block(work_of(schedule, key)))}
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,11 +48,11 @@ class Outlook:
         vehicle_id = self.fleet.vehicle_of(work.key)
         track = None if vehicle_id is None else self.fleet.tracks.get(vehicle_id)
         if track is None:
-            assumed = self._assumed(work)
+            assumed = self._assumed(work.as_listed)
             return Availability(work.key, vehicle_id, *assumed) if assumed else None
         placed_at = _placed_at(track)
         known = placed_at is not None and self.now - placed_at <= self.settings.lost_after_seconds
-        prospect = (self.of_vehicle(track, work) if known else None) or self._assumed(work)
+        prospect = (self.of_vehicle(track, work) if known else None) or self._assumed(work.as_listed)
         observed = placed_at is not None and self.now - placed_at <= self.settings.silent_after_seconds
         if prospect is None:
             return None
@@ -68,7 +70,7 @@ class Outlook:
 
     def of_vehicle(self, track: Track, work: Work) -> Prospect | None:
         progress = track.progress
-        if progress and progress.phase is Phase.RUNNING and not progress.astray:
+        if progress and progress.phase is Phase.RUNNING and (not progress.astray or work.is_on_detour(progress)):
             index, trip = work.index(progress.trip_key), find_trip(self.schedule, progress.trip_key)
             if trip and progress.call < len(trip.arrival_offsets):
                 if index is not None and not work.is_done(index, progress):
@@ -101,11 +103,11 @@ class Outlook:
         stop_id, call = trip.pattern.stop_ids[last_call], progress.call
         if now - progress.at > settings.stale_after_seconds and (since is None or self.stale):
             if arrival <= now:
-                return carried_on(work, following, arrival, stop_id, now)
+                return carried_on(work.as_listed, work.number(following), arrival, stop_id, now)
             # One that is silent on a live feed may have died where it was last seen, with its passengers.
             if self.stale:
                 call = min(max(call_due(trip, now - delay), call), last_call - 1)
-        return Prospect(max(arrival, now), stop_id, following, trip.key, call, delay)
+        return Prospect(max(arrival, now), stop_id, work.number(following), trip.key, call, delay)
 
     def _between_jobs(self, track: Track, work: Work) -> Prospect | None:
         """None where there is nothing to add to what the plan assumes."""
@@ -118,8 +120,8 @@ class Outlook:
             return None
         ready = index < len(work) and stop_id == work.origin(index) and seen_at < work.departure(index)
         if ready or self.now - seen_at > self.settings.stale_after_seconds:
-            return carried_on(work, index, seen_at, stop_id, self.now)
-        return Prospect(self.now, stop_id, index, delay=overdue(work, index, seen_at))
+            return carried_on(work.as_listed, work.number(index), seen_at, stop_id, self.now)
+        return Prospect(self.now, stop_id, work.number(index), delay=overdue(work, index, seen_at))
 
     def _whereabouts(self, track: Track, work: Work, index: int) -> str | None:
         """A terminal of its own if it is near one, so that no empty run is invented between two stands."""

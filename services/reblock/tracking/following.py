@@ -47,6 +47,8 @@ class Follower:
             return other, not self._may_be_running_empty(trip, other)
         if progress is None:
             return None, False
+        if progress.astray and running and self.work.is_on_detour(progress):
+            return progress, False
         return progress, progress.astray and (running or self._is_out_of_reach(progress))
 
     def served(self, progress: Progress | None) -> TripKey | None:

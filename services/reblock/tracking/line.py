@@ -21,6 +21,11 @@ _SHORTEST_SEGMENT_METERS = 0.01
 _BEND = 0.7
 _STRAIGHT_METERS = 3
 _THINNING_ROUNDS = 3
+_CELL_METERS = 100
+_CELL_REACH_METERS = _RIVAL_METERS + _CELL_METERS * math.sqrt(2)
+
+_Stroke = tuple[int, complex, complex, float]
+"""A segment's index, its start, its turn and its length."""
 
 
 class Passage(NamedTuple):
@@ -49,26 +54,47 @@ class Line:
         strokes = np.maximum.reduceat(np.append(np.diff(course.point_meters), 0), kept).tolist()
         headings = (strides / self._lengths).tolist()
         ends = meters[1:] or meters
-        self._segments = list(zip(self._lengths.tolist(), meters, ends, headings, strokes, strict=False))
+        self._segments = list(zip(meters, ends, headings, strokes, strict=False))
+        columns = (self._starts.tolist(), self._turns.tolist(), self._lengths.tolist())
+        self._strokes: list[_Stroke] = list(zip(range(len(strides)), *columns, strict=True))
+        self._cells: dict[tuple[int, int], list[_Stroke]] = {}
         self.call_meters: list[float] = course.call_meters.tolist()
 
     def passages(self, location: Location) -> list[Passage]:
         """The nearest place on the line, and its rivals on a loop or an out-and-back street. Never empty."""
-        away = complex(location.longitude * self._east, location.latitude * METERS_PER_DEGREE) - self._starts
-        away *= self._turns
-        along = np.minimum(np.maximum(away.real, 0.0), self._lengths)
-        offsets = np.abs(away - along)
-        nearest, last = int(offsets.argmin()), len(offsets) - 1
+        point = complex(location.longitude * self._east, location.latitude * METERS_PER_DEGREE)
+        cell = int(point.real // _CELL_METERS), int(point.imag // _CELL_METERS)
+        measured = []
+        for segment, start, turn, length in self._cells.get(cell) or self._segments_near(cell):
+            away = (point - start) * turn
+            along = 0.0 if away.real < 0 else length if away.real > length else away.real
+            measured.append((abs(away - along), segment, along / length))
+        least, nearest, _ = min(measured)
         found = []
-        for segment in (offsets <= offsets.item(nearest) + _RIVAL_METERS).nonzero()[0].tolist():
-            length, start, end, heading, stroke = self._segments[segment]
-            share = along.item(segment) / length
-            closer_before = share == 0 and segment > 0
-            closer_after = share == 1 and segment < last and along.item(segment + 1) > 0
-            if segment == nearest or not (closer_before or closer_after):
+        for offset, segment, share in measured:
+            if segment == nearest or (
+                offset <= least + _RIVAL_METERS and not self._is_closer_beside(segment, share, point)
+            ):
+                start_meters, end, heading, stroke = self._segments[segment]
                 vagueness = min(share, 1 - share) * stroke * _BEND
-                found.append(Passage(start + share * (end - start), offsets.item(segment), heading, vagueness))
+                found.append(Passage(start_meters + share * (end - start_meters), offset, heading, vagueness))
         return found
+
+    def _is_closer_beside(self, segment: int, share: float, point: complex) -> bool:
+        if share == 1 and segment + 1 < len(self._strokes):
+            _, start, turn, _ = self._strokes[segment + 1]
+            return ((point - start) * turn).real > 0
+        return share == 0 and segment > 0
+
+    def _segments_near(self, cell: tuple[int, int]) -> list[_Stroke]:
+        """All that can be the nearest to some point of the cell, or its rival. They are kept for cells by the line."""
+        away = (complex(cell[0] + 0.5, cell[1] + 0.5) * _CELL_METERS - self._starts) * self._turns
+        offsets = np.abs(away - np.minimum(np.maximum(away.real, 0.0), self._lengths))
+        least = offsets.min()
+        near = [self._strokes[each] for each in np.flatnonzero(offsets <= least + _CELL_REACH_METERS).tolist()]
+        if least <= _CELL_REACH_METERS:
+            self._cells[cell] = near
+        return near
 
     def call_at(self, meters: float) -> int:
         """The call last reached."""

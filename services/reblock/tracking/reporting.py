@@ -54,8 +54,8 @@ def _state(outlook: Outlook, vehicle_id: str, work: Work | None, flags: list[Veh
         observed = outlook.now - track.seen_at <= outlook.settings.silent_after_seconds
     under_way = find_trip(schedule, free.trip_key) if free else None
     trip = under_way
-    if trip is None and work and free and free.next_job < len(work):
-        trip = work.trips[free.next_job]
+    if trip is None and work and free and free.next_job < len(work.as_listed):
+        trip = work.as_listed.trips[free.next_job]
     elif trip is None and work is None and track:
         trip = find_trip(schedule, track.reported_trip)
     call = free.last_call if free else None

@@ -18,7 +18,7 @@ def standing_since(track: Track, work: Work, schedule: Schedule, settings: Track
     if trip is None or (not track.off_plan if index is None else work.is_done(index, progress)):
         return None
     # Waiting for the timetable, or for a delay that the plan asks for, is no standstill.
-    due_out = progress.at - progress.delay + (0 if index is None else work.delay(index))
+    due_out = progress.at - progress.delay + (0 if index is None else work.lateness_allowed(index))
     since = max(track.moved_at, due_out)
     return since if progress.at - since >= settings.standing_after_seconds else None
 
@@ -28,7 +28,7 @@ def missed_since(track: Track, work: Work, settings: TrackingSettings, now: int)
     progress = track.progress
     index = work.index(progress.trip_key) if progress else None
     if progress and index is not None and progress.phase is Phase.RUNNING and not work.is_done(index, progress):
-        arrival = work.arrival(index) - work.delay(index) + progress.delay
+        arrival = work.arrival(index) - work.lateness_allowed(index) + progress.delay
         if arrival - track.seen_at > settings.stale_after_seconds:
             return track.seen_at if now < arrival or not work.is_over(now) else None
         following = index + 1

@@ -1,7 +1,7 @@
 """A block's jobs in force, with their trips looked up."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from reblock.domain.duties import Job
 from reblock.domain.schedule import Schedule
@@ -20,10 +20,40 @@ class Work:
     trips: Sequence[Trip]
     jobs: Sequence[Job] | None = None
     """None where the plan leaves the block alone."""
+    legs: "Work | None" = None
+    """The duty job by job, where that differs: a sighting names a trip, so here its legs are joined into one."""
+    numbers: Sequence[int] = ()
+    """With `legs`: the index there at which each job here begins, and their number last."""
     _indexes: dict[TripKey | None, int] | None = field(default=None, init=False)
 
     def __len__(self) -> int:
         return len(self.trips)
+
+    @property
+    def as_listed(self) -> "Work":
+        return self.legs or self
+
+    def number(self, index: int) -> int:
+        """The index in the duty as it is listed."""
+        return self.numbers[index] if self.legs else index
+
+    def lateness_allowed(self, index: int) -> int:
+        """The delay that the job is to end with, after any hold or detour on its way."""
+        if not self.jobs:
+            return 0
+        jobs = self.legs.jobs if self.legs and self.legs.jobs else self.jobs
+        job = jobs[self.number(index + 1) - 1]
+        return job.legs[-1].delay if job.diversion else job.delay
+
+    def is_on_detour(self, progress: Progress) -> bool:
+        """It was last on the line near where it was told to leave it."""
+        index = self.index(progress.trip_key)
+        if index is None or not self.jobs:
+            return False
+        if way_round := self.jobs[index].diversion:
+            return way_round.from_call - 1 <= progress.call < way_round.to_call
+        legs = self.as_listed.jobs or ()
+        return any(leg.way for leg in legs[self.number(index) + 1 : self.number(index + 1)])
 
     def delay(self, index: int) -> int:
         return self.jobs[index].delay if self.jobs else 0
@@ -41,7 +71,7 @@ class Work:
 
     def arrival(self, index: int) -> int:
         trip = self.trips[index]
-        return trip.departure + trip.arrival_offsets[self.last_call(index)] + self.delay(index)
+        return trip.departure + trip.arrival_offsets[self.last_call(index)] + self.lateness_allowed(index)
 
     def origin(self, index: int) -> str:
         return self.trips[index].pattern.stop_ids[self.first_call(index)]
@@ -77,12 +107,25 @@ NO_WORK = Work("", ())
 def work_of(schedule: Schedule, key: BlockKey) -> Work:
     if (jobs := schedule.duties.get(key)) is not None:
         known = _planned_work(schedule.timetable)
-        if key not in known or known[key].jobs is not jobs:
+        if key not in known or known[key].as_listed.jobs is not jobs:
             if len(known) > _MOST_KEPT:
                 known.clear()
-            known[key] = Work(key, [schedule.trip(job.trip_key) for job in jobs], jobs)
+            known[key] = _with_legs_joined(Work(key, [schedule.trip(job.trip_key) for job in jobs], jobs), jobs)
         return known[key]
     return _timetabled_work(schedule.timetable, key[:8]).get(key) or Work(key, ())
+
+
+def _with_legs_joined(listed: Work, jobs: Sequence[Job]) -> Work:
+    numbers = [
+        index
+        for index, job in enumerate(jobs)
+        if not (index and job.leg and jobs[index - 1].leg and jobs[index - 1].trip_key == job.trip_key)
+    ]
+    if len(numbers) == len(jobs):
+        return listed
+    ends = [*numbers[1:], len(jobs)]
+    joined = [replace(jobs[first], last_call=jobs[end - 1].last_call) for first, end in zip(numbers, ends, strict=True)]
+    return Work(listed.key, [listed.trips[number] for number in numbers], joined, listed, [*numbers, len(jobs)])
 
 
 @per_timetable

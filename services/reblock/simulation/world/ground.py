@@ -69,11 +69,22 @@ class Ground:
 
     def seconds_between(self, before: Task, after: Task) -> int:
         """From the end of one task until the next can leave."""
-        empty = self.empty_seconds(before.destination, after.origin, after.trip.route.mode)
-        if before.trip is after.trip and before.last_call < after.first_call and not after.rescue:
-            # A way round is no quicker than the way that is closed.
-            return after.trip.departure_offsets[after.first_call] - after.trip.arrival_offsets[before.last_call]
-        return empty + self.boarding_seconds(after)
+        trip, mode = after.trip, after.trip.route.mode
+        if before.trip is trip and before.last_call <= after.first_call and not after.rescue:
+            skipped = trip.departure_offsets[after.first_call] - trip.arrival_offsets[before.last_call]
+            longer = 0 if mode is Mode.TRAM else self.settings.rules.detour_seconds
+            return skipped + longer if before.last_call < after.first_call else 0
+        if mode is Mode.TRAM:
+            turns = self.network.track(self.day.service_date, mode).turns
+            if (turn := turns.get((before.destination, after.origin))) is not None:
+                return turn if after.first_call else min(turn, self._layovers.get(trip, turn))
+        return self.empty_seconds(before.destination, after.origin, mode) + self.boarding_seconds(after)
+
+    @cached_property
+    def _layovers(self) -> dict[Trip, int]:
+        """Before each trip, as timetabled. No turn takes longer."""
+        pairs = (pair for block in self.day.blocks.values() for pair in pairwise(block.trips))
+        return {after: after.departure - before.arrival for before, after in pairs}
 
     def boarding_seconds(self, task: Task) -> int:
         return self.settings.rules.rescue_service_seconds if task.rescue else 0

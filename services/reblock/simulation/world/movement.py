@@ -52,7 +52,11 @@ class Movement:
     def seconds_to(self, vehicle: SimulatedVehicle, task: Task) -> int:
         """From where a vehicle stands until the task can leave."""
         latest, ground = vehicle.latest, self._ground
-        if latest is not None and vehicle.place == latest.destination:
+        if (
+            latest is not None
+            and vehicle.place == latest.destination
+            and vehicle.free_since == vehicle.run[-1].times[-1]
+        ):
             return ground.seconds_between(latest, task)
         return ground.empty_seconds(vehicle.place, task.origin, vehicle.mode) + ground.boarding_seconds(task)
 
@@ -66,7 +70,8 @@ class Movement:
             vehicle.empty_run = EmptyRun(vehicle.where(now, self._ground), task.origin, now, now + seconds)
             return now + seconds
         dawdle = 0 if task.first_call else self._traffic.dawdle(task.trip)
-        leaves = max(task.departs_at + dawdle, vehicle.free_since + boarding, may_move)
+        there = vehicle.free_since + (self.seconds_to(vehicle, task) if vehicle.place == task.origin else 0)
+        leaves = max(task.departs_at + dawdle, there, vehicle.free_since + boarding, may_move)
         if now < leaves:
             return leaves
         try:

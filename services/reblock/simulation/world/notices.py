@@ -11,7 +11,7 @@ TripName = tuple[str, str | None]
 """A `trip_id`, and the `start_time` of a frequency-based trip."""
 
 _DROPS = ("drop", "drop_rescue")
-_PICK_UPS = ("pick_up", "skip_pick_up")
+_CUTS = ("end_early", "turn_short", "leave_line", "carry_on")
 
 
 def order_in(notice: CrewNotice, trips: Mapping[TripName, Trip]) -> Order:
@@ -25,22 +25,16 @@ def order_in(notice: CrewNotice, trips: Mapping[TripName, Trip]) -> Order:
     return Order(
         name=notice.run_id or notice.vehicle_id,
         for_driver=notice.run_id is not None,
-        work=tasks(notice.work),
-        cuts=tasks(each for each in changes if each.action not in _DROPS + _PICK_UPS),
+        work=tuple(task for task in tasks(notice.work) if task.first_call < task.last_call),
+        cuts=tasks([notice.under_way] if notice.under_way else (each for each in changes if each.action in _CUTS)),
         dropped=frozenset(task.id for task in tasks(each for each in changes if each.action in _DROPS)),
         taken_as_begun=posix(notice.issued_at),
-        pickups=tuple(task.trip.key for task in tasks(each for each in changes if each.action == "pick_up")),
     )
 
 
 def _task(item: WorkItem, trip: Trip) -> Task:
-    sequences, stop_ids = trip.pattern.stop_sequences, trip.pattern.stop_ids
+    sequences = trip.pattern.stop_sequences
     first = sequences.index(item.from_stop_sequence)
-    if item.to_stop_sequence is not None:
-        last = sequences.index(item.to_stop_sequence)
-    else:
-        running = posix(item.arrives_at) - posix(item.departs_at) + trip.departure_offsets[first]
-        calls = (call for call in range(first, len(stop_ids)) if stop_ids[call] == item.to_stop_id)
-        last = min(calls, key=lambda call: (abs(trip.arrival_offsets[call] - running), -call))
+    last = len(sequences) - 1 if item.to_stop_sequence is None else sequences.index(item.to_stop_sequence)
     delay = posix(item.departs_at) - trip.departure - trip.departure_offsets[first]
     return Task(trip, first, last, delay, rescue=item.be_there_at < item.departs_at)

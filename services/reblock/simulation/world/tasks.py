@@ -71,8 +71,6 @@ class Order:
     dropped: frozenset[TaskId] = frozenset()
     taken_as_begun: int = 0
     """Its sender takes tasks that were due before this instant to have left, and so lists them only if dropped."""
-    pickups: tuple[TripKey, ...] = ()
-    """The trips on which it is to take stranded passengers on board."""
 
 
 @dataclass(slots=True, eq=False)

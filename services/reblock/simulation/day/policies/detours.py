@@ -8,13 +8,13 @@ from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
 from reblock.simulation.world.tasks import Task
 from reblock.simulation.world.way import Closure
 
-_WORTH_WAITING_SECONDS = 300
-
 
 def legs_round(
     closures: Sequence[Closure], fleet: SimulatedFleet, vehicle: SimulatedVehicle, work: Sequence[Task], now: int
 ) -> tuple[Task | None, list[Task]] | None:
     """If the task under way or the next meets a closure: how the one under way now ends, and the work that follows."""
+    # Where the way opens sooner than a detour would take, it waits.
+    closures = [replace(each, ends=each.ends - fleet.ground.settings.rules.detour_seconds) for each in closures]
     current = vehicle.prospects()[0]
     if current and (gap := _gap(closures, replace(current, first_call=vehicle.call), vehicle.lateness(now))):
         return replace(current, last_call=gap[0]), [*_rest(current, gap[1]), *work]
@@ -26,13 +26,13 @@ def legs_round(
 
 
 def _gap(closures: Sequence[Closure], task: Task, late: float) -> tuple[int, int] | None:
-    """The calls on either side of the first closed stretch that would keep it waiting for long."""
+    """The calls on either side of the first closed stretch that it meets."""
     trip, stop_ids = task.trip, task.trip.pattern.stop_ids
     for closure in closures:
         for call in range(task.first_call, task.last_call):
             there = trip.departure + trip.departure_offsets[call] + late
             if stop_ids[call : call + 2] in closure.segments:
-                if not closure.starts <= there < closure.ends - _WORTH_WAITING_SECONDS:
+                if not closure.starts <= there < closure.ends:
                     break
                 beyond = (end for end in range(call, task.last_call) if stop_ids[end : end + 2] not in closure.segments)
                 return call, next(beyond, task.last_call)

@@ -49,7 +49,7 @@ def test_asyncapi_follows_its_specification_and_refers_to_schemas_that_exist():
     document = yaml.safe_load((ROOT / "schemas" / "asyncapi.yaml").read_text())
     AsyncAPI3.model_validate(document)
     files = re.findall(r'"\$ref": "\./([^"]+)"', json.dumps(document))
-    assert len(files) == len(document["channels"]) - 1
+    assert len(files) == sum(channel.shape is not None for channel in CHANNELS.values())
     assert all((ROOT / "schemas" / name).is_file() for name in files)
     document["operations"]["send-plans"]["action"] = "publish"
     with pytest.raises(ValidationError):
@@ -72,7 +72,7 @@ def test_the_manual_has_every_topic_and_exactly_the_acls():
     assert re.findall(r"^\| (\w+) \| (Describe|Read|Write) \| (\S+) \| (.+) \|$", page, re.MULTILINE) == rows
 
 
-@pytest.mark.parametrize("page", ["settings.md", "kafka.md"])
+@pytest.mark.parametrize("page", ["settings.md", "kafka.md", "deciding.md"])
 def test_the_settings_in_the_manual_load_and_fit_their_schema(page, tmp_path):
     validator = Draft202012Validator(json.loads((ROOT / "schemas" / "settings.schema.json").read_text()))
     blocks = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)

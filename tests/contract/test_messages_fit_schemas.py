@@ -11,14 +11,15 @@ from jsonschema import Draft202012Validator
 from reblock.bridge.drafts import KINDS
 from reblock.cli.main import main
 from reblock.contract.asyncapi import CHANNELS
-from reblock.coordinator.outputs import TOPICS
 from reblock.coordinator.events import Refused, Source
+from reblock.coordinator.outputs import TOPICS
 from reblock.domain.settings import Settings
 from reblock.ingest.decode import decode
 from reblock.planning.network import load_network
 from reblock.simulation.morning import Morning
 from reblock.simulation.sample_city import SAMPLE_DATE, write_sample_city
 from reblock.streaming.topics import Topic
+from tests.coordinator.desk import Desk
 from tests.kafka import ROOT
 from tests.solvers.vehicles.random_problems import random_problem
 
@@ -32,8 +33,9 @@ SIGNS = {
     "fleet-state": {"as_of", "vehicles"},
     "vehicle-problem": {"travel_seconds"},
     "vehicle-solution": {"routes", "cancelled"},
+    "command-outcome": {"command", "outcome"},
+    "disruption": {"id", "type", "occurred_at"},
     "command": {"actor"},
-    "disruption": {"id", "type"},
     "avl-report": {"vehicle_id", "timestamp"},
     "assignment": {"vehicle_id", "type"},
 }
@@ -57,19 +59,22 @@ def city(tmp_path_factory):
     return folder
 
 
-def test_a_mornings_messages_fit(city):
+def test_a_mornings_messages_fit(city, tmp_path):
     settings = Settings.model_validate({"solver": {"improve_seconds": 0, "alternatives_seconds": 0.5}})
     morning = Morning(load_network("alderwick", city, city / "fleet", settings), SAMPLE_DATE)
     moments = list(islice(morning, 22))
     outputs = [output for moment in moments for output in moment.outputs]
     outputs += morning.service.send(Topic.COMMANDS, b'{"id": "c", "type": "alternatives", "actor": "desk"}')
     outputs += morning.service.send(Topic.DISRUPTIONS, b"\xff")
+    town = Desk(tmp_path, deciding={"mode": "approve"}).report("08:12", "d", "breakdown", block_id="1")
+    trial = {"id": "e", "type": "breakdown", "occurred_at": town.instant("08:12"), "block_id": "2"}
+    outputs += town.command("08:12", "what_if", disruptions=[trial]).approve("08:12").outputs
     newest_first = {type(output): [] for output in outputs}
     for output in reversed(outputs):
         newest_first[type(output)].append(output)
     assert newest_first.keys() == TOPICS.keys()
     for kind, written in newest_first.items():
-        for output in written[:5]:
+        for output in written[:8] if CHANNELS[TOPICS[kind]].shape else ():
             message = json.loads(output.to_json())
             validator(CHANNELS[TOPICS[kind]].shape).validate(message)
             assert not validator(CHANNELS[TOPICS[kind]].shape).is_valid(message | {"schema_version": 2})

@@ -2,12 +2,14 @@
 
 import json
 
-from reblock.coordinator import solving
+from reblock.coordinator import solving, telling, versions
 from reblock.coordinator.events import Solved, Source, Tick
 from reblock.coordinator.guard import guarded_step
 from reblock.coordinator.state import NetworkState
 from reblock.domain.plans import Plan
 from reblock.domain.records import DeadLetter, SolveRecord
+from reblock.domain.rider_feeds import RiderFeed
+from reblock.domain.status import NetworkStatus
 from reblock.ingest.decode import decode
 from reblock.planning import effects
 from reblock.solvers.requests import SolveRequest, answer
@@ -26,7 +28,7 @@ class Guarded:
 
     def apply(self, event):
         self.state, outputs = guarded_step(self.state, event, self.town.network)
-        return outputs
+        return [output for output in outputs if not isinstance(output, NetworkStatus | RiderFeed)]
 
     def break_down(self, name, **names):
         message = {"id": name, "type": "breakdown", "occurred_at": self.town.instant("08:12")}
@@ -82,7 +84,13 @@ def test_a_failure_halfway_through_publishing_uses_up_no_version(tmp_path, monke
     service = Guarded(tmp_path)
     [request] = service.break_down("d")
     with monkeypatch.context() as patch:
-        patch.setattr(solving, "notices", explode)
+        patch.setattr(versions, "notices", explode)
         record, retry = service.apply(Solved(result=answer(request)))
     assert (type(record), record.outcome, type(retry)) == (SolveRecord, "failed", SolveRequest)
     assert service.apply(Solved(result=answer(retry)))[0].version == 1
+
+
+def test_a_fault_in_the_status_or_the_riders_feeds_holds_up_no_plan(tmp_path, monkeypatch):
+    monkeypatch.setattr(telling, "status", explode)
+    monkeypatch.setattr(telling, "rider_feeds", explode)
+    assert Guarded(tmp_path).recovers()

@@ -1,44 +1,11 @@
 """What becomes of answers that are late, wrong or missing. Here the test plays the worker."""
 
-import json
-
-from reblock.coordinator.events import Resumed, Solved, Source, Tick
-from reblock.coordinator.step import step
+from reblock.coordinator.events import Resumed
 from reblock.domain.records import SolveRecord
-from reblock.ingest.decode import decode
-from reblock.solvers.requests import SolveRequest, SolveResult, answer
+from reblock.solvers.requests import SolveRequest
 from reblock.solvers.vehicles.hold import hold
-from reblock.streaming.topics import Topic
-from tests.town import TWO_BLOCKS, Town
-
-
-class SlowTown(Town):
-    def apply(self, event):
-        self.outputs += step(self.service.state, event, self.network)
-        return self
-
-    def wait(self, until):
-        return self.apply(Tick(now=self.feed.at(until)))
-
-    def send(self, topic, message):
-        [event] = decode(Topic(topic), None, json.dumps(message).encode(), Source(topic=topic, offset=0), ["town"])[1]
-        return self.apply(event)
-
-    @property
-    def request(self):
-        return self.published(SolveRequest)[-1]
-
-    def answer(self, request=None, **changes):
-        result = answer(request or self.request)
-        solutions = tuple(solution.model_copy(update=changes) for solution in result.solutions)
-        return self.apply(Solved(result=result.model_copy(update={"solutions": solutions})))
-
-    def fail(self):
-        return self.apply(Solved(result=SolveResult(network="town", request_id=self.request.request_id, error="died")))
-
-    @property
-    def outcomes(self):
-        return [record.outcome for record in self.published(SolveRecord)]
+from tests.coordinator.desk import SlowTown
+from tests.town import TWO_BLOCKS
 
 
 def broken(tmp_path, blocks=TWO_BLOCKS, **sections):

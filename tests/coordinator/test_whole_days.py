@@ -7,11 +7,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reblock.coordinator.snapshot import Snapshot, StoredNetwork, decode, encode
+from reblock.coordinator.outputs import value_of
 from reblock.domain.notices import CrewNotice
+from reblock.domain.plans import Alternatives
+from reblock.domain.proposals import ProposedPlan
 from reblock.domain.records import SolveRecord
+from reblock.domain.rider_feeds import TripUpdates
 from reblock.runtime.embedded import Embedded
-from tests.town import KILOMETRES, Town, clock, depot_file
+from tests.coordinator.desk import Desk, stored_and_read
+from tests.riders.reading import stop_times_rise
+from tests.town import KILOMETRES, clock, depot_file
 
 BLOCKS = {
     "1": "a1 A 08:00, a2 D 08:35, a3 A 09:10, a4 D 09:45, a5 A 10:20",
@@ -53,7 +58,7 @@ sightings = st.one_of(
 
 @pytest.fixture(scope="module")
 def empty_town(tmp_path_factory):
-    return Town(tmp_path_factory.mktemp("town"), BLOCKS, fleet=FLEET)
+    return Desk(tmp_path_factory.mktemp("town"), BLOCKS, fleet=FLEET)
 
 
 def play(empty_town, day, *, restart):
@@ -73,8 +78,12 @@ def play(empty_town, day, *, restart):
             town.see(time, fields["vehicle"], run if origin == "A" else 6 - run, fields["trip"])
         elif kind == "sign_on":
             town.wait(time).send("assignments", fields)
-        elif kind == "lock":
+        elif kind in ("lock", "replan", "alternatives"):
             town.command(time, kind, **fields)
+        elif kind in ("approve", "reject"):
+            town.command(time, kind, proposal_id=town.wait(time).status.pending_proposal_id or "none", **fields)
+        elif kind == "choose":
+            town.command(time, "alternatives").choose(time, town.published(Alternatives)[-1].alternatives[-1].name)
         elif kind == "withdraw" and sent:
             name, kind, fields = sent[fields["which"] % len(sent)]
             town.report(time, name, kind, **fields, withdrawn=True)
@@ -82,8 +91,7 @@ def play(empty_town, day, *, restart):
             sent.append((f"e{number}", kind, fields | {"occurred": occurred}))
             town.report(time, sent[-1][0], kind, **sent[-1][2])
         if restart:
-            stored = encode(Snapshot(1, networks={"town": StoredNetwork(town.service.state)}))
-            town.service.state = decode(Snapshot, stored).networks["town"].state
+            town.service.state = stored_and_read(town.service.state)
     return town
 
 
@@ -115,14 +123,9 @@ def ahead(runs, now):
     return [(run[2], run[3]) for run in runs if run[0] >= now]
 
 
-@settings(max_examples=150)
-@given(day=st.lists(st.tuples(st.integers(0, 25), happenings), min_size=1, max_size=8))
-def test_every_version_can_be_carried_out_and_reaches_those_whom_it_concerns(empty_town, day):
-    town = play(empty_town, day, restart=False)
+def judge(town, notice):
     assert [plan.version for plan in town.plans] == list(range(1, len(town.plans) + 1))
-    assert {record.outcome for record in town.published(SolveRecord)} <= {"published", "unchanged"}
     for before, plan in pairwise([None, *town.plans]):
-        assert plan.lower_bound <= plan.objective <= plan.do_nothing_cost
         now, old, new = plan.as_of.timestamp(), work_by_block(town, before), work_by_block(town, plan)
         told = {each.block_id: each for each in town.published(CrewNotice) if each.plan_version == plan.version}
         for block in old.keys() | new.keys():
@@ -132,12 +135,20 @@ def test_every_version_can_be_carried_out_and_reaches_those_whom_it_concerns(emp
                     distance = abs(KILOMETRES[first[4]] - KILOMETRES[second[3]])
                     assert first[1] + distance * EMPTY_SECONDS_A_KILOMETRE <= second[0], (block, first, second)
             known = {(run[2], run[3]) for run in were}
-            assert all(run[0] >= now + NOTICE for run in runs if (run[2], run[3]) not in known), block
+            assert all(run[0] >= now + notice for run in runs if (run[2], run[3]) not in known), block
             if set(ahead(runs, now)) - known or set(ahead(were, now)) - {(run[2], run[3]) for run in runs}:
                 assert block in told
             if block in told:
                 assert [(item.trip_id, item.from_stop_id) for item in told[block].work] == ahead(runs, now)
 
+
+@settings(max_examples=150)
+@given(day=st.lists(st.tuples(st.integers(0, 25), happenings), min_size=1, max_size=8))
+def test_every_version_can_be_carried_out_and_reaches_those_whom_it_concerns(empty_town, day):
+    town = play(empty_town, day, restart=False)
+    assert {record.outcome for record in town.published(SolveRecord)} <= {"published", "unchanged"}
+    assert all(plan.lower_bound <= plan.objective <= plan.do_nothing_cost for plan in town.plans)
+    judge(town, NOTICE)
     again = play(empty_town, day, restart=True)
     assert [plan.to_json() for plan in again.plans] == [plan.to_json() for plan in town.plans]
 
@@ -151,3 +162,38 @@ def test_whatever_vehicles_are_seen_to_do_plans_pass_their_checks(empty_town, da
         for legs in (trip.legs for trip in plan.trips if trip.legs):
             stops = [1, *(stop for leg in legs for stop in (leg.from_stop_sequence, leg.to_stop_sequence))]
             assert (stops, stops[:-1:2]) == (sorted(stops), stops[1::2])
+
+
+decisions = st.one_of(
+    st.just({"kind": "approve"}),
+    st.sampled_from([{"kind": "approve"}, {"kind": "replan"}, {"kind": "choose"}]),
+    st.fixed_dictionaries({"kind": st.just("reject"), "cancel_uncovered": st.booleans()}),
+)
+
+
+@pytest.fixture(scope="module")
+def careful_town(tmp_path_factory):
+    return Desk(tmp_path_factory.mktemp("town"), BLOCKS, fleet=FLEET, deciding={"mode": "approve"})
+
+
+@settings(max_examples=80)
+@given(turns=st.lists(st.tuples(st.integers(0, 25), happenings, st.integers(0, 4), decisions), min_size=1, max_size=5))
+def test_whatever_controllers_decide_no_work_changes_without_their_word(careful_town, turns):
+    day = [each for turn in turns for each in (turn[:2], turn[2:])]
+    town = play(careful_town, day, restart=False)
+    judge(town, notice=0)
+    for before, plan in pairwise([None, *town.plans]):
+        assert plan.approved_by or work_by_block(town, plan) == work_by_block(town, before)
+    pending = None
+    for proposal in town.published(ProposedPlan):
+        if proposal.state == "approved":
+            assert town.plans[proposal.plan_version - 1].trips == pending.trips
+        assert (pending is None) if proposal.state == "pending" else (pending.proposal_id == proposal.proposal_id)
+        pending = proposal if proposal.state == "pending" else None
+    assert town.status.pending_proposal_id == (pending and pending.proposal_id)
+    assert all(map(stop_times_rise, town.published(TripUpdates)))
+
+    def lasting(outputs):
+        return [value_of(output) for output in outputs if not isinstance(output, SolveRecord)]
+
+    assert lasting(play(careful_town, day, restart=True).outputs) == lasting(town.outputs)

@@ -15,7 +15,7 @@ def impact(recovery: Recovery, situation: Situation) -> Impact:
     schedule = replace(situation.schedule, duties=recovery.duties)
     changes = {key: list[Run]() for key in situation.extra_trips} | changed_trips(schedule)
     running = [(schedule.trip(key), runs) for key, runs in changes.items() if runs]
-    delays = [max(run.job.delay for run in runs) for _, runs in running]
+    delays = [max(leg.delay for run in runs for leg in run.job.legs) for _, runs in running]
     return Impact(
         cancelled_trips=sum(not runs and key not in recovery.run_overnight for key, runs in changes.items()),
         partly_run_trips=sum(not _is_run_whole(trip, runs) for trip, runs in running),
@@ -27,8 +27,9 @@ def impact(recovery: Recovery, situation: Situation) -> Impact:
 
 def _is_run_whole(trip: Trip, runs: Sequence[Run]) -> bool:
     reached, last = 0, len(trip.pattern.stop_ids) - 1
-    for run in runs:
-        if run.job.first_call > reached:
+    for leg in (leg for run in runs for leg in run.job.legs):
+        # A detour between neighbouring stops loses none of them, but a gap there loses the ride.
+        if leg.first_call > reached + leg.detoured:
             return False
-        reached = max(reached, last if run.job.last_call is None else run.job.last_call)
+        reached = max(reached, last if leg.last_call is None else leg.last_call)
     return reached == last

@@ -75,7 +75,7 @@ def prepare(
         footing=footing,
         is_news=is_news,
         changes_work=after != before,
-        expires_at=deadline(recovery, situation),
+        expires_at=deadline(recovery, to_send, situation),
     )
 
 

@@ -1,5 +1,6 @@
 """One TripUpdate for each journey."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from google.transit import gtfs_realtime_pb2 as realtime
@@ -7,7 +8,7 @@ from google.transit import gtfs_realtime_pb2 as realtime
 from reblock.domain.timetable import Trip
 from reblock.planning.network import Network
 from reblock.riders.journeys import Journey
-from reblock.riders.stop_times import NoTimes, stop_times
+from reblock.riders.stop_times import NoTimes, Times, stop_times
 
 _TRIP = realtime.TripDescriptor
 _STOP = realtime.TripUpdate.StopTimeUpdate
@@ -20,7 +21,10 @@ def add_trip_update(message: Any, journey: Journey, network: Network, now: int) 
         return
     update = message.entity.add(id=trip.key).trip_update
     update.timestamp = message.header.timestamp
-    _describe(update, journey, network)
+    calls = list(stop_times(journey)) if journey.stages else []
+    # Under an UNSCHEDULED trip every stop must be so too, which leaves no way to skip one.
+    is_unscheduled = trip.headway_based and not any(isinstance(times, NoTimes) for times in calls)
+    _describe(update, journey, is_unscheduled, network)
     if not journey.stages:
         return
     current = next((stage for stage in journey.stages if journey.end_of(stage) > now), journey.stages[-1])
@@ -30,7 +34,7 @@ def add_trip_update(message: Any, journey: Journey, network: Network, now: int) 
         update.trip_properties.trip_headsign = network.timetable.stops[trip.pattern.stop_ids[last_call]].name
     elif journey.is_extra:
         update.trip_properties.trip_headsign = trip.headsign
-    _add_stops(update, journey)
+    _add_stops(update, journey, calls, is_unscheduled)
 
 
 def name_trip(descriptor: Any, trip: Trip) -> None:
@@ -42,7 +46,7 @@ def name_trip(descriptor: Any, trip: Trip) -> None:
         descriptor.direction_id = trip.direction_id
 
 
-def _describe(update: Any, journey: Journey, network: Network) -> None:
+def _describe(update: Any, journey: Journey, is_unscheduled: bool, network: Network) -> None:
     trip, descriptor = journey.trip, update.trip
     name_trip(descriptor, journey.copy_of or trip)
     if journey.copy_of is not None:
@@ -55,20 +59,22 @@ def _describe(update: Any, journey: Journey, network: Network) -> None:
         descriptor.schedule_relationship = _TRIP.NEW
     elif not journey.stages:
         descriptor.schedule_relationship = _TRIP.CANCELED
-    else:
-        descriptor.schedule_relationship = _TRIP.UNSCHEDULED if trip.headway_based else _TRIP.SCHEDULED
+    elif is_unscheduled:
+        descriptor.schedule_relationship = _TRIP.UNSCHEDULED
+    elif not trip.headway_based:
+        descriptor.schedule_relationship = _TRIP.SCHEDULED
 
 
-def _add_stops(update: Any, journey: Journey) -> None:
+def _add_stops(update: Any, journey: Journey, calls: Sequence[Times | NoTimes], is_unscheduled: bool) -> None:
     trip, pattern = journey.trip, (journey.copy_of or journey.trip).pattern
     is_new = journey.is_extra and journey.copy_of is None
-    for call, times in enumerate(stop_times(journey)):
+    for call, times in enumerate(calls):
         stop = update.stop_time_update.add(stop_sequence=pattern.stop_sequences[call], stop_id=pattern.stop_ids[call])
         due = (trip.departure + trip.arrival_offsets[call], trip.departure + trip.departure_offsets[call])
         if isinstance(times, NoTimes):
             stop.schedule_relationship = _STOP.SKIPPED if times is NoTimes.SKIPPED else _STOP.NO_DATA
             continue
-        stop.schedule_relationship = _STOP.UNSCHEDULED if trip.headway_based else _STOP.SCHEDULED
+        stop.schedule_relationship = _STOP.UNSCHEDULED if is_unscheduled else _STOP.SCHEDULED
         for event, time, scheduled in zip((stop.arrival, stop.departure), times, due, strict=True):
             event.time = time
             if is_new:

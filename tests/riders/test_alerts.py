@@ -1,0 +1,34 @@
+from tests.coordinator.desk import Desk
+from tests.riders.reading import alerts
+from tests.town import TWO_BLOCKS, town_feed
+
+
+def words(alert):
+    return [each.translation[0].text for each in (alert.header_text, alert.description_text)]
+
+
+def test_a_lines_cancelled_trips_share_an_alert_until_each_would_have_ended(tmp_path):
+    town = Desk(tmp_path, {"1": TWO_BLOCKS["1"]}).report("08:31", "d", "breakdown", block_id="1", reason="Driver ill")
+    alert = alerts(town.outputs)["cancellations/1"]
+    assert [each.trip.trip_id for each in alert.informed_entity] == ["t2", "t3"]
+    assert words(alert) == [
+        "Cancellations on line 1",
+        "The 08:40 from Stop D to Stop A is cancelled. The 09:20 from Stop A to Stop D is cancelled.",
+    ]
+    assert len(alerts(town.wait("09:10").outputs)["cancellations/1"].informed_entity) == 1
+    assert alerts(town.wait("09:50").outputs) == {}
+
+
+def test_a_blockage_has_an_alert_for_the_lines_that_cross_it_until_it_is_resolved(tmp_path):
+    feed = town_feed(TWO_BLOCKS).trip("elsewhere", "A 12:00, B 12:10", block="3", route="9")
+    texts = {"language": "fr", "blockage_header": "Pas de service entre {origin} et {destination}"}
+    town = Desk(tmp_path, feed=feed, texts=texts)
+    stretch = {"from_stop_id": "B", "to_stop_id": "C", "both_directions": True, "ends_at": town.instant("10:20")}
+    alert = alerts(town.report("10:00", "b", "blockage", **stretch).outputs)["blockage/b"]
+    assert words(alert) == [
+        "Pas de service entre Stop B et Stop C",
+        "The way between Stop B and Stop C is closed from 10:00 until about 10:20. Lines: 1.",
+    ]
+    assert (alert.active_period[0].end, alert.header_text.translation[0].language) == (town.feed.at("10:20"), "fr")
+    assert [each.route_id for each in alert.informed_entity] == ["1"]
+    assert alerts(town.report("10:05", "b", "resolved").outputs) == {}

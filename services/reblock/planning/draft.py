@@ -10,12 +10,12 @@ from reblock.planning.parts import Basis, Part
 from reblock.planning.problem_trips import delay_cost
 from reblock.planning.readiness import make_ready
 from reblock.planning.situation import Situation
+from reblock.planning.staffed_part import road_parts
 from reblock.planning.trams.part import tram_parts
-from reblock.planning.vehicle_part import vehicle_parts
 from reblock.solvers.families import Problem
 
 _KINDS_OF_PART = (
-    vehicle_parts,
+    road_parts,
     tram_parts,
 )
 

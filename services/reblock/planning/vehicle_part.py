@@ -1,6 +1,6 @@
 """A mode whose vehicles can go anywhere: buses, mostly."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from reblock.domain.costs import Costs
@@ -11,21 +11,16 @@ from reblock.planning.changes import Run, changed_trips
 from reblock.planning.facts import Facts
 from reblock.planning.locks import with_locks
 from reblock.planning.parts import Basis, Part, Repair, insist_valid
-from reblock.planning.problem_trips import OpenJob, open_jobs
-from reblock.planning.problem_vehicles import can_work
+from reblock.planning.problem_trips import OpenJob
 from reblock.planning.reasons import why_changed
-from reblock.planning.rescues import open_rescues
 from reblock.planning.situation import Situation, VehicleDay
 from reblock.planning.vehicle_problem import vehicle_problem
 from reblock.solvers.vehicles.checker import check, price
 from reblock.solvers.vehicles.hold import hold
-from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import Assignment
 
 
 class VehiclePart(Part):
-    problem: VehicleProblem
-
     def __init__(
         self,
         mode: Mode,
@@ -39,20 +34,21 @@ class VehiclePart(Part):
         self.trips, self.vehicles = len(jobs), len(vehicles)
         self.jobs = {job.id: job for job in jobs}
         problem = vehicle_problem(mode, jobs, vehicles, situation, basis)
-        self.problem, self._broken_locks = with_locks(problem, facts, situation)
+        self.fleet, self._broken_locks = with_locks(problem, facts, situation)
+        self.problem = self.fleet
 
     def hold(self) -> Assignment:
-        return hold(self.problem)
+        return hold(self.fleet)
 
     def read(self, solution: Assignment) -> Repair:
-        verdict = check(self.problem, solution)
+        verdict = check(self.fleet, solution)
         insist_valid(verdict)
         return self.repair(solution, verdict.costs)
 
     def repair(self, solution: Assignment, costs: Costs) -> Repair:
         """For a solution that has been checked."""
-        earliest = {trip.id: trip.departure for trip in self.problem.trips}
-        work: dict[BlockKey, list[Job]] = {vehicle.id: [] for vehicle in self.problem.vehicles}
+        earliest = {trip.id: trip.departure for trip in self.fleet.trips}
+        work: dict[BlockKey, list[Job]] = {vehicle.id: [] for vehicle in self.fleet.vehicles}
         for route in solution.routes:
             for each in route.trips:
                 job, delay = self.jobs[each.trip].earliest, each.departure - earliest[each.trip]
@@ -69,11 +65,14 @@ class VehiclePart(Part):
         return why_changed(key, runs, duties, self.situation, self.jobs.get(key))
 
     def cost_of_no_plan(self) -> Costs:
+        return price(self.fleet, hold(self.fleet, self.timetabled_trips()).routes).costs
+
+    def timetabled_trips(self) -> dict[BlockKey, list[str]]:
         timetabled: dict[BlockKey, list[str]] = {}
         for name, job in self.jobs.items():
             if job.rescue is None:
                 timetabled.setdefault(self.situation.schedule.trip(name).block_key, []).append(name)
-        return price(self.problem, hold(self.problem, timetabled).routes).costs
+        return timetabled
 
     def _with_pickups(self, recovery: Recovery) -> Recovery:
         situation, pickups = self.situation, dict(recovery.pickups)
@@ -91,16 +90,7 @@ class VehiclePart(Part):
         return replace(recovery, pickups={key: each for key, each in pickups.items() if each})
 
 
-def vehicle_parts(situation: Situation, facts: Facts, basis: Basis) -> Iterator[Part]:
-    """For the modes that no other kind of part plans."""
-    by_mode: Mapping[Mode, list[OpenJob]] = open_jobs(situation, open_rescues(situation))
-    for mode, jobs in by_mode.items():
-        vehicles = [each for each in situation.vehicles.values() if each.mode == mode and can_work(each, situation)]
-        if situation.runs_freely(mode) and _needs_repair(jobs, vehicles, facts):
-            yield VehiclePart(mode, jobs, vehicles, situation, facts, basis)
-
-
-def _needs_repair(jobs: Sequence[OpenJob], vehicles: Sequence[VehicleDay], facts: Facts) -> bool:
+def needs_repair(jobs: Sequence[OpenJob], vehicles: Sequence[VehicleDay], facts: Facts) -> bool:
     return any(job.holder is None or job.carried_delay or job.id in facts.locked_trips for job in jobs) or any(
         each.pauses or each.stopped or each.state_of_charge is not None or each.key in facts.recovery.duties
         for each in vehicles

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from reblock.domain.plans import Breach
 from reblock.domain.recovery import Recovery, Rest, Shift
-from reblock.domain.runs import RunKey, Stint
+from reblock.domain.runs import RunKey, Stint, join_stints
 from reblock.domain.track import Place
 from reblock.planning.drivers.standing import Crew, DriverDay
-from reblock.planning.drivers.work import Roster, joined, planned_stints, stints_of
+from reblock.planning.drivers.work import Roster, planned_stints, stints_of
 from reblock.planning.situation import Situation
 from reblock.solvers.crew import checker
 
@@ -38,7 +38,7 @@ def with_shifts(
     for driver in drivers:
         run = driver.run
         new = dict(zip(driver.spells, ahead.get(run.key, ()), strict=False))
-        stints = tuple(joined([*done, *new.get(index, ())]) for index, done in enumerate(driver.done))
+        stints = tuple(join_stints([*done, *new.get(index, ())]) for index, done in enumerate(driver.done))
         absence, before = situation.absences.get(run.key), shifts.pop(run.key, None)
         if absence is None and now.work(run, stints) == timetabled.work(run):
             continue

@@ -1,16 +1,16 @@
 """Each driver as a problem needs them: where they are, and what they have worked so far."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from reblock.domain.runs import DriverRun, Stint
+from reblock.domain.runs import DriverRun, join_stints
 from reblock.domain.timetable import BlockKey, ServiceDay, TripKey
 from reblock.domain.track import Place
 from reblock.planning.changes import Run
-from reblock.planning.drivers.work import Stints, joined, stint_of, within
+from reblock.planning.drivers.work import Stints, stint_of, within
 from reblock.planning.runs.as_planned import planned_transfers
 from reblock.planning.situation import Situation
-from reblock.solvers.crew.problem import Driver, Spell
+from reblock.solvers.crew.problem import Driver, Spell, Transfer
 
 
 @dataclass(slots=True)
@@ -26,6 +26,8 @@ class DriverDay:
     available_at: int
     free_since: int | None = None
     working_since: int | None = None
+    called_at: int | None = None
+    """When they first set out, from which a stand-by driver's duty counts."""
     breaks_taken: int = 0
     overtime_worked: int = 0
     last_block: BlockKey | None = None
@@ -47,6 +49,12 @@ class Crew:
         self._journeys = {(each.from_place, each.to_place): each.seconds for each in self.transfers}
         self._own_rules = network.runs.day(day.service_date).own_rules
 
+    def add_transfers(self, transfers: Iterable[Transfer]) -> None:
+        """Of two times for one journey, the shorter holds."""
+        slowest_first = sorted((*self.transfers, *transfers), key=lambda each: -each.seconds)
+        self._journeys = {(each.from_place, each.to_place): each.seconds for each in slowest_first}
+        self.transfers = tuple({(each.from_place, each.to_place): each for each in slowest_first}.values())
+
     def place(self, stop_id: str) -> Place:
         return self.places.get(stop_id) or Place(stop_id, stop_id, (stop_id,), relief=True, siding=True)
 
@@ -60,7 +68,7 @@ class Crew:
         """`past` is what the vehicles have done. `first_with_work` is the first spell that has work ahead."""
         schedule, now = self.situation.schedule, self.situation.now
         done = [
-            [part for stint in joined(spell) for part in within(stint, past.get(stint.trip_key, ()), schedule)]
+            [part for stint in join_stints(spell) for part in within(stint, past.get(stint.trip_key, ()), schedule)]
             for spell in stints
         ]
         open_ones = [index for index, spell in enumerate(run.spells) if spell.ends > now or index == first_with_work]
@@ -68,7 +76,7 @@ class Crew:
         spell = run.spells[current]
         driver = DriverDay(
             run,
-            tuple(joined(stint_of(part.job, schedule) for part in parts) for parts in done),
+            tuple(join_stints(stint_of(part.job, schedule) for part in parts) for parts in done),
             range(current, len(run.spells) if open_ones else current),
             self.place(spell.start_stop_id),
             max(now, spell.starts),
@@ -97,9 +105,33 @@ class Crew:
         if driver.free_since is None:
             waited = sets_out - driver.run.spells[driver.spells.start].starts
             driver.working_since = sets_out if waited >= rules.break_seconds or driver.run.stand_by else None
+            driver.called_at = sets_out
         elif driver.place.relief and sets_out - driver.free_since >= rules.break_seconds:
             driver.working_since, driver.breaks_taken = sets_out, driver.breaks_taken + 1
         driver.place = place
+
+    def make_way(self, driver: DriverDay, ahead: Sequence[tuple[str, int]]) -> None:
+        """Moves a driver who has set out, without a vehicle, to their goal. `ahead` is where and when work begins."""
+        now, spell = self.situation.now, driver.run.spells[driver.spells.start]
+        home = self.place(spell.end_stop_id)
+        goal, due = (self.place(ahead[0][0]), ahead[0][1]) if ahead else (home, 0)
+        if not driver.place.relief:
+            # Their vehicle has broken down under them.
+            goal = next((place for stop_id, _ in ahead if (place := self.place(stop_id)).relief), home)
+            there_at = (driver.free_since or now) + self.journey(driver.place, goal)
+            driver.place, driver.free_since, driver.available_at = goal, there_at, max(there_at, now)
+        elif goal.relief and (way := self.journey(driver.place, goal)):
+            there_at = max(due, (spell.starts if driver.free_since is None else driver.free_since) + way)
+            belongs = due < spell.ends or len(driver.spells) == 1
+            if there_at - way < now and belongs and (ahead or driver.free_since is not None):
+                self.go(driver, goal, there_at)
+                driver.free_since, driver.available_at = there_at, max(there_at, now)
+
+    def leave(self, driver: DriverDay, work_ends: int, stop_id: str) -> None:
+        """Ends an absent driver's day with the work that they still do."""
+        begun = sum(driver.run.spells[index].starts < work_ends for index in driver.spells)
+        driver.spells = driver.spells[: max(begun, 1)]
+        driver.leaves = max(work_ends, self.situation.absences[driver.run.key].start), self.place(stop_id)
 
     def as_driver(self, driver: DriverDay, call_out_cost: float = 0) -> Driver:
         origin, run = self.day.origin, driver.run
@@ -112,9 +144,8 @@ class Crew:
             )
             for spell in run.spells[driver.spells.start : driver.spells.stop]
         ]
-        if run.stand_by and driver.done[driver.spells.start]:
-            first: Stint = driver.done[driver.spells.start][0]
-            began = first.times(self.situation.schedule.trip(first.trip_key))[0] - origin
+        if run.stand_by and driver.called_at is not None:
+            began = driver.called_at - origin
             spells[0] = spells[0].model_copy(update={"start": min(max(spells[0].start, began), spells[0].end)})
         rules, routes = self._own_rules.get(run.key), None if run.routes is None else tuple(sorted(run.routes))
         if driver.leaves is not None:

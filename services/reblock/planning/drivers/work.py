@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reblock.domain.duties import Job
 from reblock.domain.recovery import Recovery
-from reblock.domain.runs import DriverRun, RunKey, Stint
+from reblock.domain.runs import DriverRun, RunKey, Stint, join_stints
 from reblock.domain.schedule import Schedule
 from reblock.domain.timetable import TripKey
 from reblock.planning.changes import Run, changed_trips
@@ -27,17 +27,6 @@ def planned_stints(run: DriverRun) -> Stints:
 def stints_of(run: DriverRun, recovery: Recovery) -> Stints:
     shift = recovery.shifts.get(run.key)
     return shift.stints if shift is not None and len(shift.stints) == len(run.spells) else planned_stints(run)
-
-
-def joined(stints: Iterable[Stint]) -> tuple[Stint, ...]:
-    """Consecutive parts of one trip become one."""
-    whole: list[Stint] = []
-    for stint in stints:
-        if whole and (whole[-1].trip_key, whole[-1].last_call) == (stint.trip_key, stint.first_call):
-            whole[-1] = replace(whole[-1], last_call=stint.last_call)
-        else:
-            whole.append(stint)
-    return tuple(whole)
 
 
 def end_of(job: Job, schedule: Schedule) -> int:
@@ -80,6 +69,6 @@ class Roster:
         return [
             part
             for spell in spells
-            for stint in joined(spell)
+            for stint in join_stints(spell)
             for part in within(stint, self.runs_of(stint.trip_key), self.schedule)
         ]

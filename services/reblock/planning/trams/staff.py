@@ -119,21 +119,8 @@ def _take_position(driver: DriverDay, pieces: Sequence[Piece], tram: Tram | None
             driver.free_since = set_out
         driver.on_vehicle, driver.available_at = tram.day.key, now
         driver.free_since = min(driver.free_since, set_out)
-    elif not driver.place.relief:
-        # Their tram has broken down under them.
-        goal = next((place for piece in pieces if (place := crew.place(piece.stops[0])).relief), None) or crew.place(
-            spell.end_stop_id
-        )
-        there_at = (driver.free_since or now) + crew.journey(driver.place, goal)
-        driver.place, driver.free_since, driver.available_at = goal, there_at, max(there_at, now)
-    elif goal.relief and (way := crew.journey(driver.place, goal)):
-        soonest = (spell.starts if driver.free_since is None else driver.free_since) + way
-        there_at = max(pieces[0].planned_departure, soonest) if pieces else soonest
-        belongs = not pieces or pieces[0].planned_departure < spell.ends or len(driver.spells) == 1
-        if there_at - way < now and belongs and (pieces or driver.free_since is not None):
-            # They have set out already.
-            crew.go(driver, goal, there_at)
-            driver.free_since, driver.available_at = there_at, max(there_at, now)
+    else:
+        crew.make_way(driver, [(piece.stops[0], piece.planned_departure) for piece in pieces])
 
 
 def _until_absent(driver: DriverDay, pieces: Sequence[Piece], crew: Crew) -> Sequence[Piece]:
@@ -152,10 +139,7 @@ def _until_absent(driver: DriverDay, pieces: Sequence[Piece], crew: Crew) -> Seq
     if not kept:
         driver.spells, driver.on_vehicle = driver.spells[:0], None
         return kept
-    ends = kept[-1].arrivals[-1] + kept[-1].planned_delay
-    begun = sum(driver.run.spells[index].starts < ends for index in driver.spells)
-    driver.spells = driver.spells[: max(begun, 1)]
-    driver.leaves = max(ends, absence.start), crew.place(kept[-1].stops[-1])
+    crew.leave(driver, kept[-1].arrivals[-1] + kept[-1].planned_delay, kept[-1].stops[-1])
     return kept
 
 

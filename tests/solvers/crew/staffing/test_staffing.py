@@ -41,7 +41,7 @@ def test_with_no_disruption_nothing_changes():
         [driver("ann", "07:55", "09:35", "A", "C"), driver("bob", "09:30", "09:50", "C", "B")],
     )
     solution, verdict = solved(problem)
-    assert (solution.objective, verdict.breaches) == (0, ())
+    assert (solution.objective, verdict.labour.breaches) == (0, ())
     assert work(solution) == work(hold(problem)) == {"t1": "1 ann", "t2": "1 ann", "t3": "1 ann bob"}
 
 
@@ -49,29 +49,28 @@ def test_a_driver_stays_with_the_bus_and_the_plan_costs_what_the_vehicles_do():
     solution, verdict = solved(staffed(ROUND_TRIP + UNCOVERED, [driver("ann", "07:55", "10:00")]))
     assert work(solution)["u2"] == "1 ann"
     assert solution.objective == solution.lower_bound == verdict.costs.reassignment == 1000
-    assert verdict.spells["ann"][0].overtime == 2400
+    assert verdict.labour.spells["ann"][0].overtime == 2400
 
 
 @pytest.mark.parametrize(
     "ann",
     [
         driver("ann", "07:55", "09:10"),
-        driver("ann", "05:00", "11:00", free_since=at("08:00"), available_at=at("08:00")),
         driver("ann", "07:55", "11:00", routes=["t"]),
     ],
-    ids=["overtime", "breaks", "qualification"],
+    ids=["overtime", "qualification"],
 )
 def test_trips_go_to_a_dearer_bus_whose_driver_may_take_them(ann):
     trips = [*ROUND_TRIP, "u1 A 09:20 B 09:50 - gone", "u2 B 10:00 A 10:30 - gone", "v1 B 08:00 A 09:25 2 bob"]
     problem = staffed(trips, [ann, driver("bob", "07:55", "11:00", "B")])
     solution, verdict = solved(problem)
-    assert (work(solution)["u1"], work(solution)["u2"], verdict.breaches) == ("2 bob", "2 bob", ())
+    assert (work(solution)["u1"], work(solution)["u2"], verdict.labour.breaches) == ("2 bob", "2 bob", ())
     assert (solution.lower_bound, solution.objective) == (1000, 1050)
 
 
 def test_what_nobody_may_drive_is_cancelled():
     solution, verdict = solved(staffed(ROUND_TRIP + UNCOVERED, [driver("ann", "07:55", "09:10")]))
-    assert (set(solution.cancelled), verdict.breaches) == ({"u1", "u2"}, ())
+    assert (set(solution.cancelled), verdict.labour.breaches) == ({"u1", "u2"}, ())
 
 
 def test_a_stand_by_takes_an_absent_drivers_work_though_holding_cancels_it():
@@ -90,6 +89,19 @@ def test_a_bus_waits_for_its_late_relief_driver():
     drivers = [driver("ann", "07:55", "09:10", available_at=at("08:03"))]
     for plan in (solved(staffed(ROUND_TRIP, drivers))[0], hold(staffed(ROUND_TRIP, drivers))):
         assert [each.departure for each in plan.routes[0].trips] == [at("08:03"), at("08:40")]
+
+
+def test_a_bus_waits_until_its_drivers_break_is_long_enough():
+    ann = driver("ann", "04:30", "09:10", available_at=at("08:00"), free_since=at("08:00"))
+    solution, verdict = solved(staffed(ROUND_TRIP, [ann]))
+    assert [each.departure for each in solution.routes[0].trips] == [at("08:00"), at("08:45")]
+    assert (solution.objective, verdict.labour.breaches) == (50, ())
+
+
+def test_a_stand_by_steps_in_for_the_part_of_a_day_that_would_break_a_rule():
+    drivers = [driver("ann", "07:55", "09:10"), driver("sam", "06:00", "14:00", stand_by=True)]
+    solution, _ = solved(staffed(ROUND_TRIP + UNCOVERED, drivers))
+    assert (work(solution)["t2"], work(solution)["u2"], solution.objective) == ("1 ann", "1 sam", 1000)
 
 
 def test_two_drivers_swap_where_one_is_too_late_for_their_bus():
@@ -112,14 +124,17 @@ def test_a_spare_brings_its_own_driver_unless_some_stand_by():
 def test_a_breach_that_has_happened_is_named_and_cancels_nothing():
     ann = driver("ann", "03:00", "09:10", available_at=at("07:30"), free_since=at("07:30"), breaks_taken=1)
     solution, verdict = solved(staffed(ROUND_TRIP, [ann]))
-    assert [(each.rule, each.who, each.minutes) for each in verdict.breaches] == [("stretch", "ann", 15)]
+    assert [(each.rule, each.who, each.minutes) for each in verdict.labour.breaches] == [("stretch", "ann", 15)]
     assert (solution.cancelled, verdict.costs.breaches) == ((), 15_000_000)
 
 
 def test_a_long_wait_is_named_but_cancels_nothing():
     ann = driver("ann", "06:00", "09:10", available_at=at("06:30"), free_since=at("06:30"))
     solution, verdict = solved(staffed(ROUND_TRIP, [ann]))
-    assert (solution.objective, [(each.rule, each.minutes) for each in verdict.breaches]) == (0, [("driver_idle", 30)])
+    assert (solution.objective, [(each.rule, each.minutes) for each in verdict.labour.breaches]) == (
+        0,
+        [("driver_idle", 30)],
+    )
 
 
 def test_a_locked_trip_with_nobody_to_drive_it_is_named():

@@ -3,8 +3,8 @@ pieces which drivers have are just those of the routes. It shares no code with t
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 from math import isclose
 
@@ -24,9 +24,8 @@ from reblock.solvers.vehicles.solution import Departure
 class Verdict:
     costs: Costs
     violations: tuple[str, ...]
-    breaches: tuple[crew.Breach, ...] = ()
-    """A driver's long wait is among them, but costs nothing."""
-    spells: Mapping[str, tuple[crew.WorkedSpell | None, ...]] | None = None
+    labour: crew.Verdict = field(default_factory=lambda: crew.Verdict((), (), Costs(), 0, {}))
+    """The drivers' days as they turn out. A long wait is among its breaches, but costs nothing."""
     unstaffed: tuple[Piece, ...] = ()
     """Of locked trips that nobody may drive. Each of their minutes costs as a breach does."""
 
@@ -50,7 +49,7 @@ def check(problem: StaffedProblem, plan: StaffedPlan) -> Verdict:
         violations.append(f"the objective is given as {plan.objective}, but the plan costs {costs.total}")
     if set(plan.cancelled) != audit.trips.keys() - {each.trip for route in plan.routes for each in route.trips}:
         violations.append("`cancelled` is not the list of the trips that no vehicle runs")
-    return Verdict(costs, tuple(violations), labour.breaches, labour.spells, tuple(audit.unstaffed))
+    return Verdict(costs, tuple(violations), labour, tuple(audit.unstaffed))
 
 
 class _Audit:
@@ -163,8 +162,8 @@ class _Audit:
 
     def _may_be_unknown(self, vehicle: Vehicle, piece: Piece) -> bool:
         crewing, own = self.crewings[piece.trip], self.in_force[vehicle.id]
-        if crewing.vehicle == vehicle.id:
-            return crewing.drivers[piece.part or 0] is None
+        if planned := crewing.drivers_on(vehicle.id):
+            return planned[piece.part or 0] is None
         if own:
             return any(None in self.crewings[trip].drivers for trip in own)
         is_spare = vehicle.depot is not None and not any(driver.stand_by for driver in self.problem.drivers)

@@ -40,7 +40,8 @@ def refuse_contradictions(problem: "StaffedProblem") -> None:
 
 def _check_parts(crewing: "Crewing", trips: Mapping[str, Trip]) -> None:
     trip = trips[crewing.trip]
-    if len(crewing.drivers) != len(crewing.reliefs) + 1:
+    lists = [crewing.drivers, crewing.timetabled_drivers] if crewing.timetabled_vehicle else [crewing.drivers]
+    if any(len(drivers) != len(crewing.reliefs) + 1 for drivers in lists):
         raise ValueError(f"trip {trip.id!r} needs one more driver than it has reliefs")
     times = [
         trip.departure,

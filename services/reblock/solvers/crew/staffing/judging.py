@@ -19,6 +19,8 @@ class Judgement(NamedTuple):
     """Legs that the driver can't reach in time, with the seconds that are lacking."""
     breach_minutes: int
     overtime: int
+    short_breaks: tuple[tuple[Leg, int], ...]
+    """Legs that follow a pause at a relief place, with the seconds that it lacks to be a break."""
 
     @property
     def faults(self) -> int:
@@ -41,7 +43,7 @@ def judge(roster: Roster, driver_id: str, legs: Sequence[Leg]) -> Judgement:
     layout, number = roster.layout, roster.drivers[driver_id]
     driver, terms, relief = layout.drivers[number], layout.terms[number], layout.relief
     shift = labour.first_shift(driver, starting_place(roster, number, legs))
-    barred, breach, late = 0, 0, []
+    barred, breach, late, short = 0, 0, [], []
     for leg in legs:
         if (spell := spell_of(driver, leg)) > shift.spell:
             barred += _is_stranded(roster, driver, shift)
@@ -53,11 +55,13 @@ def judge(roster: Roster, driver_id: str, legs: Sequence[Leg]) -> Judgement:
         sets_out = leg.departure - layout.travel(terms, shift.place, leg.origin)
         if sets_out < shift.ready:
             late.append((leg, shift.ready - sets_out))
+        if relief[shift.place] and (lacking := shift.free_since + terms.shortest_break - sets_out) > 0:
+            short.append((leg, lacking))
         shift, minutes = labour.drive(terms, shift, relief[shift.place], sets_out, leg.arrival, leg.destination)
         breach += minutes
     barred += _is_stranded(roster, driver, shift)
     shift, minutes = layout.advance(number, shift, len(driver.spells))
-    return Judgement(barred, tuple(late), breach + minutes + labour.end_day(terms, shift), shift.overtime)
+    return Judgement(barred, tuple(late), breach + minutes + labour.end_day(terms, shift), shift.overtime, tuple(short))
 
 
 def _is_stranded(roster: Roster, driver: Driver, shift: Shift) -> bool:

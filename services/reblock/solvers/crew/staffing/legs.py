@@ -42,8 +42,8 @@ def cut_route(roster: Roster, vehicle: Vehicle, route: Departures, seats: Seats)
     standing = _Standing(vehicle.location, vehicle.available_at, None, aboard, aboard)
     for trip_id, departure in route:
         trip, crewing = roster.trips[trip_id], roster.crewings[trip_id]
-        if crewing.vehicle == vehicle.id:
-            usual = [roster.present(driver) for driver in crewing.drivers]
+        if planned := crewing.drivers_on(vehicle.id):
+            usual = [roster.present(driver) for driver in planned]
         else:
             usual = [roster.seated(vehicle.id, departure)] * len(crewing.drivers)
         drivers = [seats.get((trip_id, part), driver) for part, driver in enumerate(usual)]

@@ -33,6 +33,14 @@ class Crewing(Model):
         default=(None,),
         description="For each part. Null is a driver whom we don't know; one who is not among the drivers is absent.",
     )
+    timetabled_vehicle: Id | None = Field(default=None, description="If it is not the one that has the trip.")
+    timetabled_drivers: tuple[Id | None, ...] = Field(default=(), description="They have it if it goes back there.")
+
+    def drivers_on(self, vehicle: str) -> tuple[str | None, ...] | None:
+        """None if no plan has the trip on that vehicle."""
+        if vehicle == self.vehicle:
+            return self.drivers
+        return self.timetabled_drivers if vehicle == self.timetabled_vehicle else None
 
 
 class StaffedProblem(Document):

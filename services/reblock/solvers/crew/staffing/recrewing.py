@@ -5,30 +5,14 @@ from collections.abc import Iterator, Sequence
 
 from reblock.solvers.crew.problem import CrewProblem, Task
 from reblock.solvers.crew.solve import solve
-from reblock.solvers.crew.staffing.draft import Draft, by_trip, in_time_order
-from reblock.solvers.crew.staffing.judging import judge, starting_place
+from reblock.solvers.crew.staffing.draft import Draft, in_time_order
+from reblock.solvers.crew.staffing.judging import starting_place
 from reblock.solvers.crew.staffing.legs import HOMEWARD, Leg
 from reblock.solvers.crew.staffing.roster import NOBODY
 from reblock.solvers.run import Limits
 
 _MOST_NEIGHBOURS = 20
 _NEAR_SECONDS = 3600
-
-
-def call_stand_bys(draft: Draft) -> None:
-    """Gives each trip that has nobody to a stand-by driver who may drive it: if possible on time, and one at work."""
-    roster = draft.roster
-    for legs in by_trip(draft.duties[NOBODY]) if roster.stand_bys else ():
-        trip, offers = roster.trips[legs[0].trip], []
-        patience = trip.departure + trip.max_delay - dict(draft.routes[legs[0].vehicle])[trip.id]
-        for driver in roster.stand_bys:
-            before = draft.judgement(driver)
-            after = judge(roster, driver, sorted((*draft.duties[driver], *legs), key=in_time_order))
-            late = sum(seconds for _, seconds in after.late) - sum(seconds for _, seconds in before.late)
-            if after.barred <= before.barred and after.breach_minutes <= before.breach_minutes and late <= patience:
-                offers.append((late, not draft.duties[driver], after.overtime - before.overtime, driver))
-        if offers:
-            draft.seat(legs, min(offers)[-1])
 
 
 def recrew(draft: Draft, limits: Limits) -> None:
@@ -58,7 +42,8 @@ def _neighbourhood(draft: Draft) -> dict[str, None]:
             or any(0 <= at - leg.arrival <= _NEAR_SECONDS for at in handovers.get(leg.destination, ()))
         )
     )
-    return dict.fromkeys((*core, *draft.roster.stand_bys, *dict(nearness.most_common(_MOST_NEIGHBOURS))))
+    displaced = [each for driver in core for leg in draft.duties[driver] for each in draft.roster.own_drivers(leg.trip)]
+    return dict.fromkeys((*core, *draft.roster.stand_bys, *displaced, *dict(nearness.most_common(_MOST_NEIGHBOURS))))
 
 
 def _chains(draft: Draft, legs: Sequence[Leg]) -> Iterator[list[Leg]]:

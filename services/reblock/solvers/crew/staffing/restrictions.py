@@ -43,12 +43,12 @@ class Restrictions:
         self._allowed: dict[str, set[str]] = {}
         self._barred: dict[str, set[str]] = defaultdict(set)
 
-    def learn(self, wanted: Draft, cancelled: Sequence[Leg]) -> bool:
-        """From a vehicle plan, and the legs of it that had to go. Whether that bars anything new."""
+    def learn(self, wanted: Draft, failed: Sequence[Leg]) -> bool:
+        """From a vehicle plan, and the legs of it that had to go or to wait. Whether that bars anything new."""
         roster, known = self._roster, sum(map(len, self._barred.values()))
         holders = {trip: vehicle for vehicle, route in wanted.routes.items() for trip, _ in route}
         moved = {trip for trip, crewing in roster.crewings.items() if holders.get(trip) != crewing.vehicle}
-        for leg in cancelled:
+        for leg in failed:
             # A driver's own trip goes because of what was added to their day, so that is what is barred.
             beside = wanted.duties[leg.driver] if leg.driver else []
             added = [each for each in (*beside, *wanted.legs[leg.vehicle]) if each.trip in moved]

@@ -58,6 +58,11 @@ class Roster:
     def present(self, driver: str | None) -> str | None:
         return driver if driver is None or driver in self.drivers else NOBODY
 
+    def own_drivers(self, trip: str) -> list[str]:
+        """Those who have the trip in force or in the timetable, and are at work."""
+        crewing = self.crewings[trip]
+        return [each for each in (*crewing.drivers, *crewing.timetabled_drivers) if each and each in self.drivers]
+
     def seated(self, vehicle: str, at: int) -> str | None:
         """Who would drive another trip on this vehicle at that time."""
         work = self.work.get(vehicle, [])

@@ -8,25 +8,30 @@ from reblock.solvers.crew.staffing.draft import Draft, by_trip
 from reblock.solvers.crew.staffing.judging import judge
 from reblock.solvers.crew.staffing.legs import Departures, Leg
 from reblock.solvers.crew.staffing.roster import NOBODY, Roster
+from reblock.solvers.crew.staffing.substitutes import find_substitutes
 from reblock.solvers.vehicles.driver import Driver
-from reblock.solvers.vehicles.problem import Period, Vehicle
+from reblock.solvers.vehicles.problem import Period
 
 _MOST_WAITS = 12
 """A wait can make the next driver late, and so on."""
 
 
-def settle(draft: Draft) -> list[Leg]:
+def settle(draft: Draft, *, with_substitutes: bool = False) -> list[Leg]:
     """Returns the legs that were cancelled. A locked trip stays, if need be with nobody."""
-    roster, fleet, cancelled = draft.roster, Driver(draft.roster.problem.fleet), []
+    roster, fleet = draft.roster, Driver(draft.roster.problem.fleet)
+    cancelled: list[Leg] = []
+    offered: set[str] = set()
     while True:
         for _ in range(_MOST_WAITS):
             if not _wait_for_drivers(draft, fleet):
                 break
         hopeless = [*draft.duties[NOBODY], *draft.bad_changeovers()]
         if all(leg.trip in roster.locked for leg in draft.duties[NOBODY]):
-            hopeless += [
-                leg for driver in draft.troubled() for leg in _least_loss(roster, driver, draft.duties[driver])
-            ]
+            hopeless += [leg for each in draft.troubled() for leg in _least_loss(roster, each, draft.duties[each])]
+        if with_substitutes and (new := [leg for leg in hopeless if leg.trip not in offered]):
+            offered.update(leg.trip for leg in new)
+            if find_substitutes(draft, new):
+                continue
         unseated = [leg for leg in hopeless if leg.trip in roster.locked and leg.driver]
         struck = [leg for leg in hopeless if leg.trip not in roster.locked]
         if not unseated and not struck:
@@ -37,38 +42,37 @@ def settle(draft: Draft) -> list[Leg]:
 
 
 def _wait_for_drivers(draft: Draft, fleet: Driver) -> bool:
-    """Whether any trip now leaves later."""
-    waits: dict[str, tuple[Leg, int]] = {}
-    for driver in draft.troubled():
-        for leg, seconds in draft.judgement(driver).late:
-            if leg.vehicle not in waits or leg.departure < waits[leg.vehicle][0].departure:
-                waits[leg.vehicle] = leg, seconds
+    """For each driver in trouble, holds one trip until they are there or have had their break. Whether any is held."""
     moved = False
-    for vehicle, (leg, seconds) in waits.items():
-        wanted = tuple((trip, at + seconds * (trip == leg.trip)) for trip, at in draft.routes[vehicle])
-        if route := _no_earlier(draft.roster, fleet, draft.roster.vehicles[vehicle], wanted):
+    for driver in draft.troubled():
+        before = draft.judgement(driver)
+        waits = before.late or sorted(before.short_breaks, key=lambda each: (each[1], -each[0].departure))
+        for leg, seconds in waits:
+            if (route := _held(draft, fleet, leg, seconds)) is None:
+                continue
             trial = draft.copy()
-            trial.change(vehicle, route, draft.seats[vehicle])
-            assert leg.driver is not None
+            trial.change(leg.vehicle, route, draft.seats[leg.vehicle])
+            after = trial.judgement(driver)
             # Waiting is no use where it makes the driver later by as much.
-            if all((each.trip, each.part) != (leg.trip, leg.part) for each, _ in trial.judgement(leg.driver).late):
-                draft.change(vehicle, route, draft.seats[vehicle])
+            is_there = all((each.trip, each.part) != (leg.trip, leg.part) for each, _ in after.late)
+            if is_there if before.late else after.breach_minutes < before.breach_minutes:
+                draft.change(leg.vehicle, route, draft.seats[leg.vehicle])
                 moved = True
+                break
     return moved
 
 
-def _no_earlier(roster: Roster, fleet: Driver, vehicle: Vehicle, wanted: Departures) -> Departures | None:
-    """The route with each trip leaving no earlier than wanted, if the vehicle can run them all so."""
-    held = vehicle
-    for trip_id, at in wanted:
-        timed = {each.trip: each.departure for each in fleet.through(held, [trip for trip, _ in wanted])}
-        if len(timed) < len(wanted):
-            return None
-        if timed[trip_id] < at:
-            pause = Period(start=timed[trip_id], end=at)
-            held = held.model_copy(update={"unavailable": (*held.unavailable, pause)})
-    route = tuple((each.trip, each.departure) for each in fleet.through(held, [trip for trip, _ in wanted]))
-    return route if len(route) == len(wanted) else None
+def _held(draft: Draft, fleet: Driver, leg: Leg, seconds: int) -> Departures | None:
+    """The vehicle's route with the leg's trip so much later, if that can be run."""
+    vehicle, route = draft.roster.vehicles[leg.vehicle], draft.routes[leg.vehicle]
+    trips = [trip for trip, _ in route]
+    timed = fleet.through(vehicle, trips)
+    for number, (trip, at) in enumerate(route):
+        if len(timed) == len(route) and timed[number].departure < (wanted := at + seconds * (trip == leg.trip)):
+            pause = Period(start=timed[number].departure, end=wanted)
+            vehicle = vehicle.model_copy(update={"unavailable": (*vehicle.unavailable, pause)})
+            timed = fleet.through(vehicle, trips)
+    return tuple((each.trip, each.departure) for each in timed) if len(timed) == len(route) else None
 
 
 def _least_loss(roster: Roster, driver: str, legs: Sequence[Leg]) -> list[Leg]:

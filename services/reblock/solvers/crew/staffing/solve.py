@@ -6,11 +6,12 @@ from reblock.solvers.crew import solve as crew
 from reblock.solvers.crew.staffing.draft import Draft
 from reblock.solvers.crew.staffing.legs import Leg
 from reblock.solvers.crew.staffing.problem import StaffedProblem
-from reblock.solvers.crew.staffing.recrewing import call_stand_bys, recrew
+from reblock.solvers.crew.staffing.recrewing import recrew
 from reblock.solvers.crew.staffing.restrictions import Restrictions, with_reachable_spares
-from reblock.solvers.crew.staffing.roster import Roster
+from reblock.solvers.crew.staffing.roster import NOBODY, Roster
 from reblock.solvers.crew.staffing.settling import settle
 from reblock.solvers.crew.staffing.solution import StaffedSolution
+from reblock.solvers.crew.staffing.substitutes import find_substitutes
 from reblock.solvers.run import Limits, Run, UnsupportedProblemError
 from reblock.solvers.vehicles import solve as vehicles
 from reblock.solvers.vehicles.hold import hold
@@ -59,7 +60,9 @@ def solve(problem: StaffedProblem, limits: Limits | None = None, method: str = "
         if (objective := staffed.objective()) < lowest:
             best, lowest = staffed, objective
             run.found(lowest)
-        if not cancelled or run.remaining <= 2 * reserve or not restrictions.learn(wanted, cancelled):
+        if objective <= solution.objective + problem.driver_change_cost or run.remaining <= 2 * reserve:
+            break
+        if not restrictions.learn(wanted, cancelled or _held_up(wanted, staffed)):
             break
         try:
             solution = vehicles.solve(restrictions.problem(), share(_LATER_SHARE), method)
@@ -75,15 +78,25 @@ def solve(problem: StaffedProblem, limits: Limits | None = None, method: str = "
     )
 
 
+def _held_up(wanted: Draft, staffed: Draft) -> list[Leg]:
+    return [
+        leg
+        for vehicle, route in wanted.routes.items()
+        if (later := dict(set(staffed.routes[vehicle]).difference(route)))
+        for leg in wanted.legs[vehicle]
+        if leg.trip in later
+    ]
+
+
 def _staff(wanted: Draft, vehicles_cost: float, limits: Limits) -> tuple[Draft, list[Leg]]:
     """The vehicle plan with drivers, and the legs that had to go. Other drivers are asked only if that may pay."""
-    call_stand_bys(kept := wanted.copy())
-    changed = kept.copy()
-    cancelled = settle(kept)
+    cancelled = settle(kept := wanted.copy(), with_substitutes=True)
     if (cost := kept.objective()) <= vehicles_cost + wanted.roster.problem.driver_change_cost:
         return kept, cancelled
+    changed = wanted.copy()
+    find_substitutes(changed, changed.duties[NOBODY])
     recrew(changed, limits)
-    still_cancelled = settle(changed)
+    still_cancelled = settle(changed, with_substitutes=True)
     if changed.objective() + changed.upheaval() < cost + kept.upheaval():
         return changed, still_cancelled
     return kept, cancelled

@@ -1,5 +1,5 @@
 # The sample city on Kafka, with simulated vehicles and dashboards: `docker compose up --build`.
-# It is for one machine and has no passwords, so its ports are published on loopback only. See docs/deploying.md.
+# It is for one machine and has no secrets, so its ports are published on loopback only. See docs/deploying.md.
 name: reblock
 
 x-reblock: &reblock
@@ -55,6 +55,15 @@ services:
   worker:
     <<: *role
     command: serve --role worker
+
+  # http://127.0.0.1:8080/#token=alderwick-controller
+  console:
+    <<: *role
+    command: serve --role console --set console.tokens_file=/etc/reblock/console-tokens.csv
+    ports: ["127.0.0.1:8080:8080"]
+    volumes:
+      - ./deploy/reblock.toml:/etc/reblock/reblock.toml:ro
+      - ./deploy/console-tokens.csv:/etc/reblock/console-tokens.csv:ro
 
   vehicles:
     <<: *client

@@ -93,8 +93,8 @@ class RestartableBroker:
 class Service:
     """One `reblock serve` process. `module` may name another entry point with the same arguments."""
 
-    def __init__(self, arguments, log, module="reblock"):
-        self.port, self.log = free_port(), log
+    def __init__(self, arguments, log, module="reblock", port=None):
+        self.port, self.log = port or free_port(), log
         with log.open("ab") as output:
             command = [sys.executable, "-m", module, "serve", *map(str, arguments), "--port", str(self.port)]
             self.process = subprocess.Popen(command, stdout=output, stderr=output, cwd=ROOT if "." in module else None)

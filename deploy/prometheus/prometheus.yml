@@ -9,7 +9,7 @@ scrape_configs:
   - job_name: reblock
     # Compose's DNS answers with every replica of a service.
     dns_sd_configs:
-      - names: [ingest, coordinator, worker]
+      - names: [ingest, coordinator, worker, console]
         type: A
         port: 8080
         refresh_interval: 10s

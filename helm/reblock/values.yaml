@@ -87,6 +87,18 @@ worker:
     maxReplicas: 8
     targetCPUUtilizationPercentage: 60
 
+# It is deployed once it can tell who is asking: by consoleTokens, or by settings.console.proxy_user_header.
+console:
+  replicas: 2
+  resources:
+    requests: {cpu: 100m, memory: 512Mi}
+    limits: {memory: 2Gi}
+
+# A Secret with the console's file of tokens.
+consoleTokens:
+  secret: ""
+  key: tokens.csv
+
 bridge:
   resources:
     requests: {cpu: 50m, memory: 192Mi}

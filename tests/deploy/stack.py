@@ -12,7 +12,7 @@ import yaml
 from tests.deploy.tools import ALERTS, PROMETHEUS_CONFIG, program
 from tests.kafka import free_port, is_listening, wait_until
 
-ROLES = ("ingest", "coordinator", "worker")
+ROLES = ("ingest", "coordinator", "worker", "console")
 
 
 class Stack:

@@ -70,8 +70,8 @@ def test_every_container_is_confined_and_has_its_volumes(value_set):
 def test_selectors_pick_the_right_pods():
     resources = rendered("production")
     deployments = of_kind(resources, "Deployment")
-    assert len(deployments) == 5
-    assert len(of_kind(resources, "PodDisruptionBudget")) == 3
+    assert len(deployments) == 6
+    assert len(of_kind(resources, "PodDisruptionBudget")) == 4
     for each in (*deployments, *of_kind(resources, "PodDisruptionBudget")):
         chosen = [d["metadata"]["name"] for d in deployments if selects(each["spec"]["selector"]["matchLabels"], d)]
         assert chosen == [each["metadata"]["name"]]

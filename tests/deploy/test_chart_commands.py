@@ -90,3 +90,12 @@ def test_a_bridge_takes_its_url_from_a_secret(tmp_path, monkeypatch):
     environment = {name: value.replace("api/url", "https://example.org/a-key") for name, value in environment.items()}
     polling = started_with(monkeypatch, arguments, environment)["polling"]
     assert (str(polling.endpoint.url), polling.format) == ("https://example.org/a-key", "avl")
+
+
+def test_the_console_is_deployed_only_with_a_way_to_sign_in(start):
+    assert ("Deployment", "reblock-console") not in rendered("default")
+    proxy = {"proxy_user_header": "X-User", "proxy_addresses": ["127.0.0.1"]}
+    assert ("Service", "reblock-console") in render({"settings": {"console": proxy}})
+    resources = rendered("production")
+    tokens = start(resources, pod_of(resources, "console"))["settings"].console.tokens_file
+    assert tokens.read_text() == "reblock-console/tokens.csv"

@@ -16,7 +16,8 @@ def mounts(service):
 
 def test_ports_are_published_on_loopback_only():
     ports = [port for service in compose_services().values() for port in service.get("ports", ())]
-    assert sorted((port["host_ip"], port["target"]) for port in ports) == [("127.0.0.1", n) for n in (3000, 9090, 9092)]
+    published = sorted((port["host_ip"], port["target"]) for port in ports)
+    assert published == [("127.0.0.1", number) for number in (3000, 8080, 9090, 9092)]
 
 
 def test_every_mounted_file_exists():
@@ -24,7 +25,7 @@ def test_every_mounted_file_exists():
     assert sources and all(source.exists() and source.is_relative_to(ROOT) for source in sources)
 
 
-@pytest.mark.parametrize("role", ["ingest", "coordinator", "worker"])
+@pytest.mark.parametrize("role", ["ingest", "coordinator", "worker", "console"])
 def test_a_role_finds_the_broker_and_is_found_by_prometheus(monkeypatch, role):
     services = compose_services()
     environment = services[role]["environment"]

@@ -39,6 +39,8 @@ networks:
     timetable:
       urlSecret: {name: ferries-api, key: url}
 
+consoleTokens: {secret: reblock-console}
+
 worker:
   saslSecret: reblock-worker-kafka
   nodeSelector: {pool: compute}

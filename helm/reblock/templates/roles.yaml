@@ -1,4 +1,4 @@
-{{- range $name := list "ingest" "coordinator" "worker" }}
+{{- range $name := list "ingest" "coordinator" "worker" (include "reblock.console" .) | compact }}
 {{- $role := get $.Values $name }}
 {{- $scales := and $role.autoscaling $role.autoscaling.enabled }}
 {{- $deployment := dict "root" $ "suffix" $name "component" $name "labels" dict "args" (list "serve" "--role" $name) }}
@@ -9,6 +9,8 @@
   {{- range $key, $value := include "reblock.timetables" $ | fromYaml }}
     {{- $_ := set $deployment $key $value }}
   {{- end }}
+{{- else if and (eq $name "console") $.Values.consoleTokens.secret }}
+  {{- $_ := merge $deployment (include "reblock.consoleTokens" $.Values.consoleTokens | fromYaml) }}
 {{- end }}
 ---
 {{ include "reblock.deployment" $deployment }}

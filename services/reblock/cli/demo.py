@@ -36,6 +36,7 @@ from reblock.solvers.families import load_methods
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_feed(parser, optional=True)
     options.add_runs_and_track(parser)
+    options.add_rolling_stock(parser)
     parser.add_argument("--headless", action="store_true", help="play at full speed, print each plan and exit")
     parser.add_argument("--date", type=options.calendar_date, help="default: a weekday on which the feed has service")
     parser.add_argument("--speed", type=options.positive_count, default=15, help="times real time (default: 15)")
@@ -76,10 +77,21 @@ def run(arguments: argparse.Namespace) -> None:
 def _network(arguments: argparse.Namespace, settings: Settings) -> Network:
     feed, fleet, runs, track = arguments.feed, arguments.fleet, arguments.runs, arguments.track
     if feed is not None:
-        return load_network(options.network_name(feed), feed, fleet, settings, runs=runs, track=track)
+        return load_network(
+            options.network_name(feed),
+            feed,
+            fleet,
+            settings,
+            runs=runs,
+            track=track,
+            rolling_stock=arguments.rolling_stock,
+        )
     with TemporaryDirectory() as folder:
         write_sample_city(city := Path(folder))
-        return load_network("alderwick", city, fleet or city / "fleet", settings, runs=runs, track=track)
+        fleet, runs, track = fleet or city / "fleet", runs or city / "runs", track or city / "track.toml"
+        return load_network(
+            "alderwick", city, fleet, settings, runs=runs, track=track, rolling_stock=arguments.rolling_stock
+        )
 
 
 async def _with_console(day: LiveDay, show: "_Show", arguments: argparse.Namespace) -> None:

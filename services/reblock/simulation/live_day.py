@@ -9,7 +9,7 @@ from reblock.console.board import LOGS, STATES, Board
 from reblock.console.desk import Desk
 from reblock.coordinator.outputs import TOPICS, Output, value_of
 from reblock.domain.commands import Acknowledge
-from reblock.domain.disruptions import Blockage, Breakdown, Delay
+from reblock.domain.disruptions import Blockage, Breakdown, Delay, DriverAbsent
 from reblock.domain.notices import CrewNotice
 from reblock.domain.plans import Alternatives
 from reblock.domain.status import OpenDisruption
@@ -101,11 +101,16 @@ class LiveDay:
                 fleet.break_down(vehicle_id, now)
             case Delay(delay_seconds=seconds) if vehicle_id in fleet.vehicles:
                 fleet.hold_up(vehicle_id, seconds, now)
+            case DriverAbsent(run_id=str(run_id)) if run_id in fleet.crew.drivers:
+                fleet.crew.drivers[run_id].absent = True
 
     def _end(self, disruption: OpenDisruption) -> None:
         fleet, now = self._morning.fleet, self._morning.now
         if isinstance(disruption.report, Blockage):
             fleet.unblock(disruption.report.id, now)
+        elif isinstance(disruption.report, DriverAbsent):
+            if (driver := fleet.crew.drivers.get(disruption.report.run_id or "")) is not None:
+                driver.absent = False
         elif disruption.vehicle_id is not None and disruption.vehicle_id in fleet.vehicles:
             fleet.restore(disruption.vehicle_id, now)
 

@@ -52,10 +52,7 @@ class Call:
 
     @property
     def board(self) -> Board:
-        name = self.request.match_info["network"]
-        if self.identity.network not in (None, name):
-            raise RefusalError(403, "this token is for another one", "network")
-        return found(self.desk.boards.get(name), "network")
+        return found(self.desk.boards.get(self.request.match_info["network"]), "network")
 
     @property
     def network(self) -> Network:
@@ -82,8 +79,11 @@ class Call:
         return fields
 
     def require(self, roles: tuple[Role, ...]) -> None:
-        if (role := self.identity.role) not in roles:
-            raise RefusalError(403, f"a {role} may not do this")
+        identity = self.identity
+        if identity.role not in roles:
+            raise RefusalError(403, f"a {identity.role} may not do this")
+        if identity.network not in (None, self.request.match_info.get("network", identity.network)):
+            raise RefusalError(403, "this token is for another one", "network")
 
 
 Handler = Callable[[Call], Awaitable[Model | web.StreamResponse]]

@@ -62,6 +62,7 @@ async def follow_work(call: Call) -> web.StreamResponse:
 
 
 def _work(call: Call) -> Work:
+    call.require(EVERYONE)
     worker = validated(Worker, dict(call.request.match_info))
     if call.identity.work not in (None, worker):
         raise RefusalError(403, "this is not your own work", "id")

@@ -24,6 +24,7 @@ class Lane(Model):
 
     kind: Literal["block", "run"]
     id: str
+    only_retimed: bool = Field(description="It keeps all its work. Such lanes come last.")
     before: tuple[Bar, ...]
     after: tuple[Bar, ...]
 
@@ -34,6 +35,7 @@ class TripChange(Model):
     start_time: str | None = None
     planned: PlannedTrip = Field(description="As the later plan has it; or the earlier, if it is `restored`.")
     restored: bool = Field(description="It is back to the timetable.")
+    only_retimed: bool = Field(description="The same vehicle runs the same part. Such trips come last.")
     before: tuple[Piece, ...]
     after: tuple[Piece, ...]
 
@@ -53,13 +55,14 @@ def timeline(before: Working, after: Working) -> Timeline:
             start_time=name[2],
             planned=planned,
             restored=name not in after.changes,
+            only_retimed=_is_only_retimed(before.of_trip(name), after.of_trip(name)),
             before=tuple(before.of_trip(name)),
             after=tuple(after.of_trip(name)),
         )
         for name, planned in (before.changes | after.changes).items()
         if _essence(before.changes.get(name)) != _essence(after.changes.get(name))
     ]
-    changes.sort(key=lambda change: change.planned.timetabled_departure)
+    changes.sort(key=lambda change: (change.only_retimed, change.planned.timetabled_departure))
     touched = [piece for change in changes for piece in (*change.before, *change.after)]
     cancelled = {name for name, trip in after.changes.items() if trip.status == "cancelled"}
     blocks = dict.fromkeys((piece.start_date, piece.block_id) for piece in touched if piece.block_id)
@@ -68,6 +71,7 @@ def timeline(before: Working, after: Working) -> Timeline:
         *_lanes("block", blocks, before.of_block, after.of_block, cancelled),
         *_lanes("run", runs, before.of_run, after.of_run, cancelled),
     ]
+    lanes.sort(key=lambda lane: lane.only_retimed)
     marked = [bar for lane in lanes for bar in (*lane.before, *lane.after) if bar.mark != "same"]
     if not marked:
         return Timeline(changes=tuple(changes))
@@ -82,13 +86,15 @@ def timeline(before: Working, after: Working) -> Timeline:
 
 def marked_against(earlier: Sequence[Piece], later: Sequence[Piece]) -> tuple[Bar, ...]:
     """The later work, with what is new in each piece."""
-    known, places = {_key(piece) for piece in earlier}, {_key(piece)[:3] for piece in earlier}
+    times = {_part(piece): piece.departs_at for piece in earlier}
     trips = {piece.trip_name for piece in earlier}
 
     def mark(piece: Piece) -> Mark:
         if piece.trip_name not in trips:
             return "taken_over"
-        return "same" if _key(piece) in known else "retimed" if _key(piece)[:3] in places else "shortened"
+        if _part(piece) not in times:
+            return "shortened"
+        return "same" if times[_part(piece)] == piece.departs_at else "retimed"
 
     return tuple(Bar(mark=mark(piece), **dict(piece)) for piece in later)
 
@@ -108,12 +114,17 @@ def _lanes(
             for piece in earlier
             for trip in [piece.trip_name]
         )
-        if [_key(piece) for piece in earlier] != [_key(piece) for piece in later]:
-            yield Lane(kind=kind, id=name[1], before=before, after=marked_against(earlier, later))
+        after, only_retimed = marked_against(earlier, later), _is_only_retimed(earlier, later)
+        if not only_retimed or any(bar.mark != "same" for bar in after):
+            yield Lane(kind=kind, id=name[1], only_retimed=only_retimed, before=before, after=after)
 
 
-def _key(piece: Piece) -> tuple[object, ...]:
-    return piece.trip_name, piece.from_stop_name, piece.to_stop_name, piece.departs_at
+def _is_only_retimed(earlier: Sequence[Piece], later: Sequence[Piece]) -> bool:
+    return [(_part(each), each.block_id) for each in earlier] == [(_part(each), each.block_id) for each in later]
+
+
+def _part(piece: Piece) -> tuple[TripName, str, str]:
+    return piece.trip_name, piece.from_stop_name, piece.to_stop_name
 
 
 def _essence(trip: PlannedTrip | None) -> object:

@@ -1,5 +1,6 @@
 // What a controller can do. Each is one call to the API.
 
+import { showTab } from "./bench/bench.js";
 import { proposed, versioned } from "./facts.js";
 import { ask, newId, path } from "./shared/api.js";
 import { button } from "./shared/dom.js";
@@ -19,12 +20,13 @@ export function tell(text, tone = "good") {
 /** Runs one action at a time. A refusal shows in the dialog if one is open, since that covers the page. */
 async function attempt(doing, action) {
   if (state.busy) return;
+  const isOfDialog = state.dialog !== null;
   update({ busy: doing, toast: null });
   try {
     await action();
-    update({ dialog: null });
+    if (isOfDialog) update({ dialog: null });
   } catch (refusal) {
-    if (state.dialog) update({ dialog: { ...state.dialog, fault: refusal.message } });
+    if (isOfDialog && state.dialog) update({ dialog: { ...state.dialog, fault: refusal.message } });
     else tell(capital(refusal.message), "bad");
   } finally {
     update({ busy: null });
@@ -63,9 +65,13 @@ export function whatIf(fields) {
   });
 }
 
-export function findAlternatives() {
-  if (!state.busy) update({ tab: "alternatives" });
-  return attempt("Finding alternatives", () => solved("alternatives", { type: "alternatives" }));
+/** It takes a few solves, during which a proposal must still be open to approval. */
+export async function findAlternatives() {
+  showTab("alternatives");
+  if (state.isComparing) return;
+  update({ isComparing: true });
+  await solved("alternatives", { type: "alternatives" }).catch((refusal) => tell(capital(refusal.message), "bad"));
+  update({ isComparing: false });
 }
 
 async function solved(collection, fields) {

@@ -24,6 +24,7 @@ export const state = {
   picked: null,
   dialog: null,
   busy: null,
+  isComparing: false,
   toast: null,
 };
 

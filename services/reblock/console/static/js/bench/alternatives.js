@@ -16,7 +16,7 @@ export function chooseButton(alternatives_id, { name, expires_at }, kind = ".pri
 export function alternatives() {
   const found = state.alternatives;
   const ask = actionButton(found ? "Find them again" : "Find alternatives", findAlternatives, ".small");
-  if (state.busy === "Finding alternatives") return empty("Finding alternatives…");
+  if (state.isComparing) return empty("Finding alternatives…");
   if (!found?.alternatives.length) {
     return empty(found?.error ?? "No alternatives have been asked for", "Up to three plans that really differ, beside doing nothing.", h("br"), ask);
   }

@@ -59,5 +59,8 @@ function ofTimeline(draw) {
   if (!subject().plan) return empty("No changes", "When a plan moves, delays or cancels trips, they show here.");
   const { data, error } = timelineOfSubject();
   if (!data) return empty(error ?? "Loading…");
-  return data.changes.length || data.lanes.length ? draw(data) : empty("This plan changes no trip");
+  if (data.changes.length || data.lanes.length) return draw(data);
+  if (state.against === "timetable" || !subject().plan.trips.length) return empty("This plan keeps to the timetable");
+  const widen = button("Compare it with the timetable", () => update({ against: "timetable" }), ".small");
+  return empty("This plan changes nothing in the one before", widen);
 }

@@ -5,7 +5,7 @@ import { lockButtons, openTrip } from "../dialogs/trip.js";
 import { badge, button, h, lineBadge, table } from "../shared/dom.js";
 import { canAct } from "../state.js";
 
-const STATUSES = { changed: ["Changed", "accent"], cancelled: ["Cancelled", "bad"], split: ["In parts", "warn"], added: ["Extra", "good"] };
+const STATUSES = { changed: ["Reassigned", "accent"], cancelled: ["Cancelled", "bad"], split: ["In parts", "warn"], added: ["Extra", "good"] };
 
 export function changes(timeline) {
   return table("Trips that change", ["Trip", "Change", "Before", "After", "Why", ...(canAct() ? ["Lock"] : [])], timeline.changes.map(row));
@@ -18,7 +18,7 @@ function row(change) {
     key: `${change.start_date} ${change.trip_id} ${change.start_time}`,
     cells: [
       h("span.trip", lineBadge(planned.route_name), button(tripTitle(planned), () => openTrip(null, change), ".link")),
-      restored ? badge("Restored", "good") : badge(...STATUSES[planned.status]),
+      restored ? badge("Restored", "good") : change.only_retimed ? badge("Retimed", "warn") : badge(...STATUSES[planned.status]),
       runners(before, planned),
       runners(after, planned),
       restored ? "Back to the timetable." : planned.reason,

@@ -112,7 +112,7 @@ function pickedRoute() {
 const drawVehicles = derived(
   () => [vehicles(), subject().plan && timelineOfSubject().data],
   (fleet, timeline) => {
-    const lanes = (timeline?.lanes ?? []).filter((lane) => lane.kind === "block");
+    const lanes = (timeline?.lanes ?? []).filter((lane) => lane.kind === "block" && !lane.only_retimed);
     const involved = new Set(lanes.map((lane) => vehicleOf({ block_id: lane.id })));
     layer.show(
       [...fleet.values()]

@@ -3,12 +3,13 @@
 import { actionButton, command, unlock } from "../actions.js";
 import { openReport } from "../dialogs/report.js";
 import { lines, lockOn, stopName, vehicles } from "../facts.js";
-import { button, h, lineBadge } from "../shared/dom.js";
+import { button, h, lineBadge, svg } from "../shared/dom.js";
 import { clock, lateness, sentence } from "../shared/words.js";
 import { state, update } from "../state.js";
 import { showWholeNetwork } from "./map.js";
 import { MARKERS, markerIcon } from "./markers.js";
 
+const CORNERS = "M1 5V1H5M9 1H13V5M13 9V13H9M5 13H1V9";
 const IN_LEGEND = ["on_time", "early", "late", "very_late", "stopped", "unknown"];
 
 export function overMap() {
@@ -19,9 +20,9 @@ export function overMap() {
       "ul.legend",
       { "aria-label": "Legend" },
       IN_LEGEND.map((name) => h("li", markerIcon(name), MARKERS[name].label)),
-      h("li", h("span.ring"), "In this plan"),
+      h("li", h("span.ring"), "Work changed"),
     ),
-    button("⛶", showWholeNetwork, ".whole", { "aria-label": "Show the whole network", title: "Show the whole network" }),
+    button(svg("svg.marker", { viewBox: "0 0 14 14", "aria-hidden": true }, svg("path", { d: CORNERS })), showWholeNetwork, ".whole", { "aria-label": "Show the whole network", title: "Show the whole network" }),
     vehicle ? vehicleCard(vehicle) : picked?.route_id && stretchCard(picked),
   ];
 }

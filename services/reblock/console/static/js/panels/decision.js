@@ -9,6 +9,7 @@ import { clock, count, minutes, number, seconds, sentence } from "../shared/word
 import { state, update } from "../state.js";
 
 const PROVED = 1e-6;
+const CLOSE = 0.05;
 
 export function decision() {
   const shown = subject();
@@ -52,7 +53,7 @@ const HEADS = {
       title: "Proposal",
       label: "Awaits approval",
       tone: "accent",
-      note: `${made}. Nobody has been told. It expires in ${left < 90 ? `${number(left)} s` : minutes(left)}.`,
+      note: [made, h("br"), `Nobody has been told. It expires in ${left < 90 ? `${number(left)} s` : minutes(left)}.`],
       actions: [
         actionButton("Approve", approve, ".primary", { "data-key": proposal_id }),
         actionButton("Reject", () => update({ dialog: { kind: "reject", proposal_id } })),
@@ -113,9 +114,10 @@ function proof({ objective, lower_bound, neighbourhood }) {
   const gapTo = (bound) => (objective > 0 ? Math.max(objective - bound, 0) / objective : 0);
   const saving = (bound) => `${Math.ceil(1000 * gapTo(bound)) / 10}%`;
   if (gapTo(lower_bound) < PROVED) return "✓ Proved optimal: no plan costs less.";
-  const whole = lower_bound > 0 ? `No plan can be more than ${saving(lower_bound)} cheaper.` : "Not proved for the whole network.";
-  if (!neighbourhood) return whole;
+  if (gapTo(lower_bound) < CLOSE) return `✓ Proved close to optimal: no plan is more than ${saving(lower_bound)} cheaper.`;
+  const whole = `a plan up to ${saving(lower_bound)} cheaper has not been ruled out.`;
+  if (!neighbourhood) return `Not proved optimal: ${whole}`;
   const { vehicles, drivers, until, lower_bound: bound } = neighbourhood;
   const among = `Among plans for these ${count(vehicles, "vehicle")} and ${count(drivers, "driver")} until ${clock(until)}`;
-  return `${among}, ${gapTo(bound) < PROVED ? "it is proved optimal" : `none is more than ${saving(bound)} cheaper`}. ${whole}`;
+  return `${among}, ${gapTo(bound) < PROVED ? "it is proved optimal" : `none is more than ${saving(bound)} cheaper`}. For the whole network, ${whole}`;
 }

@@ -1,0 +1,163 @@
+"""The API, over the test town."""
+
+import asyncio
+import re
+
+import jsonschema
+import openapi_spec_validator
+import pytest
+from google.transit import gtfs_realtime_pb2 as realtime
+
+from reblock.console.site import ENDPOINTS
+from reblock.streaming.topics import Topic
+from tests.console.served import API, OWN_CLOCK, served
+from tests.kafka import ROOT
+from tests.town import Town
+
+BREAKDOWN = {"type": "breakdown", "vehicle_id": "1"}
+BLOCKAGE = {"type": "blockage", "from_stop_id": "B", "to_stop_id": "C", "ends_at": "2025-06-02T08:50:00Z"}
+
+
+@pytest.fixture
+async def console(tmp_path):
+    town = Town(tmp_path, deciding={"mode": "approve"}, console={"answer_seconds": 0.05}, **OWN_CLOCK)
+    async with served(town.see("08:10", "1", 2, "t1")) as console:
+        yield console
+
+
+async def approval(console):
+    await console.post("disruptions", {"id": "d", **BREAKDOWN})
+    return {"type": "approve", "proposal_id": console.board.status.pending_proposal_id}
+
+
+BAD_BODIES = [
+    ("disruptions", {}, "type"),
+    ("disruptions", {"type": "flood"}, "type"),
+    ("disruptions", {"type": ["breakdown"]}, "type"),
+    ("disruptions", {**BREAKDOWN, "occurred_at": "2025-06-02T08:10:00"}, "occurred_at"),
+    ("disruptions", {**BREAKDOWN, "id": ""}, "id"),
+    ("disruptions", {**BREAKDOWN, "type": "delay", "delay_seconds": -1}, "delay_seconds"),
+    ("disruptions", {**BLOCKAGE, "to_stop_id": "Z"}, "to_stop_id"),
+    ("disruptions", [BREAKDOWN], "body"),
+    ("commands", {"type": "approve"}, "proposal_id"),
+    ("commands", {"type": "what_if", "disruptions": "all"}, "disruptions"),
+    ("commands", {"type": "what_if", "disruptions": [{**BLOCKAGE, "to_stop_id": "Z"}]}, "disruptions[0].to_stop_id"),
+]
+BAD_PATHS = [
+    ("history?limit=0", 422, "limit"),
+    ("timeline?verison=1", 422, "verison"),
+    ("timeline?version=9", 404, "version"),
+    ("plans/first", 422, "version"),
+    ("diagram", 422, "disruption_id"),
+    ("what-ifs/none", 404, "command_id"),
+    ("work/horse/1", 422, "kind"),
+    ("nothing", 404, "path"),
+    ("../county/status", 404, "network"),
+]
+
+
+async def test_a_bad_request_gets_a_4xx_that_names_the_field(console):
+    for path, body, field in BAD_BODIES:
+        status, problem = await console.post(path, body)
+        assert (status // 100, problem.get("field")) == (4, field), problem
+        assert problem["error"].startswith(f"{field}: ")
+    for path, expected, field in BAD_PATHS:
+        status, problem = await console.get(path)
+        assert (status, problem["field"]) == (expected, field)
+    for raw, expected in [
+        (b"{", 400),
+        (b"\xff", 400),
+        (b'{"a":' + b"[" * 500 + b"]" * 500 + b"}", 400),
+        (b" " * 2**21, 413),
+    ]:
+        status, problem = await console.post(
+            "disruptions", None, data=raw, headers={"Content-Type": "application/json"}
+        )
+        assert (status, problem["field"]) == (expected, "body")
+    assert await console.post("disruptions", {"type": "breakdown"}) == (
+        422,
+        {"error": "give a vehicle_id, block_id or trip_id"},
+    )
+    assert not console.sent
+
+
+async def test_what_the_coordinator_refuses_comes_back_with_its_reason(console):
+    status, problem = await console.post("disruptions", {"type": "trip_cancelled", "trip_id": "zz"})
+    assert status == 422 and "zz" in problem["error"]
+    status, problem = await console.post("commands", {"type": "lock", "trip_id": "t1"})
+    assert status == 409 and "already left" in problem["error"]
+    status, receipt = await console.post("disruptions", {**BREAKDOWN, "vehicle_id": "unseen"})
+    assert (status, receipt["state"]) == (200, "waiting")
+
+
+async def test_two_controllers_at_once_get_one_outcome_and_a_repeat_gets_its_own(console):
+    approve = await approval(console)
+    answers = await asyncio.gather(*(console.post("commands", {"id": name, **approve}) for name in "ab"))
+    assert sorted(status for status, _ in answers) == [200, 409]
+    [outcome] = [answer for status, answer in answers if status == 200]
+    name = outcome["command"]["id"]
+    assert await console.post("commands", {"id": name, **approve}) == (200, outcome)
+    assert (await console.post("commands", {"id": name, "type": "replan"}))[1]["field"] == "id"
+    assert len(console.town.plans) == 1
+
+
+async def test_a_disruption_is_ended_and_the_history_says_who_did_what(console):
+    await console.post("commands", await approval(console))
+    assert (await console.post("disruptions", {"type": "resolved", "disruption_id": "d"}))[1]["state"] == "accepted"
+    entries = (await console.get("history"))[1]["entries"]
+    [version] = [each["version"] for each in entries if "version" in each]
+    assert (version["approved_by"], version["causes"][0]["actor"]) == ("controller", "controller")
+    assert [each["command"]["command"]["type"] for each in entries if "command" in each] == ["approve"]
+
+
+async def test_without_an_answer_it_says_sent_and_without_kafka_it_sends_nothing(console):
+    console.desk.outlet = lambda *_: asyncio.sleep(0)
+    assert await console.post("commands", {"id": "c", "type": "replan"}) == (202, {"id": "c", "state": "sent"})
+    console.desk.outlet = None
+    assert (await console.post("disruptions", BREAKDOWN))[0] == 503
+
+
+async def test_riders_get_the_plan_in_force_and_never_a_proposal(console):
+    async def trips():
+        status, content = await console.call("GET", "/gtfs-rt/trip-updates.pb?nocache=1")
+        assert status == 200
+        return {entity.trip_update.trip.trip_id for entity in realtime.FeedMessage.FromString(content).entity}
+
+    approve = await approval(console)
+    assert await trips() == set()
+    await console.post("commands", approve)
+    assert "t1" in await trips()
+    assert (await console.call("GET", "/gtfs-rt/alerts.pb?format=json"))[1]["header"]
+
+
+async def test_a_message_that_can_not_be_read_changes_nothing(console):
+    before = await console.get("status")
+    console.board.take(Topic.STATUS, b"{")
+    assert await console.get("status") == before
+
+
+async def test_openapi_is_valid_and_every_answer_fits_it(console):
+    document = (await console.call("GET", "/openapi.json"))[1]
+    openapi_spec_validator.validate(document)
+
+    def check(value, described):
+        jsonschema.validate(value, described["content"]["application/json"]["schema"] | document)
+
+    commands = document["paths"]["/api/networks/{network}/commands"]["post"]
+    approve = await approval(console)
+    what_if = {"id": "what-ifs", "type": "what_if", "disruptions": [{"id": "b", **BLOCKAGE}]}
+    for command in (approve, what_if, {"id": "alternatives", "type": "alternatives"}):
+        check(command, commands["requestBody"])
+        check((await console.post("commands", command))[1], commands["responses"]["200"])
+    names = {"network": "town", "version": "1", "kind": "vehicle", "id": "2", "proposal_id": approve["proposal_id"]}
+    for endpoint in (each for each in ENDPOINTS if each.method == "GET" and isinstance(each.returns, type)):
+        path = endpoint.path.format(**names, command_id="what-ifs" if "what-ifs" in endpoint.path else "alternatives")
+        query = "?what_if_id=what-ifs&disruption_id=b" if path == f"{API}/diagram" else ""
+        status, answer = await console.call("GET", path + query)
+        assert status == 200, (path, answer)
+        check(answer, document["paths"][endpoint.path]["get"]["responses"]["200"])
+
+
+def test_the_manual_lists_every_endpoint():
+    listed = set(re.findall(r"`(GET|POST|DELETE) ([^`?]+)", (ROOT / "docs" / "api.md").read_text()))
+    assert listed == {(each.method, each.path.replace("/api/networks/{network}/", "")) for each in ENDPOINTS}

@@ -1,0 +1,63 @@
+"""`reblock demo`, in a real browser."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from playwright.async_api import expect
+
+from reblock.cli.main import main
+from tests.console import journeys
+from tests.console.journeys import decision, open_tab, press
+from tests.console.served import browser_at
+from tests.kafka import free_port, is_listening, wait_until
+
+
+@pytest.fixture
+def demo():
+    port = free_port()
+    flags = ["--mode", "approve", "--calm", "--speed", "1", "--no-browser", "--set", "solver.work_limit=3"]
+    with subprocess.Popen([sys.executable, "-m", "reblock", "demo", "--port", str(port), *flags]) as process:
+        try:
+            wait_until(lambda: process.poll() is not None or is_listening(port), "the demo")
+            assert process.poll() is None
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            process.kill()
+
+
+async def bus_with_work_to_come(page):
+    async def get(path):
+        return await (await page.request.get(f"/api/networks/alderwick/{path}")).json()
+
+    for vehicle in (await get("fleet"))["vehicles"]:
+        if vehicle["status"] == "running" and vehicle["route"].isdecimal():
+            pieces = (await get(f"work/vehicle/{vehicle['vehicle_id']}"))["pieces"]
+            if 3 <= len(pieces) <= 8:
+                return vehicle["vehicle_id"]
+    raise AssertionError("no bus has a few trips left")
+
+
+async def test_a_breakdown_and_a_tram_blockage_from_report_to_acknowledgement(demo):
+    async with browser_at(demo) as page:
+        await page.goto("/")
+        await journeys.fill_in_breakdown(page, await bus_with_work_to_come(page))
+        await press(page, "Report")
+        await journeys.compare_lock_and_approve(page, version=1)
+        await journeys.acknowledge_as_driver(page)
+
+        await journeys.fill_in_blockage(page, "A (tram)", stops_along=3)
+        await press(page, "Report")
+        await expect(decision(page)).to_contain_text("Awaits approval")
+        await expect(page.get_by_role("img", name=re.compile(r"^Blocked: .* [1-9]\d* trips changed"))).to_be_visible()
+        await journeys.compare_lock_and_approve(page, version=2)
+        await journeys.acknowledge_as_driver(page)
+
+        await open_tab(page, "History")
+        await expect(page.get_by_role("row").filter(has_text="Approve the proposal")).to_have_count(2)
+
+
+def test_nobody_could_approve_without_the_console(capsys):
+    assert main(["demo", "--headless", "--mode", "approve"]) == 2
+    assert "leave out --headless" in capsys.readouterr().err

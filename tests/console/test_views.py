@@ -1,0 +1,90 @@
+"""What the pages are given to draw."""
+
+from reblock.console.tokens import Worker
+from reblock.console.views.diagram import diagram
+from reblock.console.views.geography import geography
+from reblock.console.views.timeline import timeline
+from reblock.console.views.work import work
+from reblock.console.views.working import Working
+from reblock.domain.disruptions import Blockage
+from reblock.domain.plans import Leg
+from tests.console.served import OWN_CLOCK, Served
+from tests.feed_builder import DATE, point
+from tests.town import Town
+
+
+def marks(bars):
+    return [f"{bar.trip_id} {bar.mark}" for bar in bars]
+
+
+def under(town, plan=None):
+    return Working(town.network, DATE, plan)
+
+
+def test_the_timeline_shows_who_gives_up_and_who_takes_over(tmp_path):
+    town = Town(tmp_path, **OWN_CLOCK).report("08:10", "d", "breakdown", vehicle_id="1")
+    drawn = timeline(under(town), under(town, town.plan))
+    broken, helping = drawn.lanes
+    assert (broken.id, marks(broken.before)) == ("1", ["t1 same", "t2 given_up", "t3 given_up"])
+    assert marks(broken.after) == ["t1 shortened"]
+    assert marks(helping.after) == ["u1 same", "t1 taken_over", "t2 taken_over", "t3 taken_over"]
+    assert [change.planned.reason for change in drawn.changes] == [trip.reason for trip in town.plan.trips]
+
+
+def test_against_the_version_before_only_its_news_shows(tmp_path):
+    town = Town(tmp_path, **OWN_CLOCK).report("07:00", "x", "trip_cancelled", trip_id="u2")
+    town.report("07:01", "y", "trip_cancelled", trip_id="t3").report(
+        "07:02", "x", "trip_cancelled", trip_id="u2", withdrawn=True
+    )
+    first, second, third = (under(town, plan) for plan in town.plans)
+    assert [marks(lane.before) for lane in timeline(first, second).lanes] == [["t2 same", "t3 cancelled"]]
+    assert [(each.trip_id, each.restored) for each in timeline(second, third).changes] == [("u2", True)]
+    assert timeline(third, third).lanes == ()
+
+
+def test_an_extra_trip_is_drawn_though_the_timetable_has_none(tmp_path):
+    town = Town(tmp_path, **OWN_CLOCK)
+    town.report("08:00", "extra", "extra_trip", copy_of="t1", departs_at=town.instant("09:00"))
+    [lane] = timeline(under(town), under(town, town.plan)).lanes
+    [bar] = lane.after
+    assert (lane.id, f"{bar.departs_at:%H:%M}-{bar.arrives_at:%H:%M}", bar.mark) == ("2", "09:00-09:30", "taken_over")
+
+
+def test_the_diagram_shows_a_hold_and_a_short_turn(tmp_path):
+    town = Town(tmp_path, **OWN_CLOCK).report("07:00", "x", "trip_cancelled", trip_id="u2")
+
+    def split(trip_id, *legs):
+        fields = ("block_id", "from_stop_sequence", "to_stop_sequence", "delay_seconds")
+        parts = [
+            Leg(from_stop_name="", to_stop_name="", vehicle_id="v", **dict(zip(fields, leg, strict=True)))
+            for leg in legs
+        ]
+        return town.plan.trips[0].model_copy(update={"trip_id": trip_id, "status": "split", "legs": parts})
+
+    trips = [split("t1", ("1", 1, 2, 0)), split("t2", ("1", 3, 4, 0)), split("u1", ("2", 1, 2, 0), ("2", 2, 4, 1800))]
+    period = {"occurred_at": town.instant("08:00"), "ends_at": town.instant("08:30")}
+    blockage = Blockage(id="b", type="blockage", from_stop_id="B", to_stop_id="C", **period)
+    drawn = diagram(blockage, under(town, town.plan.model_copy(update={"trips": trips})))
+    assert [(each.name, round(each.meters, -2)) for each in drawn.stations][1:3] == [("Stop B", 2000), ("Stop C", 4000)]
+    assert drawn.blocked == (1, 2)
+    at, paths = town.feed.at, {path.trip_id: path for path in drawn.paths}
+    assert paths["u1"].planned == (
+        ((at("07:50"), 3), (at("08:00"), 2), (at("08:30"), 2), (at("08:40"), 1), (at("08:50"), 0)),
+    )
+    assert (len(paths["t1"].timetabled[0]), len(paths["t1"].planned[0])) == (4, 2)
+    assert [(turn.station, turn.arrives, turn.departs) for turn in drawn.turns] == [(1, at("08:10"), at("09:00"))]
+
+
+def test_a_line_is_drawn_once_for_each_direction_with_its_stops_on_it(tmp_path):
+    drawn = geography(Town(tmp_path).network.timetable, DATE)
+    [line] = drawn.lines
+    assert [(variant.stop_ids, variant.trips) for variant in line.variants] == [(tuple("ABCD"), 3), (tuple("DCBA"), 2)]
+    assert line.variants[0].path[line.variants[0].call_points[1]] == tuple(round(each, 5) for each in point(2))
+
+
+def test_a_late_vehicle_s_page_keeps_the_trip_that_it_is_still_on(tmp_path):
+    town = Town(tmp_path, **OWN_CLOCK).see("08:29", "bus", 5.2, "t1").see("08:31", "bus", 5.6, "t1").wait("08:32")
+    board = Served(town).board
+    shown = work(Worker(kind="vehicle", id="bus"), board, town.network, board.now())
+    assert (shown.block_id, shown.under_way, [each.trip_id for each in shown.pieces]) == ("1", 0, ["t1", "t2", "t3"])
+    assert work(Worker(kind="vehicle", id="nobody"), board, town.network, board.now()).pieces == ()

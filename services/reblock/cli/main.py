@@ -24,10 +24,12 @@ COMMANDS = {
     "topics": "Print the topics and ACLs, for creating them by hand.",
     "texts": "Print the sentences of notices and alerts, ready to translate.",
     "inspect": "Show what was read from a feed.",
+    "circulate": "Generate units, compositions, stations and demand for a rail feed that has none.",
     "runcut": "Cut a feed's blocks into drivers' runs, as TODS files.",
     "fleet": "Show the fleet's state from a file of positions.",
     "plan": "Make one recovery plan, without Kafka.",
     "solve": "Solve problem files.",
+    "simulate": "Play a whole day under several policies, and compare them.",
     "replay": "Rebuild a published plan from what Kafka holds.",
     "bench": "Generate cases and compare methods on them.",
 }

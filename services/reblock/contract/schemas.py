@@ -21,6 +21,7 @@ from reblock.domain.records import DeadLetter, MetricRecord
 from reblock.domain.status import NetworkStatus
 from reblock.feeds.positions import AvlReport
 from reblock.feeds.summary import FeedSummary
+from reblock.simulation.day.result import DayResult
 from reblock.solvers.alternatives import AlternativeSolutions
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import VehicleSolution
@@ -55,6 +56,7 @@ SHAPES = {
     "vehicle-solution": Shape("Vehicle solution", VehicleSolution, _WRITTEN),
     "vehicle-alternatives": Shape("Alternatives for a vehicle problem", AlternativeSolutions, _WRITTEN),
     "feed-summary": Shape("Feed summary", FeedSummary, _WRITTEN),
+    "simulated-day": Shape("Simulated day", DayResult, _WRITTEN),
     "benchmark-result": Shape("Benchmark result", BenchmarkResult, _WRITTEN),
     "topic-listing": Shape("Topics", TopicListing, _WRITTEN),
     "acl-listing": Shape("ACLs", AclListing, _WRITTEN),

@@ -9,6 +9,7 @@ from itertools import count
 
 from reblock.domain.costs import Costs
 from reblock.domain.disruptions import Disruption
+from reblock.domain.timetable import Mode
 from reblock.planning.network import Network, last_arrival
 from reblock.simulation.day.account.drivers import DriversDay
 from reblock.simulation.day.account.orders import OrderBook
@@ -51,7 +52,10 @@ def simulate_day(
     _play(fleet, happenings, reports, decider, book)
 
     service, drivers = ServiceRun(fleet, happenings), DriversDay(fleet, book.orders, book.named_breaches)
-    costs = Costs.model_validate({name: round(cost) for name, cost in (service.costs | drivers.costs).items()})
+    service.costs[Mode.TRAM].update(drivers.costs)
+    paid = service.costs.values()
+    costs = Costs.model_validate({name: round(sum(each.get(name, 0) for each in paid)) for name in Costs.model_fields})
+    modes = sorted({block.mode for block in fleet.ground.day.blocks.values()})
     waited = extra_wait_seconds(service.trips, service.journeys, network.settings.simulation.riders_per_trip)
     faults = book.faults(service)
     return DayResult(
@@ -80,6 +84,7 @@ def simulate_day(
         refused_reports=decider.refused_reports,
         cost=costs.total,
         costs=costs,
+        modes={mode: service.of_mode(mode) for mode in modes},
         rule_violations=len(faults),
         faults=tuple(faults),
         worked_breaches=tuple(drivers.breaches),

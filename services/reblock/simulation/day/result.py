@@ -7,6 +7,7 @@ from pydantic import Field
 
 from reblock.domain.costs import Costs
 from reblock.domain.model import Cost, Document, Model
+from reblock.domain.timetable import Mode
 
 FaultKind = Literal[
     "out_of_service",
@@ -18,7 +19,6 @@ FaultKind = Literal[
     "no_driver",
     "blocked_track",
     "passing",
-    "relief",
     "labour",
 ]
 
@@ -39,6 +39,12 @@ class WorkedBreach(Model):
     rule: str
     minutes: int
     reported: bool = Field(description="Some plan named this rule for this run.")
+
+
+class ModeResult(Model):
+    trips: int
+    cancelled_trips: int
+    cost: Cost
 
 
 class DayResult(Document):
@@ -69,6 +75,7 @@ class DayResult(Document):
     refused_reports: int = Field(description="Disruptions that became dead letters.")
     cost: Cost
     costs: Costs
+    modes: dict[Mode, ModeResult]
     rule_violations: int = Field(description="The number of `faults`.")
     faults: tuple[Fault, ...]
     worked_breaches: tuple[WorkedBreach, ...]

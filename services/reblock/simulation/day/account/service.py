@@ -7,6 +7,7 @@ from itertools import pairwise
 from reblock.domain.timetable import Mode, Trip, TripKey
 from reblock.simulation.day.account.stranded import wait_of
 from reblock.simulation.day.happenings import Happenings
+from reblock.simulation.day.result import ModeResult
 from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
 from reblock.simulation.world.vehicle import Journey
 
@@ -23,7 +24,7 @@ class ServiceRun:
         for journey in self.journeys:
             self.by_trip[journey.task.trip.key].append(journey)
         self.counts: Counter[str] = Counter()
-        self.costs: dict[str, float] = defaultdict(float)
+        self.costs: dict[Mode, dict[str, float]] = defaultdict(lambda: defaultdict(float))
         self.delay_seconds = self.stranded_seconds = 0.0
         for trip in self.trips:
             self._add_trip(trip, self.by_trip[trip.key])
@@ -33,8 +34,15 @@ class ServiceRun:
             seconds, rescued = wait_of(stranding, self.journeys, fleet)
             self.stranded_seconds += seconds
             self.counts["unrescued"] += not rescued
-            self.costs["passenger_waiting"] += seconds / 60 * self._settings.costs.passenger_wait_per_minute
-            self.costs["cancellation"] += 0 if rescued else self._settings.costs.no_rescue
+            self.costs[stranding.trip.route.mode]["passenger_waiting"] += (
+                seconds / 60 * self._settings.costs.passenger_wait_per_minute
+            )
+            self.costs[stranding.trip.route.mode]["cancellation"] += 0 if rescued else self._settings.costs.no_rescue
+
+    def of_mode(self, mode: Mode) -> ModeResult:
+        trips = [trip for trip in self.trips if trip.route.mode is mode]
+        cancelled, cost = sum(not self.by_trip[trip.key] for trip in trips), sum(self.costs[mode].values())
+        return ModeResult(trips=len(trips), cancelled_trips=cancelled, cost=round(cost))
 
     def _add_trip(self, trip: Trip, journeys: Sequence[Journey]) -> None:
         calls = len(trip.arrival_offsets)
@@ -47,32 +55,33 @@ class ServiceRun:
         self.counts["part_run"] += 0 < len(served) < calls
         self.counts["late"] += delay > LATE_SECONDS
         self.counts["changed"] += bool(moved)
+        paid = self.costs[trip.route.mode]
         weight = self._settings.costs.route_weights.get(trip.route.id, 1)
         if trip.route.mode is Mode.TRAM:
             prices = self._settings.tram_costs
-            self.costs["cancellation"] += weight * prices.cancelled_stop * (calls - max(len(served), 1))
-            self.costs["delay"] += weight * prices.delay_per_stop_minute * sum(map(_stop_seconds_late, journeys)) / 60
-            self.costs["reassignment"] += prices.vehicle_change_per_stop * sum(len(each.departures) for each in moved)
+            paid["cancellation"] += weight * prices.cancelled_stop * (calls - max(len(served), 1))
+            paid["delay"] += weight * prices.delay_per_stop_minute * sum(map(_stop_seconds_late, journeys)) / 60
+            paid["reassignment"] += prices.vehicle_change_per_stop * sum(len(each.departures) for each in moved)
             return
         costs = self._settings.costs
         whole = costs.cancellation + costs.cancellation_per_minute * (trip.arrival - trip.departure) / 60
         # What a breakdown leaves undone is priced by what becomes of its passengers.
         due = min((each.last_call + 1 for each in journeys if each.broke_down), default=calls)
-        self.costs["cancellation"] += weight * whole * len(set(range(due)) - served) / calls
-        self.costs["delay"] += weight * costs.delay_per_minute * delay / 60
-        self.costs["reassignment"] += costs.reassignment * len({each.vehicle_id for each in moved})
+        paid["cancellation"] += weight * whole * len(set(range(due)) - served) / calls
+        paid["delay"] += weight * costs.delay_per_minute * delay / 60
+        paid["reassignment"] += costs.reassignment * len({each.vehicle_id for each in moved})
 
     def _add_vehicle(self, vehicle: SimulatedVehicle) -> None:
-        ground, costs = self._fleet.ground, self._settings.costs
+        ground, costs, paid = self._fleet.ground, self._settings.costs, self.costs[vehicle.mode]
         if vehicle.run and not vehicle.timetabled:
             own_cost = ground.network.resources.vehicles[vehicle.id].fixed_cost
             self.counts["spares"] += 1
-            self.costs["spares"] += costs.spare if own_cost is None else own_cost
+            paid["spares"] += costs.spare if own_cost is None else own_cost
         for before, after in pairwise(vehicle.run) if costs.empty_running_per_minute or costs.idling_per_minute else ():
             stop_id = before.task.trip.pattern.stop_ids[before.last_call]
             empty = ground.empty_seconds(stop_id, after.task.origin, vehicle.mode)
-            self.costs["empty_running"] += costs.empty_running_per_minute * empty / 60
-            self.costs["idling"] += costs.idling_per_minute * max(after.times[0] - before.times[-1] - empty, 0) / 60
+            paid["empty_running"] += costs.empty_running_per_minute * empty / 60
+            paid["idling"] += costs.idling_per_minute * max(after.times[0] - before.times[-1] - empty, 0) / 60
 
 
 def _stop_seconds_late(journey: Journey) -> float:

@@ -1,0 +1,1 @@
+"""Simulated days, summed up for people."""

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
 from reblock.domain.duties import Duties
+from reblock.domain.rolling_stock import TrainChanges
 from reblock.domain.runs import RunKey, Stint
 from reblock.domain.timetable import BlockKey, TripKey
 
@@ -53,3 +55,4 @@ class Recovery:
     run_overnight: tuple[TripKey, ...] = ()
     """Trips that a vehicle of the day before ran. Its duty has been forgotten, but they were not cancelled."""
     shifts: Mapping[RunKey, Shift] = field(default_factory=dict)
+    trains: Mapping[date, TrainChanges] = field(default_factory=dict)

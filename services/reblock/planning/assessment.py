@@ -30,7 +30,7 @@ def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -
     }
     days = network.timetable.days_at(facts.now)
     situation = Situation(network, facts.now, days, facts.recovery, schedule, vehicles, facts.locked_trips)
-    situation.drivers = facts.drivers
+    situation.drivers, situation.disruptions = facts.drivers, disruptions
     _keep_each_vehicle_in_one_place(situation, facts)
     vehicles.update({spare.key: spare for spare in _spares_in_depots(situation)})
     for key, availability in tracked.items():

@@ -7,6 +7,7 @@ from reblock.domain.duties import Job
 from reblock.domain.recovery import Recovery
 from reblock.domain.timetable import Mode
 from reblock.planning.situation import Situation, VehicleDay
+from reblock.planning.trains.check import train_faults
 from reblock.planning.trams.check import tram_faults
 
 
@@ -27,7 +28,7 @@ def faults(recovery: Recovery, situation: Situation, slack: int = 0) -> list[str
             found += _vehicle_faults(situation.vehicles[key], jobs, situation, slack)
         elif jobs != in_force and situation.vehicles[key].mode is Mode.TRAM:
             found += tram_faults(situation.vehicles[key], jobs, situation)
-    return found
+    return [*found, *train_faults(recovery, situation, slack)]
 
 
 def _vehicle_faults(vehicle: VehicleDay, jobs: Sequence[Job], situation: Situation, slack: int) -> Iterator[str]:

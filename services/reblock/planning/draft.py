@@ -11,12 +11,14 @@ from reblock.planning.problem_trips import delay_cost
 from reblock.planning.readiness import make_ready
 from reblock.planning.situation import Situation
 from reblock.planning.staffed_part import road_parts
+from reblock.planning.trains.part import train_parts
 from reblock.planning.trams.part import tram_parts
 from reblock.solvers.families import Problem
 
 _KINDS_OF_PART = (
     road_parts,
     tram_parts,
+    train_parts,
 )
 
 

@@ -29,6 +29,7 @@ class Subject:
     passengers: int | None = None
     segments: tuple[tuple[Mode, str, str], ...] = ()
     run_key: RunKey | None = None
+    unit_ids: tuple[str, ...] = ()
     provisional: bool = False
     """It is announced ahead, and is settled again when it starts."""
 

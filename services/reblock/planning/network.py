@@ -9,6 +9,7 @@ from pathlib import Path
 
 from reblock.domain.depots import Resources
 from reblock.domain.errors import InputError
+from reblock.domain.rolling_stock import RollingStock
 from reblock.domain.runs import Runs
 from reblock.domain.settings import Settings
 from reblock.domain.spliced_timetable import SplicedTimetable
@@ -17,6 +18,7 @@ from reblock.domain.track import Track
 from reblock.feeds.empty_running import EmptyRunning
 from reblock.feeds.gtfs import read_timetable
 from reblock.feeds.resources import read_resources
+from reblock.feeds.rolling_stock import read_rolling_stock
 from reblock.feeds.runs import read_runs
 from reblock.feeds.track import TrackFile, build_track, read_track_file
 from reblock.planning.runs.as_planned import CheckedRuns
@@ -33,6 +35,7 @@ class Network:
     settings: Settings
     runs: Runs | None = None
     track_file: TrackFile = field(default_factory=TrackFile)
+    rolling_stock: RollingStock | None = None
 
     def with_runs(self, runs: Runs | None) -> "Network":
         """Their days then warn of each labour rule that a run breaks as planned."""
@@ -84,10 +87,12 @@ def load_network(
     *,
     runs: Path | None = None,
     track: Path | None = None,
+    rolling_stock: Path | None = None,
 ) -> Network:
     timetable = read_timetable(feed, settings.timetable)
     if unknown := sorted(settings.costs.route_weights.keys() - timetable.routes.keys()):
         raise InputError(f"costs.route_weights: {feed} has no route {unknown[0]!r}")
     resources, track_file = read_resources(fleet, timetable), read_track_file(track, timetable.stops)
-    network = Network(name, timetable, resources, settings, track_file=track_file)
+    trains = rolling_stock and read_rolling_stock(rolling_stock, timetable)
+    network = Network(name, timetable, resources, settings, track_file=track_file, rolling_stock=trains)
     return network.with_runs(runs and read_runs(runs, timetable))

@@ -12,6 +12,7 @@ from reblock.planning.drivers.notices import driver_notices
 from reblock.planning.leg_changes import has_left, leg_changes
 from reblock.planning.notice_text import Addressee, notice_text
 from reblock.planning.situation import Situation, VehicleDay
+from reblock.planning.trains.notices import station_notices
 from reblock.planning.work_items import change, work_item
 
 # A driver who is late leaves as soon as possible anyway. Times that were given as orders are corrected from this much.
@@ -26,6 +27,7 @@ def notices(recovery: Recovery, situation: Situation, version: int, disrupted: S
         told.add(key)
         yield notice
     yield from driver_notices(recovery, situation, version, told)
+    yield from station_notices(recovery, situation, version)
 
 
 def _vehicle_notices(
@@ -107,6 +109,9 @@ def _job_changes(
         is_blocked = any(each.mode is Mode.TRAM and each.end > situation.now - 3600 for each in situation.closures)
         is_news = disrupted or is_blocked or any(each.action != "retime" for each in changes)
         yield from changes if is_news or any(job.leg for job in before) else ()
+        return
+    if situation.has_units(vehicle.mode):
+        yield from leg_changes(*as_runs, situation, for_driver=False)
         return
     if any(job.diversion for job in (*before, *after)):
         changes = leg_changes(*as_runs, situation, for_driver=False)

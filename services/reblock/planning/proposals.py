@@ -16,6 +16,7 @@ from reblock.planning.parts import InvalidPlanError, Repair
 from reblock.planning.recovery import recovery_from
 from reblock.planning.service_rules import breaches
 from reblock.planning.situation import Situation
+from reblock.planning.trains.publishing import compositions, unit_duties
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,23 +64,30 @@ def propose(candidate: Candidate, draft: Draft) -> Proposal:
     situation, recovery = draft.situation, candidate.recovery
     changes = changed_trips(replace(situation.schedule, duties=recovery.duties))
     changes = {key: runs for key, runs in changes.items() if runs or key not in recovery.run_overnight}
+    changes = {key: runs for key, runs in changes.items() if not _only_its_way_differs(key, runs, situation)}
     drivers = Listing(recovery, situation)
-    reasons = {**drivers.handed_over(), **recovery.reasons}
-    changes |= {
-        key: [Run(situation.schedule.trip(key).block_key, Job(key))] for key in reasons.keys() - recovery.reasons
-    }
+    reasons = {**drivers.handed_over(), **{key: recovery.reasons[key] for key in changes}}
+    changes |= {key: [Run(situation.schedule.trip(key).block_key, Job(key))] for key in reasons.keys() - changes.keys()}
     in_order = sorted(changes, key=lambda key: (situation.schedule.trip(key).departure, key))
     return Proposal(
         objective=candidate.costs.total,
         costs=candidate.costs,
         trips=tuple(_planned_trip(key, changes, drivers, reasons[key], recovery, situation) for key in in_order),
         runs=tuple(drivers.runs()),
+        compositions=tuple(compositions(recovery, situation)),
+        unit_duties=tuple(unit_duties(recovery, situation)),
         breaches=tuple(breach for repair in candidate.repairs for breach in repair.breaches),
         warnings=(
             *(warning for repair in candidate.repairs for warning in repair.warnings),
             *_warnings(changes, recovery, situation),
         ),
     )
+
+
+def _only_its_way_differs(key: TripKey, runs: Sequence[Run], situation: Situation) -> bool:
+    """An empty run to its start is its driver's business, and no change to the trip."""
+    own = Run(situation.schedule.trip(key).block_key, Job(key))
+    return [Run(run.block_key, replace(run.job, way=())) for run in runs] == [own]
 
 
 def _planned_trip(

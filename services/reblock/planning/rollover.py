@@ -32,6 +32,7 @@ def forget_days_before(first_date: date, facts: Facts, network: Network) -> None
         current(recovery.vehicles),
         tuple(filter(is_current, [*recovery.run_overnight, *overnight])),
         shifts=current(recovery.shifts),
+        trains={day: changes for day, changes in recovery.trains.items() if day >= first_date},
     )
     facts.extra_trips, facts.locked_trips = current(facts.extra_trips), current(facts.locked_trips)
     facts.locked_blocks = tuple(filter(is_current, facts.locked_blocks))

@@ -1,6 +1,6 @@
 """The day as it stands: what each vehicle has done, can do and is due to do, and what nobody has."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from reblock.domain.runs import RunKey
 from reblock.domain.schedule import Schedule
 from reblock.domain.timetable import Block, BlockKey, Mode, ServiceDay, TripKey
 from reblock.domain.track import Segment
+from reblock.planning.endings import Standing
 from reblock.planning.network import Network
 from reblock.tracking.assumption import call_due
 
@@ -138,10 +139,20 @@ class Situation:
     drivers: Mapping[RunKey, str] = field(default_factory=dict)
     """Those who have signed on."""
     absences: dict[RunKey, Absence] = field(default_factory=dict)
+    disruptions: Sequence[Standing] = ()
 
     def runs_freely(self, mode: Mode) -> bool:
         """Whether the mode's vehicles can go anywhere. The others have parts of their own, which check their plans."""
-        return mode is not Mode.TRAM
+        return mode is not Mode.TRAM and not self.has_units(mode)
+
+    def has_units(self, mode: Mode) -> bool:
+        """Whether the mode's trains are planned unit by unit, from rolling stock files."""
+        return mode in self._modes_with_units
+
+    @cached_property
+    def _modes_with_units(self) -> frozenset[Mode]:
+        stock = self.network.rolling_stock
+        return stock.modes if stock and any(stock.day(day.service_date) for day in self.days) else frozenset()
 
     def holders(self, trip_key: TripKey) -> list[VehicleDay]:
         """The vehicles that may have a job of this trip. It is quick, for days with a thousand cancellations."""

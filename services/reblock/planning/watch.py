@@ -9,6 +9,7 @@ from reblock.planning.problem_vehicles import meters_needed, range_left
 from reblock.planning.readiness import carried_delays, make_ready
 from reblock.planning.rescues import yet_to_pass
 from reblock.planning.situation import Situation, VehicleDay
+from reblock.planning.trains.check import train_drifts
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +24,10 @@ def drifts(situation: Situation) -> Iterator[Drift]:
     settings = situation.network.settings.replanning
     threshold = settings.lateness_threshold_seconds
     observed = [each for each in situation.vehicles.values() if each.observed and not each.out_of_service]
+    observed = [each for each in observed if not situation.has_units(each.mode)]
+    for key, error in train_drifts(situation):
+        if threshold and error and error >= threshold - settings.lateness_hysteresis_seconds:
+            yield Drift(key, "lateness", error >= threshold)
     strays = [each for each in observed if _has_other_work(each, situation)]
     yield from (Drift(vehicle.key, "off_plan", True) for vehicle in strays)
     yield from _late_pickups(situation)

@@ -60,7 +60,7 @@ def play(network, service_date, seed, count=5):
     for number in range(count):
         now += random.choice([40, 300, 700, 2000])
         message = {"id": str(number)} | mishap(random, network, day, now)
-        if sent and random.random() < 0.25:
+        if sent and random.random() < 0.25 and all(each["type"] != "resolved" for each in sent):
             message = {"id": random.choice(sent)["id"], "type": "resolved", "occurred_at": message["occurred_at"]}
         sent.append(message)
         outputs = [*service.tick(now), *service.send(Topic.DISRUPTIONS, json.dumps(message).encode())]

@@ -42,6 +42,10 @@ AboutTrip = Annotated[
     Text, may_use("line", "trip", "vehicle", "origin", "destination", "there", "due", "leaves", "arrives", "minutes")
 ]
 AboutBlockage = Annotated[Text, may_use("lines", "origin", "destination", "starts", "ends")]
+AboutTrain = Annotated[Text, may_use("due", "line", "trip", "origin", "destination", "units")]
+OnArrival = Annotated[Text, may_use("units", "arriving")]
+OnDeparture = Annotated[Text, may_use("units", "departing")]
+BetweenTrains = Annotated[Text, may_use("units", "arriving", "departing")]
 AboutCancellation = Annotated[Text, may_use("line", "origin", "destination", "due")]
 
 
@@ -113,6 +117,55 @@ class TextSettings(Section):
     """For each of a driver's breaks that is still to end."""
     sign_off: Annotated[Text, may_use("time")] = "Sign off at {time}."
     """Closes a driver's notice."""
+
+    to_station: Annotated[Text, may_use("station")] = "Shunting at {station}:"
+    """Opens a station's notice."""
+    arriving_train: AboutTrain = "the {due} from {origin}"
+    """What `{arriving}` stands for."""
+    departing_train: AboutTrain = "the {due} to {destination}"
+    """What `{departing}` stands for."""
+    two_trains: Annotated[Text, may_use("front", "front_units", "rear", "rear_units")] = (
+        "{front} ({front_units}, in front) and {rear} ({rear_units})"
+    )
+    """The same, where a train splits or combines."""
+    form: OnDeparture = "Bring out {units} for {departing}."
+    """A whole train comes from the yard."""
+    do_not_form: OnDeparture = "Do not bring out {units} for {departing}."
+    """It no longer does."""
+    stable: OnArrival = "Put away {arriving} ({units})."
+    """A whole train goes to the yard."""
+    do_not_stable: OnArrival = "Do not put away {arriving}."
+    """It no longer does."""
+    couple_front: OnDeparture = "Couple {units} to the front of {departing}."
+    """Units are put on."""
+    couple_rear: OnDeparture = "Couple {units} to the rear of {departing}."
+    """The same, at the other end."""
+    do_not_couple: OnDeparture = "Do not couple {units} to {departing}."
+    """They no longer are."""
+    uncouple_front: OnArrival = "Uncouple {units} from the front of {arriving}."
+    """Units are taken off."""
+    uncouple_rear: OnArrival = "Uncouple {units} from the rear of {arriving}."
+    """The same, at the other end."""
+    take_out: OnArrival = "Take {units} out of {arriving}."
+    """A unit that has failed is at neither end."""
+    do_not_uncouple: OnArrival = "Do not uncouple {units} from {arriving}."
+    """They stay in their train."""
+    turn: BetweenTrains = "Send {arriving} out as {departing}."
+    """An arriving train leaves as another."""
+    do_not_turn: BetweenTrains = "Do not send {arriving} out as {departing}."
+    """It no longer does."""
+    split: BetweenTrains = "Split {arriving} into {departing}."
+    """One train becomes two."""
+    do_not_split: BetweenTrains = "Do not split {arriving}."
+    """It no longer does."""
+    combine: BetweenTrains = "Combine {arriving} into {departing}."
+    """Two trains become one."""
+    do_not_combine: BetweenTrains = "Do not combine {arriving}."
+    """They no longer do."""
+    more_shunting: Annotated[Text, may_use("count")] = "Later changes: {count}."
+    """Follows the first twelve sentences. The notice's data has them all."""
+    shunting_as_planned: Plain = "The rest of your shunting is as planned."
+    """Every earlier change is withdrawn."""
 
     blockage_header: AboutBlockage = "No service between {origin} and {destination}"
     """The heading of the riders' alert for a blockage."""

@@ -66,8 +66,7 @@ def locate(
         _board(driver, upcoming, work[0].job, crew)
         return driver, work
     was_at = driver.place
-    if not (last is not None and last.key in fleet and not work):
-        crew.make_way(driver, [(schedule.origin(part.job), schedule.departure(part.job)) for part in work])
+    crew.make_way(driver, [(schedule.origin(part.job), schedule.departure(part.job)) for part in work])
     if last is not None and last.key in fleet and driver.place is was_at:
         driver.on_vehicle = last.key
     return driver, work

@@ -11,12 +11,14 @@ from reblock.planning.effects import (
     extra_trip,
     resolved,
     trip_cancelled,
+    unit_failed,
     vehicle_restored,
     vehicle_unavailable,
 )
 from reblock.planning.endings import Standing
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.situation import Situation
+from reblock.planning.trains.effects import apply_to_trains, settle_for_trains
 
 
 class _Settles(Protocol):
@@ -39,11 +41,14 @@ _EFFECTS: dict[str, _Applies] = {
     "trip_cancelled": trip_cancelled,
 }
 _ENDINGS: dict[str, _Settles] = {"vehicle_restored": vehicle_restored, "resolved": resolved}
+_OF_TRAINS: dict[str, _Settles] = {"unit_failed": unit_failed}
 
 
 def settle(report: Disruption, situation: Situation, facts: Facts) -> Subject:
-    return (_EFFECTS.get(report.type) or _ENDINGS[report.type]).settle(report, situation, facts)
+    effect = {**_EFFECTS, **_ENDINGS, **_OF_TRAINS}[report.type]
+    return settle_for_trains(report, situation, lambda named: effect.settle(named, situation, facts))
 
 
 def apply(disruption: Standing, situation: Situation) -> None:
-    _EFFECTS[disruption.report.type].apply(disruption, situation)
+    if not apply_to_trains(disruption, situation):
+        _EFFECTS[disruption.report.type].apply(disruption, situation)

@@ -129,23 +129,25 @@ def _needs_repair(
 ) -> bool:
     schedule = situation.schedule
     special = situation.released | situation.extra_trips.keys() | situation.locked_trips.keys()
-    if any(date_of_key(key) == day.service_date and schedule.trip(key).route.mode is Mode.TRAM for key in special):
+    trips = (schedule.trip(key) for key in special if date_of_key(key) == day.service_date)
+    if any(trip.route.mode is Mode.TRAM and trip.arrival > situation.now for trip in trips):
         return True
     at_work = [each for each in trams if each.pending or each.under_way]
     replanning = situation.network.settings.replanning
     worrying = max(replanning.lateness_threshold_seconds - replanning.lateness_hysteresis_seconds, 60)
     on_duty = [run.key for run in runs if run.spells[-1].ends > situation.now]
+    if any(_has_changes_ahead(each, situation) for each in trams):
+        return True
     return bool(at_work) and (
         any(each.mode is Mode.TRAM and each.end > situation.now for each in situation.closures)
         or any(key in situation.absences or key in situation.in_force.shifts for key in on_duty)
-        or any(_has_changes_ahead(each, situation) for each in trams)
         or any(each.pauses or each.delay >= worrying for each in at_work)
     )
 
 
 def _has_changes_ahead(tram: VehicleDay, situation: Situation) -> bool:
     schedule = situation.schedule
-    changed = set(schedule.duties.get(tram.key, ())).symmetric_difference(schedule.timetabled_jobs(tram.key))
-    return tram.key in schedule.duties and any(
-        job in tram.pending or schedule.arrival(job) > situation.now for job in changed
-    )
+    if tram.key not in schedule.duties and tram.cause is None and all(job.last_call is None for job in tram.begun):
+        return False
+    changed = {*tram.begun, *tram.pending}.symmetric_difference(schedule.timetabled_jobs(tram.key))
+    return any(job in tram.pending or schedule.arrival(job) > situation.now for job in changed)

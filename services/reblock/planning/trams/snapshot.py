@@ -121,7 +121,7 @@ class Snapshot:
                     previous.max_wait = max(previous.max_wait, self._layover(piece) + rules.max_tram_idle_seconds)
         for piece in self.pieces.values():
             if layover := self._layover(piece):
-                piece.max_wait = layover + rules.max_tram_idle_seconds
+                piece.max_wait = max(piece.max_wait, layover + rules.max_tram_idle_seconds)
             if piece.trip is not None and piece.first_call == 0 and piece.trip.key in self._ways.before:
                 piece.turn_seconds = layover
 

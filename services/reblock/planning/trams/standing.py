@@ -12,6 +12,7 @@ from reblock.planning.trams.ways import Ways
 _IGNORED_SECONDS = 120
 # Positions come at intervals, so a tram that was due to leave this long ago may well be there still.
 _UNSEEN_SECONDS = 45
+_GRACE_SECONDS = 900
 
 
 @dataclass(slots=True)
@@ -39,7 +40,9 @@ def locate(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> Tram:
         call = len(stops) - 1 if last.last_call is None else last.last_call
         tram.stop_id, tram.came_from = stops[call], stops[call - 1] if call else None
         tram.standing_since = min(schedule.arrival(last), now)
-        if last.last_call is not None and not last.leg and vehicle.under_way is None:
+        if last.trip_key in situation.called_off:
+            tram.standing_since = schedule.arrival(last) + (vehicle.delay if vehicle.observed else 0)
+        elif last.last_call is not None and not last.leg and vehicle.under_way is None:
             # It broke down and was cleared off the line. It comes back where a driver can take it over.
             relief = (stop for stop in stops[call:] if cutter.place(stop).relief)
             told = vehicle.place if vehicle.place != stops[call] and cutter.place(vehicle.place).relief else None
@@ -63,10 +66,9 @@ def lay_out(tram: Tram, cutter: Cutter, ways: Ways, situation: Situation) -> Non
     for job in tram.ahead:
         if not (pieces := cutter.of_job(schedule.trip(job.trip_key), job)):
             continue
-        waits = 0 if free_at is None else schedule.departure(job) - free_at
-        link = [] if tram.has_left and not tram.pieces else ways.to_job(stop_id, job, pieces[0], waits)
-        if link and tram.locked:
-            link[0].max_wait = waits + situation.network.settings.labour.max_tram_idle_seconds
+        link = [] if tram.has_left and not tram.pieces else ways.to_job(stop_id, job, pieces[0], free_at)
+        if tram.locked and free_at is not None:
+            (link or pieces)[0].max_wait = schedule.departure(job) - free_at + _GRACE_SECONDS
         tram.pieces += link + pieces
         stop_id, free_at = schedule.destination(job), schedule.arrival(job)
     _follow_empty_run(tram, situation.now)
@@ -74,7 +76,7 @@ def lay_out(tram: Tram, cutter: Cutter, ways: Ways, situation: Situation) -> Non
         first = tram.pieces[0]
         first.move(first.planned_delay)
         first.under_way = first.fixed = True
-    _hold_for_delays(tram)
+    _hold_for_delays(tram, situation)
 
 
 def _divide(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> tuple[list[Job], list[Job], bool]:
@@ -97,11 +99,13 @@ def _divide(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> tuple[
     barred = any(each.start <= leaves and each.bars(segment, leaves, leaves) for each in situation.closures)
     still_there = leaves >= now or (vehicle.observed and (barred or vehicle.standing or leaves > now - _UNSEEN_SECONDS))
     has_left = not (still_there and (call in cutter.cuts(trip.pattern) or call == job.first_call))
-    if has_left and abs(delay - job.delay) >= _IGNORED_SECONDS:
-        job = replace(job, delay=whole_minutes(max(delay, 0)))
+    is_off_plan = abs(delay - job.delay) >= _IGNORED_SECONDS and (has_left or delay < job.delay)
+    rest = replace(job, delay=whole_minutes(max(delay, 0))) if is_off_plan else job
     if call == job.first_call:
-        return jobs[:index], [job, *jobs[index + 1 :]], has_left
-    done, rest = replace(job, last_call=call, leg=True), replace(job, first_call=call, leg=True, way=())
+        return jobs[:index], [rest, *jobs[index + 1 :]], has_left
+    # Positions show how late it has been all along. A report says only that it is late from here on.
+    done = replace(rest if vehicle.observed else job, last_call=call, leg=True)
+    rest = replace(rest, first_call=call, leg=True, way=())
     return [*jobs[:index], done], [rest, *jobs[index + 1 :]], has_left
 
 
@@ -144,14 +148,19 @@ def _keep_clear_of_pauses(tram: Tram, cutter: Cutter, situation: Situation) -> N
         tram.ahead = before + later[next(resumes, len(later)) :]
 
 
-def _hold_for_delays(tram: Tram) -> None:
-    for pause in (each for each in tram.day.pauses if each.carried):
+def _hold_for_delays(tram: Tram, situation: Situation) -> None:
+    current = tram.day.under_way
+    for pause in (each for each in tram.day.pauses if each.carried and tram.pieces):
+        if current is not None and pause.start == situation.schedule.trip(current.trip_key).arrival:
+            if not tram.has_left:
+                tram.available_at = max(tram.available_at, tram.pieces[0].departures[0] + pause.end - pause.start)
+            continue
         held = _first_after(tram.pieces, pause.start)
         if held is None or held.departures[0] >= pause.end:
             continue
         if held is tram.pieces[0]:
             tram.available_at = max(tram.available_at, pause.end)
-        elif not tram.pieces[0].under_way or tram.pieces[0].shift == 0:
+        else:
             held.move(whole_minutes(pause.end - held.departures[0]))
             held.only_vehicle = tram.day.key
 

@@ -28,10 +28,10 @@ class Ways:
             for hop, seconds in zip(pairwise(detour.stop_ids), detour.seconds, strict=True)
         } | dict(track.segments)
 
-    def to_job(self, stop_id: str, job: Job, first: Piece, waits: int) -> list[Piece]:
-        """What lies between a stop and the job's first piece, timed to be there just as that is due.
+    def to_job(self, stop_id: str, job: Job, first: Piece, free_at: int | None) -> list[Piece]:
+        """What lies between a stop and the job's first piece, for a tram that is at the stop from `free_at`.
 
-        `waits` is how long the tram has until then.
+        On known track it sets out at once. Otherwise it arrives just as the job is due.
         """
         name, origin, due = f"to-{first.id}-from-{stop_id}", first.stops[0], first.departures[0]
         elsewhere = self._cutter.place(stop_id).id != self._cutter.place(origin).id
@@ -40,16 +40,18 @@ class Ways:
             seconds = [self._seconds.get(hop, _UNKNOWN_HOP_SECONDS) for hop in pairwise(way)]
             runs_on = way[-1] == origin and way[-2] not in self._cutter.place(first.stops[1]).stop_ids
             turn = 0 if runs_on else self._cutter.track.turns.get((way[-1], origin), 0)
-            pieces = list(self._cutter.of_way(name, way, seconds, due - sum(seconds) - turn))
-        elif elsewhere or waits > self._situation.network.settings.labour.max_tram_idle_at_relief_seconds:
+            in_time = due - sum(seconds) - turn
+            if free_at is None:
+                return list(self._cutter.of_way(name, way, seconds, in_time))
+            at_once = free_at + self._cutter.track.turns.get((stop_id, way[0]), 0) * (stop_id != way[0])
+            return list(self._cutter.of_way(name, way, seconds, at_once))
+        waits = 0 if free_at is None else due + job.delay - free_at
+        if elsewhere or waits > self._situation.network.settings.labour.max_tram_idle_at_relief_seconds:
             # The timetable's own link, or a spell in the depot: nothing says which way it goes.
             running = self._situation.network.empty_running.seconds(stop_id, origin, self._situation.days, Mode.TRAM)
-            pieces = [Piece(name, (stop_id, origin), (due - running * elsewhere,), (due,), on_track=False)]
-        else:
-            return []
-        for piece in pieces:
-            piece.planned_delay = job.delay
-        return pieces
+            times = (due - running * elsewhere,), (due,)
+            return [Piece(name, (stop_id, origin), *times, planned_delay=job.delay, on_track=False)]
+        return []
 
     def detours(self, trip: Trip, closures: Sequence[Closure]) -> Iterator[Piece]:
         """Those that take this trip round a blockage."""

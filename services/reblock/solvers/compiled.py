@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -23,6 +24,11 @@ def compiled_leaf(function: _Function) -> _Function:
     Otherwise each call counts a reference to every array in its arguments, which can cost more than its work.
     """
     return _compile(function, _nrt=False)
+
+
+def compiled_inner(function: _Function) -> _Function:
+    """As `compiled_leaf`, for a function that only compiled code calls, which is much quicker to compile."""
+    return cast(_Function, register_jitable(_nrt=False)(function))
 
 
 def _compile(function: _Function, **options: Any) -> _Function:

@@ -22,7 +22,7 @@ def test_flags_beat_the_environment_which_beats_the_file(file):
 
 def test_a_network_has_its_own_files_and_overrides(file):
     path = file('[costs]\nspare = 1\n[networks.north]\nfeed = "n.zip"\n[networks.north.costs]\nspare = 2\n')
-    assert declared_networks(path, {}) == {"north": (path.parent / "n.zip", None, None, None)}
+    assert declared_networks(path, {}) == {"north": (path.parent / "n.zip", None, None, None, None)}
     assert [load_settings(path, {}, network=name).costs.spare for name in (None, "north")] == [1, 2]
 
 

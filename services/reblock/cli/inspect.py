@@ -4,22 +4,27 @@ import argparse
 from datetime import datetime
 
 from reblock.cli.crew_tables import print_runs, print_track
-from reblock.cli.options import add_feed, add_runs_and_track, calendar_date, settings_from
+from reblock.cli.options import add_feed, add_rolling_stock, add_runs_and_track, calendar_date, settings_from
 from reblock.cli.output import print_json, print_line, print_note, print_table, progress
+from reblock.cli.train_tables import print_circulations
 from reblock.domain.runs import DayOfRuns
 from reblock.domain.timetable import Mode
 from reblock.feeds.gtfs import GtfsTimetable
+from reblock.feeds.rolling_stock.summary import summarize_circulation
 from reblock.feeds.runs.summary import summarize_runs
 from reblock.feeds.summary import FeedSummary, summarize
 from reblock.feeds.track.summary import summarize_track
 from reblock.planning.network import Network, load_network
 
 _INFERRED_TRACK = "Places, relief points, sidings, depots, turns and detours. A file given with --track corrects them."
+_GENERATED_STOCK = "The rolling stock files are generated: units, stations and demand are invented."
+_INFERRED_REVERSALS = "Where trains reverse, from the lie of the track. `reverses` in compositions.csv corrects it."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_feed(parser)
     add_runs_and_track(parser)
+    add_rolling_stock(parser)
     parser.add_argument(
         "--date", type=calendar_date, metavar="YYYY-MM-DD", help="default: today, or the nearest date with service"
     )
@@ -29,13 +34,20 @@ def run(arguments: argparse.Namespace) -> None:
     settings = settings_from(arguments)
     with progress(f"Reading {arguments.feed}"):
         network = load_network(
-            "", arguments.feed, arguments.fleet, settings, runs=arguments.runs, track=arguments.track
+            "",
+            arguments.feed,
+            arguments.fleet,
+            settings,
+            runs=arguments.runs,
+            track=arguments.track,
+            rolling_stock=arguments.rolling_stock,
         )
         timetable = network.timetable
         assert isinstance(timetable, GtfsTimetable)
         today = datetime.now(timetable.timezone).date()
         service_date = arguments.date or timetable.nearest_date(today)
         summary = _with_crew(summarize(timetable, network.resources, settings.timetable, service_date), network)
+        summary = _with_trains(summary, network)
     if arguments.date is None and summary.service_date != today:
         print_note(f"Nothing runs today, so this is {summary.service_date}. Choose another with --date.")
     if arguments.json:
@@ -68,6 +80,20 @@ def _with_crew(summary: FeedSummary, network: Network) -> FeedSummary:
     )
 
 
+def _with_trains(summary: FeedSummary, network: Network) -> FeedSummary:
+    if (stock := network.rolling_stock) is None:
+        return summary
+    day = stock.day(summary.service_date)
+    unplanned = () if day else (f"no train has units on {summary.service_date}, so each counts as one vehicle",)
+    return summary.model_copy(
+        update={
+            "rolling_stock": day and summarize_circulation(day, stock.generated),
+            "warnings": (*summary.warnings, *stock.warnings, *unplanned),
+            "inferred": (*summary.inferred, *[_GENERATED_STOCK] * stock.generated, _INFERRED_REVERSALS),
+        }
+    )
+
+
 def _print_summary(summary: FeedSummary) -> None:
     print_line(f"{summary.service_date:%A %Y-%m-%d} ({summary.timezone})", "bold")
     for name, value in _facts(summary).items():
@@ -84,6 +110,9 @@ def _print_summary(summary: FeedSummary) -> None:
         print_track(track)
     if summary.runs:
         print_runs(summary.runs)
+    if summary.rolling_stock:
+        print_line()
+        print_circulations([summary.rolling_stock])
     for heading, lines in (("Inferred", summary.inferred), ("Warnings", summary.warnings or ("None.",))):
         print_line()
         print_line(heading, "bold")

@@ -30,6 +30,12 @@ def add_runs_and_track(parser: argparse.ArgumentParser) -> None:
     add_track(parser)
 
 
+def add_rolling_stock(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--rolling-stock", type=Path, metavar="DIR", help="train units, compositions, stations and demand, as CSV files"
+    )
+
+
 def add_settings(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", type=Path, metavar="FILE", help="a TOML settings file (or set REBLOCK_CONFIG)")
     parser.add_argument(

@@ -18,6 +18,7 @@ from reblock.solvers.families import load_methods
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_feed(parser)
     options.add_runs_and_track(parser)
+    options.add_rolling_stock(parser)
     parser.add_argument(
         "--events", type=Path, metavar="FILE", help="disruptions, locks and sign-ons, one JSON object a line"
     )
@@ -45,7 +46,13 @@ def run(arguments: argparse.Namespace) -> None:
     with progress("Reading the files"):
         name = arguments.network or options.network_name(arguments.feed)
         network = load_network(
-            name, arguments.feed, arguments.fleet, settings, runs=arguments.runs, track=arguments.track
+            name,
+            arguments.feed,
+            arguments.fleet,
+            settings,
+            runs=arguments.runs,
+            track=arguments.track,
+            rolling_stock=arguments.rolling_stock,
         )
         recording = read_recording(network, arguments.events, arguments.positions, arguments.at)
     for note in recording.notes:

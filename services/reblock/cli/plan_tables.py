@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from reblock.cli.output import print_line, print_table
+from reblock.cli.train_tables import print_units
 from reblock.domain.costs import Costs
 from reblock.domain.notices import CrewNotice
 from reblock.domain.plans import Alternatives, Leg, Plan, PlannedRun, PlannedTrip, Proposal
@@ -16,12 +17,13 @@ def print_plan(plan: Plan, since: Plan | None = None) -> None:
     """With `since`, the trips that are as they were in that version are left out."""
     answers = f", for {', '.join(plan.disruptions)}" if plan.disruptions else ""
     print_line(f"Plan {plan.version} of {plan.network}, as of {plan.as_of:%Y-%m-%d %H:%M:%S}{answers}", "bold")
-    if not plan.trips and not plan.runs and not plan.warnings:
+    if not plan.trips and not plan.runs and not plan.unit_duties and not plan.warnings:
         print_line("Every trip runs as timetabled.")
         return
     known = set(since.trips if since else ())
     print_trips([trip for trip in plan.trips if trip not in known])
     print_runs([run for run in plan.runs if since is None or run not in since.runs])
+    print_units(plan, since)
     print_line(f"Trips that differ from the timetable: {_tally(plan)}.")
     print_line(f"Cost {plan.objective:,.0f} ({_proof(plan)}); doing nothing: {plan.do_nothing_cost:,.0f}.")
     if plan.costs.total:

@@ -18,6 +18,7 @@ from reblock.solvers.families import require_method
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_feed(parser, optional=True)
     options.add_runs_and_track(parser)
+    options.add_rolling_stock(parser)
     options.add_kafka(parser)
     parser.add_argument("--network", metavar="NAME", help="the key of FEED's messages (default: its file name)")
     parser.add_argument("--role", choices=get_args(Role), action="append", help="may be repeated (default: every role)")
@@ -35,14 +36,14 @@ def run(arguments: argparse.Namespace) -> None:
     )
     settings = options.settings_from(arguments, *flags)
     files = declared_networks(arguments.config, os.environ)
-    companions = (arguments.fleet, arguments.runs, arguments.track)
+    companions = (arguments.fleet, arguments.runs, arguments.track, arguments.rolling_stock)
     if arguments.feed is not None:
         files = {arguments.network or options.network_name(arguments.feed): (arguments.feed, *companions)}
     elif not files or arguments.network or any(companions):
         raise InputError("give a FEED, or name each network's feed in a [networks.NAME] table of the settings file")
     specs = [
-        NetworkSpec(name, feed, fleet, options.settings_from(arguments, *flags, network=name), runs, track)
-        for name, (feed, fleet, runs, track) in files.items()
+        NetworkSpec(name, feed, fleet, options.settings_from(arguments, *flags, network=name), *others)
+        for name, (feed, fleet, *others) in files.items()
     ]
     for spec in specs:
         if not re.fullmatch(r"[^\x00-\x1f\x7f\ud800-\udfff]{1,100}", spec.name):

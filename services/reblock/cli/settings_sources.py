@@ -14,7 +14,7 @@ from reblock.domain.settings import Settings
 _PREFIX = "REBLOCK_"
 _SEPARATOR = "__"
 _NETWORKS = "networks"
-_FILES = ("feed", "fleet", "runs", "track")
+_FILES = ("feed", "fleet", "runs", "track", "rolling_stock")
 _OF_ONE_NETWORK = tuple(name for name in Settings.model_fields if name not in ("kafka", "service", "console"))
 
 _FIELDS = {
@@ -59,14 +59,14 @@ def load_settings(
 
 def declared_networks(
     file: Path | None, environment: Mapping[str, str]
-) -> dict[str, tuple[Path, Path | None, Path | None, Path | None]]:
-    """The feed, fleet, runs and track of each `[networks.NAME]` table. Paths count from the file's folder."""
+) -> dict[str, tuple[Path, Path | None, Path | None, Path | None, Path | None]]:
+    """The feed, fleet, runs, track and rolling stock of each `[networks.NAME]`. Paths count from the file's folder."""
     file, document = _read_file(file, environment)
     networks = {}
     for name, table in _network_tables(file, document).items():
         if file is not None and "feed" in table:
-            fleet, runs, track = (file.parent / table[key] if key in table else None for key in _FILES[1:])
-            networks[name] = (file.parent / table["feed"], fleet, runs, track)
+            fleet, runs, track, stock = (file.parent / table[key] if key in table else None for key in _FILES[1:])
+            networks[name] = (file.parent / table["feed"], fleet, runs, track, stock)
     return networks
 
 
@@ -76,7 +76,7 @@ def _network_tables(file: Path | None, document: Mapping[str, Any]) -> dict[str,
         raise InputError(f"{file}: write each network as a table, [networks.NAME]")
     for name, table in networks.items():
         if not all(isinstance(table.get(key, ""), str) for key in _FILES):
-            raise InputError(f"{file}, [networks.{name}]: feed, fleet, runs and track are paths, in quotes")
+            raise InputError(f"{file}, [networks.{name}]: {', '.join(_FILES)} are paths, in quotes")
         for key in table:
             if key not in (*_FILES, *_OF_ONE_NETWORK):
                 allowed = ", ".join((*_FILES, *_OF_ONE_NETWORK))

@@ -27,6 +27,7 @@ class NetworkSpec:
     settings: Settings
     runs: Path | None = None
     track: Path | None = None
+    rolling_stock: Path | None = None
 
 
 @dataclass(slots=True)
@@ -39,11 +40,13 @@ class ServedNetwork:
     async def load(cls, spec: NetworkSpec) -> Self:
         """If its files can't be read, it goes on with the edition in Kafka. Raises `InputError` if there is none."""
         seen, failed = (
-            fingerprint(spec.feed, spec.fleet, spec.runs, spec.track),
+            fingerprint(spec.feed, spec.fleet, spec.runs, spec.track, spec.rolling_stock),
             metrics.TIMETABLE_LOAD_FAILED.labels(spec.name),
         )
         try:
-            edition = await asyncio.to_thread(load_edition, spec.feed, spec.fleet, spec.settings, spec.runs, spec.track)
+            edition = await asyncio.to_thread(
+                load_edition, spec.feed, spec.fleet, spec.settings, spec.runs, spec.track, spec.rolling_stock
+            )
             failed.set(0)
         except InputError as error:
             if (stored := await _edition_in_kafka(spec)) is None:
@@ -59,13 +62,15 @@ class ServedNetwork:
         while True:
             await asyncio.sleep(spec.settings.service.reload_interval_seconds)
             if (
-                current := await asyncio.to_thread(fingerprint, spec.feed, spec.fleet, spec.runs, spec.track)
+                current := await asyncio.to_thread(
+                    fingerprint, spec.feed, spec.fleet, spec.runs, spec.track, spec.rolling_stock
+                )
             ) == self._fingerprint:
                 continue
             self._fingerprint = current
             try:
                 edition = await asyncio.to_thread(
-                    load_edition, spec.feed, spec.fleet, spec.settings, spec.runs, spec.track
+                    load_edition, spec.feed, spec.fleet, spec.settings, spec.runs, spec.track, spec.rolling_stock
                 )
             except Exception as error:
                 unforeseen = not isinstance(error, InputError)

@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 from reblock.coordinator.state import NetworkState
 from reblock.domain.depots import Resources
 from reblock.domain.errors import InputError
+from reblock.domain.rolling_stock import RollingStock, SplicedStock
 from reblock.domain.runs import DayOfRuns, Runs
 from reblock.domain.settings import Settings
 from reblock.domain.settings.timetable import TimetableSettings
@@ -35,6 +36,7 @@ class Edition:
     """A zip of all that it was read from."""
     runs: Runs | None = None
     track_file: TrackFile = field(default_factory=TrackFile)
+    rolling_stock: RollingStock | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,28 +63,34 @@ class _SplicedRuns:
 
 
 def fingerprint(
-    feed: Path, fleet: Path | None, runs: Path | None = None, track: Path | None = None
+    feed: Path, fleet: Path | None, runs: Path | None = None, track: Path | None = None, stock: Path | None = None
 ) -> list[tuple[str, int, int]]:
     """Changes when a file does, and is cheap to take."""
     try:
         return [
-            (name, (stat := path.stat()).st_mtime_ns, stat.st_size) for name, path in _files(feed, fleet, runs, track)
+            (name, (stat := path.stat()).st_mtime_ns, stat.st_size)
+            for name, path in _files(feed, fleet, runs, track, stock)
         ]
     except OSError:
         return []
 
 
 def load_edition(
-    feed: Path, fleet: Path | None, settings: Settings, runs: Path | None = None, track: Path | None = None
+    feed: Path,
+    fleet: Path | None,
+    settings: Settings,
+    runs: Path | None = None,
+    track: Path | None = None,
+    stock: Path | None = None,
 ) -> Edition:
-    before = fingerprint(feed, fleet, runs, track)
-    network = load_network("", feed, fleet, settings, runs=runs, track=track)
+    before = fingerprint(feed, fleet, runs, track, stock)
+    network = load_network("", feed, fleet, settings, runs=runs, track=track, rolling_stock=stock)
     bundle, digest = io.BytesIO(), sha256()
     try:
-        contents = [(name, path.read_bytes()) for name, path in _files(feed, fleet, runs, track)]
+        contents = [(name, path.read_bytes()) for name, path in _files(feed, fleet, runs, track, stock)]
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from None
-    if fingerprint(feed, fleet, runs, track) != before:
+    if fingerprint(feed, fleet, runs, track, stock) != before:
         raise InputError(f"{feed}: it changed while it was being read")
     with zipfile.ZipFile(bundle, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, content in [*contents, ("settings.json", settings.timetable.model_dump_json().encode())]:
@@ -97,13 +105,23 @@ def unbundle(edition_id: str, bundle: bytes) -> Edition:
         root = Path(folder)
         settings = Settings(timetable=TimetableSettings.model_validate_json(archive.read("settings.json")))
         found = {path.stem: path for path in root.iterdir()}
-        runs, track = found.get("runs"), found.get("track")
-        network = load_network("", found["feed"], found.get("fleet"), settings, runs=runs, track=track)
+        runs, track, stock = found.get("runs"), found.get("track"), found.get("stock")
+        network = load_network(
+            "", found["feed"], found.get("fleet"), settings, runs=runs, track=track, rolling_stock=stock
+        )
     return _edition(edition_id, network, bundle)
 
 
 def _edition(edition_id: str, network: Network, bundle: bytes) -> Edition:
-    return Edition(edition_id, network.timetable, network.resources, bundle, network.runs, network.track_file)
+    return Edition(
+        edition_id,
+        network.timetable,
+        network.resources,
+        bundle,
+        network.runs,
+        network.track_file,
+        network.rolling_stock,
+    )
 
 
 def network_of(name: str, tenures: Sequence[Tenure], editions: Mapping[str, Edition], settings: Settings) -> Network:
@@ -113,12 +131,24 @@ def network_of(name: str, tenures: Sequence[Tenure], editions: Mapping[str, Edit
     if len(tenures) > 1:
         timetable = SplicedTimetable([(tenure.since, editions[tenure.edition_id].timetable) for tenure in tenures])
         runs = _spliced_runs(tenures, editions)
-    return Network(name, timetable, first.resources, settings, track_file=first.track_file).with_runs(runs)
+    return Network(
+        name,
+        timetable,
+        first.resources,
+        settings,
+        track_file=first.track_file,
+        rolling_stock=_spliced_stock(tenures, editions),
+    ).with_runs(runs)
 
 
 def _spliced_runs(tenures: Sequence[Tenure], editions: Mapping[str, Edition]) -> Runs | None:
     parts = [(tenure.since, editions[tenure.edition_id].runs) for tenure in tenures]
     return _SplicedRuns(parts) if any(runs for _, runs in parts) else None
+
+
+def _spliced_stock(tenures: Sequence[Tenure], editions: Mapping[str, Edition]) -> RollingStock | None:
+    parts = [(tenure.since, editions[tenure.edition_id].rolling_stock) for tenure in tenures]
+    return SplicedStock(parts) if len(parts) > 1 and any(stock for _, stock in parts) else parts[0][1]
 
 
 def hand_over(
@@ -140,6 +170,8 @@ def hand_over(
     changed = [day for day in days if _outline(old.day(day)) != _outline(new.timetable.day(day))]
     old_runs = _spliced_runs(tenures, editions)
     tied = [day for day in _dates_in_use(state) if day in changed or _work(old_runs, day) != _work(new.runs, day)]
+    old_stock = _spliced_stock(tenures, editions)
+    tied += [day for day in _dates_in_use(state) if _trains(old_stock, day) != _trains(new.rolling_stock, day)]
     since = max((day + timedelta(days=1) for day in tied), default=first)
     ahead = (since + timedelta(days=number) for number in range(_LOOK_AHEAD_DAYS))
     starts = next((day for day in ahead if new.timetable.day(day).trips), None)
@@ -164,7 +196,7 @@ def _dates_in_use(state: NetworkState) -> set[date]:
     keys += [key for each in (state.offer.plans.values() if state.offer else ()) for key in each.recovery.duties]
     keys += state.pending.prepared.recovery.duties if state.pending else ()
     dates = {date_of_key(key) for key in keys} | {each.subject.service_date for each in facts.incidents.values()}
-    return {day for day in dates if day >= state.first_date}
+    return {day for day in (*dates, *facts.recovery.trains) if day >= state.first_date}
 
 
 def _outline(day: ServiceDay) -> list[tuple[object, ...]]:
@@ -178,10 +210,17 @@ def _work(runs: Runs | None, day: date) -> dict[str, object]:
     return {key: run.spells for key, run in runs.day(day).runs.items()} if runs else {}
 
 
-def _files(feed: Path, fleet: Path | None, runs: Path | None, track: Path | None) -> Iterator[tuple[str, Path]]:
+def _trains(stock: RollingStock | None, service_date: date) -> object:
+    day = stock and stock.day(service_date)
+    return day and (day.planned.stages, day.stock.units, day.stock.stations, day.stock.most_units, day.stock.families)
+
+
+def _files(
+    feed: Path, fleet: Path | None, runs: Path | None, track: Path | None, stock: Path | None
+) -> Iterator[tuple[str, Path]]:
     if track is not None:
         yield "track.toml", track
-    for name, folder in (("feed", feed), ("fleet", fleet), ("runs", runs)):
+    for name, folder in (("feed", feed), ("fleet", fleet), ("runs", runs), ("stock", stock)):
         if folder is not None and folder.is_file():
             yield f"{name}.zip", folder
         for path in sorted(folder.rglob("*")) if folder is not None and folder.is_dir() else ():

@@ -62,7 +62,9 @@ class ShuntingMove(Model):
     )
     at: datetime
     unit_ids: tuple[str, ...] = Field(description="Those that it moves, from front to rear.")
-    side: Literal["front", "rear"] | None = Field(default=None, description="Of the train as it arrives.")
+    side: Literal["front", "rear"] | None = Field(
+        default=None, description="Of the train as it arrives, or for `couple` leaves."
+    )
     arriving_trip_ids: tuple[str, ...] = ()
     departing_trip_ids: tuple[str, ...] = ()
     arriving: str | None = Field(default=None, description="In words: `the 12:05 from Trenton`.")

@@ -13,6 +13,7 @@ from reblock.feeds.empty_running import EmptyRunning
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.gtfs.blocks import peak
 from reblock.feeds.repairs import Repair
+from reblock.feeds.rolling_stock.summary import CirculationSummary
 from reblock.feeds.runs.summary import RunsSummary
 from reblock.feeds.track.summary import TrackSummary
 
@@ -69,6 +70,7 @@ class FeedSummary(Document):
     track: tuple[TrackSummary, ...] = ()
     """Of trams, and of any other mode that has runs or an entry in the track file."""
     runs: tuple[RunsSummary, ...] = ()
+    rolling_stock: CirculationSummary | None = None
 
 
 def summarize(

@@ -1,7 +1,8 @@
 """Which vehicles could have drifted from the plan. Most can't have, and a look at the rest is many times quicker."""
 
+from reblock.domain.rolling_stock import TRAIN_MODES
 from reblock.domain.schedule import Schedule
-from reblock.domain.timetable import BlockKey, Mode
+from reblock.domain.timetable import BlockKey
 from reblock.planning.facts import Facts
 from reblock.planning.network import Network
 from reblock.planning.schedules import schedule_of
@@ -38,7 +39,7 @@ def worth_watching(facts: Facts, network: Network) -> set[BlockKey] | None:
 
 
 def _may_be_off_its_times(work: Work, progress: Progress, margin: float, schedule: Schedule, network: Network) -> bool:
-    if (index := work.index(progress.trip_key)) is None or (mode := work.trips[index].route.mode) is Mode.RAIL:
+    if (index := work.index(progress.trip_key)) is None or (mode := work.trips[index].route.mode) in TRAIN_MODES:
         return True
     if progress.phase is Phase.WAITING:
         return not progress.on_route or abs(progress.delay - work.delay(index)) >= margin

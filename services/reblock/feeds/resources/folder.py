@@ -38,14 +38,14 @@ _Number = TypeVar("_Number", int, float)
 
 
 class FleetFolder:
-    def __init__(self, path: Path) -> None:
-        archive = read_archive(path, _PLAIN_FILES + _TODS_FILES, _MAX_BYTES)
-        self.files = archive.tables
+    def __init__(self, path: Path, plain: Sequence[str] = _PLAIN_FILES, tods: Sequence[str] = _TODS_FILES) -> None:
+        archive = read_archive(path, (*plain, *tods), _MAX_BYTES)
+        self.files, self._plain = archive.tables, plain
         self.repairs = Repairs()
         for name in archive.others:
             if name.lower().endswith(_SPREADSHEET_SUFFIXES):
                 self.repairs.add(
-                    name, "files that are not among the fleet files, ignored", name + suggestion(name, _PLAIN_FILES)
+                    name, "files that are not among the fleet files, ignored", name + suggestion(name, plain)
                 )
 
     def rows(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Iterator[Row]:
@@ -56,7 +56,7 @@ class FleetFolder:
         table = read_table(file.content, file.label, required=required, optional=optional, max_rows=_MAX_ROWS)
         if table.encoding == GUESSED_ENCODING:
             self.repairs.add(name, f"files that are not UTF-8, read as {GUESSED_ENCODING}", name)
-        for column in table.unknown if name in _PLAIN_FILES else ():
+        for column in table.unknown if name in self._plain else ():
             if column not in _TODS_COLUMNS:
                 self.repairs.add(name, "unknown columns, ignored", column + suggestion(column, optional))
         for row in table.rows():

@@ -9,7 +9,7 @@ demo: install
 
 # The solvers are compiled once here, not by every test process at the same time.
 test: install
-	$(BIN)/python -m reblock.solvers.vehicles.precompile
+	$(BIN)/python -m reblock.solvers.precompile
 	$(BIN)/pytest $(PYTEST_FLAGS)
 
 lint: install

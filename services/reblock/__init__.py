@@ -1,1 +1,24 @@
-"""Real-time disruption recovery for public transport."""
+"""Real-time disruption recovery for public transport.
+
+The names here are the Python API. They load when first used, so that a command imports only what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from reblock.api import CrewNotice, InputError, Network, Plan, Planned, Settings, load, plan, solve
+
+__all__ = ["CrewNotice", "InputError", "Network", "Plan", "Planned", "Settings", "load", "plan", "solve"]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'reblock' has no attribute {name!r}")
+        return getattr(import_module("reblock.api"), name)

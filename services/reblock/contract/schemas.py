@@ -23,6 +23,8 @@ from reblock.feeds.positions import AvlReport
 from reblock.feeds.summary import FeedSummary
 from reblock.simulation.day.result import DayResult
 from reblock.solvers.alternatives import AlternativeSolutions
+from reblock.solvers.crew.problem import CrewProblem
+from reblock.solvers.crew.solution import CrewSolution
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import VehicleSolution
 
@@ -54,7 +56,9 @@ SHAPES = {
     "dead-letter": Shape("Dead letter", DeadLetter, _WRITTEN),
     "vehicle-problem": Shape("Vehicle problem", VehicleProblem, _READ),
     "vehicle-solution": Shape("Vehicle solution", VehicleSolution, _WRITTEN),
-    "vehicle-alternatives": Shape("Alternatives for a vehicle problem", AlternativeSolutions, _WRITTEN),
+    "crew-problem": Shape("Vehicle and crew problem", CrewProblem, _READ),
+    "crew-solution": Shape("Vehicle and crew solution", CrewSolution, _WRITTEN),
+    "solved-alternatives": Shape("Alternatives for a problem", AlternativeSolutions, _WRITTEN),
     "feed-summary": Shape("Feed summary", FeedSummary, _WRITTEN),
     "simulated-day": Shape("Simulated day", DayResult, _WRITTEN),
     "benchmark-result": Shape("Benchmark result", BenchmarkResult, _WRITTEN),

@@ -34,7 +34,10 @@ class Recording:
     """What was guessed or left out."""
 
 
-def read_recording(network: Network, events: Path | None, positions: Sequence[Path], at: int | None) -> Recording:
+def read_recording(
+    network: Network, events: Path | Sequence[object] | None, positions: Sequence[Path], at: int | None
+) -> Recording:
+    """`events` is a file, or the messages themselves."""
     batches = [batch for path in positions for batch in read_positions(path, network.timetable.timezone)]
     timed: list[tuple[int, Incoming]] = [
         (instant, PositionsSeen(source=Source(topic="positions", offset=number), batch=batch))
@@ -88,22 +91,29 @@ def _automatic(network: Network) -> Network:
     return replace(network, settings=network.settings.model_copy(update={"deciding": DecidingSettings()}))
 
 
-def _read_events(path: Path, network: Network, notes: list[str]) -> Iterator[Incoming]:
+def _read_events(events: Path | Sequence[object], network: Network, notes: list[str]) -> Iterator[Incoming]:
+    name, values = (
+        (str(events), _values(events, notes)) if isinstance(events, Path) else ("events", enumerate(events, 1))
+    )
+    for line, value in values:
+        for message in value if isinstance(value, list) else [value]:
+            source = Source(topic=name, offset=line)
+            kind = KINDS.get(str(message.get("type"))) if isinstance(message, dict) else None
+            topic = kind.topic if kind else Topic.DISRUPTIONS
+            for event in decode(topic, None, json.dumps(message, default=str).encode(), source, [network.name])[1]:
+                if isinstance(event, Refused):
+                    _refuse_dead_letters([source.dead_letter(event.reason)])
+                yield event
+
+
+def _values(path: Path, notes: list[str]) -> Iterator[tuple[int, object]]:
     try:
         text, encoding = decode_text(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     if encoding == GUESSED_ENCODING:
         notes.append(f"{path} is not UTF-8, and was read as {encoding}.")
-    for line, value in json_values(text, path):
-        for message in value if isinstance(value, list) else [value]:
-            source = Source(topic=str(path), offset=line)
-            kind = KINDS.get(str(message.get("type"))) if isinstance(message, dict) else None
-            topic = kind.topic if kind else Topic.DISRUPTIONS
-            for event in decode(topic, None, json.dumps(message).encode(), source, [network.name])[1]:
-                if isinstance(event, Refused):
-                    _refuse_dead_letters([source.dead_letter(event.reason)])
-                yield event
+    yield from json_values(text, path)
 
 
 def _refuse_dead_letters(outputs: Sequence[Output]) -> None:

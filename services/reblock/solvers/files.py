@@ -31,7 +31,11 @@ def read_problem(path: Path) -> Problem:
         document = orjson.loads(content.decode("utf-16") if is_utf16 else content.removeprefix(codecs.BOM_UTF8))
     except ValueError as error:
         raise InputError(f"{path}: not JSON: {error}") from None
+    return parse_problem(document, str(path))
+
+
+def parse_problem(document: object, source: str) -> Problem:
     try:
         return _PROBLEMS.validate_python(document)
     except ValidationError as error:
-        raise InputError(f"{path}: {describe(error, within=1)}") from None
+        raise InputError(f"{source}: {describe(error, within=1)}") from None

@@ -1,0 +1,66 @@
+import json
+import subprocess
+import sys
+from datetime import UTC, datetime
+
+import pytest
+
+import reblock
+from tests.cli.test_solve import PROBLEM
+from tests.town import TWO_BLOCKS, changes, town_feed
+
+
+@pytest.fixture
+def feed():
+    return town_feed(TWO_BLOCKS)
+
+
+@pytest.fixture
+def network(feed, tmp_path):
+    return reblock.load(str(feed.write(tmp_path / "feed")), settings={"costs": {"reassignment": 50}})
+
+
+@pytest.fixture
+def breakdown(feed):
+    at = datetime.fromtimestamp(feed.at("08:35"), UTC)
+    return {"id": "d", "type": "breakdown", "occurred_at": at, "block_id": "1"}
+
+
+def test_a_plan_comes_from_dictionaries_or_from_a_file_alike(network, breakdown, tmp_path):
+    planned = reblock.plan(network, [breakdown])
+    assert changes(planned.plan) == {"t2": "2", "t3": "2"}
+    assert planned.plan.objective == 100
+    assert {notice.block_id for notice in planned.notices} == {"1", "2"}
+    (tmp_path / "events.jsonl").write_text(json.dumps(breakdown, default=datetime.isoformat))
+    assert reblock.plan(network, tmp_path / "events.jsonl", time_limit=5).plan.trips == planned.plan.trips
+
+
+def test_an_event_after_the_instant_is_left_out_with_a_warning(network, breakdown):
+    with pytest.warns(UserWarning, match="Left out: 1 event"):
+        planned = reblock.plan(network, [breakdown], at=breakdown["occurred_at"].replace(hour=7))
+    assert planned.plan.trips == ()
+
+
+def test_a_problem_is_solved_and_priced():
+    solution = reblock.solve(PROBLEM)
+    assert solution.objective == solution.lower_bound == solution.costs.total == 1720
+
+
+def test_bad_input_names_its_place(network, breakdown, tmp_path):
+    with pytest.raises(reblock.InputError, match="events, line 2: no block '9'"):
+        reblock.plan(network, [breakdown, breakdown | {"id": "e", "block_id": "9"}])
+    with pytest.raises(reblock.InputError, match="needs a time zone"):
+        reblock.plan(network, at=breakdown["occurred_at"].replace(tzinfo=None))
+    with pytest.raises(reblock.InputError, match="there is no method 'best'"):
+        reblock.plan(network, [breakdown], method="best")
+    with pytest.raises(reblock.InputError, match=r"settings: costs\.reasignment"):
+        reblock.load(tmp_path / "feed", settings={"costs": {"reasignment": 50}})
+    with pytest.raises(reblock.InputError, match="the problem: locations: Field required"):
+        reblock.solve({"trips": []})
+    with pytest.raises(reblock.InputError, match="takes the methods"):
+        reblock.solve(PROBLEM, method="vns")
+
+
+def test_importing_the_package_loads_nothing_else():
+    script = "import sys, reblock; print([name for name in sys.modules if name.startswith(('reblock.', 'numpy'))])"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"

@@ -28,8 +28,8 @@ def breakdown(feed):
 
 def test_a_plan_comes_from_dictionaries_or_from_a_file_alike(network, breakdown, tmp_path):
     planned = reblock.plan(network, [breakdown])
-    assert changes(planned.plan) == {"t2": "2", "t3": "2"}
-    assert planned.plan.objective == 100
+    assert changes(planned.plan) == {"t2": "2+13", "t3": "2+3"}
+    assert planned.plan.objective == 2 * 50 + 16 * 10
     assert {notice.block_id for notice in planned.notices} == {"1", "2"}
     (tmp_path / "events.jsonl").write_text(json.dumps(breakdown, default=datetime.isoformat))
     assert reblock.plan(network, tmp_path / "events.jsonl", time_limit=5).plan.trips == planned.plan.trips

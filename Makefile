@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST_FLAGS ?= --numprocesses 3 --dist loadfile
 
-.PHONY: demo test lint schemas lock install
+.PHONY: demo test bench lint schemas lock install
 
 demo: install
 	$(BIN)/reblock demo
@@ -11,6 +11,11 @@ demo: install
 test: install
 	$(BIN)/python -m reblock.solvers.precompile
 	$(BIN)/pytest $(PYTEST_FLAGS)
+
+# Hours in all. PAGES picks some, as in: make bench PAGES="solver methods/li"
+bench: install
+	$(BIN)/python -m reblock.solvers.precompile
+	$(BIN)/python -m reblock.benchmarks.manual $(PAGES)
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,7 +1,6 @@
 """Parses the command line and runs one command."""
 
 import argparse
-import gc
 import os
 import signal
 import sys
@@ -10,6 +9,7 @@ from importlib import import_module
 from importlib.metadata import version
 
 from reblock.domain.errors import InputError
+from reblock.observability.collector import collect_rarely
 from reblock.observability.logs import printable
 
 # Each is a module here with `add_arguments(parser)` and `run(arguments)`, imported only when it is the one asked for.
@@ -36,8 +36,7 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # Nearly all that is allocated lives long, so the collector's usual pace finds nothing and costs a tenth of a run.
-    gc.set_threshold(50_000, 10, 10)
+    collect_rarely()
     words = list(sys.argv[1:] if argv is None else argv)
     if words[:1] in (["serve"], ["bridge"]):
         # Until the service has its own handler there is nothing to drain, and a container's first process has none.

@@ -13,6 +13,7 @@ def main(niceness: str, *methods: str) -> None:
     # These may reach the whole process group, but the parent decides when this ends. The slow imports come after.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
+    from reblock.observability.collector import collect_rarely
     from reblock.solvers.families import load_methods
     from reblock.solvers.requests import SolveRequest, answer
 
@@ -24,6 +25,7 @@ def main(niceness: str, *methods: str) -> None:
         results.write(HEADER.pack(kind, len(body)) + body)
         results.flush()
 
+    collect_rarely()
     for method in methods:
         load_methods(method)
     if int(niceness):

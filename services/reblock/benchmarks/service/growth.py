@@ -7,7 +7,6 @@ take trips of another. Each size runs in a fresh process, through the code of in
 """
 
 import argparse
-import gc
 import resource
 import time
 import zipfile
@@ -31,6 +30,7 @@ from reblock.coordinator.snapshot import Snapshot, StoredNetwork, decode, encode
 from reblock.domain.plans import Plan
 from reblock.domain.settings import Settings
 from reblock.domain.settings.planning import SolverSettings
+from reblock.observability.collector import collect_rarely
 from reblock.planning.network import load_network
 from reblock.runtime.embedded import Embedded
 from reblock.solvers.vehicles.solve import load_method
@@ -70,7 +70,7 @@ def measure(feed: Path, day: date) -> dict[str, float]:
         figures[f"{stage}, s"] += time.process_time() - before
 
     # As the `reblock` command has it.
-    gc.set_threshold(50_000)
+    collect_rarely()
     load_method("default")
     with timed("reading the timetable"):
         network = load_network("growth", feed, None, Settings(solver=SolverSettings(improve_seconds=0)))

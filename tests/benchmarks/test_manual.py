@@ -1,0 +1,53 @@
+import sys
+
+import pytest
+
+from reblock.benchmarks import manual, process
+
+PAGE = """# A page
+
+```sh
+echo not a figure
+```
+
+```sh bench
+# a comment
+echo one \\
+  two
+echo three > $OUT/scratch && cat $OUT/scratch
+```
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    (tmp_path / "docs" / "methods").mkdir(parents=True)
+    (tmp_path / "docs" / "methods" / "good.md").write_text(PAGE)
+    (tmp_path / "docs" / "bad.md").write_text("```sh bench\nfalse | cat\necho still run\n```\n")
+    (tmp_path / "docs" / "real.md").write_text("```sh bench\nls $REBLOCK_FEEDS\n```\n")
+    return lambda *words: manual.main([*words, "--docs", str(tmp_path / "docs"), "--out", str(tmp_path / "out")])
+
+
+def test_a_pages_figures_are_written_to_a_file_of_its_name(run, tmp_path):
+    assert run("methods/good") == 0
+    lines = (tmp_path / "out" / "methods-good.txt").read_text().splitlines()
+    assert [line for line in lines if not line.startswith("$")] == ["one two", "three"]
+
+
+def test_a_failure_is_reported_and_the_rest_still_runs(run, tmp_path, capsys):
+    assert run("bad") == 1
+    assert "Failed: false | cat" in capsys.readouterr().err
+    assert (tmp_path / "out" / "bad.txt").read_text().endswith("\nstill run\n")
+
+
+@pytest.mark.parametrize(("page", "cause"), [("nowhere", "choose from bad, methods/good"), ("real", "REBLOCK_FEEDS")])
+def test_what_cannot_run_is_refused_before_anything_does(run, capsys, monkeypatch, page, cause):
+    monkeypatch.delenv("REBLOCK_FEEDS", raising=False)
+    with pytest.raises(SystemExit):
+        run(page)
+    assert cause in capsys.readouterr().err
+
+
+def test_a_process_that_fails_gives_no_figure():
+    with pytest.raises(SystemExit, match="status 3"):
+        process.measure([sys.executable, "-c", "raise SystemExit(3)"])

@@ -41,6 +41,9 @@ class WorkItem(Model):
     departs_at: datetime
     arrives_at: datetime
     delay_seconds: int
+    is_estimate: bool = Field(
+        default=False, description="`departs_at` is no order to wait: leave when ready, from the timetabled time on."
+    )
     to_stop_sequence: int | None = None
     block_id: str | None = Field(default=None, description="In a driver's work: the vehicle that it is done with.")
     vehicle_id: str | None = None

@@ -43,7 +43,9 @@ def _body(
         yield texts.pull_out.format(depot=to.pulls_out_from)
     for change in changes:
         is_late = change.action == "run" and change.delay_seconds >= 60
-        yield _about(change, texts.run_late if is_late else getattr(texts, change.action), texts, to)
+        template = texts.run_late if is_late else getattr(texts, change.action)
+        estimates = {"run": texts.run_estimate, "retime": texts.retime_estimate} if change.is_estimate else {}
+        yield _about(change, estimates.get(change.action, template), texts, to)
     if as_timetabled:
         yield (texts.as_timetabled if work else texts.no_trips).format()
     elif changes:

@@ -9,6 +9,7 @@ from reblock.domain.recovery import Pickup, Recovery
 from reblock.domain.timetable import BlockKey, Mode, date_of_key
 from reblock.planning.changes import Run
 from reblock.planning.drivers.notices import driver_notices
+from reblock.planning.estimates import departure_of, ordered_waits, with_estimates
 from reblock.planning.leg_changes import has_left, leg_changes
 from reblock.planning.notice_text import Addressee, notice_text
 from reblock.planning.situation import Situation, VehicleDay
@@ -69,7 +70,9 @@ def _vehicle_notices(
         legs = [leg for job in current for leg in job.legs]
         reached = max(sum(leg.first_call <= (vehicle.last_call or 0) for leg in legs), 1)
         current, ahead = legs[reached - 1 : reached], [*legs[reached:], *(leg for job in ahead for leg in job.legs)]
-        work = tuple(work_item(job, situation) for job in ahead)
+        waits = ordered_waits(after, vehicle, situation)
+        work = with_estimates((work_item(job, situation) for job in ahead), waits)
+        changes = list(with_estimates(changes, waits))
         depot = vehicle.depot.name if vehicle.in_depot and vehicle.depot else None
         addressee = Addressee(vehicle.name, stood_down=vehicle.out_of_service, pulls_out_from=depot)
         yield (
@@ -106,9 +109,11 @@ def _job_changes(
     as_runs = [Run(vehicle.key, job) for job in before], [Run(vehicle.key, job) for job in after]
     if vehicle.mode is Mode.TRAM:
         changes = leg_changes(*as_runs, situation, for_driver=False)
-        is_blocked = any(each.mode is Mode.TRAM and each.end > situation.now - 3600 for each in situation.closures)
-        is_news = disrupted or is_blocked or any(each.action != "retime" for each in changes)
-        yield from changes if is_news or any(job.leg for job in before) else ()
+        waits = ordered_waits(after, vehicle, situation) if changes else set()
+        orders = waits | ordered_waits(before, vehicle, situation) if changes else waits
+        is_news = any(each.action not in ("retime", "hold") or departure_of(each) in orders for each in changes)
+        if is_news or disrupted:
+            yield from (each for each in changes if each.action != "hold" or departure_of(each) in waits)
         return
     if situation.has_units(vehicle.mode):
         yield from leg_changes(*as_runs, situation, for_driver=False)

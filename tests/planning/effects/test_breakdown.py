@@ -19,7 +19,7 @@ def test_notices_say_what_to_do_where_and_when(tmp_path):
     assert {block: notice.text for block, notice in town.notices.items()} == {
         "1": "Vehicle 1: Your trip on line 1 ends at Stop B. You are out of service, with no further trips.",
         "2": "Vehicle 2: Be at Stop B by 08:26 for the stranded passengers of line 1, and take them to Stop D. "
-        "Run the 08:40 on line 1 from Stop D to Stop A, leaving 9 min late at 08:49. "
+        "Run the 08:40 on line 1 from Stop D to Stop A as soon as you can, at about 08:49. "
         "Run the 09:20 on line 1 from Stop A to Stop D. Then go on with the 10:30 on line 1 from Stop A.",
     }
     assert [item.trip_id for item in town.notices["2"].work] == ["t1", "t2", "t3", "u2"]

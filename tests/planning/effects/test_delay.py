@@ -9,7 +9,7 @@ def test_a_delay_is_carried_until_layovers_absorb_it(tmp_path):
     town = Town(tmp_path, ALONE).report("08:12", "d1", "delay", block_id="1", delay_seconds=1490, reason="road works")
     assert town.changes == {"t2": "1+15", "t3": "1+5"}
     assert town.plan.trips[0].reason == "Vehicle 1 is delayed by 25 min (road works)."
-    assert "Leave Stop D on line 1 at 08:55 (timetable: 08:40)." in town.notices["1"].text
+    assert "Leave Stop D on line 1 as soon as you can, at about 08:55 (timetable: 08:40)." in town.notices["1"].text
 
 
 def test_lateness_is_carried_beyond_the_limit_for_chosen_delays(tmp_path):

@@ -26,7 +26,7 @@ class SimulationSettings(Section):
     """The operator's own."""
     spares: int | None = Field(default=None, ge=0, le=1000)
     """Spare buses, where the fleet files list none. Unset, it is one for every 50 at the peak, and at least one."""
-    running_time_spread: float = Field(default=0.08, ge=0, le=0.3)
+    running_time_spread: float = Field(default=0.1, ge=0, le=0.3)
     """The standard deviation of a bus trip's running time, as a share of it. Other modes have half as much."""
     reaction_seconds: Seconds = 90
     """The longest that a driver takes to act on a notice. The shortest is a third of it."""

@@ -74,6 +74,14 @@ class TextSettings(Section):
     """A trip is taken away."""
     retime: AboutTrip = "Leave {origin} on line {line} at {leaves} (timetable: {due})."
     """A trip's time changes."""
+    retime_estimate: AboutTrip = (
+        "Leave {origin} on line {line} as soon as you can, at about {leaves} (timetable: {due})."
+    )
+    """The same, where the new time is only an estimate."""
+    run_estimate: AboutTrip = (
+        "Run the {due} on line {line} from {origin} to {destination} as soon as you can, at about {leaves}."
+    )
+    """A trip is given that the vehicle is expected to reach late."""
     rescue: AboutTrip = (
         "Be at {origin} by {there} for the stranded passengers of line {line}, and take them to {destination}."
     )

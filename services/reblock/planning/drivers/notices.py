@@ -9,6 +9,7 @@ from reblock.domain.runs import DriverRun
 from reblock.domain.timetable import BlockKey
 from reblock.planning.changes import Run
 from reblock.planning.drivers.work import Roster, runs_in_progress
+from reblock.planning.estimates import ordered_waits, with_estimates
 from reblock.planning.leg_changes import has_left, leg_changes
 from reblock.planning.notice_text import Addressee, notice_text
 from reblock.planning.situation import Situation
@@ -28,7 +29,9 @@ def driver_notices(recovery: Recovery, situation: Situation, version: int, told:
         changes = leg_changes(before, after, situation, for_driver=True)
         absent, was_absent = (each is not None and each.absent for each in (shift, in_force.shifts.get(run.key)))
         blocks = {each.block_key for each in (*before, *after)}
-        is_news = any(each.action != "retime" for each in changes) or (changes and not blocks.isdisjoint(told))
+        is_news = any(each.action not in ("retime", "hold") for each in changes) or (
+            changes and not blocks.isdisjoint(told)
+        )
         if not is_news and absent == was_absent:
             continue
         ahead = [each for each in after if not has_left(each, each.job.first_call, situation)]
@@ -39,7 +42,10 @@ def driver_notices(recovery: Recovery, situation: Situation, version: int, told:
         rests = shift.rests if shift else _planned_rests(after, run, situation)
         breaks = tuple(breaks_ahead(rests, run, situation))
         sign_off = network.local(shift.sign_off if shift else run.spells[-1].ends)
-        work = tuple(work_item(each.job, situation, situation.vehicles[each.block_key]) for each in ahead)
+        days = [(recovery.duties.get(key, ()), situation.vehicles[key]) for key in blocks & situation.vehicles.keys()]
+        waits = {wait for jobs, its_vehicle in days for wait in ordered_waits(jobs, its_vehicle, situation)}
+        items = (work_item(each.job, situation, situation.vehicles[each.block_key]) for each in ahead)
+        work, changes = with_estimates(items, waits), list(with_estimates(changes, waits))
         named = current or next(iter(ahead), None) or next(reversed(after or before), None)
         vehicle = situation.vehicles.get(named.block_key) if named else None
         to = Addressee(vehicle.name if vehicle else "", run.run_id, absent and not ahead, None, breaks, sign_off)

@@ -18,7 +18,7 @@ def departures(
             ready = _first_ready(fleet, vehicle, task, told_at)
         else:
             ready = max(clock, vehicle.off_until) + fleet.ground.seconds_between(before, task)
-        leaves = max(ready, task.departs_at)
+        leaves = max(ready, task.not_before)
         yield task, leaves
         before, clock = task, leaves + task.seconds
 

@@ -64,14 +64,14 @@ class Movement:
         """It sets out so as to be there just in time."""
         boarding, may_move = self._ground.boarding_seconds(task), max(vehicle.held_until, vehicle.off_until)
         if vehicle.place != task.origin and (seconds := self.seconds_to(vehicle, task) - boarding) > 0:
-            sets_out = max(task.departs_at - boarding - seconds, vehicle.free_since, may_move)
+            sets_out = max(task.not_before - boarding - seconds, vehicle.free_since, may_move)
             if now < sets_out:
                 return sets_out
             vehicle.empty_run = EmptyRun(vehicle.where(now, self._ground), task.origin, now, now + seconds)
             return now + seconds
         dawdle = 0 if task.first_call else self._traffic.dawdle(task.trip)
         there = vehicle.free_since + (self.seconds_to(vehicle, task) if vehicle.place == task.origin else 0)
-        leaves = max(task.departs_at + dawdle, there, vehicle.free_since + boarding, may_move)
+        leaves = max(task.not_before + dawdle, there, vehicle.free_since + boarding, may_move)
         if now < leaves:
             return leaves
         try:

@@ -37,4 +37,4 @@ def _task(item: WorkItem, trip: Trip) -> Task:
     first = sequences.index(item.from_stop_sequence)
     last = len(sequences) - 1 if item.to_stop_sequence is None else sequences.index(item.to_stop_sequence)
     delay = posix(item.departs_at) - trip.departure - trip.departure_offsets[first]
-    return Task(trip, first, last, delay, rescue=item.be_there_at < item.departs_at)
+    return Task(trip, first, last, delay, item.be_there_at < item.departs_at, item.is_estimate)

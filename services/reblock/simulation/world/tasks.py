@@ -16,8 +16,10 @@ class Task:
     first_call: int
     last_call: int
     delay: int = 0
-    """It is not to leave sooner than this long after its timetabled time."""
+    """How long after its timetabled time it is to leave."""
     rescue: bool = False
+    is_estimate: bool = False
+    """It needn't wait for that delay."""
 
     @classmethod
     def whole(cls, trip: Trip) -> "Task":
@@ -35,6 +37,10 @@ class Task:
     @property
     def departs_at(self) -> int:
         return self.due + self.delay
+
+    @property
+    def not_before(self) -> int:
+        return self.due if self.is_estimate else self.due + self.delay
 
     @property
     def arrives_at(self) -> int:

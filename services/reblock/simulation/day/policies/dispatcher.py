@@ -75,7 +75,7 @@ class Dispatcher(Holding):
         if slot := self._nearest_free(task, max_delay, now):
             self.order(slot.vehicle, slot.work)
         elif slot := self._nearest_busy(task, max_delay, now):
-            lost = (each for each in self.work_of(slot.vehicle) if each not in slot.work and not each.rescue)
+            lost = (each for each in self.work_of(slot.vehicle) if all(each.id != kept.id for kept in slot.work))
             self.uncovered += [replace(each, delay=0) for each in lost]
             self.order(slot.vehicle, slot.work)
 
@@ -90,6 +90,8 @@ class Dispatcher(Holding):
                 rest = list(work[len(begun) :])
                 while rest and self._lateness_after(rescue, rest[0]) > self.rules.max_delay_seconds:
                     del rest[0]
+                if rest and (late := self._lateness_after(rescue, rest[0])) > rest[0].delay:
+                    rest[0] = replace(rest[0], delay=late, is_estimate=True)
                 slots.append(Slot(vehicle, rescue, (*begun, rescue, *rest)))
         return min(slots, key=lambda s: (len(self.work_of(s.vehicle)) - len(s.work), s.task.delay), default=None)
 

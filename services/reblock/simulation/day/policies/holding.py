@@ -88,9 +88,9 @@ class Holding:
         before, after = work[:index], work[index:]
         if (after and task.arrives_at > after[0].departs_at) or not self.can_work(vehicle, task):
             return None
-        at_once = replace(task, delay=now - task.due)
+        at_once = replace(task, delay=now - task.due, is_estimate=False)
         *_, (_, ready) = departures(self.fleet, vehicle, (*before, at_once), now + self.rules.notice_seconds)
-        task = replace(task, delay=max(task.delay, -int((task.due - ready) // 60) * 60))
+        task = replace(task, delay=max(task.delay, -int((task.due - ready) // 60) * 60), is_estimate=not task.rescue)
         if after:
             in_time = task.arrives_at + ground.seconds_between(task, after[0]) <= after[0].departs_at
         elif vehicle.timetabled:

@@ -26,6 +26,7 @@ def test_fields_become_a_message_with_a_new_id_and_the_time(capsys):
     [message], [again] = drafted(capsys, *words), drafted(capsys, *words)
     assert message.pop("id") != again["id"]
     assert before <= datetime.fromisoformat(message.pop("occurred_at")).timestamp() <= time.time()
+    assert message.pop("actor")
     assert message == {"schema_version": 1, "type": "delay", "vehicle_id": "007", "delay_seconds": 300}
 
 

@@ -18,7 +18,7 @@ from reblock.domain.runs import DayOfRuns, Runs
 from reblock.domain.settings import Settings
 from reblock.domain.settings.timetable import TimetableSettings
 from reblock.domain.spliced_timetable import SplicedTimetable
-from reblock.domain.timetable import ServiceDay, Timetable, date_of_key
+from reblock.domain.timetable import Pattern, ServiceDay, Timetable, date_of_key
 from reblock.feeds.track import TrackFile
 from reblock.planning.network import Network, load_network
 from reblock.tracking import Fleet
@@ -201,7 +201,7 @@ def _dates_in_use(state: NetworkState) -> set[date]:
 
 def _outline(day: ServiceDay) -> list[tuple[object, ...]]:
     return [
-        (trip.key, trip.block_key, trip.route.id, trip.departure, trip.pattern.stop_ids, trip.arrival_offsets)
+        (trip.key, trip.block_key, trip.route.id, trip.departure, trip.arrival_offsets, _calls(trip.pattern))
         for trip in day.trips.values()
     ]
 
@@ -213,6 +213,10 @@ def _work(runs: Runs | None, day: date) -> dict[str, object]:
 def _trains(stock: RollingStock | None, service_date: date) -> object:
     day = stock and stock.day(service_date)
     return day and (day.planned.stages, day.stock.units, day.stock.stations, day.stock.most_units, day.stock.families)
+
+
+def _calls(pattern: Pattern) -> tuple[object, ...]:
+    return pattern.stop_ids, pattern.stop_sequences
 
 
 def _files(

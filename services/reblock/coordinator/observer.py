@@ -86,6 +86,10 @@ class Observer:
         metrics.PLAN_VERSION.labels(plan.network).set(plan.version)
         metrics.PLAN_GAP.labels(plan.network).set(1 - plan.lower_bound / plan.objective if plan.objective else 0)
         metrics.CANCELLED_TRIPS.labels(plan.network).set(statuses["cancelled"])
+        if plan.approved_by is not None and plan.effect is not None:
+            # No solve record counts these, since its solve led only to a proposal.
+            avoided = plan.effect.doing_nothing.cancelled_trips - plan.effect.with_plan.cancelled_trips
+            metrics.CANCELLATIONS_AVOIDED.labels(plan.network).inc(max(avoided, 0))
         context = {"network": plan.network, "plan_version": plan.version, "disruptions": plan.disruptions[-20:]}
         trips = ", ".join(f"{count} {status}" for status, count in sorted(statuses.items())) or "none changed"
         _log.info(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field, GetPydanticSchema
 from pydantic_core import core_schema
@@ -111,6 +111,7 @@ class NetworkState:
     """Of the service days in progress."""
     last_date: date = date.min
 
+    version: int = 0
     plan: Plan | None = None
     """In force. Before the first, the timetable is."""
     published_disruptions: tuple[str, ...] = ()
@@ -156,10 +157,6 @@ class NetworkState:
     position_counts: dict[str, int] = field(default_factory=dict)
 
     @property
-    def version(self) -> int:
-        return self.plan.version if self.plan else 0
-
-    @property
     def awaits_plan(self) -> bool:
         return self.solving is not None and self.solving.demand.trigger != "improvement"
 
@@ -188,5 +185,6 @@ class NetworkState:
         self.demand = demand.joined(self.demand)
 
     def copy(self) -> "NetworkState":
-        containers = {name: value.copy() for name in self.__slots__ if isinstance(value := getattr(self, name), dict)}
+        values = ((name, getattr(self, name)) for name in self.__slots__)
+        containers: dict[str, Any] = {name: value.copy() for name, value in values if isinstance(value, dict)}
         return replace(self, facts=self.facts.copy(), telling=replace(self.telling), **containers)

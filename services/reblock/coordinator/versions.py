@@ -85,7 +85,8 @@ def put_in_force(state: NetworkState, prepared: Prepared) -> Iterator[Output]:
     for key in prepared.call_outs:
         sign_on(state.facts.fleet, prepared.recovery.vehicles[key], key, posix(plan.as_of))
     if prepared.is_news:
-        state.plan, state.published_disruptions, state.offer = plan, prepared.footing.open_disruptions, None
+        state.version, state.plan, state.offer = plan.version, plan, None
+        state.published_disruptions = prepared.footing.open_disruptions
         acknowledgements.await_answers(state, prepared.notices, plan.service_date)
         yield plan
         yield from prepared.notices

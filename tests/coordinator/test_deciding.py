@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from reblock.domain.proposals import ProposedPlan
+from reblock.domain.records import SolveRecord
 from reblock.domain.rider_feeds import RiderFeed, TripUpdates
 from reblock.domain.settings import Settings
 from reblock.solvers.requests import SolveRequest
@@ -115,13 +116,38 @@ def test_after_a_rejection_nothing_is_published_or_proposed_until_something_chan
     assert town.approve("09:16").changes == {"t3": "2"}
 
 
-def test_lateness_does_not_bring_a_rejected_proposal_back(tmp_path):
-    town = Desk(tmp_path, {"1": "t1 A 08:00, t2 D 08:32"}, deciding={"mode": "approve"})
-    for minute in range(15, 40):
+def running_late(tmp_path, mode, blocks, **sections):
+    """A bus is a quarter of an hour late on t1, and the controller rejects whatever is proposed."""
+    town = Desk(tmp_path, {"1": "t1 A 08:00, t2 D 08:32"} | blocks, deciding={"mode": mode}, **sections)
+    for minute in range(15, 28):
         town.see(f"08:{minute}", "bus", (minute - 14) / 5, "t1")
         if town.status.pending_proposal_id:
             town.reject(f"08:{minute}")
-    assert (town.lives, town.proposal.trigger, town.told) == (["rejected"], "lateness", [])
+    return town
+
+
+@pytest.mark.parametrize(("mode", "life"), [("approve", "rejected"), ("shadow", "shadow")])
+def test_lateness_does_not_bring_the_same_proposal_back(tmp_path, mode, life):
+    eager = {"costs": {"reassignment": 1}, "replanning": {"min_gain": 0}}
+    town = running_late(tmp_path, mode, {"2": "u1 A 07:30, u2 A 12:00"}, **eager)
+    assert (town.lives, town.proposal.trigger, changes(town.proposal), town.told) == (
+        [life],
+        "lateness",
+        {"t2": "2"},
+        [],
+    )
+    assert len(town.published(SolveRecord)) > 2
+
+
+@pytest.mark.parametrize(("mode", "versions"), [("approve", 1), ("shadow", 0)])
+def test_a_mere_forecast_of_lateness_is_nothing_to_decide(tmp_path, mode, versions):
+    town = running_late(tmp_path, mode, {})
+    assert (town.lives, len(town.plans), len(town.told)) == ([], versions, versions)
+
+
+def test_a_delay_that_is_reported_waits_for_approval(tmp_path):
+    town = Desk(tmp_path, deciding={"mode": "approve"}).report("08:10", "d", "delay", block_id="1", delay_seconds=900)
+    assert (town.lives, town.told) == (["pending"], [])
 
 
 def test_a_rejection_can_cancel_what_is_uncovered(tmp_path):

@@ -1,45 +1,50 @@
-"""How two plans differ, as they are published, and what that means to a controller."""
+"""How a plan differs from the one in force, and what that means to a controller."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from hashlib import sha256
+from typing import TypeVar
 
+from reblock.domain.duties import Job
 from reblock.domain.effect import Effect, Impact
 from reblock.domain.notices import CrewNotice
-from reblock.domain.plans import PlannedTrip, Proposal
+from reblock.domain.plans import Plan, Proposal
+from reblock.domain.recovery import Recovery
+from reblock.domain.timetable import TripKey
+from reblock.planning.changes import Run, changed_trips
+from reblock.planning.situation import Situation
 
 _COSTING = {"objective", "costs", "effect"}
 
+Key = TypeVar("Key")
 _Name = tuple[date, str, str | None]
+"""A trip, as messages name it."""
 
 
 @dataclass(frozen=True, slots=True)
-class Outline:
-    """Who does what under a plan. It leaves out wording, and the names of vehicles and drivers."""
+class Difference:
+    """Wording and the names of vehicles make none."""
 
-    trips: Mapping[_Name, tuple[object, ...]]
-    days_of_work: Mapping[_Name, tuple[object, ...]]
-    """Of drivers and units."""
+    trips: int
+    """Those that change. One that is merely late counts only if somebody is told of that."""
+    has_other_delays: bool
+    signature: str
+    """The same for plans that give those trips to the same vehicles, drivers and units, at whatever delays."""
 
-    def trips_unlike(self, other: "Outline") -> int:
-        return sum(self.trips.get(name) != other.trips.get(name) for name in self.trips.keys() | other.trips.keys())
 
-
-def outline(plan: Proposal | None, service_date: date, since: date, *, with_delays: bool = True) -> Outline:
-    """`service_date` is the plan's own. Service days before `since` are over, and left out."""
-    trips: dict[_Name, tuple[object, ...]] = {}
-    days: dict[_Name, tuple[object, ...]] = {}
-    if plan is not None:
-        for trip in plan.trips:
-            trips[trip.start_date or service_date, trip.trip_id, trip.start_time] = _how_run(trip, with_delays)
-        for train in plan.compositions:
-            name = (train.start_date, train.trip_id, train.start_time)
-            trips[name] = (*trips.get(name, ()), train.from_stop_sequence, train.unit_ids)
-        for run in plan.runs:
-            days[run.start_date, run.run_id, "run"] = tuple((job.trip_id, job.from_stop_sequence) for job in run.work)
-        for unit in plan.unit_duties:
-            days[unit.start_date, unit.unit_id, "unit"] = tuple((job.trip_id, job.position) for job in unit.work)
-    return Outline(*({name: how for name, how in each.items() if name[0] >= since} for each in (trips, days)))
+def difference(
+    in_force: Plan | None, proposal: Proposal, recovery: Recovery, notices: Sequence[CrewNotice], situation: Situation
+) -> Difference:
+    service_date, since = situation.network.service_date(situation.now), situation.days[0].service_date
+    who, when = _outline(proposal, service_date)
+    who_before, when_before = _outline(in_force, in_force.service_date) if in_force else ({}, {})
+    differing = {name for name in _unlike(who, who_before) | _unlike(when, when_before) if name[0] >= since}
+    told = {(each.start_date, each.trip_id, each.start_time) for notice in notices for each in notice.changes}
+    reformed = _unlike(_trains(proposal), _trains(in_force))
+    counted = differing & (told | reformed | _reworked(recovery, situation))
+    signature = sha256("".join(sorted(repr((name, who.get(name))) for name in counted)).encode()).hexdigest()
+    return Difference(len(counted), differing != counted, signature)
 
 
 def says_the_same(one: Proposal | None, other: Proposal) -> bool:
@@ -68,10 +73,39 @@ def effect(with_plan: Impact, doing_nothing: Impact, changed_trips: int, notices
     )
 
 
-def _how_run(trip: PlannedTrip, with_delays: bool) -> tuple[object, ...]:
-    legs = (
-        (leg.from_stop_sequence, leg.to_stop_sequence, leg.block_id, leg.run_id, with_delays and leg.delay_seconds)
-        for leg in trip.legs or ()
-    )
-    helpers = ((each.trip_id, each.block_id) for each in trip.passing_rescues or ())
-    return (trip.status, trip.block_id, trip.run_id, with_delays and trip.delay_seconds, *legs, *helpers)
+def _outline(plan: Proposal, service_date: date) -> tuple[dict[_Name, object], dict[_Name, object]]:
+    """Who runs each trip that it lists, and how late."""
+    who: dict[_Name, object] = {}
+    when: dict[_Name, object] = {}
+    for trip in plan.trips:
+        name = (trip.start_date or service_date, trip.trip_id, trip.start_time)
+        legs = [(leg.from_stop_sequence, leg.to_stop_sequence, leg.block_id, leg.run_id) for leg in trip.legs or ()]
+        helpers = [(each.trip_id, each.block_id) for each in trip.passing_rescues or ()]
+        who[name] = (trip.status, trip.block_id, trip.run_id, legs, helpers)
+        when[name] = (trip.delay_seconds, *(leg.delay_seconds for leg in trip.legs or ()))
+    return who | {name: (who.get(name), units) for name, units in _trains(plan).items()}, when
+
+
+def _trains(plan: Proposal | None) -> dict[_Name, list[object]]:
+    trains: dict[_Name, list[object]] = {}
+    for each in plan.compositions if plan else ():
+        name = (each.start_date, each.trip_id, each.start_time)
+        trains.setdefault(name, []).append((each.from_stop_sequence, each.unit_ids))
+    return trains
+
+
+def _reworked(recovery: Recovery, situation: Situation) -> set[_Name]:
+    """The trips that get another vehicle or other stops, or are cancelled or brought back."""
+
+    def untimed(plan: Recovery) -> dict[TripKey, list[Run]]:
+        changes = changed_trips(replace(situation.schedule, duties=plan.duties))
+        runs = {key: [Run(x.block_key, replace(x.job, delay=0, way=())) for x in each] for key, each in changes.items()}
+        return {key: each for key, each in runs.items() if each != [Run(trip(key).block_key, Job(key))]}
+
+    trip = situation.schedule.trip
+    trips = map(trip, _unlike(untimed(recovery), untimed(situation.in_force)))
+    return {(each.service_date, each.trip_id, each.start_time) for each in trips}
+
+
+def _unlike(one: Mapping[Key, object], other: Mapping[Key, object]) -> set[Key]:
+    return {key for key in one.keys() | other.keys() if one.get(key) != other.get(key)}

@@ -11,7 +11,7 @@ from reblock.coordinator.demands import Demand
 from reblock.coordinator.outputs import Output
 from reblock.coordinator.requests import abandon_solve
 from reblock.coordinator.state import NetworkState, Prepared, Proposed
-from reblock.coordinator.versions import outline_of, prepare, preview, put_in_force, why_stale, why_too_late
+from reblock.coordinator.versions import prepare, preview, put_in_force, why_stale, why_too_late
 from reblock.domain.commands import Approve, Choose, Reject
 from reblock.domain.errors import InputError
 from reblock.domain.proposals import ProposalState, ProposedPlan
@@ -27,19 +27,20 @@ Fate = Literal["published", "proposed", "unchanged"]
 def fate_of(prepared: Prepared, asked: Demand, state: NetworkState, network: Network) -> Fate:
     """`asked` is what this solve was for, without what earlier proposals have left unanswered."""
     deciding, last = network.settings.deciding, state.proposal
+    repeats = last is not None and last.prepared.signature == prepared.signature
     if deciding.mode == "shadow":
-        is_worth_showing = bool(asked.causes) or (not _repeats(prepared, state) if last else prepared.changes_work)
+        is_worth_showing = bool(asked.causes) or (prepared.changes_work and not repeats)
         return "proposed" if is_worth_showing else "unchanged"
     assert prepared.plan.effect is not None
     is_overruled = last is not None and last.state == "rejected"
     is_small = prepared.plan.effect.changed_trips < deciding.approve_from_trips and not is_overruled
     if deciding.mode == "automatic" or not prepared.changes_work or (deciding.mode == "approve_large" and is_small):
         return "published" if prepared.is_news else "unchanged"
-    if is_overruled and not asked.causes and _repeats(prepared, state):
+    if is_overruled and not asked.causes and repeats:
         return "unchanged"
     # A solver that is tried again, and fails again, brings nothing new to decide.
     stands = last is not None and last.state == "pending" and why_stale(last.prepared, state) is None
-    return "unchanged" if stands and prepared.plan.fallback and _repeats(prepared, state) else "proposed"
+    return "unchanged" if stands and prepared.plan.fallback and repeats else "proposed"
 
 
 def decide(prepared: Prepared, fate: Fate, state: NetworkState, network: Network) -> Iterator[Output]:
@@ -121,13 +122,6 @@ def review(state: NetworkState, network: Network) -> Iterator[Output]:
         yield from _expire(state, network, why)
     else:
         state.proposal = replace(last, checked_at=state.facts.now)
-
-
-def _repeats(prepared: Prepared, state: NetworkState) -> bool:
-    """It gives the same trips to the same vehicles and drivers as the last proposal, at whatever delays."""
-    plans = (prepared.plan, state.proposal.prepared.plan if state.proposal else None)
-    new, last = (outline_of(plan, state, with_delays=False) for plan in plans)
-    return new == last
 
 
 def _pending(command: Approve | Reject, state: NetworkState, network: Network) -> Proposed:

@@ -52,6 +52,8 @@ class Prepared:
     is_news: bool
     """Otherwise it takes no version."""
     changes_work: bool
+    """Otherwise it at most forecasts lateness anew, and there is nothing to decide."""
+    signature: str
     expires_at: int
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from reblock.coordinator import acknowledgements
-from reblock.coordinator.comparison import Outline, effect, outline, says_the_same
+from reblock.coordinator.comparison import difference, effect, says_the_same
 from reblock.coordinator.deadlines import deadline
 from reblock.coordinator.demands import Demand
 from reblock.coordinator.impact import impact
@@ -48,11 +48,11 @@ def prepare(
     has_begun = bool(demand.new_disruptions) or not open_now <= open_before
     is_news = has_begun or has_ended or demand.must_publish or not says_the_same(state.plan, proposal)
     to_send = tuple(notices(recovery, situation, version, set(demand.disrupted_blocks))) if is_news else ()
-    before, after = outline_of(state.plan, state), outline(proposal, service_date, state.first_date)
+    change = difference(state.plan, proposal, recovery, to_send, situation)
     impacts = impact(recovery, situation), impact(nothing.recovery, situation)
     unavoidable = draft.unavoidable.total + sum(repair.unavoidable for repair in candidate.repairs)
     plan = Plan(
-        **dict(proposal) | {"effect": effect(*impacts, after.trips_unlike(before), to_send)},
+        **dict(proposal) | {"effect": effect(*impacts, change.trips, to_send)},
         network=network.name,
         version=version,
         service_date=service_date,
@@ -74,7 +74,8 @@ def prepare(
         demand=replace(demand, new_disruptions=(), failures=0, stale_results=0),
         footing=footing,
         is_news=is_news,
-        changes_work=after != before,
+        changes_work=change.trips > 0 or (change.has_other_delays and bool(demand.causes)),
+        signature=change.signature,
         expires_at=deadline(recovery, to_send, situation),
     )
 
@@ -95,10 +96,6 @@ def put_in_force(state: NetworkState, prepared: Prepared) -> Iterator[Output]:
 def preview(prepared: Prepared) -> Preview:
     extra = {"based_on_version": prepared.footing.version, "notices": prepared.notices}
     return Preview.model_validate(dict(prepared.plan) | extra)
-
-
-def outline_of(plan: Plan | None, state: NetworkState, *, with_delays: bool = True) -> Outline:
-    return outline(plan, plan.service_date if plan else state.first_date, state.first_date, with_delays=with_delays)
 
 
 def why_stale(prepared: Prepared, state: NetworkState) -> str | None:

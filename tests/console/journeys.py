@@ -67,4 +67,4 @@ async def acknowledge_as_driver(page):
     await expect(phone.get_by_text("Acknowledged at")).to_be_visible()
     await phone.close()
     row = page.get_by_role("row").filter(has=page.get_by_role("link", name=name, exact=True))
-    await expect(row).to_contain_text("✓ Acknowledged")
+    await expect(row.filter(has_text="✓ Acknowledged")).to_be_visible()

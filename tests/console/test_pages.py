@@ -122,7 +122,7 @@ async def test_the_map_is_clicked_and_a_stale_feed_is_announced(tmp_path):
         await expect(page.locator(".leaflet-overlay-pane canvas")).to_be_attached()
         box = await page.locator("#map").bounding_box()
         # The road runs across the middle of what the legend leaves free, and the bus is half way along it.
-        level = box["y"] + box["height"] / 2 - 16
+        level = box["y"] + box["height"] / 2 - 22
         await page.mouse.click(box["x"] + box["width"] / 2, level)
         await expect(page.get_by_role("heading", name="Vehicle 1")).to_be_visible()
         await page.mouse.click(box["x"] + box["width"] * 0.8, level)

@@ -65,7 +65,7 @@ def run(arguments: argparse.Namespace) -> None:
     if not arguments.json:
         place = "Alderwick, an invented city" if arguments.feed is None else network.name
         print_line(f"{place}, on {service_date:%A %d %B %Y}: {len(day.trips):,} trips in {len(day.blocks):,} blocks.")
-    morning = Morning(network, service_date, arguments.seed)
+    morning = Morning(network, service_date, arguments.seed, guarded=not arguments.headless)
     if arguments.headless:
         for moment in morning:
             show.tell(moment)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import count
 
 from reblock.coordinator.events import Event, Solved, Source, Tick
+from reblock.coordinator.guard import guarded_step
 from reblock.coordinator.outputs import Output
 from reblock.coordinator.state import NetworkState
 from reblock.coordinator.step import step
@@ -17,8 +18,9 @@ from reblock.streaming.topics import Topic
 class Embedded:
     """Time stands still while it solves, so each call returns all that follows from it."""
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
+    def __init__(self, network: Network, *, guarded: bool = False) -> None:
+        """If `guarded`, an unforeseen error is logged and got over, as on Kafka. Otherwise it is raised."""
+        self.network, self._guarded = network, guarded
         self.state = NetworkState()
         self._offsets = count()
 
@@ -32,14 +34,20 @@ class Embedded:
         return [output for event in events for output in self.apply(event)]
 
     def apply(self, event: Event) -> list[Output]:
-        return self.settle(step(self.state, event, self.network))
+        return self.settle(self._step(event))
 
     def settle(self, outputs: Iterable[Output]) -> list[Output]:
         """Answers the solve requests among these outputs, and returns everything else."""
         queue, published = deque(outputs), list[Output]()
         while queue:
             if isinstance(output := queue.popleft(), SolveRequest):
-                queue.extend(step(self.state, Solved(result=answer(output)), self.network))
+                queue.extend(self._step(Solved(result=answer(output))))
             else:
                 published.append(output)
         return published
+
+    def _step(self, event: Event) -> list[Output]:
+        if not self._guarded:
+            return step(self.state, event, self.network)
+        self.state, outputs = guarded_step(self.state, event, self.network)
+        return outputs

@@ -112,8 +112,8 @@ class Mishaps:
 
 
 class Morning:
-    def __init__(self, network: Network, service_date: date, seed: int = 0) -> None:
-        self.service, self.fleet = Embedded(network), SimulatedFleet(network, service_date, seed)
+    def __init__(self, network: Network, service_date: date, seed: int = 0, *, guarded: bool = False) -> None:
+        self.service, self.fleet = Embedded(network, guarded=guarded), SimulatedFleet(network, service_date, seed)
         self._mishaps = Mishaps(self.fleet, network, seed)
         day = network.timetable.day(service_date)
         first_departure = next(iter(day.trips.values())).departure

@@ -1,4 +1,4 @@
-"""The time-distance diagram of a blockage: each trip's path along the line, as timetabled and as planned."""
+"""The time-distance diagram of a blockage: the path of each trip through it, as timetabled and as planned."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -66,7 +66,9 @@ def diagram(blockage: Blockage, working: Working) -> Diagram:
     paths, stretches = [], list[Stretch]()
     for trip in (each for each in trips if each.route.mode == mode_of.route.mode):
         whole = Stretch(trip, 0, len(trip.pattern.stop_ids) - 1, 0, None)
-        if timetabled := _strokes([whole], places):
+        timetabled = _strokes([whole], places)
+        passed = [place for stroke in timetabled for _, place in stroke]
+        if passed and min(passed) < blocked[1] and max(passed) > blocked[0]:
             change, parts = working.changes.get(name_of(trip)), working.stretches(trip)
             stretches += parts
             paths.append(

@@ -10,7 +10,7 @@ from reblock.console.views.working import Dated, Piece, TripName, Working
 from reblock.domain.model import Model
 from reblock.domain.plans import PlannedTrip
 
-Mark = Literal["same", "cancelled", "given_up", "taken_over", "retimed", "shortened"]
+Mark = Literal["same", "cancelled", "given_up", "taken_over", "retimed", "held", "shortened"]
 
 _MARGIN = timedelta(minutes=20)
 
@@ -87,13 +87,13 @@ def timeline(before: Working, after: Working) -> Timeline:
 def marked_against(earlier: Sequence[Piece], later: Sequence[Piece]) -> tuple[Bar, ...]:
     """The later work, with what is new in each piece."""
     times = {_part(piece): piece.departs_at for piece in earlier}
-    trips = {piece.trip_name for piece in earlier}
+    reach, reach_before = _reach(later), _reach(earlier)
 
     def mark(piece: Piece) -> Mark:
-        if piece.trip_name not in trips:
+        if piece.trip_name not in reach_before:
             return "taken_over"
         if _part(piece) not in times:
-            return "shortened"
+            return "held" if reach[piece.trip_name] == reach_before[piece.trip_name] else "shortened"
         return "same" if times[_part(piece)] == piece.departs_at else "retimed"
 
     return tuple(Bar(mark=mark(piece), **dict(piece)) for piece in later)
@@ -117,6 +117,18 @@ def _lanes(
         after, only_retimed = marked_against(earlier, later), _is_only_retimed(earlier, later)
         if not only_retimed or any(bar.mark != "same" for bar in after):
             yield Lane(kind=kind, id=name[1], only_retimed=only_retimed, before=before, after=after)
+
+
+def _reach(pieces: Sequence[Piece]) -> dict[TripName, list[str]]:
+    """Where the work on each trip begins and ends. Pieces that meet at a stop count as one."""
+    ends: dict[TripName, list[str]] = {}
+    for piece in pieces:
+        known = ends.setdefault(piece.trip_name, [])
+        if known[-1:] == [piece.from_stop_name]:
+            known[-1] = piece.to_stop_name
+        else:
+            known += [piece.from_stop_name, piece.to_stop_name]
+    return ends
 
 
 def _is_only_retimed(earlier: Sequence[Piece], later: Sequence[Piece]) -> bool:

@@ -71,14 +71,12 @@ def work(worker: Worker, board: Board, network: Network, now: int) -> Work:
     current = next(late, begun[-1] if begun and posix(begun[-1].arrives_at) > now else None)
     first = pieces.index(current) if current else len(begun)
     names = {each.block_id: each.vehicle_id for each in vehicles}
-    ahead = [
-        each.model_copy(update={"vehicle_id": each.vehicle_id or names.get(each.block_id)}) for each in pieces[first:]
-    ]
+    named = [each.model_copy(update={"vehicle_id": each.vehicle_id or names.get(each.block_id)}) for each in pieces]
     return Work.model_validate(
         {
             "worker": worker,
             "timezone": network.timetable.timezone.key,
-            "pieces": marked_against(usual, ahead),
+            "pieces": marked_against(usual, named)[first:],
             "under_way": 0 if current else None,
             "notices": deliveries(board, worker),
             **details,
@@ -136,7 +134,7 @@ class Roster(Model):
 def roster(board: Board, network: Network, service_date: date) -> Roster:
     drivers = board.status.drivers if board.status else ()
     signed_on = {each.run_id: each.driver_id for each in drivers if each.start_date == service_date}
-    stock = getattr(network, "rolling_stock", None)
+    stock = network.rolling_stock
     return Roster(
         runs=tuple(
             RunOutline(

@@ -91,7 +91,10 @@ function tabFor({ type, id, withdrawn }) {
 
 export function lockTrip(trip, vehicle_id, block_id) {
   const { trip_id, start_date, start_time } = trip;
-  return command({ type: "lock", trip_id, start_date, start_time, block_id }, `Locked to vehicle ${vehicle_id}. Solving again.`);
+  return command(
+    { type: "lock", trip_id, start_date, start_time, block_id },
+    `Locked to vehicle ${vehicle_id}. Solving again.`,
+  );
 }
 
 export function unlock({ trip_id, start_date, start_time, block_id }) {

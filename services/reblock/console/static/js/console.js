@@ -1,6 +1,6 @@
 // The control room's page.
 
-import { bench } from "./bench/bench.js";
+import { bench, isBenchIdle } from "./bench/bench.js";
 import { rejectDialog } from "./dialogs/reject.js";
 import { reportDialog } from "./dialogs/report.js";
 import { tripDialog } from "./dialogs/trip.js";
@@ -23,9 +23,10 @@ function render() {
   patch(byId("warnings"), warnings());
   const { toast, busy, pulse, expanded } = state;
   patch(byId("toast"), busy ? h("p.busy", `${busy}…`) : toast && h(`p.${toast.tone}`, toast.text));
-  byId("desk").className = !pulse?.now ? "waiting" : expanded ? "expanded" : "";
+  byId("desk").className = !pulse?.now ? "waiting" : expanded ? "expanded" : isBenchIdle() ? "quiet" : "";
   if (!pulse?.now) return;
-  for (const [id, panel] of Object.entries({ situation, decision, bench, "over-map": overMap })) patch(byId(id), panel());
+  for (const [id, panel] of Object.entries({ situation, decision, bench, "over-map": overMap }))
+    patch(byId(id), panel());
   drawMap();
   drawDialog();
   const waits = state.proposal?.state === "pending";
@@ -55,9 +56,13 @@ if (session.identity.role === "driver") {
   addEventListener("resize", () => update());
   drawWith(render);
   const handlers = Object.fromEntries(DOCUMENTS.map((name) => [name, (document) => update({ [name]: document })]));
-  follow(inNetwork("events"), { ...handlers, pulse: takePulse }, {
-    // The server may have started afresh, with none of these.
-    onOpen: () => update({ connection: "open", plan: null, proposal: null, alternatives: null }),
-    onLoss: () => update({ connection: "lost" }),
-  });
+  follow(
+    inNetwork("events"),
+    { ...handlers, pulse: takePulse },
+    {
+      // The server may have started afresh, with none of these.
+      onOpen: () => update({ connection: "open", plan: null, proposal: null, alternatives: null }),
+      onLoss: () => update({ connection: "lost" }),
+    },
+  );
 }

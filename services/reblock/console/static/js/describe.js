@@ -66,7 +66,9 @@ export function commandText(command) {
 export const alternativeName = (name) => sentence(name.replaceAll("-", " "));
 
 export function whyMade({ causes = [], trigger }) {
-  const named = causes.map(({ type, actor }) => `${kindOf(type)}${actor ? ` (${actor})` : ""}`);
+  const named = causes
+    .filter(({ type }) => type !== "approve")
+    .map(({ type, actor }) => `${kindOf(type)}${actor ? ` (${actor})` : ""}`);
   return [...new Set(named)].join(", ") || (TRIGGERS[trigger] ?? sentence(trigger));
 }
 

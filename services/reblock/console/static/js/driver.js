@@ -3,27 +3,36 @@
 import { ask, follow, path } from "./shared/api.js";
 import { badge, button, byId, empty, field, h, lineBadge, patch, select } from "./shared/dom.js";
 import { chosenNetwork, signOutButton, signedIn } from "./shared/session.js";
-import { capital, clock, minutes, seconds, sentence, useTimezone } from "./shared/words.js";
+import { capital, clock, minutes, seconds, sentence, sentencesOf, useTimezone } from "./shared/words.js";
 
 const KINDS = ["vehicle", "run", "driver"];
-const MARKS = { taken_over: ["New", "accent"], retimed: ["New time", "warn"], shortened: ["Part of the trip", "warn"] };
+const MARKS = { taken_over: ["New", "accent"], held: ["With a wait", "warn"], shortened: ["Part of the trip", "warn"] };
 const DROPPED = ["drop", "drop_rescue"];
 
 const session = await signedIn();
 const network = chosenNetwork(session);
 const asked = new URLSearchParams(location.search);
-const worker = session.identity.work ?? KINDS.filter((kind) => asked.get(kind)).map((kind) => ({ kind, id: asked.get(kind) }))[0];
+const worker =
+  session.identity.work ?? KINDS.filter((kind) => asked.get(kind)).map((kind) => ({ kind, id: asked.get(kind) }))[0];
 const state = { work: null, pulse: null, isLost: false, isSending: false, fault: null };
 
 function update(changes) {
   Object.assign(state, changes);
   const { work, pulse } = state;
   const title = worker ? `${sentence(worker.kind)} ${worker.id}` : "Whose work?";
-  const details = [work?.run_id !== worker?.id && work?.run_id && `Run ${work.run_id}`, work?.block_id && `Block ${work.block_id}`, network];
+  const details = [
+    work?.run_id !== worker?.id && work?.run_id && `Run ${work.run_id}`,
+    work?.block_id && `Block ${work.block_id}`,
+    network,
+  ];
   document.title = `${title} · reblock`;
   patch(
     byId("app"),
-    h("header", h("div", h("h1", title), h("p", details.filter(Boolean).join(" · "))), pulse?.now && h("time", clock(pulse.now))),
+    h(
+      "header",
+      h("div", h("h1", title), h("p", details.filter(Boolean).join(" · "))),
+      pulse?.now && h("time", clock(pulse.now)),
+    ),
     h("main", h("div", { role: "alert" }, warning()), worker ? work && sheet(work) : chooser(), signOutButton(session)),
   );
 }
@@ -31,7 +40,10 @@ function update(changes) {
 function warning() {
   const { isLost, pulse, fault } = state;
   const isStale = isLost || (pulse && (!pulse.linked || pulse.silent));
-  return [isStale && h("p.warning.bad", h("strong", "No connection. "), "This may be out of date: call control."), fault && h("p.warning.bad", capital(fault))];
+  return [
+    isStale && h("p.warning.bad", h("strong", "No connection. "), "This may be out of date: call control."),
+    fault && h("p.warning.bad", capital(fault)),
+  ];
 }
 
 function chooser() {
@@ -40,13 +52,31 @@ function chooser() {
     const { kind, name } = event.target.elements;
     location.search = new URLSearchParams({ network, [kind.value]: name.value.trim() });
   };
-  const kinds = select(KINDS.map((kind) => [kind, sentence(kind)]), "vehicle", () => {}, { name: "kind" });
-  return h("form.panel", { onsubmit }, field("Work of a", kinds), field("Its number", h("input", { name: "name", required: true })), h("button.primary", "Show"));
+  const kinds = select(
+    KINDS.map((kind) => [kind, sentence(kind)]),
+    "vehicle",
+    () => {},
+    { name: "kind" },
+  );
+  return h(
+    "form.panel",
+    { onsubmit },
+    field("Work of a", kinds),
+    field("Its number", h("input", { name: "name", required: true })),
+    h("button.primary", "Show"),
+  );
 }
 
 function sheet({ notices, pieces, under_way, breaks, sign_off_at }) {
   const rests = breaks.map((rest) => ({ at: rest.starts_at, row: pause(rest) }));
-  const trips = pieces.map((piece, index) => ({ at: piece.departs_at, row: trip(piece, index === under_way, pieces[index - 1]) }));
+  // Any other late time is only a forecast, and a driver who waited for it could never make up time.
+  const orders = notices.flatMap((each) => each.notice?.work ?? []).filter((item) => !item.is_estimate);
+  const isOrdered = (piece) =>
+    orders.some((item) => item.trip_id === piece.trip_id && item.departs_at === piece.departs_at);
+  const trips = pieces.map((piece, index) => ({
+    at: piece.departs_at,
+    row: trip(piece, index === under_way, isOrdered(piece), pieces[index - 1]),
+  }));
   const rows = [...trips, ...rests].sort((one, other) => seconds(one.at) - seconds(other.at)).map((each) => each.row);
   return [
     h("div.notices", { "aria-live": "assertive" }, notices.map(notice)),
@@ -58,17 +88,30 @@ function sheet({ notices, pieces, under_way, breaks, sign_off_at }) {
 
 function notice({ notice_id, notice: told, issued_at, acknowledged_at }) {
   const dropped = (told?.changes ?? []).filter((change) => DROPPED.includes(change.action));
-  const gone = (change) => h("li", lineBadge(change.route_name), ` ${clock(change.departs_at)} ${change.from_stop_name} → ${change.to_stop_name}`);
+  const gone = (change) =>
+    h(
+      "li",
+      lineBadge(change.route_name),
+      ` ${clock(change.departs_at)} ${change.from_stop_name} → ${change.to_stop_name}`,
+    );
   return h(
     `section.panel.${acknowledged_at ? "read" : "unread"}`,
     // With the key, a newer notice never takes over the button of the one that was being read.
     { "data-key": notice_id },
-    h("div.head", h("h2", acknowledged_at ? "Last change" : "Your work has changed"), h("span.muted", clock(issued_at))),
-    h("p.notice", told?.text ?? "Call control for this notice."),
+    h(
+      "div.head",
+      h("h2", acknowledged_at ? "Last change" : "Your work has changed"),
+      h("span.muted", clock(issued_at)),
+    ),
+    h(
+      "div.notice",
+      sentencesOf(told?.text ?? "Call control for this notice.").map((text) => h("p", text)),
+    ),
     dropped.length > 0 && h("details", h("summary", `No longer yours (${dropped.length})`), h("ul", dropped.map(gone))),
     acknowledged_at
       ? h("p.done", `✓ Acknowledged at ${clock(acknowledged_at)}`)
-      : session.identity.role !== "viewer" && button(state.isSending ? "Sending…" : "Acknowledge", () => acknowledge(notice_id), ".primary"),
+      : session.identity.role !== "viewer" &&
+          button(state.isSending ? "Sending…" : "Acknowledge", () => acknowledge(notice_id), ".primary"),
   );
 }
 
@@ -76,16 +119,21 @@ async function acknowledge(notice_id) {
   if (state.isSending) return;
   update({ isSending: true, fault: null });
   const sent = ask(path("networks", network, "commands"), { method: "POST", body: { type: "acknowledge", notice_id } });
-  const fault = await sent.then((answer) => (answer.outcome ? null : "control has not confirmed it yet"), (refusal) => refusal.message);
+  const fault = await sent.then(
+    (answer) => (answer.outcome ? null : "control has not confirmed it yet"),
+    (refusal) => refusal.message,
+  );
   update({ isSending: false, fault });
 }
 
-function trip(piece, isUnderWay, previous) {
+function trip(piece, isUnderWay, isOrdered, previous) {
+  const late = minutes(piece.delay_seconds);
   const vehicle = worker.kind !== "vehicle" && piece.vehicle_id !== previous?.vehicle_id && piece.vehicle_id;
   const tags = [
     isUnderWay && badge("Now", "good"),
     MARKS[piece.mark] && badge(...MARKS[piece.mark]),
-    piece.delay_seconds >= 60 && badge(`${minutes(piece.delay_seconds)} later`, "warn"),
+    piece.delay_seconds >= 60 &&
+      badge(isOrdered ? `${late} later` : `About ${late} late${isUnderWay ? "" : ": go when ready"}`, "warn"),
     vehicle && badge(`Vehicle ${vehicle}`),
   ];
   return h(
@@ -111,8 +159,9 @@ if (worker) {
     useTimezone(beat.timezone);
     update({ pulse: beat });
   };
-  follow(path("networks", network, "work", worker.kind, worker.id, "events"), { pulse, work: (work) => update({ work }) }, {
-    onOpen: () => update({ isLost: false }),
-    onLoss: () => update({ isLost: true }),
-  });
+  follow(
+    path("networks", network, "work", worker.kind, worker.id, "events"),
+    { pulse, work: (work) => update({ work }) },
+    { onOpen: () => update({ isLost: false }), onLoss: () => update({ isLost: true }) },
+  );
 }

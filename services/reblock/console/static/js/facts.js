@@ -22,8 +22,14 @@ export const vehicles = derived(
     const isOut = ({ report }) =>
       ["breakdown", "vehicle_unavailable"].includes(report.type) &&
       seconds(report.starts_at ?? report.occurred_at) <= now() + 1;
-    const stopped = new Set(disruptions().filter(isOut).map((each) => each.vehicle_id));
-    return new Map((fleet?.vehicles ?? []).map((each) => [each.vehicle_id, { ...each, state: stateOf(each, stopped) }]));
+    const stopped = new Set(
+      disruptions()
+        .filter(isOut)
+        .map((each) => each.vehicle_id),
+    );
+    return new Map(
+      (fleet?.vehicles ?? []).map((each) => [each.vehicle_id, { ...each, state: stateOf(each, stopped) }]),
+    );
   },
 );
 

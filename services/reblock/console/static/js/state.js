@@ -18,6 +18,7 @@ export const state = {
   viewing: null,
   tab: "timeline",
   against: "previous",
+  lanes: "all",
   blockage: null,
   expanded: false,
   search: "",

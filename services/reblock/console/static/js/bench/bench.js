@@ -13,7 +13,12 @@ import { timeline } from "./timeline.js";
 
 const TABS = {
   timeline: { label: "Timeline", draw: () => ofTimeline(timeline), compares: true },
-  changes: { label: "Changes", draw: () => ofTimeline(changes), compares: true, tally: () => subject().plan && timelineOfSubject().data?.changes.length },
+  changes: {
+    label: "Changes",
+    draw: () => ofTimeline(changes),
+    compares: true,
+    tally: () => subject().plan && timelineOfSubject().data?.changes.length,
+  },
   diagram: { label: "Time–distance", draw: diagram, offered: () => blockages().length },
   compositions: { label: "Compositions", draw: compositions, offered: () => subject().plan?.compositions?.length },
   alternatives: { label: "Alternatives", draw: alternatives },
@@ -26,6 +31,8 @@ export function showTab(tab) {
   byId("bench").scrollIntoView({ block: "nearest" });
 }
 
+export const isBenchIdle = () => TABS[state.tab].compares && !subject().plan;
+
 export function bench() {
   const names = Object.keys(TABS).filter((name) => !TABS[name].offered || TABS[name].offered());
   const current = names.includes(state.tab) ? state.tab : names[0];
@@ -37,21 +44,43 @@ export function bench() {
     update({ tab: names.at(next) });
     byId(`tab-${names.at(next)}`).focus();
   };
-  const bases = [["previous", "Against the plan before"], ["timetable", "Against the timetable"]];
+  const bases = [
+    ["previous", "Against the last plan"],
+    ["timetable", "Against the timetable"],
+  ];
   return [
     h(
       "div.bar",
-      h("div.tabs", { role: "tablist", "aria-label": "Details", onkeydown }, names.map((name) => tab(name, name === current))),
-      h("span", TABS[current].compares && subject().plan && select(bases, state.against, (against) => update({ against }), { "aria-label": "Compare" })),
+      h(
+        "div.tabs",
+        { role: "tablist", "aria-label": "Details", onkeydown },
+        names.map((name) => tab(name, name === current)),
+      ),
+      h(
+        "span",
+        TABS[current].compares &&
+          subject().plan &&
+          select(bases, state.against, (against) => update({ against }), { "aria-label": "Compare" }),
+      ),
       button(state.expanded ? "Show the map" : "Expand", () => update({ expanded: !state.expanded }), ".quiet.expand"),
     ),
-    h("div.scrolls", { id: "sheet", role: "tabpanel", "aria-labelledby": `tab-${current}`, tabindex: 0, "data-key": current }, TABS[current].draw()),
+    h(
+      "div.scrolls",
+      { id: "sheet", role: "tabpanel", "aria-labelledby": `tab-${current}`, tabindex: 0, "data-key": current },
+      TABS[current].draw(),
+    ),
   ];
 }
 
 function tab(name, isCurrent) {
   const { label, tally } = TABS[name];
-  const attributes = { role: "tab", id: `tab-${name}`, "aria-selected": isCurrent, tabindex: isCurrent ? 0 : -1, "data-key": name };
+  const attributes = {
+    role: "tab",
+    id: `tab-${name}`,
+    "aria-selected": isCurrent,
+    tabindex: isCurrent ? 0 : -1,
+    "data-key": name,
+  };
   return button([label, tally?.() > 0 && h("span.tally", tally())], () => update({ tab: name }), "", attributes);
 }
 

@@ -8,7 +8,9 @@ import { number, seconds } from "../shared/words.js";
 export function compositions() {
   const { compositions: trains, unit_duties = [] } = subject().plan;
   const ahead = trains.filter((train) => seconds(train.arrives_at) > now());
-  const astray = unit_duties.filter((duty) => duty.out_of_service || duty.end_station_name !== duty.planned_end_station_name);
+  const astray = unit_duties.filter(
+    (duty) => duty.out_of_service || duty.end_station_name !== duty.planned_end_station_name,
+  );
   const unitRow = (duty) => [
     [h("strong", duty.unit_id), " ", duty.out_of_service && badge("Out of service", "bad")],
     duty.type_id,
@@ -16,7 +18,11 @@ export function compositions() {
     duty.end_station_name,
   ];
   return [
-    table("Compositions, from front to rear", ["Train", "Planned, front first", "Now", ">Seats", "Why"], (ahead.length ? ahead : trains).map(row)),
+    table(
+      "Compositions, from front to rear",
+      ["Train", "Planned, front first", "Now", ">Seats", "Why"],
+      (ahead.length ? ahead : trains).map(row),
+    ),
     astray.length > 0 && table("Units", ["Unit", "Type", "Was to end the day at", "Ends it at"], astray.map(unitRow)),
   ];
 }
@@ -33,6 +39,9 @@ function row(train) {
 }
 
 function units(ids, types, others, mark, sign) {
-  const unit = (id, place) => (others.includes(id) ? h("li.piece.same", h("b", id), ` ${types[place]}`) : h(`li.piece.${mark}`, sign, h("b", id), ` ${types[place]}`));
+  const unit = (id, place) =>
+    others.includes(id)
+      ? h("li.piece.same", h("b", id), ` ${types[place]}`)
+      : h(`li.piece.${mark}`, sign, h("b", id), ` ${types[place]}`);
   return ids.length ? h("ol.train", ids.map(unit)) : h("span.muted", "None");
 }

@@ -8,10 +8,17 @@ import { remote, state } from "../state.js";
 
 export function history() {
   const { plan, proposal, outcome, pulse } = state;
-  const { data, error } = remote("history", [plan?.version, proposal?.proposal_id, proposal?.state, outcome?.command.id].join());
+  const { data, error } = remote(
+    "history",
+    [plan?.version, proposal?.proposal_id, proposal?.state, outcome?.command.id].join(),
+  );
   if (!data?.entries.length) return empty(error ?? (data ? "Nothing has happened yet" : "Loading…"));
   const when = (at) => (day(at) === day(pulse.now) ? clock(at) : `${day(at)} ${clock(at)}`);
-  return table("History", ["Time", "What", "Who", "Outcome", "Details"], data.entries.map((entry) => [when(entry.at), ...cells(entry)]));
+  return table(
+    "History",
+    ["Time", "What", "Who", "Outcome", "Details"],
+    data.entries.map((entry) => [when(entry.at), ...cells(entry)]),
+  );
 }
 
 function cells({ version, proposal, command: given }) {
@@ -22,7 +29,18 @@ function cells({ version, proposal, command: given }) {
   const plan = version ?? proposal;
   const size = plan.effect && `${count(plan.effect.changed_trips, "trip")} changed, ${plan.effect.trips_saved} saved`;
   const details = [whyMade(plan), size, plan.reason].filter(Boolean).join(" · ");
-  if (proposal) return [button("Proposal", () => showPast(proposal), ".link"), proposal.closed_by ?? "reblock", badge(sentence(proposal.state)), details];
+  if (proposal)
+    return [
+      button("Proposal", () => showPast(proposal), ".link"),
+      proposal.closed_by ?? "reblock",
+      badge(sentence(proposal.state)),
+      details,
+    ];
   const standing = version.version === state.plan?.version ? badge("In force", "good") : badge("Replaced");
-  return [button(`Plan ${version.version}`, () => showPast(version), ".link"), version.approved_by ?? "reblock", standing, details];
+  return [
+    button(`Plan ${version.version}`, () => showPast(version), ".link"),
+    version.approved_by ?? "reblock",
+    standing,
+    details,
+  ];
 }

@@ -11,7 +11,13 @@ export function edit(changes) {
 export function input(name, attributes = {}) {
   const isBox = attributes.type === "checkbox";
   const oninput = ({ target }) => edit({ [name]: isBox ? target.checked : target.value });
-  return h("input", { name, [isBox ? "checked" : "value"]: state.dialog[name], oninput, autocomplete: "off", ...attributes });
+  return h("input", {
+    name,
+    [isBox ? "checked" : "value"]: state.dialog[name],
+    oninput,
+    autocomplete: "off",
+    ...attributes,
+  });
 }
 
 export function checkbox(name, label) {
@@ -31,6 +37,11 @@ export function frame(title, body, actions, onsubmit) {
     h("h2", { id: "dialog-title" }, title),
     h("div.body", body),
     h("p.fault", { role: "alert" }, fault && capital(fault)),
-    h("div.actions", button("Close", () => update({ dialog: null }), ".quiet"), h("span.muted", { role: "status" }, state.busy && `${state.busy}…`), actions),
+    h(
+      "div.actions",
+      button("Close", () => update({ dialog: null }), ".quiet"),
+      h("span.muted", { role: "status" }, state.busy && `${state.busy}…`),
+      actions,
+    ),
   );
 }

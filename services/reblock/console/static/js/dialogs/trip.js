@@ -8,7 +8,8 @@ import { seconds } from "../shared/words.js";
 import { update } from "../state.js";
 import { frame } from "./frame.js";
 
-export const isSameTrip = (one, other) => ["trip_id", "start_date", "start_time"].every((name) => one[name] === other[name]);
+export const isSameTrip = (one, other) =>
+  ["trip_id", "start_date", "start_time"].every((name) => one[name] === other[name]);
 
 /** `change` is the timeline's, or absent for a trip that stays as it was. */
 export function openTrip(piece, change) {
@@ -18,16 +19,30 @@ export function openTrip(piece, change) {
 export function tripDialog({ piece, change }) {
   const trip = change ?? piece;
   const { trip_id, start_date, start_time } = trip;
-  const list = (pieces) => (pieces.length ? pieces.map((each) => h("p", pieceText(each), h("br"), h("span.muted", runnerText(each)))) : "Not run");
+  const list = (pieces) =>
+    pieces.length
+      ? pieces.map((each) => h("p", pieceText(each), h("br"), h("span.muted", runnerText(each))))
+      : "Not run";
   const facts = change
-    ? [["Why", change.restored ? "Back to the timetable." : change.planned.reason], ["Before", list(change.before)], ["After", list(change.after)]]
+    ? [
+        ["Why", change.restored ? "Back to the timetable." : change.planned.reason],
+        ["Before", list(change.before)],
+        ["After", list(change.after)],
+      ]
     : [["Unchanged", list([piece])]];
   const pieces = change ? [...change.before, ...change.after] : [piece];
   const canCancel = (change?.after ?? pieces).some((each) => seconds(each.arrives_at) > now());
   const cancel = () => report({ type: "trip_cancelled", trip_id, start_date, start_time }, "Cancelled.");
   return frame(
-    [lineBadge(change?.planned.route_name ?? piece.route_name), " ", change ? tripTitle(change.planned) : pieceText(piece)],
-    h("dl.facts", [["Trip", trip_id], ...facts].map(([label, value]) => [h("dt", label), h("dd", value)])),
+    [
+      lineBadge(change?.planned.route_name ?? piece.route_name),
+      " ",
+      change ? tripTitle(change.planned) : pieceText(piece),
+    ],
+    h(
+      "dl.facts",
+      [["Trip", trip_id], ...facts].map(([label, value]) => [h("dt", label), h("dd", value)]),
+    ),
     [canCancel && actionButton("Cancel this trip", cancel), lockButtons(trip, pieces)],
   );
 }

@@ -13,6 +13,7 @@ const TRACK = { color: "#5d7ba6", weight: 3.5 };
 const PICKED = { color: "#8fc1ff", weight: 4 };
 const STOPS_FROM_ZOOM = 15;
 const CLOSE_ZOOM = 13;
+const SHORT_NAME = 28;
 
 let map, layer, network, highlights, bounds;
 let isMovedByHand = false;
@@ -40,7 +41,8 @@ export function showBlockage(report) {
 
 export function showWholeNetwork() {
   isMovedByHand = false;
-  if (bounds?.isValid()) map.fitBounds(bounds, { paddingTopLeft: [24, 20], paddingBottomRight: [24, 52], animate: false });
+  if (bounds?.isValid())
+    map.fitBounds(bounds, { paddingTopLeft: [24, 24], paddingBottomRight: [24, 68], animate: false });
 }
 
 function look(point) {
@@ -50,7 +52,13 @@ function look(point) {
 }
 
 function create() {
-  const options = { preferCanvas: true, zoomSnap: 0.1, zoomAnimation: false, zoomControl: false, attributionControl: false };
+  const options = {
+    preferCanvas: true,
+    zoomSnap: 0.1,
+    zoomAnimation: false,
+    zoomControl: false,
+    attributionControl: false,
+  };
   map = L.map("map", { ...options, center: [0, 0], zoom: 2, maxZoom: 19 });
   L.control.zoom({ position: "topright" }).addTo(map);
   const { tile_url, tile_attribution } = state.session;
@@ -64,12 +72,19 @@ function create() {
     const vehicle_id = layer.at(containerPoint);
     update({ picked: vehicle_id === null ? hopNearest(map, latlng) : { vehicle_id } });
   });
-  map.on("mousemove", ({ containerPoint }) => byId("map").classList.toggle("pointing", layer.at(containerPoint) !== null));
-  for (const name of ["pointerdown", "wheel", "keydown"]) byId("map").addEventListener(name, () => (isMovedByHand = true), { capture: true, passive: true });
+  map.on("mousemove", ({ containerPoint }) =>
+    byId("map").classList.toggle("pointing", layer.at(containerPoint) !== null),
+  );
+  for (const name of ["pointerdown", "wheel", "keydown"])
+    byId("map").addEventListener(name, () => (isMovedByHand = true), { capture: true, passive: true });
   new ResizeObserver(() => {
     map.invalidateSize();
     if (!isMovedByHand && map.getSize().y) showWholeNetwork();
   }).observe(byId("map"));
+}
+
+function labelZoom({ name, departures }) {
+  return !departures ? STOPS_FROM_ZOOM : name.length > SHORT_NAME ? CLOSE_ZOOM : 0;
 }
 
 const pathsOf = (chosen) => chosen.flatMap((line) => line.variants.map((variant) => variant.path));
@@ -86,7 +101,7 @@ const drawLines = derived(
     const stops = Object.values(shown.stops).sort((one, other) => other.departures - one.departures);
     const named = new Set();
     const firsts = stops.filter(({ name }) => !named.has(name) && named.add(name));
-    layer.name(firsts.map((stop) => ({ ...stop, fromZoom: stop.departures ? 0 : STOPS_FROM_ZOOM })));
+    layer.name(firsts.map((stop) => ({ ...stop, fromZoom: labelZoom(stop) })));
     bounds = L.latLngBounds(stops.map((stop) => stop.point));
     if (!isMovedByHand) showWholeNetwork();
   },
@@ -98,7 +113,11 @@ const drawHighlights = derived(
     highlights.clearLayers();
     highlights.addLayer(stroke(pathsOf(lines().filter((line) => line.route_id === route_id)), PICKED));
     if (picked?.from_stop_id) highlights.addLayer(stroke(stretchOf(picked), { color: "#ffffff", weight: 7 }));
-    for (const points of blockages().map(stretchOf)) {
+    const closed = blockages()
+      .map(stretchOf)
+      .filter((points) => points.length);
+    layer.close(closed.map((points) => L.latLngBounds(points).getCenter()));
+    for (const points of closed) {
       highlights.addLayer(stroke(points, { color: "#ff6b74", weight: 16, opacity: 0.35 }));
       highlights.addLayer(stroke(points, { color: "#ff6b74", weight: 7, dashArray: "5 4", lineCap: "butt" }));
     }

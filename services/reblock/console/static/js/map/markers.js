@@ -9,7 +9,11 @@ const RING = "M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0Z";
 
 /** The most pressing comes last, and is drawn on top. */
 export const MARKERS = {
-  unknown: { label: "No trip or signal", colour: "#93a1b5", path: `${RING}M-2.6 0a2.6 2.6 0 1 1 5.2 0a2.6 2.6 0 1 1-5.2 0Z` },
+  unknown: {
+    label: "No trip or signal",
+    colour: "#93a1b5",
+    path: `${RING}M-2.6 0a2.6 2.6 0 1 1 5.2 0a2.6 2.6 0 1 1-5.2 0Z`,
+  },
   on_time: { label: "On time", colour: "#3ecf9a", path: RING },
   early: { label: "Early", colour: "#6cb6ff", path: "M-6.5-5H6.5L0 6.5Z" },
   late: { label: "3–10 min late", colour: "#f5c04a", path: "M-6.5 5H6.5L0-6.5Z" },

@@ -2,7 +2,7 @@
 
 import { actionButton, command, unlock } from "../actions.js";
 import { openReport } from "../dialogs/report.js";
-import { lines, lockOn, stopName, vehicles } from "../facts.js";
+import { blockages, lines, lockOn, stopName, vehicles } from "../facts.js";
 import { button, h, lineBadge, svg } from "../shared/dom.js";
 import { clock, lateness, sentence } from "../shared/words.js";
 import { state, update } from "../state.js";
@@ -21,14 +21,24 @@ export function overMap() {
       { "aria-label": "Legend" },
       IN_LEGEND.map((name) => h("li", markerIcon(name), MARKERS[name].label)),
       h("li", h("span.ring"), "Work changed"),
+      blockages().length > 0 && h("li", h("span.no-entry"), "Blocked"),
     ),
-    button(svg("svg.marker", { viewBox: "0 0 14 14", "aria-hidden": true }, svg("path", { d: CORNERS })), showWholeNetwork, ".whole", { "aria-label": "Show the whole network", title: "Show the whole network" }),
+    button(
+      svg("svg.marker", { viewBox: "0 0 14 14", "aria-hidden": true }, svg("path", { d: CORNERS })),
+      showWholeNetwork,
+      ".whole",
+      { "aria-label": "Show the whole network", title: "Show the whole network" },
+    ),
     vehicle ? vehicleCard(vehicle) : picked?.route_id && stretchCard(picked),
   ];
 }
 
 export function workLink(kind, id, text) {
-  return h("a", { href: `driver?${new URLSearchParams({ network: state.network, [kind]: id })}`, target: "_blank" }, text);
+  return h(
+    "a",
+    { href: `driver?${new URLSearchParams({ network: state.network, [kind]: id })}`, target: "_blank" },
+    text,
+  );
 }
 
 function card(title, facts, actions) {
@@ -37,7 +47,10 @@ function card(title, facts, actions) {
   return h(
     "div.card",
     h("div.head", h("h2", title), close),
-    h("dl.facts", known.map(([label, value]) => [h("dt", label), h("dd", value)])),
+    h(
+      "dl.facts",
+      known.map(([label, value]) => [h("dt", label), h("dd", value)]),
+    ),
     h("div.actions", actions),
   );
 }
@@ -47,7 +60,11 @@ function vehicleCard(vehicle) {
   const isStopped = vehicle.state === "stopped";
   const lock = lockOn(vehicle_id);
   const leaveAlone = () => command({ type: "lock", vehicle_id }, `Vehicle ${vehicle_id} is locked. Solving again.`);
-  const doing = isStopped ? "Out of service" : [sentence(status), vehicle.delay_seconds !== null && lateness(vehicle.delay_seconds).toLowerCase()].filter(Boolean).join(", ");
+  const doing = isStopped
+    ? "Out of service"
+    : [sentence(status), vehicle.delay_seconds !== null && lateness(vehicle.delay_seconds).toLowerCase()]
+        .filter(Boolean)
+        .join(", ");
   return card(
     [markerIcon(vehicle.state), `Vehicle ${vehicle_id}`, route && lineBadge(route)],
     [
@@ -59,7 +76,10 @@ function vehicleCard(vehicle) {
     ],
     [
       !isStopped && actionButton("Report a disruption", () => openReport({ vehicle_id }), ".small.primary"),
-      block_id && actionButton(lock ? "Unlock" : "Lock", lock ? () => unlock(lock) : leaveAlone, ".small", { title: "A locked vehicle keeps its work" }),
+      block_id &&
+        actionButton(lock ? "Unlock" : "Lock", lock ? () => unlock(lock) : leaveAlone, ".small", {
+          title: "A locked vehicle keeps its work",
+        }),
       workLink("vehicle", vehicle_id, "Driver's page"),
     ],
   );
@@ -69,7 +89,10 @@ function stretchCard(hop) {
   const line = lines().find((each) => each.route_id === hop.route_id);
   return card(
     ["Stretch of", lineBadge(line?.name)],
-    [["From", stopName(hop.from_stop_id)], ["To", stopName(hop.to_stop_id)]],
+    [
+      ["From", stopName(hop.from_stop_id)],
+      ["To", stopName(hop.to_stop_id)],
+    ],
     actionButton("Report a blockage here", () => openReport({ ...hop, type: "blockage" }), ".small.primary"),
   );
 }

@@ -31,7 +31,14 @@ export function hopNearest(map, latlng) {
           const distance = window.L.LineUtil.pointToSegmentDistance(click, points[index], points[index + 1]);
           if (distance >= least) continue;
           least = distance;
-          nearest = { route_id, variant, from: call, to: call + 1, from_stop_id: stop_ids[call], to_stop_id: stop_ids[call + 1] };
+          nearest = {
+            route_id,
+            variant,
+            from: call,
+            to: call + 1,
+            from_stop_id: stop_ids[call],
+            to_stop_id: stop_ids[call + 1],
+          };
         }
       }
     });

@@ -17,6 +17,7 @@ export class VehicleLayer {
   #sprites = new Map();
   #marks = [];
   #places = [];
+  #closures = [];
   #movedAt = -GLIDE_MS;
   #frame = 0;
   #selected = null;
@@ -46,6 +47,12 @@ export class VehicleLayer {
   /** Each is `{name, point, fromZoom}`, the most important first. */
   name(places) {
     this.#places = places.map((place) => ({ ...place, at: this.#map.project(place.point, 0) }));
+    this.#redraw();
+  }
+
+  /** Where lines are blocked. */
+  close(points) {
+    this.#closures = points;
     this.#redraw();
   }
 
@@ -87,18 +94,26 @@ export class VehicleLayer {
       mark.x = (mark.from.x + (mark.to.x - mark.from.x) * share) * scale - corner.x;
       mark.y = (mark.from.y + (mark.to.y - mark.from.y) * share) * scale - corner.y;
     }
-    for (const place of this.#places) [place.x, place.y] = [place.at.x * scale - corner.x, place.at.y * scale - corner.y];
+    for (const place of this.#places)
+      [place.x, place.y] = [place.at.x * scale - corner.x, place.at.y * scale - corner.y];
 
     const [visible, taken] = [this.#marks.filter(isInside), new Set()];
     const places = this.#places.filter((place) => isInside(place) && this.#map.getZoom() >= place.fromZoom);
     this.#drawPlaces(pen, places, size, taken);
     const side = visible.length > MOST_LABELLED ? SPRITE * 0.8 : SPRITE;
-    for (const mark of visible) pen.drawImage(this.#sprite(mark.state), mark.x - side / 2, mark.y - side / 2, side, side);
+    for (const mark of visible)
+      pen.drawImage(this.#sprite(mark.state), mark.x - side / 2, mark.y - side / 2, side, side);
     this.#drawLabels(pen, visible, taken);
+    for (const point of this.#closures) drawNoEntry(pen, this.#map.latLngToContainerPoint(point));
   }
 
   #drawPlaces(pen, places, size, taken) {
-    Object.assign(pen, { font: "400 11px Roboto, sans-serif", textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
+    Object.assign(pen, {
+      font: "400 11px Roboto, sans-serif",
+      textBaseline: "middle",
+      lineJoin: "round",
+      lineWidth: 3,
+    });
     Object.assign(pen, { strokeStyle: INK, fillStyle: "#8d9bb0" });
     for (const { name, x, y } of places) {
       const width = (widths[name] ??= pen.measureText(name).width);
@@ -149,6 +164,16 @@ export class VehicleLayer {
     }
     return this.#sprites.get(state);
   }
+}
+
+function drawNoEntry(pen, { x, y }) {
+  Object.assign(pen, { strokeStyle: "#ffffff", fillStyle: "#e0303c", lineWidth: 1.5 });
+  pen.beginPath();
+  pen.arc(x, y, 9, 0, 2 * Math.PI);
+  pen.fill();
+  pen.stroke();
+  pen.fillStyle = "#ffffff";
+  pen.fillRect(x - 5.5, y - 1.75, 11, 3.5);
 }
 
 const widths = Object.create(null);

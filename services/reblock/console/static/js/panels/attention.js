@@ -12,6 +12,12 @@ import { state, update } from "../state.js";
 
 const MOST_OF_A_KIND = 6;
 const EXTENSION_SECONDS = 600;
+const STANDINGS = {
+  answered: ["In the plan", "good"],
+  proposed: ["In the proposal", "accent"],
+  unanswered: ["No plan yet", "bad"],
+  waiting: ["Waiting", "warn"],
+};
 
 export function attentionItems() {
   const health = state.fleet?.health ?? {};
@@ -54,7 +60,9 @@ function silence() {
 function disruption(found) {
   const { report: told, vehicle_id, stop_id, ends_at = told.ends_at } = found;
   const isBlockage = told.type === "blockage";
-  const [label, tone] = { answered: ["In the plan", "good"], unanswered: ["No plan yet", "bad"], waiting: ["Waiting", "warn"] }[found.state];
+  const isProposed =
+    ["pending", "shadow"].includes(state.proposal?.state) && state.proposal.disruptions.includes(told.id);
+  const [label, tone] = STANDINGS[found.state === "unanswered" && isProposed ? "proposed" : found.state];
   const period = `${ends_at ? "" : "Since "}${clock(told.starts_at ?? told.occurred_at)}${ends_at ? `–${clock(ends_at)}` : ""}`;
   const longer = () => iso(Math.max(seconds(ends_at), now()) + EXTENSION_SECONDS);
   return {
@@ -63,14 +71,20 @@ function disruption(found) {
     title: disruptionTitle(told, found),
     open: isBlockage ? () => showBlockage(told) : vehicles().has(vehicle_id) && (() => pickVehicle(vehicle_id)),
     lines: [
-      [badge(label, tone), " ", [period, stop_id && !isBlockage && stopName(stop_id), told.actor].filter(Boolean).join(" · ")],
+      [
+        badge(label, tone),
+        " ",
+        [period, stop_id && !isBlockage && stopName(stop_id), told.actor].filter(Boolean).join(" · "),
+      ],
       told.reason,
       found.waiting_because,
     ],
     actions: [
       actionButton("It is over", () => report({ type: "resolved", disruption_id: told.id }, "Ended."), ".small"),
       isBlockage && actionButton("10 min longer", () => report({ ...told, ends_at: longer() }, "Extended."), ".small"),
-      actionButton("Withdraw", () => report({ ...told, withdrawn: true }, "Withdrawn."), ".small", { title: "It was reported by mistake" }),
+      actionButton("Withdraw", () => report({ ...told, withdrawn: true }, "Withdrawn."), ".small", {
+        title: "It was reported by mistake",
+      }),
     ],
   };
 }
@@ -91,7 +105,9 @@ function offPlan(id) {
 }
 
 function clash({ trip_id, vehicle_ids }) {
-  return aboutVehicle(vehicle_ids[0], "clash", `shares a trip with ${vehicle_ids.slice(1).join(", ")}`, { lines: [`Trip ${trip_id}`] });
+  return aboutVehicle(vehicle_ids[0], "clash", `shares a trip with ${vehicle_ids.slice(1).join(", ")}`, {
+    lines: [`Trip ${trip_id}`],
+  });
 }
 
 function lateVehicle({ vehicle_id, delay_seconds, route, last_stop_id }) {

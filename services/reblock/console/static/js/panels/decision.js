@@ -14,7 +14,8 @@ const CLOSE = 0.05;
 export function decision() {
   const shown = subject();
   const { title, label, tone, note, actions } = HEADS[shown.kind](shown);
-  const back = state.viewing && button(shown.kind === "what_if" ? "Discard" : "Back to now", () => update({ viewing: null }));
+  const back =
+    state.viewing && button(shown.kind === "what_if" ? "Discard" : "Back to now", () => update({ viewing: null }));
   return [
     h("div.head", h("h2", title), badge(label, tone)),
     h("div.scrolls", { tabindex: 0 }, h("p.muted", note), shown.plan ? details(shown.plan) : nothingYet()),
@@ -26,7 +27,12 @@ const solveAgain = () => actionButton("Solve again", () => command({ type: "repl
 const compare = () => actionButton("Compare alternatives", findAlternatives);
 
 const HEADS = {
-  timetable: () => ({ title: "Timetable", label: "In force", tone: "good", actions: disruptions().length > 0 && [compare(), solveAgain()] }),
+  timetable: () => ({
+    title: "Timetable",
+    label: "In force",
+    tone: "good",
+    actions: disruptions().length > 0 && [compare(), solveAgain()],
+  }),
 
   version({ plan }) {
     const isInForce = plan.version === state.plan?.version;
@@ -34,7 +40,9 @@ const HEADS = {
       title: `Plan ${plan.version}`,
       label: isInForce ? "In force" : "Replaced",
       tone: isInForce ? "good" : "plain",
-      note: [clock(plan.as_of), whyMade(plan), plan.approved_by && `Approved by ${plan.approved_by}`].filter(Boolean).join(" · "),
+      note: [clock(plan.as_of), whyMade(plan), plan.approved_by && `Approved by ${plan.approved_by}`]
+        .filter(Boolean)
+        .join(" · "),
       actions: isInForce && [compare(), solveAgain()],
     };
   },
@@ -86,27 +94,56 @@ function nothingYet() {
 }
 
 function details(plan) {
-  const warnings = [plan.fallback && "No solver answered, so this plan only cancels what is uncovered.", ...plan.warnings, ...plan.breaches.map((each) => each.text)];
+  const warnings = [
+    plan.fallback && "No solver answered, so this plan only cancels what is uncovered.",
+    ...plan.warnings,
+    ...plan.breaches.map((each) => each.text),
+  ];
   return [
     plan.effect && headline(plan.effect),
     comparison(plan),
     plan.lower_bound !== undefined && h("p.proof", proof(plan)),
-    h("ul.cautions", warnings.filter(Boolean).map((text) => h("li", text))),
+    h(
+      "ul.cautions",
+      warnings.filter(Boolean).map((text) => h("li", text)),
+    ),
   ];
 }
 
 function headline({ trips_saved, changed_trips, drivers_affected }) {
-  const shown = [["Trips saved", trips_saved], ["Trips changed", changed_trips], ["Drivers affected", drivers_affected]];
-  return h("dl.figures", shown.map(([label, value]) => h("div", h("dt", label), h("dd", number(value)))));
+  const shown = [
+    ["Trips saved", trips_saved],
+    ["Trips changed", changed_trips],
+    ["Drivers affected", drivers_affected],
+  ];
+  return h(
+    "dl.figures",
+    shown.map(([label, value]) => h("div", h("dt", label), h("dd", number(value)))),
+  );
 }
 
 function comparison({ effect, objective, do_nothing_cost }) {
-  const rows = Object.entries(effect ? IMPACTS : {}).map(([name, label]) => [label, effect.with_plan[name], effect.doing_nothing[name]]);
+  const rows = Object.entries(effect ? IMPACTS : {}).map(([name, label]) => [
+    label,
+    effect.with_plan[name],
+    effect.doing_nothing[name],
+  ]);
   if (do_nothing_cost !== undefined) rows.push(["Cost of this step", objective, do_nothing_cost]);
   return h(
     "table.versus",
-    h("thead", h("tr", ["Today", "This plan", "Do nothing"].map((text) => h("th", { scope: "col" }, text)))),
-    h("tbody", rows.map(([label, ours, theirs]) => h("tr", h("th", { scope: "row" }, label), h("td", number(ours)), h("td", number(theirs))))),
+    h(
+      "thead",
+      h(
+        "tr",
+        ["Today", "This plan", "Do nothing"].map((text) => h("th", { scope: "col" }, text)),
+      ),
+    ),
+    h(
+      "tbody",
+      rows.map(([label, ours, theirs]) =>
+        h("tr", h("th", { scope: "row" }, label), h("td", number(ours)), h("td", number(theirs))),
+      ),
+    ),
   );
 }
 
@@ -114,8 +151,9 @@ function proof({ objective, lower_bound, neighbourhood }) {
   const gapTo = (bound) => (objective > 0 ? Math.max(objective - bound, 0) / objective : 0);
   const saving = (bound) => `${Math.ceil(1000 * gapTo(bound)) / 10}%`;
   if (gapTo(lower_bound) < PROVED) return "✓ Proved optimal: no plan costs less.";
-  if (gapTo(lower_bound) < CLOSE) return `✓ Proved close to optimal: no plan is more than ${saving(lower_bound)} cheaper.`;
-  const whole = `a plan up to ${saving(lower_bound)} cheaper has not been ruled out.`;
+  if (gapTo(lower_bound) < CLOSE)
+    return `✓ Proved close to optimal: no plan is more than ${saving(lower_bound)} cheaper.`;
+  const whole = `a plan ${lower_bound > 0.01 * objective ? `up to ${saving(lower_bound)} cheaper` : "that is cheaper"} has not been ruled out.`;
   if (!neighbourhood) return `Not proved optimal: ${whole}`;
   const { vehicles, drivers, until, lower_bound: bound } = neighbourhood;
   const among = `Among plans for these ${count(vehicles, "vehicle")} and ${count(drivers, "driver")} until ${clock(until)}`;

@@ -23,27 +23,54 @@ export function header() {
   return [
     h("h1", h("img", { src: "static/icon.svg", alt: "" }), "reblock"),
     session.networks.length > 1
-      ? select(session.networks.map((name) => [name, name]), network, switchTo, { "aria-label": "Network" })
+      ? select(
+          session.networks.map((name) => [name, name]),
+          network,
+          switchTo,
+          { "aria-label": "Network" },
+        )
       : h("span.network", network),
     h("span.mode", status && badge(modeText(status), status.mode === "shadow" ? "warn" : "plain")),
     h("span.time", pulse?.now && [h("span.muted", day(pulse.now)), h("time", clock(pulse.now))]),
     h("span", badge(isLive ? "● Live" : "○ Not live", isLive ? "good" : "bad")),
-    h("span.user", session.identity.name, session.identity.name !== session.identity.role && ` · ${sentence(session.identity.role)}`),
-    h("span.actions", signOutButton(session), pulse?.now && actionButton("Report a disruption", () => openReport(), ".primary")),
+    h(
+      "span.user",
+      session.identity.name,
+      session.identity.name !== session.identity.role && ` · ${sentence(session.identity.role)}`,
+    ),
+    h(
+      "span.actions",
+      signOutButton(session),
+      pulse?.now && actionButton("Report a disruption", () => openReport(), ".primary"),
+    ),
   ];
 }
 
 export function warnings() {
-  return [linkWarning(), feedWarning(), shadowWarning()].filter(Boolean).map(([tone, title, text]) => h(`p.warning.${tone}`, h("strong", title), " ", text));
+  return [linkWarning(), feedWarning(), shadowWarning()]
+    .filter(Boolean)
+    .map(([tone, title, text]) => h(`p.warning.${tone}`, h("strong", title), " ", text));
 }
 
 function linkWarning() {
   const { connection, pulse, fleet } = state;
   if (connection === "lost") return ["bad", "Connection lost.", "What you see may be out of date. Trying again…"];
   if (!pulse) return null;
-  if (!pulse.linked) return ["bad", "The console has no connection to Kafka.", "What you see may be out of date, and nothing can be sent."];
-  if (!pulse.now || !fleet) return ["warn", "Waiting for the coordinator.", "It has published nothing for this network yet."];
-  return pulse.silent && ["bad", "The coordinator is silent.", `Its last report was at ${clock(fleet.as_of)}. No plans are being made.`];
+  if (!pulse.linked)
+    return [
+      "bad",
+      "The console has no connection to Kafka.",
+      "What you see may be out of date, and nothing can be sent.",
+    ];
+  if (!pulse.now || !fleet)
+    return ["warn", "Waiting for the coordinator.", "It has published nothing for this network yet."];
+  return (
+    pulse.silent && [
+      "bad",
+      "The coordinator is silent.",
+      `Its last report was at ${clock(fleet.as_of)}. No plans are being made.`,
+    ]
+  );
 }
 
 function feedWarning() {
@@ -56,5 +83,11 @@ function feedWarning() {
 }
 
 function shadowWarning() {
-  return state.status?.mode === "shadow" && ["warn", "Shadow mode.", "Plans are shown here only. Drivers and riders are told nothing."];
+  return (
+    state.status?.mode === "shadow" && [
+      "warn",
+      "Shadow mode.",
+      "Plans are shown here only. Drivers and riders are told nothing.",
+    ]
+  );
 }

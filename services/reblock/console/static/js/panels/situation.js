@@ -32,7 +32,10 @@ function figures() {
     ["Late", number(having("late", "very_late"))],
     ["Disrupted", number(disruptions().length)],
   ];
-  return h("dl.figures", shown.map(([label, value]) => h("div", h("dt", label), h("dd", value))));
+  return h(
+    "dl.figures",
+    shown.map(([label, value]) => h("div", h("dt", label), h("dd", value))),
+  );
 }
 
 function found() {
@@ -42,7 +45,12 @@ function found() {
       "li",
       { "data-key": vehicle_id },
       button(
-        [markerIcon(drawn), h("strong", h("span.unseen", "Vehicle "), vehicle_id), route && lineBadge(route), h("span.muted", lateness(delay_seconds))],
+        [
+          markerIcon(drawn),
+          h("strong", h("span.unseen", "Vehicle "), vehicle_id),
+          route && lineBadge(route),
+          h("span.muted", lateness(delay_seconds)),
+        ],
         () => pickVehicle(vehicle_id),
         ".row",
       ),
@@ -54,7 +62,9 @@ function attention() {
   const items = attentionItems();
   return [
     h("h2", "Needs attention", items.length > 0 && h("span.tally", items.length)),
-    items.length ? h("ul.items", items.map(item)) : empty("Nothing needs you", "Disruptions, late vehicles and unanswered notices show here."),
+    items.length
+      ? h("ul.items", items.map(item))
+      : empty("Nothing needs you", "Disruptions, late vehicles and unanswered notices show here."),
   ];
 }
 
@@ -72,7 +82,9 @@ function locks() {
   const held = (state.status?.locks ?? []).map((lock) => ({
     key: `${lock.block_id} ${lock.trip_id} ${lock.start_time}`,
     tone: "plain",
-    title: lock.trip_id ? `Trip ${lock.trip_id} stays with vehicle ${lock.vehicle_id}` : `Vehicle ${lock.vehicle_id} is left alone`,
+    title: lock.trip_id
+      ? `Trip ${lock.trip_id} stays with vehicle ${lock.vehicle_id}`
+      : `Vehicle ${lock.vehicle_id} is left alone`,
     lines: [lock.actor && `Locked by ${lock.actor}`],
     actions: [actionButton("Unlock", () => unlock(lock), ".small")],
   }));

@@ -58,7 +58,8 @@ function update(old, node) {
     return;
   }
   // Whether details are `open` is up to their reader.
-  for (const name of old.getAttributeNames()) if (!node.hasAttribute(name) && name !== "open") old.removeAttribute(name);
+  for (const name of old.getAttributeNames())
+    if (!node.hasAttribute(name) && name !== "open") old.removeAttribute(name);
   for (const { name, value } of node.attributes) {
     if (old.getAttribute(name) === value) continue;
     // The content security policy refuses the attribute, but not the property.
@@ -101,8 +102,17 @@ export function table(caption, headings, rows) {
   return h(
     "table.rows",
     h("caption.unseen", caption),
-    h("thead", h("tr", labels.map((label, column) => h(`th${kinds[column]}`, { scope: "col" }, label)))),
-    h("tbody", rows.map((row) => h("tr", { "data-key": row.key }, (row.cells ?? row).map(cell)))),
+    h(
+      "thead",
+      h(
+        "tr",
+        labels.map((label, column) => h(`th${kinds[column]}`, { scope: "col" }, label)),
+      ),
+    ),
+    h(
+      "tbody",
+      rows.map((row) => h("tr", { "data-key": row.key }, (row.cells ?? row).map(cell))),
+    ),
   );
 }
 

@@ -8,7 +8,7 @@ export async function signedIn() {
   const linked = /^#token=(.+)/.exec(location.hash)?.[1];
   history.replaceState(null, "", location.pathname + location.search);
   const page = h("main.sign-in");
-  for (let token = linked && decodeURIComponent(linked); ; ) {
+  for (let token = linked && decodeURIComponent(linked); ;) {
     try {
       if (token) await ask("session", { method: "POST", body: { token } });
       const session = await ask("session");

@@ -17,6 +17,8 @@ export const minutes = (duration) => `${number(duration / 60)} min`;
 export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const sentence = (name) => capital(name.replaceAll("_", " "));
+/** A full stop after a short word is taken for an abbreviation, as in St. Mary. */
+export const sentencesOf = (text) => text.split(/(?<=(?:\p{L}{4}|[\d)])\.) +|\n/u);
 export const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /** The next instant, or one in the past hours, at which the network's clocks show `HH:MM`. */

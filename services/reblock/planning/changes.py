@@ -1,6 +1,7 @@
 """Duties, seen trip by trip."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from reblock.domain.duties import Job
 from reblock.domain.schedule import Schedule
@@ -26,5 +27,8 @@ def changed_trips(schedule: Schedule) -> dict[TripKey, list[Run]]:
     return {
         key: sorted(each, key=lambda run: (run.job.first_call, run.job.rescue, run.job.last_call is None))
         for key, each in runs.items()
-        if each != [Run(schedule.trip(key).block_key, Job(key))]
+        if len(each) != 1 or each[0].job != _whole(key) or each[0].block_key != schedule.trip(key).block_key
     }
+
+
+_whole = lru_cache(maxsize=65_536)(Job)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from reblock.domain.duties import Job
-from reblock.planning.situation import Situation, VehicleDay, whole_minutes
+from reblock.planning.situation import Pause, Situation, VehicleDay, whole_minutes
 
 
 def make_ready(situation: Situation, notice: int) -> None:
@@ -56,6 +56,12 @@ def _sit_out_pauses(vehicle: VehicleDay) -> None:
     vehicle.pauses = [pause for pause in vehicle.pauses if pause.end > vehicle.free_at]
 
 
+def _may_have_left_before(pause: Pause, due: int, vehicle: VehicleDay, situation: Situation) -> bool:
+    """Positions show a departure only a while later. If it is there still by then, the watch asks for a new plan."""
+    shows_by = pause.start + situation.network.settings.tracking.stale_after_seconds
+    return vehicle.observed and not pause.carried and due <= pause.start <= situation.now <= shows_by
+
+
 def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int) -> bool:
     """True if its next job leaves too soon to be changed. A vehicle that must set out for it by then is moved there."""
     schedule = situation.schedule
@@ -66,6 +72,9 @@ def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int)
     if not vehicle.pending or vehicle.free_at > told_at or vehicle.stopped:
         return False
     job = vehicle.pending[0]
+    if vehicle.observed and not job.rescue:
+        # A late time is only an estimate, and its driver leaves when ready.
+        job = replace(job, delay=0) if job.delay else job
     origin, due = schedule.origin(job), situation.boarding_time(job)
     travel = situation.empty_seconds(vehicle, vehicle.place, origin)
     if told_at + travel <= due or situation.locked_trips.get(job.trip_key, vehicle.key) != vehicle.key:
@@ -81,7 +90,8 @@ def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int)
         there = due  # The stranded passengers are boarding.
     delayed = replace(job, delay=job.delay + whole_minutes(max(there - due, 0)))
     limit = situation.network.settings.rules.max_carried_delay_seconds
-    if delayed.delay > limit or any(pause.start < schedule.arrival(delayed) for pause in vehicle.pauses):
+    pauses = (pause for pause in vehicle.pauses if travel or not _may_have_left_before(pause, due, vehicle, situation))
+    if delayed.delay > limit or any(pause.start < schedule.arrival(delayed) for pause in pauses):
         return False
     if situation.boarding_time(delayed) >= told_at:
         vehicle.place, vehicle.free_at = origin, max(there, due)

@@ -33,6 +33,8 @@ def drifts(situation: Situation) -> Iterator[Drift]:
     yield from _late_pickups(situation)
     make_ready(situation, notice=0)
     for vehicle in observed:
+        if situation.runs_freely(vehicle.mode) and _is_overdue_in_a_pause(vehicle, situation):
+            yield Drift(vehicle.key, "lateness", True)
         if vehicle in strays or vehicle.standing or vehicle.pauses or not vehicle.pending:
             continue
         # Either way round: a plan that holds trips for a vehicle that has caught up is wrong too.
@@ -52,6 +54,13 @@ def _late_pickups(situation: Situation) -> Iterator[Drift]:
                 expected = max(trip.departure + trip.departure_offsets[pickup.call] + vehicle.delay, situation.now)
                 if expected - pickup.at > settings.lateness_hysteresis_seconds:
                     yield Drift(vehicle.key, "lateness", True)
+
+
+def _is_overdue_in_a_pause(vehicle: VehicleDay, situation: Situation) -> bool:
+    """It was taken off the road before it got away on a trip that the plan still has it run."""
+    now = situation.now
+    is_off = any(not pause.carried and pause.start <= now < pause.end for pause in vehicle.pauses)
+    return is_off and any(situation.schedule.departure(job) < now for job in vehicle.pending[:1])
 
 
 def _is_short_of_charge(vehicle: VehicleDay, situation: Situation) -> bool:

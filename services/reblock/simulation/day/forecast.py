@@ -17,7 +17,8 @@ def departures(
         if before is None:
             ready = _first_ready(fleet, vehicle, task, told_at)
         else:
-            ready = max(clock, vehicle.off_until) + fleet.ground.seconds_between(before, task)
+            heard = told_at if clock < told_at and all(task.id != known.id for known in vehicle.work) else 0
+            ready = max(clock, vehicle.off_until, heard) + fleet.ground.seconds_between(before, task)
         leaves = max(ready, task.not_before)
         yield task, leaves
         before, clock = task, leaves + task.seconds

@@ -24,7 +24,7 @@ def taken_on(
 
 
 def wait_of(stranding: Stranding, journeys: Sequence[Journey], fleet: SimulatedFleet) -> tuple[float, bool]:
-    """The passengers' seconds of waiting, and whether all were taken on: by a back-up, or in time by passing buses."""
+    """The passengers' seconds of waiting, and whether all were taken on in time, by a back-up or by passing buses."""
     rules, since = fleet.ground.settings.rules, stranding.since
     limit = since + rules.rescue_within_seconds + _GRACE_SECONDS
     waiting, lifts = stranding.passengers or 1, []
@@ -34,10 +34,9 @@ def wait_of(stranding: Stranding, journeys: Sequence[Journey], fleet: SimulatedF
             lifts.append((max(journey.times[0] - rules.rescue_service_seconds, since), waiting))
         elif journey.times[0] < limit and (call := _serves_them_from(task, stranding)) is not None:
             at = journey.departures[call - task.first_call]
-            if since < at <= limit:
-                lifts.append((at, _room(fleet)))
+            lifts.append((at, _room(fleet)))
     seconds = 0.0
-    for at, room in sorted(lifts):
+    for at, room in sorted(lift for lift in lifts if since <= lift[0] <= limit):
         seconds, waiting = seconds + min(room, waiting) * (at - since), max(waiting - room, 0)
     seconds += waiting * (limit - since)
     return seconds if stranding.passengers else 0, waiting == 0

@@ -92,7 +92,8 @@ class Dispatcher(Holding):
                     del rest[0]
                 if rest and (late := self._lateness_after(rescue, rest[0])) > rest[0].delay:
                     rest[0] = replace(rest[0], delay=late, is_estimate=True)
-                slots.append(Slot(vehicle, rescue, (*begun, rescue, *rest)))
+                if rest or self.gets_home(vehicle, rescue):
+                    slots.append(Slot(vehicle, rescue, (*begun, rescue, *rest)))
         return min(slots, key=lambda s: (len(self.work_of(s.vehicle)) - len(s.work), s.task.delay), default=None)
 
     def _stand_in_for(self, absent: SimulatedDriver, now: int) -> None:

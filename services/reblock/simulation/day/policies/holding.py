@@ -93,14 +93,18 @@ class Holding:
         task = replace(task, delay=max(task.delay, -int((task.due - ready) // 60) * 60), is_estimate=not task.rescue)
         if after:
             in_time = task.arrives_at + ground.seconds_between(task, after[0]) <= after[0].departs_at
-        elif vehicle.timetabled:
-            last = vehicle.timetabled[-1]
-            home = task.arrives_at + ground.empty_seconds(task.destination, last.destination, vehicle.mode)
-            in_time = home <= last.arrives_at + self.rules.max_overtime_seconds
         else:
-            in_time = True
+            in_time = self.gets_home(vehicle, task)
         fits = in_time and task.delay <= max_delay and task.departs_at >= now + self.rules.notice_seconds
         return Slot(vehicle, task, (*before, task, *after)) if fits else None
+
+    def gets_home(self, vehicle: SimulatedVehicle, task: Task) -> bool:
+        """Within its overtime, if this is its last task."""
+        if not vehicle.timetabled:
+            return True
+        last = vehicle.timetabled[-1]
+        home = task.arrives_at + self.fleet.ground.empty_seconds(task.destination, last.destination, vehicle.mode)
+        return home <= last.arrives_at + self.rules.max_overtime_seconds
 
     def _is_in_trouble(self, vehicle: SimulatedVehicle, now: int) -> bool:
         return bool(vehicle.work) and (

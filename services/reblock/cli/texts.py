@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 
 from reblock.cli import options
 from reblock.domain.settings.texts import TextSettings
@@ -15,10 +16,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     texts = options.settings_from(arguments, network=arguments.network).texts
-    if arguments.json:
-        print(texts.model_dump_json())
-        return
-    print("[texts]")
+    # TOML and JSON are UTF-8, whatever the terminal's code page.
+    sys.stdout.buffer.write((texts.model_dump_json() if arguments.json else _as_toml(texts)).encode() + b"\n")
+
+
+def _as_toml(texts: TextSettings) -> str:
+    entries = ["[texts]"]
     for name, text in texts:
         meaning = " ".join((TextSettings.model_fields[name].description or "").split())
-        print(f"\n# {meaning}\n{name} = {json.dumps(text, ensure_ascii=False)}")
+        entries.append(f"# {meaning}\n{name} = {json.dumps(text, ensure_ascii=False)}")
+    return "\n\n".join(entries)

@@ -2,6 +2,7 @@ import json
 
 from reblock.cli.main import main
 from tests.feed_builder import FeedBuilder, point
+from tests.run_files import events, write_runs
 
 
 def write_feed(folder):
@@ -48,3 +49,19 @@ def test_a_date_with_no_service_is_refused_with_the_dates_covered(tmp_path, caps
     shown = capsys.readouterr()
     assert not shown.out
     assert "nothing runs on 2024-01-01; the feed covers 2025-06-02 to 2025-06-30" in shown.err
+
+
+def test_it_shows_the_track_and_the_runs_with_their_faults(tmp_path, capsys):
+    feed = FeedBuilder().route("T", 0).trip("t", "A 08:00, B 08:10, C 08:20", block="1", route="T")
+    feed.trip("u", "C 08:24, B 08:34, A 08:44", block="1", route="T").write(tmp_path / "feed")
+    runs = write_runs(tmp_path / "runs", events("7", "t A 08:00 C 08:20"), events("8", "v C 08:24 A 08:44"))
+    (track := tmp_path / "track.toml").write_text('[[place]]\nstops = ["B"]\nturn_seconds = 90')
+    command = ["inspect", *map(str, [tmp_path / "feed", "--date", "2025-06-02", "--runs", runs, "--track", track])]
+    assert main(command) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert "B > B 1.5 min track file" in text
+    assert "relief, siding C > C 4 min inferred" in text
+    assert "run 8 is left out: trip v is not in the timetable" in text
+    assert main([*command, "--json"]) == 0
+    (summary,) = json.loads(capsys.readouterr().out)["runs"]
+    assert (summary["runs"], summary["trips_without_run"], summary["generated"]) == (1, 1, False)

@@ -11,7 +11,8 @@ from reblock.domain.notices import CrewNotice
 from reblock.domain.plans import Alternatives, Plan
 from reblock.domain.records import DeadLetter, SolveRecord
 from reblock.planning.network import Network, load_network
-from reblock.runtime.from_files import Recording, plan_once, play_through, read_recording
+from reblock.planning.runs.exporting import export_plan, require_free
+from reblock.runtime.from_files import Recording, extra_trips, plan_once, play_through, read_recording
 from reblock.solvers.families import load_methods
 
 
@@ -27,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--network", metavar="NAME", help="default: the feed's file name")
     options.add_solver_flags(parser)
     kind = parser.add_mutually_exclusive_group()
+    kind.add_argument("--export-tods", type=Path, metavar="DIR", help="also write the plan as TODS files")
     kind.add_argument("--alternatives", action="store_true", help="show up to three plans that really differ")
     kind.add_argument(
         "--every-version", action="store_true", help="play the files through the service, and show each version"
@@ -43,6 +45,8 @@ def run(arguments: argparse.Namespace) -> None:
         *second_look,
         ("service.clock", "wall"),
     )
+    if arguments.export_tods is not None:
+        require_free(arguments.export_tods)
     with progress("Reading the files"):
         name = arguments.network or options.network_name(arguments.feed)
         network = load_network(
@@ -65,6 +69,9 @@ def run(arguments: argparse.Namespace) -> None:
     with progress("Planning"):
         outputs = plan_once(network, recording, alternatives=arguments.alternatives)
     for output in outputs:
+        if isinstance(output, Plan) and arguments.export_tods is not None:
+            for note in export_plan(output, network, arguments.export_tods, extra_trips(network, recording)):
+                print_note(note)
         if isinstance(output, SolveRecord) and output.detail:
             print_note(f"A solver's answer was refused: {output.detail}")
         elif isinstance(output, SolveRecord) and output.method not in (None, settings.solver.method):

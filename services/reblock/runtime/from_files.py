@@ -9,15 +9,18 @@ from reblock.coordinator.demands import Demand
 from reblock.coordinator.events import Incoming, PositionsSeen, Refused, Source, Tick, time_of
 from reblock.coordinator.outputs import Output
 from reblock.coordinator.step import act, receive
+from reblock.domain.disruptions import ExtraTrip
 from reblock.domain.errors import InputError
 from reblock.domain.records import DeadLetter
 from reblock.domain.settings.deciding import DecidingSettings
+from reblock.domain.timetable import Trip
 from reblock.feeds.json_lines import json_values
 from reblock.feeds.positions import read_positions
 from reblock.feeds.tables import decode as decode_text
 from reblock.feeds.tables.decoding import GUESSED_ENCODING
 from reblock.ingest.decode import decode
 from reblock.ingest.messages import KINDS
+from reblock.planning.assessment import assess
 from reblock.planning.network import Network
 from reblock.runtime.embedded import Embedded
 from reblock.streaming.topics import Topic
@@ -62,6 +65,22 @@ def read_recording(
 def plan_once(network: Network, recording: Recording, *, alternatives: bool = False) -> list[Output]:
     """Takes everything in, and then solves once. Raises `InputError` for an event that the service would refuse."""
     network = _automatic(network)
+    service = _taken_in(network, recording)
+    state = service.state
+    state.alternatives_wanted = ("plan",) if alternatives else ()
+    state.demand = None if alternatives else Demand("request", must_publish=True).joined(state.demand)
+    return service.settle(act(state, network))
+
+
+def extra_trips(network: Network, recording: Recording) -> list[Trip]:
+    """Those that the recording adds to the timetable, the ones that are still wanted last."""
+    if not any(isinstance(getattr(event, "report", None), ExtraTrip) for _, event in recording.events):
+        return []
+    situation = assess(_taken_in(_automatic(network), recording).state.facts, network)
+    return sorted(situation.schedule.extra_trips.values(), key=lambda trip: trip.key in situation.extra_trips)
+
+
+def _taken_in(network: Network, recording: Recording) -> Embedded:
     service = Embedded(network)
     state = service.state
     for instant, event in recording.events:
@@ -70,9 +89,7 @@ def plan_once(network: Network, recording: Recording, *, alternatives: bool = Fa
     for waiting in state.waiting.values():
         if waiting.not_before <= recording.as_of:
             _refuse_dead_letters([waiting.source.dead_letter(waiting.reason)])
-    state.alternatives_wanted = ("plan",) if alternatives else ()
-    state.demand = None if alternatives else Demand("request", must_publish=True).joined(state.demand)
-    return service.settle(act(state, network))
+    return service
 
 
 def play_through(network: Network, recording: Recording) -> Iterator[Output]:

@@ -4,6 +4,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 
 from reblock.solvers.families import PACKAGES, load_methods, part_of_family, require_method
+from reblock.solvers.runcut import cutting
 
 
 def _compile(kind: str, method: str) -> None:
@@ -22,3 +23,4 @@ if __name__ == "__main__":
     ]
     with ProcessPoolExecutor(2) as pool:
         list(pool.map(_compile, *zip(*sorted(wanted, key=lambda each: each[1] != "default"), strict=True)))
+    cutting.warm_up()

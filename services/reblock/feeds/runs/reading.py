@@ -75,7 +75,7 @@ class TodsRuns:
                 runs[key] = DriverRun(
                     key, run_id, service_date, mode, spells, not modes, driver_id, allowed.routes, allowed.vehicle_types
                 )
-        return DayOfRuns(runs, tuple(warnings), self._location_names)
+        return DayOfRuns(runs, tuple(warnings), location_names=self._location_names)
 
     def _usable(
         self, runs: Sequence[ListedRun], day: ServiceDay, warnings: list[str]

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from reblock.domain.runs import DayOfRuns, DriverRun, Runs, Stint
+from reblock.domain.settings.crew import LabourSettings
 from reblock.domain.timetable import Mode, ServiceDay
 from reblock.solvers.crew import problem as crew
 from reblock.solvers.crew.checker import Verdict, price
@@ -21,6 +22,11 @@ _BREACHES = {
     "stretch": "its work until {at:%H:%M} goes on {minutes} min too long without a break",
     "driver_idle": "its wait until {at:%H:%M} is {minutes} min too long",
     "overtime": "it signs off {minutes} min too late",
+}
+_LIMITS = {
+    "stretch": "max_stretch_seconds",
+    "driver_idle": "max_driver_idle_seconds",
+    "overtime": "max_overtime_seconds",
 }
 
 
@@ -38,7 +44,7 @@ class CheckedRuns:
 
     def _check_day(self, service_date: date) -> DayOfRuns:
         day, timetabled = self._runs.day(service_date), self._network.timetable.day(service_date)
-        warnings = [*day.warnings]
+        warnings, own_rules = [*day.warnings], {}
         for run in day.runs.values():
             verdict = check_run(self._network, run)
             faults = [
@@ -49,7 +55,20 @@ class CheckedRuns:
             ]
             faults += [violation.replace(f"driver {run.run_id}", "its driver", 1) for violation in verdict.violations]
             warnings += [f"run {run.run_id} breaks a rule as planned: {fault}" for fault in faults]
-        return replace(day, warnings=tuple(warnings))
+            if verdict.breaches:
+                own_rules[run.key] = _eased(self._network.settings.labour, verdict)
+        return replace(day, warnings=tuple(warnings), own_rules=own_rules)
+
+
+def _eased(rules: LabourSettings, verdict: Verdict) -> LabourSettings:
+    eased: dict[str, int] = {}
+    for breach in verdict.breaches:
+        if breach.rule == "breaks":
+            eased["breaks"] = 0
+        else:
+            limit = _LIMITS[breach.rule]
+            eased[limit] = max(eased.get(limit, 0), min(getattr(rules, limit) + 60 * breach.minutes, 86_400))
+    return rules.model_copy(update=eased)
 
 
 def check_run(network: "Network", run: DriverRun) -> Verdict:

@@ -16,8 +16,8 @@ from reblock.solvers.runcut.spell_costs import NONE, Numbers, Rules, Work
 SIGN_ON_SECONDS = 300
 LONGEST_DUTY_SECONDS = 9 * 3600
 """Paid time, over both parts of a split duty."""
-MOVES_PER_PIECE = 1000
 
+_MOVES_PER_PIECE, _MOST_MOVES, _LEAST_MOVES_PER_PIECE = 1000, 2_000_000, 200
 _CHANGEOVER_SECONDS = 300
 _SLACK = 0.05
 """The share of each limit that is left unused, so that a small delay breaks no rule."""
@@ -55,11 +55,18 @@ def cut_duties(vehicles: Sequence[Sequence[_Piece]], labour: LabourSettings) -> 
     after, before = _choices(work, rules)
     undo = np.zeros((2 * STEPS_PER_MOVE, 2), np.int64)
     links = Links(after.same_vehicle.copy(), before.same_vehicle.copy(), undo, _numbers([1]))
+    # With no moves it only cuts the vehicles' days into legal spells, from which the search then starts.
     anneal(work, rules, after, before, links, 0)
-    anneal(work, rules, after, before, links, MOVES_PER_PIECE * len(pieces))
+    moves = max(min(_MOVES_PER_PIECE * len(pieces), _MOST_MOVES), _LEAST_MOVES_PER_PIECE * len(pieces))
+    anneal(work, rules, after, before, links, moves)
     firsts = np.flatnonzero(links.back == NONE)
     spells = [[pieces[number] for number in _chain(links.onward, first)] for first in firsts]
     return sorted(_pair_short_spells(spells), key=lambda duty: duty[0][0].departure)
+
+
+def warm_up() -> None:
+    """Compiles or loads the search."""
+    cut_duties([[WorkPiece("here", "there", 0, 60, "route")]], LabourSettings())
 
 
 def _rules(labour: LabourSettings) -> Rules:

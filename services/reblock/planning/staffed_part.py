@@ -118,5 +118,5 @@ def road_parts(situation: Situation, facts: Facts, basis: Basis) -> Iterator[Par
 
 def _concerns_drivers(runs: Sequence[DriverRun], vehicles: Sequence[VehicleDay], situation: Situation) -> bool:
     return any(run.key in situation.absences or run.key in situation.in_force.shifts for run in runs) or any(
-        vehicle.delay >= _LATENESS_IGNORED_SECONDS for vehicle in vehicles
+        vehicle.cause or vehicle.delay >= _LATENESS_IGNORED_SECONDS for vehicle in vehicles
     )

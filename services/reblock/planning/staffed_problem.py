@@ -41,9 +41,8 @@ class Staff:
         places = _common_places(self.crews)
         for each in self.crews:
             each.places = places
-            each.add_transfers(
-                [*depot_transfers(network, each.day.service_date, runs[0].mode), *journeys_in_force(each)]
-            )
+            each.add_transfers(depot_transfers(network, each.day.service_date, runs[0].mode))
+            each.add_transfers(journeys_in_force(each))
         self.place = self.crews[0].place
 
         stints = self._stints(runs)
@@ -54,11 +53,16 @@ class Staff:
         ahead = jobs_by_trip((vehicle, job) for vehicle in vehicles for job in vehicle.pending)
         self.drivers: dict[RunKey, DriverDay] = {}
         self._before_absence: set[tuple[RunKey, TripKey]] = set()
+        taking_over: dict[BlockKey | None, RunKey] = {}
         for each in self.crews:
             for run in each.runs:
                 self.drivers[run.key], work = locate(run, stints[run.key], past, ahead, self._fleet, each)
                 if run.key in situation.absences:
                     self._before_absence.update((run.key, part.job.trip_key) for part in work)
+                if (key := self.drivers[run.key].on_vehicle) not in taking_over or (work and work[0].block_key == key):
+                    taking_over[key] = run.key
+        for name, driver in self.drivers.items():
+            driver.on_vehicle = driver.on_vehicle if taking_over[driver.on_vehicle] == name else None
 
     def _stints(self, runs: Sequence[DriverRun]) -> dict[RunKey, Stints]:
         """As in force, but a driver whose absence is withdrawn has their trips back from when they can be there."""

@@ -5,12 +5,14 @@ from itertools import pairwise
 
 from reblock.domain.duties import Job
 from reblock.domain.runs import DriverRun
+from reblock.domain.schedule import Schedule
 from reblock.domain.timetable import BlockKey, TripKey
 from reblock.planning.changes import Run
 from reblock.planning.drivers.standing import Crew, DriverDay
-from reblock.planning.drivers.work import Roster, Stints, end_of, within
+from reblock.planning.drivers.work import Roster, Stints, end_of, stints_of, within
 from reblock.planning.problem_vehicles import home_of
-from reblock.planning.situation import VehicleDay
+from reblock.planning.readiness import layover
+from reblock.planning.situation import Situation, VehicleDay
 from reblock.solvers.crew.problem import Transfer
 
 Jobs = Mapping[TripKey, Sequence[Run]]
@@ -24,24 +26,41 @@ def jobs_by_trip(jobs: Iterator[tuple[VehicleDay, Job]]) -> Jobs:
 
 
 def journeys_in_force(crew: Crew) -> Iterator[Transfer]:
-    """A plan may have a driver take their vehicle on empty, and leave it where they are next due."""
+    """Where the plan in force has a driver go on with the vehicle that they leave, or fetch the one that they take."""
     situation = crew.situation
-    changed = [run for run in crew.runs if run.key in situation.in_force.shifts]
-    roster = Roster(situation.in_force, situation.schedule) if changed else None
+    if not (changed := [run for run in crew.runs if run.key in situation.in_force.shifts]):
+        return
+    roster = Roster(situation.in_force, situation.schedule)
     for run in changed:
-        assert roster is not None
-        for last, following in pairwise([*roster.work(run), None]):
-            assert last is not None
-            if (vehicle := situation.vehicles.get(last.block_key)) is None:
-                continue
-            jobs, stop = roster.schedule.jobs(vehicle.key), roster.schedule.destination(last.job)
-            later = (job for job in jobs if roster.schedule.departure(job) >= roster.schedule.arrival(last.job))
-            onward = next(map(roster.schedule.origin, later), home_of(vehicle))
-            due = [spell.end_stop_id for spell in run.spells]
-            due += [roster.schedule.origin(following.job)] if following else []
-            if crew.place(stop).id != crew.place(onward).id in {crew.place(each).id for each in due}:
-                seconds = situation.empty_seconds(vehicle, stop, onward)
-                yield Transfer(from_place=crew.place(stop).id, to_place=crew.place(onward).id, seconds=seconds)
+        for spell, stints in zip(run.spells, stints_of(run, situation.in_force), strict=True):
+            work = [each for each in roster.work(run, (stints,)) if each.block_key in situation.vehicles]
+            for last, following in pairwise([None, *work, None]) if work else ():
+                start = roster.schedule.destination(last.job) if last else spell.start_stop_id
+                end = roster.schedule.origin(following.job) if following else spell.end_stop_id
+                here, there = crew.place(start), crew.place(end)
+                if here.id != there.id:
+                    for seconds in _rides(last, following, (start, end), roster.schedule, crew):
+                        yield Transfer(from_place=here.id, to_place=there.id, seconds=seconds)
+
+
+def _rides(
+    last: Run | None, following: Run | None, ends: tuple[str, str], schedule: Schedule, crew: Crew
+) -> Iterator[int]:
+    situation, (start, end) = crew.situation, ends
+    if last is not None:
+        vehicle = situation.vehicles[last.block_key]
+        later = (job for job in schedule.jobs(vehicle.key) if schedule.departure(job) >= schedule.arrival(last.job))
+        onward = next(map(schedule.origin, later), home_of(vehicle))
+        if not vehicle.out_of_service:
+            yield situation.empty_seconds(vehicle, start, onward) + crew.journey(crew.place(onward), crew.place(end))
+    if following is not None:
+        vehicle = situation.vehicles[following.block_key]
+        earlier = [
+            job for job in schedule.jobs(vehicle.key) if schedule.departure(job) < schedule.departure(following.job)
+        ]
+        stood = vehicle.block.trips[0].origin if vehicle.block else home_of(vehicle)
+        stood = schedule.destination(earlier[-1]) if earlier else stood
+        yield crew.journey(crew.place(start), crew.place(stood)) + situation.empty_seconds(vehicle, stood, end)
 
 
 def locate(
@@ -57,9 +76,8 @@ def locate(
     if not driver.spells:
         return driver, work
     last = _last_vehicle(driver, crew)
-    if last is not None and last.under_way is not None and driver.free_since is not None:
-        late = max(last.delay - last.under_way.delay, 0)
-        driver.free_since += late
+    if last is not None and driver.free_since is not None and not last.out_of_service:
+        driver.free_since = max(driver.free_since, _expected_arrival(last, crew.situation))
         driver.available_at = max(driver.available_at, driver.free_since)
     upcoming = fleet.get(work[0].block_key) if work else None
     if upcoming is not None and _is_with(upcoming, last, work[0].job, crew):
@@ -82,6 +100,17 @@ def _last_vehicle(driver: DriverDay, crew: Crew) -> VehicleDay | None:
     return (
         vehicle if (job.trip_key, end_of(job, situation.schedule)) == (done[-1].trip_key, done[-1].last_call) else None
     )
+
+
+def _expected_arrival(vehicle: VehicleDay, situation: Situation) -> int:
+    """At the end of its last job. `free_at` shows that, but for a layover, unless it is the end of the notice time."""
+    schedule, job = situation.schedule, vehicle.begun[-1]
+    planned = schedule.arrival(job)
+    if vehicle.under_way is None or vehicle.place != schedule.destination(job):
+        return planned
+    if vehicle.free_at > situation.now + situation.network.settings.rules.notice_seconds:
+        return vehicle.free_at - layover(job, situation)
+    return max(planned, situation.now)
 
 
 def _is_with(vehicle: VehicleDay, last: VehicleDay | None, job: Job, crew: Crew) -> bool:

@@ -51,7 +51,9 @@ class Crew:
 
     def add_transfers(self, transfers: Iterable[Transfer]) -> None:
         """Of two times for one journey, the shorter holds."""
-        slowest_first = sorted((*self.transfers, *transfers), key=lambda each: -each.seconds)
+        usual = self.situation.network.settings.labour.travel_seconds
+        quicker = [each for each in transfers if each.seconds < usual]
+        slowest_first = sorted((*self.transfers, *quicker), key=lambda each: -each.seconds)
         self._journeys = {(each.from_place, each.to_place): each.seconds for each in slowest_first}
         self.transfers = tuple({(each.from_place, each.to_place): each for each in slowest_first}.values())
 
@@ -108,6 +110,9 @@ class Crew:
             driver.called_at = sets_out
         elif driver.place.relief and sets_out - driver.free_since >= rules.break_seconds:
             driver.working_since, driver.breaks_taken = sets_out, driver.breaks_taken + 1
+        elif not driver.place.relief and place.relief and sets_out - driver.free_since >= rules.break_seconds:
+            # Away from a relief point they set out at once, and rest when they are there.
+            driver.working_since, driver.breaks_taken = there_at, driver.breaks_taken + 1
         driver.place = place
 
     def make_way(self, driver: DriverDay, ahead: Sequence[tuple[str, int]]) -> None:

@@ -25,6 +25,7 @@ class Draft:
         self.legs: dict[str, list[Leg]] = {vehicle: [] for vehicle in roster.vehicles}
         self.duties: dict[str, list[Leg]] = {driver: [] for driver in (*roster.drivers, NOBODY)}
         self._judgements: dict[str, Judgement] = {}
+        self._objective: float | None = None
 
     def copy(self) -> Self:
         twin = copy(self)
@@ -48,6 +49,7 @@ class Draft:
             self.duties[driver] = sorted((*others, *own), key=in_time_order)
             self._judgements.pop(driver, None)
         self.routes[vehicle], self.seats[vehicle], self.legs[vehicle] = route, seats, legs
+        self._objective = None
 
     def seat(self, legs: Iterable[Leg], driver: str) -> None:
         changes: dict[str, dict[tuple[str, int], str]] = defaultdict(dict)
@@ -84,6 +86,11 @@ class Draft:
         )
 
     def objective(self) -> float:
+        if self._objective is None:
+            self._objective = self._price()
+        return self._objective
+
+    def _price(self) -> float:
         problem = self.roster.problem
         minutes = sum(self.judgement(driver).breach_minutes for driver in self.roster.drivers)
         minutes += sum(minutes_beyond(leg.arrival - leg.departure, 0) for leg in self.duties[NOBODY])

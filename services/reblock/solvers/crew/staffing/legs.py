@@ -97,7 +97,8 @@ def _homeward(roster: Roster, vehicle: Vehicle, standing: _Standing) -> Iterator
     signs_off = [
         layout.place_named[spell.end_place] for spell in layout.drivers[roster.drivers[standing.driver]].spells
     ]
-    if here not in (home, planned_end) and home in (planned_end, *signs_off) and layout.relief[home]:
+    is_due = home in signs_off or (home == planned_end and vehicle.depot is None)
+    if is_due and here not in (home, planned_end, *signs_off) and layout.relief[home]:
         seconds = roster.empty_seconds(standing.stop, vehicle.returns_to)
         start = _earliest_start(vehicle, standing.since, seconds)
         yield Leg(start, start + seconds, vehicle.id, standing.trip, HOMEWARD, here, home, standing.driver)

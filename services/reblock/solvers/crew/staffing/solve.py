@@ -20,7 +20,7 @@ METHODS = vehicles.METHODS
 """They choose how the vehicles are solved."""
 
 _MOST_ROUNDS = 20
-_FIRST_SHARE, _LATER_SHARE, _DRIVERS_SHARE = 0.4, 0.25, 0.2
+_FIRST_SHARE, _LATER_SHARE, _DRIVERS_SHARE = 0.3, 0.3, 0.4
 """Of the time that is left."""
 _TOLERANCE = 1e-6
 
@@ -38,20 +38,20 @@ def solve(problem: StaffedProblem, limits: Limits | None = None, method: str = "
     """
     load_method(method)
     run, roster = Run(limits or Limits()), Roster(problem)
+    fleet = with_reachable_spares(roster)
+    run.built()
+    solution = vehicles.solve(fleet, replace(run.limits, seconds=max(run.remaining, 0) * _FIRST_SHARE), method)
+    bound, solved_at = solution.lower_bound, run.elapsed
     in_force = Draft(roster).follow(hold(problem.fleet).routes)
     settle(best := in_force.copy())
     run.found(lowest := best.objective())
-    fleet = with_reachable_spares(roster)
     restrictions = Restrictions(fleet, in_force)
-    run.built()
-    # Naming the plan at the end takes about as long as this start did.
-    reserve = run.build_seconds
+    # Staffing one more plan and naming the best take about as long as holding did.
+    reserve = run.elapsed - solved_at
 
     def share(part: float) -> Limits:
         return replace(run.limits, seconds=max(run.remaining - reserve, 0) * part)
 
-    solution = vehicles.solve(fleet, share(_FIRST_SHARE), method)
-    bound = solution.lower_bound
     for _ in range(_MOST_ROUNDS):
         if solution.objective >= lowest - _TOLERANCE:
             break
@@ -91,7 +91,7 @@ def _held_up(wanted: Draft, staffed: Draft) -> list[Leg]:
 def _staff(wanted: Draft, vehicles_cost: float, limits: Limits) -> tuple[Draft, list[Leg]]:
     """The vehicle plan with drivers, and the legs that had to go. Other drivers are asked only if that may pay."""
     cancelled = settle(kept := wanted.copy(), with_substitutes=True)
-    if (cost := kept.objective()) <= vehicles_cost + wanted.roster.problem.driver_change_cost:
+    if (cost := kept.objective()) <= vehicles_cost + wanted.roster.problem.driver_change_cost or not limits.seconds:
         return kept, cancelled
     changed = wanted.copy()
     find_substitutes(changed, changed.duties[NOBODY])

@@ -7,6 +7,8 @@ from datetime import datetime, timedelta
 from reblock.domain.notices import Break, Change, WorkItem
 from reblock.domain.settings.texts import TextSettings
 
+_MOST_RETIMINGS_TOLD = 3
+
 
 @dataclass(frozen=True, slots=True)
 class Addressee:
@@ -41,12 +43,15 @@ def _body(
         return
     if to.pulls_out_from is not None:
         yield texts.pull_out.format(depot=to.pulls_out_from)
-    for change in changes:
+    untold = [change for change in changes if change.action == "retime"][_MOST_RETIMINGS_TOLD:]
+    for change in (each for each in changes if each not in untold):
         is_late = change.action == "run" and change.delay_seconds >= 60
         template = texts.run_late if is_late else getattr(texts, change.action)
         estimates = {"run": texts.run_estimate, "retime": texts.retime_estimate} if change.is_estimate else {}
         yield _about(change, estimates.get(change.action, template), texts, to)
-    if as_timetabled:
+    if untold and not as_timetabled:
+        yield texts.later_times.format()
+    elif as_timetabled:
         yield (texts.as_timetabled if work else texts.no_trips).format()
     elif changes:
         following = next((item for item in work if item.departs_at > changes[-1].departs_at), None)

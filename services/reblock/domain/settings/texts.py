@@ -111,6 +111,8 @@ class TextSettings(Section):
 
     next_trip: AboutTrip = "Then go on with the {leaves} on line {line} from {origin}."
     """The first trip after the changes."""
+    later_times: Plain = "Later trips have new times too: see your list of work."
+    """In place of any new times after the third."""
     no_next_trip: Plain = "After that you have no further trips."
     """There is none."""
     as_timetabled: Plain = "You are back on your timetabled work."

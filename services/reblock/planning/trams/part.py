@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from reblock.domain.duties import Duties
 from reblock.domain.plans import NeighbourhoodBound
@@ -49,10 +50,19 @@ class TramPart(Part):
         self.vehicles = len(snapshot.trams)
 
     def hold(self) -> CrewPlan:
-        return hold(self.problem)
+        return self._held[0]
+
+    @cached_property
+    def _held(self) -> tuple[CrewPlan, Verdict]:
+        plan = hold(self.problem)
+        return plan, check(self.problem, plan)
 
     def read(self, solution: CrewPlan) -> Repair:
-        verdict = check(self.problem, solution)
+        held, of_holding = self._held
+        is_held = (solution.routes, solution.duties, solution.objective) == (held.routes, held.duties, held.objective)
+        verdict = of_holding if is_held else check(self.problem, solution)
+        if verdict.violations and of_holding.violations:
+            return self._left_to_the_controller(of_holding)
         insist_valid(verdict)
         snapshot, situation, origin = self._snapshot, self._situation, self._snapshot.day.origin
         routes = {
@@ -79,6 +89,14 @@ class TramPart(Part):
 
     def why_changed(self, key: TripKey, runs: Sequence[Run], duties: Duties) -> str:
         return why_changed(key, runs, duties, self._situation)
+
+    def _left_to_the_controller(self, verdict: Verdict) -> Repair:
+        """Where positions contradict the track, even waiting may be impossible. The other modes still get their plan."""
+        costs = verdict.costs.model_copy(
+            update={"breaches": verdict.costs.breaches + self.problem.breach_cost_per_minute}
+        )
+        warning = f"The trams could not be planned, and keep the work that they have: {verdict.violations[0]}."
+        return Repair({}, costs, 0, warnings=(warning,))
 
     def _with_shifts(self, recovery: Recovery, solution: CrewPlan, verdict: Verdict) -> Recovery:
         if self._crew is None:

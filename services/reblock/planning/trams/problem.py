@@ -103,7 +103,8 @@ def _vehicle(tram: Tram, snapshot: Snapshot, facts: Facts) -> Fields:
         "stop": tram.stop_id,
         "came_from": tram.came_from,
         "available_at": tram.available_at - origin,
-        "standing_since": None if tram.standing_since is None else tram.standing_since - origin,
+        # How long a tram stood before it left is past mending, and says nothing of the order that it is in now.
+        "standing_since": None if tram.standing_since is None or tram.has_left else tram.standing_since - origin,
         "planned_tasks": [piece.id for piece in tram.pieces],
         "ends_at": last and snapshot.cutter.place(last.destination).id,
         "due_back": last and last.arrival - origin,

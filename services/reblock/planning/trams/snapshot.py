@@ -43,7 +43,8 @@ class Snapshot:
         yield from (stop for closure in self.closures for segment in closure.segments for stop in segment)
         for vehicle in vehicles:
             for job in (*vehicle.begun[-3:], *vehicle.pending):
-                if schedule.arrival(job) >= self.situation.now - 3600 and (job.leg or job.last_call is None):
+                broke_down = job.last_call is not None and not job.leg and job.trip_key not in self.situation.called_off
+                if schedule.arrival(job) >= self.situation.now - 3600 and not broke_down:
                     yield from (schedule.origin(job), schedule.destination(job))
 
     def _is_as_timetabled(self, tram: Tram) -> bool:

@@ -31,6 +31,8 @@ networks:
   - name: Région Nord
     timetable: {existingClaim: timetables, path: nord/gtfs.zip}
     fleet: {existingClaim: timetables, path: nord/fleet}
+    runs: {existingClaim: timetables, path: nord/runs}
+    track: {configMap: nord-track}
     settings:
       rules: {notice_seconds: 0}
       costs: {route_weights: {"10": 1.5}}

@@ -15,17 +15,19 @@
 {{/* Where a coordinator finds one network's files. */}}
 {{- define "reblock.networkFiles" -}}
 {{- $slug := include "reblock.slug" (list .name 19) -}}
-{{- $fleet := .fleet | default dict -}}
 {{- if .timetable.existingClaim }}
 feed: {{ printf "/data/claims/%s/%s" .timetable.existingClaim .timetable.path | clean | quote }}
 {{- else }}
 feed: /data/timetables/{{ $slug }}{{ if not .timetable.sample }}.zip{{ end }}
 {{- end }}
-{{- if $fleet.existingClaim }}
-fleet: {{ printf "/data/claims/%s/%s" $fleet.existingClaim $fleet.path | clean | quote }}
-{{- else if $fleet.configMap }}
-fleet: /data/fleets/{{ $slug }}
-{{- else if .timetable.sample }}
+{{- range $kind, $source := pick . "fleet" "runs" "track" }}
+{{- if $source.existingClaim }}
+{{ $kind }}: {{ printf "/data/claims/%s/%s" $source.existingClaim $source.path | clean | quote }}
+{{- else }}
+{{ $kind }}: /data/{{ $kind }}/{{ $slug }}{{ if eq $kind "track" }}/track.toml{{ end }}
+{{- end }}
+{{- end }}
+{{- if and .timetable.sample (not .fleet) }}
 fleet: /data/timetables/{{ $slug }}/fleet
 {{- end }}
 {{- end -}}

@@ -6,16 +6,19 @@
 {{- $beside := list -}}
 {{- range $network := .Values.networks -}}
   {{- $slug := include "reblock.slug" (list .name 19) -}}
-  {{- $fleet := .fleet | default dict -}}
-  {{- range list .timetable.existingClaim $fleet.existingClaim | compact -}}
+  {{- $claims := list .timetable.existingClaim -}}
+  {{- range $kind, $source := pick . "fleet" "runs" "track" -}}
+    {{- $claims = append $claims $source.existingClaim -}}
+    {{- with $source.configMap -}}
+      {{- $name := printf "%s-%s" $kind $slug -}}
+      {{- $mounts = append $mounts (dict "name" $name "mountPath" (printf "/data/%s/%s" $kind $slug) "readOnly" true) -}}
+      {{- $volumes = append $volumes (dict "name" $name "configMap" (dict "name" .)) -}}
+    {{- end -}}
+  {{- end -}}
+  {{- range compact $claims -}}
     {{- $name := printf "claim-%s" (include "reblock.slug" (list . 57)) -}}
     {{- $mounts = append $mounts (dict "name" $name "mountPath" (printf "/data/claims/%s" .) "readOnly" true) -}}
     {{- $volumes = append $volumes (dict "name" $name "persistentVolumeClaim" (dict "claimName" . "readOnly" true)) -}}
-  {{- end -}}
-  {{- with $fleet.configMap -}}
-    {{- $name := printf "fleet-%s" $slug -}}
-    {{- $mounts = append $mounts (dict "name" $name "mountPath" (printf "/data/fleets/%s" $slug) "readOnly" true) -}}
-    {{- $volumes = append $volumes (dict "name" $name "configMap" (dict "name" .)) -}}
   {{- end -}}
   {{- $file := (include "reblock.networkFiles" . | fromYaml).feed -}}
   {{- $container := include "reblock.timetableContainer" (list $ .timetable) | fromYaml -}}

@@ -43,7 +43,7 @@ def _belonging_together(stops: Sequence[Stop], usage: Usage) -> Iterator[tuple[s
     names = {stop.id: _plain_name(stop.name) for stop in stops}
     layovers = {frozenset((before.destination, after.origin)) for before, after in usage.connections}
     headings = _headings(usage.segments, positions)
-    facing, paired = [], set()
+    facing, paired = [], set[str]()
     for first, second in KDTree(points).query_pairs(_NAMESAKE_METERS):
         one, other = stops[first].id, stops[second].id
         if stops[first].parent_id is not None and stops[second].parent_id is not None:

@@ -59,7 +59,7 @@ def cut_duties(vehicles: Sequence[Sequence[_Piece]], labour: LabourSettings) -> 
     anneal(work, rules, after, before, links, 0)
     moves = max(min(_MOVES_PER_PIECE * len(pieces), _MOST_MOVES), _LEAST_MOVES_PER_PIECE * len(pieces))
     anneal(work, rules, after, before, links, moves)
-    firsts = np.flatnonzero(links.back == NONE)
+    firsts = np.flatnonzero(links.back == NONE).tolist()
     spells = [[pieces[number] for number in _chain(links.onward, first)] for first in firsts]
     return sorted(_pair_short_spells(spells), key=lambda duty: duty[0][0].departure)
 

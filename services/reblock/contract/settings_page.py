@@ -22,6 +22,7 @@ NetworkTable = create_model(
     fleet=(str | None, Field(default=None, description="A folder of vehicles, depots and empty running times.")),
     runs=(str | None, Field(default=None, description="A folder of drivers' runs, as TODS files.")),
     track=(str | None, Field(default=None, description="A TOML file of turning points, detours and relief points.")),
+    rolling_stock=(str | None, Field(default=None, description="A folder of train units and their compositions.")),
     **_OF_ONE_NETWORK,
 )
 

@@ -1,6 +1,6 @@
 """Train units, the stations that shunt them, and what they are planned to run. Trains are listed front first."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -159,6 +159,9 @@ class Circulation:
                 duties.setdefault(unit, []).append(stage)
         return duties
 
+    def changed(self, change: Callable[[Stage], Stage]) -> "Circulation":
+        return Circulation({key: tuple(map(change, own)) for key, own in self.stages.items()}, self.transitions)
+
     def covering(self, point: Point) -> Stage | None:
         """The stage that leaves this call."""
         trip_key, call = point
@@ -266,4 +269,4 @@ class SplicedStock:
 
     def day(self, service_date: date) -> TrainDay | None:
         stock = next((stock for since, stock in reversed(self._parts) if since <= service_date), self._parts[0][1])
-        return stock and stock.day(service_date)
+        return stock.day(service_date) if stock else None

@@ -23,6 +23,8 @@ class RollingStockSettings(Section):
     """For each unit too many or too few, by type, at a station at the end of the day."""
     changed_turning: Price = 1000
     """For an arriving train that leaves as another than was planned."""
+    changed_composition: Price = 10
+    """For a train whose types, or their order, change. The paper has no such cost, so it reshuffles trains freely."""
     flexible_turning: bool = False
     """Lets a plan change which departure an arriving train becomes, at the end of its line."""
     frozen_seconds: Seconds = 1800

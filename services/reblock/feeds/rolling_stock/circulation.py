@@ -61,7 +61,8 @@ class CirculationBuilder:
         yield from by_group.values()
 
     def _transition(self, steps: Sequence[_Step]) -> Transition:
-        arriving, departing = (list(dict.fromkeys(step[side] for step in steps)) for side in (1, 2))
+        arriving = list(dict.fromkeys(earlier for _, earlier, _ in steps))
+        departing = list(dict.fromkeys(later for _, _, later in steps))
         came, goes = ([unit for stage in stages for unit in stage.units] for stages in (arriving, departing))
         if len(arriving) + len(departing) > 2:
             self._insist_on_plain_division(steps, arriving, departing)

@@ -75,7 +75,7 @@ class StockFiles:
     def _check_every_day(self) -> Iterator[str]:
         """Builds each day that differs from the others. Yields warnings."""
         firsts = {first for _, first in kinds_of_day(self._timetable, self._services)}
-        unplanned, overlaps = [], []
+        unplanned, overlaps = list[date](), list[str]()
         for service_date in sorted({*firsts, *filter(None, self._compositions)}):
             if (day := self.day(service_date)) is None:
                 unplanned.append(service_date)

@@ -14,6 +14,8 @@ from reblock.feeds.rolling_stock.units import GENERATED, UNIT_TYPES, UNITS
 from reblock.feeds.runs.writing import Cells, write_tables
 from reblock.feeds.tables import read_table
 
+_KEY_COLUMNS = ("type_id", "station_id", "trip_id")
+
 
 def write_generated(folder: Path, stock: Stock, trains: Mapping[Trip, Train], demand: Mapping[Trip, int]) -> None:
     """Every row is marked as generated. Raises `InputError` if the folder can't be written."""
@@ -55,7 +57,7 @@ def operators_file(folder: Path) -> Path | None:
     """A file in the folder that has a row of the operator's own."""
     for path in (folder / name for name in FILES if (folder / name).is_file()):
         try:
-            table = read_table(path.read_bytes(), str(path), required=[GENERATED])
+            table = read_table(path.read_bytes(), str(path), required=[GENERATED], optional=_KEY_COLUMNS)
             if not all(row.flag(GENERATED) for row in table.rows()):
                 return path
         except (InputError, OSError):

@@ -23,8 +23,8 @@ FAMILY, MOST_UNITS = "generated", 3
 TYPES = (UnitType("short", FAMILY, 2, 52, 200), UnitType("long", FAMILY, 3, 78, 310))
 _PLATFORM_METERS = 240
 _SHUNTING_SECONDS = 180
-# Each is low enough that seats are not given up for it, so a later plan finds no gain that isn't the disruption's.
-_UNIT_PRICE, _SHUNTING_PRICE, _IMBALANCE_PRICE = 100, 200, 100
+# No higher than a change of shunting costs later, or a plan would find gains that have nothing to do with its cause.
+_UNIT_PRICE, _SHUNTING_PRICE = 100, 200
 _SPARE_SHARE = 0.05
 _RUSH_HOURS = (8.0, 17.5)
 
@@ -68,7 +68,7 @@ def circulate(
     day, stock = timetable.day(trips[0].service_date), Stock({}, stations, {FAMILY: MOST_UNITS})
     stages = {trip: stock.stage(trip, 0, len(trip.pattern.stop_ids) - 1) for trip in trips}
     demand = _demand(trips, day, stock)
-    prices = {"placed_unit": _UNIT_PRICE, "new_shunting": _SHUNTING_PRICE, "inventory": _IMBALANCE_PRICE}
+    prices = {"placed_unit": _UNIT_PRICE, "new_shunting": _SHUNTING_PRICE, "inventory": 0}
     ample = MOST_UNITS * _most_trains_needed(list(stages.values()), stock)
     ends = sorted({end for stage in stages.values() for end in (stage.origin, stage.destination)})
     problem = model.RollingStockProblem(

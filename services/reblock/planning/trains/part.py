@@ -1,6 +1,6 @@
 """A service day's trains, as one part of a draft."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from reblock.domain.costs import Costs
@@ -17,6 +17,7 @@ from reblock.planning.trains.effects import train_key
 from reblock.planning.trains.outlook import Outlook, look_ahead
 from reblock.planning.trains.problem import OpenDay
 from reblock.planning.trains.reasons import reasons
+from reblock.planning.trains.retiming import retimed
 from reblock.planning.trains.scene import Scene, scenes
 from reblock.planning.trains.stages import tidied
 from reblock.solvers.rolling_stock.checker import check
@@ -52,16 +53,18 @@ class TrainPart(Part):
         circulation, costs = outlook.walked.circulation, Costs()
         if self._open is not None and solution is not None:
             insist_valid(verdict := check(self._open.problem, solution))
-            circulation, costs = self._open.circulation(solution), verdict.costs
+            circulation, costs = retimed(self._open.circulation(solution), outlook), verdict.costs
+        outside, unavoidable = _outside_the_problem(circulation, outlook)
         circulation = tidied(circulation, scene)
-        duties, fixed = _duties(circulation, scene), _unavoidable(outlook)
         changes = TrainChanges.between(scene.day.planned, circulation, reasons(circulation, outlook))
         return Repair(
-            duties,
-            costs.model_copy(update={"cancellation": costs.cancellation + fixed.cancellation, "delay": fixed.delay}),
+            _duties(circulation, scene),
+            costs.model_copy(
+                update={"cancellation": costs.cancellation + outside.cancellation, "delay": outside.delay}
+            ),
             len({stage.trip_key for stage in circulation if not stage.units and stage.departure >= scene.now}),
             amend=lambda recovery: _amended(recovery, changes, scene),
-            unavoidable=fixed.total,
+            unavoidable=unavoidable,
             warnings=(*self._warnings, *_stranded(circulation, scene)),
         )
 
@@ -107,16 +110,20 @@ def _jobs(stages: Sequence[Stage], scene: Scene) -> Iterator[Job]:
         )
 
 
-def _unavoidable(outlook: Outlook) -> Costs:
-    """Of the trains to come that no solver has a say in: their delays, and the frozen ones that have no units."""
+def _outside_the_problem(circulation: Circulation, outlook: Outlook) -> tuple[Costs, float]:
+    """The costs of delays to come and of frozen trains without units, and how much of that every plan has."""
     scene, walked = outlook.scene, outlook.walked
-    ahead = [stage for stage in walked.circulation if stage.departure >= scene.now]
+    ahead = [stage for stage in circulation if stage.departure >= scene.now]
     lost = {stage.trip_key for stage in ahead if stage.start in walked.frozen and not stage.units}
-    late = {stage.trip_key: delay for stage in ahead if (delay := scene.delay(stage)) and stage.trip_key not in lost}
-    return Costs(
-        cancellation=len(lost) * scene.situation.network.settings.rolling_stock.cancellation,
-        delay=sum(delay / 60 * delay_cost(key, scene.situation) for key, delay in late.items()),
-    )
+    cancellation = len(lost) * scene.situation.network.settings.rolling_stock.cancellation
+
+    def delays(stages: Iterable[Stage]) -> float:
+        late = {stage.trip_key: delay for stage in stages if (delay := scene.delay(stage))}
+        return sum(delay / 60 * delay_cost(key, scene.situation) for key, delay in late.items())
+
+    running = [stage for stage in ahead if stage.units]
+    at_best = (each if each.start in walked.frozen else walked.wished.starting[each.start] for each in running)
+    return Costs(cancellation=cancellation, delay=delays(running)), cancellation + min(delays(at_best), delays(running))
 
 
 def _locks(scene: Scene, outlook: Outlook | None, facts: Facts) -> tuple[set[TripKey], tuple[str, ...]]:

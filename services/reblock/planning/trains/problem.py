@@ -37,6 +37,7 @@ def weights_of(settings: RollingStockSettings) -> model.Weights:
         cancelled_shunting=settings.cancelled_shunting,
         inventory=settings.inventory_deviation,
         turning=settings.changed_turning,
+        changed_composition=settings.changed_composition,
     )
 
 
@@ -181,5 +182,4 @@ class OpenDay:
         for transition in walked.circulation.transitions:
             onward = turned.get(stage_id(walked.circulation.ending[transition.arriving[0]].start))
             transitions.append(transition if onward is None else replace(transition, departing=(onward,)))
-        stages = {key: tuple(map(solved, own)) for key, own in walked.circulation.stages.items()}
-        return Circulation(stages, tuple(transitions))
+        return Circulation(walked.circulation.stages, tuple(transitions)).changed(solved)

@@ -67,7 +67,13 @@ def tidied(circulation: Circulation, scene: Scene) -> Circulation:
                 merged.append(second)
         stages[key] = tuple(merged)
     kept = (each for each in circulation.transitions if joined.isdisjoint((*each.arriving, *each.departing)))
-    return Circulation(stages, tuple(each for each in kept if _is_made(each, circulation)))
+    return with_made_transitions(Circulation(stages, tuple(kept)))
+
+
+def with_made_transitions(circulation: Circulation) -> Circulation:
+    return Circulation(
+        circulation.stages, tuple(each for each in circulation.transitions if _is_made(each, circulation))
+    )
 
 
 def _is_seamless(first: Stage, second: Stage, circulation: Circulation, scene: Scene) -> bool:

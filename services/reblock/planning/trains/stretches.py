@@ -1,5 +1,6 @@
 """Which hops of a trip a blockage closes. An express passes stations, so its hops are traced along stopping trains'."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -78,4 +79,4 @@ class _Lines:
         return float(distance_meters(here.latitude, here.longitude, there.latitude, there.longitude))
 
 
-_lines = lru_cache(8)(_Lines)
+_lines: Callable[[TrainDay, Timetable], _Lines] = lru_cache(8)(_Lines)

@@ -60,8 +60,7 @@ class _Walk:
                 self._run[stage.end] = stage
                 if onward is not None and all(end in self._run for end in onward.arriving):
                     self._line_up(onward)
-        stages = {key: tuple(self._run[stage.end] for stage in own) for key, own in wished.stages.items()}
-        walked = Circulation(stages, tuple(self._made))
+        walked = Circulation(wished.stages, tuple(self._made)).changed(lambda stage: self._run[stage.end])
         return Walked(walked, wished, frozenset(self._frozen), self._last_frozen, self._waits_for)
 
     def _line_up(self, transition: Transition) -> None:

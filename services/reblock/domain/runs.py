@@ -70,7 +70,7 @@ class DayOfRuns:
     runs: Mapping[RunKey, DriverRun] = field(default_factory=dict)
     """No two share a part of a trip, and none overlaps itself. A trip in none has a driver whom we don't know."""
     warnings: tuple[str, ...] = ()
-    """Each names a run: one that was left out, or that breaks a rule as planned."""
+    """Most name a run: one that was left out, or that breaks a rule as planned."""
     own_rules: Mapping[RunKey, LabourSettings] = field(default_factory=dict)
     """For each run that breaks a rule as planned: the rules, eased just so far, so that no plan sets out to mend it."""
     location_names: Mapping[str, str] = field(default_factory=dict)

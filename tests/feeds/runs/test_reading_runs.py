@@ -51,6 +51,11 @@ def test_a_run_from_a_garage_with_a_pull_out_and_a_break(tmp_path):
     assert (day.warnings, day.location_names) == ((), {"shed": "The Shed"})
 
 
+def test_an_unknown_place_of_signing_on_is_named(tmp_path):
+    day = read(tmp_path, events("7", ":Report sehd 07:30 sehd 07:40", T1))
+    assert day.warnings == ("run 7: sehd is in neither the feed nor stops_supplement.txt; taken as a garage",)
+
+
 def test_a_relief_in_mid_trip(tmp_path):
     day = read(tmp_path, events("1", "t1 A 08:00 C* 08:20"), events("2", "t1 C* 08:18 D 08:30", T2))
     assert [stints(run) for run in day.runs.values()] == [[["t1 0-2"]], [["t1 2-3", "t2 0-3"]]]

@@ -4,6 +4,7 @@ Hers has 112 trams, 1,834 trips and 47,862 calls on nine lines. As there, one li
 peaks only, two share nearly all their track, and three cross one bridge. The map and the names are invented.
 """
 
+import sys
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -96,3 +97,9 @@ def write_tram_network(folder: Path) -> TramNetwork:
         return stops[call].id, stops[call + 1].id
 
     return TramNetwork(folder, track, SAMPLE_DATE, leaving("2", "Grain Wharf"), leaving("25", "North Quay"))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        raise SystemExit("usage: python -m reblock.benchmarks.generators.tram_network DIR")
+    print(write_tram_network(Path(sys.argv[1])))

@@ -12,6 +12,7 @@ from reblock.feeds.archive import read_archive
 from reblock.feeds.gtfs.calendar import WEEKDAYS, Calendar, Weekly
 from reblock.feeds.resources.folder import reference, suggestion
 from reblock.feeds.tables import Row, read_table
+from reblock.feeds.tables.decoding import GUESSED_ENCODING
 
 EVENTS, EMPLOYEES, QUALIFICATIONS = "run_events.txt", "employee_run_dates.txt", "qualifications.csv"
 CALENDAR, CALENDAR_DATES = "calendar_supplement.txt", "calendar_dates_supplement.txt"
@@ -25,6 +26,7 @@ class RunsFolder:
     def __init__(self, path: Path) -> None:
         names = (EVENTS, EMPLOYEES, QUALIFICATIONS, CALENDAR, CALENDAR_DATES, TRIPS, STOPS)
         self._files = read_archive(path, names, _MAX_BYTES).tables
+        self.warnings: list[str] = []
         if EVENTS not in self._files:
             raise InputError(f"{path}: it has no {EVENTS}; `reblock runcut` writes one for a feed without runs")
 
@@ -32,6 +34,8 @@ class RunsFolder:
         """A companion that is absent or empty has no rows."""
         if (file := self._files.get(name)) and (name == EVENTS or file.content.strip()):
             table = read_table(file.content, file.label, required=required, optional=optional, max_rows=_MAX_ROWS)
+            if table.encoding == GUESSED_ENCODING:
+                self.warnings.append(f"{name} is not UTF-8, and is read as {GUESSED_ENCODING}")
             if name == QUALIFICATIONS and table.unknown and not {"route_id", "vehicle_type"} & table.present:
                 column = table.unknown[0]
                 raise InputError(f"{file.label}: no column route_id or vehicle_type{suggestion(column, optional)}")

@@ -48,6 +48,8 @@ class TodsRuns:
             for row in folder.rows(STOPS, ["stop_id"], ["stop_name"])
             if row["stop_id"] not in timetable.stops
         }
+        self._locations = {*timetable.stops, *self._location_names}
+        self._warnings = folder.warnings
         self._day = lru_cache(_DAYS_KEPT)(self._build_day)
 
     def day(self, service_date: date) -> DayOfRuns:
@@ -57,7 +59,7 @@ class TodsRuns:
         day, services = self._timetable.day(service_date), self._calendar.services_on(service_date)
         if not day.trips:
             return DayOfRuns()
-        warnings = [
+        warnings = self._warnings + [
             f"run {run.run_id} is left out: its service {run.service_id} is in no calendar"
             for run in self.listed
             if run.service_id not in self._calendar.service_ids
@@ -75,6 +77,9 @@ class TodsRuns:
                 runs[key] = DriverRun(
                     key, run_id, service_date, mode, spells, not modes, driver_id, allowed.routes, allowed.vehicle_types
                 )
+                ends = {stop_id for spell in spells for stop_id in (spell.start_stop_id, spell.end_stop_id)}
+                for stop_id in sorted(ends - self._locations):
+                    warnings.append(f"run {run_id}: {stop_id} is in neither the feed nor {STOPS}; taken as a garage")
         return DayOfRuns(runs, tuple(warnings), location_names=self._location_names)
 
     def _usable(

@@ -11,7 +11,7 @@ from reblock.domain.errors import InputError, describe
 from reblock.domain.model import Id
 from reblock.domain.timetable import Mode, Stop
 from reblock.feeds.resources.folder import suggestion
-from reblock.feeds.tables import decode
+from reblock.feeds.tables.decoding import GUESSED_ENCODING, decode
 
 _MAX_BYTES = 10**7
 _Seconds = Annotated[int, Field(ge=0, le=86_400, strict=True)]
@@ -86,8 +86,11 @@ def read_track_file(path: Path | None, stops: Mapping[str, Stop]) -> TrackFile:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(content) > _MAX_BYTES:
         raise InputError(f"{path}: over {_MAX_BYTES // 10**6} MB, which is too large for a track file")
+    text, encoding = decode(content, str(path))
+    if encoding == GUESSED_ENCODING:
+        raise InputError(f"{path}: not TOML: it must be saved as UTF-8")
     try:
-        file = TrackFile.model_validate(tomllib.loads(decode(content, str(path))[0]))
+        file = TrackFile.model_validate(tomllib.loads(text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not TOML: {error}") from None
     except ValidationError as error:

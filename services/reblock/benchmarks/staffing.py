@@ -1,0 +1,80 @@
+"""What labour rules do to bus plans: the same breakdowns with and without runs, and absences.
+
+python -m reblock.benchmarks.staffing FEED DATE RUNS
+"""
+
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from random import Random
+from statistics import mean
+
+from reblock.domain.plans import Plan
+from reblock.domain.records import SolveRecord
+from reblock.domain.settings import Settings, SolverSettings
+from reblock.domain.timetable import Mode
+from reblock.planning.network import Network, load_network
+from reblock.runtime.from_files import plan_once, read_recording
+from reblock.solvers.families import load_methods
+
+_CASES = 20
+_HOURS = range(7 * 3600, 19 * 3600)
+
+
+def _reports(network: Network, service_date: date, kind: str) -> Iterator[dict[str, str]]:
+    assert network.runs is not None
+    random, day = Random(0), network.timetable.day(service_date)
+    runs = [run for run in network.runs.day(service_date).runs.values() if run.mode is Mode.BUS and not run.stand_by]
+    for _ in range(_CASES):
+        at = day.origin + random.choice(_HOURS)
+        trips = [
+            trip for trip in day.trips.values() if trip.route.mode is Mode.BUS and trip.departure < at < trip.arrival
+        ]
+        at_work = [run for run in runs if run.spells[0].starts < at < run.spells[0].ends - 3600]
+        subject = (
+            {"trip_id": random.choice(trips).trip_id}
+            if kind == "breakdown"
+            else {"run_id": random.choice(at_work).run_id}
+        )
+        yield {"id": "case", "type": kind, "occurred_at": network.local(at).isoformat(), **subject}
+
+
+def _row(name: str, network: Network, reports: Sequence[dict[str, str]]) -> str:
+    outputs = [
+        output for report in reports for output in plan_once(network, read_recording(network, [report], [], None))
+    ]
+    plans = [each for each in outputs if isinstance(each, Plan)]
+    seconds = [each.solve_seconds or 0 for each in outputs if isinstance(each, SolveRecord)]
+    waits = [breach.rule == "driver_idle" for plan in plans for breach in plan.breaches]
+    cells = (
+        name,
+        f"{mean(plan.objective - plan.costs.breaches for plan in plans):,.0f}",
+        sum(trip.status == "cancelled" for plan in plans for trip in plan.trips),
+        f"{mean(len(plan.runs) for plan in plans):.1f}",
+        sum(waits),
+        len(waits) - sum(waits),
+        f"{max(seconds):.2f} s",
+    )
+    return f"| {' | '.join(map(str, cells))} |"
+
+
+def main(feed: str, day: str, runs: str) -> None:
+    settings = Settings(solver=SolverSettings(improve_seconds=0))
+    network, service_date = load_network("bench", Path(feed), None, settings, runs=Path(runs)), date.fromisoformat(day)
+    load_methods("default", ["staffed"])
+    breakdowns, absences = (list(_reports(network, service_date, kind)) for kind in ("breakdown", "driver_absent"))
+    print(
+        f"| {_CASES} cases | mean cost | trips cancelled | runs changed | long waits | other breaches | slowest solve |"
+    )
+    print("| --- " * 7 + "|")
+    print(_row("breakdowns, without runs", replace(network, runs=None), breakdowns))
+    print(_row("the same, with runs", network, breakdowns))
+    print(_row("absent drivers", network, absences))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 4:
+        raise SystemExit("usage: python -m reblock.benchmarks.staffing FEED DATE RUNS")
+    main(*sys.argv[1:])

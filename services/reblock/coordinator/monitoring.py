@@ -45,7 +45,13 @@ def watch(state: NetworkState, network: Network) -> None:
     if state.solving is None and any(vehicle and not vehicle.out_of_service for vehicle in replaced):
         state.want(Demand("vehicle_change", homing=True))
     before, state.drifting_since = state.drifting_since, {}
+    answered, state.drift_answered = state.drift_answered, {}
     for drift in drifts(situation):
+        if drift.seconds is not None and (known := answered.get(drift.block_key)) is not None:
+            # A plan has been made with this in view, and another would say the same.
+            state.drift_answered[drift.block_key] = known
+            if abs(drift.seconds - known) < network.settings.replanning.lateness_hysteresis_seconds:
+                continue
         since = before.get(drift.block_key)
         if since is None and not drift.serious:
             continue
@@ -55,6 +61,7 @@ def watch(state: NetworkState, network: Network) -> None:
         if drift.serious and (at_once or lasted):
             state.want(Demand(drift.trigger))
             since = None
+            state.drift_answered |= {} if drift.seconds is None else {drift.block_key: drift.seconds}
         state.drifting_since[drift.block_key] = now if since is None else since
 
 

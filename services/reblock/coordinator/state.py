@@ -153,6 +153,8 @@ class NetworkState:
     """By request. They are large and can be made again, so they are not stored."""
 
     drifting_since: dict[BlockKey, int] = field(default_factory=dict)
+    drift_answered: dict[BlockKey, int] = field(default_factory=dict)
+    """The lateness that last made each block ask for a plan, for as long as it still drifts."""
     watched_at: int = 0
     has_new_positions: bool = False
     reported_at: int = 0

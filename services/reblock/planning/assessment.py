@@ -47,7 +47,7 @@ def _without_withdrawn_cuts(facts: Facts, network: Network, disruptions: Sequenc
     """A trip that was cut short by a false alarm goes on, unless it is over or has been taken over by now."""
     schedule = schedule_of(facts, network)
     cuts = {(each.subject.trip_key, each.subject.call) for each in disruptions}
-    cut = {key: jobs for key, jobs in facts.recovery.duties.items() if any(job.last_call is not None for job in jobs)}
+    cut = {key: jobs for key, jobs in facts.recovery.duties.items() if any(map(_is_cut_short, jobs))}
     rescues = (job for jobs in facts.recovery.duties.values() for job in jobs if job.rescue)
     cuts.update((job.trip_key, job.first_call) for job in rescues if schedule.departure(job) < facts.now)
     for jobs in cut.values():
@@ -63,6 +63,10 @@ def _without_withdrawn_cuts(facts: Facts, network: Network, disruptions: Sequenc
             if not (job.rescue and job.last_call is None and (job.trip_key, job.first_call) in undone)
         )
     return duties
+
+
+def _is_cut_short(job: Job) -> bool:
+    return job.last_call is not None and not job.leg
 
 
 def _vehicle_day(availability: Availability, schedule: Schedule, facts: Facts, network: Network) -> VehicleDay:

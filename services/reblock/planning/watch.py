@@ -18,6 +18,8 @@ class Drift:
     trigger: Trigger
     serious: bool
     """Past the threshold. Otherwise it is only within the hysteresis, which keeps a count going but starts none."""
+    seconds: int | None = None
+    """How much later than planned its next trip can leave, if that is the matter."""
 
 
 def drifts(situation: Situation) -> Iterator[Drift]:
@@ -38,9 +40,12 @@ def drifts(situation: Situation) -> Iterator[Drift]:
         if vehicle in strays or vehicle.standing or vehicle.pauses or not vehicle.pending:
             continue
         # Either way round: a plan that holds trips for a vehicle that has caught up is wrong too.
-        error = abs(next(carried_delays(vehicle, situation)).delay - vehicle.pending[0].delay)
+        late = next(carried_delays(vehicle, situation)).delay - vehicle.pending[0].delay
+        if late < 0 and _may_be_kept_waiting(vehicle, situation):
+            late = max(late, min(vehicle.delay - vehicle.begun[-1].delay, 0)) if vehicle.under_way else 0
+        error = abs(late)
         if threshold and error and error >= threshold - settings.lateness_hysteresis_seconds:
-            yield Drift(vehicle.key, "off_plan" if vehicle.off_plan else "lateness", error >= threshold)
+            yield Drift(vehicle.key, "off_plan" if vehicle.off_plan else "lateness", error >= threshold, late)
         elif _is_short_of_charge(vehicle, situation):
             yield Drift(vehicle.key, "battery", True)
 
@@ -54,6 +59,11 @@ def _late_pickups(situation: Situation) -> Iterator[Drift]:
                 expected = max(trip.departure + trip.departure_offsets[pickup.call] + vehicle.delay, situation.now)
                 if expected - pickup.at > settings.lateness_hysteresis_seconds:
                     yield Drift(vehicle.key, "lateness", True)
+
+
+def _may_be_kept_waiting(vehicle: VehicleDay, situation: Situation) -> bool:
+    """For the track or for a driver. Then only time that it has made up on its way counts against the plan."""
+    return not situation.runs_freely(vehicle.mode) or situation.network.runs is not None
 
 
 def _is_overdue_in_a_pause(vehicle: VehicleDay, situation: Situation) -> bool:

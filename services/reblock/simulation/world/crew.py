@@ -58,7 +58,9 @@ class Crew:
 
     def driver_for(self, trip: Trip, call: int) -> tuple[SimulatedDriver, Task] | None:
         for driver in self.concerned(trip):
-            if not driver.absent and (task := next((t for t in driver.work if t.covers(trip, call)), None)):
+            finishes_it = driver.latest is not None and driver.latest.trip is trip and call < driver.latest.last_call
+            task = next((each for each in driver.work if each.covers(trip, call)), None)
+            if task and (finishes_it or not driver.absent):
                 return driver, task
         return None
 
@@ -80,16 +82,22 @@ class Crew:
         driver.begin(task)
         driver.vehicle_id = vehicle_id
 
-    def hand_over(self, driver: SimulatedDriver, call: int, now: float) -> None:
+    def hand_over(self, driver: SimulatedDriver, call: int, now: float, *, broke_down: bool = False) -> None:
         assert driver.latest is not None
+        if call < driver.latest.last_call and not broke_down:
+            # The vehicle waits here or goes round, and they stay with it.
+            driver.work.insert(0, replace(driver.latest, first_call=call))
         driven = replace(driver.latest, last_call=call)
-        driver.shifts[-1] = replace(driver.shifts[-1], ends=now, to_stop=driven.destination)
+        driver.shifts[-1] = replace(driver.shifts[-1], ends=now, to_stop=driven.destination, on_foot=broke_down)
         driver.driven.append(driven)
         driver.call, driver.busy = call, False
 
     def foresee(self, driver: SimulatedDriver, past: Sequence[Shift], work: Sequence[Task]) -> list[Shift]:
         """Their day, if they go on from `past` with this work at its ordered times or as soon after as they can."""
         shifts = list(past)
+        if shifts and driver.busy and (current := driver.latest) is not None:
+            ends = max(current.arrives_at, shifts[-1].starts)
+            shifts[-1] = replace(shifts[-1], ends=ends, to_stop=current.destination)
         for task in work:
             shift = self._next_shift(driver, shifts, task, task.departs_at, False)
             starts = max(task.departs_at, self._setting_out(driver, shifts, task.departs_at)[0] + shift.travel)
@@ -113,7 +121,13 @@ class Crew:
     def _next_shift(self, driver: SimulatedDriver, past: Sequence[Shift], task: Task, at: float, stays: bool) -> Shift:
         stop_id, mode = self._setting_out(driver, past, at)[1], driver.run.mode
         travel = self.travel_seconds(mode, stop_id, task.origin)
-        if travel and past and stop_id == past[-1].to_stop and (stays or mode is not Mode.TRAM):
+        if (
+            travel
+            and past
+            and stop_id == past[-1].to_stop
+            and not past[-1].on_foot
+            and (stays or mode is not Mode.TRAM)
+        ):
             # They can drive there.
             travel = min(travel, self._ground.empty_seconds(stop_id, task.origin, mode))
         return Shift(at, task.origin, at + task.seconds, task.destination, travel)
@@ -121,15 +135,15 @@ class Crew:
     def _needs_break(self, driver: SimulatedDriver, task: Task, now: float) -> bool:
         """The pause was to be a break, lateness has eaten into it, and the day would be unlawful without it."""
         seconds = self._ground.settings.labour.break_seconds
-        if driver.latest is None or task.departs_at - driver.latest.arrives_at < seconds:
+        if (last := driver.latest) is None or task.due - last.arrives_at + max(task.delay, last.delay) < seconds:
             return False
         rested = driver.shifts[-1].ends + seconds + self._next_shift(driver, driver.shifts, task, now, False).travel
         rest = driver.work[driver.work.index(task) + 1 :]
         broken = [
-            review(driver.run, self.foresee(driver, driver.shifts, [first, *rest]), self._ground).excess.keys()
+            review(driver.run, self.foresee(driver, driver.shifts, [first, *rest]), self._ground).excess
             for first in (replace(task, delay=int(at) - task.due) for at in (now, rested + 1))
         ]
-        return bool(broken[0] - broken[1])
+        return any(broken[0].get(rule, 0) > broken[1].get(rule, 0) for rule in ("breaks", "stretch"))
 
     def _note_ways(self, mode: Mode, start_stop_id: str, starts: int, tasks: Sequence[Task]) -> None:
         ways = [(start_stop_id, task.origin, task.departs_at - starts) for task in tasks[:1]]

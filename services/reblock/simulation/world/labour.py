@@ -18,6 +18,8 @@ class Shift:
     to_stop: str
     travel: float
     """How long the driver's way to it took."""
+    on_foot: bool = False
+    """It leaves them without a vehicle."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,11 +35,13 @@ def review(run: DriverRun, shifts: Sequence[Shift], ground: Ground) -> DutyRecor
         start = own[0].starts - own[0].travel if run.stand_by else spell.starts
         sign_off = own[-1].ends + _way_home(run, spell, own[-1].to_stop, ground)
         overtime += max(sign_off - spell.ends, 0)
-        pauses = [(one.ends, other.starts - other.travel, one.to_stop) for one, other in pairwise(own)]
+        pauses = [
+            (one.ends, other.starts - other.travel, (one.to_stop, other.from_stop)) for one, other in pairwise(own)
+        ]
         breaks = [
             (since, until)
-            for since, until, stop_id in pauses
-            if until - since >= rules.break_seconds and ground.place(stop_id, run.mode).relief
+            for since, until, ends in pauses
+            if until - since >= rules.break_seconds and any(ground.place(end, run.mode).relief for end in ends)
         ]
         if sign_off - start >= rules.long_duty_seconds:
             excess["breaks"] += max(rules.breaks - len(breaks), 0) * rules.break_seconds

@@ -43,11 +43,11 @@ class Movement:
 
     def end_journey(self, vehicle: SimulatedVehicle, now: float) -> None:
         assert vehicle.journey is not None and vehicle.latest is not None
-        vehicle.call = vehicle.journey.last_call
+        vehicle.call, broke_down = vehicle.journey.last_call, vehicle.journey.broke_down
         vehicle.place, vehicle.free_since = vehicle.latest.trip.pattern.stop_ids[vehicle.call], now
         vehicle.journey, vehicle.busy, vehicle.waiting_since = None, False, None
         if (driver := self._at_controls.pop(vehicle.id, None)) is not None:
-            self.crew.hand_over(driver, vehicle.call, now)
+            self.crew.hand_over(driver, vehicle.call, now, broke_down=broke_down)
 
     def seconds_to(self, vehicle: SimulatedVehicle, task: Task) -> int:
         """From where a vehicle stands until the task can leave."""
@@ -143,8 +143,7 @@ class Movement:
         """Changes drivers where that is due. None once there is one at the controls."""
         if (leaving := self._at_controls.get(vehicle.id)) is not None:
             assert leaving.latest is not None and vehicle.journey is not None
-            goes_home = leaving.absent and self._ground.place(trip.pattern.stop_ids[call], vehicle.mode).relief
-            if call < leaving.latest.last_call and not goes_home:
+            if call < leaving.latest.last_call:
                 return None
             self.crew.hand_over(self._at_controls.pop(vehicle.id), call, vehicle.journey.times[-1])
         if (found := self.crew.driver_for(trip, call)) is None:

@@ -123,7 +123,8 @@ class Worker:
         if work and work[0].trip is latest.trip and not work[0].rescue:
             last_call = min(last_call, work[0].first_call)
         if self.busy:
-            return replace(latest, last_call=max(last_call, self.call)), work
+            delay = entered[-1].delay if entered else latest.delay
+            return replace(latest, last_call=max(last_call, self.call), delay=delay), work
         if entered and last_call > self.call == latest.last_call:
             # It had stopped where it was told to, and is now to go on after all.
             work.insert(0, Task(latest.trip, self.call, last_call))

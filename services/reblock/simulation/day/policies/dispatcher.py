@@ -98,14 +98,7 @@ class Dispatcher(Holding):
 
     def _stand_in_for(self, absent: SimulatedDriver, now: int) -> None:
         """Piece by piece, by whoever can take it without being late or breaking a further rule."""
-        rest = [replace(absent.latest, first_call=absent.call)] if absent.busy and absent.latest else []
-        reliefs = (
-            replace(task, first_call=call)
-            for task in rest
-            for call in range(task.first_call, task.last_call)
-            if self.fleet.ground.place(task.trip.pattern.stop_ids[call], absent.run.mode).relief
-        )
-        for task in (*list(reliefs)[:1], *self.work_of(absent)):
+        for task in self.work_of(absent):
             if task.id in self._seen_to or not now < task.due <= now + _LOOKS_AHEAD_SECONDS:
                 continue
             offers = (self._with(driver, task, now) for driver in self.fleet.crew.drivers.values())

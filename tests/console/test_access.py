@@ -126,6 +126,13 @@ async def test_the_feeds_can_be_made_public(tmp_path):
         assert (await console.get("plan"))[0] == 401
 
 
+async def test_the_content_policy_lets_in_the_tiles_and_nothing_else(tmp_path):
+    town = town_with(tmp_path, tile_url="https://{s}.tiles.example.org/{z}/{x}/{y}.png")
+    async with served(town) as console, console.session.get("/") as response:
+        rules = response.headers["Content-Security-Policy"].split("; ")
+    assert rules[:2] == ["default-src 'self'", "img-src 'self' data: https://*.tiles.example.org"]
+
+
 @pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "example.org"])
 def test_off_loopback_it_needs_authentication(host, tmp_path):
     with pytest.raises(InputError, match="no authentication"):
@@ -159,6 +166,12 @@ def test_a_faulty_file_of_tokens_is_named_but_never_quoted(tmp_path, row, fault)
     with pytest.raises(InputError, match=f"t.csv, {fault}") as error:
         read_tokens(path)
     assert "secret" not in str(error.value).removeprefix(str(path))
+
+
+def test_a_file_whose_code_page_would_have_to_be_guessed_is_refused(tmp_path):
+    (path := tmp_path / "t.csv").write_bytes("name,role,token\nJosé,viewer,secret-0123456789\n".encode("cp1252"))
+    with pytest.raises(InputError, match="save it as UTF-8"):
+        read_tokens(path)
 
 
 def test_a_token_may_be_stored_as_its_digest(tmp_path):

@@ -11,6 +11,7 @@ from reblock.domain.train_plans import PlannedComposition
 from tests.console import journeys
 from tests.console.journeys import decision, open_tab, press
 from tests.console.served import OWN_CLOCK, TOKENS, browser_at, served, tokens_file
+from tests.kafka import free_port
 from tests.town import TWO_BLOCKS, Town, town_feed
 
 MARKUP = "<img src=x onerror=alert(1)><b id=injected>"
@@ -116,10 +117,15 @@ async def test_a_what_if_and_an_approval_by_keyboard_alone(tmp_path):
 
 
 async def test_the_map_is_clicked_and_a_stale_feed_is_announced(tmp_path):
-    town = Town(tmp_path, **OWN_CLOCK).see("08:15", "1", 3, "t1").wait("08:16")
+    port = free_port()
+    tiles = {"tile_url": f"http://127.0.0.1:{port}/static/icon.svg?{{z}}/{{x}}/{{y}}", "tile_attribution": MARKUP}
+    town = Town(tmp_path, console=tiles, service={"port": port, "clock": "events"})
+    town.see("08:15", "1", 3, "t1").wait("08:16")
     async with served(town) as console, browser_at(console.url) as page:
         await page.goto("/")
         await expect(page.locator(".leaflet-overlay-pane canvas")).to_be_attached()
+        await expect(page.locator(".leaflet-tile-loaded").first).to_be_attached()
+        await expect(page.locator(".leaflet-control-attribution")).to_have_text(MARKUP)
         box = await page.locator("#map").bounding_box()
         # The road runs across the middle of what the legend leaves free, and the bus is half way along it.
         level = box["y"] + box["height"] / 2 - 22

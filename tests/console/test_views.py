@@ -1,15 +1,21 @@
 """What the pages are given to draw."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 from reblock.console.tokens import Worker
 from reblock.console.views.diagram import diagram
 from reblock.console.views.geography import geography
-from reblock.console.views.timeline import timeline
+from reblock.console.views.timeline import marked_against, timeline
 from reblock.console.views.work import work
 from reblock.console.views.working import Working
 from reblock.domain.disruptions import Blockage
 from reblock.domain.plans import Leg
+from reblock.domain.runs import DayOfRuns, DriverRun, Spell, Stint
+from reblock.domain.status import SignedOnDriver
+from reblock.domain.timetable import Mode
 from tests.console.served import OWN_CLOCK, Served
-from tests.feed_builder import DATE, point
+from tests.feed_builder import DATE, key, point
 from tests.town import Town
 
 
@@ -75,6 +81,13 @@ def test_the_diagram_shows_a_hold_and_a_short_turn(tmp_path):
     assert [(turn.station, turn.arrives, turn.departs) for turn in drawn.turns] == [(1, at("08:10"), at("09:00"))]
 
 
+def test_a_trip_that_waits_on_its_way_is_held_and_not_shortened(tmp_path):
+    [whole] = under(Town(tmp_path)).of_trip((DATE, "t1", None))
+    first, second = (whole.model_copy(update={name: "Stop B"}) for name in ("to_stop_name", "from_stop_name"))
+    assert marks(marked_against([whole], [first, second])) == ["t1 held", "t1 held"]
+    assert marks(marked_against([whole], [second])) == ["t1 shortened"]
+
+
 def test_a_line_is_drawn_once_for_each_direction_with_its_stops_on_it(tmp_path):
     drawn = geography(Town(tmp_path).network.timetable, DATE)
     [line] = drawn.lines
@@ -88,3 +101,22 @@ def test_a_late_vehicle_s_page_keeps_the_trip_that_it_is_still_on(tmp_path):
     shown = work(Worker(kind="vehicle", id="bus"), board, town.network, board.now())
     assert (shown.block_id, shown.under_way, [each.trip_id for each in shown.pieces]) == ("1", 0, ["t1", "t2", "t3"])
     assert work(Worker(kind="vehicle", id="nobody"), board, town.network, board.now()).pieces == ()
+
+
+def test_a_driver_has_the_run_of_the_roster_until_another_signs_on_to_it(tmp_path):
+    town = Town(tmp_path, **OWN_CLOCK).wait("08:35")
+    stints = (Stint(key("t1"), 0, 3), Stint(key("t2"), 0, 1))
+    spell = Spell(town.feed.at("07:50"), "A", town.feed.at("09:00"), "C", stints)
+    run = DriverRun(key("R1"), "R1", DATE, Mode.BUS, (spell,), driver_id="D1")
+    network = replace(town.network, runs=SimpleNamespace(day=lambda _: DayOfRuns({run.key: run})))
+    board = Served(town).board
+    board.network = network
+
+    def work_of(driver_id):
+        shown = work(Worker(kind="driver", id=driver_id), board, network, town.feed.at("08:35"))
+        return [(piece.trip_id, piece.to_stop_name) for piece in shown.pieces]
+
+    assert (work_of("D1"), work_of("D2")) == ([("t2", "Stop C")], [])
+    relief = SignedOnDriver(driver_id="D2", run_id="R1", start_date=DATE)
+    board.status = board.status.model_copy(update={"drivers": (relief,)})
+    assert (work_of("D1"), work_of("D2")) == ([], [("t2", "Stop C")])

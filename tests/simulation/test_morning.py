@@ -27,7 +27,8 @@ def test_vehicles_run_what_the_last_plan_says_and_none_is_flagged(tmp_path):
     for vehicle in morning.fleet.vehicles.values():
         for journey in vehicle.run:
             runners.setdefault(journey.task.trip.trip_id, set()).add(vehicle.id)
-    assert sum(trip.status == "split" for trip in plan.trips) == 2
+    split_buses = [trip.route_name.isdecimal() for trip in plan.trips if trip.status == "split"]
+    assert sum(split_buses) == 2 < len(split_buses), "two rescues, and the trams at the blockage"
     for trip in network.timetable.day(SAMPLE_DATE).trips.values():
         if trip.departure < moments[-1].now - 1800:
             change = listed.get(trip.trip_id)

@@ -35,7 +35,7 @@ class Timetables:
         """For ever."""
         while True:
             for board in filter(self._is_due, self._boards):
-                due_in, version = _RETRY_SECONDS, board.plan and board.plan.feed_version
+                due_in, version = _RETRY_SECONDS, _feed_version(board)
                 try:
                     due_in = _LOOK_SECONDS if await self._look(board) else due_in
                 except (InputError, KafkaError, OSError) as error:
@@ -46,7 +46,7 @@ class Timetables:
     def _is_due(self, board: Board) -> bool:
         due_at, version = self._looks.get(board.name, (0, None))
         has_begun = board.status is not None or board.fleet is not None
-        return has_begun and (time.monotonic() >= due_at or version != (board.plan and board.plan.feed_version))
+        return has_begun and (time.monotonic() >= due_at or version != _feed_version(board))
 
     async def _look(self, board: Board) -> bool:
         """False if no coordinator has stored the network yet."""
@@ -64,3 +64,7 @@ class Timetables:
             self._editions = {name: editions[name] for name in in_use}
             board.announce()
         return True
+
+
+def _feed_version(board: Board) -> str | None:
+    return board.plan.feed_version if board.plan else None

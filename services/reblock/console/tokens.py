@@ -12,6 +12,7 @@ from reblock.domain.errors import InputError
 from reblock.domain.model import Id, Model
 from reblock.domain.settings.console import Role
 from reblock.feeds.tables import Row, read_table
+from reblock.feeds.tables.decoding import GUESSED_ENCODING
 
 _log = logging.getLogger(__name__)
 
@@ -71,6 +72,8 @@ def read_tokens(path: Path) -> dict[str, Identity]:
         raise InputError(f"{path}: {error.strerror}") from None
     holders: dict[str, Identity] = {}
     table = read_table(content, str(path), required=["name", "role", "token"], optional=["work", "network"])
+    if table.encoding == GUESSED_ENCODING:
+        raise InputError(f"{path}: save it as UTF-8, since its names could be read in more than one way")
     # A misspelt `network` would give its holders every network.
     if table.unknown:
         raise InputError(f"{path}, line 1: the only columns are name, role, token, work and network")

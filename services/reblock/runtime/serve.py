@@ -57,7 +57,7 @@ async def serve(settings: Settings, specs: Sequence[NetworkSpec], roles: Sequenc
 
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, stop)
-    async with serving(settings.service, readiness, desk and partial(mount, desk)):
+    async with serving(settings.service, readiness, partial(mount, desk) if desk else None):
         await run_roles(settings, specs, roles, readiness, stopping, desk)
 
 

@@ -14,6 +14,7 @@ from datetime import date
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import orjson
@@ -65,7 +66,7 @@ def write_city(folder: Path, buses: int, random: Random) -> None:
                     calls.append({"trip_id": f"{bus}-{number}", "stop_sequence": call, "stop_id": name, **times})
     agency = [{"agency_name": "Benchmark", "agency_timezone": "UTC"}]
     dates = [{"service_id": "day", "date": f"{_DATE:%Y%m%d}", "exception_type": 1}]
-    tables = {"stops": stops, "routes": routes, "trips": trips, "stop_times": calls}
+    tables: dict[str, Any] = {"stops": stops, "routes": routes, "trips": trips, "stop_times": calls}
     for name, rows in {**tables, "agency": agency, "calendar_dates": dates}.items():
         pl.DataFrame(rows).write_csv(folder / f"{name}.txt")
 
@@ -80,7 +81,7 @@ class _Morning:
         self._now += _STEP_SECONDS
         seen = self._fleet.positions(self._now)
         [snapshot] = self._snapshots(
-            self._now, [(v.vehicle_id, v.trip_id or "", v.latitude, v.longitude) for v in seen]
+            self._now, [(v.vehicle_id, v.trip_id or "", v.latitude or 0, v.longitude or 0) for v in seen]
         )
         return snapshot
 

@@ -1,9 +1,10 @@
 """What the pages draw: the map's lines, timelines and diagrams. Each is worked out in a thread."""
 
 import asyncio
+from collections.abc import Hashable
 from datetime import date
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, cast
 
 from aiohttp import web
 from pydantic import Field
@@ -45,7 +46,8 @@ class DiagramQuery(WhichPlan):
 @ENDPOINTS.add(f"GET {NETWORK}/map", STAFF, Geography)
 async def read_map(call: Call) -> web.Response:
     """The lines and stops of the service day."""
-    document = await asyncio.to_thread(_map, call.network.timetable, call.network.service_date(call.now))
+    service_date = call.network.service_date(call.now)
+    document = await asyncio.to_thread(_map, cast(Hashable, call.network.timetable), service_date)
     response = web.Response(body=document, content_type="application/json")
     response.enable_compression()
     return response

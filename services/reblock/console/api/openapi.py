@@ -57,7 +57,7 @@ def _operation(endpoint: Endpoint, answers: dict[Any, Schema], bodies: dict[Any,
         return {"content": {kind: {}} if isinstance(kind, str) else {_JSON: {"schema": answers[kind]}}} if kind else {}
 
     particular = {202: Receipt, 304: None, 503: None}
-    operation = {
+    operation: Schema = {
         "operationId": endpoint.handler.__name__,
         "summary": endpoint.handler.__doc__,
         "parameters": list(_parameters(endpoint)),

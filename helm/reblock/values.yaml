@@ -45,9 +45,10 @@ networks:
       sample: true
     # Optionally, the fleet files: `configMap: NAME`, or `existingClaim: NAME` and `path: P`.
     # fleet: {configMap: alderwick-fleet}
-    # In the same way, drivers' runs and a track file. In a ConfigMap, the track file's key is track.toml.
+    # In the same way, drivers' runs, a track file and rolling stock. In a ConfigMap, the track's key is track.toml.
     # runs: {existingClaim: timetables, path: alderwick/runs}
     # track: {configMap: alderwick-track}
+    # rollingStock: {existingClaim: timetables, path: alderwick/trains}
     #
     # Optionally, tables of settings for this network alone.
     # settings: {rules: {notice_seconds: 180}}

@@ -43,6 +43,7 @@ def test_settings_and_files_reach_each_network(start, tmp_path):
     assert claim.is_dir() and (nord.feed, nord.fleet) == (claim / "nord/gtfs.zip", claim / "nord/fleet")
     assert city.fleet.is_dir()
     assert (nord.runs, nord.track.name, nord.track.parent.is_dir()) == (claim / "nord/runs", "track.toml", True)
+    assert nord.rolling_stock.is_dir()
     for fetchers in (pod["initContainers"], pod["containers"][1:]):
         written = [lay_out(resources, pod, each, tmp_path)[0][2] for each in fetchers]
         assert written == [str(city.feed), str(specs["ferries"].feed)]

@@ -33,6 +33,7 @@ networks:
     fleet: {existingClaim: timetables, path: nord/fleet}
     runs: {existingClaim: timetables, path: nord/runs}
     track: {configMap: nord-track}
+    rollingStock: {configMap: nord-trains}
     settings:
       rules: {notice_seconds: 0}
       costs: {route_weights: {"10": 1.5}}

@@ -20,11 +20,11 @@ feed: {{ printf "/data/claims/%s/%s" .timetable.existingClaim .timetable.path | 
 {{- else }}
 feed: /data/timetables/{{ $slug }}{{ if not .timetable.sample }}.zip{{ end }}
 {{- end }}
-{{- range $kind, $source := pick . "fleet" "runs" "track" }}
+{{- range $kind, $source := pick . "fleet" "runs" "track" "rollingStock" }}
 {{- if $source.existingClaim }}
-{{ $kind }}: {{ printf "/data/claims/%s/%s" $source.existingClaim $source.path | clean | quote }}
+{{ snakecase $kind }}: {{ printf "/data/claims/%s/%s" $source.existingClaim $source.path | clean | quote }}
 {{- else }}
-{{ $kind }}: /data/{{ $kind }}/{{ $slug }}{{ if eq $kind "track" }}/track.toml{{ end }}
+{{ snakecase $kind }}: /data/{{ $kind }}/{{ $slug }}{{ if eq $kind "track" }}/track.toml{{ end }}
 {{- end }}
 {{- end }}
 {{- if and .timetable.sample (not .fleet) }}

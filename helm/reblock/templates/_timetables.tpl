@@ -7,10 +7,10 @@
 {{- range $network := .Values.networks -}}
   {{- $slug := include "reblock.slug" (list .name 19) -}}
   {{- $claims := list .timetable.existingClaim -}}
-  {{- range $kind, $source := pick . "fleet" "runs" "track" -}}
+  {{- range $kind, $source := pick . "fleet" "runs" "track" "rollingStock" -}}
     {{- $claims = append $claims $source.existingClaim -}}
     {{- with $source.configMap -}}
-      {{- $name := printf "%s-%s" $kind $slug -}}
+      {{- $name := printf "%s-%s" (lower $kind) $slug -}}
       {{- $mounts = append $mounts (dict "name" $name "mountPath" (printf "/data/%s/%s" $kind $slug) "readOnly" true) -}}
       {{- $volumes = append $volumes (dict "name" $name "configMap" (dict "name" .)) -}}
     {{- end -}}

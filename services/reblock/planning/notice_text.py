@@ -22,6 +22,8 @@ class Addressee:
     """The name of the depot, for a spare that is being called out."""
     breaks: Sequence[Break] = ()
     sign_off_at: datetime | None = None
+    is_train: bool = False
+    """Its block is one train as riders know it, and says nothing of what its crew does next."""
 
 
 def notice_text(
@@ -52,8 +54,8 @@ def _body(
     if untold and not as_timetabled:
         yield texts.later_times.format()
     elif as_timetabled:
-        yield (texts.as_timetabled if work else texts.no_trips).format()
-    elif changes:
+        yield (texts.as_timetabled if work or to.is_train else texts.no_trips).format()
+    elif changes and not to.is_train:
         following = next((item for item in work if item.departs_at > changes[-1].departs_at), None)
         yield texts.no_next_trip.format() if following is None else _about(following, texts.next_trip, texts, to)
     for rest in to.breaks:

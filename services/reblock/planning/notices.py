@@ -74,7 +74,12 @@ def _vehicle_notices(
         work = with_estimates((work_item(job, situation) for job in ahead), waits)
         changes = list(with_estimates(changes, waits))
         depot = vehicle.depot.name if vehicle.in_depot and vehicle.depot else None
-        addressee = Addressee(vehicle.name, stood_down=vehicle.out_of_service, pulls_out_from=depot)
+        addressee = Addressee(
+            vehicle.name,
+            stood_down=vehicle.out_of_service,
+            pulls_out_from=depot,
+            is_train=situation.has_units(vehicle.mode),
+        )
         yield (
             key,
             CrewNotice(

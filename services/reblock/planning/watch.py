@@ -27,9 +27,9 @@ def drifts(situation: Situation) -> Iterator[Drift]:
     threshold = settings.lateness_threshold_seconds
     observed = [each for each in situation.vehicles.values() if each.observed and not each.out_of_service]
     observed = [each for each in observed if not situation.has_units(each.mode)]
-    for key, error in train_drifts(situation):
-        if threshold and error and error >= threshold - settings.lateness_hysteresis_seconds:
-            yield Drift(key, "lateness", error >= threshold)
+    for key, late in train_drifts(situation):
+        if threshold and late and abs(late) >= threshold - settings.lateness_hysteresis_seconds:
+            yield Drift(key, "lateness", abs(late) >= threshold, late)
     strays = [each for each in observed if _has_other_work(each, situation)]
     yield from (Drift(vehicle.key, "off_plan", True) for vehicle in strays)
     yield from _late_pickups(situation)

@@ -35,7 +35,7 @@ def test_a_train_waits_where_the_end_is_near(railway):
     assert railway.changes == {"d0800": "d0800:1-2 d0800+8:2-5"}
     assert railway.trains == {"d0800": "11", "d0800@B": "11"}
     assert railway.shunting == {}
-    assert railway.notices["d0800"].changes[0].action == "hold"
+    assert railway.notices["d0800"].text == "Vehicle d0800: Wait at B until 08:18, then go on to E."
 
 
 def test_a_later_end_turns_more_trains_and_leaves_the_past_alone(railway):

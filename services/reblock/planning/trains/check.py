@@ -63,11 +63,9 @@ def _stage_faults(stage: Stage, circulation: Circulation, scene: Scene, slack: i
 
 
 def train_drifts(situation: Situation) -> Iterator[tuple[BlockKey, int]]:
-    """For each train that reports, by how many seconds its lateness differs from what the plan in force allows for."""
+    """For each train that reports, how many seconds later it is than the plan in force allows for."""
     for scene in scenes(situation):
         for key, call, seconds, under_way in observed_lateness(scene):
             if (stage := scene.in_force.covering((key, call - under_way))) is not None:
-                yield (
-                    scene.trips[key].block_key,
-                    abs(seconds - (scene.lateness(stage) if under_way else scene.delay(stage))),
-                )
+                allowed = scene.lateness(stage) if under_way else scene.delay(stage)
+                yield scene.trips[key].block_key, seconds - allowed

@@ -1,7 +1,8 @@
 """What a benchmark records of one method on one case."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from pydantic import Field, ValidationError
 
@@ -30,6 +31,7 @@ class Measurement(Model):
     improvements: tuple[tuple[float, Cost], ...] = Field(
         default=(), description="Seconds and cost of each better plan."
     )
+    statistics: dict[str, float] = Field(default_factory=dict, description="What the method counted, by name.")
     reason: str | None = Field(default=None, description="Why there is no plan, or the first rule that it breaks.")
 
     def seconds_to_reach(self, cost: float) -> float | None:
@@ -50,6 +52,14 @@ class BenchmarkResult(Measurement, Document):
     def to_json(self) -> bytes:
         """Keeps the nulls, so that every line has every field."""
         return self.model_dump_json().encode()
+
+
+class ResultTable(NamedTuple):
+    """A suite's own account of its results."""
+
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[object]]
 
 
 def no_dearer(cost: float, other: float) -> bool:

@@ -1,13 +1,15 @@
 """The benchmark suites, and the choice and running of their cases. A new suite is one entry in `SUITES`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any, Generic, Protocol, TypeVar
 
 from reblock.benchmarks import crew
-from reblock.benchmarks.generators import backup, multi_depot, retiming
-from reblock.benchmarks.results import DEFAULT, BenchmarkResult, Measurement
+from reblock.benchmarks.generators import backup, multi_depot, retiming, rolling_stock
+from reblock.benchmarks.results import DEFAULT, BenchmarkResult, Measurement, ResultTable
+from reblock.benchmarks.rolling_stock import RIVALS, SECONDS, measure_rolling_stock
+from reblock.benchmarks.rolling_stock_tables import tables
 from reblock.benchmarks.vehicles import VEHICLE_METHODS, measure_vehicles
 from reblock.domain.errors import InputError
 from reblock.solvers.run import Limits
@@ -43,6 +45,7 @@ class Suite(Generic[_Class, _Problem]):
     known_methods: Sequence[str]
     seconds: float = 300
     """The time limit, unless another is given."""
+    tables: Callable[[Sequence[BenchmarkResult]], Iterable[ResultTable]] | None = None
 
     def classes_matching(self, patterns: Sequence[str]) -> list[_Class]:
         """Patterns are names with `*` and `?`. With none, every class."""
@@ -94,5 +97,15 @@ SUITES = {
         _vehicle_suite("backup", backup, "auction", "parallel-auction", "cfn", "parallel-cfn"),
         _vehicle_suite("multi-depot", multi_depot, "recursive", "tabu"),
         Suite("crew", crew.SCENARIOS, crew.generate, crew.RIVALS, crew.measure_crew, (DEFAULT, *crew.RIVALS), 60),
+        Suite(
+            "rolling-stock",
+            rolling_stock.CLASSES,
+            rolling_stock.generate,
+            RIVALS,
+            measure_rolling_stock,
+            (DEFAULT, *RIVALS),
+            SECONDS,
+            tables,
+        ),
     )
 }

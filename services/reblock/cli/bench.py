@@ -39,7 +39,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--count", type=positive_count, metavar="N", help="cases in all, spread over the classes (default: one each)")
     add("--class", dest="classes", action="append", default=[], metavar="NAME", help="only this class; * is a wildcard")
     add("--method", dest="methods", action="append", default=[], metavar="NAME", help="only this method (repeatable)")
-    add("--time-limit", type=positive_seconds, metavar="S", help="for each method and case (default 300; crew: 60)")
+    add(
+        "--time-limit",
+        type=positive_seconds,
+        metavar="S",
+        help="for each method and case (default 300; crew and rolling-stock: 60)",
+    )
     add("--threads", type=positive_count, default=1, metavar="N", help="for each method (default 1)")
     add(
         "--from", dest="saved", type=Path, nargs="+", metavar="FILE", help="summarise saved --json lines; solve nothing"
@@ -61,6 +66,10 @@ def run(arguments: argparse.Namespace) -> int:
             print_json(result)
     if not arguments.json:
         _print_summary(results)
+        for caption, headings, rows in suite.tables(results) if suite.tables else ():
+            print_line()
+            print_line(caption, "dim")
+            print_table([headings[0], *(f">{heading}" for heading in headings[1:])], rows)
     return int(any(result.valid is False for result in results))
 
 

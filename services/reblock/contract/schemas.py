@@ -25,6 +25,8 @@ from reblock.simulation.day.result import DayResult
 from reblock.solvers.alternatives import AlternativeSolutions
 from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.solution import CrewSolution
+from reblock.solvers.rolling_stock.problem import RollingStockProblem
+from reblock.solvers.rolling_stock.solution import RollingStockSolution
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import VehicleSolution
 
@@ -58,6 +60,8 @@ SHAPES = {
     "vehicle-solution": Shape("Vehicle solution", VehicleSolution, _WRITTEN),
     "crew-problem": Shape("Vehicle and crew problem", CrewProblem, _READ),
     "crew-solution": Shape("Vehicle and crew solution", CrewSolution, _WRITTEN),
+    "rolling-stock-problem": Shape("Rolling stock problem", RollingStockProblem, _READ),
+    "rolling-stock-solution": Shape("Rolling stock solution", RollingStockSolution, _WRITTEN),
     "solved-alternatives": Shape("Alternatives for a problem", AlternativeSolutions, _WRITTEN),
     "feed-summary": Shape("Feed summary", FeedSummary, _WRITTEN),
     "simulated-day": Shape("Simulated day", DayResult, _WRITTEN),

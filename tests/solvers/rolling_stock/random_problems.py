@@ -44,6 +44,7 @@ def random_problem(seed, trips=7, units=4, flexible=False):
         inventory=random.choice([10_000, 300]),
         new_shunting=random.choice([1000, 150]),
         turning=random.choice([1000, 20]),
+        changed_composition=10 * (seed % 3 == 0),
         placed_unit=random.choice([0, 400]),
     )
     problem = RollingStockProblem(

@@ -82,7 +82,7 @@ def undisturbed(size: Size) -> RollingStockProblem:
     """The railway with its circulation. Making that can take minutes, so it is kept in the user's cache folder."""
     empty = revised(railway(size), weights=_PLANNING_WEIGHTS)
     folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "reblock"
-    path = folder / f"{size.name}-{sha256(empty.to_json()).hexdigest()[:16]}.json"
+    path = folder / f"{size.name}-{sha256(empty.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:16]}.json"
     with suppress(OSError, ValueError):
         return RollingStockProblem.model_validate_json(path.read_bytes())
     day = circulate(empty)

@@ -104,6 +104,8 @@ class _Audit:
             yield f"trip {trip.id} is frozen, but its units change"
         if not trip.frozen and (fault := self._misfit(trip, train)):
             yield f"the train of trip {trip.id} {fault}"
+        if train and trip.planned_units and self._differs_from_plan(trip, train):
+            self.costs["reassignment"] += self.weights.changed_composition
         if train:
             standing = max(trip.demand - sum(self.type_of[unit].seats for unit in train), 0)
             self.costs["seat_shortage"] += self.weights.seat_shortage * km * standing
@@ -128,9 +130,12 @@ class _Audit:
         length = sum(kind.length_meters for kind in types)
         if any(meters is not None and length > meters + 1e-6 for meters in (*platforms, trip.max_length_meters)):
             return "is longer than a platform"
-        if trip.locked and types and types != [self.type_of[unit] for unit in trip.planned_units]:
+        if trip.locked and train and self._differs_from_plan(trip, train):
             return "is not the one that it is locked to"
         return None
+
+    def _differs_from_plan(self, trip: Trip, train: Sequence[str]) -> bool:
+        return [self.units[unit].type for unit in train] != [self.units[unit].type for unit in trip.planned_units]
 
     def _duty(self, duty: Duty) -> Iterator[str]:
         unit, name = self.units[duty.unit], f"unit {duty.unit}"

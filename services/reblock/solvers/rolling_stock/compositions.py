@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -34,14 +33,13 @@ class Changes:
     """What goes to the yard from each arriving trip."""
     coupled: Indexes
     """What comes from the yard for each departing trip."""
+    row_of: dict[tuple[int, ...], int]
+    """By the compositions before and then after, which no two rows share."""
+    shunts: list[bool]
+    """Whether each row moves any unit."""
 
     def __len__(self) -> int:
         return len(self.before)
-
-    @cached_property
-    def row_of(self) -> dict[tuple[int, ...], int]:
-        """By the compositions before and then after, which no two rows share."""
-        return {tuple(key): row for row, key in enumerate(np.hstack([self.before, self.after]).tolist())}
 
 
 class Catalogue:
@@ -56,12 +54,13 @@ class Catalogue:
         """Adds and returns all compositions within these limits, the empty one included."""
         types = self._types
         found: list[Train] = [()]
-        for train in found:
-            room = meters + 1e-6 - sum(types[kind].length_meters for kind in train)
-            for index, kind in enumerate(types if len(train) < units else ()):
-                fits = kind.family == types[train[0]].family if train else families is None or kind.family in families
-                if fits and kind.length_meters <= room:
+        rooms = [meters + 1e-6]
+        first = [index for index, kind in enumerate(types) if families is None or kind.family in families]
+        for train, room in zip(found, rooms, strict=True):
+            for index in first if len(train) < units else ():
+                if types[index].length_meters <= room and (not train or types[index].family == types[train[0]].family):
                     found.append((*train, index))
+                    rooms.append(room - types[index].length_meters)
             if len(found) > MOST_COMPOSITIONS:
                 raise UnsupportedProblemError(
                     f"trains of up to {units} units have over {MOST_COMPOSITIONS:,} compositions: allow fewer units, "
@@ -139,5 +138,6 @@ def cuts(train: Train, side: Side) -> Iterator[tuple[Train, Train]]:
 
 def _table(rows: Iterator[_Row], arriving: int) -> Changes:
     distinct = {(*before, *after): (*off, *on) for before, after, off, on in rows}
-    keys, shunts = (np.array(list(each), np.int64) for each in (distinct, distinct.values()))
-    return Changes(keys[:, :arriving], keys[:, arriving:], shunts[:, :arriving], shunts[:, arriving:])
+    keys, moved = (np.array(list(each), np.int64) for each in (distinct, distinct.values()))
+    columns = keys[:, :arriving], keys[:, arriving:], moved[:, :arriving], moved[:, arriving:]
+    return Changes(*columns, {key: row for row, key in enumerate(distinct)}, list(map(any, distinct.values())))

@@ -45,7 +45,7 @@ class _Day:
             departed.add(trip)
             if table.link_after[trip] != NONE:
                 link = table.links[table.link_after[trip]]
-                if departed.issuperset(link.arriving):
+                if len(link.arriving) == 1 or departed.issuperset(link.arriving):
                     self._arrive(link)
         return compositions
 
@@ -54,6 +54,10 @@ class _Day:
         table, changes = self.table, link.changes
         before = [self.compositions[trip] for trip in link.arriving]
         row = changes.row_of.get((*before, *[table.planned[trip] for trip in link.departing]))
+        if row is not None and not changes.shunts[row]:
+            for trip in link.departing:
+                self.compositions[trip] = table.planned[trip]
+            return
         if row is None or any(changes.coupled[row]):
             if any(table.planned_on[trip] for trip in link.departing):
                 return

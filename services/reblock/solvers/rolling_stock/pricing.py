@@ -32,6 +32,8 @@ def shunting_of(table: Table, circulation: Circulation) -> Shunting:
             continue
         changes = link.changes
         row = changes.row_of[tuple([compositions[trip] for trip in link.arriving + link.departing])]
+        if not changes.shunts[row]:
+            continue
         for column, trip in enumerate(link.arriving):
             off[trip] = changes.uncoupled[row, column]
         for column, trip in enumerate(link.departing):
@@ -54,8 +56,7 @@ def surplus(table: Table, circulation: Circulation, shunting: Shunting) -> Index
 def price(table: Table, circulation: Circulation) -> Costs:
     """The whole day's costs, but for the shunting before frozen departures. It doesn't check the yards."""
     weights, shunting = table.weights, shunting_of(table, circulation)
-    compositions = np.array(circulation.compositions, np.int64)
-    compositions[table.frozen] = table.frozen_as
+    compositions = np.where(table.frozen, table.listed, np.array(circulation.compositions, np.int64))
     runs = compositions != EMPTY
     leaving, ending = np.flatnonzero(~table.frozen), np.flatnonzero(np.array(table.link_after) != NONE)
     return Costs(
@@ -67,6 +68,8 @@ def price(table: Table, circulation: Circulation) -> Costs:
         shunting=table.coupling_cost(leaving, shunting.coupled[leaving]).sum()
         + table.uncoupling_cost(ending, shunting.uncoupled[ending]).sum(),
         inventory=weights.inventory * int(np.abs(surplus(table, circulation, shunting)).sum()),
+        reassignment=weights.changed_composition
+        * int((runs & (table.listed != EMPTY) & (compositions != table.listed)).sum()),
         turning=weights.turning * len(circulation.turnings),
         spares=weights.placed_unit * sum(circulation.placed.values()),
     )

@@ -99,6 +99,9 @@ class Weights(Model):
     cancelled_shunting: Price = 50
     inventory: Price = Field(default=10_000, description="For each unit over or under a station's target for a type.")
     turning: Price = Field(default=1000, description="For each changed turning.")
+    changed_composition: Price = Field(
+        default=0, description="For each trip that runs with other types, or another order of them, than is planned."
+    )
     placed_unit: Price = Field(default=0, description="For each unit without a station that the solver places.")
 
 

@@ -7,20 +7,20 @@ aboard afterwards: not those that are withdrawn, nor those that go on to another
 from dataclasses import dataclass
 from functools import cache
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reblock.solvers.fields import LARGEST
 from reblock.solvers.rolling_stock.compositions import EMPTY, Catalogue, Changes, Choices, Indexes
-from reblock.solvers.rolling_stock.problem import RollingStockProblem, Side, Transition, Trip
+from reblock.solvers.rolling_stock.problem import RollingStockProblem, Side, Transition
 
 NONE = -1
 Prices = NDArray[np.float64]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Link:
+class Link(NamedTuple):
     """A transition that is still open, or a train's start from the yard (no arrival) or its end there."""
 
     arriving: tuple[int, ...]
@@ -66,12 +66,8 @@ class Table:
         self.frozen = np.array([trip.frozen for trip in trips], bool)
         self.by_departure: list[int] = np.argsort(self.departure, kind="stable").tolist()
 
-        self.last_frozen = {
-            self.unit_index[unit]: trip
-            for trip in self.by_departure
-            if trips[trip].frozen
-            for unit in trips[trip].planned_units
-        }
+        frozen = [trip for trip in self.by_departure if trips[trip].frozen]
+        self.last_frozen = {self.unit_index[unit]: trip for trip in frozen for unit in trips[trip].planned_units}
         """For each unit that has a frozen trip."""
 
         self.catalogue = Catalogue(problem.unit_types)
@@ -80,6 +76,8 @@ class Table:
         self.planned: list[int] = []
         self.allowed: list[Choices] = []
         """For each trip. A frozen trip has one, and any other has the empty one first."""
+        self.listed: Indexes
+        """For each trip, the composition of all its planned units."""
         self._list_compositions()
         types = len(problem.unit_types)
         self.counts = _indexes([[train.count(kind) for kind in range(types)] for train in self.trains])
@@ -126,22 +124,32 @@ class Table:
         return self._couplings(self.allowed[link.departing[0]], link.couple)
 
     def _list_compositions(self) -> None:
-        problem, within = self.problem, cache(self.catalogue.within)
+        problem, number = self.problem, self.catalogue.number
         platform = {station.id: station.platform_meters or inf for station in problem.stations}
-        for index, trip in enumerate(problem.trips):
-            meters = min(platform[trip.origin], platform[trip.destination], trip.max_length_meters or inf)
-            choices = within(trip.families, trip.max_units, meters)
-            planned = self.catalogue.number[tuple([self.unit_type[unit] for unit in self.aboard(index)])]
-            if trip.frozen:
-                choices = (planned,)
-            elif trip.locked:
-                choices = tuple(sorted({EMPTY, self._as_listed(trip)}))
-            self.planned.append(planned)
-            self.allowed.append(choices)
+        withdrawn = {unit.id for unit in problem.units if unit.withdrawn}
+        within = cache(self.catalogue.within)
 
-    def _as_listed(self, trip: Trip) -> int:
-        """The planned composition, withdrawn units and all."""
-        return self.catalogue.number[tuple(self.unit_type[self.unit_index[unit]] for unit in trip.planned_units)]
+        @cache
+        def choices(families: tuple[str, ...] | None, units: int, meters: float | None, *ends: str) -> Choices:
+            return within(families, units, min(meters or inf, *(platform[end] for end in ends)))
+
+        @cache
+        def composition(units: tuple[str, ...]) -> int:
+            return number[tuple([self.unit_type[self.unit_index[unit]] for unit in units])]
+
+        trips, ending = problem.trips, set(self.last_frozen.values())
+        self.allowed = [choices(t.families, t.max_units, t.max_length_meters, t.origin, t.destination) for t in trips]
+        listed = [composition(trip.planned_units) for trip in trips]
+        self.listed = _indexes(listed)
+        for index, trip in enumerate(trips):
+            planned = EMPTY if trip.frozen else listed[index]
+            if index in ending or (withdrawn and not withdrawn.isdisjoint(trip.planned_units)):
+                planned = number[tuple([self.unit_type[unit] for unit in self.aboard(index)])]
+            self.planned.append(planned)
+            if trip.frozen:
+                self.allowed[index] = (planned,)
+            elif trip.locked:
+                self.allowed[index] = tuple(sorted({EMPTY, listed[index]}))
 
     def _price_trips(self) -> None:
         problem, weights = self.problem, self.weights
@@ -154,20 +162,28 @@ class Table:
             weights.seat_shortage * standing + weights.mileage * self.carriages
         )
         """By trip and composition. A frozen trip costs the same in every column."""
+        if weights.changed_composition:
+            listed = self.listed[:, None]
+            self.trip_cost += weights.changed_composition * (
+                (listed != EMPTY) & (listed != np.arange(len(self.trains)))
+            )
         self.trip_cost[:, EMPTY] = weights.cancellation
         frozen = np.flatnonzero(self.frozen)
-        self.frozen_as = _indexes([self._as_listed(problem.trips[trip]) for trip in frozen.tolist()])
-        """What each frozen trip runs with, withdrawn units included."""
-        self.trip_cost[frozen] = self.trip_cost[frozen, self.frozen_as][:, None]
+        self.trip_cost[frozen] = self.trip_cost[frozen, self.listed[frozen]][:, None]
 
     def _number_shunting(self) -> None:
         """Shunting is as planned if it moves the same number of each type."""
         kinds: dict[tuple[str, ...], int] = {(): 0}
         trips, types, weights = self.problem.trips, self.problem.unit_types, self.weights
-        self.planned_on = _indexes([kinds.setdefault(tuple(sorted(t.planned_coupled)), len(kinds)) for t in trips])
-        self.planned_off = _indexes(
-            [kinds.setdefault(self._still_to_uncouple(t), len(kinds)) for t in range(len(trips))]
-        )
+
+        @cache
+        def kind_of(moved: tuple[str, ...]) -> int:
+            return kinds.setdefault(tuple(sorted(moved)), len(kinds))
+
+        self.planned_on = _indexes([kind_of(trip.planned_coupled) for trip in trips])
+        self.planned_off = _indexes([kind_of(trip.planned_uncoupled) for trip in trips])
+        for trip in np.flatnonzero(self.frozen & (self.planned_off > 0)).tolist():
+            self.planned_off[trip] = kind_of(self._still_to_uncouple(trip))
         self.shunting_cost: Prices = np.full((len(kinds), len(self.trains)), float(weights.changed_shunting))
         """By what is planned (`planned_on`, `planned_off`) and the composition that is moved."""
         self.shunting_cost[0], self.shunting_cost[:, EMPTY] = weights.new_shunting, weights.cancelled_shunting
@@ -178,37 +194,33 @@ class Table:
     def _still_to_uncouple(self, trip: int) -> tuple[str, ...]:
         listed = self.problem.trips[trip]
         left = sorted(listed.planned_uncoupled)
-        for unit in map(self.unit_index.__getitem__, listed.planned_units if listed.frozen and left else ()):
+        for unit in map(self.unit_index.__getitem__, listed.planned_units):
             if self.last_frozen[unit] != trip and self.problem.units[unit].type in left:
                 left.remove(self.problem.units[unit].type)
         return tuple(left)
 
     def _link(self) -> list[Link]:
         problem, pools = self.problem, dict[tuple[int, str | None, bool], int]()
-        links = [
-            self._transition(each, pools)
-            for each in problem.transitions
-            if not problem.trips[self.trip_index[each.departing[0]]].frozen
-        ]
+        frozen = {trip.id for trip in problem.trips if trip.frozen}
+        links = [self._transition(each, pools) for each in problem.transitions if each.departing[0] not in frozen]
         fed = {trip for each in problem.transitions for trip in each.departing}
         going_on = {trip for each in problem.transitions for trip in each.arriving}
         for index, trip in enumerate(problem.trips):
-            choices = (self.allowed[index],)
             if trip.id not in fed and not trip.frozen:
-                changes = self._changes((), choices, False, "none", "either")
+                changes = self._changes((), (self.allowed[index],), False, "none", "either")
                 links.append(Link((), (index,), self.station_index[trip.origin], False, "none", "either", changes))
             if trip.id not in going_on:
-                changes = self._changes(choices, (), False, "either", "none")
+                changes = self._changes((self.allowed[index],), (), False, "either", "none")
                 links.append(Link((index,), (), self.station_index[trip.destination], False, "either", "none", changes))
         return links
 
     def _transition(self, transition: Transition, pools: dict[tuple[int, str | None, bool], int]) -> Link:
-        arriving = tuple([self.trip_index[trip] for trip in transition.arriving])
-        departing = tuple([self.trip_index[trip] for trip in transition.departing])
+        arriving = tuple(map(self.trip_index.__getitem__, transition.arriving))
+        departing = tuple(map(self.trip_index.__getitem__, transition.departing))
         index = self.station_index[self.problem.trips[departing[0]].origin]
         station, reverses = self.problem.stations[index], transition.reverses
         uncouple, couple = transition.uncouple or station.uncouple, transition.couple or station.couple
-        before, after = tuple([self.allowed[t] for t in arriving]), tuple([self.allowed[t] for t in departing])
+        before, after = tuple(map(self.allowed.__getitem__, arriving)), tuple(map(self.allowed.__getitem__, departing))
         flexible = transition.turning and self.problem.flexible_turning
         pool = pools.setdefault((index, transition.turning_group, reverses), len(pools)) if flexible else NONE
         changes = self._changes(before, after, reverses, uncouple, couple)

@@ -8,7 +8,7 @@ from reblock.solvers.rolling_stock.compositions import EMPTY, Changes, Indexes
 from reblock.solvers.rolling_stock.flow.stretches import Stretches
 from reblock.solvers.rolling_stock.table import NONE, Link, Table
 
-_NOTHING = Changes(*np.zeros((4, 1, 0), np.int64))
+_NOTHING = Changes(*[np.zeros((1, 0), np.int64)] * 4, row_of={(): 0}, shunts=[False])
 
 
 class Kind(IntEnum):
@@ -37,8 +37,8 @@ class Arcs:
         self._pieces: list[tuple[int, ...]] = []
         self._sizes: list[int] = []
         self._chains = 0
-        self._add_links(table, stretches)
         self._add_placements(table)
+        self._add_links(table, stretches)
         self.size = np.array(self._sizes, np.int64)
 
         pieces = np.array(self._pieces, np.int64).reshape(-1, 11)

@@ -9,13 +9,16 @@ from scipy.sparse import block_array, csc_array, csr_array, eye_array
 
 from reblock.solvers.highs import new_highs, solved_in_time
 from reblock.solvers.rolling_stock.compositions import Indexes
-from reblock.solvers.rolling_stock.flow.diving import dive
+from reblock.solvers.rolling_stock.flow.diving import Dive
 from reblock.solvers.rolling_stock.flow.incumbent import Incumbent
 from reblock.solvers.rolling_stock.flow.network import Flow, Mask, Network
 from reblock.solvers.rolling_stock.flow.stores import Stores
 from reblock.solvers.rolling_stock.table import Prices
 
 _MANY_COLUMNS = 20_000
+"""From here on, an interior point method solves the relaxation sooner than the simplex method."""
+_SMALL_RISE = 1e-3
+"""Of the cost of a cancellation."""
 
 
 class Program:
@@ -76,8 +79,8 @@ class Program:
                 return -np.inf
             bound = float(highs.getObjectiveValue())
             highs.setOptionValue("solver", "simplex")
-            upper, small_rise = self._upper[: len(self.columns)], incumbent.network.table.weights.new_shunting
-            if (values := dive(highs, run, upper, incumbent.objective - incumbent.tolerance, small_rise)) is not None:
+            dive = Dive(highs, run, len(self.columns), _SMALL_RISE * incumbent.network.table.weights.cancellation)
+            if (values := dive.below(incumbent.objective - incumbent.tolerance)) is not None:
                 incumbent.offer(self._flow(values))
             return bound
 

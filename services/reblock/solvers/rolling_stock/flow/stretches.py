@@ -53,4 +53,4 @@ class Stretches:
 def _is_passive(changes: Changes) -> bool:
     """Whether every train goes on as it is. The next trip may allow more, but nothing else can get there."""
     single = changes.before.shape[1] == changes.after.shape[1] == 1
-    return single and not changes.coupled.any() and not changes.uncoupled.any()
+    return single and not any(changes.shunts)

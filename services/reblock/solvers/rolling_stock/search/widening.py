@@ -9,8 +9,9 @@ from reblock.solvers.rolling_stock.search.master import Master
 from reblock.solvers.rolling_stock.search.paths import cheapest_paths
 from reblock.solvers.rolling_stock.table import Prices
 
-_TRAINS_A_ROUND = 20
-_SLACK = 0.0
+_TRAINS_A_ROUND = 40
+_LEAST_SHARE = 0.1
+_SLACK = 0.001
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +38,6 @@ def widen(master: Master, incumbent: Incumbent) -> Detours | None:
             or relaxation.objective <= detours.bound + incumbent.tolerance
         ):
             break
-        wanted = gain >= max(np.sort(gain)[-_TRAINS_A_ROUND:][0], WHOLE)
+        wanted = gain >= max(np.sort(gain)[-_TRAINS_A_ROUND:][0], _LEAST_SHARE * gain.max(), WHOLE)
         master.add(np.flatnonzero(wanted[chain] & (paths.detour <= WHOLE / 2 + _SLACK * gain[chain]) & ~master.in_play))
     return detours

@@ -1,0 +1,53 @@
+"""Measures one method on one rolling stock problem."""
+
+import gc
+from dataclasses import replace
+from functools import lru_cache
+from time import process_time
+
+from reblock.benchmarks.results import Measurement
+from reblock.solvers.rolling_stock.checker import check
+from reblock.solvers.rolling_stock.problem import RollingStockProblem
+from reblock.solvers.rolling_stock.solution import RollingStockSolution
+from reblock.solvers.rolling_stock.solve import load_method, solve
+from reblock.solvers.run import Limits
+
+RIVALS = ("vns", "mip")
+SECONDS = 60
+
+
+def measure_rolling_stock(problem: RollingStockProblem, method: str, limits: Limits) -> Measurement:
+    """With flexible turning, every method starts from the default's answer for fixed turning, which is not timed."""
+    load_method(method)
+    fixed = (
+        _with_fixed_turning(problem.to_json(), replace(limits, seconds=SECONDS)) if problem.flexible_turning else None
+    )
+    gc.collect()
+    cpu_before = process_time()
+    solution = solve(problem, limits, method, fixed)
+    cpu_seconds = process_time() - cpu_before
+    verdict, statistics = check(problem, solution), dict(solution.statistics)
+    if fixed is not None:
+        statistics.update(
+            fixed_objective=fixed.objective, fixed_cancelled=len(fixed.cancelled), turnings=len(solution.turnings)
+        )
+    measured = Measurement(
+        objective=verdict.costs.total,
+        lower_bound=solution.lower_bound,
+        cancelled=len(solution.cancelled),
+        first_plan_seconds=solution.improvements[0][0],
+        seconds=solution.solve_seconds,
+        valid=verdict.valid,
+        cpu_seconds=cpu_seconds,
+        build_seconds=solution.build_seconds,
+        improvements=solution.improvements,
+        statistics=statistics,
+        reason=next(iter(verdict.violations), None),
+    )
+    return measured.model_copy(update={"final_cost_seconds": measured.seconds_to_reach(solution.objective)})
+
+
+@lru_cache(maxsize=1)
+def _with_fixed_turning(document: bytes, limits: Limits) -> RollingStockSolution:
+    problem = RollingStockProblem.model_validate_json(document)
+    return solve(problem.model_copy(update={"flexible_turning": False}), limits)

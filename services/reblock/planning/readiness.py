@@ -90,10 +90,10 @@ def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int)
         there = due  # The stranded passengers are boarding.
     delayed = replace(job, delay=job.delay + whole_minutes(max(there - due, 0)))
     limit = situation.network.settings.rules.max_carried_delay_seconds
-    pauses = (pause for pause in vehicle.pauses if travel or not _may_have_left_before(pause, due, vehicle, situation))
+    pauses = [pause for pause in vehicle.pauses if travel or not _may_have_left_before(pause, due, vehicle, situation)]
     if delayed.delay > limit or any(pause.start < schedule.arrival(delayed) for pause in pauses):
         return False
-    if situation.boarding_time(delayed) >= told_at:
+    if situation.boarding_time(delayed) >= told_at and len(pauses) == len(vehicle.pauses):
         vehicle.place, vehicle.free_at = origin, max(there, due)
         return False
     vehicle.begun.append(delayed)

@@ -20,6 +20,7 @@ FaultKind = Literal[
     "blocked_track",
     "passing",
     "labour",
+    "no_plan",
 ]
 
 

@@ -33,6 +33,9 @@ class OrderBook:
         self.rounds += 1
         if plan is not None:
             self._planned_since = self._planned_since or now
+            failures = [text for text in plan.warnings if "could not be planned" in text]
+            failures += ["no solver answered"] * plan.fallback
+            findings += [("no_plan", plan.network, f"version {plan.version}: {text}") for text in failures]
             self.named_breaches.update((each.run_id, each.rule) for each in plan.breaches if each.run_id)
             closures = self._happenings.reported_closures(now)
             findings += track_faults(plan, fleet, closures, now + self._ground.settings.rules.notice_seconds)

@@ -9,6 +9,7 @@ from reblock.solvers.run import Limits, Run
 from reblock.solvers.vehicles import assignment
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.search.estimates import estimate_prices, floor_prices
+from reblock.solvers.vehicles.search.homing import send_trips_home
 from reblock.solvers.vehicles.search.incumbent import Incumbent, SearchOverError, cost_step
 from reblock.solvers.vehicles.search.neighbourhoods import Neighbourhoods
 from reblock.solvers.vehicles.search.network import Floats
@@ -53,6 +54,7 @@ def _branch_and_price(problem: VehicleProblem, run: Run) -> Outcome:
     if not incumbent.finished:
         estimates = estimate_prices(incumbent, base, np.arange(len(base.plan)))
         incumbent.fill_base(estimates)
+        send_trips_home(incumbent)
     if not incumbent.finished:
         with ThreadPoolExecutor(max(run.limits.threads - 1, 1)) as pool, suppress(SearchOverError):
             _improve_and_prove(incumbent, estimates, Pricer(incumbent, pool))

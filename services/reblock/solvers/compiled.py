@@ -31,6 +31,11 @@ def compiled_inner(function: _Function) -> _Function:
     return cast(_Function, register_jitable(_nrt=False)(function))
 
 
+def compiled_inline(function: _Function) -> _Function:
+    """As `compiled_inner`, and copied into each caller. That spares a small function the passing of its arrays."""
+    return cast(_Function, register_jitable(_nrt=False, forceinline=True)(function))
+
+
 def _compile(function: _Function, **options: Any) -> _Function:
     dispatcher = njit(nogil=True, **options)(function)
     with suppress(RuntimeError):

@@ -1,6 +1,7 @@
 """What positions alone lead to."""
 
-from reblock.domain.records import HealthRecord
+from reblock.domain.records import HealthRecord, SolveRecord
+from tests.planning.trams.tramway import Tramway
 from tests.town import TWO_BLOCKS, Town, clock
 
 ALONE = {"1": TWO_BLOCKS["1"]}
@@ -71,3 +72,19 @@ def test_a_battery_that_will_not_last_moves_trips_unasked(tmp_path):
     town = drive(Town(tmp_path, fleet=fleet), "e", "t1", "08:00", range(5, 10), lambda _: 0, state_of_charge=0.2)
     assert (town.plan.trigger, town.changes) == ("battery", {"t2": "2", "t3": "2"})
     assert town.plan.trips[0].reason == "Vehicle e has 20% of its charge left."
+
+
+def test_a_trip_that_may_just_have_left_is_taken_away_only_once_positions_show_that_it_has_not(tmp_path):
+    town = Town(tmp_path, ALONE).see("08:29", "x", 5.8, "t1").see("08:39", "x", 6, "t2").see("08:40", "x", 6, "t2")
+    town.report("08:41", "d", "vehicle_unavailable", vehicle_id="x")
+    assert town.changes["t2"] != "cancelled" and not town.plan.fallback
+    for minute in range(2, 8):
+        town.see(clock("08:40", minute), "x", 6, "t2")
+    assert town.changes["t2"] == "cancelled"
+
+
+def test_a_tram_that_is_kept_at_its_terminus_is_not_planned_again_and_again(tmp_path):
+    town = Tramway(tmp_path).see("07:55", "1", 0, "1a").block("07:56", "08:15", "Aa", "Ba")
+    for minute in range(2, 19):
+        town.see(clock("07:55", minute), "1", 0, "1a")
+    assert [record.trigger for record in town.published(SolveRecord)] == ["disruption"]

@@ -142,3 +142,11 @@ def test_real_timetables_are_proved(problems, name, cost):
     solution = solve(given, AMPLE)
     assert check(given, solution).violations == ()
     assert solution.lower_bound == solution.objective == cost
+
+
+def test_trips_go_back_to_a_repaired_vehicle_before_any_pricing():
+    names = [f"t{number}" for number in range(8)]
+    costs = {"repaired": 0, "spare": 250}
+    trips = [trip(name, 60 * n, 60 * n + 50, "A", "A", vehicle_costs=costs) for n, name in enumerate(names)]
+    given = problem([vehicle("spare", *names), vehicle("repaired")], trips)
+    assert [name for name, _ in routes_of(given, Limits(seconds=600, work=1))["repaired"]] == names

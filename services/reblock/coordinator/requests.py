@@ -14,7 +14,7 @@ def request(state: NetworkState, purpose: Purpose, draft: Draft) -> SolveRequest
     network = draft.situation.network
     solver = network.settings.solver
     seconds = {
-        "plan": solver.deadline_seconds,
+        "plan": _deadline(draft),
         "improvement": solver.improve_seconds,
         "alternatives": solver.alternatives_seconds,
     }[purpose]
@@ -30,6 +30,14 @@ def request(state: NetworkState, purpose: Purpose, draft: Draft) -> SolveRequest
         limits=_limits(seconds, solver),
         method=solver.method,
     )
+
+
+def _deadline(draft: Draft) -> float:
+    """Trains are frozen for half an hour anyway, so a better first plan is worth a few seconds, if no bus waits."""
+    settings = draft.situation.network.settings
+    is_set = "deadline_seconds" in settings.solver.model_fields_set or settings.solver.work_limit is not None
+    only_trains = all(problem.kind == "rolling_stock" for problem in draft.problems)
+    return settings.rolling_stock.deadline_seconds if only_trains and not is_set else settings.solver.deadline_seconds
 
 
 def _limits(seconds: float, solver: SolverSettings) -> Limits:

@@ -169,3 +169,9 @@ def test_platforms_make_one_station(tmp_path):
         read(tmp_path, feed, files)
     stock = read(tmp_path, feed, files | {"stations": "station_id,part_of\nYard,A2\n"}).day(DATE).stock
     assert {stock.station(stop).id for stop in ("A", "A2", "Yard")} == {"A"}
+
+
+def test_demand_that_may_be_in_thousands_is_refused(tmp_path):
+    feed, files = railway()
+    with pytest.raises(InputError, match=r"demand.csv, line 3: passengers '1.200' could be in thousands"):
+        read(tmp_path, feed, files | {"demand": "trip_id,passengers\nd0600,85.5\nd0630,1.200\n"})

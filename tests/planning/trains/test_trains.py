@@ -1,15 +1,20 @@
 """Trains that are cancelled, late, broken down, added or locked."""
 
 from dataclasses import replace
+from datetime import date, timedelta
 
 import pytest
 
+from reblock.coordinator.editions import Tenure, hand_over, load_edition, network_of, unbundle
+from reblock.coordinator.requests import request
 from reblock.domain.plans import Alternatives
+from reblock.domain.settings import Settings
 from reblock.planning.assessment import assess
 from reblock.planning.check import faults
+from reblock.planning.draft import make_draft
 from tests.feed_builder import DATE, key
 from tests.planning.trains.audit import audit
-from tests.railway import Railway
+from tests.railway import Railway, write_files
 from tests.railway import railway as railway_files
 from tests.town import Town
 
@@ -137,3 +142,21 @@ def test_the_plan_check_refuses_what_cant_be_done(railway, trip_id, units, fault
     stages = {**changes.stages, key(trip_id): (replace(changes.stages[key(trip_id)][0], units=units),)}
     spoilt = replace(facts.recovery, trains={DATE: replace(changes, stages=stages)})
     assert any(fault in each for each in faults(spoilt, situation))
+
+
+@pytest.mark.parametrize(("solver", "seconds"), [({}, 5), ({"deadline_seconds": 1}, 1)])
+def test_trains_get_longer_for_a_first_plan_unless_told_otherwise(railway, solver, seconds):
+    facts = railway.fail("07:05", "11").service.state.facts
+    draft = make_draft(facts, replace(railway.network, settings=Settings(solver=solver)))
+    assert request(railway.service.state, "plan", draft).limits.seconds == seconds
+
+
+def test_new_files_wait_for_the_next_day_while_a_plan_rests_on_the_old(tmp_path):
+    railway, settings = Railway(tmp_path).fail("07:05", "11"), Settings()
+    old = load_edition(tmp_path / "feed", None, settings, stock=tmp_path / "stock")
+    write_files(tmp_path / "stock", {"units": railway_files()[1]["units"].replace("19,", "18,")})
+    new = load_edition(tmp_path / "feed", None, settings, stock=tmp_path / "stock")
+    editions = {old.id: old, new.id: unbundle(new.id, new.bundle)}
+    tenures = hand_over(railway.service.state, [Tenure(old.id, date.min)], new, editions)
+    stock = network_of("town", tenures, editions, settings).rolling_stock
+    assert ["19" in stock.day(DATE + timedelta(days=later)).morning for later in (0, 1)] == [True, False]

@@ -1,5 +1,7 @@
 """Settings for train units. The costs and the frozen time are those of Hoogervorst et al. (2021), Table 3."""
 
+from pydantic import Field
+
 from reblock.domain.settings.base import Section
 from reblock.domain.settings.planning import Price, Seconds
 
@@ -29,3 +31,5 @@ class RollingStockSettings(Section):
     """Lets a plan change which departure an arriving train becomes, at the end of its line."""
     frozen_seconds: Seconds = 1800
     """A train that leaves within this time gets no other units than it was to have."""
+    deadline_seconds: float = Field(default=5, gt=0, le=3600)
+    """For the first answer where only trains need a plan, unless `solver.deadline_seconds` is set."""

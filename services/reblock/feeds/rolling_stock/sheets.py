@@ -1,5 +1,6 @@
 """Compositions and demand: values for a trip, from one of its calls on, for one date or for any."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ from reblock.feeds.tables import Row
 COMPOSITIONS, DEMAND = "compositions.csv", "demand.csv"
 _OPTIONAL = ("date", "start_time", "from_stop_id", GENERATED)
 _MOST_PASSENGERS = 100_000
+_THOUSANDS = re.compile(r"[1-9]\d?[.,]\d{3}")
 
 _Value = TypeVar("_Value")
 
@@ -58,7 +60,9 @@ class SheetReader:
     def demand(self) -> Sheets[int]:
         sheets: Sheets[int] = {}
         for row in self._folder.rows(DEMAND, ["trip_id", "passengers"], _OPTIONAL):
-            passengers = bounded(row, "passengers", row.number("passengers"), 0, _MOST_PASSENGERS)
+            # An average has decimals, but 1.200 is refused: it may be in thousands.
+            count = row.integer("passengers") if _THOUSANDS.fullmatch(row["passengers"]) else row.number("passengers")
+            passengers = bounded(row, "passengers", count, 0, _MOST_PASSENGERS)
             self._add(sheets, row, round(row.needed("passengers", passengers)), every_run=True)
         return sheets
 

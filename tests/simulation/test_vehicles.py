@@ -24,8 +24,8 @@ def test_lateness_is_carried_into_the_next_trip_until_layovers_absorb_it(town):
 def test_a_broken_vehicle_stays_where_it_stopped(town):
     fleet, at = fleet_of(town), town.feed.at
     fleet.break_down("1", at("08:15"))
-    then, later = (next(fleet.positions(at(time))) for time in ("08:15", "09:00"))
-    assert (later.vehicle_id, later.longitude) == ("1", then.longitude)
+    then, later = (each for time in ("08:15", "09:00") for each in fleet.positions(at(time)) if each.vehicle_id == "1")
+    assert later.longitude == then.longitude
     assert then.longitude == pytest.approx(point(3)[1])
     assert finished(fleet)["1"] == ["t1:0-1 +0 +0"]
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from reblock.cli import options
 from reblock.cli.output import print_json, print_line, print_note, print_table, progress
+from reblock.domain.disruptions import Disruption
 from reblock.domain.errors import InputError
 from reblock.planning.network import Network, load_network
 from reblock.simulation.day import POLICIES, DayResult, read_disruptions, simulate_day, with_spares
@@ -66,11 +67,11 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _days(network: Network, arguments: argparse.Namespace) -> Iterator[DayResult]:
-    disruptions, notes = ([] if arguments.calm else None), ()
+    disruptions: Sequence[Disruption] | None = [] if arguments.calm else None
     if arguments.events is not None:
         disruptions, notes = read_disruptions(arguments.events, network, arguments.date)
-    for note in notes:
-        print_note(note)
+        for note in notes:
+            print_note(note)
     kept = KeptDays(arguments.results, fingerprint(network, arguments.date, disruptions))
     for seed in range(arguments.seed, arguments.seed + arguments.seeds):
         for policy in dict.fromkeys(arguments.policy or POLICIES):

@@ -154,7 +154,7 @@ class Happenings:
             self._fleet.unblock(name, at)
         elif isinstance(ended, TripCancelled) and at <= (trip := self._trip(ended)).departure:
             self.called_off.pop(trip.key, None)
-        elif ended in self._due:
+        elif ended is not None and ended in self._due:
             self._due.remove(ended)
 
     def _vehicle(self, named: VehicleReport) -> SimulatedVehicle:

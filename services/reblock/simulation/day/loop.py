@@ -100,7 +100,7 @@ def fingerprint(network: Network, service_date: date, disruptions: Sequence[Disr
         network.settings.model_dump_json(include={*_PLANNING_SETTINGS, "simulation"}),
         [sorted(each.items()) for each in (network.resources.vehicles, network.resources.assignments)],
         [(run.run_id, run.spells) for run in runs],
-        disruptions and [report.to_json() for report in disruptions],
+        None if disruptions is None else [report.to_json() for report in disruptions],
     )
     return sha256(repr(parts).encode()).hexdigest()[:12]
 

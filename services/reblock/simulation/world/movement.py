@@ -147,7 +147,9 @@ class Movement:
                 return None
             self.crew.hand_over(self._at_controls.pop(vehicle.id), call, vehicle.journey.times[-1])
         if (found := self.crew.driver_for(trip, call)) is None:
-            brings_its_own = not vehicle.timetabled or (vehicle.latest if vehicle.busy else vehicle.work[0]).rescue
+            brings_its_own = (
+                not vehicle.timetabled or (vehicle.journey.task if vehicle.journey else vehicle.work[0]).rescue
+            )
             if self.crew.needs_driver(trip, call) and not brings_its_own:
                 raise NoDriverError
             return None

@@ -36,7 +36,7 @@ def track_faults(plan: Plan, fleet: SimulatedFleet, closures: Sequence[Closure],
     horizon = max([*ends, *(closure.ends for closure in closures)], default=0)
     uses: dict[tuple[str, str, bool], list[_Use]] = defaultdict(list)
     for trip, parts in legs.items():
-        stop_ids, arrived = trip.pattern.stop_ids, {}
+        stop_ids, arrived = trip.pattern.stop_ids, dict[tuple[int, str | None], int]()
         for task, vehicle_id in (part for part in parts if since <= part[0].departs_at <= horizon):
             for call in range(task.first_call, task.last_call):
                 segment, start = (stop_ids[call], stop_ids[call + 1]), trip.departure + task.delay

@@ -1,5 +1,7 @@
 """`reblock demo`, in a real browser."""
 
+import asyncio
+import json
 import re
 import subprocess
 import sys
@@ -8,10 +10,14 @@ import pytest
 from playwright.async_api import expect
 
 from reblock.cli.main import main
+from reblock.simulation.live_day import LiveDay
+from reblock.simulation.morning import Morning
+from reblock.streaming.topics import Topic
 from tests.console import journeys
 from tests.console.journeys import decision, open_tab, press
 from tests.console.served import browser_at
-from tests.kafka import free_port, is_listening, wait_until
+from tests.kafka import eventually, free_port, is_listening, wait_until
+from tests.town import Town
 
 
 @pytest.fixture
@@ -61,3 +67,23 @@ async def test_a_breakdown_and_a_tram_blockage_from_report_to_acknowledgement(de
 def test_nobody_could_approve_without_the_console(capsys):
     assert main(["demo", "--headless", "--mode", "approve"]) == 2
     assert "leave out --headless" in capsys.readouterr().err
+
+
+async def test_the_simulated_bus_acts_out_what_is_reported_and_drivers_answer(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 07:30, t2 D 08:10", "2": "u1 D 07:20, u2 A 10:30"}, solver={"improve_seconds": 0})
+    morning = Morning(town.network, town.date)
+    day = LiveDay(morning)
+    await day.begin()
+    board, bus = day.desk.boards["town"], morning.fleet.vehicles["1"]
+    report = {"id": "d", "type": "breakdown", "vehicle_id": "1", "occurred_at": town.instant("07:37")}
+    await day.desk.outlet(Topic.DISRUPTIONS, "town", json.dumps(report).encode())
+    playing = asyncio.create_task(day.play(3000, lambda moment: None))
+    try:
+        await eventually(lambda: bus.broken_at is not None, "the breakdown")
+        await eventually(
+            lambda: any(each.command.type == "acknowledge" for each in board.outcomes.values()), "an answer"
+        )
+        await day.desk.outlet(Topic.DISRUPTIONS, "town", json.dumps(report | {"withdrawn": True}).encode())
+        await eventually(lambda: bus.broken_at is None, "the bus to go on")
+    finally:
+        playing.cancel()

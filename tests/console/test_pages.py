@@ -116,6 +116,26 @@ async def test_a_what_if_and_an_approval_by_keyboard_alone(tmp_path):
         await expect(page.get_by_role("table", name="Trips that change")).to_contain_text("has broken down")
 
 
+async def test_a_proposal_is_rejected_and_an_alternative_is_chosen(tmp_path):
+    town = Town(tmp_path, deciding={"mode": "approve"}, **OWN_CLOCK).report("08:10", "d", "breakdown", vehicle_id="1")
+    async with served(town) as console, browser_at(console.url) as page:
+        await page.goto("/")
+        await press(page, "Reject")
+        await page.get_by_label("Reason").fill("Bus 2 is due for a wash")
+        await page.keyboard.press("Enter")
+        await expect(decision(page)).to_contain_text("No plan is in force")
+        assert [(each.state, each.reason) for each in console.board.proposals.values()] == [
+            ("rejected", "Bus 2 is due for a wash")
+        ]
+
+        await press(page, "Compare alternatives")
+        await press(page, "Put in force")
+        await expect(decision(page).get_by_role("heading")).to_have_text("Plan 1")
+        await press(page, "Withdraw")
+        await expect(decision(page)).to_contain_text("Awaits approval")
+        assert not console.board.status.disruptions
+
+
 async def test_the_map_is_clicked_and_a_stale_feed_is_announced(tmp_path):
     port = free_port()
     tiles = {"tile_url": f"http://127.0.0.1:{port}/static/icon.svg?{{z}}/{{x}}/{{y}}", "tile_attribution": MARKUP}

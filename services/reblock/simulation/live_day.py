@@ -61,13 +61,7 @@ class LiveDay:
         return bool(status.pending_proposal_id or (status.alternatives_id and time.monotonic() < self._choosing_until))
 
     def _advance(self) -> Moment:
-        """Most of the drivers whom the script troubles answer their notices. The others are left to the visitor."""
         moment = self._morning.advance(calm=self._calm)
-        for notice in (each for each in moment.outputs if isinstance(each, CrewNotice) and not self._calm):
-            if (random := Random(name := notice.notice_id)).random() < _ANSWERING_SHARE:
-                actor = notice.driver_id or f"driver of {notice.run_id or notice.vehicle_id}"
-                answer = Acknowledge(id=f"demo-{name}", actor=actor, type="acknowledge", notice_id=name)
-                self._answers.append((moment.now + random.randint(*_ANSWERS_AFTER_SECONDS), answer))
         current = {notice.notice_id for notice in self._board.status.notices} if self._board.status else set()
         for answer in (answer for at, answer in self._answers if at <= moment.now and answer.notice_id in current):
             moment.outputs.extend(self._morning.send(Topic.COMMANDS, answer.to_json()))
@@ -114,8 +108,17 @@ class LiveDay:
         elif disruption.vehicle_id is not None and disruption.vehicle_id in fleet.vehicles:
             fleet.restore(disruption.vehicle_id, now)
 
+    def _answer_in_time(self, notice: CrewNotice) -> None:
+        """Most drivers do. The others are left to the visitor."""
+        if (random := Random(name := notice.notice_id)).random() < _ANSWERING_SHARE:
+            actor = notice.driver_id or f"driver of {notice.run_id or notice.vehicle_id}"
+            answer = Acknowledge(id=f"demo-{name}", actor=actor, type="acknowledge", notice_id=name)
+            self._answers.append((self._morning.now + random.randint(*_ANSWERS_AFTER_SECONDS), answer))
+
     def _publish(self, outputs: Iterable[Output]) -> None:
         for output in outputs:
             if (topic := TOPICS[type(output)]) in (*LOGS, *STATES):
                 self._board.take(topic, value_of(output))
+            if isinstance(output, CrewNotice) and not self._calm:
+                self._answer_in_time(output)
         self._board.announce()

@@ -24,7 +24,7 @@ class Lane(Model):
 
     kind: Literal["block", "run"]
     id: str
-    only_retimed: bool = Field(description="It keeps all its work. Such lanes come last.")
+    only_retimed: bool = Field(description="It keeps all its work. Such lanes come last, the latest first.")
     before: tuple[Bar, ...]
     after: tuple[Bar, ...]
 
@@ -71,7 +71,7 @@ def timeline(before: Working, after: Working) -> Timeline:
         *_lanes("block", blocks, before.of_block, after.of_block, cancelled),
         *_lanes("run", runs, before.of_run, after.of_run, cancelled),
     ]
-    lanes.sort(key=lambda lane: lane.only_retimed)
+    lanes.sort(key=lambda lane: (lane.only_retimed, -_longest_delay(lane) if lane.only_retimed else 0))
     marked = [bar for lane in lanes for bar in (*lane.before, *lane.after) if bar.mark != "same"]
     if not marked:
         return Timeline(changes=tuple(changes))
@@ -119,6 +119,10 @@ def _lanes(
             yield Lane(kind=kind, id=name[1], only_retimed=only_retimed, before=before, after=after)
 
 
+def _longest_delay(lane: Lane) -> int:
+    return max((bar.delay_seconds for bar in lane.after if bar.mark != "same"), default=0)
+
+
 def _reach(pieces: Sequence[Piece]) -> dict[TripName, list[str]]:
     """Where the work on each trip begins and ends. Pieces that meet at a stop count as one."""
     ends: dict[TripName, list[str]] = {}
@@ -132,7 +136,8 @@ def _reach(pieces: Sequence[Piece]) -> dict[TripName, list[str]]:
 
 
 def _is_only_retimed(earlier: Sequence[Piece], later: Sequence[Piece]) -> bool:
-    return [(_part(each), each.block_id) for each in earlier] == [(_part(each), each.block_id) for each in later]
+    runners = [{(piece.trip_name, piece.block_id) for piece in pieces} for pieces in (earlier, later)]
+    return runners[0] == runners[1] and _reach(earlier) == _reach(later)
 
 
 def _part(piece: Piece) -> tuple[TripName, str, str]:

@@ -88,8 +88,18 @@ export function blockages() {
   );
 }
 
+/** A version that only follows lateness has little news of its own, and would hide the recovery that is under way. */
+export function basis() {
+  const { kind, plan } = subject();
+  return state.against ?? (kind === "version" && !plan.causes.length && !state.viewing ? "timetable" : "previous");
+}
+
+export function changesAfter({ before, after }, instant) {
+  return [...before, ...after].some((piece) => piece.mark !== "same" && seconds(piece.arrives_at) > instant);
+}
+
 export function timelineOfSubject() {
   const { kind, query } = subject();
   const version = kind === "alternative" ? state.plan?.version : "";
-  return remote(`timeline?${new URLSearchParams({ ...query, against: state.against })}`, version ?? "");
+  return remote(`timeline?${new URLSearchParams({ ...query, against: basis() })}`, version ?? "");
 }

@@ -17,8 +17,9 @@ export const state = {
   // What the controller is doing.
   viewing: null,
   tab: "timeline",
-  against: "previous",
+  against: null,
   lanes: "all",
+  showsAll: false,
   blockage: null,
   expanded: false,
   search: "",

@@ -1,6 +1,6 @@
 // The tabs under the map.
 
-import { blockages, subject, timelineOfSubject, unanswered } from "../facts.js";
+import { basis, blockages, subject, timelineOfSubject, unanswered } from "../facts.js";
 import { button, byId, empty, h, select } from "../shared/dom.js";
 import { state, update } from "../state.js";
 import { alternatives } from "./alternatives.js";
@@ -13,12 +13,7 @@ import { timeline } from "./timeline.js";
 
 const TABS = {
   timeline: { label: "Timeline", draw: () => ofTimeline(timeline), compares: true },
-  changes: {
-    label: "Changes",
-    draw: () => ofTimeline(changes),
-    compares: true,
-    tally: () => subject().plan && timelineOfSubject().data?.changes.length,
-  },
+  changes: { label: "Changes", draw: () => ofTimeline(changes), compares: true },
   diagram: { label: "Time–distance", draw: diagram, offered: () => blockages().length },
   compositions: { label: "Compositions", draw: compositions, offered: () => subject().plan?.compositions?.length },
   alternatives: { label: "Alternatives", draw: alternatives },
@@ -60,7 +55,7 @@ export function bench() {
         "span",
         TABS[current].compares &&
           subject().plan &&
-          select(bases, state.against, (against) => update({ against }), { "aria-label": "Compare" }),
+          select(bases, basis(), (against) => update({ against }), { "aria-label": "Compare" }),
       ),
       button(state.expanded ? "Show the map" : "Expand", () => update({ expanded: !state.expanded }), ".quiet.expand"),
     ),
@@ -81,7 +76,12 @@ function tab(name, isCurrent) {
     tabindex: isCurrent ? 0 : -1,
     "data-key": name,
   };
-  return button([label, tally?.() > 0 && h("span.tally", tally())], () => update({ tab: name }), "", attributes);
+  return button(
+    [label, tally?.() > 0 && h("span.tally", tally())],
+    () => update({ tab: name, showsAll: false }),
+    "",
+    attributes,
+  );
 }
 
 function ofTimeline(draw) {
@@ -89,7 +89,7 @@ function ofTimeline(draw) {
   const { data, error } = timelineOfSubject();
   if (!data) return empty(error ?? "Loading…");
   if (data.changes.length || data.lanes.length) return draw(data);
-  if (state.against === "timetable" || !subject().plan.trips.length) return empty("This plan keeps to the timetable");
+  if (basis() === "timetable" || !subject().plan.trips.length) return empty("This plan keeps to the timetable");
   const widen = button("Compare it with the timetable", () => update({ against: "timetable" }), ".small");
   return empty("This plan changes nothing in the one before", widen);
 }

@@ -4,6 +4,7 @@ import { runnerText, tripTitle } from "../describe.js";
 import { lockButtons, openTrip } from "../dialogs/trip.js";
 import { badge, button, h, lineBadge, table } from "../shared/dom.js";
 import { canAct } from "../state.js";
+import { rationed } from "./rationing.js";
 
 const STATUSES = {
   changed: ["Reassigned", "accent"],
@@ -13,11 +14,15 @@ const STATUSES = {
 };
 
 export function changes(timeline) {
-  return table(
-    "Trips that change",
-    ["Trip", "Change", "Before", "After", "Why", ...(canAct() ? ["Lock"] : [])],
-    timeline.changes.map(row),
-  );
+  const [shown, more] = rationed(timeline.changes);
+  return [
+    table(
+      "Trips that change",
+      ["Trip", "Change", "Before", "After", "Why", ...(canAct() ? ["Lock"] : [])],
+      shown.map(row),
+    ),
+    more,
+  ];
 }
 
 function row(change) {

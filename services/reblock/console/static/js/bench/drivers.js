@@ -37,7 +37,7 @@ export function drivers() {
 function wording(text) {
   const [first, rest] = [sentencesOf(text).slice(0, SENTENCES_SHOWN), sentencesOf(text).slice(SENTENCES_SHOWN)];
   if (rest.length < 2) return text;
-  return [first.join(" "), h("details", h("summary.muted", `${rest.length} more sentences`), rest.join(" "))];
+  return [first.join(" "), h("details", h("summary.muted", "The rest of it"), rest.join(" "))];
 }
 
 function addressee({ run_id, driver_id, vehicle_id }, notice) {

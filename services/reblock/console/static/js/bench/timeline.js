@@ -2,11 +2,12 @@
 
 import { pieceText } from "../describe.js";
 import { isSameTrip, openTrip } from "../dialogs/trip.js";
-import { now, subject, vehicleOf } from "../facts.js";
+import { changesAfter, now, subject, vehicleOf } from "../facts.js";
 import { button, byId, h, select } from "../shared/dom.js";
 import { clock, seconds } from "../shared/words.js";
 import { state, update } from "../state.js";
 import { d3, timeTicks } from "./charts.js";
+import { rationed } from "./rationing.js";
 
 const LEAST_PIXELS_A_MINUTE = 2.6;
 const PAST_SECONDS = 1800;
@@ -34,6 +35,8 @@ export function timeline({ starts_at, ends_at, lanes, changes }) {
   const x = d3.scale.linear().domain([starts, ends]).range([0, 100]).clamp(true);
   const ticks = timeTicks(starts, ends, width / 80);
   const hasRuns = lanes.some((lane) => lane.kind === "run");
+  const isWanted = (lane) => (!hasRuns || [lane.kind, "all"].includes(state.lanes)) && changesAfter(lane, starts);
+  const [shown, more] = rationed(lanes.filter(isWanted));
   const at = (instant) => ({ left: `${x(instant)}%` });
   const isNowShown = now() > starts && now() < ends;
   const isClear = (tick) =>
@@ -67,18 +70,17 @@ export function timeline({ starts_at, ends_at, lanes, changes }) {
         ticks.map((tick) => h("i", { style: at(tick) })),
         isNowShown && h("i.now", { style: at(now()) }),
       ),
-      lanes
-        .filter((lane) => !hasRuns || [lane.kind, "all"].includes(state.lanes))
-        .map((lane) =>
-          h(
-            "div.lane",
-            { role: "group", "aria-label": nameOf(lane)[0], "data-key": `${lane.kind} ${lane.id}` },
-            h("div.who", h("strong", nameOf(lane)[0]), h("span", nameOf(lane)[1])),
-            row("Before", lane.before),
-            row("After", lane.after),
-          ),
+      shown.map((lane) =>
+        h(
+          "div.lane",
+          { role: "group", "aria-label": nameOf(lane)[0], "data-key": `${lane.kind} ${lane.id}` },
+          h("div.who", h("strong", nameOf(lane)[0]), h("span", nameOf(lane)[1])),
+          row("Before", lane.before),
+          row("After", lane.after),
         ),
+      ),
     ),
+    more,
     h(
       "ul.key",
       { "aria-label": "Key" },

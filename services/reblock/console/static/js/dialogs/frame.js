@@ -24,12 +24,12 @@ export function checkbox(name, label) {
   return h("label.check", input(name, { type: "checkbox" }), label);
 }
 
-/** `onsubmit` is given the value of the button that was pressed. */
+/** `onsubmit` is given the form as it stands, which may be ahead of its last drawing, and the button's value. */
 export function frame(title, body, actions, onsubmit) {
   const { kind, fault } = state.dialog;
   const submit = (event) => {
     event.preventDefault();
-    onsubmit?.(event.submitter?.value);
+    onsubmit?.(state.dialog, event.submitter?.value);
   };
   return h(
     "form",

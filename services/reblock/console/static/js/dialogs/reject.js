@@ -4,7 +4,7 @@ import { command } from "../actions.js";
 import { field, h } from "../shared/dom.js";
 import { checkbox, frame, input } from "./frame.js";
 
-export function rejectDialog({ proposal_id, reason, cancel_uncovered = false }) {
+export function rejectDialog() {
   return frame(
     "Reject the proposal",
     [
@@ -13,6 +13,7 @@ export function rejectDialog({ proposal_id, reason, cancel_uncovered = false }) 
       checkbox("cancel_uncovered", "Cancel the trips that are left uncovered, and tell riders"),
     ],
     h("button.primary", "Reject"),
-    () => command({ type: "reject", proposal_id, reason: reason || undefined, cancel_uncovered }, "Rejected."),
+    ({ proposal_id, reason, cancel_uncovered = false }) =>
+      command({ type: "reject", proposal_id, reason: reason || undefined, cancel_uncovered }, "Rejected."),
   );
 }

@@ -55,10 +55,9 @@ const TYPES = {
 };
 
 export function reportDialog(draft) {
-  const offered = Object.keys(TYPES).filter((type) => TYPES[type].offered?.() ?? true);
+  const offered = Object.keys(TYPES).filter((type) => !TYPES[type].offered || TYPES[type].offered());
   const radio = (type) =>
     h("input", { type: "radio", name: "type", checked: type === draft.type, onchange: () => edit({ type }) });
-  const { form, fields } = TYPES[draft.type];
   return frame(
     "Report a disruption",
     [
@@ -67,19 +66,18 @@ export function reportDialog(draft) {
         h("legend.unseen", "What has happened"),
         offered.map((type) => h("label", radio(type), kindOf(type))),
       ),
-      h("div.fields", { "data-key": draft.type }, form(draft)),
+      h("div.fields", { "data-key": draft.type }, TYPES[draft.type].form(draft)),
       field("Reason (optional)", input("reason", { maxlength: 1000 })),
     ],
     // Enter presses the first, which publishes nothing.
     [h("button", { value: "try" }, "Try as a what-if"), h("button.primary", { value: "report" }, "Report")],
-    (pressed) =>
-      (pressed === "report" ? report : whatIf)({
-        id: draft.id,
-        type: draft.type,
-        reason: draft.reason || undefined,
-        ...fields(draft),
-      }),
+    submit,
   );
+}
+
+function submit(draft, pressed) {
+  const { id, type, reason } = draft;
+  (pressed === "report" ? report : whatIf)({ id, type, reason: reason || undefined, ...TYPES[type].fields(draft) });
 }
 
 function choice(label, name, choices, draft) {

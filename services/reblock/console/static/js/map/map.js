@@ -1,7 +1,17 @@
 // The map. Leaflet is a classic script, and so a global.
 
 import { showTab } from "../bench/bench.js";
-import { blockages, geography, lines, subject, timelineOfSubject, vehicleOf, vehicles } from "../facts.js";
+import {
+  blockages,
+  changesAfter,
+  geography,
+  lines,
+  now,
+  subject,
+  timelineOfSubject,
+  vehicleOf,
+  vehicles,
+} from "../facts.js";
 import { byId, h } from "../shared/dom.js";
 import { derived, state, update } from "../state.js";
 import { hopNearest, stretchOf } from "./stretches.js";
@@ -13,6 +23,7 @@ const TRACK = { color: "#5d7ba6", weight: 3.5 };
 const PICKED = { color: "#8fc1ff", weight: 4 };
 const STOPS_FROM_ZOOM = 15;
 const CLOSE_ZOOM = 13;
+const SHORT_LINE_NAME = 5;
 const SHORT_NAME = 28;
 
 let map, layer, network, highlights, bounds;
@@ -131,7 +142,9 @@ function pickedRoute() {
 const drawVehicles = derived(
   () => [vehicles(), subject().plan && timelineOfSubject().data],
   (fleet, timeline) => {
-    const lanes = (timeline?.lanes ?? []).filter((lane) => lane.kind === "block" && !lane.only_retimed);
+    const lanes = (timeline?.lanes ?? []).filter(
+      (lane) => lane.kind === "block" && !lane.only_retimed && changesAfter(lane, now()),
+    );
     const involved = new Set(lanes.map((lane) => vehicleOf({ block_id: lane.id })));
     layer.show(
       [...fleet.values()]
@@ -140,7 +153,7 @@ const drawVehicles = derived(
           id,
           point: [latitude, longitude],
           state: drawn,
-          label: route?.slice(0, 6),
+          label: route?.length <= SHORT_LINE_NAME && route,
           involved: involved.has(id),
         })),
     );

@@ -5,6 +5,7 @@ import { MARKERS } from "./markers.js";
 const GLIDE_MS = 700;
 const MOST_GLIDING = 600;
 const MOST_LABELLED = 160;
+const MOST_TAGGED = 10;
 const SPRITE = 22;
 const REACH = 14;
 const CELL = 8;
@@ -21,12 +22,14 @@ export class VehicleLayer {
   #movedAt = -GLIDE_MS;
   #frame = 0;
   #selected = null;
+  #corner = null;
 
   constructor(map) {
     this.#map = map;
     this.#canvas.className = "vehicles";
     map.getContainer().append(this.#canvas);
-    map.on("move zoom resize", () => this.#draw());
+    map.on("move", () => this.#follow());
+    map.on("moveend zoom resize", () => this.#redraw());
     document.fonts.ready.then(() => this.#redraw());
   }
 
@@ -71,6 +74,14 @@ export class VehicleLayer {
     return nearest;
   }
 
+  /** While the map is dragged, a large fleet slides along as it was last drawn. */
+  #follow() {
+    if (!this.#corner) return;
+    const { x, y } = this.#corner.subtract(this.#map.getPixelBounds().min);
+    this.#canvas.style.translate = `${x}px ${y}px`;
+    if (this.#marks.length <= MOST_GLIDING) this.#redraw();
+  }
+
   #redraw() {
     this.#frame ||= requestAnimationFrame(() => {
       this.#frame = 0;
@@ -88,6 +99,7 @@ export class VehicleLayer {
     pen.clearRect(0, 0, size.x, size.y);
 
     const [scale, corner] = [2 ** this.#map.getZoom(), this.#map.getPixelBounds().min];
+    [this.#corner, this.#canvas.style.translate] = [corner, ""];
     const share = Math.min((performance.now() - this.#movedAt) / GLIDE_MS, 1);
     const isInside = ({ x, y }) => x > -REACH && y > -REACH && x < size.x + REACH && y < size.y + REACH;
     for (const mark of this.#marks) {
@@ -100,9 +112,7 @@ export class VehicleLayer {
     const [visible, taken] = [this.#marks.filter(isInside), new Set()];
     const places = this.#places.filter((place) => isInside(place) && this.#map.getZoom() >= place.fromZoom);
     this.#drawPlaces(pen, places, size, taken);
-    const side = visible.length > MOST_LABELLED ? SPRITE * 0.8 : SPRITE;
-    for (const mark of visible)
-      pen.drawImage(this.#sprite(mark.state), mark.x - side / 2, mark.y - side / 2, side, side);
+    this.#drawMarks(pen, visible, ratio);
     this.#drawLabels(pen, visible, taken);
     for (const point of this.#closures) drawNoEntry(pen, this.#map.latLngToContainerPoint(point));
   }
@@ -134,16 +144,26 @@ export class VehicleLayer {
       pen.strokeText(mark.label, mark.x + 7, mark.y - 7);
       pen.fillText(mark.label, mark.x + 7, mark.y - 7);
     }
-    const tags = new Set();
-    for (const mark of visible.filter(standsOut).reverse()) {
-      const isSelected = mark.id === this.#selected;
-      const colour = isSelected ? "#ffffff" : mark.state === "stopped" ? MARKERS.stopped.colour : "#b9a6ff";
-      Object.assign(pen, { strokeStyle: colour, fillStyle: colour, lineWidth: isSelected ? 2.5 : 1.5 });
+    this.#drawTags(pen, visible.filter(standsOut).reverse());
+  }
+
+  #drawTags(pen, marks) {
+    const isSelected = (mark) => mark.id === this.#selected;
+    const colourOf = (mark) =>
+      isSelected(mark) ? "#ffffff" : mark.state === "stopped" ? MARKERS.stopped.colour : "#b9a6ff";
+    for (const mark of marks) {
+      Object.assign(pen, { strokeStyle: colourOf(mark), lineWidth: isSelected(mark) ? 2.5 : 1.5 });
       pen.beginPath();
       pen.arc(mark.x, mark.y, 11, 0, 2 * Math.PI);
       pen.stroke();
+    }
+    const taken = new Set();
+    for (const mark of marks.filter(
+      (each) => marks.length <= MOST_TAGGED || isSelected(each) || each.state === "stopped",
+    )) {
       const width = pen.measureText(mark.id).width + 10;
-      if (!claim(tags, mark.x + 13, mark.y - 8, width, 16) && !isSelected) continue;
+      if (!claim(taken, mark.x + 13, mark.y - 8, width, 16) && !isSelected(mark)) continue;
+      pen.fillStyle = colourOf(mark);
       pen.beginPath();
       pen.roundRect(mark.x + 13, mark.y - 8, width, 16, 3);
       pen.fill();
@@ -152,17 +172,29 @@ export class VehicleLayer {
     }
   }
 
-  #sprite(state) {
-    if (!this.#sprites.has(state)) {
-      const sprite = Object.assign(document.createElement("canvas"), { width: 2 * SPRITE, height: 2 * SPRITE });
-      const [pen, shape] = [sprite.getContext("2d"), new Path2D(MARKERS[state].path)];
-      pen.setTransform(2, 0, 0, 2, SPRITE, SPRITE);
+  /** Unscaled and on whole pixels, a sprite is a plain copy. */
+  #drawMarks(pen, visible, ratio) {
+    const half = Math.round(((visible.length > MOST_LABELLED ? 0.8 : 1) * SPRITE * ratio) / 2);
+    const sprites = Object.fromEntries(ORDER.map((state) => [state, this.#sprite(state, half)]));
+    pen.resetTransform();
+    for (const { state, x, y } of visible) {
+      pen.drawImage(sprites[state], Math.round(x * ratio) - half, Math.round(y * ratio) - half);
+    }
+    pen.scale(ratio, ratio);
+  }
+
+  #sprite(state, half) {
+    const key = `${state} ${half}`;
+    if (!this.#sprites.has(key)) {
+      const sprite = Object.assign(document.createElement("canvas"), { width: 2 * half, height: 2 * half });
+      const [pen, shape, scale] = [sprite.getContext("2d"), new Path2D(MARKERS[state].path), (2 * half) / SPRITE];
+      pen.setTransform(scale, 0, 0, scale, half, half);
       Object.assign(pen, { strokeStyle: INK, fillStyle: MARKERS[state].colour, lineWidth: 3, lineJoin: "round" });
       pen.stroke(shape);
       pen.fill(shape);
-      this.#sprites.set(state, sprite);
+      this.#sprites.set(key, sprite);
     }
-    return this.#sprites.get(state);
+    return this.#sprites.get(key);
   }
 }
 

@@ -14,10 +14,15 @@ const CLOSE = 0.05;
 export function decision() {
   const shown = subject();
   const { title, label, tone, note, actions } = HEADS[shown.kind](shown);
+  const warnings = shown.plan && warningsOf(shown.plan).length;
   const back =
     state.viewing && button(shown.kind === "what_if" ? "Discard" : "Back to now", () => update({ viewing: null }));
   return [
-    h("div.head", h("h2", title), badge(label, tone)),
+    h(
+      "div.head",
+      h("h2", title),
+      h("span.actions", warnings > 0 && badge(count(warnings, "warning"), "warn"), badge(label, tone)),
+    ),
     h("div.scrolls", { tabindex: 0 }, h("p.muted", note), shown.plan ? details(shown.plan) : nothingYet()),
     h("div.actions", actions, back),
   ];
@@ -93,19 +98,22 @@ function nothingYet() {
     : empty("Everything runs as timetabled", "Report a disruption, or try one as a what-if, to see a recovery plan.");
 }
 
-function details(plan) {
-  const warnings = [
+function warningsOf(plan) {
+  return [
     plan.fallback && "No solver answered, so this plan only cancels what is uncovered.",
     ...plan.warnings,
     ...plan.breaches.map((each) => each.text),
-  ];
+  ].filter(Boolean);
+}
+
+function details(plan) {
   return [
     plan.effect && headline(plan.effect),
     comparison(plan),
     plan.lower_bound !== undefined && h("p.proof", proof(plan)),
     h(
       "ul.cautions",
-      warnings.filter(Boolean).map((text) => h("li", text)),
+      warningsOf(plan).map((text) => h("li", text)),
     ),
   ];
 }
@@ -153,7 +161,7 @@ function proof({ objective, lower_bound, neighbourhood }) {
   if (gapTo(lower_bound) < PROVED) return "✓ Proved optimal: no plan costs less.";
   if (gapTo(lower_bound) < CLOSE)
     return `✓ Proved close to optimal: no plan is more than ${saving(lower_bound)} cheaper.`;
-  const whole = `a plan ${lower_bound > 0.01 * objective ? `up to ${saving(lower_bound)} cheaper` : "that is cheaper"} has not been ruled out.`;
+  const whole = `a ${lower_bound > 0.01 * objective ? `plan up to ${saving(lower_bound)} cheaper` : "cheaper plan"} has not been ruled out.`;
   if (!neighbourhood) return `Not proved optimal: ${whole}`;
   const { vehicles, drivers, until, lower_bound: bound } = neighbourhood;
   const among = `Among plans for these ${count(vehicles, "vehicle")} and ${count(drivers, "driver")} until ${clock(until)}`;

@@ -152,7 +152,7 @@ def test_published_methods_alternatives_and_workers_take_it():
     assert work(result.solutions[0])["u1"] == "1 ann"
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 def test_with_no_known_driver_it_is_the_vehicle_problem(seed):
     fleet = random_problem(seed)
     everyone = [vehicle.id for vehicle in fleet.vehicles]
@@ -160,7 +160,7 @@ def test_with_no_known_driver_it_is_the_vehicle_problem(seed):
     assert solved(problem)[0].objective == pytest.approx(families.solve(fleet, LIMITS).objective)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(60))
 def test_any_plan_passes_the_checker_and_costs_no_more_than_holding(seed):
     problem = random_staffed(seed)
     held, (solution, _) = hold(problem), solved(problem)

@@ -19,6 +19,8 @@ def recrew(draft: Draft, limits: Limits) -> None:
     """Solves the drivers' problem for those in trouble, those near them and those who stand by. No time changes."""
     drivers = _neighbourhood(draft)
     chains = [chain for legs in draft.legs.values() for chain in _chains(draft, legs) if chain[0].driver in drivers]
+    if not chains or not any(drivers):
+        return
     chains.sort(key=lambda chain: in_time_order(chain[0]))
     solution = solve(_drivers_problem(draft, [driver for driver in drivers if driver], chains), limits)
     chosen = {task: duty.driver for duty in solution.duties for spell in duty.spells for task in spell}
@@ -32,16 +34,13 @@ def _neighbourhood(draft: Draft) -> dict[str, None]:
     handovers: dict[int, list[int]] = {}
     for leg in (leg for driver in core for leg in draft.duties[driver]):
         handovers.setdefault(leg.origin, []).append(leg.departure)
-    nearness = Counter(
-        driver
-        for driver, legs in draft.duties.items()
-        for leg in legs
-        if driver not in core
-        and (
-            leg.vehicle in vehicles
-            or any(0 <= at - leg.arrival <= _NEAR_SECONDS for at in handovers.get(leg.destination, ()))
-        )
-    )
+
+    def is_near(leg: Leg) -> bool:
+        ends = (leg.origin, leg.departure), (leg.destination, leg.arrival)
+        return any(abs(at - time) <= _NEAR_SECONDS for place, time in ends for at in handovers.get(place, ()))
+
+    others = ((driver, legs) for driver, legs in draft.duties.items() if driver not in core)
+    nearness = Counter(driver for driver, legs in others for leg in legs if leg.vehicle in vehicles or is_near(leg))
     displaced = [each for driver in core for leg in draft.duties[driver] for each in draft.roster.own_drivers(leg.trip)]
     return dict.fromkeys((*core, *draft.roster.stand_bys, *displaced, *dict(nearness.most_common(_MOST_NEIGHBOURS))))
 

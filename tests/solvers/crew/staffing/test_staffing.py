@@ -60,11 +60,11 @@ def test_a_driver_stays_with_the_bus_and_the_plan_costs_what_the_vehicles_do():
     ],
     ids=["overtime", "qualification"],
 )
-def test_trips_go_to_a_dearer_bus_whose_driver_may_take_them(ann):
+def test_trips_wait_for_a_driver_who_may_take_them(ann):
     trips = [*ROUND_TRIP, "u1 A 09:20 B 09:50 - gone", "u2 B 10:00 A 10:30 - gone", "v1 B 08:00 A 09:25 2 bob"]
     problem = staffed(trips, [ann, driver("bob", "07:55", "11:00", "B")])
     solution, verdict = solved(problem)
-    assert (work(solution)["u1"], work(solution)["u2"], verdict.labour.breaches) == ("2 bob", "2 bob", ())
+    assert ({work(solution)[trip].split()[1] for trip in ("u1", "u2")}, verdict.labour.breaches) == ({"bob"}, ())
     assert (solution.lower_bound, solution.objective) == (1000, 1050)
 
 

@@ -23,6 +23,8 @@ BLOCKED_HOURS = ((7, 8), (9, 12), (12, 14), (16, 18), (21, 22))
 _PLANNING_WEIGHTS = Weights(new_shunting=Weights().cancelled_shunting, inventory=200)
 """With no plan to keep to, shunting costs what giving it up will cost, so that no later plan gains by that."""
 _NO_BRANCHING = Limits(seconds=inf, work=0)
+_MOST_TRIPS_WITH_A_CHOICE_OF_FAMILY = 4000
+"""On a larger railway the first plan keeps each line to its own family, or it would take too long."""
 
 Setting = Literal["small", "large", "flexible"]
 
@@ -100,7 +102,11 @@ def circulate(empty: RollingStockProblem) -> RollingStockProblem:
     Units that it leaves over stand by at the yards. The plan is then improved until the paper's costs find no fault
     with it, since otherwise a method could gain what has nothing to do with the disruption.
     """
-    planned = solve(empty, _NO_BRANCHING, "mip")
+    first = empty
+    if len(empty.trips) > _MOST_TRIPS_WITH_A_CHOICE_OF_FAMILY:
+        own = [trip.model_copy(update={"families": trip.families and trip.families[:1]}) for trip in empty.trips]
+        first = revised(empty, trips=own)
+    planned = solve(first, _NO_BRANCHING, "mip")
     day, yards = adopt(empty, planned), [station.id for station in empty.stations if station.couple != "none"]
     units = [u.model_copy(update={"station": u.station or yards[n % len(yards)]}) for n, u in enumerate(day.units)]
     ends = {unit.id: unit.station for unit in units}
@@ -112,6 +118,6 @@ def circulate(empty: RollingStockProblem) -> RollingStockProblem:
         for station in day.stations
     ]
     day = revised(day, units=units, stations=stations, weights=Weights())
-    while len((better := solve(day, _NO_BRANCHING, "mip")).improvements) > 1:
+    while len((better := solve(day, Limits(seconds=inf))).improvements) > 1:
         day = adopt(day, better)
     return day

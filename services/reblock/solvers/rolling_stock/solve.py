@@ -1,5 +1,6 @@
 """The one way in to every rolling stock method."""
 
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from typing import Protocol, cast
@@ -14,6 +15,7 @@ from reblock.solvers.rolling_stock.table import Table
 from reblock.solvers.run import Limits, Run
 
 METHODS = {"default": "search", "mip": "methods.mip", "vns": "methods.vns"}
+_RESERVE = 2
 
 
 class Method(Protocol):
@@ -56,4 +58,7 @@ def solve(
     table = Table(problem)
     first = carry_on(table) if start is None else read_circulation(table, start)
     run.found(price(table, first).total)
-    return name_outcome(table, loaded.search(table, first, run), method, run)
+    # Naming the units at the end takes about as long as all of the above.
+    run.limits = replace(run.limits, seconds=run.limits.seconds - _RESERVE * run.elapsed)
+    outcome = loaded.search(table, first, run) if run.remaining > 0 else Outcome(first)
+    return name_outcome(table, outcome, method, run)

@@ -92,7 +92,9 @@ class Program:
         if incumbent.run.remaining <= 0:
             return -np.inf
         with self._loaded(whole=True) as highs:
-            for name, value in {"mip_abs_gap": incumbent.tolerance / 2, **options}.items():
+            # The feasibility jump only looks for a first answer, and the incumbent is one.
+            usual = {"mip_abs_gap": incumbent.tolerance / 2, "mip_heuristic_run_feasibility_jump": False}
+            for name, value in {**usual, **options}.items():
                 highs.setOptionValue(name, value)
             start = self._values(incumbent.flow, incumbent.network)
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)

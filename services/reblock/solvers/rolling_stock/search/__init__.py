@@ -1,5 +1,7 @@
 """The default: exact over the trains that the disruption reaches, widening until nothing outside them can help."""
 
+from math import inf
+
 import numpy as np
 
 from reblock.solvers.highs import new_highs
@@ -20,13 +22,25 @@ def warm_up() -> None:
 
 
 def search(table: Table, start: Circulation, run: Run) -> Outcome:
-    """A unit of work is one widening, or one integer program."""
+    """A unit of work is one widening, or one integer program.
+
+    Fixed turning is far quicker to solve, so a good answer for that comes first.
+    """
+    if table.problem.flexible_turning and not start.turnings:
+        fixed = Table(table.problem.model_copy(update={"flexible_turning": False}))
+        start = _improve(fixed, start, run, programs=2).circulation
+    return _improve(table, start, run, programs=inf)
+
+
+def _improve(table: Table, start: Circulation, run: Run, programs: float) -> Outcome:
+    if run.over:
+        return Outcome(start)
     network = Network(table)
     incumbent = Incumbent(network, start, run)
     with new_highs(run) as highs:
         master = Master(network, incumbent.flow, highs, run)
-        run.built()
+        if not run.build_seconds:
+            run.built()
         detours = widen(master, incumbent)
-    if detours is not None:
-        close_gap(incumbent, detours)
+    close_gap(incumbent, detours, programs)
     return incumbent.outcome(arcs=len(network.arcs), arcs_in_play=int(master.in_play.sum()))

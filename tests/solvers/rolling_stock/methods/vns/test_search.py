@@ -74,12 +74,12 @@ def test_the_gains_account_for_the_whole_improvement(problem):
 
 @pytest.mark.parametrize("seconds", [0, 10, 40, 400])
 def test_it_stops_with_a_valid_plan_when_the_clock_runs_out(problem, monkeypatch, seconds):
-    """Each reading of this clock takes a second."""
+    """Each reading of this clock takes a second. `solve` keeps a few back for naming the units."""
     load_method("vns")
     monkeypatch.setattr(run, "perf_counter", count().__next__)
     solution = solve(problem, Limits(seconds=seconds), "vns")
     assert check(problem, solution).violations == ()
-    assert seconds <= solution.solve_seconds < seconds + 12
+    assert solution.solve_seconds == pytest.approx(seconds, abs=10)
 
 
 def test_a_day_that_is_all_frozen_needs_no_search(problem):

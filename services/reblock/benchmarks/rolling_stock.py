@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from time import process_time
 
+from reblock.benchmarks.measuring import measurement_of
 from reblock.benchmarks.results import Measurement
 from reblock.solvers.rolling_stock.checker import check
 from reblock.solvers.rolling_stock.problem import RollingStockProblem
@@ -31,20 +32,7 @@ def measure_rolling_stock(problem: RollingStockProblem, method: str, limits: Lim
         statistics.update(
             fixed_objective=fixed.objective, fixed_cancelled=len(fixed.cancelled), turnings=len(solution.turnings)
         )
-    measured = Measurement(
-        objective=verdict.costs.total,
-        lower_bound=solution.lower_bound,
-        cancelled=len(solution.cancelled),
-        first_plan_seconds=solution.improvements[0][0],
-        seconds=solution.solve_seconds,
-        valid=verdict.valid,
-        cpu_seconds=cpu_seconds,
-        build_seconds=solution.build_seconds,
-        improvements=solution.improvements,
-        statistics=statistics,
-        reason=next(iter(verdict.violations), None),
-    )
-    return measured.model_copy(update={"final_cost_seconds": measured.seconds_to_reach(solution.objective)})
+    return measurement_of(solution, verdict, cpu_seconds, **statistics)
 
 
 @lru_cache(maxsize=1)

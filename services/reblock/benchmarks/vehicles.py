@@ -3,6 +3,7 @@
 from time import perf_counter, process_time
 
 from reblock.benchmarks import pyvrp_rival
+from reblock.benchmarks.measuring import measurement_of
 from reblock.benchmarks.results import Measurement
 from reblock.solvers.run import Limits, UnsupportedProblemError
 from reblock.solvers.vehicles.checker import check
@@ -22,17 +23,4 @@ def measure_vehicles(problem: VehicleProblem, method: str, limits: Limits) -> Me
     except UnsupportedProblemError as refusal:
         return Measurement(seconds=perf_counter() - started, reason=str(refusal))
     cpu_seconds = process_time() - cpu_before
-    verdict = check(problem, solution)
-    measured = Measurement(
-        objective=verdict.costs.total,
-        lower_bound=solution.lower_bound,
-        cancelled=len(solution.cancelled),
-        first_plan_seconds=solution.improvements[0][0],
-        seconds=solution.solve_seconds,
-        valid=verdict.valid,
-        cpu_seconds=cpu_seconds,
-        build_seconds=solution.build_seconds,
-        improvements=solution.improvements,
-        reason=next(iter(verdict.violations), None),
-    )
-    return measured.model_copy(update={"final_cost_seconds": measured.seconds_to_reach(solution.objective)})
+    return measurement_of(solution, check(problem, solution), cpu_seconds)

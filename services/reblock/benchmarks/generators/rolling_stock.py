@@ -23,6 +23,7 @@ BLOCKED_HOURS = ((7, 8), (9, 12), (12, 14), (16, 18), (21, 22))
 _PLANNING_WEIGHTS = Weights(new_shunting=Weights().cancelled_shunting, inventory=200)
 """With no plan to keep to, shunting costs what giving it up will cost, so that no later plan gains by that."""
 _NO_BRANCHING = Limits(seconds=inf, work=0)
+_POLISHING = Limits(seconds=25)
 _MOST_TRIPS_WITH_A_CHOICE_OF_FAMILY = 4000
 """On a larger railway the first plan keeps each line to its own family, or it would take too long."""
 
@@ -99,8 +100,8 @@ def undisturbed(size: Size) -> RollingStockProblem:
 def circulate(empty: RollingStockProblem) -> RollingStockProblem:
     """Plans the day by `mip`, without branching. Each station's target is what then ends there.
 
-    Units that it leaves over stand by at the yards. The plan is then improved until the paper's costs find no fault
-    with it, since otherwise a method could gain what has nothing to do with the disruption.
+    Units that it leaves over stand by at the yards. The default then improves the plan at the paper's costs for as
+    long as it can, since otherwise a method could gain what has nothing to do with the disruption.
     """
     first = empty
     if len(empty.trips) > _MOST_TRIPS_WITH_A_CHOICE_OF_FAMILY:
@@ -118,6 +119,6 @@ def circulate(empty: RollingStockProblem) -> RollingStockProblem:
         for station in day.stations
     ]
     day = revised(day, units=units, stations=stations, weights=Weights())
-    while len((better := solve(day, Limits(seconds=inf))).improvements) > 1:
+    while len((better := solve(day, _POLISHING)).improvements) > 1:
         day = adopt(day, better)
     return day

@@ -96,7 +96,7 @@ class _Builder:
             for carriages in family.carriages
         ]
         trips = sum(family.trips for family in size.families)
-        self.grid = list(product(range(isqrt(trips // 150) + 1), repeat=2))
+        self.grid = list(product(side := range(isqrt(trips // 150) + 1), side))
         self.terminals = self.random.sample(self.grid, len(self.grid) * 2 // 5)
         self.minutes: dict[frozenset[Place], int] = {}
         self.trips: list[Trip] = []
@@ -117,7 +117,7 @@ class _Builder:
                     Unit(id=f"{family.name}-{number + 1}", type=f"{family.name}{family.carriages[number % 2]}")
                 )
         ending = Counter(place for line in lines for place in (line.places[0], line.places[-1]))
-        calling = Counter(place for line in lines for place in (*line.places, *[line.branch] * bool(line.branch)))
+        calling = Counter(place for line in lines for place in (*line.places, line.branch) if place)
         yards = [place for place, _ in ending.most_common(len(ending) * 3 // 5)]
         problem = RollingStockProblem(
             unit_types=self.types,
@@ -218,8 +218,10 @@ class _Builder:
     ) -> list[list[Trip]]:
         legs = []
         for number, hop in enumerate(pairwise(places)):
-            forks = line.branch is not None and line.places[-1] in hop
-            ways = [hop, *[tuple(line.branch if end == line.places[-1] else end for end in hop)] * forks]
+            ways = [hop]
+            if line.branch and line.places[-1] in hop:
+                ways.append((hop[0], line.branch) if hop[1] == line.places[-1] else (line.branch, hop[1]))
+            forks = len(ways) > 1
             seconds = self._seconds(hop)
             rush = sum(exp(-(((at + seconds / 2) / HOUR - hour) ** 2) / 3) for hour in (8, 17.25))
             busy = rush + (1 - rush) * (0.4 if 6.5 * HOUR < at < 20.5 * HOUR else 0.15)

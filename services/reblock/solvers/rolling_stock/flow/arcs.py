@@ -8,7 +8,8 @@ from reblock.solvers.rolling_stock.compositions import EMPTY, Changes, Indexes
 from reblock.solvers.rolling_stock.flow.stretches import Stretches
 from reblock.solvers.rolling_stock.table import NONE, Link, Table
 
-_NOTHING = Changes(*[np.zeros((1, 0), np.int64)] * 4, row_of={(): 0}, shunts=[False])
+_NO_TRIP = np.zeros((1, 0), np.int64)
+_NOTHING = Changes(_NO_TRIP, _NO_TRIP, _NO_TRIP, _NO_TRIP, row_of={(): 0}, shunts=[False])
 
 
 class Kind(IntEnum):

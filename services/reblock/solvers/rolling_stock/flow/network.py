@@ -73,7 +73,7 @@ class Network:
             | (arcs.kind == Kind.TO_PLATFORM) & (left[arcs.trips[:, 0]] == arcs.standing)
             | (arcs.kind == Kind.FROM_PLATFORM) & (found[arcs.trips[:, 2]] == arcs.standing)
         )
-        flow = chosen.astype(float)
+        flow: Flow = chosen.astype(float)
         placements = arcs.kind == Kind.PLACEMENT
         for index in np.flatnonzero(placements).tolist():
             flow[index] = circulation.placed.get((int(arcs.station[index]), int(arcs.type[index])), 0)

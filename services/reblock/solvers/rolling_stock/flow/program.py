@@ -124,9 +124,21 @@ class Program:
         integrality = (np.arange(columns) < len(self.columns) * whole).astype(np.int32)
         with new_highs(self.incumbent.run) as highs:
             highs.passModel(
-                *(columns, rows, matrix.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)),
-                *(self._offset, self._cost, self._lower, self._upper, self._right, self._right),
-                *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data, integrality),
+                columns,
+                rows,
+                matrix.nnz,
+                int(highspy.MatrixFormat.kColwise),
+                int(highspy.ObjSense.kMinimize),
+                self._offset,
+                self._cost,
+                self._lower,
+                self._upper,
+                self._right,
+                self._right,
+                matrix.indptr.astype(np.int32),
+                matrix.indices.astype(np.int32),
+                matrix.data,
+                integrality,
             )
             yield highs
 

@@ -103,7 +103,8 @@ class Master:
         self._highs.addVars(self._slacks, np.zeros(self._slacks), np.full(self._slacks, np.inf))
         self._highs.changeColsCost(self._slacks, np.arange(self._slacks, dtype=np.int32), np.full(self._slacks, weight))
         wanted = stores.targets - self._start_levels[stores.yard_closings]
-        slacks = csr_array((np.tile([1.0, -1.0], yards), np.arange(self._slacks), 2 * np.arange(yards + 1)))
+        under_and_over = np.tile([1.0, -1.0], yards), np.arange(self._slacks), 2 * np.arange(yards + 1)
+        slacks = csr_array(under_and_over, shape=(yards, self._slacks))
         self._add_rows(stores.yard_closings, wanted, wanted, slacks)
 
     def _mend_shortages(self, flow: Flow) -> bool:

@@ -13,7 +13,8 @@ from statistics import mean
 
 from reblock.domain.plans import Plan
 from reblock.domain.records import SolveRecord
-from reblock.domain.settings import Settings, SolverSettings
+from reblock.domain.settings import Settings
+from reblock.domain.settings.planning import SolverSettings
 from reblock.domain.timetable import Mode
 from reblock.planning.network import Network, load_network
 from reblock.runtime.from_files import plan_once, read_recording

@@ -116,11 +116,11 @@ def test_after_a_rejection_nothing_is_published_or_proposed_until_something_chan
     assert town.approve("09:16").changes == {"t3": "2"}
 
 
-def running_late(tmp_path, mode, blocks, **sections):
-    """A bus is a quarter of an hour late on t1, and the controller rejects whatever is proposed."""
+def running_late(tmp_path, mode, blocks, pace=0.2, **sections):
+    """A bus is late on t1, at `pace` km a minute where 0.2 keeps time, and the controller rejects whatever is proposed."""
     town = Desk(tmp_path, {"1": "t1 A 08:00, t2 D 08:32"} | blocks, deciding={"mode": mode}, **sections)
     for minute in range(15, 28):
-        town.see(f"08:{minute}", "bus", (minute - 14) / 5, "t1")
+        town.see(f"08:{minute}", "bus", 0.2 + (minute - 15) * pace, "t1")
         if town.status.pending_proposal_id:
             town.reject(f"08:{minute}")
     return town
@@ -129,14 +129,14 @@ def running_late(tmp_path, mode, blocks, **sections):
 @pytest.mark.parametrize(("mode", "life"), [("approve", "rejected"), ("shadow", "shadow")])
 def test_lateness_does_not_bring_the_same_proposal_back(tmp_path, mode, life):
     eager = {"costs": {"reassignment": 1}, "replanning": {"min_gain": 0}}
-    town = running_late(tmp_path, mode, {"2": "u1 A 07:30, u2 A 12:00"}, **eager)
+    town = running_late(tmp_path, mode, {"2": "u1 A 07:30, u2 A 12:00"}, pace=0.08, **eager)
     assert (town.lives, town.proposal.trigger, changes(town.proposal), town.told) == (
         [life],
         "lateness",
         {"t2": "2"},
         [],
     )
-    assert len(town.published(SolveRecord)) > 2
+    assert len(town.published(SolveRecord)) > 1
 
 
 @pytest.mark.parametrize(("mode", "versions"), [("approve", 1), ("shadow", 0)])

@@ -117,7 +117,7 @@ def test_after_a_rejection_nothing_is_published_or_proposed_until_something_chan
 
 
 def running_late(tmp_path, mode, blocks, pace=0.2, **sections):
-    """A bus is late on t1, at `pace` km a minute where 0.2 keeps time, and the controller rejects whatever is proposed."""
+    """A bus is late on t1, at `pace` km a minute where 0.2 keeps time. Whatever is proposed is rejected."""
     town = Desk(tmp_path, {"1": "t1 A 08:00, t2 D 08:32"} | blocks, deciding={"mode": mode}, **sections)
     for minute in range(15, 28):
         town.see(f"08:{minute}", "bus", 0.2 + (minute - 15) * pace, "t1")

@@ -20,6 +20,7 @@ from reblock.domain.proposals import ProposedPlan, WhatIfAnswer
 from reblock.domain.records import DeadLetter, MetricRecord
 from reblock.domain.status import NetworkStatus
 from reblock.feeds.positions import AvlReport
+from reblock.feeds.rolling_stock.summary import Circulated
 from reblock.feeds.summary import FeedSummary
 from reblock.simulation.day.result import DayResult
 from reblock.solvers.alternatives import AlternativeSolutions
@@ -63,6 +64,7 @@ SHAPES = {
     "rolling-stock-problem": Shape("Rolling stock problem", RollingStockProblem, _READ),
     "rolling-stock-solution": Shape("Rolling stock solution", RollingStockSolution, _WRITTEN),
     "solved-alternatives": Shape("Alternatives for a problem", AlternativeSolutions, _WRITTEN),
+    "circulated": Shape("Generated rolling stock files", Circulated, _WRITTEN),
     "feed-summary": Shape("Feed summary", FeedSummary, _WRITTEN),
     "simulated-day": Shape("Simulated day", DayResult, _WRITTEN),
     "benchmark-result": Shape("Benchmark result", BenchmarkResult, _WRITTEN),

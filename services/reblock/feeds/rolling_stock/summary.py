@@ -5,7 +5,7 @@ from datetime import date
 
 from pydantic import Field
 
-from reblock.domain.model import Model
+from reblock.domain.model import Document, Model
 from reblock.domain.rolling_stock import TrainDay
 
 
@@ -21,6 +21,15 @@ class CirculationSummary(Model):
     couplings: int = Field(description="Of units to a train that goes on.")
     uncouplings: int
     trips_short_of_seats: int
+
+
+class Circulated(Document):
+    """The generated files, as they read back."""
+
+    units: int
+    days: tuple[CirculationSummary, ...]
+    """Each stands for every date with the same trips."""
+    warnings: tuple[str, ...]
 
 
 def summarize_circulation(day: TrainDay, generated: bool) -> CirculationSummary:

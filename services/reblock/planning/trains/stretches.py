@@ -1,9 +1,9 @@
 """Which hops of a trip a blockage closes. An express passes stations, so its hops are traced along stopping trains'."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from weakref import WeakKeyDictionary
 
 from reblock.domain.geometry import distance_meters
 from reblock.domain.rolling_stock import TrainDay
@@ -31,7 +31,8 @@ def closed_hops(trip: Trip, scene: Scene) -> list[ClosedHop]:
     closures = [each for each in scene.situation.closures if each.mode is trip.route.mode]
     if not closures:
         return []
-    lines = _lines(scene.day, scene.situation.network.timetable)
+    if (lines := _LINES.get(scene.day)) is None:
+        lines = _LINES[scene.day] = _Lines(scene.day, scene.situation.network.timetable)
     hops = [
         ClosedHop(call, each, *shares)
         for each in closures
@@ -79,4 +80,4 @@ class _Lines:
         return float(distance_meters(here.latitude, here.longitude, there.latitude, there.longitude))
 
 
-_lines: Callable[[TrainDay, Timetable], _Lines] = lru_cache(8)(_Lines)
+_LINES: WeakKeyDictionary[TrainDay, _Lines] = WeakKeyDictionary()

@@ -1,5 +1,8 @@
 """The one way in to every vehicle and crew method."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 from typing import Protocol, cast
@@ -11,7 +14,9 @@ from reblock.solvers.crew.solution import CrewPlan, CrewSolution, Departure, Dut
 from reblock.solvers.run import Limits, Run
 
 METHODS = {
-    "default": "hold",
+    "default": "search",
+    "column-generation": "methods.column_generation",
+    "sequential": "methods.sequential",
     "hold": "hold",
 }
 
@@ -42,9 +47,10 @@ def solve(problem: CrewProblem, limits: Limits | None = None, method: str = "def
     """The best plan that the method finds within the limits (default: ten seconds). Every method uses one thread."""
     loaded = load_method(method)
     run = Run(limits or Limits())
-    outcome = loaded.search(problem, run)
-    run.found(outcome.objective)
-    plan = name_rota(problem, outcome.rota, outcome.objective)
+    with _no_collection():
+        outcome = loaded.search(problem, run)
+        run.found(outcome.objective)
+        plan = name_rota(problem, outcome.rota, outcome.objective)
     return CrewSolution(
         objective=plan.objective,
         routes=plan.routes,
@@ -56,3 +62,15 @@ def solve(problem: CrewProblem, limits: Limits | None = None, method: str = "def
         build_seconds=run.build_seconds,
         solve_seconds=run.elapsed,
     )
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """A search makes no cycles, and each collection would walk the whole problem."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

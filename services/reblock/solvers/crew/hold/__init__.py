@@ -19,11 +19,11 @@ def hold(problem: CrewProblem) -> CrewPlan:
     return name_rota(problem, outcome.rota, outcome.objective)
 
 
-def settle(layout: Layout, wanted: Rota) -> Rota:
+def settle(layout: Layout, wanted: Rota, keeps_breaks: bool = True) -> Rota:
     """What becomes of these routes and duties if everyone waits. No task leaves earlier than it does in `wanted`."""
     struck_out: set[int] = set()
     while True:
-        timing = Timing(layout, cut_down(layout, wanted, struck_out))
+        timing = Timing(layout, cut_down(layout, wanted, struck_out), keeps_breaks)
         if not (impossible := timing.wait_in_turn()):
             return timing.rota
         struck_out |= impossible

@@ -17,8 +17,9 @@ _DEADLOCK = 30
 class Timing:
     """Works on the rota's delays in place."""
 
-    def __init__(self, layout: Layout, rota: Rota) -> None:
-        self.layout, self.rota = layout, rota
+    def __init__(self, layout: Layout, rota: Rota, keeps_breaks: bool) -> None:
+        """If it `keeps_breaks`, a pause that is a break at the timetabled times stays one."""
+        self.layout, self.rota, self._keeps_breaks = layout, rota, keeps_breaks
         self._in_route, self._in_duty = _positions(rota.routes), _positions(rota.duties)
         self._next_in_route = {before: task for task, (_, before) in self._in_route.items()}
         self._next_in_duty = {before: task for task, (_, before) in self._in_duty.items()}
@@ -133,7 +134,8 @@ class Timing:
             shift, _ = layout.advance(driver, shift, spells[number])
             place, ready, timetabled, free_since = shift.place, shift.ready, shift.free_since, shift.free_since
         travel = layout.travel(terms, place, origin)
-        if labour.is_break(terms, layout.relief[place], layout.tasks[number].departures[0] - travel - timetabled):
+        pause = layout.tasks[number].departures[0] - travel - timetabled
+        if self._keeps_breaks and labour.is_break(terms, layout.relief[place], pause):
             ready = max(ready, free_since + terms.shortest_break)
         return ready + travel
 

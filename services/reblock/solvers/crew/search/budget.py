@@ -1,0 +1,49 @@
+"""The time and work that a search has, and the shares of them that its stages get."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from math import inf
+
+from reblock.solvers.run import Run
+
+
+class StageOverError(Exception):
+    """The time or the work is used up."""
+
+
+class Budget:
+    def __init__(self, run: Run, reserve: float = 0.0) -> None:
+        """`reserve` is the seconds to leave for writing the answer."""
+        self.run, self.work = run, 0
+        self._last_second = run.limits.seconds - reserve
+        self._last_work: float = inf if run.limits.work is None else run.limits.work
+
+    @property
+    def seconds(self) -> float:
+        return self._last_second - self.run.elapsed
+
+    @property
+    def over(self) -> bool:
+        return self.seconds <= 0 or self.work >= self._last_work
+
+    def check(self) -> None:
+        if self.seconds <= 0:
+            raise StageOverError
+
+    def spend(self) -> None:
+        """One unit of work, if there is one left."""
+        if self.over:
+            raise StageOverError
+        self.work += 1
+
+    @contextmanager
+    def share(self, share: float, most_work: float = inf) -> Iterator[None]:
+        """The block ends early, and quietly, once it has used this share of what is left."""
+        limits = self._last_second, self._last_work
+        self._last_second = self.run.elapsed + share * self.seconds
+        self._last_work = self.work + min(share * (self._last_work - self.work), most_work)
+        try:
+            with suppress(StageOverError):
+                yield
+        finally:
+            self._last_second, self._last_work = limits

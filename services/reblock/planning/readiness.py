@@ -59,7 +59,8 @@ def _sit_out_pauses(vehicle: VehicleDay) -> None:
 def _may_have_left_before(pause: Pause, due: int, vehicle: VehicleDay, situation: Situation) -> bool:
     """Positions show a departure only a while later. If it is there still by then, the watch asks for a new plan."""
     shows_by = pause.start + situation.network.settings.tracking.stale_after_seconds
-    return vehicle.observed and not pause.carried and due <= pause.start <= situation.now <= shows_by
+    is_ready = vehicle.observed and vehicle.free_at <= situation.now and not vehicle.under_way
+    return is_ready and not pause.carried and due <= pause.start <= situation.now <= shows_by
 
 
 def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int) -> bool:

@@ -88,3 +88,12 @@ def test_a_tram_that_is_kept_at_its_terminus_is_not_planned_again_and_again(tmp_
     for minute in range(2, 19):
         town.see(clock("07:55", minute), "1", 0, "1a")
     assert [record.trigger for record in town.published(SolveRecord)] == ["disruption"]
+
+
+def test_a_bus_that_is_on_time_on_a_quick_empty_run_is_not_taken_to_be_late(tmp_path):
+    """The timetable gives it 20 minutes back from D to A, where an estimate would give two hours and a half."""
+    town = Town(tmp_path, {"1": "t1 A 08:00, t2 A 08:50"}, timetable={"empty_speed_kmh": 3}, tracking=NO_LEARNING)
+    drive(town, "x", "t1", "08:00", range(27, 31), lambda _: 0)
+    for minute in range(1, 21):
+        town.see(clock("08:30", minute), "x", 6 - 0.3 * minute, "t2")
+    assert not town.plans

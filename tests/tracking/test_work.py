@@ -22,3 +22,10 @@ def test_a_bus_far_from_its_line_is_off_plan_unless_it_was_sent_round(tmp_path):
     scene.drive("08:10", "08:14", x=(0, 1, "t1"), y=(0, 1, "u1"))
     scene.drive("08:15", "08:19", x=((1, -0.5), (2, -2.5), "t1"), y=((1, -0.5), (2, -2.5), "u1"))
     assert scene.health().off_plan == ("y",)
+
+
+def test_a_bus_that_gets_away_sooner_than_its_estimate_is_seen_to_have_left(tmp_path):
+    scene = Scene(town(), tmp_path)
+    scene.plan(b1=[job("t1", delay=1200), "t2"])
+    scene.drive("08:04", "08:08", x=(0.5, 1.5, "t1"))
+    assert (scene.free("b1").trip_key, scene.free("b1").delay) == (key("t1"), 120)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from reblock.domain.duties import Job
+from reblock.domain.geometry import distance_meters
 from reblock.planning.situation import Pause, Situation, VehicleDay, whole_minutes
 
 
@@ -63,6 +64,16 @@ def _may_have_left_before(pause: Pause, due: int, vehicle: VehicleDay, situation
     return is_ready and not pause.carried and due <= pause.start <= situation.now <= shows_by
 
 
+def _rest_of_connection(vehicle: VehicleDay, start: str, end: str, situation: Situation) -> int:
+    """At the connection's own pace, which on a motorway is far above that of an estimate from the nearest stop."""
+    whole = situation.empty_seconds(vehicle, start, end)
+    if not whole or vehicle.place in (start, end):
+        return whole
+    where = situation.network.empty_running.coordinates
+    left, length = (float(distance_meters(*where(place), *where(end))) for place in (vehicle.place, start))
+    return round(whole * left / length) if left < length else whole
+
+
 def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int) -> bool:
     """True if its next job leaves too soon to be changed. A vehicle that must set out for it by then is moved there."""
     schedule = situation.schedule
@@ -83,8 +94,9 @@ def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int)
     there = vehicle.free_at + travel
     on_its_way = not vehicle.under_way and not vehicle.off_plan
     if on_its_way and vehicle.observed and last is not None:
-        # An estimate from the stop that it is passing may be slower than the whole connection.
-        there = min(there, vehicle.free_at + situation.empty_seconds(vehicle, schedule.destination(last), origin))
+        there = min(
+            there, vehicle.free_at + _rest_of_connection(vehicle, schedule.destination(last), origin, situation)
+        )
     elif on_its_way and not vehicle.observed:
         there = max(vehicle.free_at, min(there, due))
     if on_its_way and due <= situation.now < schedule.departure(job) and not (vehicle.observed and travel):

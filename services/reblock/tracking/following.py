@@ -119,7 +119,7 @@ class Follower:
         served = work.index(self.served(None))
         fits = []
         for index in range(0 if served is None else served + 1, end):
-            if work.departure(index) - _EARLY_SECONDS <= at <= work.arrival(index) + _LATE_SECONDS:
+            if work.departure(index) - work.delay(index) - _EARLY_SECONDS <= at <= work.arrival(index) + _LATE_SECONDS:
                 progress = self._place(index)
                 if progress and progress.phase is Phase.RUNNING and progress.on_route:
                     expected = work.delay(index)

@@ -44,7 +44,8 @@ def place(
     placing = _Placing(sighting, trip, line, fix, settings, first_call, start, terminal_meters)
     if before and before.phase is Phase.RUNNING:
         return placing.waiting() if placing.was_false_start(before) else placing.advanced(before)
-    return placing.started() if placing.has_left(before, planned_delay) else placing.waiting()
+    # A late time for a whole trip may be only an estimate, so it can leave from its timetabled time on.
+    return placing.started() if placing.has_left(before, planned_delay if first_call else 0) else placing.waiting()
 
 
 @dataclass(slots=True)

@@ -23,8 +23,10 @@ from tests.town import Town
 @pytest.fixture
 def demo():
     port = free_port()
-    flags = ["--mode", "approve", "--calm", "--speed", "1", "--no-browser", "--set", "solver.work_limit=3"]
-    with subprocess.Popen([sys.executable, "-m", "reblock", "demo", "--port", str(port), *flags]) as process:
+    flags = ["--mode", "approve", "--calm", "--speed", "0", "--no-browser", "--set", "solver.work_limit=3"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "reblock", "demo", "--port", str(port), *flags], stdout=subprocess.DEVNULL
+    ) as process:
         try:
             wait_until(lambda: process.poll() is not None or is_listening(port), "the demo")
             assert process.poll() is None

@@ -39,7 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_rolling_stock(parser)
     parser.add_argument("--headless", action="store_true", help="play at full speed, print each plan and exit")
     parser.add_argument("--date", type=options.calendar_date, help="default: a weekday on which the feed has service")
-    parser.add_argument("--speed", type=options.positive_count, default=15, help="times real time (default: 15)")
+    parser.add_argument(
+        "--speed", type=options.whole_number, default=15, help="times real time; 0 stops the clock (default: 15)"
+    )
     parser.add_argument("--seed", type=int, default=0, help="picks the vehicles that break down")
     parser.add_argument("--mode", choices=get_args(DecidingMode), help="who puts a plan in force (default: automatic)")
     parser.add_argument("--calm", action="store_true", help="nothing goes wrong but what you report in the console")

@@ -1,6 +1,7 @@
 """The demo with its console: a simulated day at a pace that can be watched, in which a controller takes part."""
 
 import asyncio
+import math
 import time
 from collections.abc import Callable, Iterable
 from random import Random
@@ -42,14 +43,15 @@ class LiveDay:
 
     async def play(self, speed: float, tell: Callable[[Moment], None]) -> None:
         """For ever. The service runs in a thread, one message at a time, so the pages are served while it solves."""
-        step_at = time.monotonic() + STEP_SECONDS / speed
+        pause = STEP_SECONDS / speed if speed else math.inf
+        step_at = time.monotonic() + pause
         while True:
             try:
-                async with asyncio.timeout(step_at - time.monotonic()):
+                async with asyncio.timeout(step_at - time.monotonic() if speed else None):
                     topic, message = await self._inbox.get()
                 tell(await self._take(topic, message))
             except TimeoutError:
-                step_at = time.monotonic() + STEP_SECONDS / speed
+                step_at = time.monotonic() + pause
                 if not self._awaits_controller():
                     moment = await asyncio.to_thread(self._advance)
                     self._publish(moment.outputs)

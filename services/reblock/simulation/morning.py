@@ -105,8 +105,9 @@ class Mishaps:
             if (journey := vehicle.journey) is not None
             if 0.3 < (now - journey.times[0]) / max(journey.task.seconds, 1) < 0.7
         ]
+        in_mid_trip = [vehicle for vehicle in in_mid_trip if vehicle.mode is Mode.BUS] or in_mid_trip
         # Enough work to make a story, and not so much that the plan fills pages.
-        fitting = [vehicle for vehicle in in_mid_trip if vehicle.mode is Mode.BUS and 3 <= len(vehicle.work) <= 10]
+        fitting = [vehicle for vehicle in in_mid_trip if 3 <= len(vehicle.work) <= 10]
         nearest = sorted(in_mid_trip, key=lambda vehicle: (len(vehicle.work) < 2, len(vehicle.work)))[:1]
         return self._random.choice(fitting or nearest) if in_mid_trip else None
 

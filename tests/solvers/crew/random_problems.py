@@ -137,7 +137,9 @@ class _Line:
             stand_by = {"id": "stand-by", "spells": [spell], "available_at": 0, "place": "0", "stand_by": True}
             self.drivers.append(stand_by | limits | {"call_out_cost": 150, "planned_tasks": []})
         if chance() < 0.3:
-            self.add_task("empty run", 0, 1, self.seconds(0, 600), on_track=chance() < 0.5, needs_driver=self.count % 2 == 0)
+            self.add_task(
+                "empty run", 0, 1, self.seconds(0, 600), on_track=chance() < 0.5, needs_driver=self.count % 2 == 0
+            )
         if chance() < 0.2:
             self.vehicles[-1]["locked"] = True
         if chance() < 0.4:

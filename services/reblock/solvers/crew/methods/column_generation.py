@@ -32,6 +32,11 @@ def search(problem: CrewProblem, run: Run) -> Outcome:
     changes, where = neighbourhoods.around_changes(incumbent), neighbourhoods.of_the_thesis(incumbent, planned)
     if not where.owners.any():
         where = changes
+    # Holding, from which the part is cut, has the period's last tasks late.
+    times = incumbent.finder.departures
+    where = where._replace(
+        until=int((times + 60 * incumbent.delays)[times < where.until].max(initial=where.until - 1)) + 1
+    )
     scope = None
     if incumbent.objective and where.owners.any() and not incumbent.budget.over:
         generation = _Generation(Layout(problem), Part(incumbent, *where), planned)

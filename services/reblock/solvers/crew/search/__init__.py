@@ -24,6 +24,8 @@ from reblock.solvers.run import Limits, Run
 _SHAKES, _MENDS = 30, 12
 """How many attempts may fail in a row."""
 _ROUNDS_NEARBY = 300
+_WIDE_PART_BUILDS = 50
+"""What a bound on a wide part takes, in multiples of the time to read the problem."""
 
 
 def warm_up() -> None:
@@ -71,8 +73,10 @@ class _Search:
                 self._local.shake(_SHAKES)
 
     def _mend(self, share: float) -> None:
+        """A search too short to reach a bound on a wide part spends more of its time here."""
         if not self._is_over:
-            with self._budget.share(share):
+            is_short = self._budget.seconds < _WIDE_PART_BUILDS * self._budget.run.build_seconds
+            with self._budget.share(max(share, 0.85) if is_short else share):
                 mend(self._rerouting, self._local, _MENDS)
 
     def _widen(self) -> None:

@@ -35,6 +35,7 @@ class Incumbent:
         """By side and task."""
         self.traffic = no_traffic(self.network)
         self._net_costs = np.array([self.net_cost(*each) for each in enumerate(self.paths)])
+        self.rules_costs = np.zeros(len(self.paths))
         self._take_up(dict(enumerate(self.paths)))
         self.objective = float(self.cancel_costs.sum() + self._net_costs.sum())
         budget.run.found(self.objective)
@@ -76,7 +77,7 @@ class Incumbent:
 
     def _take_up(self, paths: Mapping[int, Ints]) -> None:
         for owner, path in paths.items():
-            self.paths[owner] = path
+            self.paths[owner], self.rules_costs[owner] = path, self.rules_cost(owner, path)
             self.holders[int(owner >= self.trams), path[:, TASK]] = owner
             if owner < self.trams:
                 occupy(self.network, self.traffic, owner, path)
@@ -98,7 +99,7 @@ class Incumbent:
         """Those with a changed task, or whose day costs something as it is."""
         changed, owners = self.changed_tasks(), np.zeros(len(self.paths) + 1, np.bool_)
         owners[self.holders[:, changed]] = owners[self.planners[:, changed]] = True
-        return owners[:-1] | (np.array([self.rules_cost(*each) for each in enumerate(self.paths)]) > 0)
+        return owners[:-1] | (self.rules_costs > 0)
 
     @property
     def allowance(self) -> int:

@@ -37,10 +37,15 @@ class LocalSearch:
             failures = 0 if self._shake_near(task) else failures + 1
 
     def pick_task(self) -> int | None:
-        """One that is changed, the dearer the likelier."""
+        """One that is changed, the dearer the likelier; or as often the first of someone who breaks a rule."""
         incumbent = self._incumbent
         if not len(changed := np.flatnonzero(incumbent.changed_tasks())):
             return None
+        in_breach = incumbent.rules_costs >= max(incumbent.network.breach_cost / 2, self._rerouting.finder.scale)
+        if in_breach.any() and self._random.random() < 0.5:
+            owner = self._random.choice(np.flatnonzero(in_breach))
+            if len(own := changed[(incumbent.holders[:, changed] == owner).any(axis=0)]):
+                return int(own[self._departures[own].argmin()])
         delay_costs = incumbent.delays[changed] * self._tasks["delay_cost"][changed]
         costs = np.where(incumbent.not_run[changed], incumbent.cancel_costs[changed], delay_costs)
         totals = np.cumsum(costs + self._rerouting.finder.scale / 4)

@@ -1,0 +1,108 @@
+from math import inf
+
+import pytest
+
+from reblock.domain.errors import InputError
+from reblock.solvers.crew.checker import check
+from reblock.solvers.crew.problem import CrewProblem
+from reblock.solvers.crew.solve import METHODS, solve
+from reblock.solvers.run import Limits
+from tests.solvers.crew.exact import optimum
+from tests.solvers.crew.random_problems import random_problem
+from tests.solvers.crew.shuttle import blocked, departures, driver, shuttle, tram
+
+
+def checked(problem, method="default", work=3000):
+    solution = solve(problem, Limits(seconds=inf, work=work), method)
+    assert check(problem, solution).violations == ()
+    return solution
+
+
+def small_problem(seed):
+    planning = ("both", "both", "trams", "both", "drivers")[seed % 5]
+    trips, places = (2, 3) if planning != "both" else (2, 2) if seed % 3 else (1, 3)
+    return random_problem(seed, trips=trips, places=places, max_delay=180, planning=planning, mishaps=1 + seed % 2)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_default_finds_and_proves_the_exact_optimum(seed):
+    problem = small_problem(seed)
+    if (best := optimum(problem)) is None:
+        assert not check(problem, solve(problem, Limits(seconds=inf, work=100))).valid
+    else:
+        solution = checked(problem)
+        assert solution.objective == pytest.approx(best)
+        assert solution.lower_bound == pytest.approx(best)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_method_beats_the_default_or_its_bound(seed):
+    problem = random_problem(seed, trams=3, trips=2, places=3 + seed % 2)
+    default = checked(problem, work=600)
+    for method in METHODS.keys() - {"default"}:
+        other = checked(problem, method, work=60)
+        assert other.lower_bound - 1e-3 <= default.objective <= other.objective + 1e-3, method
+
+
+@pytest.mark.parametrize("work", [0, 1, 5, 60])
+def test_any_limit_gives_a_valid_plan_and_the_same_one_twice(work):
+    problem = random_problem(11, trams=5, trips=3, places=4, mishaps=2)
+    one, other = checked(problem, work=work), checked(problem, work=work)
+    assert (one.routes, one.duties, one.lower_bound) == (other.routes, other.duties, other.lower_bound)
+    assert one.lower_bound <= one.objective <= checked(problem, "hold").objective + 1e-3
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_time_at_all_gives_a_valid_plan(method):
+    problem = shuttle([tram("a", 0), tram("b", 5)], blockages=blocked(8, 22))
+    assert check(problem, solve(problem, Limits(seconds=0), method)).valid
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_an_undisturbed_plan_costs_nothing(method):
+    assert checked(shuttle([tram("a", 0), tram("b", 5)]), method).objective == 0
+
+
+def test_a_tram_turns_short_of_a_long_blockage():
+    problem = shuttle([tram("a", 0, layover=2)], turns_at="WME", blockages=blocked(8, 60))
+    solution = checked(problem)
+    assert departures(solution).keys() == {"a/out/1", "a/back/2"}
+    assert solution.objective == solution.lower_bound == 2 * 5000 + 7 * 250
+
+
+def test_a_tram_waits_further_back_rather_than_stand_too_long():
+    problem = shuttle([tram("a", 0)], blockages=blocked(8, 27))
+    solution = checked(problem.model_copy(update={"tasks": tuple(map(_never_cancelled, problem.tasks))}))
+    assert (departures(solution)["a/out/1"], departures(solution)["a/out/2"]) == (2, 27)
+
+
+def _never_cancelled(task):
+    return task.model_copy(update={"cancel_cost": 100_000})
+
+
+@pytest.mark.parametrize("fields", [{}, {"vehicles": None}], ids=["with trams", "drivers alone"])
+def test_a_stand_by_driver_covers_for_an_absent_one(fields):
+    spare = driver("spare", 0, 300, planned_tasks=[], stand_by=True, call_out_cost=70)
+    problem = shuttle([tram("a", 0), tram("b", 5)], drivers=[driver("b", 5), spare], **fields)
+    places = tuple(place.model_copy(update={"relief": True}) for place in problem.places)
+    solution = checked(problem.model_copy(update={"places": places}))
+    assert solution.objective == solution.lower_bound == 4 * 1000 + 70
+
+
+def test_the_thesis_method_solves_a_small_blockage():
+    problem = shuttle([tram("a", 0, layover=2)], turns_at="WME", blockages=blocked(8, 60))
+    solution = checked(problem, "column-generation")
+    assert solution.objective == checked(problem).objective < checked(problem, "hold").objective
+
+
+@pytest.mark.parametrize("owners", [{"vehicles": []}, {"drivers": []}, {"vehicles": [], "drivers": []}])
+@pytest.mark.parametrize("method", METHODS)
+def test_with_nobody_everything_is_cancelled(owners, method):
+    tasks = shuttle([tram("a", 0)]).model_dump(include={"places", "tasks"})
+    assert checked(CrewProblem.model_validate(tasks | owners), method).objective == 4 * 5000
+    assert checked(CrewProblem.model_validate({"places": [], "tasks": []} | owners), method).objective == 0
+
+
+def test_an_unknown_method_is_refused():
+    with pytest.raises(InputError, match="column-generation"):
+        solve(shuttle([tram("a", 0)]), method="guess")

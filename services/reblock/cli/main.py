@@ -35,12 +35,8 @@ COMMANDS = {
 }
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    collect_rarely()
-    words = list(sys.argv[1:] if argv is None else argv)
-    if words[:1] in (["serve"], ["bridge"]):
-        # Until the service has its own handler there is nothing to drain, and a container's first process has none.
-        signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
+def parse(words: list[str]) -> argparse.Namespace:
+    """Only the command that is named is imported."""
     parser = argparse.ArgumentParser(prog="reblock", description="Real-time disruption recovery for public transport.")
     parser.add_argument("--version", action="version", version=f"reblock {version('reblock')}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -51,7 +47,16 @@ def main(argv: Sequence[str] | None = None) -> int:
             module.add_arguments(command)
             command.add_argument("--json", action="store_true", help="print JSON alone on standard output")
             command.set_defaults(run=module.run)
-    arguments = parser.parse_args(words)
+    return parser.parse_args(words)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    collect_rarely()
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words[:1] in (["serve"], ["bridge"]):
+        # Until the service has its own handler there is nothing to drain, and a container's first process has none.
+        signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
+    arguments = parse(words)
     try:
         return int(arguments.run(arguments) or 0)
     except InputError as error:

@@ -61,7 +61,7 @@ def _vns_gaps(classes: Mapping[str, Sequence[_Case]]) -> ResultTable:
         if pairs := [(case["vns"], _best(case)) for case in cases if "vns" in case and _proved(_best(case))]:
             gaps = [(found.objective or 0) - (best.objective or 0) for found, best in pairs]
             cancelled = (f"{fmean(pair[side].cancelled or 0 for pair in pairs):.2f}" for side in (1, 0))
-            rows.append((name, len(pairs), *cancelled, *(f"{each(gaps):,.0f}" for each in (median, fmean, max))))
+            rows.append((name, len(pairs), *cancelled, *(f"{round(each(gaps)):,}" for each in (median, fmean, max))))
     return ResultTable(
         "vns against the proved optimum, with mean cancellations.",
         ("class", "cases", "least cancelled", "by vns", "median gap", "mean gap", "worst gap"),
@@ -96,7 +96,7 @@ def _flexible_turning(classes: Mapping[str, Sequence[_Case]]) -> ResultTable:
                     sum(not no_dearer(0, each) for each in saved),
                     f"{fmean(run.statistics['fixed_cancelled'] for run in runs):.2f}",
                     f"{fmean(run.cancelled or 0 for run in runs):.2f}",
-                    f"{fmean(saved):,.0f}",
+                    f"{round(fmean(saved)):,}",
                     f"{fmean(run.statistics['turnings'] for run in runs):.1f}",
                 )
             )

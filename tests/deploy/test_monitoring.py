@@ -30,7 +30,7 @@ def stack(request, broker, tmp_path_factory):
         assert stack.start("city").wait() == 0
         for role in ROLES:
             stack.start(role)
-        stack.wait_for(lambda: stack.query("count(min by (instance) (reblock_ready) == 1) == 3"), "the roles")
+        stack.wait_for(lambda: stack.query(f"count(min by (instance) (reblock_ready) == 1) == {len(ROLES)}"), "roles")
         assert stack.start("vehicles").wait() == 0
         asyncio.run(deployment.send("disruptions", b"{not JSON"))
         for metric in ("reblock_time_to_plan_seconds_count", "reblock_dead_letters_total", "reblock_positions_total"):

@@ -72,6 +72,16 @@ export function whyMade({ causes = [], trigger }) {
   return [...new Set(named)].join(", ") || (TRIGGERS[trigger] ?? sentence(trigger));
 }
 
+/** Against doing nothing, as labels and amounts. Short turns give up parts of trips in order to save minutes. */
+export function gains({ trips_saved, with_plan, doing_nothing }) {
+  const minutesSaved = doing_nothing.delay_minutes - with_plan.delay_minutes;
+  return [
+    trips_saved <= 0 && minutesSaved > 0 && ["Minutes saved", minutesSaved],
+    trips_saved < 0 && ["More trips cut", -trips_saved],
+    (trips_saved > 0 || (trips_saved === 0 && minutesSaved <= 0)) && ["Trips saved", trips_saved],
+  ].filter(Boolean);
+}
+
 export function tripTitle(planned) {
   return `${clock(planned.timetabled_departure)} ${planned.origin_name} → ${planned.destination_name}`;
 }

@@ -1,9 +1,9 @@
 // Versions, proposals and commands, with who did what.
 
 import { showPast } from "../actions.js";
-import { commandText, whyMade } from "../describe.js";
+import { commandText, gains, whyMade } from "../describe.js";
 import { badge, button, empty, table } from "../shared/dom.js";
-import { clock, count, day, sentence } from "../shared/words.js";
+import { clock, day, number, sentence } from "../shared/words.js";
 import { remote, state } from "../state.js";
 
 export function history() {
@@ -27,7 +27,8 @@ function cells({ version, proposal, command: given }) {
     return [commandText(given.command), given.command.actor, outcome, given.reason];
   }
   const plan = version ?? proposal;
-  const size = plan.effect && `${count(plan.effect.changed_trips, "trip")} changed, ${plan.effect.trips_saved} saved`;
+  const amounts = plan.effect ? [["Trips changed", plan.effect.changed_trips], ...gains(plan.effect)] : [];
+  const size = amounts.map(([label, amount]) => `${label}: ${number(amount)}`).join(" · ");
   const details = [whyMade(plan), size, plan.reason].filter(Boolean).join(" · ");
   if (proposal)
     return [

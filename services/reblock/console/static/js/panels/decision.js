@@ -2,7 +2,7 @@
 
 import { actionButton, command, findAlternatives, report } from "../actions.js";
 import { chooseButton } from "../bench/alternatives.js";
-import { IMPACTS, alternativeName, disruptionTitle, whyMade } from "../describe.js";
+import { IMPACTS, alternativeName, disruptionTitle, gains, whyMade } from "../describe.js";
 import { disruptions, now, subject } from "../facts.js";
 import { badge, button, empty, h } from "../shared/dom.js";
 import { clock, count, minutes, number, seconds, sentence } from "../shared/words.js";
@@ -118,12 +118,9 @@ function details(plan) {
   ];
 }
 
-function headline({ trips_saved, changed_trips, drivers_affected }) {
-  const shown = [
-    ["Trips saved", trips_saved],
-    ["Trips changed", changed_trips],
-    ["Drivers affected", drivers_affected],
-  ];
+function headline(effect) {
+  const changed = ["Trips changed", effect.changed_trips];
+  const shown = [...gains(effect), changed].slice(0, 2).concat([["Drivers affected", effect.drivers_affected]]);
   return h(
     "dl.figures",
     shown.map(([label, value]) => h("div", h("dt", label), h("dd", number(value)))),
@@ -162,7 +159,8 @@ function proof({ objective, lower_bound, neighbourhood }) {
   if (gapTo(lower_bound) < CLOSE)
     return `✓ Proved close to optimal: no plan is more than ${saving(lower_bound)} cheaper.`;
   const whole = `a ${lower_bound > 0.01 * objective ? `plan up to ${saving(lower_bound)} cheaper` : "cheaper plan"} has not been ruled out.`;
-  if (!neighbourhood) return `Not proved optimal: ${whole}`;
+  const saysMore = neighbourhood && gapTo(neighbourhood.lower_bound) < gapTo(lower_bound) - CLOSE;
+  if (!saysMore) return `Not proved optimal: ${whole}`;
   const { vehicles, drivers, until, lower_bound: bound } = neighbourhood;
   const among = `Among plans for these ${count(vehicles, "vehicle")} and ${count(drivers, "driver")} until ${clock(until)}`;
   return `${among}, ${gapTo(bound) < PROVED ? "it is proved optimal" : `none is more than ${saving(bound)} cheaper`}. For the whole network, ${whole}`;

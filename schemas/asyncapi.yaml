@@ -48,7 +48,7 @@ channels:
             bindingVersion: 0.5.0
   assignments:
     address: reblock.assignments
-    description: Which vehicle has which block, where positions don't say.
+    description: Which vehicle has which block, and which driver which run.
     messages:
       assignment:
         title: Sign-on or sign-off
@@ -80,7 +80,7 @@ channels:
             bindingVersion: 0.5.0
   commands:
     address: reblock.commands
-    description: A controller's word. Each id is carried out once.
+    description: A controller's or a driver's word. Each id is carried out once.
     messages:
       command:
         title: Command
@@ -112,7 +112,7 @@ channels:
             bindingVersion: 0.5.0
   crew-notices:
     address: reblock.crew-notices
-    description: What changes for one vehicle, in words and as data.
+    description: What changes for one driver or vehicle, in words and as data.
     messages:
       crew-notice:
         title: Crew notice
@@ -136,6 +136,106 @@ channels:
           schemaFormat: application/schema+json;version=draft-07
           schema:
             $ref: ./alternatives.schema.json
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The network's name. A message to the service may lack it where only one network is served.
+            bindingVersion: 0.5.0
+  proposals:
+    address: reblock.proposals
+    description: Plans that wait for approval or are only shown, and their fate.
+    messages:
+      proposal:
+        title: Proposal
+        payload:
+          schemaFormat: application/schema+json;version=draft-07
+          schema:
+            $ref: ./proposal.schema.json
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The network's name. A message to the service may lack it where only one network is served.
+            bindingVersion: 0.5.0
+  what-ifs:
+    address: reblock.what-ifs
+    description: What the plan would be if some disruptions were reported.
+    messages:
+      what-if-answer:
+        title: Answer to a what-if
+        payload:
+          schemaFormat: application/schema+json;version=draft-07
+          schema:
+            $ref: ./what-if-answer.schema.json
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The network's name. A message to the service may lack it where only one network is served.
+            bindingVersion: 0.5.0
+  command-outcomes:
+    address: reblock.command-outcomes
+    description: Each command, and whether it was done or refused.
+    messages:
+      command-outcome:
+        title: Outcome of a command
+        payload:
+          schemaFormat: application/schema+json;version=draft-07
+          schema:
+            $ref: ./command-outcome.schema.json
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The network's name. A message to the service may lack it where only one network is served.
+            bindingVersion: 0.5.0
+  status:
+    address: reblock.status
+    description: Open disruptions, locks and notices. The newest message is all of it.
+    messages:
+      status:
+        title: Status of a network
+        payload:
+          schemaFormat: application/schema+json;version=draft-07
+          schema:
+            $ref: ./status.schema.json
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The network's name. A message to the service may lack it where only one network is served.
+            bindingVersion: 0.5.0
+  trip-updates:
+    address: reblock.trip-updates
+    description: The plan in force as TripUpdates, whole each time.
+    messages:
+      feed-message:
+        title: GTFS-Realtime FeedMessage
+        contentType: application/x-protobuf
+        externalDocs:
+          url: https://gtfs.org/documentation/realtime/reference/
+        payload:
+          type: string
+          format: binary
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The network's name. A message to the service may lack it where only one network is served.
+            bindingVersion: 0.5.0
+  alerts:
+    address: reblock.alerts
+    description: Alerts for blockages and cancellations, whole each time.
+    messages:
+      feed-message:
+        title: GTFS-Realtime FeedMessage
+        contentType: application/x-protobuf
+        externalDocs:
+          url: https://gtfs.org/documentation/realtime/reference/
+        payload:
+          type: string
+          format: binary
         bindings:
           kafka:
             key:
@@ -223,6 +323,30 @@ operations:
     action: send
     channel:
       $ref: '#/channels/alternatives'
+  send-proposals:
+    action: send
+    channel:
+      $ref: '#/channels/proposals'
+  send-what-ifs:
+    action: send
+    channel:
+      $ref: '#/channels/what-ifs'
+  send-command-outcomes:
+    action: send
+    channel:
+      $ref: '#/channels/command-outcomes'
+  send-status:
+    action: send
+    channel:
+      $ref: '#/channels/status'
+  send-trip-updates:
+    action: send
+    channel:
+      $ref: '#/channels/trip-updates'
+  send-alerts:
+    action: send
+    channel:
+      $ref: '#/channels/alerts'
   send-fleet:
     action: send
     channel:

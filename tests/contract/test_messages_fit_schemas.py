@@ -89,7 +89,7 @@ def test_what_the_commands_print_fits(city, tmp_path, capsys):
     commands = {
         "feed-summary": ["inspect", city, "--date", SAMPLE_DATE],
         "vehicle-solution": ["solve", problem],
-        "vehicle-alternatives": ["solve", problem, "--alternatives"],
+        "solved-alternatives": ["solve", problem, "--alternatives"],
         "topic-listing": ["topics"],
         "acl-listing": ["topics", "--acls"],
         "disruption": ["send", "delay", "block_id=7", "delay_seconds=60", "--dry-run"],

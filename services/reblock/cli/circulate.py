@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
     days = []
     for service_date, own in zip(dates, trips, strict=True):
         with progress(f"Planning {service_date}"):
-            days.append(circulate(own, timetable, stations, settings.rolling_stock, arguments.time_limit))
+            days.append(circulate(own, timetable, stations, settings.trains, arguments.time_limit))
     units = fleet_for(days)
     write_generated(
         arguments.out,

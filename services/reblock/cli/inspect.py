@@ -4,6 +4,7 @@ import argparse
 from datetime import datetime
 
 from reblock.cli.crew_tables import print_runs, print_track
+from reblock.cli.loading import network_from
 from reblock.cli.options import add_feed, add_rolling_stock, add_runs_and_track, calendar_date, settings_from
 from reblock.cli.output import print_json, print_line, print_note, print_table, progress
 from reblock.cli.train_tables import print_circulations
@@ -14,7 +15,7 @@ from reblock.feeds.rolling_stock.summary import summarize_circulation
 from reblock.feeds.runs.summary import summarize_runs
 from reblock.feeds.summary import FeedSummary, summarize
 from reblock.feeds.track.summary import summarize_track
-from reblock.planning.network import Network, load_network
+from reblock.planning.network import Network
 
 _INFERRED_TRACK = "Places, relief points, sidings, depots, turns and detours. A file given with --track corrects them."
 _GENERATED_STOCK = "The rolling stock files are generated: units, stations and demand are invented."
@@ -33,15 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     settings = settings_from(arguments)
     with progress(f"Reading {arguments.feed}"):
-        network = load_network(
-            "",
-            arguments.feed,
-            arguments.fleet,
-            settings,
-            runs=arguments.runs,
-            track=arguments.track,
-            rolling_stock=arguments.rolling_stock,
-        )
+        network = network_from(arguments, "", settings)
         timetable = network.timetable
         assert isinstance(timetable, GtfsTimetable)
         today = datetime.now(timetable.timezone).date()

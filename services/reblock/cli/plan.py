@@ -5,12 +5,13 @@ from collections import Counter
 from pathlib import Path
 
 from reblock.cli import options
+from reblock.cli.loading import network_from
 from reblock.cli.output import print_json, print_line, print_note, progress
 from reblock.cli.plan_tables import print_alternatives, print_notices, print_plan
 from reblock.domain.notices import CrewNotice
 from reblock.domain.plans import Alternatives, Plan
 from reblock.domain.records import DeadLetter, SolveRecord
-from reblock.planning.network import Network, load_network
+from reblock.planning.network import Network
 from reblock.planning.runs.exporting import export_plan, require_free
 from reblock.runtime.from_files import Recording, extra_trips, plan_once, play_through, read_recording
 from reblock.solvers.families import load_methods
@@ -49,15 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
         require_free(arguments.export_tods)
     with progress("Reading the files"):
         name = arguments.network or options.network_name(arguments.feed)
-        network = load_network(
-            name,
-            arguments.feed,
-            arguments.fleet,
-            settings,
-            runs=arguments.runs,
-            track=arguments.track,
-            rolling_stock=arguments.rolling_stock,
-        )
+        network = network_from(arguments, name, settings)
         recording = read_recording(network, arguments.events, arguments.positions, arguments.at)
     for note in recording.notes:
         print_note(note)

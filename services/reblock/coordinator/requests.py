@@ -37,7 +37,7 @@ def _deadline(draft: Draft) -> float:
     settings = draft.situation.network.settings
     is_set = "deadline_seconds" in settings.solver.model_fields_set or settings.solver.work_limit is not None
     only_trains = all(problem.kind == "rolling_stock" for problem in draft.problems)
-    return settings.rolling_stock.deadline_seconds if only_trains and not is_set else settings.solver.deadline_seconds
+    return settings.trains.deadline_seconds if only_trains and not is_set else settings.solver.deadline_seconds
 
 
 def _limits(seconds: float, solver: SolverSettings) -> Limits:

@@ -57,7 +57,7 @@ def test_only_the_station_whose_work_changes_is_told(railway):
 
 @pytest.mark.parametrize(("frozen_seconds", "first"), [(1800, None), (600, "19")])
 def test_a_train_that_leaves_too_soon_gets_no_other_unit(tmp_path, frozen_seconds, first):
-    railway = Railway(tmp_path, rolling_stock={"frozen_seconds": frozen_seconds}).fail("07:35", "11")
+    railway = Railway(tmp_path, trains={"frozen_seconds": frozen_seconds}).fail("07:35", "11")
     assert railway.trains.get("d0800") == first
     if first is None:
         assert railway.changes == {"d0800": "cancelled"}

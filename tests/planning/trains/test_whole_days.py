@@ -34,7 +34,7 @@ DAYS = st.lists(st.tuples(st.sampled_from([1, 7, 13, 29, 41]), REPORTS), min_siz
 
 
 def play(folder, day, flexible, restart=False):
-    railway, time, sent = Railway(folder, portions=True, rolling_stock={"flexible_turning": flexible}), "06:55", []
+    railway, time, sent = Railway(folder, portions=True, trains={"flexible_turning": flexible}), "06:55", []
     for number, (later, fields) in enumerate(day):
         time, fields = clock(time, later), dict(fields)
         kind, occurred = fields.pop("kind"), clock(time, fields.pop("shift", 0))

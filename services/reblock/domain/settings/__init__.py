@@ -18,7 +18,7 @@ class Settings(Section):
     rules: RuleSettings = RuleSettings()
     tram_costs: TramCostSettings = TramCostSettings()
     labour: LabourSettings = LabourSettings()
-    rolling_stock: RollingStockSettings = RollingStockSettings()
+    trains: RollingStockSettings = RollingStockSettings()
     replanning: ReplanningSettings = ReplanningSettings()
     deciding: DecidingSettings = DecidingSettings()
     riders: RiderSettings = RiderSettings()

@@ -115,7 +115,7 @@ def _outside_the_problem(circulation: Circulation, outlook: Outlook) -> tuple[Co
     scene, walked = outlook.scene, outlook.walked
     ahead = [stage for stage in circulation if stage.departure >= scene.now]
     lost = {stage.trip_key for stage in ahead if stage.start in walked.frozen and not stage.units}
-    cancellation = len(lost) * scene.situation.network.settings.rolling_stock.cancellation
+    cancellation = len(lost) * scene.situation.network.settings.trains.cancellation
 
     def delays(stages: Iterable[Stage]) -> float:
         late = {stage.trip_key: delay for stage in stages if (delay := scene.delay(stage))}

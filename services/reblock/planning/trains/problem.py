@@ -59,7 +59,7 @@ class OpenDay:
         self.problem = self._problem()
 
     def _problem(self) -> model.RollingStockProblem:
-        settings = self._network.settings.rolling_stock
+        settings = self._network.settings.trains
         return model.RollingStockProblem(
             unit_types=tuple(map(type_model, self._types.values())),
             units=tuple(self._units.values()),
@@ -152,7 +152,7 @@ class OpenDay:
     def _transition(self, transition: Transition) -> model.Transition:
         arriving = [self._walked.circulation.ending[end] for end in transition.arriving]
         is_turning = self._scene.is_turning(transition)
-        flexible = is_turning and self._network.settings.rolling_stock.flexible_turning
+        flexible = is_turning and self._network.settings.trains.flexible_turning
         return model.Transition(
             arriving=tuple(stage_id(stage.start) for stage in arriving),
             departing=tuple(map(stage_id, transition.departing)),

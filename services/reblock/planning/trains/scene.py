@@ -39,7 +39,7 @@ class Scene:
     @cached_property
     def horizon(self) -> int:
         """What leaves before this is frozen."""
-        return self.now + self.situation.network.settings.rolling_stock.frozen_seconds
+        return self.now + self.situation.network.settings.trains.frozen_seconds
 
     @cached_property
     def in_force(self) -> Circulation:

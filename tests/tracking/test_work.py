@@ -29,3 +29,11 @@ def test_a_bus_that_gets_away_sooner_than_its_estimate_is_seen_to_have_left(tmp_
     scene.plan(b1=[job("t1", delay=1200), "t2"])
     scene.drive("08:04", "08:08", x=(0.5, 1.5, "t1"))
     assert (scene.free("b1").trip_key, scene.free("b1").delay) == (key("t1"), 120)
+
+
+def test_a_vehicle_that_comes_back_to_a_trip_later_is_still_on_its_first_part(tmp_path):
+    scene = Scene(town(), tmp_path)
+    other = job("u1", first_call=2, last_call=3, leg=True)
+    scene.plan(b1=[job("t1", last_call=2, leg=True), other, job("t1", first_call=3, leg=True)])
+    scene.drive("08:00", "08:06", x=(0, 1.5, "t1"))
+    assert (scene.free("b1").stop_id, scene.free("b1").next_job) == ("C", 1)

@@ -71,7 +71,7 @@ class Outlook:
     def of_vehicle(self, track: Track, work: Work) -> Prospect | None:
         progress = track.progress
         if progress and progress.phase is Phase.RUNNING and (not progress.astray or work.is_on_detour(progress)):
-            index, trip = work.index(progress.trip_key), find_trip(self.schedule, progress.trip_key)
+            index, trip = work.index_at(progress), find_trip(self.schedule, progress.trip_key)
             if trip and progress.call < len(trip.arrival_offsets):
                 if index is not None and not work.is_done(index, progress):
                     return self._under_way(track, progress, trip, work, work.last_call(index), index + 1)

@@ -85,6 +85,14 @@ class Work:
             self._indexes = {trip.key: index for index, trip in enumerate(self.trips)}
         return self._indexes.get(trip_key)
 
+    def index_at(self, progress: Progress) -> int | None:
+        """As `index`, but a tram that leaves a trip for another and comes back to it may still be on the first part."""
+        last = self.index(progress.trip_key)
+        if last is None or not self.jobs or not self.jobs[last].leg or progress.call >= self.first_call(last):
+            return last
+        parts = (index for index in range(last) if self.jobs[index].trip_key == progress.trip_key)
+        return next((index for index in parts if progress.call < self.last_call(index)), last)
+
     def is_done(self, index: int, progress: Progress) -> bool:
         return progress.phase is Phase.ARRIVED or (
             progress.phase is Phase.RUNNING

@@ -30,6 +30,9 @@ class OrderBook:
 
     def pass_on(self, decision: Decision, now: int) -> None:
         fleet, plan, findings = self._fleet, decision.plan, []
+        if decision.failure is not None:
+            self._faults.setdefault(("no_plan", self._ground.network.name, decision.failure), now)
+            return
         self.rounds += 1
         if plan is not None:
             self._planned_since = self._planned_since or now

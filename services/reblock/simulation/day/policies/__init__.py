@@ -15,6 +15,8 @@ class Decision:
 
     orders: tuple[Order, ...]
     plan: Plan | None = None
+    failure: str | None = None
+    """Why there are none."""
 
 
 class Policy(Protocol):

@@ -29,8 +29,8 @@ class Service:
     def __init__(self, fleet: SimulatedFleet, seed: int) -> None:
         network = fleet.ground.network
         self._trips, self._equipment = fleet.trips, Equipment(fleet, seed)
-        self._service = Embedded(replace(network, settings=_unattended(network.settings)))
-        self.refused_reports = 0
+        self._service = Embedded(replace(network, settings=_unattended(network.settings)), guarded=True)
+        self.refused_reports = self._resting_until = 0
 
     def hear(self, report: Disruption, now: int) -> Iterator[Decision]:
         yield from self._decisions(self._service.tick(now))
@@ -43,6 +43,11 @@ class Service:
 
     def _decisions(self, outputs: Sequence[Output]) -> Iterator[Decision]:
         self.refused_reports += sum(isinstance(output, DeadLetter) for output in outputs)
+        if (resting_until := self._service.state.resting_until) > self._resting_until:
+            self._resting_until = resting_until
+            yield Decision((), failure="planning failed with an unforeseen error")
+        for letter in (each for each in outputs if isinstance(each, DeadLetter) and "unexpectedly" in each.reason):
+            yield Decision((), failure=letter.reason)
         for plan in (output for output in outputs if isinstance(output, Plan)):
             notices = (each for each in outputs if isinstance(each, CrewNotice) and each.plan_version == plan.version)
             yield Decision(tuple(order_in(notice, self._trips) for notice in notices), plan)

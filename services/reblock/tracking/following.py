@@ -60,7 +60,14 @@ class Follower:
 
     def _on_duty(self, named: int | None) -> Progress | None:
         before, work = self.track.progress, self.work
-        current = work.index(before.trip_key) if before else None
+        current = work.index_at(before) if before else None
+        if (
+            before
+            and current is not None
+            and named == work.index(before.trip_key)
+            and not work.is_done(current, before)
+        ):
+            named = current
         if named is not None and self._equipment_lags(named, current):
             if self.sighting.location is None and named != current:
                 return before

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from reblock.cli import options
+from reblock.cli.loading import network_from
 from reblock.cli.output import print_json, print_line, print_note, print_table, progress
 from reblock.domain.disruptions import Disruption
 from reblock.domain.errors import InputError
-from reblock.planning.network import Network, load_network
+from reblock.planning.network import Network
 from reblock.simulation.day import POLICIES, DayResult, read_disruptions, simulate_day, with_spares
 from reblock.simulation.day.kept import KeptDays
 from reblock.simulation.day.loop import fingerprint
@@ -47,8 +48,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.report is not None and (arguments.report.is_dir() or not arguments.report.parent.is_dir()):
         raise InputError(f"{arguments.report}: --report needs a file name in a folder that exists")
     with progress("Reading the files"):
-        name, more = options.network_name(arguments.feed), {"runs": arguments.runs, "track": arguments.track}
-        network = load_network(name, arguments.feed, arguments.fleet, settings, **more)
+        network = network_from(arguments, options.network_name(arguments.feed), settings)
         network.timetable.require_service(arguments.date)
         network = with_spares(network, arguments.date)
     results = []

@@ -6,7 +6,7 @@ from html import escape
 
 from reblock.simulation.day.report.measures import estimate
 
-_WIDTH, _LEFT, _RIGHT, _ROW, _AXIS = 460, 84, 24, 48, 24
+_WIDTH, _LEFT, _RIGHT, _ROW, _AXIS = 460, 84, 24, 54, 24
 
 
 def bar_chart(title: str, values: Mapping[str, Sequence[float]]) -> str:

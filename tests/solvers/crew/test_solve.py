@@ -24,7 +24,7 @@ def small_problem(seed):
     return random_problem(seed, trips=trips, places=places, max_delay=180, planning=planning, mishaps=1 + seed % 2)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 49, 103])
 def test_the_default_finds_and_proves_the_exact_optimum(seed):
     problem = small_problem(seed)
     if (best := optimum(problem)) is None:
@@ -91,7 +91,7 @@ def test_a_stand_by_driver_covers_for_an_absent_one(fields):
 
 def test_the_thesis_method_solves_a_small_blockage():
     problem = shuttle([tram("a", 0, layover=2)], turns_at="WME", blockages=blocked(8, 60))
-    solution = checked(problem, "column-generation")
+    solution = checked(problem, "column-generation", work=80)
     assert solution.objective == checked(problem).objective < checked(problem, "hold").objective
 
 

@@ -43,7 +43,7 @@ class _Search:
         self._incumbent, self._planned, self._budget = incumbent, planned, incumbent.budget
         self._rerouting = Rerouting(incumbent, planned)
         self._local = LocalSearch(self._rerouting, np.random.default_rng(self._budget.run.limits.seed % 2**63))
-        self._bound = 0.0
+        self._bound = 0.0 if incumbent.paths else incumbent.objective
         self._scope: Scope | None = None
         self._relaxation: Relaxation | None = None
 
@@ -72,19 +72,25 @@ class _Search:
                 self._local.sweep()
                 self._local.shake(_SHAKES)
 
-    def _mend(self, share: float) -> None:
+    def _mend(self, share: float, patience: int) -> None:
         """A search too short to reach a bound on a wide part spends more of its time here."""
         if not self._is_over:
             is_short = self._budget.seconds < _WIDE_PART_BUILDS * self._budget.run.build_seconds
             with self._budget.share(max(share, 0.85) if is_short else share):
-                mend(self._rerouting, self._local, _MENDS)
+                mend(self._rerouting, self._local, patience)
 
     def _widen(self) -> None:
         incumbent, is_solved = self._incumbent, True
         thesis, whole = neighbourhoods.of_the_thesis(incumbent, self._planned), neighbourhoods.everything(incumbent)
         if incumbent.trams and 2 * self._size(neighbourhoods.around_changes(incumbent)) < self._size(whole):
-            self._mend(0.5)
+            self._mend(0.5, _MENDS)
             is_solved = self._branch_and_price(neighbourhoods.around_changes(incumbent), thesis, 0.25, _ROUNDS_NEARBY)
+            # A breach that may be avoidable matters more than any bound.
+            if (
+                self._scope is not None
+                and incumbent.objective - self._scope.lower_bound > incumbent.network.breach_cost / 2
+            ):
+                self._mend(0.7, 3 * _MENDS)
             wider = neighbourhoods.around_changes(incumbent) | thesis
             if thesis.owners.any() and 1.2 * self._size(wider) < self._size(whole):
                 self._branch_and_price(wider, thesis, 0.9, dives=is_solved)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.crew.search.columns import PLANNED
-from reblock.solvers.crew.search.network import NOBODY, SPELL, TASK, TRAMS, Ints
+from reblock.solvers.crew.search.network import DRIVERS, NOBODY, SPELL, TASK, TRAMS, Ints
 from reblock.solvers.crew.search.pricing import Pricing
 from reblock.solvers.crew.search.programme import Programme
 
@@ -60,6 +60,11 @@ class Restrictions:
             self._programme.must_run[task] = True
         if question is Question.OWNER and answer:
             self._part.offers[self._part.side_of(subject)]["holder"][task] = subject
+            trams, qualified = self._part.incumbent.trams, self._part.network.qualified
+            if subject < trams:
+                self._pricing.may[trams:, task] &= qualified[:, subject] | ~self._part.needs[DRIVERS, task]
+            else:
+                self._pricing.may[:trams, task] &= qualified[subject - trams]
         elif question is Question.OWNER:
             self._pricing.may[subject, task] = False
         elif question is Question.FOLLOWER and not answer:

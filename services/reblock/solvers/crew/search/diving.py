@@ -10,7 +10,7 @@ _SURE = 0.75
 _FEWEST_ROUNDS, _MOST_ROUNDS = 3, 14
 _SETBACKS = 6
 _STEEPEST_RISE = 10
-"""In units of the scale: what one step may add to the cost before another is tried instead."""
+"""In units of the scale: what one step may add to the cost, where little is to be gained, before another is tried."""
 
 
 def dive(relaxation: Relaxation) -> None:
@@ -52,7 +52,8 @@ def _descend(relaxation: Relaxation) -> None:
         owners = programme.columns.owners
         programme.allowed &= ~np.isin(owners, owners[columns])
         programme.allowed[columns] = relaxation.pricing.tied[owners[columns]] = True
-        rise = min(0.5 * (incumbent.objective - value), _STEEPEST_RISE * incumbent.finder.scale) * (1 + setbacks / 3)
+        gap = incumbent.objective - value
+        rise = min(gap / 2, max(_STEEPEST_RISE * incumbent.finder.scale, gap / 20)) * (1 + setbacks / 3)
         last = _adjust(relaxation, min(value + rise, incumbent.objective))
         is_careful = last is None
         if last is None:

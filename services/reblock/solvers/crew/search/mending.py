@@ -10,7 +10,7 @@ from reblock.solvers.crew.search.relaxation import Relaxation
 from reblock.solvers.crew.search.rerouting import Rerouting
 
 _FEWEST_TRAMS, _MOST_TRAMS = 3, 7
-_ROUNDS, _MOST_WORK = 40, 160
+_ROUNDS, _MOST_WORK = 30, 200
 
 
 def mend(rerouting: Rerouting, local: LocalSearch, patience: int) -> None:

@@ -54,11 +54,11 @@ async def compare_lock_and_approve(page, version):
     await expect(decision(page)).to_contain_text("In force")
 
 
-async def acknowledge_as_driver(page):
+async def acknowledge_as_driver(page, version):
     await open_tab(page, "Drivers")
-    unanswered = page.get_by_role("row").filter(has_text="No answer")
+    unanswered = page.get_by_role("row").filter(has_text="No answer").filter(has_text=f", plan {version}")
     link = unanswered.first.get_by_role("link")
-    name, address = await link.inner_text(), await link.get_attribute("href")
+    name, address = await link.evaluate("(link) => [link.textContent, link.href]")
     phone = await page.context.new_page()
     await phone.set_viewport_size({"width": 390, "height": 844})
     await phone.goto(address)

@@ -53,14 +53,14 @@ async def test_a_breakdown_and_a_tram_blockage_from_report_to_acknowledgement(de
         await journeys.fill_in_breakdown(page, await bus_with_work_to_come(page))
         await press(page, "Report")
         await journeys.compare_lock_and_approve(page, version=1)
-        await journeys.acknowledge_as_driver(page)
+        await journeys.acknowledge_as_driver(page, version=1)
 
         await journeys.fill_in_blockage(page, "A (tram)", stops_along=3)
         await press(page, "Report")
         await expect(decision(page)).to_contain_text("Awaits approval")
         await expect(page.get_by_role("img", name=re.compile(r"^Blocked: .* [1-9]\d* trips changed"))).to_be_visible()
         await journeys.compare_lock_and_approve(page, version=2)
-        await journeys.acknowledge_as_driver(page)
+        await journeys.acknowledge_as_driver(page, version=2)
 
         await open_tab(page, "History")
         await expect(page.get_by_role("row").filter(has_text="Approve the proposal")).to_have_count(2)

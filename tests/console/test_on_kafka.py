@@ -46,7 +46,7 @@ async def test_a_breakdown_is_dealt_with_and_a_new_console_knows_it_all(deployme
         deployment.services.append(Service([*own, *deployment.flags], tmp_path / "again.log", port=console.port))
         await expect(page.get_by_text("Connection lost")).to_be_hidden()
         await expect(decision(page)).to_contain_text("Awaits approval")
-        await journeys.acknowledge_as_driver(page)
+        await journeys.acknowledge_as_driver(page, version=1)
         await open_tab(page, "History")
         await expect(page.get_by_role("row").filter(has_text="Approve the proposal")).to_contain_text("controller")
 

@@ -36,7 +36,7 @@ def optimum(problem):
             if problem.drivers is not None and movement.task.needs_driver:
                 model.balances[_name(problem, movement)].append((column, 1))
         for use in _uses(problem, vehicle, route):
-            uses[use].append(column)
+            uses[*use, vehicle.id].append(column)
     for driver, spells, cost in duties:
         driven = [movement for spell in spells for movement in spell]
         spared = sum(each.task.cancel_cost for each in driven) if problem.vehicles is None else 0

@@ -24,7 +24,7 @@ def small_problem(seed):
     return random_problem(seed, trips=trips, places=places, max_delay=180, planning=planning, mishaps=1 + seed % 2)
 
 
-@pytest.mark.parametrize("seed", [*range(40), 49, 103])
+@pytest.mark.parametrize("seed", [*range(40), 49, 103, 152])
 def test_the_default_finds_and_proves_the_exact_optimum(seed):
     problem = small_problem(seed)
     if (best := optimum(problem)) is None:

@@ -24,6 +24,7 @@ Action = Literal[
     "detour",
     "end_detour",
     "change_vehicle",
+    "hand_over",
 ]
 
 

@@ -1,14 +1,14 @@
 """What differs between two versions of somebody's work, where trips may be run in parts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
-from reblock.domain.duties import Job
 from reblock.domain.notices import Action, Change
 from reblock.domain.timetable import TripKey
 from reblock.planning.changes import Run
-from reblock.planning.drivers.work import end_of
+from reblock.planning.drivers.work import Roster, end_of
+from reblock.planning.estimates import Departure, departure_of
 from reblock.planning.situation import Situation
 from reblock.planning.work_items import change
 
@@ -16,15 +16,25 @@ _Hop = tuple[TripKey, int]
 """From one call of a trip to the next."""
 
 
-def leg_changes(before: Sequence[Run], after: Sequence[Run], situation: Situation, for_driver: bool) -> list[Change]:
-    """In the order of the work. What is past is no news."""
+def leg_changes(
+    before: Sequence[Run], after: Sequence[Run], situation: Situation, roster: Roster | None = None
+) -> list[Change]:
+    """In the order of the work. What is past is no news. A driver's work comes with the `roster` that `after` is of."""
     old, new = _Work(before, situation), _Work(after, situation)
-    found = [*_given_up(old, new), *_ordered(old, new, for_driver)]
-    found.sort(key=lambda each: each[0])
+    found = sorted([*_given_up(old, new), *_ordered(old, new, roster)], key=lambda each: each[0])
     return [
-        change(action, run.job, situation, situation.vehicles.get(run.block_key) if for_driver else None)
+        change(action, run.job, situation, situation.vehicles.get(run.block_key) if roster else None)
         for _, action, run in found
     ]
+
+
+def with_real_holds(changes: Iterable[Change], waits: Set[Departure], old_waits: Set[Departure]) -> Iterator[Change]:
+    """Only a wait is ordered as a hold. One who was told to wait, and need not any more, is told to leave."""
+    for each in changes:
+        if each.action != "hold" or departure_of(each) in waits:
+            yield each
+        elif departure_of(each) in old_waits:
+            yield each.model_copy(update={"action": "retime"})
 
 
 def has_left(run: Run, call: int, situation: Situation) -> bool:
@@ -71,7 +81,7 @@ _Found = tuple[int, Action, Run]
 def _at(action: Action, leg: Run, work: _Work, first_call: int | None = None) -> _Found:
     job = leg.job if first_call is None else replace(leg.job, first_call=first_call)
     schedule = work.situation.schedule
-    at_its_end = action in ("turn_short", "end_early", "leave_line")
+    at_its_end = action in ("turn_short", "end_early", "leave_line", "hand_over")
     return schedule.arrival(job) if at_its_end else schedule.departure(job), action, Run(leg.block_key, job)
 
 
@@ -91,47 +101,91 @@ def _given_up(old: _Work, new: _Work) -> Iterator[_Found]:
             yield _at("end_detour", new.hops[hop], new)
 
 
-def _ordered(old: _Work, new: _Work, for_driver: bool) -> Iterator[_Found]:
-    for leg, following in pairwise([*new.legs, None]):
-        assert leg is not None
-        calls, trip_key = new.calls(leg), leg.job.trip_key
+def _ordered(old: _Work, new: _Work, roster: Roster | None) -> Iterator[_Found]:
+    for leg, following in zip_longest(new.legs, new.legs[1:]):
+        calls = new.calls(leg)
         if calls and new.is_ahead(leg, calls[0]):
-            yield from _at_start(leg, old, new, for_driver)
+            if roster is not None and _boards_anew(leg, old, new):
+                yield _at("change_vehicle", leg, new)
+            yield from (_at(action, leg, new) for action in _at_start(leg, old, new))
         for call in calls[1:]:
-            was, before = old.delay((trip_key, call)), old.delay((trip_key, call - 1))
-            if was is None and before is not None and new.is_ahead(leg, call):
-                skipped = any((trip_key, later) in old.hops for later in calls if later > call)
-                yield from () if skipped else [_at("carry_on", leg, new, call)]
-            elif None not in (was, before) and was != before and was != leg.job.delay and new.is_ahead(leg, call):
-                yield _at("retime", leg, new, call)
-        end = trip_key, calls.stop
-        if leg.job.last_call is not None and calls and new.is_ahead(leg, calls.stop):
-            onward = following and (following.job.trip_key, following.job.first_call)
-            if onward is not None and new.detours_to(onward):
-                yield from () if old.detours_to(onward) else [_at("leave_line", leg, new)]
-            elif onward != end and (end in old.hops or (trip_key, calls[-1]) not in old.hops):
-                turns = following is not None and following.block_key == leg.block_key and leg.job.leg
-                yield _at("turn_short" if turns else "end_early", leg, new)
+            if (action := _on_the_way(leg, call, old, new)) and new.is_ahead(leg, call):
+                yield _at(action, leg, new, call)
+        # One that is being held where it now ends has not gone on from there, though it arrived a while ago.
+        was_to_go_on = old.hops.get((leg.job.trip_key, calls.stop))
+        is_held_there = was_to_go_on is not None and old.is_ahead(was_to_go_on, calls.stop)
+        if leg.job.last_call is not None and (is_held_there or new.is_ahead(leg, calls.stop)):
+            yield from (_at(action, leg, new) for action in _at_end(leg, following, old, new, roster))
 
 
-def _at_start(leg: Run, old: _Work, new: _Work, for_driver: bool) -> Iterator[_Found]:
-    job: Job = leg.job
+def _boards_anew(leg: Run, old: _Work, new: _Work) -> bool:
+    """The driver gets on to a vehicle here, and didn't know of that."""
+    hop = leg.job.trip_key, leg.job.first_call
+    was = old.hops.get(hop)
+    if new.block_before(hop) == leg.block_key:
+        return False
+    if was is None or was.block_key != leg.block_key:
+        return True
+    return hop in new.arriving and old.block_before(hop) == leg.block_key
+
+
+def _at_start(leg: Run, old: _Work, new: _Work) -> Iterator[Action]:
+    job = leg.job
     hop, last_hop = (job.trip_key, job.first_call), (job.trip_key, job.first_call - 1)
     was, last = old.hops.get(hop), new.arriving.get(hop)
-    goes_on = last is not None and new.hops.get(last_hop) is last
-    other_vehicle = new.block_before(hop) != leg.block_key
-    as_before = was is not None and was.block_key == leg.block_key and old.block_before(hop) != leg.block_key
-    if for_driver and other_vehicle and not as_before and (last or was is None or was.block_key != leg.block_key):
-        yield _at("change_vehicle", leg, new)
+    is_retimed = old.delay(hop) != job.delay
     if new.detours_to(hop) and not old.detours_to(hop):
-        yield _at("detour", leg, new)
-    elif goes_on and last is not None and job.delay > last.job.delay and old.delay(hop) != job.delay:
-        yield _at("detour" if new.detours_to(hop) else "hold", leg, new)
-    elif was is None and not goes_on:
-        yield _at("rescue" if job.rescue else "run", leg, new)
-    elif was is None and last_hop in old.hops:
-        yield _at("carry_on", leg, new)
-    elif was is not None and not goes_on and last_hop in old.hops:
-        yield _at("run", leg, new)
-    elif was is not None and was.job.delay != job.delay:
-        yield _at("retime", leg, new)
+        yield "detour"
+    elif last is not None and new.hops.get(last_hop) is last:
+        # The trip goes on from the leg before.
+        if was is None and last_hop in old.hops:
+            yield "carry_on"
+        if is_retimed and job.delay > last.job.delay:
+            yield "hold"
+        elif is_retimed and was is not None:
+            yield "retime"
+    elif was is None:
+        yield "rescue" if job.rescue else "run"
+    elif last_hop in old.hops:
+        yield "run"
+    elif is_retimed:
+        yield "retime"
+
+
+def _on_the_way(leg: Run, call: int, old: _Work, new: _Work) -> Action | None:
+    """Where the old work ended, or was held, within a new leg."""
+    trip_key = leg.job.trip_key
+    leaving, arriving = old.delay((trip_key, call)), old.delay((trip_key, call - 1))
+    if arriving is None:
+        return None
+    if leaving is None:
+        rejoined = any((trip_key, later) in old.hops for later in range(call + 1, new.calls(leg).stop))
+        return None if rejoined and _has_detour(trip_key, old) else "carry_on"
+    return "retime" if leaving not in (arriving, leg.job.delay) else None
+
+
+def _has_detour(trip_key: TripKey, work: _Work) -> bool:
+    return any(work.detours_to(hop) for hop in work.arriving if hop[0] == trip_key)
+
+
+def _at_end(leg: Run, following: Run | None, old: _Work, new: _Work, roster: Roster | None) -> Iterator[Action]:
+    """For a leg that ends before its trip does."""
+    trip_key, call = end = leg.job.trip_key, new.calls(leg).stop
+    onward = following and (following.job.trip_key, following.job.first_call)
+    if onward is not None and new.detours_to(onward):
+        if not old.detours_to(onward):
+            yield "leave_line"
+        return
+    ended_here_before = end not in old.hops and (trip_key, call - 1) in old.hops
+    if onward == end or ended_here_before or not new.calls(leg):
+        return
+    if roster is not None and any(call in new.calls(run) for run in _runs_of_its_vehicle(leg, roster)):
+        yield "hand_over"
+    elif following is not None and following.block_key == leg.block_key and leg.job.leg:
+        yield "turn_short"
+    else:
+        yield "end_early"
+
+
+def _runs_of_its_vehicle(leg: Run, roster: Roster) -> Iterator[Run]:
+    return (run for run in roster.runs_of(leg.job.trip_key) if run.block_key == leg.block_key)

@@ -24,6 +24,8 @@ class Addressee:
     sign_off_at: datetime | None = None
     is_train: bool = False
     """Its block is one train as riders know it, and says nothing of what its crew does next."""
+    finishing: WorkItem | None = None
+    """What a driver is on."""
 
 
 def notice_text(
@@ -40,6 +42,8 @@ def _body(
     texts: TextSettings, to: Addressee, changes: Sequence[Change], work: Sequence[WorkItem], as_timetabled: bool
 ) -> Iterator[str]:
     if to.stood_down:
+        if to.finishing is not None:
+            yield _about(to.finishing, texts.drive_on, texts, to)
         yield from (_about(change, texts.end_early, texts, to) for change in changes if change.action == "end_early")
         yield (texts.out_of_service if to.run_id is None else texts.relieved).format()
         return
@@ -58,6 +62,8 @@ def _body(
     elif changes and not to.is_train:
         following = next((item for item in work if item.departs_at > changes[-1].departs_at), None)
         yield texts.no_next_trip.format() if following is None else _about(following, texts.next_trip, texts, to)
+    elif to.run_id is not None and not work:
+        yield texts.no_trips.format()
     for rest in to.breaks:
         starts, ends = (moment.strftime(texts.time_format) for moment in (rest.starts_at, rest.ends_at))
         yield texts.take_break.format(stop=rest.stop_name, starts=starts, ends=ends)

@@ -10,7 +10,7 @@ from reblock.domain.timetable import BlockKey, Mode, date_of_key
 from reblock.planning.changes import Run
 from reblock.planning.drivers.notices import driver_notices
 from reblock.planning.estimates import departure_of, ordered_waits, with_estimates
-from reblock.planning.leg_changes import has_left, leg_changes
+from reblock.planning.leg_changes import has_left, leg_changes, with_real_holds
 from reblock.planning.notice_text import Addressee, notice_text
 from reblock.planning.situation import Situation, VehicleDay
 from reblock.planning.trains.notices import station_notices
@@ -113,18 +113,17 @@ def _job_changes(
 ) -> Iterator[Change]:
     as_runs = [Run(vehicle.key, job) for job in before], [Run(vehicle.key, job) for job in after]
     if vehicle.mode is Mode.TRAM:
-        changes = leg_changes(*as_runs, situation, for_driver=False)
-        waits = ordered_waits(after, vehicle, situation) if changes else set()
-        orders = waits | ordered_waits(before, vehicle, situation) if changes else waits
-        is_news = any(each.action not in ("retime", "hold") or departure_of(each) in orders for each in changes)
-        if is_news or disrupted:
-            yield from (each for each in changes if each.action != "hold" or departure_of(each) in waits)
+        if changes := leg_changes(*as_runs, situation):
+            waits, old_waits = (ordered_waits(jobs, vehicle, situation) for jobs in (after, before))
+            orders = waits | old_waits
+            if disrupted or any(e.action not in ("retime", "hold") or departure_of(e) in orders for e in changes):
+                yield from with_real_holds(changes, waits, old_waits)
         return
     if situation.has_units(vehicle.mode):
-        yield from leg_changes(*as_runs, situation, for_driver=False)
+        yield from leg_changes(*as_runs, situation)
         return
     if any(job.diversion for job in (*before, *after)):
-        changes = leg_changes(*as_runs, situation, for_driver=False)
+        changes = leg_changes(*as_runs, situation)
         yield from (each for each in changes if each.action in ("leave_line", "detour", "end_detour"))
     old, new = {job.identity: job for job in before}, {job.identity: job for job in after}
     own = {job.identity for job in situation.schedule.timetabled_jobs(vehicle.key)}

@@ -41,7 +41,7 @@ class StaffedPart(VehiclePart):
         basis: Basis,
     ) -> None:
         super().__init__(runs[0].mode, jobs, vehicles, situation, facts, basis)
-        self._staff = Staff(runs, vehicles, situation)
+        self._staff = Staff(runs, vehicles, situation, facts.fleet)
         self.problem = self._staff.problem(self.fleet, jobs)
         self._crewings = {crewing.trip: crewing for crewing in self.problem.crewings}
 

@@ -17,6 +17,7 @@ from reblock.planning.situation import Situation, VehicleDay
 from reblock.solvers.crew import problem as crew
 from reblock.solvers.crew.staffing.problem import Crewing, Relief, StaffedProblem
 from reblock.solvers.vehicles.problem import VehicleProblem
+from reblock.tracking import Fleet
 
 ABSENT = "(absent)"
 _DRIVER_CHANGE_SHARE = 0.2
@@ -28,12 +29,14 @@ _Drivers = Mapping[TripKey, Sequence[tuple[Stint, RunKey]]]
 class Staff:
     """The drivers of one mode, on all the service days in progress."""
 
-    def __init__(self, runs: Sequence[DriverRun], vehicles: Sequence[VehicleDay], situation: Situation) -> None:
+    def __init__(
+        self, runs: Sequence[DriverRun], vehicles: Sequence[VehicleDay], situation: Situation, fleet: Fleet
+    ) -> None:
         network = situation.network
         today = network.service_date(situation.now)
         self.situation, self.origin = situation, network.timetable.day(today).origin
         self.crews = [
-            Crew(replace(day, origin=self.origin), own, situation)
+            Crew(replace(day, origin=self.origin), own, situation, fleet)
             for day in sorted(situation.days, key=lambda day: day.service_date != today)
             if (own := [run for run in runs if run.service_date == day.service_date])
         ]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NamedTuple
 
 from reblock.domain.timetable import BlockKey, TripKey
 
@@ -34,6 +35,20 @@ class Progress:
     astray: bool = False
     """Too far from the line for a detour."""
 
+    @property
+    def lateness(self) -> "Lateness":
+        return Lateness(self.trip_key, self.entry_delay, self.call, self.call_delay, self.delay)
+
+
+class Lateness(NamedTuple):
+    """A vehicle's delays on one trip: when it was first seen running, on reaching its last call so far, and since."""
+
+    trip_key: TripKey
+    at_start: int
+    call: int
+    at_call: int
+    at_last: int
+
 
 @dataclass(frozen=True, slots=True)
 class Location:
@@ -64,6 +79,13 @@ class Track:
     off_plan: bool = False
     state_of_charge: float | None = None
     occupancy: float | None = None
+    late_trips: tuple[Lateness, ...] = ()
+    """The last few that it ran late, from which drivers' real breaks are worked out."""
+
+    def lateness_on(self, trip_key: TripKey) -> Lateness | None:
+        if self.progress and self.progress.trip_key == trip_key and self.progress.phase is not Phase.WAITING:
+            return self.progress.lateness
+        return next((each for each in reversed(self.late_trips) if each.trip_key == trip_key), None)
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ from reblock.tracking.faults.frozen_snapshot import is_frozen
 from reblock.tracking.faults.jump import is_jump
 from reblock.tracking.faults.outside_network import is_outside_network
 from reblock.tracking.faults.untimely import untimely
-from reblock.tracking.fleet import Fleet, Location, Track
+from reblock.tracking.fleet import Fleet, Lateness, Location, Phase, Progress, Track
 from reblock.tracking.following import Follower
 from reblock.tracking.matching import match_block, match_trip
 from reblock.tracking.placing import place
@@ -20,6 +20,8 @@ from reblock.tracking.work import find_trip
 
 _OUTSIDE = "outside the network"
 _JUMP = "jumped"
+_LATE_SECONDS = 60
+_LATE_TRIPS_KEPT = 10
 
 
 def observe(
@@ -112,7 +114,17 @@ def _take(
         off_plan,
         track.state_of_charge if position.state_of_charge is None else position.state_of_charge,
         position.occupancy,
+        _late_trips(track, progress),
     )
     if unmatched:
         return "unmatched"
     return "unassigned" if trip is None and work is None else "matched"
+
+
+def _late_trips(track: Track, progress: Progress | None) -> tuple[Lateness, ...]:
+    before = track.progress
+    if before is None or before.phase is Phase.WAITING or (progress and progress.trip_key == before.trip_key):
+        return track.late_trips
+    if max(before.entry_delay, before.delay) < _LATE_SECONDS:
+        return track.late_trips
+    return (*track.late_trips, before.lateness)[-_LATE_TRIPS_KEPT:]

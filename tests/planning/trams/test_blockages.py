@@ -20,7 +20,9 @@ def test_the_other_direction_is_blocked_only_if_the_report_says_so(tmp_path, bot
 
 
 def test_a_long_blockage_turns_trams_short_on_both_sides(tmp_path):
-    town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3, rules={"notice_seconds": 0})
+    # Two trams meet at B, and the second has twenty minutes to wait for a trip to take over.
+    labour = {"max_tram_idle_seconds": 1200}
+    town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3, rules={"notice_seconds": 0}, labour=labour)
     town.block("08:41", "10:00", "Ba", "Da", both_directions=True)
     assert town.plan.objective < town.plan.do_nothing_cost / 100
     assert town.plan.breaches == ()

@@ -46,7 +46,8 @@ def test_overtime_covers_for_an_absent_driver_only_within_its_limit(tmp_path):
     strict = Tramway(tmp_path / "strict", runs=RUNS, labour={"max_overtime_seconds": 3540})
     strict.report("08:30", "a", "driver_absent", run_id="q")
     assert strict.plan.breaches == ()
-    assert "cancelled" in strict.changes.values()
+    assert max(run.overtime_seconds for run in strict.plan.runs) <= 3540
+    assert strict.plan.objective > willing.plan.objective
 
 
 def test_a_driver_stuck_in_a_blockage_has_the_breach_named(tmp_path):

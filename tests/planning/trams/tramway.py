@@ -30,7 +30,10 @@ def tram_feed(rounds=2):
 
 class Tramway(Town):
     def __init__(self, folder, *, track=None, runs=None, rounds=2, **sections):
-        """`runs` gives each run's trips, or for a stand-by its stop. Runs sign on and off with their trips."""
+        """`runs` gives each run's trips, with `|` between spells, or for a stand-by its stop.
+
+        Runs sign on and off with their trips. Those whose names begin alike have one driver.
+        """
         sections.setdefault("solver", {"deadline_seconds": 60, "improve_seconds": 0})
         super().__init__(folder, feed=tram_feed(rounds), track=track, **sections)
         if runs is not None:
@@ -42,10 +45,13 @@ class Tramway(Town):
         if work[0] in self.network.timetable.stops:
             spell = Spell(self.feed.at("07:00"), work[0], self.feed.at("12:00"), work[0], ())
             return DriverRun(key(name), name, DATE, Mode.TRAM, (spell,), stand_by=True)
-        trips = [self.network.timetable.day(DATE).trips[key(trip)] for trip in work]
+        spells = tuple(self._spell(part.split()) for part in " ".join(work).split("|"))
+        return DriverRun(key(name), name, DATE, Mode.TRAM, spells, driver_id=f"driver-{name[0]}")
+
+    def _spell(self, names):
+        trips = [self.network.timetable.day(DATE).trips[key(trip)] for trip in names]
         stints = tuple(Stint(trip.key, 0, 4) for trip in trips)
-        spell = Spell(trips[0].departure, trips[0].origin, trips[-1].arrival, trips[-1].destination, stints)
-        return DriverRun(key(name), name, DATE, Mode.TRAM, (spell,), driver_id=f"driver-{name}")
+        return Spell(trips[0].departure, trips[0].origin, trips[-1].arrival, trips[-1].destination, stints)
 
     def block(self, time, until, here="Ca", there="Da", name="b", **fields):
         ends = {"from_stop_id": here, "to_stop_id": there, "ends_at": self.instant(until)}

@@ -108,6 +108,8 @@ class TextSettings(Section):
     """It no longer does."""
     change_vehicle: AboutTrip = "At {origin}, change to vehicle {vehicle} for the {leaves} on line {line}."
     """A driver moves to another vehicle."""
+    hand_over: AboutTrip = "At {destination}, at about {arrives}, hand vehicle {vehicle} over to another driver."
+    """A trip goes on without its driver."""
 
     next_trip: AboutTrip = "Then go on with the {leaves} on line {line} from {origin}."
     """The first trip after the changes."""
@@ -121,6 +123,8 @@ class TextSettings(Section):
     """So it is, and no work is left."""
     out_of_service: Plain = "You are out of service, with no further trips."
     """To a vehicle that has broken down."""
+    drive_on: AboutTrip = "Drive on as far as {destination}."
+    """To a driver who is absent, and has yet to reach a relief point."""
     relieved: Plain = "You are relieved of the rest of your run."
     """To a driver who is absent."""
     take_break: Annotated[Text, may_use("stop", "starts", "ends")] = "Take a break at {stop} from {starts} to {ends}."

@@ -1,71 +1,114 @@
 """Tells each driver what a new version changes for them: their work, their breaks and when they sign off."""
 
 from collections.abc import Iterator, Sequence, Set
+from functools import cached_property
 from itertools import pairwise
 
-from reblock.domain.notices import Break, CrewNotice
+from reblock.domain.notices import Break, Change, CrewNotice, WorkItem
 from reblock.domain.recovery import Recovery, Rest
 from reblock.domain.runs import DriverRun
 from reblock.domain.timetable import BlockKey
 from reblock.planning.changes import Run
-from reblock.planning.drivers.work import Roster, runs_in_progress
-from reblock.planning.estimates import ordered_waits, with_estimates
-from reblock.planning.leg_changes import has_left, leg_changes
+from reblock.planning.drivers.work import Roster, end_of, runs_in_progress
+from reblock.planning.estimates import Departure, ordered_waits, with_estimates
+from reblock.planning.leg_changes import has_left, leg_changes, with_real_holds
 from reblock.planning.notice_text import Addressee, notice_text
 from reblock.planning.situation import Situation
 from reblock.planning.work_items import work_item
 
+# Where a driver's trips and their times stay as they were, a new sign-off time is told from this much.
+_SIGN_OFF_WORTH_TELLING = 300
+
 
 def driver_notices(recovery: Recovery, situation: Situation, version: int, told: Set[BlockKey]) -> Iterator[CrewNotice]:
     """`told` are the vehicles that get a notice. A driver who is merely late, and so knows it, gets none."""
-    network, in_force = situation.network, situation.in_force
-    changed = recovery.shifts.keys() | in_force.shifts.keys()
+    changed = recovery.shifts.keys() | situation.in_force.shifts.keys()
     concerned = [run for key, run in runs_in_progress(situation).items() if key in changed]
     if not concerned:
         return
-    old, new, planned = (Roster(each, situation.schedule) for each in (in_force, recovery, Recovery()))
+    rosters = [Roster(each, situation.schedule) for each in (Recovery(), situation.in_force, recovery)]
     for run in concerned:
-        before, after, shift = old.work(run), new.work(run), recovery.shifts.get(run.key)
-        changes = leg_changes(before, after, situation, for_driver=True)
-        absent, was_absent = (each is not None and each.absent for each in (shift, in_force.shifts.get(run.key)))
-        blocks = {each.block_key for each in (*before, *after)}
-        is_news = any(each.action not in ("retime", "hold") for each in changes) or (
-            changes and not blocks.isdisjoint(told)
-        )
-        if not is_news and absent == was_absent:
-            continue
-        ahead = [each for each in after if not has_left(each, each.job.first_call, situation)]
-        current = next((each for each in reversed(after) if each not in ahead), None)
-        if current is not None and situation.schedule.arrival(current.job) <= situation.now:
-            current = None
-        as_planned = not absent and not leg_changes(planned.work(run), after, situation, for_driver=True)
-        rests = shift.rests if shift else _planned_rests(after, run, situation)
-        breaks = tuple(breaks_ahead(rests, run, situation))
-        sign_off = network.local(shift.sign_off if shift else run.spells[-1].ends)
-        days = [(recovery.duties.get(key, ()), situation.vehicles[key]) for key in blocks & situation.vehicles.keys()]
-        waits = {wait for jobs, its_vehicle in days for wait in ordered_waits(jobs, its_vehicle, situation)}
-        items = (work_item(each.job, situation, situation.vehicles[each.block_key]) for each in ahead)
-        work, changes = with_estimates(items, waits), list(with_estimates(changes, waits))
-        named = current or next(iter(ahead), None) or next(reversed(after or before), None)
-        vehicle = situation.vehicles.get(named.block_key) if named else None
-        to = Addressee(vehicle.name if vehicle else "", run.run_id, absent and not ahead, None, breaks, sign_off)
-        yield CrewNotice(
-            notice_id=f"{network.name}:{version}:{run.service_date:%Y%m%d}:run:{run.run_id}",
-            network=network.name,
-            plan_version=version,
-            block_id=vehicle.block_id if vehicle else "",
-            vehicle_id=to.vehicle,
-            run_id=run.run_id,
-            driver_id=situation.drivers.get(run.key, run.driver_id),
-            issued_at=network.local(situation.now),
-            text=notice_text(network.settings.texts, to, changes, work, as_planned),
-            changes=tuple(changes),
-            under_way=current and work_item(current.job, situation, situation.vehicles[current.block_key]),
-            work=work,
-            breaks=() if absent else breaks,
-            sign_off_at=None if absent else sign_off,
-            back_to_timetable=as_planned,
-        )
+        planned, old, new = (_Day(run, roster, situation) for roster in rosters)
+        changes = leg_changes(old.work, new.work, situation, new.roster)
+        changes = list(with_real_holds(changes, new.waits, old.waits)) if changes else changes
+        if _is_news(changes, old, new, told):
+            yield _notice(changes, planned, old, new, version)
+
+
+class _Day:
+    """One driver's day under one plan."""
+
+    def __init__(self, run: DriverRun, roster: Roster, situation: Situation) -> None:
+        self.run, self.roster, self.situation = run, roster, situation
+        self.work, self.shift = roster.work(run), roster.recovery.shifts.get(run.key)
+        self.blocks = {each.block_key for each in self.work}
+        self.absent = self.shift is not None and self.shift.absent
+        self.sign_off = self.shift.sign_off if self.shift else run.spells[-1].ends
+
+    @cached_property
+    def waits(self) -> set[Departure]:
+        vehicles, duties = self.situation.vehicles, self.roster.recovery.duties
+        keys = self.blocks & vehicles.keys() & duties.keys()
+        return {wait for key in keys for wait in ordered_waits(duties[key], vehicles[key], self.situation)}
+
+    def item(self, part: Run) -> WorkItem:
+        return work_item(part.job, self.situation, self.situation.vehicles[part.block_key])
+
+
+def _is_news(changes: Sequence[Change], old: _Day, new: _Day, told: Set[BlockKey]) -> bool:
+    if old.absent != new.absent or any(each.action not in ("retime", "hold") for each in changes):
+        return True
+    if changes:
+        return not told.isdisjoint(old.blocks | new.blocks)
+    still_on_duty = not new.absent and max(old.sign_off, new.sign_off) > new.situation.now
+    return still_on_duty and old.work == new.work and abs(new.sign_off - old.sign_off) >= _SIGN_OFF_WORTH_TELLING
+
+
+def _notice(changes: Sequence[Change], planned: _Day, old: _Day, new: _Day, version: int) -> CrewNotice:
+    run, situation, network = new.run, new.situation, new.situation.network
+    ahead = [each for each in new.work if not has_left(each, each.job.first_call, situation)]
+    current = next((each for each in reversed(new.work) if each not in ahead), None)
+    if current is not None and not _is_on(current, situation):
+        current = None
+    named = current or next(iter(ahead), None) or next(reversed(new.work or old.work), None)
+    vehicle = situation.vehicles.get(named.block_key) if named else None
+    rests = new.shift.rests if new.shift else _planned_rests(new.work, run, situation)
+    is_relieved = new.absent and not ahead
+    to = Addressee(
+        vehicle.name if vehicle else "",
+        run.run_id,
+        stood_down=is_relieved,
+        breaks=() if is_relieved else tuple(breaks_ahead(rests, run, situation)),
+        sign_off_at=None if is_relieved else network.local(new.sign_off),
+        finishing=current and new.item(current),
+    )
+    as_planned = not new.absent and not leg_changes(planned.work, new.work, situation, new.roster)
+    work, changes = with_estimates(map(new.item, ahead), new.waits), with_estimates(changes, new.waits)
+    return CrewNotice(
+        notice_id=f"{network.name}:{version}:{run.service_date:%Y%m%d}:run:{run.run_id}",
+        network=network.name,
+        plan_version=version,
+        block_id=vehicle.block_id if vehicle else "",
+        vehicle_id=to.vehicle,
+        run_id=run.run_id,
+        driver_id=situation.drivers.get(run.key, run.driver_id),
+        issued_at=network.local(situation.now),
+        text=notice_text(network.settings.texts, to, changes, work, as_planned),
+        changes=changes,
+        under_way=to.finishing,
+        work=work,
+        breaks=tuple(to.breaks),
+        sign_off_at=to.sign_off_at,
+        back_to_timetable=as_planned,
+    )
+
+
+def _is_on(part: Run, situation: Situation) -> bool:
+    """For a part that has begun. A late vehicle is still on it, though its time has passed."""
+    vehicle = situation.vehicles[part.block_key]
+    if vehicle.observed and vehicle.under_way is not None and vehicle.under_way.trip_key == part.job.trip_key:
+        return (vehicle.last_call or 0) < end_of(part.job, situation.schedule)
+    return not vehicle.out_of_service and situation.schedule.arrival(part.job) > situation.now
 
 
 def breaks_ahead(rests: Sequence[Rest], run: DriverRun, situation: Situation) -> Iterator[Break]:

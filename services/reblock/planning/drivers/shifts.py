@@ -8,7 +8,7 @@ from reblock.domain.recovery import Recovery, Rest, Shift
 from reblock.domain.runs import RunKey, Stint, join_stints
 from reblock.domain.track import Place
 from reblock.planning.drivers.standing import Crew, DriverDay
-from reblock.planning.drivers.work import Roster, planned_stints, stints_of
+from reblock.planning.drivers.work import Roster, Stints, planned_stints
 from reblock.planning.situation import Situation
 from reblock.solvers.crew import checker
 
@@ -32,34 +32,49 @@ def with_shifts(
 ) -> Recovery:
     """`ahead` has each driver's new stints, for each of their spells in the problem."""
     situation = crew.situation
-    now, timetabled = Roster(recovery, situation.schedule), Roster(Recovery(), situation.schedule)
-    places = {place.id: place for place in crew.places.values()}
+    roster, timetabled = Roster(recovery, situation.schedule), Roster(Recovery(), situation.schedule)
     shifts = dict(recovery.shifts)
     for driver in drivers:
         run = driver.run
         new = dict(zip(driver.spells, ahead.get(run.key, ()), strict=False))
         stints = tuple(join_stints([*done, *new.get(index, ())]) for index, done in enumerate(driver.done))
-        absence, before = situation.absences.get(run.key), shifts.pop(run.key, None)
-        if absence is None and now.work(run, stints) == timetabled.work(run):
+        work, absence, before = roster.work(run, stints), situation.absences.get(run.key), shifts.pop(run.key, None)
+        if absence is None and work == timetabled.work(run):
             continue
-        if run.key not in verdict.spells and before is not None and before.stints == stints:
-            shifts[run.key] = replace(before, absent=absence is not None)
-            continue
-        worked = verdict.spells.get(run.key, ())
-        rests = tuple(
-            Rest(places[pause.place].stop_ids[0], crew.day.origin + pause.start, crew.day.origin + pause.end)
-            for spell in worked
-            if spell is not None
-            for pause in spell.pauses
-            if pause.is_break and pause.place in places
-        )
-        last = worked[-1] if worked and driver.spells.stop == len(run.spells) else None
-        overtime = driver.overtime_worked + sum(spell.overtime for spell in worked if spell is not None)
-        sign_off = max(run.spells[-1].ends, 0 if last is None else crew.day.origin + last.sign_off)
-        unchanged = before is not None and stints == stints_of(run, recovery)
-        reason = before.reason if unchanged and before else _why(driver, stints != planned_stints(run), situation)
-        shifts[run.key] = Shift(stints, rests, sign_off, overtime, absence is not None, reason)
+        kept = before if before is not None and before.stints == stints else None
+        if kept is not None and run.key not in verdict.spells:
+            shift = replace(kept, absent=False)
+        else:
+            reason = kept.reason if kept else _why(driver, stints != planned_stints(run), situation)
+            shift = _shift(driver, stints, verdict, crew, reason)
+        if absence is not None:
+            leaves = max([absence.start, *(situation.schedule.arrival(each.job) for each in work[-1:])])
+            shift = _until(max(leaves, run.spells[0].starts), shift)
+        shifts[run.key] = shift
     return replace(recovery, shifts=shifts)
+
+
+def _shift(driver: DriverDay, stints: Stints, verdict: checker.Verdict, crew: Crew, reason: str) -> Shift:
+    run, origin = driver.run, crew.day.origin
+    spells = verdict.spells.get(run.key, ())
+    worked = [spell for spell in spells if spell is not None]
+    stops = {place.id: place.stop_ids[0] for place in crew.places.values()}
+    rests = tuple(
+        Rest(stops[pause.place], origin + pause.start, origin + pause.end)
+        for spell in worked
+        for pause in spell.pauses
+        if pause.is_break and pause.place in stops
+    )
+    last = spells[-1] if spells and driver.spells.stop == len(run.spells) else None
+    sign_off = max(run.spells[-1].ends, 0 if last is None else origin + last.sign_off)
+    overtime = driver.overtime_worked + sum(spell.overtime for spell in worked)
+    return Shift(stints, rests, sign_off, overtime, False, reason)
+
+
+def _until(leaves: int, shift: Shift) -> Shift:
+    """An absence ends it."""
+    rests = tuple(rest for rest in shift.rests if rest.ends < leaves)
+    return replace(shift, rests=rests, sign_off=min(shift.sign_off, leaves), absent=True)
 
 
 def _why(driver: DriverDay, other_work: bool, situation: Situation) -> str:

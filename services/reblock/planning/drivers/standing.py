@@ -7,10 +7,12 @@ from reblock.domain.runs import DriverRun, join_stints
 from reblock.domain.timetable import BlockKey, ServiceDay, TripKey
 from reblock.domain.track import Place
 from reblock.planning.changes import Run
+from reblock.planning.drivers.real_times import RealTimes
 from reblock.planning.drivers.work import Stints, stint_of, within
 from reblock.planning.runs.as_planned import planned_transfers
 from reblock.planning.situation import Situation
 from reblock.solvers.crew.problem import Driver, Spell, Transfer
+from reblock.tracking import Fleet
 
 
 @dataclass(slots=True)
@@ -40,10 +42,10 @@ class DriverDay:
 class Crew:
     """One mode's drivers on one service day."""
 
-    def __init__(self, day: ServiceDay, runs: Sequence[DriverRun], situation: Situation) -> None:
+    def __init__(self, day: ServiceDay, runs: Sequence[DriverRun], situation: Situation, fleet: Fleet) -> None:
         network = situation.network
         assert runs and network.runs is not None
-        self.day, self.runs, self.situation = day, runs, situation
+        self.day, self.runs, self.situation, self._fleet = day, runs, situation, fleet
         self.places = network.track(day.service_date, runs[0].mode).places
         self.transfers = planned_transfers(network, day.service_date, runs[0].mode)
         self._journeys = {(each.from_place, each.to_place): each.seconds for each in self.transfers}
@@ -83,16 +85,15 @@ class Crew:
             self.place(spell.start_stop_id),
             max(now, spell.starts),
         )
+        times = RealTimes(past, self._fleet, self.situation)
         for earlier, parts in zip(run.spells[:current], done, strict=False):
-            if parts:
-                way_home = self.journey(
-                    self.place(schedule.destination(parts[-1].job)), self.place(earlier.end_stop_id)
-                )
-                driver.overtime_worked += max(schedule.arrival(parts[-1].job) + way_home - earlier.ends, 0)
+            for last in parts[-1:]:
+                way_home = self.journey(self.place(schedule.destination(last.job)), self.place(earlier.end_stop_id))
+                driver.overtime_worked += max(times.arrival(last) + way_home - earlier.ends, 0)
         for part in done[current]:
-            self.go(driver, self.place(schedule.origin(part.job)), schedule.departure(part.job), part.block_key)
+            self.go(driver, self.place(schedule.origin(part.job)), times.departure(part), part.block_key)
             driver.place, driver.last_block = self.place(schedule.destination(part.job)), part.block_key
-            driver.free_since = schedule.arrival(part.job)
+            driver.free_since = times.arrival(part)
         driver.available_at = max(driver.available_at, driver.free_since or 0)
         return driver
 
@@ -122,8 +123,10 @@ class Crew:
         goal, due = (self.place(ahead[0][0]), ahead[0][1]) if ahead else (home, 0)
         if not driver.place.relief:
             # Their vehicle has broken down under them.
-            goal = next((place for stop_id, _ in ahead if (place := self.place(stop_id)).relief), home)
-            there_at = (driver.free_since or now) + self.journey(driver.place, goal)
+            since, starts = driver.free_since or now, [(self.place(stop_id), time) for stop_id, time in ahead]
+            in_reach = (place for place, time in starts if since + self.journey(driver.place, place) <= time)
+            goal = next((place for place in in_reach if place.relief), home)
+            there_at = since + self.journey(driver.place, goal)
             driver.place, driver.free_since, driver.available_at = goal, there_at, max(there_at, now)
         elif goal.relief and (way := self.journey(driver.place, goal)):
             there_at = max(due, (spell.starts if driver.free_since is None else driver.free_since) + way)
@@ -136,7 +139,9 @@ class Crew:
         """Ends an absent driver's day with the work that they still do."""
         begun = sum(driver.run.spells[index].starts < work_ends for index in driver.spells)
         driver.spells = driver.spells[: max(begun, 1)]
-        driver.leaves = max(work_ends, self.situation.absences[driver.run.key].start), self.place(stop_id)
+        # An absence that begins after the spell doesn't make it longer.
+        leaves = min(self.situation.absences[driver.run.key].start, driver.run.spells[driver.spells[-1]].ends)
+        driver.leaves = max(work_ends, leaves), self.place(stop_id)
 
     def as_driver(self, driver: DriverDay, call_out_cost: float = 0) -> Driver:
         origin, run = self.day.origin, driver.run

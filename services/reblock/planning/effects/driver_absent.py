@@ -1,12 +1,17 @@
 """A driver does no more work today."""
 
+from collections.abc import Iterator
+
 from reblock.domain.disruptions import DriverAbsent
 from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
+from reblock.domain.runs import RunKey
 from reblock.planning.effects.vehicles import with_reason
 from reblock.planning.endings import Standing
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.situation import Absence, Situation
+
+_CLOCK_SKEW_SECONDS = 60
 
 
 def settle(report: DriverAbsent, situation: Situation, facts: Facts) -> Subject:
@@ -29,7 +34,19 @@ def settle(report: DriverAbsent, situation: Situation, facts: Facts) -> Subject:
 
 
 def apply(disruption: Standing, situation: Situation) -> None:
-    key = disruption.subject.run_key
-    if key is not None and disruption.ended_by is None:
-        cause = with_reason(f"the driver of run {key.partition('/')[2]} is absent", disruption)
-        situation.absences.setdefault(key, Absence(disruption.subject.starts, cause))
+    """A driver who is due back later stays absent until then."""
+    if disruption.is_open(situation.now + _CLOCK_SKEW_SECONDS):
+        for key in _runs_of_the_driver(disruption, situation):
+            cause = with_reason(f"the driver of run {key.partition('/')[2]} is absent", disruption)
+            situation.absences.setdefault(key, Absence(disruption.subject.starts, cause))
+
+
+def _runs_of_the_driver(disruption: Standing, situation: Situation) -> Iterator[RunKey]:
+    """One who is named by `driver_id` may have further runs that day."""
+    report, subject, runs = disruption.report, disruption.subject, situation.network.runs
+    assert isinstance(report, DriverAbsent) and subject.run_key is not None
+    yield subject.run_key
+    if report.run_id is None and runs is not None:
+        for key, run in runs.day(subject.service_date).runs.items():
+            if situation.drivers.get(key, run.driver_id) == report.driver_id and run.spells[-1].ends > subject.starts:
+                yield key

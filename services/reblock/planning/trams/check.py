@@ -11,7 +11,7 @@ from reblock.planning.situation import Situation, VehicleDay
 def tram_faults(vehicle: VehicleDay, jobs: Sequence[Job], situation: Situation) -> Iterator[str]:
     schedule, current = situation.schedule, vehicle.under_way
     here = current and (current.trip_key, vehicle.last_call or 0)
-    done = [hop for hop, _ in _hops(vehicle.begun, situation) if not (here and hop[0] == here[0] and hop >= here)]
+    done = _done(vehicle, situation)
     planned = list(_hops(jobs, situation))
     if [hop for hop, _ in planned[: len(done)]] != done:
         yield f"vehicle {vehicle.name} has begun work that the plan changes"
@@ -28,6 +28,14 @@ def tram_faults(vehicle: VehicleDay, jobs: Sequence[Job], situation: Situation) 
             yield f"vehicle {vehicle.name} runs over blocked track on trip {trip.trip_id}"
         if trip_key in situation.called_off and job.last_call is None and call == job.first_call:
             yield f"trip {trip.trip_id} has been cancelled by the operator"
+
+
+def _done(vehicle: VehicleDay, situation: Situation) -> list[tuple[TripKey, int]]:
+    """It may have run a later part of its present trip earlier in the day."""
+    hops, current = [hop for hop, _ in _hops(vehicle.begun, situation)], vehicle.under_way
+    while current and hops and hops[-1][0] == current.trip_key and hops[-1][1] >= (vehicle.last_call or 0):
+        hops.pop()
+    return hops
 
 
 def _hops(jobs: Sequence[Job], situation: Situation) -> Iterator[tuple[tuple[TripKey, int], Job]]:

@@ -28,6 +28,8 @@ def jobs_of(tram: Tram, route: Iterable[tuple[Piece, int]], schedule: Schedule) 
 def _way_so_far(tram: Tram) -> tuple[str, ...]:
     """The part of a detour that lies behind it."""
     way: Sequence[str] = tram.ahead[0].way if tram.ahead else ()
+    if tram.pieces and tram.pieces[0].trip is not None:
+        return tuple(way)
     return tuple(way[: way.index(tram.stop_id) + 1]) if tram.stop_id in way[1:] else ()
 
 

@@ -42,7 +42,7 @@ class TramPart(Part):
     ) -> None:
         self.mode, self._situation = Mode.TRAM, situation
         self._snapshot = snapshot = Snapshot(day, vehicles, situation, basis)
-        self._crew = Crew(day, runs, situation) if runs else None
+        self._crew = Crew(day, runs, situation, facts.fleet) if runs else None
         self._drivers = staff(snapshot, self._crew) if self._crew else []
         fix_what_is_near(snapshot, self._drivers if self._crew else None)
         self.problem = crew_problem(snapshot, self._crew, self._drivers, facts)
@@ -91,7 +91,7 @@ class TramPart(Part):
         return why_changed(key, runs, duties, self._situation)
 
     def _left_to_the_controller(self, verdict: Verdict) -> Repair:
-        """Where positions contradict the track, even waiting may be impossible. The other modes still get their plan."""
+        """Where positions contradict the track, even waiting may be impossible. Other modes still get a plan."""
         costs = verdict.costs.model_copy(
             update={"breaches": verdict.costs.breaches + self.problem.breach_cost_per_minute}
         )

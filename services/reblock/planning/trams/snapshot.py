@@ -1,14 +1,16 @@
 """One service day's trams and every piece that is still open."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from reblock.domain.duties import Job
 from reblock.domain.geometry import distance_meters
+from reblock.domain.runs import Stint
 from reblock.domain.timetable import Mode, ServiceDay, Trip, TripKey, date_of_key
 from reblock.domain.track import Segment
 from reblock.feeds.track.turns import USUAL_TURN_SECONDS
+from reblock.planning.drivers.work import planned_stints, runs_in_progress, stint_of
 from reblock.planning.parts import Basis
 from reblock.planning.situation import Situation, VehicleDay
 from reblock.planning.trams.pieces import Cutter, Piece
@@ -23,7 +25,11 @@ class Snapshot:
         self.cutter = Cutter(situation.network.track(day.service_date, Mode.TRAM), self._further_cuts(vehicles))
         self._ways = Ways(day, self.cutter, situation)
         self.everyone = [locate(vehicle, self.cutter, situation) for vehicle in vehicles]
-        self.from_timetable = basis is not Basis.PLAN_IN_FORCE and all(map(self._is_as_timetabled, self.everyone))
+        self.from_timetable = (
+            basis is not Basis.PLAN_IN_FORCE
+            and all(map(self._is_as_timetabled, self.everyone))
+            and not self._other_drivers_have_begun()
+        )
         """Nothing of the plan in force has happened yet, so it is costed against the timetable."""
         for tram in self.everyone if self.from_timetable else ():
             self._back_to_timetable(tram)
@@ -48,10 +54,27 @@ class Snapshot:
                     yield from (schedule.origin(job), schedule.destination(job))
 
     def _is_as_timetabled(self, tram: Tram) -> bool:
-        own = self.situation.schedule.timetabled_jobs(tram.day.key)
-        done = [*tram.past, *(tram.ahead[:1] if tram.has_left and not (tram.past and tram.past[-1].leg) else ())]
-        whole = [replace(job, last_call=None, leg=False) for job in done[-1:]]
-        return (*done[:-1], *whole) == own[: len(done)] and not (done and done[-1].last_call and not done[-1].leg)
+        """In all that it has done, or begun."""
+        done, following = list(tram.past), next(iter(tram.ahead), None)
+        if following and following.way and (tram.standing_since or self.situation.now) < self.situation.now:
+            return False  # It has set out on a detour or an empty run.
+        if done and done[-1].last_call and not done[-1].leg:
+            return False  # Its trip was cut short.
+        if following and tram.has_left and not (done and done[-1].leg):
+            done.append(following)
+        if done:
+            done[-1] = replace(done[-1], last_call=None, leg=False)
+        return tuple(done) == self.situation.schedule.timetabled_jobs(tram.day.key)[: len(done)]
+
+    def _other_drivers_have_begun(self) -> bool:
+        situation, runs = self.situation, runs_in_progress(self.situation)
+        begun = _hops(stint_of(job, situation.schedule) for tram in self.everyone for job in tram.past)
+        begun |= {(job.trip_key, job.first_call) for tram in self.everyone if tram.has_left for job in tram.ahead[:1]}
+        return any(
+            begun & _hops(chain(*shift.stints)) != begun & _hops(chain(*planned_stints(runs[key])))
+            for key, shift in situation.in_force.shifts.items()
+            if key in runs
+        )
 
     def _back_to_timetable(self, tram: Tram) -> None:
         own = self.situation.schedule.timetabled_jobs(tram.day.key)
@@ -129,3 +152,7 @@ class Snapshot:
     def _layover(self, piece: Piece) -> int:
         before = self._ways.before.get(piece.trip.key) if piece.trip is not None and piece.first_call == 0 else None
         return piece.trip.departure - before.arrival if before is not None and piece.trip is not None else 0
+
+
+def _hops(stints: Iterable[Stint]) -> set[tuple[TripKey, int]]:
+    return {(stint.trip_key, call) for stint in stints for call in range(stint.first_call, stint.last_call)}

@@ -112,6 +112,8 @@ def _take_position(driver: DriverDay, pieces: Sequence[Piece], tram: Tram | None
         return
     spell = driver.run.spells[driver.spells.start]
     goal = crew.place(pieces[0].stops[0] if pieces else spell.end_stop_id)
+    if tram is not None and _has_run_empty(driver, tram, crew):
+        driver.place, driver.free_since = crew.place(tram.stop_id), tram.standing_since
     if tram is not None and (tram.has_left or (not goal.relief and tram.standing_since is not None)):
         set_out = min(pieces[0].planned_departure, now)
         if driver.place.id != goal.id or driver.free_since is None:
@@ -121,6 +123,14 @@ def _take_position(driver: DriverDay, pieces: Sequence[Piece], tram: Tram | None
         driver.free_since = min(driver.free_since, set_out)
     else:
         crew.make_way(driver, [(piece.stops[0], piece.planned_departure) for piece in pieces])
+
+
+def _has_run_empty(driver: DriverDay, tram: Tram, crew: Crew) -> bool:
+    """The tram has taken them along the line since their last trip, which was its last too."""
+    if driver.last_block != tram.day.key or tram.standing_since is None or not (tram.ahead and tram.ahead[0].way):
+        return False
+    left_at = crew.place(crew.situation.schedule.destination(tram.past[-1]))
+    return driver.place.id == left_at.id != crew.place(tram.stop_id).id
 
 
 def _until_absent(driver: DriverDay, pieces: Sequence[Piece], crew: Crew) -> Sequence[Piece]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from reblock.domain.duties import Job
 from reblock.planning.situation import Situation, VehicleDay, whole_minutes
@@ -34,6 +35,8 @@ class Tram:
 def locate(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> Tram:
     schedule, now = situation.schedule, situation.now
     past, ahead, has_left = _divide(vehicle, cutter, situation)
+    if vehicle.observed:
+        past = _over_by_now(past, situation)
     tram = Tram(vehicle, past, ahead, vehicle.place, now, has_left=has_left)
     if past:
         stops, last = schedule.trip(past[-1].trip_key).pattern.stop_ids, past[-1]
@@ -43,11 +46,7 @@ def locate(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> Tram:
         if last.trip_key in situation.called_off:
             tram.standing_since = schedule.arrival(last) + (vehicle.delay if vehicle.observed else 0)
         elif last.last_call is not None and not last.leg and vehicle.under_way is None:
-            # It broke down and was cleared off the line. It comes back where a driver can take it over.
-            relief = (stop for stop in stops[call:] if cutter.place(stop).relief)
-            told = vehicle.place if vehicle.place != stops[call] and cutter.place(vehicle.place).relief else None
-            tram.stop_id, tram.came_from, tram.standing_since = told or next(relief, stops[-1]), None, None
-            tram.available_at = now + situation.empty_seconds(vehicle, vehicle.place, tram.stop_id)
+            _come_back(tram, stops[call:], cutter, situation)
     elif has_left:
         tram.stop_id = schedule.origin(ahead[0])
     elif vehicle.block is not None:
@@ -56,6 +55,36 @@ def locate(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> Tram:
     elif ahead:
         tram.stop_id = schedule.origin(ahead[0])
     return tram
+
+
+def _over_by_now(past: Sequence[Job], situation: Situation) -> list[Job]:
+    """A tram that is seen to have done a job before its planned time did not wait for it."""
+    schedule, jobs, over_at = situation.schedule, list(past), situation.now
+    for index, job in reversed(list(enumerate(past))):
+        early = schedule.arrival(job) - over_at
+        if early < _IGNORED_SECONDS or (job.last_call is not None and not job.leg):
+            break
+        jobs[index] = replace(job, delay=max(job.delay - whole_minutes(early), 0))
+        over_at = schedule.departure(jobs[index])
+    return jobs
+
+
+def _come_back(tram: Tram, rest_of_trip: Sequence[str], cutter: Cutter, situation: Situation) -> None:
+    """It broke down and was cleared off the line. It comes back where a driver can take it over."""
+    schedule, vehicle, now = situation.schedule, tram.day, situation.now
+
+    def there_at(stop_id: str) -> int:
+        return now + situation.empty_seconds(vehicle, vehicle.place, stop_id)
+
+    own = (job for job in schedule.timetabled_jobs(vehicle.key) if schedule.departure(job) >= now)
+    in_reach = (job for job in own if there_at(schedule.origin(job)) <= schedule.departure(job))
+    was_put_at = [vehicle.place] if vehicle.place != rest_of_trip[0] else []
+    choices = chain(was_put_at, map(schedule.origin, chain(tram.ahead[:1], in_reach)), rest_of_trip)
+    tram.stop_id = next((stop for stop in choices if cutter.place(stop).relief), rest_of_trip[-1])
+    tram.came_from, tram.standing_since, tram.available_at = None, None, there_at(tram.stop_id)
+    if tram.ahead and schedule.origin(tram.ahead[0]) == tram.stop_id and not vehicle.stopped:
+        # It has been on its way since it was given that work.
+        tram.available_at = min(tram.available_at, max(schedule.departure(tram.ahead[0]), now))
 
 
 def lay_out(tram: Tram, cutter: Cutter, ways: Ways, situation: Situation) -> None:

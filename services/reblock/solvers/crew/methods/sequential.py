@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import groupby
 
+from reblock.solvers.crew import hold
 from reblock.solvers.crew import search as default
 from reblock.solvers.crew.hold import settle
 from reblock.solvers.crew.hold.costing import cost_of
@@ -16,15 +17,19 @@ warm_up = default.warm_up
 
 _TRAMS_SHARE, _DRIVERS_SHARE = 0.5, 0.7
 """Each of what is left."""
-_UNCOVERED_MINUTES = 1000
-"""A leg with no driver counts as this much breach, since the trams' plan rests on it."""
+_UNCOVERED = 10
+"""A leg with no driver counts as this many times its cancellation, since the trams' plan rests on it."""
 
 
 def search(problem: CrewProblem, run: Run) -> Outcome:
-    """What no driver can take is cancelled, and its tram waits. Each stage has the whole limit on work."""
+    """What no driver can take is cancelled, and its tram waits. If holding is cheaper than that, it holds.
+
+    Each stage has the whole limit on work.
+    """
     if problem.vehicles is None or problem.drivers is None:
         return default.search(problem, run)
-    layout = Layout(problem)
+    layout, held = Layout(problem), hold.search(problem, run)
+    run.found(held.objective)
     trams = default.search(problem.model_copy(update={"drivers": None}), _stage(run, _TRAMS_SHARE))
     legs = [(tram, leg) for tram, route in enumerate(trams.rota.routes) for leg in _legs(layout, route)]
     legs.sort(key=lambda each: _departure(layout, trams.rota, each[1][0]))
@@ -36,6 +41,8 @@ def search(problem: CrewProblem, run: Run) -> Outcome:
     duties = [[task for leg in duty for task in legs[leg][1]] for duty in drivers.duties]
     rota = settle(layout, Rota(trams.rota.routes, duties, trams.rota.delays, spells), keeps_breaks=False)
     objective = cost_of(layout, rota)
+    if held.objective < objective:
+        rota, objective = held.rota, held.objective
     return Outcome(rota, objective, min(trams.lower_bound, objective))
 
 
@@ -75,7 +82,7 @@ def _for_drivers(layout: Layout, trams: Rota, legs: list[tuple[int, list[int]]])
                 arrivals=(last.arrival + trams.delays[leg[-1]],),
                 fixed=first.fixed,
                 max_delay=first.max_delay,
-                cancel_cost=min(_UNCOVERED_MINUTES * problem.breach_cost_per_minute + first.cancel_cost, 1e9),
+                cancel_cost=min(_UNCOVERED * sum(tasks[task].cancel_cost for task in leg), 1e9),
                 driver_change_cost=sum(tasks[task].driver_change_cost for task in leg),
                 driver_type=vehicle.vehicle_type,
             )

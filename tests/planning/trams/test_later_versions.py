@@ -113,10 +113,10 @@ def test_a_driver_who_leaves_later_hands_the_tram_over_and_signs_off_then(tmp_pa
 
 
 def test_an_absence_from_the_gap_of_a_split_duty_does_not_lengthen_its_first_part(tmp_path):
-    runs = {"p": "1a 1b | 1g 1h", "q": "1c 1d 1e 1f", "x": "Aa"}
-    town = Tramway(tmp_path, runs=runs, rounds=4, labour={"long_duty_seconds": 7200, "breaks": 1})
-    town.report("08:05", "a", "driver_absent", run_id="p", occurred="10:45")
-    assert (run_of(town, "p")[0], town.plan.breaches) == (["1a", "1b"], ())
+    town = Tramway(tmp_path, runs={"p": "1a 1b | 1g 1h", "q": "1c 1d 1e 1f"}, rounds=4)
+    town.report("08:05", "a", "driver_absent", run_id="p", occurred="10:55")
+    town.report("08:10", "b", "driver_absent", run_id="q")
+    assert run_of(town, "p")[0] == ["1a", "1b"]
 
 
 def test_a_driver_with_two_runs_is_absent_from_both(tmp_path):

@@ -50,7 +50,8 @@ class Town:
         for name, text in (fleet or {}).items():
             (folder / "fleet").mkdir(exist_ok=True)
             (folder / "fleet" / f"{name}.csv").write_text(text)
-        settings = Settings.model_validate(sections)
+        # A work limit gives the same plans on a slow machine as on a fast one.
+        settings = Settings.model_validate({"solver": {"work_limit": 50}} | sections)
         if track is not None:
             (folder / "track.toml").write_text(track)
         self.network = load_network(

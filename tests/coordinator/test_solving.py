@@ -68,8 +68,15 @@ def with_a_poor_first_answer(town):
 
 def test_an_unproved_plan_gets_a_second_look(tmp_path):
     town = with_a_poor_first_answer(broken(tmp_path))
-    assert (town.request.purpose, town.request.limits.seconds) == ("improvement", 10)
+    assert (town.request.purpose, town.request.limits.work) == ("improvement", 500)
     assert (town.answer().plan.trigger, town.changes["t3"]) == ("improvement", "2")
+
+
+def test_without_a_work_limit_the_first_answer_gets_one_second_and_the_second_look_ten(tmp_path):
+    town = broken(tmp_path, solver={})
+    first = town.request.limits
+    second = with_a_poor_first_answer(town).request.limits
+    assert [(each.seconds, each.work) for each in (first, second)] == [(1, None), (10, None)]
 
 
 def test_an_improvement_that_is_not_worth_disturbing_drivers_for_is_dropped(tmp_path):

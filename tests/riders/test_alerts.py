@@ -32,3 +32,13 @@ def test_a_blockage_has_an_alert_for_the_lines_that_cross_it_until_it_is_resolve
     assert (alert.active_period[0].end, alert.header_text.translation[0].language) == (town.feed.at("10:20"), "fr")
     assert [each.route_id for each in alert.informed_entity] == ["1"]
     assert alerts(town.report("10:05", "b", "resolved").outputs) == {}
+
+
+def test_a_blockage_of_several_days_gives_dates_and_informs_the_lines_of_each_day(tmp_path):
+    feed = town_feed(TWO_BLOCKS).service("tuesdays", "0100000")
+    town = Desk(tmp_path, feed=feed.trip("market", "B 12:00, C 12:10", block="3", route="9", service="tuesdays"))
+    town.report("22:00", "b", "blockage", from_stop_id="B", to_stop_id="C", ends_at=town.instant("53:00"))
+    assert "from 22:00 until about 2025-06-04 05:00. Lines: 1." in words(alerts(town.outputs)["blockage/b"])[1]
+    alert = alerts(town.wait("43:00").outputs)["blockage/b"]
+    assert "from 2025-06-02 22:00 until about 05:00. Lines: 1, 9." in words(alert)[1]
+    assert [each.route_id for each in alert.informed_entity] == ["1", "9"]

@@ -109,9 +109,11 @@ def test_a_frequency_based_trip_with_exact_times_is_named_by_its_start(tmp_path,
     assert errors(town) == set()
 
 
-def test_one_without_is_unscheduled_and_its_cancellation_is_an_alert(tmp_path, errors):
+def test_one_without_is_unscheduled_and_is_withdrawn_by_skipping_every_stop(tmp_path, errors):
     town = frequent_town(tmp_path, "")
-    [late] = updates(town.outputs).values()
+    late, cancelled = updates(town.outputs).values()
+    assert (cancelled.trip.start_time, calls(cancelled)) == ("08:40:00", ["SKIPPED"] * 4)
+    assert not cancelled.trip.HasField("schedule_relationship")
     first = late.stop_time_update[0]
     assert (late.trip.start_time, relationship(late)) == ("08:20:00", "UNSCHEDULED")
     assert (first.departure.time, first.departure.HasField("delay")) == (town.feed.at("08:22"), False)
@@ -120,6 +122,24 @@ def test_one_without_is_unscheduled_and_its_cancellation_is_an_alert(tmp_path, e
     town.report("08:11", "e", "trip_cancelled", trip_id="f", start_time="08:00:00")
     assert calls(updates(town.outputs)["f@08:00:00"])[-1] == "SKIPPED"
     assert errors(town) == set()
+
+
+@pytest.mark.parametrize(
+    ("feed_info", "expected"),
+    [
+        ("feed_publisher_name,feed_version\nTown, Été 2025 \n", "Été 2025"),
+        ("feed_publisher_name,feed_version\nTown,\n", None),
+        ("feed_publisher_name\nTown\n", None),
+        ('feed_publisher_name,feed_version\n"Town,7\n', None),
+        ("", None),
+    ],
+    ids=["given", "blank", "no column", "unreadable", "empty file"],
+)
+def test_the_header_repeats_the_version_in_feed_info(tmp_path, feed_info, expected):
+    (tmp_path / "feed").mkdir()
+    (tmp_path / "feed" / "feed_info.txt").write_text(feed_info)
+    headers = [parsed(feed).header for feed in Town(tmp_path).wait("08:00").published(RiderFeed)]
+    assert [each.feed_version if each.HasField("feed_version") else None for each in headers] == [expected] * 2
 
 
 def test_the_feed_repeats_with_a_later_timestamp_until_its_trips_are_well_over(tmp_path):

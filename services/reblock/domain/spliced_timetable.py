@@ -14,6 +14,7 @@ class SplicedTimetable:
         self._parts = parts
         timetables = [timetable for _, timetable in parts]
         self.version = timetables[0].version
+        self.publishers_version = timetables[0].publishers_version
         self.timezone = timetables[0].timezone
         self.stops = dict(ChainMap(*(dict(timetable.stops) for timetable in timetables)))
         self.routes = dict(ChainMap(*(dict(timetable.routes) for timetable in timetables)))

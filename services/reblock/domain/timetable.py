@@ -140,6 +140,10 @@ class Timetable(Protocol):
         """Names the feed's content."""
 
     @property
+    def publishers_version(self) -> str | None:
+        """The `feed_version` in `feed_info.txt`."""
+
+    @property
     def timezone(self) -> ZoneInfo: ...
 
     @property

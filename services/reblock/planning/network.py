@@ -62,9 +62,12 @@ class Network:
     def midnight(self, day: date) -> int:
         return int(datetime.combine(day, time(), self.timetable.timezone).timestamp())
 
-    def feed_version(self, service_date: date) -> str:
+    def governing(self, service_date: date) -> Timetable:
         timetable = self.timetable
-        return (timetable.governing(service_date) if isinstance(timetable, SplicedTimetable) else timetable).version
+        return timetable.governing(service_date) if isinstance(timetable, SplicedTimetable) else timetable
+
+    def feed_version(self, service_date: date) -> str:
+        return self.governing(service_date).version
 
     def service_date(self, instant: int) -> date:
         """In the small hours it is still yesterday's, for as long as that has trips out."""

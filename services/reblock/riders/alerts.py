@@ -14,12 +14,14 @@ from reblock.planning.network import Network
 from reblock.riders.trip_updates import name_trip
 
 _MOST_TRIPS_IN_WORDS = 10
+_NEAR_SECONDS = 12 * 3600
 
 
-def add_blockage_alert(message: Any, blockage: Standing, network: Network) -> None:
+def add_blockage_alert(message: Any, blockage: Standing, network: Network, now: int) -> None:
     report, subject, texts = blockage.report, blockage.subject, network.settings.texts
     assert isinstance(report, Blockage) and blockage.ends is not None
-    routes = _routes_over(subject.segments, network.timetable.day(subject.service_date))
+    today = network.service_date(now)
+    routes = _routes_over(subject.segments, network.timetable.day(max(subject.service_date, today)))
     if not routes or blockage.ends <= subject.starts:
         return
     alert = message.entity.add(id=f"blockage/{report.id}").alert
@@ -32,8 +34,8 @@ def add_blockage_alert(message: Any, blockage: Standing, network: Network) -> No
         "lines": ", ".join(dict.fromkeys(route.name for route in routes)),
         "origin": network.timetable.stops[report.from_stop_id].name,
         "destination": network.timetable.stops[report.to_stop_id].name,
-        "starts": _clock(subject.starts, network),
-        "ends": _clock(blockage.ends, network),
+        "starts": _moment(subject.starts, network, now),
+        "ends": _moment(blockage.ends, network, now),
     }
     if report.both_directions:
         header, description = texts.blockage_header, texts.blockage_description
@@ -75,6 +77,12 @@ def _routes_over(segments: tuple[tuple[Mode, str, str], ...], day: ServiceDay) -
         if any((route.mode, *hop) in closed for hop in pairwise(pattern.stop_ids))
     }
     return tuple(sorted(routes, key=lambda route: (len(route.name), route.name, route.id)))
+
+
+def _moment(instant: int, network: Network, now: int) -> str:
+    """With its date, where a rider would otherwise take it for another day's."""
+    day, clock = network.local(instant).date(), _clock(instant, network)
+    return clock if day == network.local(now).date() or abs(instant - now) < _NEAR_SECONDS else f"{day} {clock}"
 
 
 def _clock(instant: int, network: Network) -> str:

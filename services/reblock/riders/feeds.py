@@ -18,7 +18,8 @@ from reblock.riders.trip_updates import add_trip_update
 
 def rider_feeds(plan: Plan | None, facts: Facts, network: Network, timestamp: int) -> tuple[TripUpdates, Alerts]:
     """`plan` is the one in force. A blockage that it doesn't allow for yet gets no alert."""
-    updates, alerts = _message(timestamp), _message(timestamp)
+    feed_version = network.governing(network.service_date(facts.now)).publishers_version
+    updates, alerts = _message(timestamp, feed_version), _message(timestamp, feed_version)
     if plan is not None:
         cancelled: dict[str, list[Trip]] = {}
         for journey in journeys(plan, facts, network):
@@ -27,15 +28,17 @@ def rider_feeds(plan: Plan | None, facts: Facts, network: Network, timestamp: in
                 cancelled.setdefault(journey.trip.route.id, []).append(journey.trip)
         for each in standing_disruptions(facts.incidents):
             if isinstance(each.report, Blockage) and each.is_open(facts.now) and each.report.id in plan.disruptions:
-                add_blockage_alert(alerts, each, network)
+                add_blockage_alert(alerts, each, network, facts.now)
         for trips in cancelled.values():
             add_cancellation_alert(alerts, trips, network)
     return TripUpdates(updates.SerializeToString()), Alerts(alerts.SerializeToString())
 
 
-def _message(timestamp: int) -> Any:
+def _message(timestamp: int, feed_version: str | None) -> Any:
     message = realtime.FeedMessage()
     message.header.gtfs_realtime_version = "2.0"
     message.header.incrementality = realtime.FeedHeader.FULL_DATASET
     message.header.timestamp = timestamp
+    if feed_version is not None:
+        message.header.feed_version = feed_version
     return message

@@ -35,11 +35,6 @@ class Journey:
     def end_of(self, stage: Stage) -> int:
         return self.trip.departure + self.trip.arrival_offsets[stage.last_call] + stage.delay
 
-    @property
-    def ends(self) -> int:
-        """Riders may look for it until its timetabled end, even if it is cut short."""
-        return max([self.trip.arrival, *map(self.end_of, self.stages)])
-
 
 def journeys(plan: Plan, facts: Facts, network: Network) -> Iterator[Journey]:
     since = facts.now - network.settings.riders.linger_seconds

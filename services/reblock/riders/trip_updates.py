@@ -16,15 +16,14 @@ _STOP = realtime.TripUpdate.StopTimeUpdate
 
 def add_trip_update(message: Any, journey: Journey, network: Network, now: int) -> None:
     trip = journey.trip
-    if trip.headway_based and not journey.stages:
-        # Riders were never given its time, and such a trip can only be UNSCHEDULED. The alert tells of the gap.
-        return
     update = message.entity.add(id=trip.key).trip_update
     update.timestamp = message.header.timestamp
-    calls = list(stop_times(journey)) if journey.stages else []
+    # CANCELED is for trips that have a timetable. Any other is withdrawn by skipping every stop.
+    calls = list(stop_times(journey)) if journey.stages or trip.headway_based else []
     # Under an UNSCHEDULED trip every stop must be so too, which leaves no way to skip one.
     is_unscheduled = trip.headway_based and not any(isinstance(times, NoTimes) for times in calls)
     _describe(update, journey, is_unscheduled, network)
+    _add_stops(update, journey, calls, is_unscheduled)
     if not journey.stages:
         return
     current = next((stage for stage in journey.stages if journey.end_of(stage) > now), journey.stages[-1])
@@ -34,7 +33,6 @@ def add_trip_update(message: Any, journey: Journey, network: Network, now: int) 
         update.trip_properties.trip_headsign = network.timetable.stops[trip.pattern.stop_ids[last_call]].name
     elif journey.is_extra:
         update.trip_properties.trip_headsign = trip.headsign
-    _add_stops(update, journey, calls, is_unscheduled)
 
 
 def name_trip(descriptor: Any, trip: Trip) -> None:
@@ -57,12 +55,10 @@ def _describe(update: Any, journey: Journey, is_unscheduled: bool, network: Netw
         copy.start_time = f"{start // 3600:02}:{start // 60 % 60:02}:{start % 60:02}"
     elif journey.is_extra:
         descriptor.schedule_relationship = _TRIP.NEW
-    elif not journey.stages:
-        descriptor.schedule_relationship = _TRIP.CANCELED
     elif is_unscheduled:
         descriptor.schedule_relationship = _TRIP.UNSCHEDULED
     elif not trip.headway_based:
-        descriptor.schedule_relationship = _TRIP.SCHEDULED
+        descriptor.schedule_relationship = _TRIP.SCHEDULED if journey.stages else _TRIP.CANCELED
 
 
 def _add_stops(update: Any, journey: Journey, calls: Sequence[Times | NoTimes], is_unscheduled: bool) -> None:

@@ -15,6 +15,7 @@ from reblock.feeds.tables.decoding import GUESSED_ENCODING
 
 _REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
 _OPTIONAL = ("calendar.txt", "calendar_dates.txt", "frequencies.txt", "shapes.txt")
+_FEED_INFO = "feed_info.txt"
 _BLANK_BYTES = b" \t\r\n\x00\xef\xbb\xbf\xff\xfe"
 
 
@@ -25,7 +26,7 @@ class Source:
         self.path = path
         self.settings = settings
         self.repairs = Repairs()
-        files = read_archive(path, _REQUIRED + _OPTIONAL, settings.max_unpacked_megabytes * 10**6).tables
+        files = read_archive(path, (*_REQUIRED, *_OPTIONAL, _FEED_INFO), settings.max_unpacked_megabytes * 10**6).tables
         if missing := [name for name in _REQUIRED if name not in files]:
             raise InputError(f"{path}: not a whole GTFS feed: it has no {' or '.join(missing)}")
         self._files = {
@@ -33,8 +34,9 @@ class Source:
         }
         digest = hashlib.sha256()
         for name, file in sorted(self._files.items()):
-            digest.update(f"{name} {len(file.content)}\n".encode())
-            digest.update(file.content)
+            if name != _FEED_INFO:
+                digest.update(f"{name} {len(file.content)}\n".encode())
+                digest.update(file.content)
         self.version = digest.hexdigest()[:16]
 
     def has(self, name: str) -> bool:
@@ -48,6 +50,14 @@ class Source:
         if table.encoding == GUESSED_ENCODING:
             self.repairs.add(name, f"files that are not UTF-8, read as {GUESSED_ENCODING}", name)
         return table
+
+    def take_publishers_version(self) -> str | None:
+        """No plan rests on it, so a file that can't be read refuses no feed."""
+        try:
+            table = self.take(_FEED_INFO, ["feed_version"])
+        except InputError:
+            return None
+        return next((row.text("feed_version") for row in table.rows()), None)
 
     def drop(self, name: str, table: Table, faulty: pl.Series, reason: str) -> Table:
         """The table without its faulty rows, which are counted."""

@@ -38,6 +38,7 @@ class GtfsTimetable:
         trips_by_service: Mapping[str, Sequence[UndatedTrip]],
     ) -> None:
         self.version = source.version
+        self.publishers_version = source.take_publishers_version()
         self.timezone = timezone
         self.stops = stops
         self.routes = routes

@@ -6,6 +6,7 @@ from datetime import date
 from reblock.coordinator.state import NetworkState
 from reblock.domain.commands import Acknowledge
 from reblock.domain.errors import InputError
+from reblock.domain.instants import posix
 from reblock.domain.notices import CrewNotice
 from reblock.domain.status import SentNotice
 from reblock.domain.timetable import dated_key
@@ -17,7 +18,7 @@ def await_answers(state: NetworkState, notices: Sequence[CrewNotice], service_da
         day = min((item.start_date for item in (*notice.changes, *notice.work)), default=service_date)
         addressee = f"block/{notice.block_id}" if notice.run_id is None else f"run/{notice.run_id}"
         ends = [*(change.arrives_at for change in notice.changes), *(move.at for move in notice.shunting or ())]
-        matters_until = max(ends, default=notice.sign_off_at or notice.issued_at)
+        matters_until = max(ends, key=posix, default=notice.sign_off_at or notice.issued_at)
         state.notices[dated_key(day, addressee)] = SentNotice.model_validate(
             dict(notice) | {"matters_until": matters_until}
         )

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from reblock.domain.instants import posix
 from reblock.domain.notices import CrewNotice
 from reblock.domain.recovery import Recovery
 from reblock.domain.rolling_stock import Stage
@@ -50,10 +51,15 @@ def station_notices(recovery: Recovery, situation: Situation, version: int) -> I
                 text=" ".join(_sentences(sheet, situation)),
                 changes=(),
                 work=(),
-                shunting=tuple(sorted(sheet.changes, key=lambda move: (move.at, not move.withdrawn))),
-                shunting_work=tuple(sorted(sheet.work, key=lambda move: move.at)),
+                shunting=_in_order(sheet.changes),
+                shunting_work=_in_order(sheet.work),
                 back_to_timetable=sheet.as_planned,
             )
+
+
+def _in_order(told: Sequence[ShuntingMove]) -> tuple[ShuntingMove, ...]:
+    """By the instant, since local times compare by the clock's face, which goes back in autumn."""
+    return tuple(sorted(told, key=lambda move: (posix(move.at), not move.withdrawn)))
 
 
 def _fill(sheets: dict[str, _Sheet], recovery: Recovery, scene: Scene) -> None:
@@ -122,7 +128,7 @@ def _both(words: Sequence[str], stages: Sequence[Stage], template: str) -> str |
 def _sentences(sheet: _Sheet, situation: Situation) -> Iterator[str]:
     texts = situation.network.settings.texts
     yield texts.to_station.format(station=sheet.name)
-    for move in sorted(sheet.to_say, key=lambda move: (move.at, not move.withdrawn))[:_MOST_SENTENCES]:
+    for move in _in_order(sheet.to_say)[:_MOST_SENTENCES]:
         name = f"{move.action}_{move.side}" if move.side else "take_out" if move.action == "uncouple" else move.action
         template: str = getattr(texts, f"do_not_{move.action}" if move.withdrawn else name)
         yield template.format(units=written(move.unit_ids), arriving=move.arriving, departing=move.departing)

@@ -126,16 +126,13 @@ def running_late(tmp_path, mode, blocks, pace=0.2, **sections):
     return town
 
 
-@pytest.mark.parametrize(("mode", "life"), [("approve", "rejected"), ("shadow", "shadow")])
-def test_lateness_does_not_bring_the_same_proposal_back(tmp_path, mode, life):
+@pytest.mark.parametrize(("mode", "life", "forecast"), [("approve", "rejected", {"1"}), ("shadow", "shadow", set())])
+def test_lateness_does_not_bring_the_same_proposal_back(tmp_path, mode, life, forecast):
     eager = {"costs": {"reassignment": 1}, "replanning": {"min_gain": 0}}
     town = running_late(tmp_path, mode, {"2": "u1 A 07:30, u2 A 12:00"}, pace=0.08, **eager)
-    assert (town.lives, town.proposal.trigger, changes(town.proposal), town.told) == (
-        [life],
-        "lateness",
-        {"t2": "2"},
-        [],
-    )
+    assert (town.lives, town.proposal.trigger, changes(town.proposal)) == ([life], "lateness", {"t2": "2"})
+    # Riders still learn that the trip will be late with its own bus. No driver is told anything.
+    assert ({trip.block_id for plan in town.plans for trip in plan.trips}, town.told) == (forecast, town.plans)
     assert len(town.published(SolveRecord)) > 1
 
 
@@ -154,6 +151,23 @@ def test_a_rejection_can_cancel_what_is_uncovered(tmp_path):
     town = broken(tmp_path).reject("09:12", cancel_uncovered=True).wait("09:13")
     assert (town.lives, town.changes, town.plan.approved_by) == (["rejected"], {"t3": "cancelled"}, "desk 1")
     assert list(town.notices) == ["1"]
+
+
+def test_a_sign_on_after_a_rejection_is_told_of_approved_work_and_brings_nothing_back(tmp_path):
+    town = broken(tmp_path, blocks=TWO_BLOCKS | {"3": "v1 A 14:00, v2 D 15:00, v3 A 16:00"})
+    town.reject("09:12", cancel_uncovered=True).report("09:12", "c", "trip_cancelled", trip_id="v3")
+    town.reject("09:12", cancel_uncovered=True)
+    for vehicle in ("4711", "4712"):
+        town.send("assignments", {"vehicle_id": vehicle, "block_id": "3"})
+        assert (town.lives, town.changes) == (["rejected"] * 2, {"t3": "cancelled", "v3": "cancelled"})
+        assert town.notices["3"].vehicle_id == vehicle
+
+
+def test_a_rejection_that_cancels_answers_the_disruption(tmp_path):
+    town = broken(tmp_path, blocks=THREE_BLOCKS).reject("09:12", cancel_uncovered=True).restart()
+    assert town.status.disruptions[0].state == "answered"
+    assert "is rejected already" in town.approve("09:12").outcome.reason
+    assert [cause.id for cause in town.report("09:13", "c", "trip_cancelled", trip_id="v1").proposal.causes] == ["c"]
 
 
 def test_a_false_alarm_leaves_no_trace_in_the_plans(tmp_path):
@@ -227,3 +241,9 @@ def test_a_solver_that_stays_down_leaves_one_proposal_standing(tmp_path):
     town = broken(tmp_path, kind=SlowTown).fail().fail().wait("09:12").fail().fail()
     assert (town.lives, town.proposal.fallback) == (["pending"], True)
     assert town.wait("09:13").answer().approve("09:13").changes == {"t3": "2"}
+
+
+def test_a_vehicle_that_signs_on_hears_of_a_cancellation_though_the_plan_reads_the_same(tmp_path):
+    town = Desk(tmp_path).report("07:00", "c", "trip_cancelled", trip_id="t3")
+    notice = town.send("assignments", {"vehicle_id": "4711", "block_id": "1"}).notices["1"]
+    assert (notice.vehicle_id, [(each.action, each.trip_id) for each in notice.changes]) == ("4711", [("drop", "t3")])

@@ -2,6 +2,7 @@
 
 import pytest
 
+from reblock.domain.commands import CommandOutcome
 from reblock.domain.notices import CrewNotice
 from reblock.domain.proposals import ProposedPlan
 from reblock.domain.rider_feeds import TripUpdates
@@ -42,3 +43,24 @@ def test_approval_after_a_restart_gives_what_automatic_mode_gives(tmp_path, case
 def test_a_hold_cannot_be_approved_once_the_tram_is_at_the_stop(tmp_path):
     town = CASES["tram held"](tmp_path, deciding={"mode": "approve"})
     assert town.published(ProposedPlan)[0].expires_at.isoformat() <= town.instant("08:10")
+
+
+def test_a_trains_units_cannot_be_changed_once_it_has_left(tmp_path):
+    town = Railway(tmp_path, portions=True, deciding={"mode": "approve"}).fail("07:10", "32")
+    [proposal] = town.published(ProposedPlan)
+    assert [each.unit_ids for each in proposal.compositions if each.trip_id == "x1"] == [("31",)]
+    assert proposal.expires_at.isoformat() == town.instant("07:15")
+
+
+def test_notices_never_go_to_a_driver_who_has_been_replaced_since(tmp_path):
+    def approve_the_newest():
+        town.command("08:31", "approve", proposal_id=town.published(ProposedPlan)[-1].proposal_id)
+        return town.published(CommandOutcome)[-1]
+
+    town = CASES["driver absent"](tmp_path, deciding={"mode": "approve"})
+    [proposal] = town.published(ProposedPlan)
+    run = next(each.run_id for each in proposal.notices if each.run_id not in (None, "q"))
+    town.send("assignments", {"driver_id": "newcomer", "run_id": run})
+    town.command("08:30", "approve", proposal_id=proposal.proposal_id)
+    assert f"run {run} has another driver now" in (town.published(CommandOutcome)[-1].reason or "")
+    assert (approve_the_newest().outcome, town.driver_notices[run].driver_id) == ("done", "newcomer")

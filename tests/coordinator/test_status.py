@@ -6,6 +6,7 @@ from reblock.domain.commands import CommandOutcome
 from reblock.domain.effect import Impact
 from reblock.domain.status import NetworkStatus
 from tests.coordinator.desk import Desk
+from tests.planning.trams.tramway import TURNS_AT_B_AND_D, Tramway
 
 
 def test_it_comes_as_soon_as_there_is_a_time_and_then_only_with_a_change(tmp_path):
@@ -80,7 +81,23 @@ def test_a_day_that_is_over_leaves_nothing_behind(tmp_path):
 def test_a_plan_gives_its_effect_beside_doing_nothing(tmp_path):
     plan = Desk(tmp_path).report("08:12", "d", "breakdown", block_id="1").plan
     delays = [max(each.delay_seconds for each in trip.legs or [trip]) for trip in plan.trips]
-    assert plan.effect.doing_nothing == Impact(cancelled_trips=2, partly_run_trips=1)
+    assert plan.effect.doing_nothing == Impact(cancelled_trips=2, partly_run_trips=1, lost_trips=2.67)
     late = {"delayed_trips": sum(map(bool, delays)), "delay_minutes": sum(delays) // 60}
     assert plan.effect.with_plan == Impact(moved_trips=3, **late)
     assert (plan.effect.trips_saved, plan.effect.changed_trips, plan.effect.drivers_affected) == (3, 3, 2)
+
+
+def test_turning_short_saves_the_service_that_waiting_for_a_long_blockage_would_lose(tmp_path):
+    town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3).block("08:41", "10:00", "Ba", "Da", both_directions=True)
+    effect = town.plan.effect
+    assert effect.with_plan.partly_run_trips > effect.doing_nothing.partly_run_trips
+    assert 0 < effect.with_plan.lost_trips < effect.doing_nothing.lost_trips
+    assert effect.trips_saved > 0
+
+
+def test_a_trip_is_lost_from_where_it_is_later_than_a_plan_may_make_it(tmp_path):
+    def lost(until):
+        return Tramway(tmp_path / until, rounds=1).block("08:47", until).plan.effect.doing_nothing.lost_trips
+
+    # Tram 3 waits at C from 08:50, halfway along, and wins back ten minutes before its return trip.
+    assert [lost(until) for until in ("09:05", "09:06", "09:20")] == [0, 0.5, 1.5]

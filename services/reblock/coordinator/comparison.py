@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from hashlib import sha256
+from math import ceil
 from typing import TypeVar
 
 from reblock.domain.duties import Job
@@ -29,8 +30,8 @@ class Difference:
     trips: int
     """Those that change. One that is merely late counts only if somebody is told of that."""
     has_other_delays: bool
-    signature: str
-    """The same for plans that give those trips to the same vehicles, drivers and units, at whatever delays."""
+    signature: tuple[str, ...]
+    """For each of those trips, a digest of its vehicles, drivers and units, but not of its delay."""
 
 
 def difference(
@@ -43,7 +44,7 @@ def difference(
     told = {(each.start_date, each.trip_id, each.start_time) for notice in notices for each in notice.changes}
     reformed = _unlike(_trains(proposal), _trains(in_force))
     counted = differing & (told | reformed | _reworked(recovery, situation))
-    signature = sha256("".join(sorted(repr((name, who.get(name))) for name in counted)).encode()).hexdigest()
+    signature = tuple(sorted(sha256(repr((name, who.get(name))).encode()).hexdigest()[:16] for name in counted))
     return Difference(len(counted), differing != counted, signature)
 
 
@@ -57,9 +58,6 @@ def says_the_same(one: Proposal | None, other: Proposal) -> bool:
 
 
 def effect(with_plan: Impact, doing_nothing: Impact, changed_trips: int, notices: Sequence[CrewNotice]) -> Effect:
-    def lost(impact: Impact) -> int:
-        return impact.cancelled_trips + impact.partly_run_trips
-
     drivers = [notice for notice in notices if notice.run_id is not None]
     staffed = {item.block_id for notice in drivers for item in (*notice.changes, *notice.work)}
     staffed |= {notice.block_id for notice in drivers}
@@ -67,7 +65,7 @@ def effect(with_plan: Impact, doing_nothing: Impact, changed_trips: int, notices
     return Effect(
         with_plan=with_plan,
         doing_nothing=doing_nothing,
-        trips_saved=lost(doing_nothing) - lost(with_plan),
+        trips_saved=ceil(round(doing_nothing.lost_trips - with_plan.lost_trips, 2)),
         changed_trips=changed_trips,
         drivers_affected=len(drivers) + len(others),
     )

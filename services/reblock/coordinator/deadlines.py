@@ -22,6 +22,7 @@ def deadline(recovery: Recovery, notices: Sequence[CrewNotice], situation: Situa
             jobs = recovery.duties.get(key, situation.schedule.timetabled_jobs(key))
             moments += _moments_to_act(vehicle, jobs, situation)
     moments += [moment for notice in notices if notice.run_id is not None for moment in _moments_to_move(notice)]
+    moments += [posix(move.at) for notice in notices for move in notice.shunting or ()]
     latest = now + settings.deciding.proposal_seconds
     return min(max(min(moments, default=latest), now + max(settings.rules.notice_seconds, _LEAST_SECONDS)), latest)
 
@@ -52,8 +53,10 @@ def _moments_to_move(notice: CrewNotice) -> Iterator[int]:
     for change in notice.changes:
         if change.action == "drop":
             yield posix(change.be_there_at)
+        elif change.action == "hand_over":
+            yield posix(change.arrives_at)
         elif change.action in ("run", "rescue", "change_vehicle"):
-            earlier = (item for item in reversed(notice.work) if item.departs_at < change.departs_at)
+            earlier = (item for item in reversed(notice.work) if posix(item.departs_at) < posix(change.departs_at))
             before = next(earlier, notice.under_way)
             if before is None:
                 yield posix(notice.issued_at)

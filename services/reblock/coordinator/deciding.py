@@ -36,11 +36,27 @@ def fate_of(prepared: Prepared, asked: Demand, state: NetworkState, network: Net
     is_small = prepared.plan.effect.changed_trips < deciding.approve_from_trips and not is_overruled
     if deciding.mode == "automatic" or not prepared.changes_work or (deciding.mode == "approve_large" and is_small):
         return "published" if prepared.is_news else "unchanged"
-    if is_overruled and not asked.causes and repeats:
+    if was_rejected(prepared, asked, state):
         return "unchanged"
     # A solver that is tried again, and fails again, brings nothing new to decide.
     stands = last is not None and last.state == "pending" and why_stale(last.prepared, state) is None
     return "unchanged" if stands and prepared.plan.fallback and repeats else "proposed"
+
+
+def was_rejected(prepared: Prepared, asked: Demand, state: NetworkState) -> bool:
+    """Whether it only brings back, unasked, what a controller has turned down."""
+    last = state.proposal
+    if last is None or last.state != "rejected" or asked.causes:
+        return False
+    return prepared.changes_work and set(prepared.signature) <= set(last.prepared.signature)
+
+
+def upholding(state: NetworkState, enactment: Iterator[Output]) -> Iterator[Output]:
+    """Puts a plan in force without forgetting the rejection, which the next solve would otherwise undo."""
+    rejected = state.proposal
+    assert rejected is not None
+    yield from enactment
+    state.proposal = replace(rejected, is_answered=True)
 
 
 def decide(prepared: Prepared, fate: Fate, state: NetworkState, network: Network) -> Iterator[Output]:
@@ -75,7 +91,8 @@ def reject(state: NetworkState, command: Reject, network: Network) -> Iterator[O
         draft = make_draft(state.facts, network)
         nothing = doing_nothing(draft)
         demand = Demand("command").joined(pending.prepared.demand)
-        yield from enact(state, prepare(state, draft, nothing, nothing, demand, state.footing()), command, network)
+        prepared = prepare(state, draft, nothing, nothing, demand, state.footing())
+        yield from upholding(state, enact(state, prepared, command, network))
     elif not state.awaits_plan:
         abandon_solve(state)
 

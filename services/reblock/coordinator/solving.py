@@ -124,11 +124,17 @@ def _conclude(
     solutions: Sequence[Solution] | None,
 ) -> Iterator[Output]:
     """No `solutions` is the fallback."""
-    network = draft.situation.network
-    prepared = prepare(state, draft, candidate, nothing, demand.joined(state.unanswered), footing, solutions)
+    network, owed = draft.situation.network, demand.joined(state.unanswered)
+    prepared, upholds = prepare(state, draft, candidate, nothing, owed, footing, solutions), False
+    if deciding.was_rejected(prepared, demand, state):
+        # The plan in force may still have news of its own, such as a new driver who must hear of it.
+        kept = prepare(state, draft, nothing, nothing, owed, footing, solutions)
+        if upholds := not kept.changes_work:
+            prepared, candidate = kept, nothing
     state.out_of_service = tuple(key for key, each in draft.situation.vehicles.items() if each.out_of_service)
     plan, fate = prepared.plan, deciding.fate_of(prepared, demand, state, network)
-    yield from deciding.decide(prepared, fate, state, network)
+    decision = deciding.decide(prepared, fate, state, network)
+    yield from deciding.upholding(state, decision) if upholds else decision
     yield _record(demand, draft, "fallback" if solutions is None else fate, solutions or ()).model_copy(
         update={
             "plan_version": plan.version if fate == "published" else None,

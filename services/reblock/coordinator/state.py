@@ -53,7 +53,7 @@ class Prepared:
     """Otherwise it takes no version."""
     changes_work: bool
     """Otherwise it at most forecasts lateness anew, and there is nothing to decide."""
-    signature: str
+    signature: tuple[str, ...]
     expires_at: int
 
 
@@ -64,6 +64,8 @@ class Proposed:
     mode: DecidingMode
     prepared: Prepared
     checked_at: int
+    is_answered: bool = False
+    """It was rejected, and a plan without its changes has come into force."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,7 +123,7 @@ class NetworkState:
     notices: dict[str, SentNotice] = field(default_factory=dict)
     """The newest to each addressee, by a dated key."""
     proposal: Proposed | None = None
-    """The newest, until a plan comes into force."""
+    """The newest, until a plan comes into force. A rejected one outlasts a plan that only upholds the rejection."""
     offer: Offer | None = None
     telling: Telling = field(default_factory=Telling)
 
@@ -171,7 +173,8 @@ class NetworkState:
     @property
     def unanswered(self) -> Demand | None:
         """What the last proposal was for. The next plan has to answer that too."""
-        return self.proposal.prepared.demand if self.proposal and self.proposal.state != "shadow" else None
+        last = self.proposal
+        return last.prepared.demand if last and last.state != "shadow" and not last.is_answered else None
 
     def open_disruptions(self) -> tuple[str, ...]:
         standing = standing_disruptions(self.facts.incidents)

@@ -14,6 +14,7 @@ from reblock.domain.instants import posix
 from reblock.domain.plans import Plan
 from reblock.domain.proposals import Preview
 from reblock.domain.recovery import Recovery
+from reblock.domain.timetable import dated_key
 from reblock.planning.assessment import assess
 from reblock.planning.check import faults
 from reblock.planning.draft import Draft
@@ -47,7 +48,11 @@ def prepare(
     has_ended = demand.homing and not open_before <= open_now
     has_begun = bool(demand.new_disruptions) or not open_now <= open_before
     is_news = has_begun or has_ended or demand.must_publish or not says_the_same(state.plan, proposal)
-    to_send = tuple(notices(recovery, situation, version, set(demand.disrupted_blocks))) if is_news else ()
+    # A plan that only cancels names no vehicle, so it reads the same when another signs on, which must still be told.
+    has_newcomer = any(situation.in_force.vehicles.get(key, name) != name for key, name in recovery.vehicles.items())
+    may_tell = is_news or has_newcomer
+    to_send = tuple(notices(recovery, situation, version, set(demand.disrupted_blocks))) if may_tell else ()
+    is_news |= bool(to_send)
     change = difference(state.plan, proposal, recovery, to_send, situation)
     impacts = impact(recovery, situation), impact(nothing.recovery, situation)
     unavoidable = draft.unavoidable.total + sum(repair.unavoidable for repair in candidate.repairs)
@@ -117,6 +122,11 @@ def why_too_late(prepared: Prepared, state: NetworkState, network: Network) -> s
     for key, name in prepared.recovery.vehicles.items():
         if key in situation.vehicles and (vehicle := situation.vehicles[key]).name != name:
             return f"block {vehicle.block_id} has another vehicle now"
+    for run in prepared.plan.runs:
+        key = dated_key(run.start_date, run.run_id)
+        rostered = network.runs.day(run.start_date).runs.get(key) if network.runs else None
+        if run.driver_id != situation.drivers.get(key, rostered.driver_id if rostered else None):
+            return f"run {run.run_id} has another driver now"
     return first_fault(prepared.recovery, situation)
 
 

@@ -12,6 +12,11 @@ class Impact(Model):
 
     cancelled_trips: int = 0
     partly_run_trips: int = Field(default=0, description="Those that leave some of their stops unserved.")
+    lost_trips: float = Field(
+        default=0,
+        description="Service lost: each trip counts by the share of it that is not run, or is run more than "
+        "`rules.max_delay_seconds` late.",
+    )
     delayed_trips: int = 0
     delay_minutes: int = Field(default=0, description="Each trip's greatest delay, added up.")
     moved_trips: int = Field(default=0, description="Those that another vehicle runs, in whole or in part.")
@@ -20,7 +25,7 @@ class Impact(Model):
 class Effect(Model):
     with_plan: Impact
     doing_nothing: Impact
-    trips_saved: int = Field(description="How many fewer are cancelled or partly run than by doing nothing.")
+    trips_saved: int = Field(description="How many fewer `lost_trips` there are than by doing nothing, rounded up.")
     changed_trips: int = Field(description="Against the plan in force before it. This is the size of the change.")
     drivers_affected: int = Field(description="Those who get a notice. Where no run is known, a vehicle counts as one.")
 

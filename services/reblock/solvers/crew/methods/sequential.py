@@ -1,101 +1,35 @@
-"""Trams first, as if drivers were always at hand; then drivers, for those trams at those times."""
+"""Trams first and then drivers, each by the default method."""
 
-from collections import Counter
 from dataclasses import replace
-from itertools import groupby
 
 from reblock.solvers.crew import hold
 from reblock.solvers.crew import search as default
-from reblock.solvers.crew.hold import settle
 from reblock.solvers.crew.hold.costing import cost_of
 from reblock.solvers.crew.layout import Layout
-from reblock.solvers.crew.problem import CrewProblem, Task
-from reblock.solvers.crew.rota import Outcome, Rota, planned_rota
+from reblock.solvers.crew.problem import CrewProblem
+from reblock.solvers.crew.rota import Outcome
+from reblock.solvers.crew.search.trams_first import trams_first
 from reblock.solvers.run import Run
 
 warm_up = default.warm_up
 
 _TRAMS_SHARE, _DRIVERS_SHARE = 0.5, 0.7
-"""Each of what is left."""
-_UNCOVERED = 10
-"""A leg with no driver counts as this many times its cancellation, since the trams' plan rests on it."""
+"""Each of the time that is left."""
 
 
 def search(problem: CrewProblem, run: Run) -> Outcome:
-    """What no driver can take is cancelled, and its tram waits. If holding is cheaper than that, it holds.
-
-    Each stage has the whole limit on work.
-    """
+    """If holding is cheaper, it holds. Each side has the whole limit on work."""
     if problem.vehicles is None or problem.drivers is None:
         return default.search(problem, run)
+
+    def solve(side: CrewProblem) -> Outcome:
+        share = _TRAMS_SHARE if side.drivers is None else _DRIVERS_SHARE
+        return default.search(side, Run(replace(run.limits, seconds=share * run.remaining)))
+
     layout, held = Layout(problem), hold.search(problem, run)
     run.found(held.objective)
-    trams = default.search(problem.model_copy(update={"drivers": None}), _stage(run, _TRAMS_SHARE))
-    legs = [(tram, leg) for tram, route in enumerate(trams.rota.routes) for leg in _legs(layout, route)]
-    legs.sort(key=lambda each: _departure(layout, trams.rota, each[1][0]))
-    drivers = default.search(_for_drivers(layout, trams.rota, legs), _stage(run, _DRIVERS_SHARE)).rota
-    spells = [0] * len(problem.tasks)
-    for (_, leg), spell in zip(legs, drivers.spells, strict=True):
-        for task in leg:
-            spells[task] = spell
-    duties = [[task for leg in duty for task in legs[leg][1]] for duty in drivers.duties]
-    rota = settle(layout, Rota(trams.rota.routes, duties, trams.rota.delays, spells), keeps_breaks=False)
+    rota, bound = trams_first(layout, solve)
     objective = cost_of(layout, rota)
     if held.objective < objective:
         rota, objective = held.rota, held.objective
-    return Outcome(rota, objective, min(trams.lower_bound, objective))
-
-
-def _stage(run: Run, share: float) -> Run:
-    return Run(replace(run.limits, seconds=share * run.remaining))
-
-
-def _departure(layout: Layout, trams: Rota, task: int) -> int:
-    return layout.tasks[task].departure + trams.delays[task]
-
-
-def _legs(layout: Layout, route: list[int]) -> list[list[int]]:
-    """The pieces between which a driver can be relieved."""
-    legs: list[list[int]] = []
-    for needs_driver, tasks in groupby(route, lambda task: layout.tasks[task].needs_driver):
-        for index, task in enumerate(tasks if needs_driver else ()):
-            if not index or layout.relief[layout.origins[task]]:
-                legs.append([])
-            legs[-1].append(task)
-    return legs
-
-
-def _for_drivers(layout: Layout, trams: Rota, legs: list[tuple[int, list[int]]]) -> CrewProblem:
-    """Each leg is a task, planned for whoever is aboard when it begins out on the line, or else has most of it."""
-    problem, tasks = layout.problem, layout.tasks
-    driver_of = {task: driver for driver, duty in enumerate(planned_rota(problem).duties) for task in duty}
-    aboard = {driver.on_vehicle: number for number, driver in enumerate(layout.drivers)}
-    merged, planned = [], [list[Task]() for _ in layout.drivers]
-    for tram, leg in legs:
-        first, last, vehicle = tasks[leg[0]], tasks[leg[-1]], layout.vehicles[tram]
-        merged.append(
-            Task(
-                id=first.id,
-                route=first.route,
-                stops=(first.stops[0], last.stops[-1]),
-                departures=(_departure(layout, trams, leg[0]),),
-                arrivals=(last.arrival + trams.delays[leg[-1]],),
-                fixed=first.fixed,
-                max_delay=first.max_delay,
-                cancel_cost=min(_UNCOVERED * sum(tasks[task].cancel_cost for task in leg), 1e9),
-                driver_change_cost=sum(tasks[task].driver_change_cost for task in leg),
-                driver_type=vehicle.vehicle_type,
-            )
-        )
-        drivers = Counter(driver_of[task] for task in leg[: 1 if first.fixed else None] if task in driver_of)
-        if not first.fixed and not layout.relief[layout.origins[leg[0]]]:
-            drivers = Counter([aboard[vehicle.id]] if vehicle.id in aboard else [])
-        for driver, _ in drivers.most_common(1):
-            planned[driver].append(merged[-1])
-    crew = tuple(
-        driver.model_copy(
-            update={"on_vehicle": None, "planned_tasks": tuple(t.id for t in sorted(own, key=lambda t: not t.fixed))}
-        )
-        for driver, own in zip(layout.drivers, planned, strict=True)
-    )
-    return problem.model_copy(update={"tasks": tuple(merged), "vehicles": None, "drivers": crew, "blockages": ()})
+    return Outcome(rota, objective, min(bound, objective))

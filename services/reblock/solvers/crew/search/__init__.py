@@ -4,10 +4,12 @@ from math import inf
 
 import numpy as np
 
+from reblock.solvers.crew.layout import Layout
 from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.rota import Outcome
 from reblock.solvers.crew.search import neighbourhoods
 from reblock.solvers.crew.search.beginning import WARM_UP_PROBLEM, begin
+from reblock.solvers.crew.search.fitting import Fitting
 from reblock.solvers.crew.search.incumbent import Incumbent
 from reblock.solvers.crew.search.local_search import LocalSearch
 from reblock.solvers.crew.search.mending import mend
@@ -17,6 +19,7 @@ from reblock.solvers.crew.search.part import Part
 from reblock.solvers.crew.search.pricing import bound_at_floors
 from reblock.solvers.crew.search.relaxation import Relaxation
 from reblock.solvers.crew.search.rerouting import Rerouting
+from reblock.solvers.crew.search.trams_first import trams_first
 from reblock.solvers.crew.search.tree import Tree
 from reblock.solvers.crew.solution import Scope
 from reblock.solvers.run import Limits, Run
@@ -24,6 +27,8 @@ from reblock.solvers.run import Limits, Run
 _SHAKES, _MENDS = 30, 12
 """How many attempts may fail in a row."""
 _ROUNDS_NEARBY = 300
+_SIDE_BUILDS, _SIDE_SECONDS, _SIDE_WORK = 12, 2.5, 1000
+"""What one side alone is given: multiples of the time to read the problem, but at least so many seconds; and work."""
 _WIDE_PART_BUILDS = 50
 """What a bound on a wide part takes, in multiples of the time to read the problem."""
 
@@ -35,11 +40,12 @@ def warm_up() -> None:
 
 def search(problem: CrewProblem, run: Run) -> Outcome:
     """A unit of work is one move of the local search, or one round of pricing."""
-    return _Search(*begin(problem, run)).run()
+    return _Search(problem, *begin(problem, run)).run()
 
 
 class _Search:
-    def __init__(self, incumbent: Incumbent, planned: list[Ints]) -> None:
+    def __init__(self, problem: CrewProblem, incumbent: Incumbent, planned: list[Ints]) -> None:
+        self._problem = problem
         self._incumbent, self._planned, self._budget = incumbent, planned, incumbent.budget
         self._rerouting = Rerouting(incumbent, planned)
         self._local = LocalSearch(self._rerouting, np.random.default_rng(self._budget.run.limits.seed % 2**63))
@@ -72,6 +78,16 @@ class _Search:
                 self._local.sweep()
                 self._local.shake(_SHAKES)
 
+    def _try_trams_first(self) -> None:
+        """Each side alone is much easier, and they often fit. That reaches plans that no small group can."""
+        incumbent, budget = self._incumbent, self._budget
+        seconds = min(max(_SIDE_BUILDS * budget.run.build_seconds, _SIDE_SECONDS), budget.seconds / 4)
+        if incumbent.network.has_drivers and seconds > _SIDE_BUILDS * budget.run.build_seconds / 3:
+            rota, _ = trams_first(
+                Layout(self._problem), lambda side: search(side, budget.hand_over(seconds, _SIDE_WORK))
+            )
+            Fitting(incumbent, dict(enumerate(incumbent.paths_of(rota)))).offer()
+
     def _mend(self, share: float, patience: int) -> None:
         """A search too short to reach a bound on a wide part spends more of its time here."""
         if not self._is_over:
@@ -83,6 +99,7 @@ class _Search:
         incumbent, is_solved = self._incumbent, True
         thesis, whole = neighbourhoods.of_the_thesis(incumbent, self._planned), neighbourhoods.everything(incumbent)
         if incumbent.trams and 2 * self._size(neighbourhoods.around_changes(incumbent)) < self._size(whole):
+            self._try_trams_first()
             self._mend(0.5, _MENDS)
             is_solved = self._branch_and_price(neighbourhoods.around_changes(incumbent), thesis, 0.25, _ROUNDS_NEARBY)
             # A breach that may be avoidable matters more than any bound.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from math import inf
 
 from reblock.solvers.run import Run
@@ -35,6 +36,12 @@ class Budget:
         if self.over:
             raise StageOverError
         self.work += 1
+
+    def hand_over(self, seconds: float, most_work: int) -> Run:
+        """For a search of its own, whose work, at most a tenth of what is left, is counted as spent."""
+        work = int(min((self._last_work - self.work) / 10, most_work))
+        self.work += work
+        return Run(replace(self.run.limits, seconds=seconds, work=work))
 
     @contextmanager
     def share(self, share: float, most_work: float = inf) -> Iterator[None]:

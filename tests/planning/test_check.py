@@ -5,8 +5,8 @@ import pytest
 from reblock.domain.duties import Job
 from reblock.domain.recovery import Recovery
 from reblock.planning.assessment import assess
+from reblock.planning.buses.readiness import make_ready
 from reblock.planning.check import faults
-from reblock.planning.readiness import make_ready
 from tests.feed_builder import key
 from tests.town import TWO_BLOCKS, Town, town_feed
 

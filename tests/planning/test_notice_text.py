@@ -7,7 +7,7 @@ import pytest
 from reblock.cli.main import main
 from reblock.domain.notices import Action, Break, Change
 from reblock.domain.settings.texts import TextSettings
-from reblock.planning.notice_text import Addressee, notice_text
+from reblock.planning.notices.text import Addressee, notice_text
 from tests.town import TWO_BLOCKS, Town, town_feed
 
 

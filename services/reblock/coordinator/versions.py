@@ -16,12 +16,12 @@ from reblock.domain.proposals import Preview
 from reblock.domain.recovery import Recovery
 from reblock.domain.timetable import dated_key
 from reblock.planning.assessment import assess
+from reblock.planning.buses.readiness import make_ready
 from reblock.planning.check import faults
 from reblock.planning.draft import Draft
 from reblock.planning.network import Network
-from reblock.planning.notices import notices
+from reblock.planning.notices.everyone import notices
 from reblock.planning.proposals import Candidate, propose
-from reblock.planning.readiness import make_ready
 from reblock.planning.situation import Situation
 from reblock.solvers.families import Solution
 from reblock.tracking import sign_on

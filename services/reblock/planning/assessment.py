@@ -8,7 +8,7 @@ from reblock.domain.positions import Availability
 from reblock.domain.schedule import Schedule
 from reblock.domain.timetable import Block, BlockKey, Mode, date_of_key, dated_key
 from reblock.planning import effects
-from reblock.planning.diversions import divert
+from reblock.planning.buses.diversions import divert
 from reblock.planning.endings import Standing, standing_disruptions
 from reblock.planning.facts import Facts
 from reblock.planning.network import Network

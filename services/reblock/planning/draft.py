@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from reblock.domain.costs import Costs
 from reblock.planning.assessment import assess
+from reblock.planning.buses.problem_trips import delay_cost
+from reblock.planning.buses.readiness import make_ready
+from reblock.planning.buses.staffed_part import road_parts
 from reblock.planning.facts import Facts
 from reblock.planning.network import Network
 from reblock.planning.parts import Basis, Part
-from reblock.planning.problem_trips import delay_cost
-from reblock.planning.readiness import make_ready
 from reblock.planning.situation import Situation
-from reblock.planning.staffed_part import road_parts
 from reblock.planning.trains.part import train_parts
 from reblock.planning.trams.part import tram_parts
 from reblock.solvers.families import Problem

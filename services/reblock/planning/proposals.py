@@ -8,13 +8,13 @@ from reblock.domain.duties import Job
 from reblock.domain.plans import Leg, NeighbourhoodBound, PassingRescue, PlannedTrip, Proposal
 from reblock.domain.recovery import Recovery
 from reblock.domain.timetable import Mode, Trip, TripKey
+from reblock.planning.buses.service_rules import breaches
 from reblock.planning.changes import Run, changed_trips
 from reblock.planning.check import faults
 from reblock.planning.draft import Draft
 from reblock.planning.drivers.listing import Listing
 from reblock.planning.parts import InvalidPlanError, Repair
 from reblock.planning.recovery import recovery_from
-from reblock.planning.service_rules import breaches
 from reblock.planning.situation import Situation
 from reblock.planning.trains.publishing import compositions, unit_duties
 

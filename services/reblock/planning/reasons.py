@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from reblock.domain.duties import Duties, Job
 from reblock.domain.timetable import TripKey
+from reblock.planning.buses.diversions import cause_of
+from reblock.planning.buses.problem_trips import OpenJob
 from reblock.planning.changes import Run
-from reblock.planning.diversions import cause_of
-from reblock.planning.problem_trips import OpenJob
 from reblock.planning.situation import Situation, VehicleDay
 
 

@@ -7,11 +7,11 @@ from reblock.domain.duties import Duties
 from reblock.domain.recovery import Recovery
 from reblock.domain.schedule import Schedule
 from reblock.domain.timetable import TripKey
+from reblock.planning.buses.rescues import past_pickups
 from reblock.planning.changes import Run, changed_trips
 from reblock.planning.draft import Draft
 from reblock.planning.parts import Repair
 from reblock.planning.reasons import sentence, why_changed
-from reblock.planning.rescues import past_pickups
 
 
 def recovery_from(draft: Draft, repairs: Sequence[Repair]) -> Recovery:

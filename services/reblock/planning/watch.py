@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from reblock.domain.plans import Trigger
 from reblock.domain.timetable import BlockKey
-from reblock.planning.problem_vehicles import meters_needed, range_left
-from reblock.planning.readiness import carried_delays, make_ready
-from reblock.planning.rescues import yet_to_pass
+from reblock.planning.buses.problem_vehicles import meters_needed, range_left
+from reblock.planning.buses.readiness import carried_delays, make_ready
+from reblock.planning.buses.rescues import yet_to_pass
 from reblock.planning.situation import Situation, VehicleDay
 from reblock.planning.trains.check import train_drifts
 

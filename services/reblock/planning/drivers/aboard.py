@@ -7,11 +7,11 @@ from reblock.domain.duties import Job
 from reblock.domain.runs import DriverRun
 from reblock.domain.schedule import Schedule
 from reblock.domain.timetable import BlockKey, TripKey
+from reblock.planning.buses.problem_vehicles import home_of
+from reblock.planning.buses.readiness import layover
 from reblock.planning.changes import Run
 from reblock.planning.drivers.standing import Crew, DriverDay
 from reblock.planning.drivers.work import Roster, Stints, end_of, stints_of, within
-from reblock.planning.problem_vehicles import home_of
-from reblock.planning.readiness import layover
 from reblock.planning.situation import Situation, VehicleDay
 from reblock.solvers.crew.problem import Transfer
 

@@ -9,8 +9,8 @@ from reblock.domain.timetable import TripKey
 from reblock.planning.changes import Run
 from reblock.planning.drivers.notices import breaks_ahead
 from reblock.planning.drivers.work import Roster, end_of, planned_stints, runs_in_progress, stints_of, within
+from reblock.planning.notices.work_items import work_item
 from reblock.planning.situation import Situation
-from reblock.planning.work_items import work_item
 
 
 class Listing:

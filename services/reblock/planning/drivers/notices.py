@@ -10,11 +10,11 @@ from reblock.domain.runs import DriverRun
 from reblock.domain.timetable import BlockKey
 from reblock.planning.changes import Run
 from reblock.planning.drivers.work import Roster, end_of, runs_in_progress
-from reblock.planning.estimates import Departure, ordered_waits, with_estimates
-from reblock.planning.leg_changes import has_left, leg_changes, with_real_holds
-from reblock.planning.notice_text import Addressee, notice_text
+from reblock.planning.notices.estimates import Departure, ordered_waits, with_estimates
+from reblock.planning.notices.leg_changes import has_left, leg_changes, with_real_holds
+from reblock.planning.notices.text import Addressee, notice_text
+from reblock.planning.notices.work_items import work_item
 from reblock.planning.situation import Situation
-from reblock.planning.work_items import work_item
 
 # Where a driver's trips and their times stay as they were, a new sign-off time is told from this much.
 _SIGN_OFF_WORTH_TELLING = 300

@@ -8,10 +8,10 @@ from reblock.domain.duties import Duties, Job
 from reblock.domain.recovery import Recovery
 from reblock.domain.rolling_stock import Circulation, Stage, TrainChanges
 from reblock.domain.timetable import BlockKey, TripKey
+from reblock.planning.buses.problem_trips import delay_cost
 from reblock.planning.changes import Run
 from reblock.planning.facts import Facts
 from reblock.planning.parts import Basis, Part, Repair, insist_valid
-from reblock.planning.problem_trips import delay_cost
 from reblock.planning.situation import Situation
 from reblock.planning.trains.effects import train_key
 from reblock.planning.trains.outlook import Outlook, look_ahead

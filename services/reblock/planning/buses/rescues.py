@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from reblock.domain.duties import Job
 from reblock.domain.recovery import Pickup
 from reblock.domain.timetable import TripKey
-from reblock.planning.readiness import carried_delays
+from reblock.planning.buses.readiness import carried_delays
 from reblock.planning.situation import Situation, Stranding, VehicleDay, whole_minutes
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from reblock.domain.duties import Diversion, Job
 from reblock.domain.timetable import Mode, Trip
-from reblock.planning.readiness import carried_delays
+from reblock.planning.buses.readiness import carried_delays
 from reblock.planning.situation import Closure, Situation, VehicleDay
 
 _ON_THE_ROAD = (Mode.BUS, Mode.TROLLEYBUS, Mode.FERRY, Mode.OTHER)

@@ -5,8 +5,8 @@ from typing import Any
 
 from reblock.domain.duties import Job
 from reblock.domain.timetable import date_of_key
+from reblock.planning.buses.readiness import carried_delays
 from reblock.planning.network import last_arrival
-from reblock.planning.readiness import carried_delays
 from reblock.planning.situation import Pause, Situation, VehicleDay
 
 

@@ -7,14 +7,14 @@ from reblock.domain.costs import Costs
 from reblock.domain.duties import Duties, Job
 from reblock.domain.recovery import Recovery
 from reblock.domain.timetable import BlockKey, Mode, TripKey
+from reblock.planning.buses.locks import with_locks
+from reblock.planning.buses.problem import vehicle_problem
+from reblock.planning.buses.problem_trips import OpenJob
 from reblock.planning.changes import Run, changed_trips
 from reblock.planning.facts import Facts
-from reblock.planning.locks import with_locks
 from reblock.planning.parts import Basis, Part, Repair, insist_valid
-from reblock.planning.problem_trips import OpenJob
 from reblock.planning.reasons import why_changed
 from reblock.planning.situation import Situation, VehicleDay
-from reblock.planning.vehicle_problem import vehicle_problem
 from reblock.solvers.vehicles.checker import check, price
 from reblock.solvers.vehicles.hold import hold
 from reblock.solvers.vehicles.solution import Assignment

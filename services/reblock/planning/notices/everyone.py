@@ -9,12 +9,12 @@ from reblock.domain.recovery import Pickup, Recovery
 from reblock.domain.timetable import BlockKey, Mode, date_of_key
 from reblock.planning.changes import Run
 from reblock.planning.drivers.notices import driver_notices
-from reblock.planning.estimates import departure_of, ordered_waits, with_estimates
-from reblock.planning.leg_changes import has_left, leg_changes, with_real_holds
-from reblock.planning.notice_text import Addressee, notice_text
+from reblock.planning.notices.estimates import departure_of, ordered_waits, with_estimates
+from reblock.planning.notices.leg_changes import has_left, leg_changes, with_real_holds
+from reblock.planning.notices.text import Addressee, notice_text
+from reblock.planning.notices.work_items import change, work_item
 from reblock.planning.situation import Situation, VehicleDay
 from reblock.planning.trains.notices import station_notices
-from reblock.planning.work_items import change, work_item
 
 # A driver who is late leaves as soon as possible anyway. Times that were given as orders are corrected from this much.
 _RETIMING_WORTH_TELLING = 300

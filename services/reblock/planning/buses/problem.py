@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from reblock.domain.timetable import Mode, date_of_key
+from reblock.planning.buses.problem_trips import OpenJob, trip_fields, unserved_trips
+from reblock.planning.buses.problem_vehicles import job_meters, vehicle_fields
+from reblock.planning.buses.service_rules import following_trips, price_of
 from reblock.planning.parts import Basis
-from reblock.planning.problem_trips import OpenJob, trip_fields, unserved_trips
-from reblock.planning.problem_vehicles import job_meters, vehicle_fields
-from reblock.planning.service_rules import following_trips, price_of
 from reblock.planning.situation import Situation, VehicleDay
 from reblock.solvers.vehicles.problem import VehicleProblem
 

@@ -8,10 +8,10 @@ from reblock.domain.duties import Job
 from reblock.domain.runs import DriverRun, RunKey, Stint
 from reblock.domain.timetable import BlockKey, TripKey
 from reblock.domain.track import Place
+from reblock.planning.buses.problem_trips import OpenJob
 from reblock.planning.drivers.aboard import jobs_by_trip, journeys_in_force, locate
 from reblock.planning.drivers.standing import Crew, DriverDay
 from reblock.planning.drivers.work import Stints, end_of, planned_stints, stints_of
-from reblock.planning.problem_trips import OpenJob
 from reblock.planning.runs.as_planned import depot_transfers
 from reblock.planning.situation import Situation, VehicleDay
 from reblock.solvers.crew import problem as crew

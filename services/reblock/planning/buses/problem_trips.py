@@ -6,11 +6,11 @@ from typing import Any
 
 from reblock.domain.duties import Job
 from reblock.domain.timetable import Mode, TripKey
-from reblock.planning.diversions import diverted, longest_delay
+from reblock.planning.buses.diversions import diverted, longest_delay
+from reblock.planning.buses.readiness import carried_delays, layover
+from reblock.planning.buses.rescues import OpenRescue
+from reblock.planning.buses.service_rules import following_trips, price_of
 from reblock.planning.parts import Basis
-from reblock.planning.readiness import carried_delays, layover
-from reblock.planning.rescues import OpenRescue
-from reblock.planning.service_rules import following_trips, price_of
 from reblock.planning.situation import Situation, VehicleDay
 
 

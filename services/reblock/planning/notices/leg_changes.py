@@ -8,9 +8,9 @@ from reblock.domain.notices import Action, Change
 from reblock.domain.timetable import TripKey
 from reblock.planning.changes import Run
 from reblock.planning.drivers.work import Roster, end_of
-from reblock.planning.estimates import Departure, departure_of
+from reblock.planning.notices.estimates import Departure, departure_of
+from reblock.planning.notices.work_items import change
 from reblock.planning.situation import Situation
-from reblock.planning.work_items import change
 
 _Hop = tuple[TripKey, int]
 """From one call of a trip to the next."""

@@ -8,17 +8,17 @@ from reblock.domain.duties import Duties
 from reblock.domain.recovery import Recovery
 from reblock.domain.runs import DriverRun, RunKey, Stint
 from reblock.domain.timetable import Mode, TripKey
+from reblock.planning.buses.part import VehiclePart, needs_repair
+from reblock.planning.buses.problem_trips import OpenJob, open_jobs
+from reblock.planning.buses.problem_vehicles import can_work
+from reblock.planning.buses.rescues import open_rescues
+from reblock.planning.buses.staffed_problem import ABSENT, Staff
 from reblock.planning.changes import Run
 from reblock.planning.drivers.shifts import named_breaches, with_shifts
 from reblock.planning.drivers.work import runs_in_progress
 from reblock.planning.facts import Facts
 from reblock.planning.parts import Basis, Part, Repair, insist_valid
-from reblock.planning.problem_trips import OpenJob, open_jobs
-from reblock.planning.problem_vehicles import can_work
-from reblock.planning.rescues import open_rescues
 from reblock.planning.situation import Situation, VehicleDay
-from reblock.planning.staffed_problem import ABSENT, Staff
-from reblock.planning.vehicle_part import VehiclePart, needs_repair
 from reblock.solvers.crew.staffing.checker import Verdict, check
 from reblock.solvers.crew.staffing.hold import hold
 from reblock.solvers.crew.staffing.problem import StaffedProblem

@@ -1,0 +1,1 @@
+"""Buses, and any other vehicles that are free to go anywhere."""

@@ -1,0 +1,1 @@
+"""What a new version tells those whose work it changes."""

@@ -12,7 +12,8 @@ from reblock.benchmarks.generators.tram_network import write_tram_network
 from reblock.benchmarks.results import Measurement
 from reblock.domain.disruptions import Blockage
 from reblock.domain.errors import InputError
-from reblock.domain.settings import RuleSettings, Settings
+from reblock.domain.settings import Settings
+from reblock.domain.settings.planning import RuleSettings
 from reblock.domain.timetable import Mode
 from reblock.domain.track import Segment
 from reblock.planning import effects

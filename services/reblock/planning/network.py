@@ -47,7 +47,7 @@ class Network:
 
         @lru_cache(_TRACKS_KEPT)
         def build(service_date: date, mode: Mode) -> Track:
-            day, runs = self.timetable.day(service_date), self.runs and self.runs.day(service_date)
+            day, runs = self.timetable.day(service_date), self.runs.day(service_date) if self.runs else None
             return build_track(day, mode, self.timetable.stops, self.track_file, runs)
 
         return build
@@ -96,6 +96,6 @@ def load_network(
     if unknown := sorted(settings.costs.route_weights.keys() - timetable.routes.keys()):
         raise InputError(f"costs.route_weights: {feed} has no route {unknown[0]!r}")
     resources, track_file = read_resources(fleet, timetable), read_track_file(track, timetable.stops)
-    trains = rolling_stock and read_rolling_stock(rolling_stock, timetable)
+    trains = read_rolling_stock(rolling_stock, timetable) if rolling_stock else None
     network = Network(name, timetable, resources, settings, track_file=track_file, rolling_stock=trains)
-    return network.with_runs(runs and read_runs(runs, timetable))
+    return network.with_runs(read_runs(runs, timetable) if runs else None)

@@ -28,12 +28,12 @@ def compiled_leaf(function: _Function) -> _Function:
 
 def compiled_inner(function: _Function) -> _Function:
     """As `compiled_leaf`, for a function that only compiled code calls, which is much quicker to compile."""
-    return cast(_Function, register_jitable(_nrt=False)(function))
+    return register_jitable(_nrt=False)(function)
 
 
 def compiled_inline(function: _Function) -> _Function:
     """As `compiled_inner`, and copied into each caller. That spares a small function the passing of its arrays."""
-    return cast(_Function, register_jitable(_nrt=False, forceinline=True)(function))
+    return register_jitable(_nrt=False, forceinline=True)(function)
 
 
 def _compile(function: _Function, **options: Any) -> _Function:

@@ -92,3 +92,9 @@ def test_a_tram_whose_trip_is_cancelled_runs_empty_along_its_line(tmp_path):
 def test_a_blockage_that_is_nowhere_is_refused(tmp_path, here, there, cause):
     [refusal] = Tramway(tmp_path).block("08:02", "08:18", here, there).refusals
     assert cause in refusal
+
+
+def test_even_the_shortest_wait_at_a_blockage_is_an_order(tmp_path):
+    town = Tramway(tmp_path).block("08:02", "08:11")
+    assert town.notices["1"].text.startswith("Vehicle 1: Wait at C until 08:11")
+    assert not town.notices["1"].work[0].is_estimate

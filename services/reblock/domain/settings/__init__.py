@@ -7,8 +7,8 @@ from reblock.domain.settings.deciding import DecidingSettings, RiderSettings
 from reblock.domain.settings.planning import CostSettings, ReplanningSettings, RuleSettings, SolverSettings
 from reblock.domain.settings.rolling_stock import RollingStockSettings
 from reblock.domain.settings.service import KafkaSettings, ServiceSettings
-from reblock.domain.settings.texts import TextSettings
 from reblock.domain.settings.simulation import SimulationSettings
+from reblock.domain.settings.texts import TextSettings
 from reblock.domain.settings.timetable import TimetableSettings
 from reblock.domain.settings.tracking import TrackingSettings
 

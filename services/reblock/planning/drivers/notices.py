@@ -80,7 +80,7 @@ def _notice(changes: Sequence[Change], planned: _Day, old: _Day, new: _Day, vers
         stood_down=is_relieved,
         breaks=() if is_relieved else tuple(breaks_ahead(rests, run, situation)),
         sign_off_at=None if is_relieved else network.local(new.sign_off),
-        finishing=current and new.item(current),
+        finishing=new.item(current) if current else None,
     )
     as_planned = not new.absent and not leg_changes(planned.work, new.work, situation, new.roster)
     work, changes = with_estimates(map(new.item, ahead), new.waits), with_estimates(changes, new.waits)

@@ -4,6 +4,7 @@ A driver who waited for an estimate could never make up time, and each new versi
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import TypeVar
 
 from reblock.domain.duties import Job
@@ -56,4 +57,7 @@ def _is_kept(before: Job | None, job: Job, tram: VehicleDay, situation: Situatio
         if before.trip_key == job.trip_key or turn is None:
             turn = situation.empty_seconds(tram, here, there)
         ready = max(ready, arrives + turn)
-    return schedule.departure(job) - max(ready, schedule.departure(job) - job.delay) >= _SHORTEST_WAIT_SECONDS
+    soonest = max(ready, schedule.departure(job) - job.delay)
+    first_hop = pairwise(schedule.trip(job.trip_key).pattern.stop_ids[job.first_call : job.first_call + 2])
+    is_blocked = any(closure.bars(hop, soonest, soonest) for hop in first_hop for closure in situation.closures)
+    return is_blocked or schedule.departure(job) - soonest >= _SHORTEST_WAIT_SECONDS

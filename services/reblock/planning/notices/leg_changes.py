@@ -66,7 +66,7 @@ class _Work:
 
     def block_before(self, hop: _Hop) -> str | None:
         last = self.arriving.get(hop) or self.hops.get((hop[0], hop[1] - 1))
-        return last and last.block_key
+        return last.block_key if last else None
 
     def detours_to(self, hop: _Hop) -> bool:
         last, leg = self.arriving.get(hop), self.hops.get(hop)
@@ -171,7 +171,7 @@ def _has_detour(trip_key: TripKey, work: _Work) -> bool:
 def _at_end(leg: Run, following: Run | None, old: _Work, new: _Work, roster: Roster | None) -> Iterator[Action]:
     """For a leg that ends before its trip does."""
     trip_key, call = end = leg.job.trip_key, new.calls(leg).stop
-    onward = following and (following.job.trip_key, following.job.first_call)
+    onward = (following.job.trip_key, following.job.first_call) if following else None
     if onward is not None and new.detours_to(onward):
         if not old.detours_to(onward):
             yield "leave_line"

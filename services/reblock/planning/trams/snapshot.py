@@ -140,8 +140,8 @@ class Snapshot:
         """The timetable's own layovers are never too short, nor too long."""
         rules = self.situation.network.settings.labour
         for tram in self.trams:
-            for previous, piece in pairwise([None, *tram.pieces]):
-                if previous is not None and not previous.on_track and piece.trip is not None:
+            for previous, piece in pairwise(tram.pieces):
+                if not previous.on_track and piece.trip is not None:
                     previous.max_wait = max(previous.max_wait, self._layover(piece) + rules.max_tram_idle_seconds)
         for piece in self.pieces.values():
             if layover := self._layover(piece):

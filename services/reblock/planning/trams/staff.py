@@ -46,7 +46,7 @@ def fix_what_is_near(snapshot: Snapshot, drivers: Sequence[DriverDay] | None) ->
     told_at = situation.now + situation.network.settings.rules.notice_seconds
     before: dict[str, list[Piece | None]] = {}
     for driver in drivers or ():
-        for previous, name in pairwise([None, *driver.planned]):
+        for previous, name in zip([None, *driver.planned], driver.planned, strict=False):
             before[name] = [None if previous is None else snapshot.pieces[previous]]
     bound = {name for driver in drivers or () if _goes_now(driver, snapshot) for name in driver.planned}
     near = []

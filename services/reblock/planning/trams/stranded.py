@@ -11,7 +11,8 @@ from reblock.planning.situation import Situation, Stranding
 
 
 def next_trams(recovery: Recovery, situation: Situation) -> dict[TripKey, tuple[Pickup, ...]]:
-    schedule, found = replace(situation.schedule, duties=recovery.duties), {}
+    schedule = replace(situation.schedule, duties=recovery.duties)
+    found: dict[TripKey, tuple[Pickup, ...]] = {}
     for stranding in situation.strandings:
         if schedule.trip(stranding.trip_key).route.mode is Mode.TRAM and stranding.trip_key not in recovery.pickups:
             first = min(_passing(stranding, schedule, situation), key=lambda pickup: pickup.at, default=None)

@@ -99,6 +99,7 @@ export function runnerText(piece) {
 export const IMPACTS = {
   cancelled_trips: "Trips cancelled",
   partly_run_trips: "Trips run in part",
+  lost_trips: "Trips' worth of service lost",
   delay_minutes: "Minutes of delay",
   moved_trips: "Trips with another vehicle",
 };

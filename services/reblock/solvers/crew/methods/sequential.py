@@ -18,7 +18,7 @@ _TRAMS_SHARE, _DRIVERS_SHARE = 0.5, 0.7
 
 
 def search(problem: CrewProblem, run: Run) -> Outcome:
-    """If holding is cheaper, it holds. Each side has the whole limit on work."""
+    """It holds if the drivers don't fit, or if that is cheaper. Each side has the whole limit on work."""
     if problem.vehicles is None or problem.drivers is None:
         return default.search(problem, run)
 
@@ -29,7 +29,7 @@ def search(problem: CrewProblem, run: Run) -> Outcome:
     layout, held = Layout(problem), hold.search(problem, run)
     run.found(held.objective)
     rota, bound = trams_first(layout, solve)
-    objective = cost_of(layout, rota)
-    if held.objective < objective:
+    objective = held.objective if rota is None else cost_of(layout, rota)
+    if rota is None or held.objective < objective:
         rota, objective = held.rota, held.objective
     return Outcome(rota, objective, min(bound, objective))

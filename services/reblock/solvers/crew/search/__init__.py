@@ -86,7 +86,8 @@ class _Search:
             rota, _ = trams_first(
                 Layout(self._problem), lambda side: search(side, budget.hand_over(seconds, _SIDE_WORK))
             )
-            Fitting(incumbent, dict(enumerate(incumbent.paths_of(rota)))).offer()
+            if rota is not None:
+                Fitting(incumbent, dict(enumerate(incumbent.paths_of(rota)))).offer()
 
     def _mend(self, share: float, patience: int) -> None:
         """A search too short to reach a bound on a wide part spends more of its time here."""

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from itertools import groupby
 
-from reblock.solvers.crew.hold import settle
+from reblock.solvers.crew.hold.cutting import cut_down
 from reblock.solvers.crew.layout import Layout
 from reblock.solvers.crew.problem import CrewProblem, Task
 from reblock.solvers.crew.rota import Outcome, Rota, planned_rota
@@ -13,8 +13,8 @@ _UNCOVERED = 10
 """A leg with no driver counts as this many times its cancellation, since the trams' plan rests on it."""
 
 
-def trams_first(layout: Layout, solve: Callable[[CrewProblem], Outcome]) -> tuple[Rota, float]:
-    """With a lower bound. `solve` is called once for each side. What no driver can take is cancelled."""
+def trams_first(layout: Layout, solve: Callable[[CrewProblem], Outcome]) -> tuple[Rota | None, float]:
+    """With a lower bound. `solve` is called once for each side. None if some task finds no driver."""
     trams = solve(layout.problem.model_copy(update={"drivers": None}))
     legs = [(tram, leg) for tram, route in enumerate(trams.rota.routes) for leg in _legs(layout, route)]
     legs.sort(key=lambda each: _departure(layout, trams.rota, each[1][0]))
@@ -24,7 +24,7 @@ def trams_first(layout: Layout, solve: Callable[[CrewProblem], Outcome]) -> tupl
             spells[task] = spell
     duties = [[task for leg in duty for task in legs[leg][1]] for duty in drivers.duties]
     wanted = Rota(trams.rota.routes, duties, trams.rota.delays, spells)
-    return settle(layout, wanted, keeps_breaks=False), trams.lower_bound
+    return wanted if cut_down(layout, wanted, set()).routes == wanted.routes else None, trams.lower_bound
 
 
 def _departure(layout: Layout, trams: Rota, task: int) -> int:

@@ -11,7 +11,7 @@ TripName = tuple[str, str | None]
 """A `trip_id`, and the `start_time` of a frequency-based trip."""
 
 _DROPS = ("drop", "drop_rescue")
-_CUTS = ("end_early", "turn_short", "leave_line", "carry_on")
+_CUTS = ("end_early", "turn_short", "leave_line", "carry_on", "hand_over")
 
 
 def order_in(notice: CrewNotice, trips: Mapping[TripName, Trip]) -> Order:

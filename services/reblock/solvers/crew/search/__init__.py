@@ -28,7 +28,8 @@ _SHAKES, _MENDS = 30, 12
 """How many attempts may fail in a row."""
 _ROUNDS_NEARBY = 300
 _SIDE_BUILDS, _SIDE_SECONDS, _SIDE_WORK = 12, 2.5, 1000
-"""What one side alone is given: multiples of the time to read the problem, but at least so many seconds; and work."""
+"""What one side alone is given: multiples of the time to read the problem, but at least so many seconds, or an
+eighth of a long search; and work."""
 _WIDE_PART_BUILDS = 50
 """What a bound on a wide part takes, in multiples of the time to read the problem."""
 
@@ -81,7 +82,8 @@ class _Search:
     def _try_trams_first(self) -> None:
         """Each side alone is much easier, and they often fit. That reaches plans that no small group can."""
         incumbent, budget = self._incumbent, self._budget
-        seconds = min(max(_SIDE_BUILDS * budget.run.build_seconds, _SIDE_SECONDS), budget.seconds / 4)
+        wanted = max(_SIDE_BUILDS * budget.run.build_seconds, _SIDE_SECONDS, budget.seconds / 8)
+        seconds = min(wanted, budget.seconds / 4)
         if incumbent.network.has_drivers and seconds > _SIDE_BUILDS * budget.run.build_seconds / 3:
             rota, _ = trams_first(
                 Layout(self._problem), lambda side: search(side, budget.hand_over(seconds, _SIDE_WORK))

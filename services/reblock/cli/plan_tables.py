@@ -29,6 +29,8 @@ def print_plan(plan: Plan, since: Plan | None = None) -> None:
     if plan.costs.total:
         print_line(f"Of which {components(plan.costs)}.")
     print_warnings(plan)
+    if plan.lower_bound < plan.costs.breaches:
+        print_line("It is not proved that these rules must be broken: a longer search may keep them.")
 
 
 def print_notices(notices: Sequence[CrewNotice]) -> None:

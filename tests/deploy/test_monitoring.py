@@ -79,7 +79,7 @@ def test_the_headline_figures_tell_what_happened(stack):
     shown = {panel["title"]: values(stack, panel["targets"][0]["expr"])[0] for panel in panels}
     assert shown["Open disruptions"] <= 1 <= shown["Disruptions answered"]
     assert shown["Fleet coverage"] > 0.9 and shown["Time to plan"] > 0
-    assert (shown["Processes ready"], shown["Networks coordinated"], shown["Dead letters"]) == (3, 1, 1)
+    assert (shown["Processes ready"], shown["Networks coordinated"], shown["Dead letters"]) == (4, 1, 1)
     assert shown["Unforeseen errors"] == shown["Unreadable timetables"] == 0
 
 

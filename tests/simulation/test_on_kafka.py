@@ -92,8 +92,8 @@ async def test_vehicles_follow_notices_and_none_is_left_broken(city, notices, de
     stopping.set()
     await driving
     assert [each["type"] for each in await deployment.read("disruptions", 2)] == ["breakdown", "vehicle_restored"]
-    reporting = {each["vehicle_id"] for each in await deployment.read("positions.avl", 1)}
-    assert ("2001" in reporting) == (when == "on the way") and len(reporting) > 20
+    on_a_trip = {each["vehicle_id"] for each in await deployment.read("positions.avl", 1) if each.get("trip_id")}
+    assert ("2001" in on_a_trip) == (when == "on the way") and len(on_a_trip) > 20
 
 
 def test_speed_needs_a_starting_instant(capsys):

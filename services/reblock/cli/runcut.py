@@ -14,7 +14,8 @@ from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.runs import holds_own_runs, vocabulary
 from reblock.feeds.runs.folder import CALENDAR_DATES, EVENTS
 from reblock.feeds.runs.summary import RunsSummary, summarize_runs
-from reblock.feeds.runs.writing import Tables, run_rows, service_rows, write_tables
+from reblock.feeds.runs.writing import run_rows, service_rows
+from reblock.feeds.tables.writing import Tables, write_tables
 from reblock.planning.network import Network, load_network
 from reblock.planning.runs.cutting import DRIVEN_MODES, GeneratedRuns, cut_runs
 

@@ -13,11 +13,11 @@ from tempfile import TemporaryDirectory
 from reblock.coordinator.state import NetworkState
 from reblock.domain.depots import Resources
 from reblock.domain.errors import InputError
-from reblock.domain.rolling_stock import RollingStock, SplicedStock
-from reblock.domain.runs import DayOfRuns, Runs
+from reblock.domain.rolling_stock import RollingStock
+from reblock.domain.runs import Runs
 from reblock.domain.settings import Settings
 from reblock.domain.settings.timetable import TimetableSettings
-from reblock.domain.spliced_timetable import SplicedTimetable
+from reblock.domain.spliced import SplicedRuns, SplicedStock, SplicedTimetable
 from reblock.domain.timetable import Pattern, ServiceDay, Timetable, date_of_key
 from reblock.feeds.track import TrackFile
 from reblock.planning.network import Network, load_network
@@ -45,21 +45,6 @@ class Tenure:
 
     edition_id: str
     since: date
-
-
-@dataclass(frozen=True, slots=True)
-class _SplicedRuns:
-    """Each day's runs are those of the edition that governs it."""
-
-    parts: Sequence[tuple[date, Runs | None]]
-
-    @property
-    def generated(self) -> bool:
-        return all(runs.generated for _, runs in self.parts if runs)
-
-    def day(self, service_date: date) -> DayOfRuns:
-        runs = next((runs for since, runs in reversed(self.parts) if since <= service_date), self.parts[0][1])
-        return runs.day(service_date) if runs else DayOfRuns()
 
 
 def fingerprint(
@@ -143,7 +128,7 @@ def network_of(name: str, tenures: Sequence[Tenure], editions: Mapping[str, Edit
 
 def _spliced_runs(tenures: Sequence[Tenure], editions: Mapping[str, Edition]) -> Runs | None:
     parts = [(tenure.since, editions[tenure.edition_id].runs) for tenure in tenures]
-    return _SplicedRuns(parts) if any(runs for _, runs in parts) else None
+    return SplicedRuns(parts) if any(runs for _, runs in parts) else None
 
 
 def _spliced_stock(tenures: Sequence[Tenure], editions: Mapping[str, Edition]) -> RollingStock | None:

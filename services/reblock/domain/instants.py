@@ -30,3 +30,9 @@ ServiceDate = Annotated[date, BeforeValidator(_with_dashes), AfterValidator(_pla
 
 def posix(moment: datetime) -> int:
     return int(moment.timestamp())
+
+
+def gtfs_time(seconds: int) -> str:
+    """Seconds into a service day as `HH:MM:SS`. The hours run past 24, and there is no time before the day begins."""
+    minutes, seconds = divmod(max(seconds, 0), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"

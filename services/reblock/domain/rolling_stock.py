@@ -255,18 +255,3 @@ class RollingStock(Protocol):
 
     def day(self, service_date: date) -> TrainDay | None:
         """None where they plan nothing for that date."""
-
-
-class SplicedStock:
-    """Several editions' files as one, each from its own date."""
-
-    def __init__(self, parts: Sequence[tuple[date, RollingStock | None]]) -> None:
-        self._parts = parts
-        present = [stock for _, stock in parts if stock is not None]
-        self.modes = frozenset(mode for stock in present for mode in stock.modes)
-        self.units = {name: unit for stock in reversed(present) for name, unit in stock.units.items()}
-        self.generated, self.warnings = present[0].generated, present[0].warnings
-
-    def day(self, service_date: date) -> TrainDay | None:
-        stock = next((stock for since, stock in reversed(self._parts) if since <= service_date), self._parts[0][1])
-        return stock.day(service_date) if stock else None

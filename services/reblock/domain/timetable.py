@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
+from functools import lru_cache
 from typing import Protocol
 from zoneinfo import ZoneInfo
 
@@ -130,6 +131,15 @@ class ServiceDay:
     """By departure."""
     blocks: Mapping[BlockKey, Block]
     warnings: tuple[str, ...] = ()
+
+    def trip_named(self, trip_id: str, start_time: str | None) -> Trip | None:
+        """As messages name it."""
+        return _by_name(self).get((trip_id, start_time))
+
+
+@lru_cache(maxsize=8)
+def _by_name(day: ServiceDay) -> dict[tuple[str, str | None], Trip]:
+    return {(trip.trip_id, trip.start_time): trip for trip in day.trips.values()}
 
 
 class Timetable(Protocol):

@@ -51,3 +51,7 @@ class Track:
     warnings: tuple[str, ...] = ()
     given_turns: frozenset[Segment] = frozenset()
     """Those that the operator states. The others are inferred."""
+
+    def place(self, stop_id: str) -> Place:
+        """An extra trip may call where the timetable doesn't. Such a stop is a place of its own, and hinders nobody."""
+        return self.places.get(stop_id) or Place(stop_id, stop_id, (stop_id,), relief=True, siding=True)

@@ -12,7 +12,7 @@ from reblock.domain.errors import InputError
 from reblock.domain.rolling_stock import RollingStock
 from reblock.domain.runs import Runs
 from reblock.domain.settings import Settings
-from reblock.domain.spliced_timetable import SplicedTimetable
+from reblock.domain.spliced import SplicedTimetable
 from reblock.domain.timetable import Mode, ServiceDay, Timetable
 from reblock.domain.track import Track
 from reblock.feeds.empty_running import EmptyRunning

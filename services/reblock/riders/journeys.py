@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 
 from reblock.domain.disruptions import ExtraTrip
 from reblock.domain.instants import posix
@@ -48,13 +47,8 @@ def journeys(plan: Plan, facts: Facts, network: Network) -> Iterator[Journey]:
         day = network.timetable.day(planned.start_date or plan.service_date)
         if trip := extra.get((planned.trip_id, day.service_date)):
             yield Journey(trip, _stages(planned, trip), True, _original(trip, day, facts))
-        elif trip := _by_name(day).get((planned.trip_id, planned.start_time)):
+        elif trip := day.trip_named(planned.trip_id, planned.start_time):
             yield Journey(trip, _stages(planned, trip))
-
-
-@lru_cache(maxsize=8)
-def _by_name(day: ServiceDay) -> dict[tuple[str, str | None], Trip]:
-    return {(trip.trip_id, trip.start_time): trip for trip in day.trips.values()}
 
 
 def _stages(planned: PlannedTrip, trip: Trip) -> tuple[Stage, ...]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from google.transit import gtfs_realtime_pb2 as realtime
 
+from reblock.domain.instants import gtfs_time
 from reblock.domain.timetable import Trip
 from reblock.planning.network import Network
 from reblock.riders.journeys import Journey
@@ -52,7 +53,7 @@ def _describe(update: Any, journey: Journey, is_unscheduled: bool, network: Netw
         start = trip.departure - network.timetable.day(trip.service_date).origin
         copy = update.trip_properties
         copy.trip_id, copy.start_date = trip.trip_id, descriptor.start_date
-        copy.start_time = f"{start // 3600:02}:{start // 60 % 60:02}:{start % 60:02}"
+        copy.start_time = gtfs_time(start)
     elif journey.is_extra:
         descriptor.schedule_relationship = _TRIP.NEW
     elif is_unscheduled:

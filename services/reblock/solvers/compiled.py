@@ -1,21 +1,18 @@
 """Compiles hot loops with numba, and keeps their signatures for the type checker."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
-from numba import njit
 from numba.extending import register_jitable
+
+from reblock.domain.machine_code import machine_code
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def compiled(function: _Function) -> _Function:
-    """Machine code that releases the GIL, cached beside the source or else in the user's cache folder.
-
-    `NUMBA_CACHE_DIR` names another folder. Where none is writable, each process compiles afresh.
-    """
-    return _compile(function)
+    """For a function that Python calls."""
+    return machine_code(function)
 
 
 def compiled_leaf(function: _Function) -> _Function:
@@ -23,7 +20,7 @@ def compiled_leaf(function: _Function) -> _Function:
 
     Otherwise each call counts a reference to every array in its arguments, which can cost more than its work.
     """
-    return _compile(function, _nrt=False)
+    return machine_code(function, _nrt=False)
 
 
 def compiled_inner(function: _Function) -> _Function:
@@ -34,10 +31,3 @@ def compiled_inner(function: _Function) -> _Function:
 def compiled_inline(function: _Function) -> _Function:
     """As `compiled_inner`, and copied into each caller. That spares a small function the passing of its arrays."""
     return register_jitable(_nrt=False, forceinline=True)(function)
-
-
-def _compile(function: _Function, **options: Any) -> _Function:
-    dispatcher = njit(nogil=True, **options)(function)
-    with suppress(RuntimeError):
-        dispatcher.enable_caching()
-    return cast(_Function, dispatcher)

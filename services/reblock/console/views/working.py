@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from pydantic import Field
 
@@ -12,7 +12,7 @@ from reblock.domain.model import Model
 from reblock.domain.notices import WorkItem
 from reblock.domain.plans import PlannedRun, PlannedTrip, Proposal
 from reblock.domain.runs import DriverRun
-from reblock.domain.timetable import ServiceDay, Trip, dated_key
+from reblock.domain.timetable import Trip, dated_key
 from reblock.planning.network import Network
 
 TripName = tuple[date, str, str | None]
@@ -114,7 +114,7 @@ class Working:
         return {run.run_id: run for run in runs.day(service_date).runs.values()} if runs else {}
 
     def timetabled(self, name: TripName) -> Trip | None:
-        return _trips_by_name(self.network.timetable.day(name[0])).get(name)
+        return self.network.timetable.day(name[0]).trip_named(*name[1:])
 
     @cached_property
     def changed_work(self) -> dict[Dated, list[Piece]]:
@@ -176,8 +176,3 @@ def _extra_piece(name: TripName, change: PlannedTrip) -> Piece:
         vehicle_id=runner.vehicle_id,
         run_id=runner.run_id,
     )
-
-
-@lru_cache(maxsize=8)
-def _trips_by_name(day: ServiceDay) -> dict[TripName, Trip]:
-    return {name_of(trip): trip for trip in day.trips.values()}

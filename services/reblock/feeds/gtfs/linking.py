@@ -4,12 +4,13 @@ The links that could be made are never listed: a day of 40,000 trips has hundred
 terminus that can reach a departure are the earliest so many, so one cursor for each terminus stands for them all.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
+
+from reblock.domain.machine_code import machine_code
 
 NO_TRIP = -1
 _CHANGE_OF_LINE_SECONDS = 120
@@ -40,14 +41,7 @@ class Links(NamedTuple):
     following: NDArray[np.int64]
 
 
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    try:
-        return njit(cache=True, nogil=True)(function)
-    except RuntimeError:  # No folder for the cache is writable.
-        return njit(nogil=True)(function)
-
-
-@_compiled
+@machine_code
 def link_within_lines(network: Network, links: Links, limit: int) -> None:
     """Gives each departure the vehicle of its own line that has waited longest at the nearest terminus."""
     first_waiting = network.end_bounds[:-1].copy()
@@ -68,7 +62,7 @@ def link_within_lines(network: Network, links: Links, limit: int) -> None:
                     first_waiting[end] += 1
 
 
-@_compiled
+@machine_code
 def augment(network: Network, links: Links, limit: int) -> None:
     """Saves every vehicle that can be saved with new empty runs of at most `limit` seconds (Kuhn's method)."""
     # What a failed search has seen can lead to no free vehicle later either, so the next starts beyond it.
@@ -89,7 +83,7 @@ def augment(network: Network, links: Links, limit: int) -> None:
             earlier = displaced
 
 
-@_compiled
+@machine_code
 def _find_free_vehicle(
     network: Network,
     links: Links,
@@ -129,7 +123,7 @@ def _find_free_vehicle(
     return NO_TRIP
 
 
-@_compiled
+@machine_code
 def shorten_empty_runs(network: Network, links: Links) -> None:
     """Has pairs of vehicles exchange the rest of their days wherever that saves empty running or changes of line."""
     for _ in range(_MOST_SHORTENING_PASSES):
@@ -148,7 +142,7 @@ def shorten_empty_runs(network: Network, links: Links) -> None:
             return
 
 
-@_compiled
+@machine_code
 def _best_exchange(network: Network, links: Links, trip: int) -> int:
     """The trip whose vehicle had best take `trip` over, leaving its own next one to the vehicle that it relieves."""
     own, origin = links.preceding[trip], network.origins[trip]

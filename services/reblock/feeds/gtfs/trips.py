@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
+from reblock.domain.instants import gtfs_time
 from reblock.domain.timetable import Route, Stop
 from reblock.feeds.gtfs.source import Source
 from reblock.feeds.gtfs.stop_times import Calls, read_calls
@@ -88,7 +89,7 @@ def unused_name(name: str, taken: set[str]) -> str:
 
 
 def _starting_at(template: UndatedTrip, start: int, exact: bool, names: set[str]) -> UndatedTrip:
-    start_time = f"{start // 3600:02}:{start // 60 % 60:02}:{start % 60:02}"
+    start_time = gtfs_time(start)
     name = unused_name(f"{template.trip_id}@{start_time}", names)
     return replace(template, name=name, departure=start, start_time=start_time, headway_based=not exact)
 

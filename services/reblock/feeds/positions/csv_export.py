@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from reblock.domain.errors import InputError
+from reblock.domain.instants import gtfs_time
 from reblock.domain.positions import Position, StopStatus
 from reblock.feeds.positions.columns import ALIASES, OPTIONAL, REQUIRED
 from reblock.feeds.positions.faults.coordinates import good_coordinates
@@ -48,7 +49,7 @@ def csv_positions(content: bytes, name: str, timezone: ZoneInfo, repairs: Counte
             table.text("route_id"),
             table.integers("direction_id"),
             starts["start_date"],
-            map(_clock, starts["start_time"]),
+            (None if seconds is None else gtfs_time(seconds) for seconds in starts["start_time"]),
             table.text("stop_id"),
             table.integers("stop_sequence"),
             _enumerated(table, "stop_status", _STOP_STATUSES),
@@ -136,7 +137,3 @@ def _occupancies(table: Table, repairs: Counter[str]) -> list[float | None]:
         strict=True,
     )
     return [next((share for share in shares if share is not None), None) for shares in choices]
-
-
-def _clock(seconds: int | None) -> str | None:
-    return None if seconds is None else f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"

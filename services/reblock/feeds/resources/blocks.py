@@ -6,10 +6,11 @@ from datetime import date
 
 from reblock.domain.depots import BlockHome, Resources
 from reblock.domain.timetable import BlockKey, dated_key
+from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs.trips import UndatedTrip
 from reblock.feeds.resources.feed_blocks import FeedBlocks
-from reblock.feeds.resources.folder import Entries, FleetFolder, reference
 from reblock.feeds.tables import Row
+from reblock.feeds.tables.checks import Entries, reference
 
 _Planned = Entries[tuple[date | None, str], str]
 """The vehicle, by date and `block_id`. No date means every day."""
@@ -44,7 +45,7 @@ class Assignments(Mapping[BlockKey, str]):
         return bool(self._dated or self._daily)
 
 
-def read_block_homes(folder: FleetFolder, blocks: FeedBlocks, resources: Resources) -> dict[str, BlockHome]:
+def read_block_homes(folder: TableFolder, blocks: FeedBlocks, resources: Resources) -> dict[str, BlockHome]:
     homes: Entries[str, BlockHome] = Entries()
     for row in folder.rows("blocks.csv", ["block_id"], ["type_id", "depot_id"]):
         block_id = _known_block(row, blocks)
@@ -59,7 +60,7 @@ def read_block_homes(folder: FleetFolder, blocks: FeedBlocks, resources: Resourc
 
 
 def read_assignments(
-    folder: FleetFolder, blocks: FeedBlocks, resources: Resources, supplement_blocks: Collection[str]
+    folder: TableFolder, blocks: FeedBlocks, resources: Resources, supplement_blocks: Collection[str]
 ) -> Assignments:
     """`supplement_blocks` are those that TODS names, which need not be in the public feed."""
     planned: _Planned = Entries()

@@ -5,15 +5,16 @@ from collections.abc import Mapping
 from reblock.domain.depots import Depot
 from reblock.domain.geometry import distance_meters
 from reblock.domain.timetable import Stop
-from reblock.feeds.resources.folder import Entries, FleetFolder, bounded
+from reblock.feeds.folder import TableFolder
 from reblock.feeds.tables import Row
+from reblock.feeds.tables.checks import Entries, bounded
 
 _SAME_PLACE_METERS = 150
 _FARTHEST_DEPOT_KM = 300
 _LARGEST_CAPACITY = 1_000_000
 
 
-def read_depots(folder: FleetFolder, stops: Mapping[str, Stop]) -> dict[str, Depot]:
+def read_depots(folder: TableFolder, stops: Mapping[str, Stop]) -> dict[str, Depot]:
     depots: Entries[str, Depot] = Entries()
     for row in folder.rows("depots.csv", ["depot_id"], ["name", "latitude", "longitude", "capacity"]):
         depot_id = row["depot_id"]

@@ -7,15 +7,16 @@ from itertools import product
 
 from reblock.domain.depots import Depot
 from reblock.domain.timetable import Stop
-from reblock.feeds.resources.folder import Entries, FleetFolder, bounded, reference
+from reblock.feeds.folder import TableFolder
 from reblock.feeds.tables import Row
+from reblock.feeds.tables.checks import Entries, bounded, reference
 
 _FILE = "empty_running.csv"
 _LONGEST_MINUTES = 24 * 60
 
 
 def read_empty_times(
-    folder: FleetFolder, stops: Mapping[str, Stop], depots: Mapping[str, Depot]
+    folder: TableFolder, stops: Mapping[str, Stop], depots: Mapping[str, Depot]
 ) -> dict[tuple[str, str], int]:
     """A station's time holds for its platforms, unless they have their own."""
     places = {**stops, **depots}

@@ -4,14 +4,31 @@ from dataclasses import replace
 from pathlib import Path
 
 from reblock.domain.depots import BlockHome, Resources
+from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.resources.blocks import read_assignments, read_block_homes
 from reblock.feeds.resources.depots import read_depots
 from reblock.feeds.resources.empty_times import read_empty_times
 from reblock.feeds.resources.feed_blocks import FeedBlocks
-from reblock.feeds.resources.folder import FleetFolder
 from reblock.feeds.resources.tods import read_supplement
 from reblock.feeds.resources.vehicles import read_allowed_types, read_vehicle_types, read_vehicles
+
+_PLAIN_FILES = (
+    "depots.csv",
+    "vehicle_types.csv",
+    "vehicles.csv",
+    "blocks.csv",
+    "assignments.csv",
+    "allowed_types.csv",
+    "empty_running.csv",
+)
+_TODS_FILES = (
+    "vehicles.txt",
+    "vehicle_assignments.txt",
+    "stops_supplement.txt",
+    "trips_supplement.txt",
+    "stop_times_supplement.txt",
+)
 
 
 def read_resources(folder: Path | None, timetable: GtfsTimetable) -> Resources:
@@ -21,7 +38,7 @@ def read_resources(folder: Path | None, timetable: GtfsTimetable) -> Resources:
     """
     if folder is None:
         return Resources()
-    files = FleetFolder(folder)
+    files = TableFolder(folder, _PLAIN_FILES, _TODS_FILES)
     supplement = read_supplement(files, timetable, read_depots(files, timetable.stops))
     types = read_vehicle_types(files)
     route_types, trip_types = read_allowed_types(files, timetable, types)

@@ -12,10 +12,11 @@ from statistics import median_high
 
 from reblock.domain.depots import Depot
 from reblock.domain.timetable import Stop
+from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.resources.depots import depot_position
-from reblock.feeds.resources.folder import Entries, FleetFolder
 from reblock.feeds.tables import Row
+from reblock.feeds.tables.checks import Entries
 
 _STOPS, _TRIPS, _STOP_TIMES = "stops_supplement.txt", "trips_supplement.txt", "stop_times_supplement.txt"
 # TODS leaves both kinds as free text.
@@ -41,7 +42,7 @@ class _Move:
     seconds: int
 
 
-def read_supplement(folder: FleetFolder, timetable: GtfsTimetable, plain_depots: Mapping[str, Depot]) -> Supplement:
+def read_supplement(folder: TableFolder, timetable: GtfsTimetable, plain_depots: Mapping[str, Depot]) -> Supplement:
     """The depots are `plain_depots` and any further ones."""
     locations = _by_id(folder, _STOPS, "stop_id", ["stop_name", "stop_lat", "stop_lon", "tods_location_type"])
     trips = _by_id(folder, _TRIPS, "trip_id", ["block_id", "tods_trip_type"])
@@ -84,7 +85,7 @@ def read_supplement(folder: FleetFolder, timetable: GtfsTimetable, plain_depots:
     )
 
 
-def _by_id(folder: FleetFolder, name: str, id_column: str, columns: list[str]) -> dict[str, Row]:
+def _by_id(folder: TableFolder, name: str, id_column: str, columns: list[str]) -> dict[str, Row]:
     entries: Entries[str, Mapping[str, str | None]] = Entries()
     for row in folder.rows(name, [id_column], [*columns, "tods_delete"]):
         entries.add(row, row[id_column], row.values, f"{id_column} {row[id_column]}")
@@ -94,7 +95,7 @@ def _by_id(folder: FleetFolder, name: str, id_column: str, columns: list[str]) -
 
 
 def _read_moves(
-    folder: FleetFolder, trips: Mapping[str, Row], public: Collection[str], places: Collection[str]
+    folder: TableFolder, trips: Mapping[str, Row], public: Collection[str], places: Collection[str]
 ) -> Iterator[_Move]:
     calls: dict[str, list[Row]] = defaultdict(list)
     optional = ["stop_id", "stop_sequence", "arrival_time", "departure_time", "tods_delete"]

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 
 from reblock.domain.depots import Depot, FleetVehicle, VehicleType
 from reblock.domain.timetable import Mode
+from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs import GtfsTimetable
-from reblock.feeds.resources.folder import Entries, FleetFolder, bounded, reference
+from reblock.feeds.tables.checks import Entries, bounded, reference
 
 _MOST_PLACES = 10_000
 _LONGEST_RANGE_KM = 10_000
@@ -16,7 +17,7 @@ _LONGEST_CALL_OUT_SECONDS = 86_400
 _Allowed = dict[str, frozenset[str]]
 
 
-def read_vehicle_types(folder: FleetFolder) -> dict[str, VehicleType]:
+def read_vehicle_types(folder: TableFolder) -> dict[str, VehicleType]:
     types: Entries[str, VehicleType] = Entries()
     for row in folder.rows("vehicle_types.csv", ["type_id"], ["places", "range_km", "mode"]):
         type_id, mode = row["type_id"], (row.text("mode") or "").lower()
@@ -31,7 +32,7 @@ def read_vehicle_types(folder: FleetFolder) -> dict[str, VehicleType]:
 
 
 def read_vehicles(
-    folder: FleetFolder, types: Mapping[str, VehicleType], depots: Mapping[str, Depot]
+    folder: TableFolder, types: Mapping[str, VehicleType], depots: Mapping[str, Depot]
 ) -> dict[str, FleetVehicle]:
     """Where both files list a vehicle, `vehicles.csv` is the one that counts."""
     details = ["type_id", "depot_id", "spare", "fixed_cost", "call_out_seconds"]
@@ -56,7 +57,7 @@ def read_vehicles(
 
 
 def read_allowed_types(
-    folder: FleetFolder, timetable: GtfsTimetable, types: Mapping[str, VehicleType]
+    folder: TableFolder, timetable: GtfsTimetable, types: Mapping[str, VehicleType]
 ) -> tuple[_Allowed, _Allowed]:
     """The types that may run each route, and each trip."""
     routes_of_trips = {trip.trip_id: trip.route.id for trips in timetable.trips_by_service.values() for trip in trips}

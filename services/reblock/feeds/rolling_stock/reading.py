@@ -10,8 +10,8 @@ from typing import TypeVar
 from reblock.domain.errors import InputError
 from reblock.domain.rolling_stock import Stock, TrainDay
 from reblock.domain.timetable import Trip
+from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs import GtfsTimetable
-from reblock.feeds.resources.folder import FleetFolder
 from reblock.feeds.rolling_stock.circulation import CirculationBuilder
 from reblock.feeds.rolling_stock.ground import kinds_of_day, services_of
 from reblock.feeds.rolling_stock.sheets import COMPOSITIONS, DEMAND, Composition, Entry, SheetReader, Sheets
@@ -28,14 +28,14 @@ _Value = TypeVar("_Value")
 
 def read_rolling_stock(path: Path, timetable: GtfsTimetable) -> "StockFiles":
     """Reads a folder or a zip. Raises `InputError`, with the file, the line and the cause, for any contradiction."""
-    folder = FleetFolder(path, FILES, ())
+    folder = TableFolder(path, FILES)
     if missing := [name for name in (UNIT_TYPES, UNITS, COMPOSITIONS) if name not in folder.files]:
         raise InputError(f"{path}: it has no {missing[0]}; `reblock circulate` writes a starting set")
     return StockFiles(folder, timetable)
 
 
 class StockFiles:
-    def __init__(self, folder: FleetFolder, timetable: GtfsTimetable) -> None:
+    def __init__(self, folder: TableFolder, timetable: GtfsTimetable) -> None:
         self._timetable, self._label = timetable, folder.files[COMPOSITIONS].label
         stations = read_stations(folder, timetable)
         types, most_units = read_unit_types(folder)

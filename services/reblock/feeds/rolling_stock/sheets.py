@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Generic, TypeVar
 
+from reblock.domain.errors import suggestion
 from reblock.domain.rolling_stock import TRAIN_MODES, Station, Train, Unit
+from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.gtfs.trips import UndatedTrip
-from reblock.feeds.resources.folder import FleetFolder, bounded, reference, suggestion
 from reblock.feeds.rolling_stock.units import BETWEEN_UNITS, GENERATED, MOST_UNITS, UNITS
 from reblock.feeds.tables import Row
+from reblock.feeds.tables.checks import bounded, reference
 
 COMPOSITIONS, DEMAND = "compositions.csv", "demand.csv"
 _OPTIONAL = ("date", "start_time", "from_stop_id", GENERATED)
@@ -40,7 +42,7 @@ class Composition:
 
 
 class SheetReader:
-    def __init__(self, folder: FleetFolder, timetable: GtfsTimetable, stations: Mapping[str, Station]) -> None:
+    def __init__(self, folder: TableFolder, timetable: GtfsTimetable, stations: Mapping[str, Station]) -> None:
         self._folder, self._timetable, self._stations = folder, timetable, stations
         self._runs: dict[str, list[tuple[str, UndatedTrip]]] = defaultdict(list)
         self.trips: dict[str, UndatedTrip] = {}

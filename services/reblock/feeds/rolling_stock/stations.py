@@ -6,11 +6,12 @@ from typing import Any, get_args
 
 from reblock.domain.rolling_stock import TRAIN_MODES, Side, Station
 from reblock.domain.timetable import Stop
+from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs import GtfsTimetable
-from reblock.feeds.resources.folder import Entries, FleetFolder, bounded, reference
 from reblock.feeds.rolling_stock.ground import kinds_of_day, services_of
 from reblock.feeds.rolling_stock.units import GENERATED
 from reblock.feeds.tables import Row
+from reblock.feeds.tables.checks import Entries, bounded, reference
 from reblock.feeds.track.platforms import group_platforms
 from reblock.feeds.track.usage import Usage
 
@@ -41,7 +42,7 @@ def _station_of(platforms: Sequence[str], stops: Mapping[str, Stop]) -> dict[str
     return dict.fromkeys(names, Station(names[0], stops[names[0]].name))
 
 
-def read_stations(folder: FleetFolder, timetable: GtfsTimetable) -> dict[str, Station]:
+def read_stations(folder: TableFolder, timetable: GtfsTimetable) -> dict[str, Station]:
     inferred = infer_stations(timetable)
     given: Entries[str, Station] = Entries()
     wholes: Entries[str, str] = Entries()

@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping
 
 from reblock.domain.rolling_stock import Station, Unit, UnitType
-from reblock.feeds.resources.folder import Entries, FleetFolder, bounded, reference
+from reblock.feeds.folder import TableFolder
+from reblock.feeds.tables.checks import Entries, bounded, reference
 
 UNIT_TYPES, UNITS = "unit_types.csv", "units.csv"
 GENERATED = "generated"
@@ -13,7 +14,7 @@ BETWEEN_UNITS = re.compile(r"[\s+,;|]+")
 MOST_UNITS = 24
 
 
-def read_unit_types(folder: FleetFolder) -> tuple[dict[str, UnitType], dict[str, int]]:
+def read_unit_types(folder: TableFolder) -> tuple[dict[str, UnitType], dict[str, int]]:
     """The types, and the most units in a train for each family that says."""
     types: Entries[str, UnitType] = Entries()
     most_units: Entries[str, int] = Entries()
@@ -36,7 +37,7 @@ def read_unit_types(folder: FleetFolder) -> tuple[dict[str, UnitType], dict[str,
 
 
 def read_units(
-    folder: FleetFolder, types: Mapping[str, UnitType], stations: Mapping[str, Station]
+    folder: TableFolder, types: Mapping[str, UnitType], stations: Mapping[str, Station]
 ) -> tuple[dict[str, Unit], bool]:
     """The units, and whether any is marked as generated."""
     units: Entries[str, Unit] = Entries()

@@ -11,8 +11,8 @@ from reblock.feeds.rolling_stock.rules import written
 from reblock.feeds.rolling_stock.sheets import COMPOSITIONS, DEMAND
 from reblock.feeds.rolling_stock.stations import STATIONS
 from reblock.feeds.rolling_stock.units import GENERATED, UNIT_TYPES, UNITS
-from reblock.feeds.runs.writing import Cells, write_tables
 from reblock.feeds.tables import read_table
+from reblock.feeds.tables.writing import Cells, write_tables
 
 _KEY_COLUMNS = ("type_id", "station_id", "trip_id")
 

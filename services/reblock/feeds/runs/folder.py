@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from reblock.domain.errors import InputError
+from reblock.domain.errors import InputError, suggestion
 from reblock.domain.timetable import Route
 from reblock.feeds.archive import read_archive
 from reblock.feeds.gtfs.calendar import WEEKDAYS, Calendar, Weekly
-from reblock.feeds.resources.folder import reference, suggestion
 from reblock.feeds.tables import Row, read_table
+from reblock.feeds.tables.checks import reference
 from reblock.feeds.tables.decoding import GUESSED_ENCODING
 
 EVENTS, EMPLOYEES, QUALIFICATIONS = "run_events.txt", "employee_run_dates.txt", "qualifications.csv"

@@ -7,10 +7,12 @@ further leg on another vehicle is a trip of its own.
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from reblock.domain.instants import gtfs_time
 from reblock.domain.plans import PlannedTrip
 from reblock.domain.timetable import ServiceDay, Trip
 from reblock.feeds.runs.folder import TRIPS
-from reblock.feeds.runs.writing import Cells, Drive, Point, Tables, clock, published_id
+from reblock.feeds.runs.writing import Drive, Point, published_id
+from reblock.feeds.tables.writing import Cells, Tables
 
 STOP_TIMES = "stop_times_supplement.txt"
 _DELETED = {"TODS_delete": 1}
@@ -105,8 +107,8 @@ class PlanTrips:
                     "trip_id": section.trip_id,
                     "stop_sequence": trip.pattern.stop_sequences[call],
                     "stop_id": trip.pattern.stop_ids[call],
-                    "arrival_time": clock(times[0] - self._day.origin),
-                    "departure_time": clock(times[1] - self._day.origin),
+                    "arrival_time": gtfs_time(times[0] - self._day.origin),
+                    "departure_time": gtfs_time(times[1] - self._day.origin),
                 }
 
     def _deletions(self, trip: Trip, served: Mapping[int, object]) -> list[Cells]:

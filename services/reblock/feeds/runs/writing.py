@@ -1,21 +1,15 @@
 """Writes drivers' days as `run_events.txt` and its companions."""
 
-import csv
-import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from pathlib import Path
 from typing import NamedTuple
 
-from reblock.domain.errors import InputError
+from reblock.domain.instants import gtfs_time
 from reblock.domain.runs import DriverRun, Spell, Stint
 from reblock.domain.timetable import Block, ServiceDay
 from reblock.feeds.runs import vocabulary
-
-Cells = Mapping[str, object]
-Tables = dict[str, list[Cells]]
-"""Rows by file name. A cell that a row lacks is blank."""
+from reblock.feeds.tables.writing import Cells
 
 _SEQUENCE_STEP = 10
 
@@ -81,7 +75,7 @@ def event_rows(
             "trip_id": drive and drive.trip_id,
         }
         for name, point in (("start", start), ("end", end)):
-            row |= {f"{name}_location": point.stop_id, f"{name}_time": clock(point.time - origin)}
+            row |= {f"{name}_location": point.stop_id, f"{name}_time": gtfs_time(point.time - origin)}
             row[f"{name}_mid_trip"] = drive and (1 if point.mid_trip else 2)
         if drive is not None:
             piece, vehicle = piece + (drive.vehicle != vehicle), drive.vehicle
@@ -114,37 +108,8 @@ def _events(
         yield vocabulary.SIGN_OFF, at, shift.sign_off, None
 
 
-def clock(seconds: int) -> str:
-    """TODS has no time before the service day begins."""
-    seconds = max(seconds, 0)
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-
-
 def service_rows(service_id: str, dates: Iterable[date]) -> list[Cells]:
     return [{"service_id": service_id, "date": f"{day:%Y%m%d}", "exception_type": 1} for day in dates]
-
-
-def write_tables(folder: Path, tables: Tables) -> None:
-    """A table with no rows is not written, and an older file of its name goes. Raises `InputError` on failure."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, rows in tables.items():
-            if rows:
-                # Whole or not at all, since a running service may be watching the folder.
-                (draft := folder / f".{name}.part").write_text(_as_text(rows), encoding="utf-8", newline="")
-                draft.replace(folder / name)
-            else:
-                (folder / name).unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{error.filename or folder}: {error.strerror}") from None
-
-
-def _as_text(rows: Sequence[Cells]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list({column: None for row in rows for column in row}), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
 
 
 def run_rows(runs: Iterable[DriverRun], day: ServiceDay, service_id: str, break_seconds: int) -> list[Cells]:

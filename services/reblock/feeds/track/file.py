@@ -7,10 +7,9 @@ from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from reblock.domain.errors import InputError, describe
+from reblock.domain.errors import InputError, describe, suggestion
 from reblock.domain.model import Id
 from reblock.domain.timetable import Mode, Stop
-from reblock.feeds.resources.folder import suggestion
 from reblock.feeds.tables.decoding import GUESSED_ENCODING, decode
 
 _MAX_BYTES = 10**7

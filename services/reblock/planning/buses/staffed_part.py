@@ -59,7 +59,9 @@ class StaffedPart(VehiclePart):
             repair,
             amend=lambda recovery: self._with_shifts(repair.amend(recovery), solution, verdict),
             breaches=tuple(
-                named_breaches(verdict.labour.breaches, staff.crews[0].places.values(), staff.origin, self.situation)
+                named_breaches(
+                    verdict.labour.breaches, staff.crews[0].track.places.values(), staff.origin, self.situation
+                )
             ),
             warnings=(*repair.warnings, *(f"Trip {each} is locked, but no driver may take it." for each in trip_ids)),
         )

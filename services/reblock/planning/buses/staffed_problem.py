@@ -43,7 +43,7 @@ class Staff:
         self._fleet = {vehicle.key: vehicle for vehicle in vehicles}
         places = _common_places(self.crews)
         for each in self.crews:
-            each.places = places
+            each.track = replace(each.track, places=places)
             each.add_transfers(depot_transfers(network, each.day.service_date, runs[0].mode))
             each.add_transfers(journeys_in_force(each))
         self.place = self.crews[0].place
@@ -200,9 +200,9 @@ def _without(stints: Iterable[Stint], taken: Iterable[Stint]) -> Iterator[Stint]
 
 def _common_places(crews: Sequence[Crew]) -> Mapping[str, Place]:
     """The first day's, and those of the other days' stops that it lacks."""
-    places = dict(crews[0].places)
+    places = dict(crews[0].track.places)
     for other in crews[1:]:
-        for place in dict.fromkeys(other.places.values()):
+        for place in dict.fromkeys(other.track.places.values()):
             if new := tuple(stop_id for stop_id in place.stop_ids if stop_id not in places):
                 own = place if new == place.stop_ids and place.id in new else replace(place, id=new[0], stop_ids=new)
                 places.update(dict.fromkeys(new, own))

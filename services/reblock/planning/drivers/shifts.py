@@ -58,7 +58,7 @@ def _shift(driver: DriverDay, stints: Stints, verdict: checker.Verdict, crew: Cr
     run, origin = driver.run, crew.day.origin
     spells = verdict.spells.get(run.key, ())
     worked = [spell for spell in spells if spell is not None]
-    stops = {place.id: place.stop_ids[0] for place in crew.places.values()}
+    stops = {place.id: place.stop_ids[0] for place in crew.track.places.values()}
     rests = tuple(
         Rest(stops[pause.place], origin + pause.start, origin + pause.end)
         for spell in worked

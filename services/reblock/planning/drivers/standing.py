@@ -46,7 +46,7 @@ class Crew:
         network = situation.network
         assert runs and network.runs is not None
         self.day, self.runs, self.situation, self._fleet = day, runs, situation, fleet
-        self.places = network.track(day.service_date, runs[0].mode).places
+        self.track = network.track(day.service_date, runs[0].mode)
         self.transfers = planned_transfers(network, day.service_date, runs[0].mode)
         self._journeys = {(each.from_place, each.to_place): each.seconds for each in self.transfers}
         self._own_rules = network.runs.day(day.service_date).own_rules
@@ -60,7 +60,7 @@ class Crew:
         self.transfers = tuple({(each.from_place, each.to_place): each for each in slowest_first}.values())
 
     def place(self, stop_id: str) -> Place:
-        return self.places.get(stop_id) or Place(stop_id, stop_id, (stop_id,), relief=True, siding=True)
+        return self.track.place(stop_id)
 
     def journey(self, origin: Place, destination: Place) -> int:
         usual = self.situation.network.settings.labour.travel_seconds

@@ -1,9 +1,8 @@
 """A train unit fails. The trains' part takes it out of its train, and keeps it from others while that lasts."""
 
 from reblock.domain.disruptions import UnitFailed
-from reblock.domain.errors import InputError
+from reblock.domain.errors import InputError, suggestion
 from reblock.domain.instants import posix
-from reblock.feeds.resources.folder import suggestion
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.situation import Situation
 from reblock.planning.trains.effects import about_unit

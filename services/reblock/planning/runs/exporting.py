@@ -12,7 +12,8 @@ from reblock.domain.timetable import ServiceDay, Trip
 from reblock.feeds.runs import holds_own_runs
 from reblock.feeds.runs.folder import CALENDAR_DATES, EMPLOYEES, EVENTS, STOPS
 from reblock.feeds.runs.plan_trips import PlanTrips
-from reblock.feeds.runs.writing import Drive, Point, Shift, Tables, event_rows, service_rows, write_tables
+from reblock.feeds.runs.writing import Drive, Point, Shift, event_rows, service_rows
+from reblock.feeds.tables.writing import Tables, write_tables
 from reblock.planning.network import Network
 
 _LABEL = "recovery"

@@ -60,8 +60,7 @@ class Cutter:
         self._calls: dict[Pattern, list[int]] = {}
 
     def place(self, stop_id: str) -> Place:
-        """An extra trip may call where the timetable doesn't."""
-        return self.track.places.get(stop_id) or Place(stop_id, stop_id, (stop_id,), relief=True, siding=True)
+        return self.track.place(stop_id)
 
     def cuts(self, pattern: Pattern) -> list[int]:
         if pattern not in self._calls:

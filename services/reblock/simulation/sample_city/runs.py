@@ -6,7 +6,8 @@ from reblock.domain.settings import Settings
 from reblock.feeds.gtfs.calendar import WEEKDAYS
 from reblock.feeds.runs import vocabulary
 from reblock.feeds.runs.folder import CALENDAR, EVENTS
-from reblock.feeds.runs.writing import Tables, run_rows, write_tables
+from reblock.feeds.runs.writing import run_rows
+from reblock.feeds.tables.writing import Tables, write_tables
 from reblock.planning.network import load_network
 from reblock.planning.runs.cutting import cut_runs
 from reblock.simulation.sample_city.service import FIRST_DATE, LAST_DATE, SAMPLE_DATE

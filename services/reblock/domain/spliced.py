@@ -1,16 +1,23 @@
-"""Several timetables as one, each from its own date: how a new feed takes over while the old one's day runs on."""
+"""Several editions of the files as one: how a new feed takes over while the old one's day runs on.
+
+Each takes its parts by date, with the date from which each holds. The first also covers all earlier dates.
+"""
 
 from collections import ChainMap
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
+from typing import TypeVar
 
+from reblock.domain.rolling_stock import RollingStock, TrainDay
+from reblock.domain.runs import DayOfRuns, Runs
 from reblock.domain.timetable import Course, Pattern, ServiceDay, Timetable
+
+_Part = TypeVar("_Part")
 
 
 class SplicedTimetable:
     def __init__(self, parts: Sequence[tuple[date, Timetable]]) -> None:
-        """`parts` are by date. The first also covers all earlier dates."""
         self._parts = parts
         timetables = [timetable for _, timetable in parts]
         self.version = timetables[0].version
@@ -22,7 +29,7 @@ class SplicedTimetable:
         self._days_seen: set[date] = set()
 
     def governing(self, service_date: date) -> Timetable:
-        return next((part for since, part in reversed(self._parts) if since <= service_date), self._parts[0][1])
+        return _governing(self._parts, service_date)
 
     def day(self, service_date: date) -> ServiceDay:
         timetable = self.governing(service_date)
@@ -52,3 +59,30 @@ class SplicedTimetable:
             with suppress(KeyError):
                 return timetable.course(pattern)
         return self._parts[-1][1].course(pattern)
+
+
+class SplicedRuns:
+    def __init__(self, parts: Sequence[tuple[date, Runs | None]]) -> None:
+        self._parts = parts
+        self.generated = all(runs.generated for _, runs in parts if runs)
+
+    def day(self, service_date: date) -> DayOfRuns:
+        runs = _governing(self._parts, service_date)
+        return runs.day(service_date) if runs else DayOfRuns()
+
+
+class SplicedStock:
+    def __init__(self, parts: Sequence[tuple[date, RollingStock | None]]) -> None:
+        self._parts = parts
+        present = [stock for _, stock in parts if stock is not None]
+        self.modes = frozenset(mode for stock in present for mode in stock.modes)
+        self.units = {name: unit for stock in reversed(present) for name, unit in stock.units.items()}
+        self.generated, self.warnings = present[0].generated, present[0].warnings
+
+    def day(self, service_date: date) -> TrainDay | None:
+        stock = _governing(self._parts, service_date)
+        return stock.day(service_date) if stock else None
+
+
+def _governing(parts: Sequence[tuple[date, _Part]], service_date: date) -> _Part:
+    return next((part for since, part in reversed(parts) if since <= service_date), parts[0][1])

@@ -17,7 +17,7 @@ from reblock.bridge.fetching import Download, Fetcher, FetchError, open_session
 from reblock.bridge.pacing import Pace
 from reblock.domain.settings import Settings
 from reblock.domain.settings.service import KafkaSettings
-from reblock.feeds.positions import decode_avl, decode_gtfs_realtime
+from reblock.feeds import positions
 from reblock.observability.readiness import Readiness
 from reblock.runtime.http import serving
 from reblock.streaming import clients
@@ -34,7 +34,7 @@ PUBLISHED_BYTES = Counter("reblock_bridge_published_bytes", "Before compression.
 LAST_SUCCESS = Gauge("reblock_bridge_last_success_timestamp_seconds", "When Kafka last had what the feed had.")
 LAST_CHANGE = Gauge("reblock_bridge_last_change_timestamp_seconds", "When a new body was last published.")
 
-FORMATS = {"gtfs-rt": (Topic.GTFS_RT_POSITIONS, decode_gtfs_realtime), "avl": (Topic.AVL_POSITIONS, decode_avl)}
+FORMATS = {each.name: (Topic(each.topic), each.decode) for each in positions.FORMATS if each.decode}
 
 _KAFKA, _FEED = "kafka", "feed"
 _PUBLISH_SECONDS = 10

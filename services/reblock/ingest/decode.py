@@ -1,8 +1,9 @@
 """One message in, its events out. It keeps no state, and whatever it can't read becomes a refusal."""
 
 import logging
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from reblock.coordinator.events import (
     AssignmentMade,
@@ -14,11 +15,10 @@ from reblock.coordinator.events import (
     Source,
 )
 from reblock.domain.errors import InputError
-from reblock.domain.positions import PositionBatch
-from reblock.feeds.positions import decode_avl, decode_gtfs_realtime
+from reblock.feeds.positions import decode_positions
 from reblock.ingest.messages import read_assignment, read_command, read_disruption
 from reblock.observability import metrics
-from reblock.streaming.topics import Topic
+from reblock.streaming.topics import SOURCES, Topic
 
 _log = logging.getLogger(__name__)
 
@@ -28,11 +28,11 @@ _LONGEST_REASON = 2000
 
 NO_NETWORK = ""
 
-Decoder = Callable[[bytes, Source], list[Incoming]]
+Decoder = Callable[[bytes, Source], Iterable[Incoming]]
 
 
-def _positions(batch: PositionBatch, source: Source) -> Iterator[Incoming]:
-    size = _MOST_POSITIONS_IN_AN_EVENT
+def _positions(topic: Topic, value: bytes, source: Source) -> Iterator[Incoming]:
+    batch, size = decode_positions(topic, value), _MOST_POSITIONS_IN_AN_EVENT
     for part, start in enumerate(range(0, len(batch.positions) or 1, size)):
         if part == 0 and len(batch.positions) <= size:
             yield PositionsSeen(source=source, batch=batch)
@@ -44,8 +44,7 @@ def _positions(batch: PositionBatch, source: Source) -> Iterator[Incoming]:
 
 
 DECODERS: dict[Topic, Decoder] = {
-    Topic.GTFS_RT_POSITIONS: lambda value, source: list(_positions(decode_gtfs_realtime(value), source)),
-    Topic.AVL_POSITIONS: lambda value, source: list(_positions(decode_avl(value), source)),
+    **{topic: partial(_positions, topic) for topic in SOURCES[Topic.POSITION_EVENTS]},
     Topic.DISRUPTIONS: lambda value, source: [
         DisruptionReported(source=source.holding(value), report=read_disruption(value))
     ],
@@ -63,7 +62,7 @@ def decode(
     network, value = NO_NETWORK, value or b""
     try:
         network = _network(key, networks)
-        return network, DECODERS[topic](value, source)
+        return network, list(DECODERS[topic](value, source))
     except InputError as error:
         reason = str(error)
     except Exception as error:

@@ -21,6 +21,7 @@ _END_OF_FILE_MARKS = "\x1a\x00"
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 
 GUESSED_ENCODING = "Windows-1252"
+NOT_UTF_8 = f"not UTF-8, so read as {GUESSED_ENCODING}"
 
 
 def decode(content: bytes, name: str) -> tuple[str, str]:

@@ -3,7 +3,9 @@
 import re
 from collections import Counter
 from datetime import UTC, datetime, tzinfo
+from pathlib import Path
 from typing import Annotated, Any
+from zoneinfo import ZoneInfo
 
 import orjson
 from pydantic import (
@@ -21,16 +23,21 @@ from reblock.domain.errors import InputError, describe
 from reblock.domain.instants import ServiceDate
 from reblock.domain.model import Document, Id
 from reblock.domain.positions import Position, PositionBatch, StopStatus
+from reblock.feeds.json_lines import json_values
 from reblock.feeds.positions.faults.coordinates import good_coordinates
 from reblock.feeds.positions.faults.packed import unpacked
 from reblock.feeds.positions.faults.shares import OCCUPANCY_STATUSES, charge_share, occupancy_share
-from reblock.feeds.positions.faults.timestamps import is_plausible, posix_seconds
+from reblock.feeds.positions.faults.timestamps import NO_TIME, is_plausible, posix_seconds
 from reblock.feeds.positions.faults.wrong_content import wrong_content
-from reblock.feeds.positions.gtfs_realtime import STOP_STATUSES
+from reblock.feeds.positions.format import Format, by_second
+from reblock.feeds.positions.formats.gtfs_realtime import STOP_STATUSES
 from reblock.feeds.positions.instants import parse_instant
+from reblock.feeds.tables.decoding import GUESSED_ENCODING, NOT_UTF_8, decode
 
 _EXPECTED = "an AVL report as a JSON object"
 _NUMBER = re.compile(r"-?\d+(\.\d*)?")
+_SNIFFED_BYTES = 4096
+_MARKS_AND_PADDING = b"\x00\xef\xbb\xbf\xfe\xff"
 _TIMESTAMP_SCHEMA = {"anyOf": [{"type": "string", "format": "date-time"}, {"type": "number"}]}
 
 
@@ -105,15 +112,36 @@ def decode_avl(data: bytes) -> PositionBatch:
             raise InputError(f"expected {_EXPECTED}, but the JSON is broken: {error}") from None
         raise wrong_content(_EXPECTED, data) from None
     repairs: Counter[str] = Counter()
-    return PositionBatch(tuple(avl_positions(content, None, repairs)), tuple(repairs.items()))
+    return PositionBatch(tuple(_positions(content, None, repairs)), tuple(repairs.items()))
 
 
-def is_undated(content: object) -> bool:
+def _is_json(content: bytes) -> bool:
+    """In any encoding."""
+    return content[:_SNIFFED_BYTES].translate(None, _MARKS_AND_PADDING).lstrip()[:1] in (b"{", b"[")
+
+
+def _read_lines(content: bytes, path: Path, timezone: ZoneInfo) -> list[PositionBatch]:
+    text, encoding = decode(content, str(path))
+    positions, repairs = [], Counter([NOT_UTF_8] if encoding == GUESSED_ENCODING else [])
+    for line, value in json_values(text, path):
+        if _is_undated(value):
+            repairs[NO_TIME] += 1
+            continue
+        try:
+            positions += _positions(value, timezone, repairs)
+        except InputError as error:
+            raise InputError(f"{path}, line {line}: {error}") from None
+    if repairs[NO_TIME] and not positions:
+        raise InputError(f"{path}: no report has a timestamp")
+    return by_second(positions, repairs)
+
+
+def _is_undated(content: object) -> bool:
     """A unit that has just been switched on reports before it knows the time."""
     return isinstance(content, dict) and "vehicle_id" in content and content.get("timestamp") in (None, "", 0, "0")
 
 
-def avl_positions(content: object, zone: tzinfo | None, repairs: Counter[str]) -> list[Position]:
+def _positions(content: object, zone: tzinfo | None, repairs: Counter[str]) -> list[Position]:
     """From parsed JSON. `zone` is that of times without an offset, which are otherwise refused."""
     if not isinstance(content, list):
         return [_position(content, zone, repairs)]
@@ -149,3 +177,6 @@ def _position(content: object, zone: tzinfo | None, repairs: Counter[str]) -> Po
         state_of_charge=charge_share(report.state_of_charge, repairs),
         occupancy=occupancy_share(report.occupancy, repairs),
     )
+
+
+FORMAT = Format("avl", "AVL JSON lines", _is_json, decode=decode_avl, read_file=_read_lines, breadth=1)

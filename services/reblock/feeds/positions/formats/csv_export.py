@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import TypeVar
 from zoneinfo import ZoneInfo
 
@@ -10,14 +11,16 @@ import polars as pl
 
 from reblock.domain.errors import InputError
 from reblock.domain.instants import gtfs_time
-from reblock.domain.positions import Position, StopStatus
+from reblock.domain.positions import Position, PositionBatch, StopStatus
 from reblock.feeds.positions.columns import ALIASES, OPTIONAL, REQUIRED
 from reblock.feeds.positions.faults.coordinates import good_coordinates
 from reblock.feeds.positions.faults.shares import OCCUPANCY_STATUSES, charge_share, occupancy_share
 from reblock.feeds.positions.faults.timestamps import NO_TIME, posix_seconds
-from reblock.feeds.positions.gtfs_realtime import NO_VEHICLE, STOP_STATUSES
+from reblock.feeds.positions.format import Format, by_second
+from reblock.feeds.positions.formats.gtfs_realtime import NO_VEHICLE, STOP_STATUSES
 from reblock.feeds.positions.instants import parse_instant
 from reblock.feeds.tables import Table, read_table
+from reblock.feeds.tables.decoding import GUESSED_ENCODING, NOT_UTF_8
 
 _Meaning = TypeVar("_Meaning")
 _NOTHING = ["NA", "N/A", "#N/A", "NaN", "nan", "NaT", "NULL", "null", "None", "\\N"]
@@ -26,12 +29,13 @@ _PERCENTAGES = ["state_of_charge", "occupancy", "occupancy_percentage"]
 _STOP_STATUSES = STOP_STATUSES | {status.upper(): status for status in StopStatus}
 
 
-def csv_positions(content: bytes, name: str, timezone: ZoneInfo, repairs: Counter[str]) -> list[Position]:
+def _read_rows(content: bytes, path: Path, timezone: ZoneInfo) -> list[PositionBatch]:
     """A row without a vehicle or a time is dropped and counted. A value that can't be read raises `InputError`."""
-    table = _tidied(read_table(content, name, required=REQUIRED, optional=OPTIONAL, aliases=ALIASES))
+    table = _tidied(read_table(content, str(path), required=REQUIRED, optional=OPTIONAL, aliases=ALIASES))
+    repairs = Counter([NOT_UTF_8] if table.encoding == GUESSED_ENCODING else [])
     if not ({"latitude", "longitude"} <= table.present or {"stop_id", "stop_sequence"} & table.present):
         others = ", ".join(table.unknown)[:200] or "none"
-        raise InputError(f"{name}: no columns latitude and longitude, nor stop_id; the columns not known are: {others}")
+        raise InputError(f"{path}: no columns latitude and longitude, nor stop_id; the columns not known are: {others}")
     # A trip can be matched without these, so a value that can't be read is only counted.
     starts = {
         "start_date": table.dates("start_date", strict=False),
@@ -70,7 +74,7 @@ def csv_positions(content: bytes, name: str, timezone: ZoneInfo, repairs: Counte
         if first["vehicle_id"] is None:
             raise table.fault(0, "vehicle_id is blank, and no row is a usable position")
         raise table.fault(0, f"timestamp {first['timestamp']!r:.60} is no instant between 2000 and 2100")
-    return positions
+    return by_second(positions, repairs)
 
 
 def _tidied(table: Table) -> Table:
@@ -137,3 +141,6 @@ def _occupancies(table: Table, repairs: Counter[str]) -> list[float | None]:
         strict=True,
     )
     return [next((share for share in shares if share is not None), None) for shares in choices]
+
+
+FORMAT = Format("csv", "CSV", lambda content: content.lstrip()[:1] != b"<", read_file=_read_rows, breadth=2)

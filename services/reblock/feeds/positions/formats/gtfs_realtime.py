@@ -1,5 +1,6 @@
 """Reads the vehicle positions of a GTFS-Realtime `FeedMessage`."""
 
+import re
 from collections import Counter
 from datetime import date
 from functools import lru_cache
@@ -15,6 +16,7 @@ from reblock.feeds.positions.faults.packed import unpacked
 from reblock.feeds.positions.faults.shares import OCCUPANCY_BY_NUMBER, occupancy_share
 from reblock.feeds.positions.faults.timestamps import NO_TIME, posix_seconds
 from reblock.feeds.positions.faults.wrong_content import wrong_content
+from reblock.feeds.positions.format import Format
 
 STOP_STATUSES = {
     "INCOMING_AT": StopStatus.INCOMING,
@@ -26,6 +28,8 @@ NO_VEHICLE = "dropped: no vehicle id"
 
 _EXPECTED = "a GTFS-Realtime FeedMessage as protobuf"
 _LONGEST_ID = 512
+# A FeedMessage opens with its header, and that with a version such as "2.0".
+_START = re.compile(rb"\n.{1,2}\n[\x01-\x08]", re.DOTALL)
 # ADDED, DUPLICATED and NEW: their start time is not that of any timetabled trip.
 _NOT_TIMETABLED = frozenset({1, 6, 8})
 
@@ -104,3 +108,13 @@ def _date(value: str | bytes) -> date | None:
         return date.fromisoformat(_text(value) or "")
     except ValueError:
         return None
+
+
+FORMAT = Format(
+    name="gtfs-rt",
+    title="GTFS-Realtime",
+    recognises=lambda content: _START.match(content) is not None,
+    decode=decode_gtfs_realtime,
+    topic="positions.gtfs-rt",
+    suffixes=frozenset({".pb", ".pbf", ".proto", ".bin"}),
+)

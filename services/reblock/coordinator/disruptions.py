@@ -43,8 +43,7 @@ def receive(state: NetworkState, report: Disruption, source: Source, network: Ne
         return
     if known is None and len(facts.incidents) + len(state.waiting) >= replanning.max_disruptions:
         raise InputError(f"the network already holds {replanning.max_disruptions} disruptions, the most allowed")
-    ends_at = report.ends_at if isinstance(report, VehicleUnavailable) else None
-    if posix(ends_at or report.occurred_at) < facts.now - _OLDEST_SECONDS:
+    if posix(getattr(report, "ends_at", None) or report.occurred_at) < facts.now - _OLDEST_SECONDS:
         raise InputError(
             f"it occurred more than a day before {network.local(facts.now).isoformat()}; to replay, use --clock events"
         )

@@ -1,7 +1,7 @@
 """What goes wrong, as it is reported. The same `id` with new content revises a disruption."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -165,3 +165,7 @@ Disruption = Annotated[
     | Resolved,
     Field(discriminator="type"),
 ]
+TYPES: dict[str, type[Report]] = {
+    get_args(model.model_fields["type"].annotation)[0]: model for model in get_args(get_args(Disruption)[0])
+}
+"""By the message's `type`, which is also the name of its module in `planning/effects/`."""

@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from reblock.domain.disruptions import (
-    Breakdown,
     Delay,
     Disruption,
     Resolved,
     UnitFailed,
+    VehicleReport,
     VehicleRestored,
-    VehicleUnavailable,
 )
 from reblock.planning.facts import Incident, Subject
 
@@ -55,7 +54,7 @@ def standing_disruptions(incidents: Mapping[str, Incident]) -> list[Standing]:
 
     def first_ending(incident: Incident) -> Subject | None:
         endings = list(resolutions.get(incident.report.id, ()))
-        if isinstance(incident.report, Breakdown | Delay | VehicleUnavailable | UnitFailed):
+        if isinstance(incident.report, VehicleReport | UnitFailed):
             since = incident.report.known_at if isinstance(incident.report, Delay) else incident.subject.starts
             endings += [end for end in restorations if end.starts >= since and _same_vehicle(end, incident.subject)]
         return min(endings, key=lambda ending: ending.starts, default=None)

@@ -25,7 +25,17 @@ def test_vns_is_set_against_the_proved_optimum_with_its_neighbourhoods():
     counts = {"swap.iterations": 7, "swap.improvements": 2, "swap.gain": 900, "swap.seconds": 1.5}
     gaps, parts = tables([result("default", [(1, 500)], 500), result("vns", [(2, 1_000_700)], **counts)])
     assert gaps.rows == [("A-small", 1, "0.00", "1.00", *["1,000,200"] * 3)]
-    assert parts.rows == [("A-small swap", "7", "2", "900", "1.5")]
+    assert parts.rows == [("A-small swap", "7", "2.0", "900", "1.5")]
+
+
+def test_the_neighbourhoods_are_also_averaged_over_all_classes():
+    [parts] = tables(
+        [
+            result("vns", [(2, 700)], case_class=name, **{"swap.iterations": count, "swap.gain": 10 * count})
+            for name, count in (("A-small", 2), ("B-small", 6))
+        ]
+    )
+    assert parts.rows[-1] == ("all swap", "4", "0.0", "40", "0.0")
 
 
 def test_flexible_turning_shows_what_it_saves():

@@ -71,12 +71,13 @@ def _vns_gaps(classes: Mapping[str, Sequence[_Case]]) -> ResultTable:
 
 def _neighbourhoods(classes: Mapping[str, Sequence[_Case]]) -> ResultTable:
     counts, rows = ("iterations", "improvements", "gain", "seconds"), []
-    for name, cases in classes.items():
+    together = {"all": [case for cases in classes.values() for case in cases]} if len(classes) > 1 else {}
+    for name, cases in {**classes, **together}.items():
         runs = [case["vns"].statistics for case in cases if "vns" in case]
         for part in dict.fromkeys(key.removesuffix(".gain") for run in runs for key in run if key.endswith(".gain")):
             means = [fmean(run.get(f"{part}.{count}", 0) for run in runs) for count in counts]
             if means[0]:
-                rows.append((f"{name} {part}", *(f"{mean:,.0f}" for mean in means[:3]), f"{means[3]:.1f}"))
+                rows.append((f"{name} {part}", *map(format, means, (",.0f", ",.1f", ",.0f", ".1f"))))
     return ResultTable("What each neighbourhood of vns contributes, as means.", ("neighbourhood", *counts), rows)
 
 

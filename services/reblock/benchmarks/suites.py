@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any, Generic, Protocol, TypeVar
 
-from reblock.benchmarks import crew
-from reblock.benchmarks.generators import backup, multi_depot, retiming, rolling_stock
+from reblock.benchmarks import crew, crew_tables, rolling_stock_tables, vehicle_tables
+from reblock.benchmarks.generators import backup, multi_depot, retiming, rolling_stock, tram_blockages
 from reblock.benchmarks.results import DEFAULT, BenchmarkResult, Measurement, ResultTable
 from reblock.benchmarks.rolling_stock import RIVALS, SECONDS, measure_rolling_stock
-from reblock.benchmarks.rolling_stock_tables import tables
 from reblock.benchmarks.vehicles import VEHICLE_METHODS, measure_vehicles
 from reblock.domain.errors import InputError
 from reblock.solvers.run import Limits
@@ -87,7 +86,15 @@ class Suite(Generic[_Class, _Problem]):
 
 def _vehicle_suite(name: str, generator: Any, *papers_methods: str) -> Suite[Any, Any]:
     rivals = (*papers_methods, "mip", "pyvrp")
-    return Suite(name, generator.CLASSES, generator.generate, rivals, measure_vehicles, VEHICLE_METHODS)
+    return Suite(
+        name,
+        generator.CLASSES,
+        generator.generate,
+        rivals,
+        measure_vehicles,
+        VEHICLE_METHODS,
+        tables=vehicle_tables.tables,
+    )
 
 
 SUITES = {
@@ -96,7 +103,16 @@ SUITES = {
         _vehicle_suite("retiming", retiming, "lagrangian"),
         _vehicle_suite("backup", backup, "auction", "parallel-auction", "cfn", "parallel-cfn"),
         _vehicle_suite("multi-depot", multi_depot, "recursive", "tabu"),
-        Suite("crew", crew.SCENARIOS, crew.generate, crew.RIVALS, crew.measure_crew, (DEFAULT, *crew.RIVALS), 60),
+        Suite(
+            "crew",
+            tram_blockages.SCENARIOS,
+            tram_blockages.generate,
+            crew.RIVALS,
+            crew.measure_crew,
+            (DEFAULT, *crew.RIVALS),
+            60,
+            crew_tables.tables,
+        ),
         Suite(
             "rolling-stock",
             rolling_stock.CLASSES,
@@ -105,7 +121,7 @@ SUITES = {
             measure_rolling_stock,
             (DEFAULT, *RIVALS),
             SECONDS,
-            tables,
+            rolling_stock_tables.tables,
         ),
     )
 }

@@ -3,9 +3,8 @@
 import gc
 from dataclasses import replace
 from functools import lru_cache
-from time import process_time
 
-from reblock.benchmarks.measuring import measurement_of
+from reblock.benchmarks.measuring import measurement_of, with_cpu_seconds
 from reblock.benchmarks.results import Measurement
 from reblock.solvers.rolling_stock.checker import check
 from reblock.solvers.rolling_stock.problem import RollingStockProblem
@@ -24,15 +23,13 @@ def measure_rolling_stock(problem: RollingStockProblem, method: str, limits: Lim
         _with_fixed_turning(problem.to_json(), replace(limits, seconds=SECONDS)) if problem.flexible_turning else None
     )
     gc.collect()
-    cpu_before = process_time()
-    solution = solve(problem, limits, method, fixed)
-    cpu_seconds = process_time() - cpu_before
+    solution, cpu_seconds = with_cpu_seconds(lambda: solve(problem, limits, method, fixed))
     verdict, statistics = check(problem, solution), dict(solution.statistics)
     if fixed is not None:
         statistics.update(
             fixed_objective=fixed.objective, fixed_cancelled=len(fixed.cancelled), turnings=len(solution.turnings)
         )
-    return measurement_of(solution, verdict, cpu_seconds, **statistics)
+    return measurement_of(solution, verdict, cpu_seconds, statistics=statistics)
 
 
 @lru_cache(maxsize=1)

@@ -1,9 +1,9 @@
 """Measures one method on one vehicle problem."""
 
-from time import perf_counter, process_time
+from time import perf_counter
 
 from reblock.benchmarks import pyvrp_rival
-from reblock.benchmarks.measuring import measurement_of
+from reblock.benchmarks.measuring import measurement_of, with_cpu_seconds
 from reblock.benchmarks.results import Measurement
 from reblock.solvers.run import Limits, UnsupportedProblemError
 from reblock.solvers.vehicles.checker import check
@@ -17,10 +17,11 @@ def measure_vehicles(problem: VehicleProblem, method: str, limits: Limits) -> Me
     is_ours = method != pyvrp_rival.NAME
     if is_ours:
         load_method(method)
-    started, cpu_before = perf_counter(), process_time()
+    started = perf_counter()
     try:
-        solution = solve(problem, limits, method) if is_ours else pyvrp_rival.solve_with_pyvrp(problem, limits)
+        solution, cpu_seconds = with_cpu_seconds(
+            lambda: solve(problem, limits, method) if is_ours else pyvrp_rival.solve_with_pyvrp(problem, limits)
+        )
     except UnsupportedProblemError as refusal:
         return Measurement(seconds=perf_counter() - started, reason=str(refusal))
-    cpu_seconds = process_time() - cpu_before
     return measurement_of(solution, check(problem, solution), cpu_seconds)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from reblock.benchmarks.crew import bed_from_feed
+from reblock.benchmarks.generators.tram_blockages import bed_from_feed
 from reblock.benchmarks.results import BenchmarkResult, read_results
 from reblock.benchmarks.suites import SUITES, Suite
 from reblock.benchmarks.summary import MethodSummary, summarise

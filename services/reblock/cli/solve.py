@@ -87,10 +87,6 @@ def _show_alternatives(path: Path, problem: Problem, limits: Limits, as_json: bo
 
 def _summary(path: Path, problem: Problem, solution: Solution) -> list[object]:
     gap = 1 - solution.lower_bound / solution.objective if solution.objective else 0
-    if isinstance(solution, CrewSolution):
-        cancelled = sum(row[3] == "cancelled" for row in _changes(problem, solution))
-    else:
-        cancelled = len(solution.cancelled)
     return [
         path.name,
         problem.kind,
@@ -98,7 +94,7 @@ def _summary(path: Path, problem: Problem, solution: Solution) -> list[object]:
         f"{solution.objective:,.0f}",
         f"{solution.lower_bound:,.0f}",
         "optimal" if gap < 1e-9 else f"{gap:.2%}",
-        cancelled,
+        len(solution.cancelled),
         f"{solution.solve_seconds:.2f}",
     ]
 

@@ -12,7 +12,8 @@ from reblock.domain.plans import Breach, NeighbourhoodBound
 from reblock.domain.recovery import Recovery
 from reblock.domain.timetable import Mode, TripKey
 from reblock.planning.changes import Run
-from reblock.solvers.families import Problem, Verdict
+from reblock.solvers.families import Problem
+from reblock.solvers.verdict import Verdict
 
 
 class Basis(Enum):

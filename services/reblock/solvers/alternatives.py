@@ -6,7 +6,7 @@ from typing import Any
 from reblock.domain.costs import Costs
 from reblock.domain.model import Document, Model
 from reblock.solvers.aim import Aim
-from reblock.solvers.families import Problem, Solution, load_methods, part_of_family, priced, solve
+from reblock.solvers.families import Problem, Solution, check, load_methods, part_of_family, solve
 from reblock.solvers.run import Limits, Run
 
 MOST_ALTERNATIVES = 3
@@ -35,21 +35,29 @@ def find_alternatives(problem: Problem, limits: Limits) -> tuple[NamedSolution, 
 
     def best_of(variant: Problem, name: str, solves_left: int) -> NamedSolution:
         found = solve(variant, replace(limits, seconds=max(clock.remaining, 0) / solves_left))
-        bound = found.lower_bound if variant is problem else 0
-        return NamedSolution(name=name, solution=priced(problem, found).model_copy(update={"lower_bound": bound}))
+        costs = check(problem, found).costs
+        priced = found.model_copy(update={"costs": costs}) if variant is problem else found.repriced(costs)
+        return NamedSolution(name=name, solution=priced)
 
-    def score(plan: NamedSolution, aim: Aim[Any]) -> float:
-        return aim.measure(plan.solution, plan.costs)
-
-    plans = [best_of(problem, CHEAPEST, MOST_ALTERNATIVES)]
-    aims = [aim for aim in part_of_family(problem.kind, "aims").AIMS if score(plans[0], aim) > 0]
+    cheapest = best_of(problem, CHEAPEST, MOST_ALTERNATIVES)
+    aims = [aim for aim in part_of_family(problem.kind, "aims").AIMS if _score(cheapest, aim) > 0]
+    others: dict[Aim[Any], NamedSolution] = {}
     for index, aim in enumerate(aims):
-        if len(plans) == MOST_ALTERNATIVES:
+        if 1 + len(others) == MOST_ALTERNATIVES:
             break
         plan = best_of(aim.variant(problem), aim.name, len(aims) - index)
-        breaks_more_rules = plan.costs.breaches > plans[0].costs.breaches
-        if plan.costs.total < plans[0].costs.total:
-            plans[0] = plan.model_copy(update={"name": CHEAPEST})
-        elif score(plan, aim) < score(plans[0], aim) and not breaks_more_rules:
-            plans += [plan] if all(plan.costs != other.costs for other in plans) else []
-    return tuple(plans)
+        if plan.costs.total < cheapest.costs.total:
+            bound = min(cheapest.solution.lower_bound, plan.costs.total)
+            cheapest = NamedSolution(name=CHEAPEST, solution=plan.solution.model_copy(update={"lower_bound": bound}))
+        elif all(plan.costs != other.costs for other in others.values()):
+            others[aim] = plan
+        others = {its_aim: other for its_aim, other in others.items() if _earns_its_name(other, its_aim, cheapest)}
+    return cheapest, *others.values()
+
+
+def _score(plan: NamedSolution, aim: Aim[Any]) -> float:
+    return aim.measure(plan.solution, plan.costs)
+
+
+def _earns_its_name(plan: NamedSolution, aim: Aim[Any], cheapest: NamedSolution) -> bool:
+    return _score(plan, aim) < _score(cheapest, aim) and plan.costs.breaches <= cheapest.costs.breaches

@@ -5,7 +5,7 @@ A family is a package with `solve`, `checker`, `hold` and `aims` modules. They a
 
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated, Any, Protocol, TypeVar, cast
+from typing import Annotated, Any, cast
 
 from pydantic import Discriminator, Tag
 
@@ -20,6 +20,7 @@ from reblock.solvers.rolling_stock.solution import RollingStockSolution
 from reblock.solvers.run import Limits, UnsupportedProblemError
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import VehicleSolution
+from reblock.solvers.verdict import Verdict
 
 PACKAGES = {"vehicles": "vehicles", "crew": "crew", "staffed": "crew.staffing", "rolling_stock": "rolling_stock"}
 
@@ -45,15 +46,6 @@ Solution = Annotated[
     | Annotated[RollingStockSolution, Tag("rolling_stock")],
     _BY_KIND,
 ]
-_Solution = TypeVar("_Solution", bound=Solution)
-
-
-class Verdict(Protocol):
-    @property
-    def violations(self) -> Sequence[str]: ...
-
-    @property
-    def costs(self) -> Costs: ...
 
 
 def part_of_family(kind: str, module: str) -> Any:
@@ -77,7 +69,7 @@ def load_methods(name: str, kinds: Sequence[str] = tuple(PACKAGES)) -> None:
 def solve(problem: Problem, limits: Limits | None = None, method: str = "default") -> Solution:
     """The best plan that the method finds within the limits (default: ten seconds on one thread).
 
-    Raises `UnsupportedProblemError` if the method can't model the problem. The default models them all.
+    Raises `UnsupportedProblemError` if the method can't model the problem.
     """
     solver = part_of_family(problem.kind, "solve")
     if method not in solver.METHODS:
@@ -97,12 +89,6 @@ def solve_or_default(problem: Problem, limits: Limits, method: str) -> Solution:
 def check(problem: Problem, plan: object) -> Verdict:
     """By the family's checker, which shares no code with its solvers."""
     return cast(Verdict, part_of_family(problem.kind, "checker").check(problem, plan))
-
-
-def priced(problem: Problem, solution: _Solution) -> _Solution:
-    """A solution of a variant of the problem, at the problem's own prices, and so without its bound."""
-    costs = check(problem, solution).costs
-    return cast(_Solution, solution.model_copy(update={"costs": costs, "objective": costs.total, "lower_bound": 0}))
 
 
 def cost_of_holding(problem: Problem) -> Costs:

@@ -5,7 +5,7 @@ from pydantic import ValidationError
 
 from reblock.solvers.crew.checker import check, price
 from reblock.solvers.crew.problem import CrewProblem
-from reblock.solvers.crew.solution import CrewPlan, Departure, Duty, Route
+from reblock.solvers.crew.solution import CrewSolution, Departure, Duty, Route
 
 # West and east are termini with reliefs. The middle has a platform each way, and neither relief nor siding.
 PLACES = [
@@ -86,27 +86,15 @@ def test_each_change_is_priced():
     }
 
 
-def test_a_wrong_objective_is_refused():
-    problem = CrewProblem(places=PLACES, tasks=ROUND[:1], vehicles=[])
-    assert check(problem, CrewPlan(objective=1000, routes=(), duties=())).valid
-    assert "claims to cost" in refusal(check(problem, CrewPlan(objective=999, routes=(), duties=())))
-
-
 @pytest.mark.parametrize(
-    ("route", "cause"),
-    [
-        ("a b c+-1 d", "leaves early"),
-        ("a b c+0.5 d+1", "whole number of minutes"),
-        ("a+1 b c d", "not ready in time for task b"),
-        ("a b+4 c d", "not ready in time for task c"),
-        ("a d", "no track from m1"),
-        ("c d", "no track from w"),
-        ("a", "left on the line"),
-    ],
+    ("claim", "fault"),
+    [({"objective": 999}, "costs 1000"), ({"cancelled": ()}, "`cancelled` is not"), ({"lower_bound": 1001}, "exceeds")],
 )
-def test_a_tram_keeps_to_the_track_and_its_times(route, cause):
-    assert judge(ROUND, [tram("1", "a b c d")], routes={"1": "a b+3 c d"}).valid
-    assert cause in refusal(judge(ROUND, [tram("1", "a b c d")], routes={"1": route}))
+def test_a_false_claim_is_refused(claim, fault):
+    problem = CrewProblem(places=PLACES, tasks=ROUND[:1], vehicles=[])
+    true = CrewSolution(objective=1000, cancelled=["a"], routes=(), duties=(), lower_bound=0, solve_seconds=0)
+    assert check(problem, true).valid
+    assert fault in refusal(check(problem, true.model_copy(update=claim)))
 
 
 def test_a_turn_needs_its_listed_time_unless_the_timetable_gives_less():

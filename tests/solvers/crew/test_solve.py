@@ -39,7 +39,7 @@ def test_the_default_finds_and_proves_the_exact_optimum(seed):
 def test_no_method_beats_the_default_or_its_bound(seed):
     problem = random_problem(seed, trams=3, trips=2, places=3 + seed % 2)
     default = checked(problem, work=600)
-    for method in METHODS.keys() - {"default"}:
+    for method in set(METHODS) - {"default"}:
         other = checked(problem, method, work=60)
         assert other.lower_bound - 1e-3 <= default.objective <= other.objective + 1e-3, method
 

@@ -1,9 +1,10 @@
 """Refuses a vehicle and crew problem that contradicts itself."""
 
-from collections import Counter
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
+
+from reblock.solvers.consistency import require_known, require_once
 
 if TYPE_CHECKING:
     from reblock.solvers.crew.problem import CrewProblem, Driver, Task, Vehicle
@@ -34,7 +35,8 @@ def refuse_contradictions(problem: "CrewProblem") -> None:
     for vehicle in vehicles:
         _check_vehicle(vehicle, tasks, place_of, places)
     for driver in drivers:
-        _check_driver(driver, tasks, places, {vehicle.id for vehicle in vehicles})
+        check_driver(driver, places, {vehicle.id for vehicle in vehicles})
+        _check_planned(f"driver {driver.id!r}", driver.planned_tasks, tasks)
     for kind, owners in (("vehicle", problem.vehicles), ("driver", problem.drivers)):
         planned = {task for owner in owners or () for task in owner.planned_tasks}
         for task in problem.tasks if owners is not None else ():
@@ -57,36 +59,21 @@ def _check_vehicle(
     name = f"vehicle {vehicle.id!r}"
     require_known(name, "stop", [vehicle.stop], place_of)
     require_known(name, "place", [vehicle.ends_at] if vehicle.ends_at else [], places)
-    require_known(name, "task", vehicle.planned_tasks, tasks)
-    _fixed_come_first(name, [tasks[task] for task in vehicle.planned_tasks])
+    _check_planned(name, vehicle.planned_tasks, tasks)
 
 
-def _check_driver(
-    driver: "Driver", tasks: Mapping[str, "Task"], places: Container[str], vehicles: Container[str]
-) -> None:
+def check_driver(driver: "Driver", places: Container[str], vehicles: Container[str]) -> None:
     name = f"driver {driver.id!r}"
     ends = (place for spell in driver.spells for place in (spell.start_place, spell.end_place))
     require_known(name, "place", [driver.place, *ends], places)
-    require_known(name, "task", driver.planned_tasks, tasks)
     require_known(name, "vehicle", [driver.on_vehicle] if driver.on_vehicle else [], vehicles)
     times = [time for spell in driver.spells for time in (spell.start, spell.end)]
     if times != sorted(times):
         raise ValueError(f"the spells of {name} go backwards or overlap")
-    _fixed_come_first(name, [tasks[task] for task in driver.planned_tasks])
 
 
-def _fixed_come_first(owner: str, planned: Sequence["Task"]) -> None:
-    for earlier, later in pairwise(planned):
+def _check_planned(owner: str, planned: Sequence[str], tasks: Mapping[str, "Task"]) -> None:
+    require_known(owner, "task", planned, tasks)
+    for earlier, later in pairwise(tasks[task] for task in planned):
         if later.fixed and not earlier.fixed:
             raise ValueError(f"{owner} has the fixed task {later.id!r} after one that is not fixed")
-
-
-def require_once(kind: str, ids: Iterable[str]) -> None:
-    if repeated := [name for name, count in Counter(ids).items() if count > 1]:
-        raise ValueError(f"{kind} {repeated[0]!r} is listed twice")
-
-
-def require_known(owner: str, kind: str, ids: Iterable[str], known: Container[str]) -> None:
-    for name in ids:
-        if name not in known:
-            raise ValueError(f"{owner} names the unknown {kind} {name!r}")

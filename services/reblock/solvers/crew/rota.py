@@ -69,4 +69,6 @@ def name_rota(problem: CrewProblem, rota: Rota, objective: float) -> CrewPlan:
         )
         for driver, duty in zip(problem.drivers or (), rota.duties, strict=True)
     )
-    return CrewPlan(objective=objective, routes=routes, duties=duties)
+    run = {task for own in (*rota.routes, *rota.duties) for task in own}
+    cancelled = tuple(task.id for number, task in enumerate(tasks) if task.trip is not None and number not in run)
+    return CrewPlan(objective=objective, cancelled=cancelled, routes=routes, duties=duties)

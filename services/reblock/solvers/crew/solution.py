@@ -1,11 +1,12 @@
 """The answer to a vehicle and crew problem."""
 
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import Field
 
 from reblock.domain.costs import Costs
-from reblock.domain.model import Cost, Document, Id, Model
+from reblock.domain.model import Cost, Id, Model
+from reblock.solvers.solution import Answer, Solved
 
 
 class Departure(Model):
@@ -23,10 +24,9 @@ class Duty(Model):
     spells: tuple[tuple[Id, ...], ...] = Field(description="The tasks of each of the driver's spells, in order.")
 
 
-class CrewPlan(Model):
+class CrewPlan(Answer):
     """Routes and duties are whole, unchanged tasks included. A task in none of them is not run."""
 
-    objective: Cost
     routes: tuple[Route, ...]
     duties: tuple[Duty, ...]
 
@@ -41,14 +41,9 @@ class Scope(Model):
     covers_thesis: bool = Field(description="It holds van Huizen's neighbourhood and her recovery period M2.")
 
 
-class CrewSolution(CrewPlan, Document):
+class CrewSolution(CrewPlan, Solved):
     kind: Literal["crew"] = "crew"
-    lower_bound: Cost = Field(description="No plan for the whole problem costs less.")
     scope: Scope | None = Field(default=None, description="A stronger bound, for a neighbourhood only.")
-    solve_seconds: float
-    method: str = "default"
-    costs: Costs | None = Field(default=None, description="The objective by component, as the checker priced it.")
-    build_seconds: float = 0
-    improvements: tuple[tuple[float, Cost], ...] = Field(
-        default=(), description="The seconds elapsed and the objective, each time that a better plan was found."
-    )
+
+    def repriced(self, costs: Costs) -> Self:
+        return super().repriced(costs).model_copy(update={"scope": None})

@@ -2,23 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from math import isclose
 
 from reblock.domain.costs import Costs
 from reblock.solvers.rolling_stock.problem import RollingStockProblem, Side, Transition, Trip
 from reblock.solvers.rolling_stock.solution import Duty, RollingStockSolution
-
-
-@dataclass(frozen=True, slots=True)
-class Verdict:
-    costs: Costs
-    violations: tuple[str, ...]
-
-    @property
-    def valid(self) -> bool:
-        return not self.violations
+from reblock.solvers.verdict import Verdict, false_claims
 
 
 def check(problem: RollingStockProblem, solution: RollingStockSolution) -> Verdict:
@@ -28,15 +18,10 @@ def check(problem: RollingStockProblem, solution: RollingStockSolution) -> Verdi
     audit = _Audit(problem, solution)
     violations = list(audit.violations())
     costs = Costs.model_validate(audit.costs)
-    if sorted(solution.cancelled) != sorted(trip.id for trip in problem.trips if not audit.trains[trip.id]):
-        violations.append("`cancelled` is not the list of the trips that no unit runs")
-    claims = [("objective", solution.objective, costs.total)]
-    claims += [(f"cost of {name}", claimed, getattr(costs, name)) for name, claimed in solution.costs]
-    for name, claimed, true in claims:
-        if not isclose(claimed, true, rel_tol=1e-9, abs_tol=1e-4):
-            violations.append(f"the {name} is given as {claimed}, but is {true}")
-    if solution.lower_bound > solution.objective + 1e-4:
-        violations.append(f"the lower bound {solution.lower_bound} exceeds the objective {solution.objective}")
+    violations += false_claims(solution, costs, (trip for trip, train in audit.trains.items() if not train))
+    for name, claimed in solution.costs:
+        if not isclose(claimed, true := getattr(costs, name), rel_tol=1e-9, abs_tol=1e-4):
+            violations.append(f"the cost of {name} is given as {claimed}, but is {true}")
     return Verdict(costs, tuple(violations))
 
 

@@ -1,9 +1,11 @@
 """Refuses a rolling stock problem that contradicts itself."""
 
-from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
+
+from reblock.solvers.consistency import require_known, require_once
 
 if TYPE_CHECKING:
     from reblock.solvers.rolling_stock.problem import RollingStockProblem, Station, Transition, Trip, Unit, UnitType
@@ -11,20 +13,20 @@ if TYPE_CHECKING:
 
 def refuse_contradictions(problem: "RollingStockProblem") -> None:
     """Raises `ValueError` at the first."""
-    _once("unit type", (kind.id for kind in problem.unit_types))
-    _once("unit", (unit.id for unit in problem.units))
-    _once("station", (station.id for station in problem.stations))
-    _once("trip", (trip.id for trip in problem.trips))
-    _once("the transitions' arriving trip", (trip for each in problem.transitions for trip in each.arriving))
-    _once("the transitions' departing trip", (trip for each in problem.transitions for trip in each.departing))
+    require_once("unit type", (kind.id for kind in problem.unit_types))
+    require_once("unit", (unit.id for unit in problem.units))
+    require_once("station", (station.id for station in problem.stations))
+    require_once("trip", (trip.id for trip in problem.trips))
+    require_once("the transitions' arriving trip", (trip for each in problem.transitions for trip in each.arriving))
+    require_once("the transitions' departing trip", (trip for each in problem.transitions for trip in each.departing))
     types = {kind.id: kind for kind in problem.unit_types}
     stations = {station.id: station for station in problem.stations}
     trips = {trip.id: trip for trip in problem.trips}
     for station in problem.stations:
-        _known(f"station {station.id!r}", "unit type", station.targets or (), types)
+        require_known(f"station {station.id!r}", "unit type", station.targets or (), types)
     for unit in problem.units:
-        _known(f"unit {unit.id!r}", "unit type", [unit.type], types)
-        _known(f"unit {unit.id!r}", "station", [unit.station] if unit.station else [], stations)
+        require_known(f"unit {unit.id!r}", "unit type", [unit.type], types)
+        require_known(f"unit {unit.id!r}", "station", [unit.station] if unit.station else [], stations)
         if unit.station is None and unit.available_at is not None:
             raise ValueError(f"unit {unit.id!r} has a time from which it is available, but no station")
     type_of = {unit.id: types[unit.type] for unit in problem.units}
@@ -32,14 +34,14 @@ def refuse_contradictions(problem: "RollingStockProblem") -> None:
     frozen: defaultdict[str, list[Trip]] = defaultdict(list)
     for trip in sorted(problem.trips, key=lambda trip: trip.departure):
         name = f"trip {trip.id!r}"
-        _known(name, "station", (trip.origin, trip.destination), stations)
-        _known(name, "unit", trip.planned_units, type_of)
-        _known(name, "unit type", trip.planned_coupled + trip.planned_uncoupled, types)
-        _known(name, "family", trip.families or (), families)
+        require_known(name, "station", (trip.origin, trip.destination), stations)
+        require_known(name, "unit", trip.planned_units, type_of)
+        require_known(name, "unit type", trip.planned_coupled + trip.planned_uncoupled, types)
+        require_known(name, "family", trip.families or (), families)
         if trip.arrival <= trip.departure:
             raise ValueError(f"{name} doesn't arrive after it departs")
         _check_train(trip, [type_of[unit] for unit in trip.planned_units], stations)
-        _once(f"in {name}, unit", trip.planned_units)
+        require_once(f"in {name}, unit", trip.planned_units)
         for unit_id in trip.planned_units if trip.frozen else ():
             frozen[unit_id].append(trip)
     for transition in problem.transitions:
@@ -66,7 +68,7 @@ def _check_train(trip: "Trip", train: Sequence["UnitType"], stations: Mapping[st
 
 def _check_transition(transition: "Transition", trips: Mapping[str, "Trip"]) -> None:
     name = f"the transition from {transition.arriving[0]!r} to {transition.departing[0]!r}"
-    _known(name, "trip", transition.arriving + transition.departing, trips)
+    require_known(name, "trip", transition.arriving + transition.departing, trips)
     arriving, departing = [trips[each] for each in transition.arriving], [trips[each] for each in transition.departing]
     if len(arriving) + len(departing) > 3:
         raise ValueError(f"{name} both combines and splits")
@@ -97,14 +99,3 @@ def _check_duty(unit: "Unit", frozen: Sequence["Trip"]) -> None:
             where = "has no station" if station is None else f"is at {station!r}"
             raise ValueError(f"{name} {where}, but its frozen trip {trip.id!r} leaves from {trip.origin!r}")
         station = trip.destination
-
-
-def _once(kind: str, ids: Iterable[str]) -> None:
-    if repeated := [name for name, count in Counter(ids).items() if count > 1]:
-        raise ValueError(f"{kind} {repeated[0]!r} is listed twice")
-
-
-def _known(owner: str, kind: str, ids: Iterable[str], known: Container[str]) -> None:
-    for name in ids:
-        if name not in known:
-            raise ValueError(f"{owner} names the unknown {kind} {name!r}")

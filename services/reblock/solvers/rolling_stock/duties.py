@@ -8,6 +8,7 @@ from reblock.solvers.rolling_stock.pricing import price, shunting_of
 from reblock.solvers.rolling_stock.solution import Circulation, Duty, Leg, Outcome, RollingStockSolution, Turning
 from reblock.solvers.rolling_stock.table import NONE, Link, Table
 from reblock.solvers.run import Run
+from reblock.solvers.solution import record_of
 
 
 def name_outcome(table: Table, outcome: Outcome, method: str, run: Run) -> RollingStockSolution:
@@ -20,7 +21,6 @@ def name_outcome(table: Table, outcome: Outcome, method: str, run: Run) -> Rolli
     return RollingStockSolution(
         objective=costs.total,
         lower_bound=min(outcome.lower_bound, costs.total),
-        method=method,
         costs=costs,
         duties=duties,
         turnings=tuple(
@@ -28,10 +28,8 @@ def name_outcome(table: Table, outcome: Outcome, method: str, run: Run) -> Rolli
             for arriving, (departing, _) in sorted(circulation.turnings.items())
         ),
         cancelled=tuple(trip.id for trip, train in zip(trips, roster.trains, strict=True) if not train),
-        improvements=tuple(run.improvements),
         statistics=dict(outcome.statistics),
-        build_seconds=run.build_seconds,
-        solve_seconds=run.elapsed,
+        **record_of(run, method),
     )
 
 

@@ -7,7 +7,8 @@ from typing import Literal
 from pydantic import Field
 
 from reblock.domain.costs import Costs
-from reblock.domain.model import Cost, Document, Id, Model
+from reblock.domain.model import Id, Model
+from reblock.solvers.solution import Solved
 
 
 class Leg(Model):
@@ -31,20 +32,11 @@ class Turning(Model):
     departing: Id
 
 
-class RollingStockSolution(Document):
+class RollingStockSolution(Solved):
     kind: Literal["rolling_stock"] = "rolling_stock"
-    objective: Cost
-    lower_bound: Cost = Field(description="No circulation for the whole problem costs less.")
-    solve_seconds: float
-    method: str = "default"
-    costs: Costs
+    costs: Costs = Field(description="The objective by component.")
     duties: tuple[Duty, ...]
     turnings: tuple[Turning, ...] = ()
-    cancelled: tuple[Id, ...]
-    build_seconds: float = 0
-    improvements: tuple[tuple[float, Cost], ...] = Field(
-        default=(), description="The seconds elapsed and the objective, each time that a better plan was found."
-    )
     statistics: dict[str, float] = Field(default_factory=dict, description="What the method counted, by name.")
 
     def trains(self) -> dict[str, tuple[str, ...]]:

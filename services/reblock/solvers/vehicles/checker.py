@@ -2,24 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from math import isclose
 
 from reblock.domain.costs import Costs
 from reblock.solvers.vehicles.problem import Rescue, Trip, Vehicle, VehicleProblem
-from reblock.solvers.vehicles.solution import Assignment, Route, VehicleSolution
-
-_TOLERANCE = 1e-4
-
-
-@dataclass(frozen=True, slots=True)
-class Verdict:
-    costs: Costs
-    violations: tuple[str, ...]
-
-    @property
-    def valid(self) -> bool:
-        return not self.violations
+from reblock.solvers.vehicles.solution import Assignment, Route
+from reblock.solvers.verdict import Verdict, false_claims
 
 
 def price(problem: VehicleProblem, routes: Sequence[Route]) -> Verdict:
@@ -32,15 +19,9 @@ def price(problem: VehicleProblem, routes: Sequence[Route]) -> Verdict:
 def check(problem: VehicleProblem, solution: Assignment) -> Verdict:
     """As `price`, and also holds the solution to what it claims: its cancellations, objective and bound."""
     verdict = price(problem, solution.routes)
-    violations = list(verdict.violations)
     run = {departure.trip for route in solution.routes for departure in route.trips}
-    if sorted(solution.cancelled) != sorted(trip.id for trip in problem.trips if trip.id not in run):
-        violations.append("`cancelled` is not the list of the trips that no vehicle runs")
-    if not isclose(solution.objective, verdict.costs.total, rel_tol=1e-9, abs_tol=_TOLERANCE):
-        violations.append(f"the objective is given as {solution.objective}, but the plan costs {verdict.costs.total}")
-    if isinstance(solution, VehicleSolution) and solution.lower_bound > solution.objective + _TOLERANCE:
-        violations.append(f"the lower bound {solution.lower_bound} exceeds the objective {solution.objective}")
-    return Verdict(verdict.costs, tuple(violations))
+    claims = false_claims(solution, verdict.costs, (trip.id for trip in problem.trips if trip.id not in run))
+    return Verdict(verdict.costs, (*verdict.violations, *claims))
 
 
 class _Audit:

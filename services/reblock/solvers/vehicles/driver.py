@@ -36,7 +36,7 @@ class Driver:
             trip = self._problem.trips[rank]
             there, distance = self._run_empty(vehicle, place, trip.origin, ready)
             delay = _delay(vehicle, trip, there)
-            if delay > trip.max_delay or not _may_run(vehicle, trip):
+            if delay > trip.max_delay or not may_run(vehicle, trip):
                 continue
             route.append(Departure(trip=trip.id, departure=trip.departure + delay))
             place, ready = trip.destination, trip.arrival + delay + trip.min_layover
@@ -61,7 +61,7 @@ class Driver:
         return ready + seconds, 0 if self._problem.travel_meters is None else int(self._problem.travel_meters[cell])
 
 
-def _may_run(vehicle: Vehicle, trip: Trip) -> bool:
+def may_run(vehicle: Vehicle, trip: Trip) -> bool:
     right_type = trip.vehicle_types is None or vehicle.vehicle_type in trip.vehicle_types
     return right_type and (trip.allowed_vehicles is None or vehicle.id in trip.allowed_vehicles)
 

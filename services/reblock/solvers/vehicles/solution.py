@@ -6,8 +6,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from reblock.domain.costs import Costs
-from reblock.domain.model import Cost, Document, Id, Model
+from reblock.domain.model import Id, Model
+from reblock.solvers.solution import Answer, Solved
 
 
 class Departure(Model):
@@ -20,24 +20,14 @@ class Route(Model):
     trips: tuple[Departure, ...]
 
 
-class Assignment(Model):
+class Assignment(Answer):
     """Who runs what. Routes are whole, unchanged trips included."""
 
-    objective: Cost
     routes: tuple[Route, ...]
-    cancelled: tuple[Id, ...]
 
 
-class VehicleSolution(Assignment, Document):
+class VehicleSolution(Assignment, Solved):
     kind: Literal["vehicles"] = "vehicles"
-    lower_bound: Cost = Field(description="No plan for the whole problem costs less.")
-    solve_seconds: float
-    method: str = "default"
-    costs: Costs | None = Field(default=None, description="The objective by component, as the checker priced it.")
-    build_seconds: float = 0
-    improvements: tuple[tuple[float, Cost], ...] = Field(
-        default=(), description="The seconds elapsed and the objective, each time that a better plan was found."
-    )
     suggestions: tuple[Assignment, ...] = Field(default=(), description="Further plans, from methods that give them.")
 
 

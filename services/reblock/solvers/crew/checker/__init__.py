@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from reblock.domain.costs import Costs
 from reblock.solvers.crew.checker.duties import follow_duty
@@ -12,17 +13,19 @@ from reblock.solvers.crew.checker.track import check_blockages, check_passing
 from reblock.solvers.crew.checker.verdict import Breach, Verdict, WorkedSpell
 from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.solution import CrewPlan, Duty, Route
+from reblock.solvers.verdict import false_claims
 
 __all__ = ["Breach", "Verdict", "WorkedSpell", "check", "price"]
 
+_TOLERANCE = 1e-3
+"""Wider than for the other families, since breaches make the sums large."""
+
 
 def check(problem: CrewProblem, plan: CrewPlan) -> Verdict:
-    """As `price`, and the plan's own objective must agree."""
+    """As `price`, and also holds the plan to what it claims: its cancellations, objective and bound."""
     verdict = price(problem, plan.routes, plan.duties)
-    if verdict.valid and abs(verdict.costs.total - plan.objective) > 1e-3 + 1e-9 * plan.objective:
-        wrong = f"the plan claims to cost {plan.objective:.2f}, but costs {verdict.costs.total:.2f}"
-        return Verdict((wrong,), verdict.breaches, verdict.costs, verdict.cancelled, verdict.spells)
-    return verdict
+    claims = false_claims(plan, verdict.costs, verdict.not_run, _TOLERANCE)
+    return replace(verdict, violations=(*verdict.violations, *claims))
 
 
 def price(problem: CrewProblem, routes: Sequence[Route], duties: Sequence[Duty]) -> Verdict:
@@ -47,10 +50,10 @@ def price(problem: CrewProblem, routes: Sequence[Route], duties: Sequence[Duty])
     ledger.costs["cancellation"] = sum(task.cancel_cost for task in not_run)
     ledger.costs["breaches"] = problem.breach_cost_per_minute * sum(breach.minutes for breach in ledger.breaches)
     return Verdict(
+        Costs.model_validate(ledger.costs),
         tuple(dict.fromkeys(ledger.violations)),
         tuple(ledger.breaches),
-        Costs.model_validate(ledger.costs),
-        sum(task.trip is not None for task in not_run),
+        tuple(task.id for task in not_run if task.trip is not None),
         spells,
     )
 

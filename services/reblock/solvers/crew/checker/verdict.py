@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from reblock.domain.costs import Costs
+from reblock.solvers import verdict
 
 Rule = Literal["breaks", "stretch", "overtime", "driver_idle", "tram_idle", "late_to_depot", "end_place"]
 
@@ -46,19 +46,12 @@ class WorkedSpell:
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
-    violations: tuple[str, ...]
-    """What makes the plan impossible."""
+class Verdict(verdict.Verdict):
     breaches: tuple[Breach, ...]
-    costs: Costs
-    cancelled: int
-    """Tasks of trips that are not run."""
+    not_run: tuple[str, ...]
+    """Of the tasks that are part of a trip."""
     spells: Mapping[str, tuple[WorkedSpell | None, ...]]
     """By driver. None for a spell in which they do no work at all."""
-
-    @property
-    def valid(self) -> bool:
-        return not self.violations
 
 
 def minutes_over(seconds: int, limit: int) -> int:

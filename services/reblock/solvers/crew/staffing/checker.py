@@ -1,14 +1,14 @@
 """Checks and prices a staffed plan: its routes by the vehicle checker, its drivers by the crew checker, and that the
-pieces which drivers have are just those of the routes. It shares no code with the solver.
+pieces which drivers have are just those of the routes. It uses no code of the solver's.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from math import isclose
 
 from reblock.domain.costs import Costs
+from reblock.solvers import verdict
 from reblock.solvers.crew import checker as crew
 from reblock.solvers.crew.checker.verdict import minutes_over
 from reblock.solvers.crew.problem import CrewProblem, Task
@@ -21,17 +21,11 @@ from reblock.solvers.vehicles.solution import Departure
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
-    costs: Costs
-    violations: tuple[str, ...]
-    labour: crew.Verdict = field(default_factory=lambda: crew.Verdict((), (), Costs(), 0, {}))
+class Verdict(verdict.Verdict):
+    labour: crew.Verdict = field(default_factory=lambda: crew.Verdict(Costs(), (), (), (), {}))
     """The drivers' days as they turn out. A long wait is among its breaches, but costs nothing."""
     unstaffed: tuple[Piece, ...] = ()
     """Of locked trips that nobody may drive. Each of their minutes costs as a breach does."""
-
-    @property
-    def valid(self) -> bool:
-        return not self.violations
 
 
 def check(problem: StaffedProblem, plan: StaffedPlan) -> Verdict:
@@ -45,10 +39,8 @@ def check(problem: StaffedProblem, plan: StaffedPlan) -> Verdict:
     minutes += sum(minutes_over(piece.arrival - piece.departure, 0) for piece in audit.unstaffed)
     costs = fleet.costs.model_copy(update={"breaches": minutes * problem.breach_cost_per_minute})
     violations += labour.violations
-    if not isclose(plan.objective, costs.total, rel_tol=1e-9, abs_tol=1e-4):
-        violations.append(f"the objective is given as {plan.objective}, but the plan costs {costs.total}")
-    if set(plan.cancelled) != audit.trips.keys() - {each.trip for route in plan.routes for each in route.trips}:
-        violations.append("`cancelled` is not the list of the trips that no vehicle runs")
+    run = {each.trip for route in plan.routes for each in route.trips}
+    violations += verdict.false_claims(plan, costs, audit.trips.keys() - run)
     return Verdict(costs, tuple(violations), labour, tuple(audit.unstaffed))
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from reblock.solvers.crew.consistency import require_known, require_once
+from reblock.solvers.consistency import require_known, require_once
+from reblock.solvers.crew.consistency import check_driver
 from reblock.solvers.vehicles.problem import Trip
 
 if TYPE_CHECKING:
@@ -20,17 +21,10 @@ def refuse_contradictions(problem: "StaffedProblem") -> None:
     require_once("the crewing of trip", (crewing.trip for crewing in problem.crewings))
     require_once("the driver on vehicle", (driver.on_vehicle for driver in problem.drivers if driver.on_vehicle))
     require_known("with_own_driver", "vehicle", problem.with_own_driver, vehicles)
-    require_known(
-        "a transfer", "place", {end for each in problem.transfers for end in (each.from_place, each.to_place)}, places
-    )
+    for transfer in problem.transfers:
+        require_known("a transfer", "place", (transfer.from_place, transfer.to_place), places)
     for driver in problem.drivers:
-        name = f"driver {driver.id!r}"
-        ends = (place for spell in driver.spells for place in (spell.start_place, spell.end_place))
-        require_known(name, "place", [driver.place, *ends], places)
-        require_known(name, "vehicle", [driver.on_vehicle] if driver.on_vehicle else [], vehicles)
-        times = [time for spell in driver.spells for time in (spell.start, spell.end)]
-        if times != sorted(times):
-            raise ValueError(f"the spells of {name} go backwards or overlap")
+        check_driver(driver, places, vehicles)
     for crewing in problem.crewings:
         require_known("a crewing", "trip", [crewing.trip], trips)
         require_known(f"trip {crewing.trip!r}", "vehicle", [crewing.vehicle] if crewing.vehicle else [], vehicles)

@@ -13,6 +13,7 @@ from reblock.solvers.crew.staffing.settling import settle
 from reblock.solvers.crew.staffing.solution import StaffedSolution
 from reblock.solvers.crew.staffing.substitutes import find_substitutes
 from reblock.solvers.run import Limits, Run, UnsupportedProblemError
+from reblock.solvers.solution import record_of
 from reblock.solvers.vehicles import solve as vehicles
 from reblock.solvers.vehicles.hold import hold
 
@@ -68,14 +69,7 @@ def solve(problem: StaffedProblem, limits: Limits | None = None, method: str = "
             solution = vehicles.solve(restrictions.problem(), share(_LATER_SHARE), method)
         except UnsupportedProblemError:
             solution = vehicles.solve(restrictions.problem(), share(_LATER_SHARE))
-    return StaffedSolution(
-        **dict(best.plan()),
-        lower_bound=min(bound, lowest),
-        method=method,
-        improvements=tuple(run.improvements),
-        build_seconds=run.build_seconds,
-        solve_seconds=run.elapsed,
-    )
+    return StaffedSolution(**dict(best.plan()), lower_bound=min(bound, lowest), **record_of(run, method))
 
 
 def _held_up(wanted: Draft, staffed: Draft) -> list[Leg]:

@@ -10,6 +10,7 @@ import numpy as np
 from reblock.solvers.vehicles.assignment.form import find_backup
 from reblock.solvers.vehicles.assignment.network import HOME, SIXTIETHS, Ints, Network, Nodes, complete, total_cost
 from reblock.solvers.vehicles.assignment.passengers import Passengers
+from reblock.solvers.vehicles.driver import may_run
 from reblock.solvers.vehicles.problem import Trip, Vehicle, VehicleProblem
 from reblock.solvers.vehicles.solution import Outcome
 
@@ -133,7 +134,7 @@ class Model:
             seconds = seconds_to[node.place]
             ready = max(node.rested_at + seconds, trip.departure)
             delay = -((trip.departure - ready) // 60) * 60
-            if delay > trip.max_delay or (vehicle is not None and not _may_run(vehicle, trip)):
+            if delay > trip.max_delay or (vehicle is not None and not may_run(vehicle, trip)):
                 continue
             departure = trip.departure + delay
             idle_from = ready if vehicle is not None and vehicle.depot else node.free_at + seconds
@@ -163,11 +164,6 @@ class Model:
 
     def _dropping_cost(self, trip: Trip) -> float:
         return SIXTIETHS * self._passengers.cancelling_cost(trip)
-
-
-def _may_run(vehicle: Vehicle, trip: Trip) -> bool:
-    listed = (vehicle.id, trip.allowed_vehicles), (vehicle.vehicle_type, trip.vehicle_types)
-    return all(names is None or name in names for name, names in listed)
 
 
 def _stack(nodes: Sequence[_Node]) -> Nodes:

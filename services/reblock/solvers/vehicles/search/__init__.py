@@ -17,7 +17,7 @@ from reblock.solvers.vehicles.search.pricer import Pricer
 from reblock.solvers.vehicles.search.reading import read_network
 from reblock.solvers.vehicles.search.relaxation import Relaxation
 from reblock.solvers.vehicles.search.tree import Tree
-from reblock.solvers.vehicles.solution import Assignment, Departure, Outcome, Route, VehicleSolution
+from reblock.solvers.vehicles.solution import Outcome
 
 _STAGES = (1, 0.7, 0.5, 0.25)
 """Where the fixed prices stand, from their estimates at 1 to their floors at 0. Lower ones bring more into play."""
@@ -28,8 +28,6 @@ _DIVES_IN_A_STAGE = 4
 def warm_up() -> None:
     """Compiles or loads all compiled code that `search` can reach."""
     assignment.warm_up()
-    for model in (Departure, Route, Assignment, VehicleSolution):
-        model.model_rebuild()
     trip = {"origin": "A", "destination": "A", "departure": 0, "arrival": 60, "max_delay": 0}
     costs = {"delay_cost_per_minute": 1, "reassign_cost": 1, "cancel_cost": 2}
     problem = {

@@ -1,6 +1,13 @@
+from dataclasses import replace
+
+from reblock.domain.disruptions import Blockage
+from reblock.feeds.rolling_stock import read_rolling_stock
+from reblock.runtime.embedded import Embedded
+from reblock.streaming.topics import Topic
 from tests.coordinator.desk import Desk
+from tests.railway import railway, write_files
 from tests.riders.reading import alerts
-from tests.town import TWO_BLOCKS, town_feed
+from tests.town import TWO_BLOCKS, Town, town_feed
 
 
 def words(alert):
@@ -42,3 +49,26 @@ def test_a_blockage_of_several_days_gives_dates_and_informs_the_lines_of_each_da
     alert = alerts(town.wait("43:00").outputs)["blockage/b"]
     assert "from 2025-06-02 22:00 until about 05:00. Lines: 1, 9." in words(alert)[1]
     assert [each.route_id for each in alert.informed_entity] == ["1", "9"]
+
+
+def test_a_blockage_can_still_be_extended_on_its_third_day(tmp_path):
+    town, stretch = Desk(tmp_path), {"occurred": "22:00", "from_stop_id": "B", "to_stop_id": "C"}
+    town.report("22:00", "b", "blockage", ends_at=town.instant("53:00"), **stretch)
+    town.report("52:00", "b", "blockage", ends_at=town.instant("54:00"), **stretch)
+    assert alerts(town.wait("52:01").outputs)["blockage/b"].active_period[0].end == town.feed.at("54:00")
+
+
+def test_a_line_whose_trains_pass_the_blockage_without_calling_is_informed_too(tmp_path):
+    feed, files = railway()
+    feed.route("X", route_type=2).route("F", route_type=2)
+    feed.trip("fast", "A 12:20, E 12:52", block="fast", route="X").trip("branch", "C 12:20, F 12:30", route="F")
+    files["units"] += "31,short,C\n"
+    files["compositions"] += "fast,19,\nbranch,31,\n"
+    network = Town(tmp_path, feed=feed).network
+    stock = read_rolling_stock(write_files(tmp_path / "stock", files), network.timetable)
+    service = Embedded(replace(network, rolling_stock=stock))
+    period = {"occurred_at": network.local(feed.at("14:00")), "ends_at": network.local(feed.at("14:30"))}
+    service.tick(feed.at("14:00"))
+    blockage = Blockage(id="b", type="blockage", from_stop_id="B", to_stop_id="C", **period)
+    alert = alerts(service.send(Topic.DISRUPTIONS, blockage.to_json()))["blockage/b"]
+    assert [each.route_id for each in alert.informed_entity] == ["1", "X"]

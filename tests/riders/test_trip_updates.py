@@ -91,7 +91,28 @@ def test_any_other_extra_trip_is_new_until_it_is_withdrawn(tmp_path, errors):
     assert times == [(stop, town.feed.at(at), town.feed.at(at)) for stop, at in (("A", "08:45"), ("C", "09:00"))]
     # The validator excuses an unknown trip_id only for ADDED, which the specification has replaced by NEW.
     assert errors(town) == {"E003"}
-    assert updates(town.report("08:11", "x", "extra_trip", route_id="1", calls=stops, withdrawn=True).outputs) == {}
+    town.report("08:11", "x", "extra_trip", route_id="1", calls=stops, withdrawn=True)
+    [update] = updates(town.outputs).values()
+    assert (relationship(update), update.trip.trip_id, calls(update)) == ("NEW", "x", ["SKIPPED"] * 2)
+    assert (errors(town), alerts(town.outputs)) == ({"E003"}, {})
+    assert updates(town.wait("09:16").outputs) == {}
+
+
+def test_a_copy_that_is_revised_and_then_cancelled_skips_its_stops_and_leaves_its_original_alone(tmp_path, errors):
+    town = Town(tmp_path)
+    for time in ("08:45", "08:50"):
+        town.report("08:10", "x", "extra_trip", copy_of="t1", departs_at=town.instant(time))
+    assert [calls(update) for update in updates(town.outputs).values()] == [[(0, 0)] * 4]
+    [update] = updates(town.report("08:11", "c", "trip_cancelled", trip_id="x").outputs).values()
+    assert (relationship(update), calls(update)) == ("DUPLICATED", ["SKIPPED"] * 4)
+    assert (update.trip_properties.trip_id, update.trip_properties.start_time) == ("x", "08:50:00")
+    assert errors(town) == set()
+
+
+def test_riders_never_hear_of_an_extra_trip_that_no_vehicle_could_run(tmp_path):
+    town = Town(tmp_path, {"1": TWO_BLOCKS["1"]}, rules={"max_delay_seconds": 0})
+    town.report("08:10", "x", "extra_trip", copy_of="t1", departs_at=town.instant("08:15"))
+    assert town.plan.warnings and updates(town.wait("08:11").outputs) == {}
 
 
 def frequent_town(folder, exact_times):

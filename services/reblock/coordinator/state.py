@@ -15,7 +15,7 @@ from reblock.domain.plans import Plan
 from reblock.domain.proposals import ProposalState
 from reblock.domain.recovery import Recovery
 from reblock.domain.status import DecidingMode, SentNotice
-from reblock.domain.timetable import BlockKey
+from reblock.domain.timetable import BlockKey, TripKey
 from reblock.planning.draft import Draft
 from reblock.planning.endings import standing_disruptions
 from reblock.planning.facts import Facts
@@ -106,6 +106,7 @@ class Telling:
     riders_told_at: int = 0
     riders_version: int = 0
     riders_timestamp: int = 0
+    riders_extra_trips: tuple[TripKey, ...] = ()
 
 
 @dataclass(slots=True)

@@ -7,7 +7,7 @@ from reblock.coordinator.outputs import Output
 from reblock.coordinator.state import NetworkState
 from reblock.coordinator.status import status
 from reblock.planning.network import Network
-from reblock.riders import rider_feeds
+from reblock.riders import announced_extra_trips, rider_feeds
 
 # Each message needs a later timestamp than the last, so a burst of plans runs ahead of the clock, but only so far.
 _MOST_SECONDS_AHEAD = 10
@@ -33,7 +33,8 @@ def tell_riders(state: NetworkState, network: Network) -> Iterator[Output]:
     if has_news or now - telling.riders_told_at >= riders.interval_seconds:
         telling.riders_told_at, telling.riders_version = now, state.version
         telling.riders_timestamp = max(now, telling.riders_timestamp + 1)
-        yield from rider_feeds(state.plan, state.facts, network, telling.riders_timestamp)
+        telling.riders_extra_trips = announced_extra_trips(telling.riders_extra_trips, state.facts)
+        yield from rider_feeds(state.plan, state.facts, network, telling.riders_timestamp, telling.riders_extra_trips)
 
 
 TELLERS = (tell_status, tell_riders)

@@ -1,6 +1,7 @@
 """An alert for each blockage, and for each line with cancelled trips."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
@@ -8,9 +9,10 @@ from typing import Any
 from google.transit import gtfs_realtime_pb2 as realtime
 
 from reblock.domain.disruptions import Blockage
-from reblock.domain.timetable import Mode, Route, ServiceDay, Trip
+from reblock.domain.timetable import Mode, Pattern, Route, ServiceDay, Trip
 from reblock.planning.endings import Standing
 from reblock.planning.network import Network
+from reblock.planning.trains.stretches import lines_of
 from reblock.riders.trip_updates import name_trip
 
 _MOST_TRIPS_IN_WORDS = 10
@@ -20,8 +22,7 @@ _NEAR_SECONDS = 12 * 3600
 def add_blockage_alert(message: Any, blockage: Standing, network: Network, now: int) -> None:
     report, subject, texts = blockage.report, blockage.subject, network.settings.texts
     assert isinstance(report, Blockage) and blockage.ends is not None
-    today = network.service_date(now)
-    routes = _routes_over(subject.segments, network.timetable.day(max(subject.service_date, today)))
+    routes = _routes_over(subject.segments, max(subject.service_date, network.service_date(now)), network)
     if not routes or blockage.ends <= subject.starts:
         return
     alert = message.entity.add(id=f"blockage/{report.id}").alert
@@ -68,15 +69,22 @@ def add_cancellation_alert(message: Any, trips: Sequence[Trip], network: Network
     _write(alert, texts.cancellation_header.format(line=route.name), " ".join(sentences), network)
 
 
-@lru_cache(maxsize=64)
-def _routes_over(segments: tuple[tuple[Mode, str, str], ...], day: ServiceDay) -> tuple[Route, ...]:
-    closed = set(segments)
-    routes = {
-        route
-        for route, pattern in {(trip.route, trip.pattern) for trip in day.trips.values()}
-        if any((route.mode, *hop) in closed for hop in pairwise(pattern.stop_ids))
-    }
-    return tuple(sorted(routes, key=lambda route: (len(route.name), route.name, route.id)))
+def _routes_over(segments: Sequence[tuple[Mode, str, str]], service_date: date, network: Network) -> list[Route]:
+    """A train that passes the stations without calling is stopped too."""
+    stock, routes = network.rolling_stock, set[Route]()
+    trains = stock.day(service_date) if stock else None
+    for mode in {mode for mode, _, _ in segments}:
+        closed = frozenset((start, end) for each, start, end in segments if each == mode)
+        lines = lines_of(trains, network.timetable) if stock and trains and mode in stock.modes else None
+        for route, pattern in _patterns(network.timetable.day(service_date), mode):
+            if lines.closed(pattern, closed) if lines else not closed.isdisjoint(pairwise(pattern.stop_ids)):
+                routes.add(route)
+    return sorted(routes, key=lambda route: (len(route.name), route.name, route.id))
+
+
+@lru_cache(maxsize=16)
+def _patterns(day: ServiceDay, mode: Mode) -> set[tuple[Route, Pattern]]:
+    return {(trip.route, trip.pattern) for trip in day.trips.values() if trip.route.mode is mode}
 
 
 def _moment(instant: int, network: Network, now: int) -> str:

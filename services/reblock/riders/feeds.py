@@ -1,5 +1,6 @@
 """The two feeds as of one instant."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from google.transit import gtfs_realtime_pb2 as realtime
@@ -7,7 +8,7 @@ from google.transit import gtfs_realtime_pb2 as realtime
 from reblock.domain.disruptions import Blockage
 from reblock.domain.plans import Plan
 from reblock.domain.rider_feeds import Alerts, TripUpdates
-from reblock.domain.timetable import Trip
+from reblock.domain.timetable import Trip, TripKey
 from reblock.planning.endings import standing_disruptions
 from reblock.planning.facts import Facts
 from reblock.planning.network import Network
@@ -16,15 +17,20 @@ from reblock.riders.journeys import journeys
 from reblock.riders.trip_updates import add_trip_update
 
 
-def rider_feeds(plan: Plan | None, facts: Facts, network: Network, timestamp: int) -> tuple[TripUpdates, Alerts]:
-    """`plan` is the one in force. A blockage that it doesn't allow for yet gets no alert."""
+def rider_feeds(
+    plan: Plan | None, facts: Facts, network: Network, timestamp: int, announced: Sequence[TripKey] = ()
+) -> tuple[TripUpdates, Alerts]:
+    """`plan` is the one in force. A blockage that it doesn't allow for yet gets no alert.
+
+    `announced` comes from `announced_extra_trips`.
+    """
     feed_version = network.governing(network.service_date(facts.now)).publishers_version
     updates, alerts = _message(timestamp, feed_version), _message(timestamp, feed_version)
     if plan is not None:
         cancelled: dict[str, list[Trip]] = {}
-        for journey in journeys(plan, facts, network):
+        for journey in journeys(plan, facts, network, announced):
             add_trip_update(updates, journey, network, facts.now)
-            if not journey.stages and journey.trip.arrival > facts.now:
+            if not journey.stages and not journey.is_extra and journey.trip.arrival > facts.now:
                 cancelled.setdefault(journey.trip.route.id, []).append(journey.trip)
         for each in standing_disruptions(facts.incidents):
             if isinstance(each.report, Blockage) and each.is_open(facts.now) and each.report.id in plan.disruptions:

@@ -1,12 +1,13 @@
 """The plan's trips that still matter to riders, each joined to its calls."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from reblock.domain.disruptions import ExtraTrip
 from reblock.domain.instants import posix
 from reblock.domain.plans import Plan, PlannedTrip
-from reblock.domain.timetable import ServiceDay, Trip
+from reblock.domain.timetable import ServiceDay, Trip, TripKey
 from reblock.planning.facts import Facts
 from reblock.planning.network import Network
 from reblock.planning.schedules import schedule_of
@@ -35,11 +36,17 @@ class Journey:
         return self.trip.departure + self.trip.arrival_offsets[stage.last_call] + stage.delay
 
 
-def journeys(plan: Plan, facts: Facts, network: Network) -> Iterator[Journey]:
+def announced_extra_trips(earlier: Sequence[TripKey], facts: Facts) -> tuple[TripKey, ...]:
+    """Those that have been in force on the days in progress, in the order in which they last were."""
+    in_force = _extra_trips_in_force(facts)
+    return (*(key for key in earlier if key in facts.extra_trips and key not in in_force), *in_force)
+
+
+def journeys(plan: Plan, facts: Facts, network: Network, announced: Sequence[TripKey] = ()) -> Iterator[Journey]:
+    """An extra trip that was `announced`, and that the plan no longer has, is cancelled."""
     since = facts.now - network.settings.riders.linger_seconds
     schedule = schedule_of(facts, network)
-    in_force = {job.trip_key for jobs in facts.recovery.duties.values() for job in jobs} if facts.extra_trips else ()
-    extra = {(trip.trip_id, trip.service_date): trip for key, trip in schedule.extra_trips.items() if key in in_force}
+    extra = _by_id(map(schedule.trip, _extra_trips_in_force(facts)))
     for planned in plan.trips:
         delays = [planned.delay_seconds or 0, *(leg.delay_seconds for leg in planned.legs or ())]
         if posix(planned.timetabled_arrival) + max(delays) < since:
@@ -49,6 +56,19 @@ def journeys(plan: Plan, facts: Facts, network: Network) -> Iterator[Journey]:
             yield Journey(trip, _stages(planned, trip), True, _original(trip, day, facts))
         elif trip := day.trip_named(planned.trip_id, planned.start_time):
             yield Journey(trip, _stages(planned, trip))
+    for name, trip in _by_id(map(schedule.trip, announced)).items():
+        if name not in extra and trip.arrival >= since:
+            yield Journey(trip, (), True, _original(trip, network.timetable.day(trip.service_date), facts))
+
+
+def _extra_trips_in_force(facts: Facts) -> list[TripKey]:
+    given = {job.trip_key for jobs in facts.recovery.duties.values() for job in jobs} if facts.extra_trips else ()
+    return [key for key in facts.extra_trips if key in given]
+
+
+def _by_id(extra_trips: Iterable[Trip]) -> dict[tuple[str, date], Trip]:
+    """Each revision has a key of its own, but riders know them all by one id. The last counts."""
+    return {(trip.trip_id, trip.service_date): trip for trip in extra_trips}
 
 
 def _stages(planned: PlannedTrip, trip: Trip) -> tuple[Stage, ...]:

@@ -20,7 +20,7 @@ def add_trip_update(message: Any, journey: Journey, network: Network, now: int) 
     update = message.entity.add(id=trip.key).trip_update
     update.timestamp = message.header.timestamp
     # CANCELED is for trips that have a timetable. Any other is withdrawn by skipping every stop.
-    calls = list(stop_times(journey)) if journey.stages or trip.headway_based else []
+    calls = list(stop_times(journey)) if journey.stages or trip.headway_based or journey.is_extra else []
     # Under an UNSCHEDULED trip every stop must be so too, which leaves no way to skip one.
     is_unscheduled = trip.headway_based and not any(isinstance(times, NoTimes) for times in calls)
     _describe(update, journey, is_unscheduled, network)

@@ -31,14 +31,19 @@ def closed_hops(trip: Trip, scene: Scene) -> list[ClosedHop]:
     closures = [each for each in scene.situation.closures if each.mode is trip.route.mode]
     if not closures:
         return []
-    if (lines := _LINES.get(scene.day)) is None:
-        lines = _LINES[scene.day] = _Lines(scene.day, scene.situation.network.timetable)
+    lines = lines_of(scene.day, scene.situation.network.timetable)
     hops = [
         ClosedHop(call, each, *shares)
         for each in closures
         for call, *shares in lines.closed(trip.pattern, each.segments)
     ]
     return sorted(hops, key=lambda hop: hop.call)
+
+
+def lines_of(day: TrainDay, timetable: Timetable) -> "_Lines":
+    if day not in _LINES:
+        _LINES[day] = _Lines(day, timetable)
+    return _LINES[day]
 
 
 class _Lines:

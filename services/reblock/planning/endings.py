@@ -60,3 +60,7 @@ def standing_disruptions(incidents: Mapping[str, Incident]) -> list[Standing]:
         return min(endings, key=lambda ending: ending.starts, default=None)
 
     return [Standing(each.report, each.subject, first_ending(each)) for each in live if not is_ending(each.report)]
+
+
+def with_reason(clause: str, disruption: Standing) -> str:
+    return f"{clause} ({disruption.report.reason})" if disruption.report.reason else clause

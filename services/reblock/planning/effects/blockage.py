@@ -9,8 +9,7 @@ from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
 from reblock.domain.timetable import Mode, Pattern
 from reblock.domain.track import Segment
-from reblock.planning.effects.vehicles import with_reason
-from reblock.planning.endings import Standing
+from reblock.planning.endings import Standing, with_reason
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.lookup import find_stop
 from reblock.planning.network import Network

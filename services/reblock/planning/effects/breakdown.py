@@ -5,8 +5,8 @@ from dataclasses import replace
 from reblock.domain.disruptions import Breakdown
 from reblock.domain.duties import Job
 from reblock.domain.instants import posix
-from reblock.planning.effects.vehicles import about, affected, pause, with_reason
-from reblock.planning.endings import Standing, standing_disruptions
+from reblock.planning.effects.vehicles import about, affected, pause
+from reblock.planning.endings import Standing, standing_disruptions, with_reason
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.lookup import find_stop, find_vehicle
 from reblock.planning.situation import Situation, Stranding, VehicleDay

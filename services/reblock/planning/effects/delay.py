@@ -7,8 +7,8 @@ from reblock.domain.disruptions import Delay
 from reblock.domain.duties import Job
 from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
-from reblock.planning.effects.vehicles import about, affected, with_reason
-from reblock.planning.endings import Standing
+from reblock.planning.effects.vehicles import about, affected
+from reblock.planning.endings import Standing, with_reason
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.lookup import find_trip, find_vehicle
 from reblock.planning.situation import Pause, Situation, VehicleDay, whole_minutes

@@ -6,8 +6,7 @@ from reblock.domain.disruptions import DriverAbsent
 from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
 from reblock.domain.runs import RunKey
-from reblock.planning.effects.vehicles import with_reason
-from reblock.planning.endings import Standing
+from reblock.planning.endings import Standing, with_reason
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.situation import Absence, Situation
 

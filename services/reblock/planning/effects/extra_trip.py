@@ -6,8 +6,7 @@ from reblock.domain.disruptions import ExtraTrip
 from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
 from reblock.domain.timetable import dated_key
-from reblock.planning.effects.vehicles import with_reason
-from reblock.planning.endings import Standing
+from reblock.planning.endings import Standing, with_reason
 from reblock.planning.facts import ExtraTripTimes, Facts, Subject
 from reblock.planning.lookup import find_stop
 from reblock.planning.situation import Situation

@@ -5,8 +5,7 @@ from dataclasses import replace
 from reblock.domain.disruptions import TripCancelled
 from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
-from reblock.planning.effects.vehicles import with_reason
-from reblock.planning.endings import Standing
+from reblock.planning.endings import Standing, with_reason
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.lookup import find_trip
 from reblock.planning.situation import Situation

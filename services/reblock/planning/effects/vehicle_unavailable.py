@@ -2,8 +2,8 @@
 
 from reblock.domain.disruptions import VehicleUnavailable
 from reblock.domain.instants import posix
-from reblock.planning.effects.vehicles import about, affected, pause, with_reason
-from reblock.planning.endings import Standing
+from reblock.planning.effects.vehicles import about, affected, pause
+from reblock.planning.endings import Standing, with_reason
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.lookup import find_vehicle
 from reblock.planning.situation import Situation

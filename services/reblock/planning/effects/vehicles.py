@@ -29,7 +29,3 @@ def pause(vehicle: VehicleDay, disruption: Standing, situation: Situation) -> No
         vehicle.may_run_late &= not vehicle.stopped
     if end > max(start, situation.now):
         vehicle.pauses.append(Pause(start, end))
-
-
-def with_reason(clause: str, disruption: Standing) -> str:
-    return f"{clause} ({disruption.report.reason})" if disruption.report.reason else clause

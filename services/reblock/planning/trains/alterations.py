@@ -8,8 +8,7 @@ from itertools import pairwise
 from reblock.domain.disruptions import Breakdown, Delay, TripCancelled
 from reblock.domain.rolling_stock import Stage
 from reblock.domain.timetable import Trip, TripKey
-from reblock.planning.effects.vehicles import with_reason
-from reblock.planning.endings import Standing
+from reblock.planning.endings import Standing, with_reason
 from reblock.planning.situation import whole_minutes
 from reblock.planning.trains.scene import Scene, why_out
 from reblock.planning.trains.stretches import closed_hops

@@ -9,8 +9,7 @@ from reblock.domain.recovery import Recovery
 from reblock.domain.rolling_stock import Circulation, Point, Stage, Stock, TrainChanges, TrainDay, Transition
 from reblock.domain.timetable import Trip, TripKey
 from reblock.feeds.rolling_stock.rules import written
-from reblock.planning.effects.vehicles import with_reason
-from reblock.planning.endings import Standing
+from reblock.planning.endings import Standing, with_reason
 from reblock.planning.situation import FOREVER, Situation
 
 

@@ -28,7 +28,7 @@ load_method = METHODS.load
 
 
 def solve(problem: CrewProblem, limits: Limits | None = None, method: str = "default") -> CrewSolution:
-    """The best plan that the method finds within the limits (default: ten seconds). Every method uses one thread."""
+    """The best plan that the method finds within the limits (default: ten seconds). The default uses one thread."""
     search = load_method(method)
     run = Run(limits or Limits())
     with _no_collection():

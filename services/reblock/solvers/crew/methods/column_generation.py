@@ -90,7 +90,9 @@ class _Generation:
     def solve_whole(self, share: float) -> list[int]:
         """Offers the integer solution, or else returns the owners whom it gives no path."""
         self._budget.check()
-        if (chosen := self._master.solve_whole(share * self._budget.seconds)) is None:
+        # Making the trams wait in turn takes about as long as holding did.
+        seconds = min(share * self._budget.seconds, self._budget.seconds - self._budget.run.build_seconds)
+        if (chosen := self._master.solve_whole(seconds)) is None:
             return []
         paths = {owner: path for owner, path in chosen.items() if path is not None}
         if len(paths) == len(chosen) and not Fitting(self._incumbent, paths).offer():

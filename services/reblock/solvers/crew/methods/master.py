@@ -1,6 +1,7 @@
 """The thesis's restricted master problem (section 5.3), on HiGHS."""
 
-import highspy
+from collections import deque
+
 import numpy as np
 from scipy.sparse import csc_array, hstack, vstack
 
@@ -8,7 +9,9 @@ from reblock.solvers.crew.search.network import PARTNER, Floats, Ints
 from reblock.solvers.crew.search.part import Part
 from reblock.solvers.crew.search.programme import Programme
 from reblock.solvers.crew.search.rows import DELAY_RANGE
-from reblock.solvers.vehicles.search.linear import NO_ENTRIES, Entries, LinearProgramme
+from reblock.solvers.highs import new_highs
+from reblock.solvers.highs.branching import branch
+from reblock.solvers.highs.linear import NO_ENTRIES, Entries, LinearProgramme
 
 _NO_PATH_COST = 1e7
 """M of section 6.3, for an owner with no route or duty."""
@@ -48,19 +51,19 @@ class Master(Programme):
 
     def solve_whole(self, seconds: float) -> dict[int, Ints | None] | None:
         """Each owner's whole path in the best integer solution found in time."""
+        run = self.part.incumbent.budget.run
+        deadline = run.elapsed + seconds
         matrix, costs, bounds, allowed = self._model()
-        highs, count = highspy.Highs(), len(costs)  # type: ignore[no-untyped-call]
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("time_limit", max(seconds, 0))
-        highs.setOptionValue("mip_rel_gap", 0.0)
-        highs.addRows(len(bounds), bounds, bounds, 0, np.zeros(len(bounds), np.int32), NO_ENTRIES.rows, np.zeros(0))
-        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        highs.addCols(count, costs / self._unit, np.zeros(count), allowed.astype(np.float64), *entries)
-        highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
-        highs.run()
-        if not highs.getSolution().value_valid:
+        count, found = len(costs), deque[Floats](maxlen=1)
+        with new_highs(run) as highs:
+            highs.addRows(len(bounds), bounds, bounds, 0, np.zeros(len(bounds), np.int32), NO_ENTRIES.rows, np.zeros(0))
+            entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+            highs.addCols(count, costs / self._unit, np.zeros(count), allowed.astype(np.float64), *entries)
+            highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
+            branch(highs, deadline - run.elapsed, found.append)
+        if not found:
             return None
-        chosen = np.flatnonzero(np.array(highs.getSolution().col_value)[count - len(self.allowed) :] > 0.5)
+        chosen = np.flatnonzero(found.pop()[count - len(self.allowed) :] > 0.5)
         paths = {int(self.columns.owners[column]): self.columns.paths[column] for column in chosen}
         return {owner: path if path is None else self.columns.whole_path(owner, path) for owner, path in paths.items()}
 

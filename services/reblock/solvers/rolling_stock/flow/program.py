@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import block_array, csc_array, csr_array, eye_array
 
 from reblock.solvers.highs import new_highs, solved_in_time
+from reblock.solvers.highs.branching import branch
 from reblock.solvers.rolling_stock.compositions import Indexes
 from reblock.solvers.rolling_stock.flow.diving import Dive
 from reblock.solvers.rolling_stock.flow.incumbent import Incumbent
@@ -98,18 +99,11 @@ class Program:
                 highs.setOptionValue(name, value)
             start = self._values(incumbent.flow, incumbent.network)
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-            highs.cbMipImprovingSolution.subscribe(
-                lambda event: incumbent.offer(self._flow(event.data_out.mip_solution))
-            )
-            solved_in_time(highs, incumbent.run)
-            if not (highs.getInfo().valid and highs.getSolution().value_valid):
-                return -np.inf
-            incumbent.offer(self._flow(highs.getSolution().col_value))
-            return float(highs.getInfo().mip_dual_bound)
+            return branch(highs, incumbent.run.remaining, lambda values: incumbent.offer(self._flow(values)))
 
-    def _flow(self, values: object) -> Flow:
+    def _flow(self, values: Prices) -> Flow:
         flow = self._fixed.copy()
-        flow[self.columns] = np.asarray(values)[: len(self.columns)]
+        flow[self.columns] = values[: len(self.columns)]
         return flow
 
     def _values(self, flow: Flow, network: Network) -> Prices:

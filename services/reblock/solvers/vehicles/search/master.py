@@ -6,10 +6,10 @@ have a row. Any other has a fixed price, which relaxes the problem, and comes in
 
 import numpy as np
 
+from reblock.solvers.highs.linear import NO_ENTRIES, Entries, LinearProgramme
 from reblock.solvers.vehicles.search.base import Base
 from reblock.solvers.vehicles.search.columns import TINY, Change, Columns, Kind
 from reblock.solvers.vehicles.search.estimates import floor_prices
-from reblock.solvers.vehicles.search.linear import NO_ENTRIES, Entries, LinearProgramme
 from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, Floats, Ints, sums
 from reblock.solvers.vehicles.search.pricing import Market
 from reblock.solvers.vehicles.search.rules import NOBODY, Rules

@@ -4,6 +4,7 @@ import highspy
 import numpy as np
 
 from reblock.solvers.highs import new_highs
+from reblock.solvers.highs.branching import branch
 from reblock.solvers.run import Run
 from reblock.solvers.vehicles.methods.mip.model import Incumbent, Model
 
@@ -39,11 +40,7 @@ def optimise(model: Model, best: Incumbent | None, run: Run, seconds: float) -> 
         highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
         if model.start is not None:
             highs.setSolution(len(model.start), np.arange(len(model.start), dtype=np.int32), model.start)
-        highs.cbMipImprovingSolution.subscribe(lambda event: offer(np.array(event.data_out.mip_solution)))
-        status = _run_until(highs, deadline - run.elapsed)
-        if status is not None and highs.getSolution().value_valid:
-            offer(np.array(highs.getSolution().col_value))
-            bound = max(bound, highs.getInfo().mip_dual_bound)
+        bound = max(bound, branch(highs, deadline - run.elapsed, offer))
         return best, bound
 
 

@@ -2,8 +2,11 @@
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
-from reblock.solvers.vehicles.search.network import Flags, Floats, Ints
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 

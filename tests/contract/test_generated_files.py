@@ -72,7 +72,7 @@ def test_the_manual_has_every_topic_and_exactly_the_acls():
     assert re.findall(r"^\| (\w+) \| (Describe|Read|Write) \| (\S+) \| (.+) \|$", page, re.MULTILINE) == rows
 
 
-@pytest.mark.parametrize("page", ["settings.md", "kafka.md", "deciding.md"])
+@pytest.mark.parametrize("page", ["settings.md", "kafka.md", "deciding.md", "translating.md"])
 def test_the_settings_in_the_manual_load_and_fit_their_schema(page, tmp_path):
     validator = Draft202012Validator(json.loads((ROOT / "schemas" / "settings.schema.json").read_text()))
     blocks = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)

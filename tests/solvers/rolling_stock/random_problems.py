@@ -2,7 +2,7 @@
 
 from random import Random
 
-from reblock.solvers.rolling_stock.editing import adopt, freeze, revised, without_trips
+from reblock.benchmarks.generators.rolling_stock_editing import adopt, freeze, revised, without_trips
 from reblock.solvers.rolling_stock.hold import hold
 from reblock.solvers.rolling_stock.problem import (
     RollingStockProblem,

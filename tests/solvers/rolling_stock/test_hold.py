@@ -1,8 +1,8 @@
 from hypothesis import given, settings
 from hypothesis.strategies import integers
 
+from reblock.benchmarks.generators.rolling_stock_editing import adopt, freeze, without_trips
 from reblock.solvers.rolling_stock.checker import check
-from reblock.solvers.rolling_stock.editing import adopt, freeze, without_trips
 from reblock.solvers.rolling_stock.hold import hold
 from reblock.solvers.rolling_stock.solve import solve
 from reblock.solvers.run import Limits

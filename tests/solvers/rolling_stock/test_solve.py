@@ -3,9 +3,9 @@ from itertools import count, islice
 
 import pytest
 
+from reblock.benchmarks.generators.rolling_stock_editing import adopt, revised, without_trips
 from reblock.domain.errors import InputError
 from reblock.solvers.rolling_stock.checker import check
-from reblock.solvers.rolling_stock.editing import adopt, revised, without_trips
 from reblock.solvers.rolling_stock.hold import hold
 from reblock.solvers.rolling_stock.problem import Station, Unit, Weights
 from reblock.solvers.rolling_stock.search import closing

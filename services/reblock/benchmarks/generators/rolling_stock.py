@@ -11,8 +11,8 @@ from pathlib import Path
 from random import Random
 from typing import Literal, get_args
 
+from reblock.benchmarks.generators.rolling_stock_editing import adopt, freeze, revised, without_trips
 from reblock.benchmarks.generators.rolling_stock_network import HOUR, SIZES, Size, railway, turnings
-from reblock.solvers.rolling_stock.editing import adopt, freeze, revised, without_trips
 from reblock.solvers.rolling_stock.problem import RollingStockProblem, Trip, Weights
 from reblock.solvers.rolling_stock.solve import solve
 from reblock.solvers.run import Limits

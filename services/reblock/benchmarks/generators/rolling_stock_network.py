@@ -7,8 +7,8 @@ from itertools import count, pairwise, product
 from math import exp, isqrt
 from random import Random
 
+from reblock.benchmarks.generators.rolling_stock_editing import without_trips
 from reblock.solvers.rolling_stock.compositions import Catalogue
-from reblock.solvers.rolling_stock.editing import without_trips
 from reblock.solvers.rolling_stock.problem import RollingStockProblem, Station, Transition, Trip, Unit, UnitType
 
 HOUR = 3600

@@ -44,11 +44,8 @@ def branch(highs: highspy.Highs, seconds: float, offer: Callable[[Floats], None]
     if seconds <= 0:
         return bound
     highs.setOptionValue("time_limit", float(seconds))
-    if (
-        highs.getNumNz() < _ENTRIES_WORTH_A_PROCESS
-        or seconds > _AS_GOOD_AS_UNLIMITED_SECONDS
-        or not hasattr(os, "fork")
-    ):
+    is_small = highs.getNumNz() < _ENTRIES_WORTH_A_PROCESS
+    if is_small or seconds > _AS_GOOD_AS_UNLIMITED_SECONDS or not hasattr(os, "fork"):
         _solve(highs, take)
     else:
         _solve_in_child(highs, seconds, take)

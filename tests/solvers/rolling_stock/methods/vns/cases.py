@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from reblock.benchmarks.generators.rolling_stock_editing import revised
 from reblock.solvers.rolling_stock.checker import check
 from reblock.solvers.rolling_stock.duties import name_outcome
-from reblock.solvers.rolling_stock.editing import revised
 from reblock.solvers.rolling_stock.hold import carry_on
 from reblock.solvers.rolling_stock.methods.vns.adjusted_path import AdjustedPath
 from reblock.solvers.rolling_stock.methods.vns.composition_change import CompositionChange

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from reblock.solvers.rolling_stock.editing import revised
+from reblock.benchmarks.generators.rolling_stock_editing import revised
 from reblock.solvers.rolling_stock.problem import RollingStockProblem, Station, Transition, Trip, Unit, UnitType
 from tests.solvers.rolling_stock.methods.vns.cases import Parts, placed_problem
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from reblock.benchmarks.generators.rolling_stock_editing import freeze, revised
 from reblock.solvers import run
 from reblock.solvers.rolling_stock.checker import check
-from reblock.solvers.rolling_stock.editing import freeze, revised
 from reblock.solvers.rolling_stock.hold import hold
 from reblock.solvers.rolling_stock.problem import Unit
 from reblock.solvers.rolling_stock.solve import load_method, solve

@@ -103,7 +103,9 @@ def _duties(problem, driver, movements, spells=((),)):
     worked = [spell for spell in follow_duty(driver, whole, transfers, ledger) if spell is not None]
     driven = [movement for spell in spells for movement in spell]
     if not ledger.violations and (spells[-1] or len(spells) == 1):
-        breaches = sum(each.minutes for rule in LABOUR_RULES for each in rule(driver, worked, problem.rules))
+        breaches = sum(
+            each.minutes for rule in LABOUR_RULES.values() for each in rule.breaches(driver, worked, problem.rules)
+        )
         overtime = problem.overtime_cost_per_minute * sum(spell.overtime for spell in worked) / 60
         yield whole, sum(ledger.costs.values()) + overtime + breaches * problem.breach_cost_per_minute
     if all("leaves off" in each or (not driven and "fixed" in each) for each in ledger.violations):

@@ -52,13 +52,13 @@ def test_any_limit_gives_a_valid_plan_and_the_same_one_twice(work):
     assert one.lower_bound <= one.objective <= checked(problem, "hold").objective + 1e-3
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", list(METHODS))
 def test_no_time_at_all_gives_a_valid_plan(method):
     problem = shuttle([tram("a", 0), tram("b", 5)], blockages=blocked(8, 22))
     assert check(problem, solve(problem, Limits(seconds=0), method)).valid
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", list(METHODS))
 def test_an_undisturbed_plan_costs_nothing(method):
     assert checked(shuttle([tram("a", 0), tram("b", 5)]), method).objective == 0
 
@@ -96,7 +96,7 @@ def test_the_thesis_method_solves_a_small_blockage():
 
 
 @pytest.mark.parametrize("owners", [{"vehicles": []}, {"drivers": []}, {"vehicles": [], "drivers": []}])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", list(METHODS))
 def test_with_nobody_everything_is_cancelled(owners, method):
     tasks = shuttle([tram("a", 0)]).model_dump(include={"places", "tasks"})
     assert checked(CrewProblem.model_validate(tasks | owners), method).objective == 4 * 5000

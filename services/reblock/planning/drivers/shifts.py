@@ -13,10 +13,7 @@ from reblock.planning.situation import Situation
 from reblock.solvers.crew import checker
 
 _BREACHES = {
-    "breaks": "Run {who} is {minutes} min short of its breaks.",
-    "stretch": "Run {who} works {minutes} min too long without a break, until {at:%H:%M} at {place}.",
-    "overtime": "Run {who} signs off at {at:%H:%M}, {minutes} min beyond the limit on overtime.",
-    "driver_idle": "Run {who} waits at {place} until {at:%H:%M}, {minutes} min beyond the limit.",
+    **{name: rule.in_a_plan for name, rule in checker.LABOUR_RULES.items()},
     "tram_idle": "Vehicle {who} stands at {place} until {at:%H:%M}, {minutes} min beyond the limit.",
     "late_to_depot": "Vehicle {who} ends its day at {at:%H:%M}, {minutes} min beyond the limit.",
     "end_place": "Vehicle {who} ends its day at {place} at {at:%H:%M}, and has to be fetched from there.",
@@ -90,7 +87,7 @@ def named_breaches(
 ) -> Iterator[Breach]:
     names = {place.id: place.name for place in places}
     for breach in sorted(breaches, key=lambda each: (each.at, each.who, each.rule)):
-        is_vehicle = breach.rule in ("tram_idle", "late_to_depot", "end_place")
+        is_vehicle = breach.rule not in checker.LABOUR_RULES
         vehicle = situation.vehicles[breach.who] if is_vehicle else None
         who = vehicle.name if vehicle else breach.who.partition("/")[2]
         at, place = situation.network.local(origin + breach.at), names.get(breach.place, breach.place)

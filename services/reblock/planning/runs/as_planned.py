@@ -10,24 +10,13 @@ from reblock.domain.runs import DayOfRuns, DriverRun, Runs, Stint
 from reblock.domain.settings.crew import LabourSettings
 from reblock.domain.timetable import Mode, ServiceDay
 from reblock.solvers.crew import problem as crew
-from reblock.solvers.crew.checker import Verdict, price
+from reblock.solvers.crew.checker import LABOUR_RULES, Verdict, price
 from reblock.solvers.crew.solution import Duty
 
 if TYPE_CHECKING:
     from reblock.planning.network import Network
 
 _DAYS_KEPT = 8
-_BREACHES = {
-    "breaks": "it lacks {minutes} min of breaks",
-    "stretch": "its work until {at:%H:%M} goes on {minutes} min too long without a break",
-    "driver_idle": "its wait until {at:%H:%M} is {minutes} min too long",
-    "overtime": "it signs off {minutes} min too late",
-}
-_LIMITS = {
-    "stretch": "max_stretch_seconds",
-    "driver_idle": "max_driver_idle_seconds",
-    "overtime": "max_overtime_seconds",
-}
 
 
 class CheckedRuns:
@@ -48,7 +37,7 @@ class CheckedRuns:
         for run in day.runs.values():
             verdict = check_run(self._network, run)
             faults = [
-                _BREACHES[breach.rule].format(
+                LABOUR_RULES[breach.rule].as_planned.format(
                     minutes=breach.minutes, at=self._network.local(timetabled.origin + breach.at)
                 )
                 for breach in verdict.breaches
@@ -63,10 +52,10 @@ class CheckedRuns:
 def _eased(rules: LabourSettings, verdict: Verdict) -> LabourSettings:
     eased: dict[str, int] = {}
     for breach in verdict.breaches:
-        if breach.rule == "breaks":
-            eased["breaks"] = 0
+        limit = LABOUR_RULES[breach.rule].setting
+        if LABOUR_RULES[breach.rule].is_minimum:
+            eased[limit] = 0
         else:
-            limit = _LIMITS[breach.rule]
             eased[limit] = max(eased.get(limit, 0), min(getattr(rules, limit) + 60 * breach.minutes, 86_400))
     return rules.model_copy(update=eased)
 

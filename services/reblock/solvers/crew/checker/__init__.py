@@ -15,7 +15,7 @@ from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.solution import CrewPlan, Duty, Route
 from reblock.solvers.verdict import false_claims
 
-__all__ = ["Breach", "Verdict", "WorkedSpell", "check", "price"]
+__all__ = ["LABOUR_RULES", "Breach", "Verdict", "WorkedSpell", "check", "price"]
 
 _TOLERANCE = 1e-3
 """Wider than for the other families, since breaches make the sums large."""
@@ -77,8 +77,8 @@ def _follow_duties(
         spells[driver.id] = follow_duty(driver, work, transfers, ledger)
         worked = [spell for spell in spells[driver.id] if spell is not None]
         ledger.costs["overtime"] += problem.overtime_cost_per_minute * sum(spell.overtime for spell in worked) / 60
-        for rule in LABOUR_RULES:
-            ledger.breaches.extend(rule(driver, worked, driver.rules or problem.rules))
+        for rule in LABOUR_RULES.values():
+            ledger.breaches.extend(rule.breaches(driver, worked, driver.rules or problem.rules))
     return spells
 
 

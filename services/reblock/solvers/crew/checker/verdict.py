@@ -2,20 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
 
 from reblock.solvers import verdict
-
-Rule = Literal["breaks", "stretch", "overtime", "driver_idle", "tram_idle", "late_to_depot", "end_place"]
 
 
 @dataclass(frozen=True, slots=True)
 class Breach:
     """A rule that may be broken, at a price."""
 
-    rule: Rule
+    rule: str
+    """One of `LABOUR_RULES`, or for a vehicle `tram_idle`, `late_to_depot` or `end_place`."""
     who: str
-    """A driver's id, or for the last three rules a vehicle's."""
+    """The driver's id, or the vehicle's."""
     minutes: int
     at: int
     place: str

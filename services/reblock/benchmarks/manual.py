@@ -11,6 +11,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from reblock.benchmarks import process
+
 _BROKER_START_SECONDS = 600
 
 
@@ -53,24 +55,28 @@ def main(argv: Sequence[str] | None = None) -> int:
     if any("$REBLOCK_FEEDS" in command for command in everything) and not os.environ.get("REBLOCK_FEEDS"):
         parser.error("these figures are of real feeds: set REBLOCK_FEEDS, as docs/testing.md describes")
     arguments.out.mkdir(parents=True, exist_ok=True)
-    failed = [command for page, found in chosen.items() for command in _run_page(page, found, arguments.out.resolve())]
-    for command in failed:
-        print(f"Failed: {command}", file=sys.stderr)
-    return int(bool(failed))
+    failures = [each for page, found in chosen.items() for each in _run_page(page, found, arguments.out)]
+    for failure in failures:
+        print(failure, file=sys.stderr)
+    print(f"Ran {len(everything)} commands, of which {len(failures)} failed. Their output is in {arguments.out}.")
+    return int(bool(failures))
 
 
 def _run_page(page: str, found: Sequence[str], out: Path) -> Iterator[str]:
-    """Writes the page's output to a file, and gives the commands that failed."""
+    """Writes each command's output, time and memory to the page's file, and gives a line for each that fails."""
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ.get('PATH', '')}"
-    environment = os.environ | {"PATH": path, "OUT": str(out)}
+    environment = os.environ | {"PATH": path, "OUT": str(out), "PYTHONUNBUFFERED": "1"}
     with ExitStack() as stack, (out / f"{page.replace('/', '-')}.txt").open("w", encoding="utf-8") as record:
         if any("$BROKER" in command for command in found) and "BROKER" not in environment:
             environment["BROKER"] = stack.enter_context(_broker())
         for command in found:
             print(f"{page}: {command}", flush=True)
             print(f"$ {command}", file=record, flush=True)
-            if subprocess.run(["bash", "-o", "pipefail", "-c", command], env=environment, stdout=record).returncode:
-                yield command
+            usage = process.run(["bash", "-o", "pipefail", "-c", command], record, environment)
+            took = f"{usage.seconds:.1f} s, {usage.cpu_seconds:.1f} s of processor time, {usage.megabytes:.0f} MB"
+            print(f"# Status {usage.status}: {took}", file=record, flush=True)
+            if usage.status:
+                yield f"Failed: {command} (see {record.name})"
 
 
 @contextmanager

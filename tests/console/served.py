@@ -17,7 +17,7 @@ from reblock.runtime.http import serving
 from tests.kafka import PATIENCE
 
 API = "/api/networks/town"
-OWN_CLOCK = {"service": {"port": 0, "clock": "events"}, "solver": {"improve_seconds": 0}}
+OWN_CLOCK = {"service": {"port": 0, "clock": "events"}, "solver": {"improve_seconds": 0, "work_limit": 50}}
 TOKENS = {
     "controller": "controller-0123456789",
     "viewer": "viewer-0123456789",

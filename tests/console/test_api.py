@@ -101,6 +101,33 @@ async def test_two_controllers_at_once_get_one_outcome_and_a_repeat_gets_its_own
     assert len(console.town.plans) == 1
 
 
+async def test_an_id_that_is_used_again_for_another_trip_is_refused_and_not_called_done(console):
+    lock = {"id": "c", "type": "lock", "trip_id": "t2"}
+    assert [(await console.post("commands", lock))[0] for _ in range(2)] == [200, 200]
+    status, problem = await console.post("commands", lock | {"trip_id": "t3"})
+    assert (status, problem["field"]) == (409, "id")
+    trial = {"id": "w", "type": "what_if", "disruptions": [BREAKDOWN]}
+    assert [(await console.post("commands", trial))[0] for _ in range(2)] == [200, 200]
+
+
+async def test_notices_come_with_their_texts_though_the_status_overtakes_them(console, monkeypatch):
+    await console.post("commands", await approval(console))
+    board = console.board
+    late, wait_for = dict(board.notices), board.wait_for
+    board.notices.clear()
+
+    def arrive():
+        board.notices.update(late)
+        board.announce()
+
+    def wait_and_get_them(*arguments):
+        asyncio.get_running_loop().call_soon(arrive)
+        return wait_for(*arguments)
+
+    monkeypatch.setattr(board, "wait_for", wait_and_get_them)
+    assert [bool(each["notice"]["text"]) for each in (await console.get("notices"))[1]["notices"]] == [True, True]
+
+
 async def test_a_disruption_is_ended_and_the_history_says_who_did_what(console):
     await console.post("commands", await approval(console))
     assert (await console.post("disruptions", {"type": "resolved", "disruption_id": "d"}))[1]["state"] == "accepted"

@@ -17,7 +17,14 @@ from tests.town import TWO_BLOCKS, town_feed
 async def test_a_breakdown_is_dealt_with_and_a_new_console_knows_it_all(deployment, tmp_path):
     feed = town_feed(TWO_BLOCKS | {"3": "v1 D 07:55, v2 A 11:00"})
     flags = ["--network", "town", "--clock", "events", "--set", "deciding.mode=approve"]
-    flags += ["--set", "service.worker_processes=1", "--set", "solver.improve_seconds=0"]
+    flags += [
+        "--set",
+        "service.worker_processes=1",
+        "--set",
+        "solver.improve_seconds=0",
+        "--set",
+        "solver.work_limit=50",
+    ]
     roles = [word for role in ("ingest", "coordinator", "worker") for word in ("--role", role)]
     others = deployment.serve(
         feed.write(tmp_path / "feed"), *flags, *roles, "--set", "service.worker_grace_seconds=120"

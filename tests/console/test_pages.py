@@ -136,7 +136,7 @@ async def test_a_proposal_is_rejected_and_an_alternative_is_chosen(tmp_path):
         assert not console.board.status.disruptions
 
 
-async def test_the_map_is_clicked_and_a_stale_feed_is_announced(tmp_path):
+async def test_the_map_is_clicked_a_stale_feed_is_announced_and_times_are_told_right(tmp_path):
     port = free_port()
     tiles = {"tile_url": f"http://127.0.0.1:{port}/static/icon.svg?{{z}}/{{x}}/{{y}}", "tile_attribution": MARKUP}
     town = Town(tmp_path, console=tiles, service={"port": port, "clock": "events"})
@@ -161,6 +161,22 @@ async def test_the_map_is_clicked_and_a_stale_feed_is_announced(tmp_path):
         console.catch_up()
         await expect(page.locator("#warnings")).to_contain_text("is stale. The last position came at 08:15.")
 
+        await press(page.get_by_role("dialog"), "Close")
+        town.report("08:28", "b", "blockage", from_stop_id="B", to_stop_id="C", ends_at=town.instant("53:00"))
+        town.command("08:28", "lock", trip_id="u2", block_id="2")
+        console.catch_up()
+        await expect(page.get_by_role("region", name="The situation")).to_contain_text(re.compile("08:28.Wed,? 4 Jun"))
+        await open_tab(page, "History")
+        await expect(page.get_by_role("tabpanel")).to_contain_text("Lock trip u2 to block 2")
+
+        # A time that is typed on the eve of a change of the clocks.
+        typed = """async () => {
+            const { instantAt, iso, useTimezone } = await import("./static/js/shared/words.js");
+            useTimezone("Europe/Berlin");
+            return iso(instantAt("05:00", "2026-03-28T22:00:00+01:00"));
+        }"""
+        assert await page.evaluate(typed) == "2026-03-29T03:00:00.000Z"
+
 
 async def test_each_role_signs_in_and_is_offered_what_it_may_do(tmp_path):
     town = Town(tmp_path, console={"tokens_file": tokens_file(tmp_path)}, **OWN_CLOCK)
@@ -171,6 +187,9 @@ async def test_each_role_signs_in_and_is_offered_what_it_may_do(tmp_path):
         await press(page, "Sign in")
         await expect(page.get_by_role("alert")).to_have_text("That token is not known.")
         await assert_sound(page, "signing in")
+        await page.get_by_label("Your token").fill(TOKENS["outsider"])
+        await press(page, "Sign in")
+        await expect(page.get_by_role("alert")).to_contain_text("a network that is not served here")
         await page.get_by_label("Your token").fill(TOKENS["viewer"])
         await press(page, "Sign in")
         await expect(decision(page)).to_contain_text("In force")

@@ -1,6 +1,7 @@
 """What the pages are given to draw."""
 
 from dataclasses import replace
+from datetime import timedelta
 from types import SimpleNamespace
 
 from reblock.console.tokens import Worker
@@ -70,7 +71,7 @@ def test_the_diagram_shows_a_hold_and_a_short_turn(tmp_path):
     trips = [split("t1", ("1", 1, 2, 0)), split("t2", ("1", 3, 4, 0)), split("u1", ("2", 1, 2, 0), ("2", 2, 4, 1800))]
     period = {"occurred_at": town.instant("08:00"), "ends_at": town.instant("08:30")}
     blockage = Blockage(id="b", type="blockage", from_stop_id="B", to_stop_id="C", **period)
-    drawn = diagram(blockage, under(town, town.plan.model_copy(update={"trips": trips})))
+    drawn = diagram(blockage, under(town, town.plan.model_copy(update={"trips": trips})), town.feed.at("08:10"))
     assert [(each.name, round(each.meters, -2)) for each in drawn.stations][1:3] == [("Stop B", 2000), ("Stop C", 4000)]
     assert drawn.blocked == (1, 2)
     at, paths = town.feed.at, {path.trip_id: path for path in drawn.paths}
@@ -120,3 +121,45 @@ def test_a_driver_has_the_run_of_the_roster_until_another_signs_on_to_it(tmp_pat
     relief = SignedOnDriver(driver_id="D2", run_id="R1", start_date=DATE)
     board.status = board.status.model_copy(update={"drivers": (relief,)})
     assert (work_of("D1"), work_of("D2")) == ([], [("t2", "Stop C")])
+
+
+def test_the_diagram_of_a_long_blockage_follows_the_clock(tmp_path):
+    town = Town(tmp_path)
+    period = {"occurred_at": town.instant("02:00"), "ends_at": town.instant("30:00")}
+    blockage = Blockage(id="b", type="blockage", from_stop_id="B", to_stop_id="C", **period)
+    drawn = diagram(blockage, under(town), town.feed.at("10:35"))
+    assert f"{drawn.starts_at:%H:%M}-{drawn.ends_at:%H:%M}" == "09:35-13:35"
+    assert "u2" in {path.trip_id for path in drawn.paths}
+
+
+NIGHT = {"late": "n1 A 27:00, n2 D 28:40", "early": "e1 A 03:40, e2 D 04:30"}
+
+
+def test_at_night_each_vehicle_s_page_has_the_work_of_its_own_service_day(tmp_path):
+    town = Town(tmp_path, NIGHT, **OWN_CLOCK)
+
+    def work_at(time, vehicle_id):
+        shown = work(Worker(kind="vehicle", id=vehicle_id), Served(town).board, town.network, town.feed.at(time))
+        return [(piece.trip_id, (piece.start_date - DATE).days) for piece in shown.pieces]
+
+    assert work_at("27:35", "early") == [("e1", 1), ("e2", 1)]
+    assert work_at("28:35", "late") == [("n2", 0)]
+    town.report("28:35", "x", "trip_cancelled", trip_id="n2")
+    assert work_at("28:35", "late") == []
+
+
+def test_a_vehicle_that_is_planned_for_two_blocks_is_shown_the_one_that_comes_next(tmp_path):
+    fleet = {"assignments": "block_id,vehicle_id\nam,7\npm,7\n"}
+    town = Town(tmp_path, {"am": "t1 A 08:00", "pm": "t2 D 16:00"}, fleet=fleet, **OWN_CLOCK)
+    board, seven = Served(town).board, Worker(kind="vehicle", id="7")
+    assert [work(seven, board, town.network, town.feed.at(at)).block_id for at in ("07:00", "09:00")] == ["am", "pm"]
+
+
+def test_a_driver_does_not_get_the_notice_of_yesterday_s_run_of_the_same_id(tmp_path):
+    town = Town(tmp_path, NIGHT, **OWN_CLOCK).report("27:35", "x", "trip_cancelled", trip_id="n2")
+    board = Served(town).board
+    notice = board.status.notices[0].model_copy(update={"run_id": "R1"})
+    drivers = [SignedOnDriver(driver_id=f"D{day}", run_id="R1", start_date=DATE + timedelta(day)) for day in (0, 1)]
+    board.status = board.status.model_copy(update={"notices": [notice], "drivers": drivers})
+    shown = [work(Worker(kind="driver", id=name), board, town.network, board.now()) for name in ("D0", "D1")]
+    assert [len(each.notices) for each in shown] == [1, 0]

@@ -16,7 +16,7 @@ from tests.kafka import ROOT
 def notice(name):
     fields = {"network": "town", "plan_version": 1, "block_id": "b", "vehicle_id": "7", "changes": [], "work": []}
     said = {"notice_id": name, "text": f"Notice {name}.", "issued_at": "2026-03-10T08:00:00Z"}
-    return CrewNotice(**fields, **said, back_to_timetable=False).to_json()
+    return CrewNotice(**fields, **said, start_date="2026-03-10", back_to_timetable=False).to_json()
 
 
 class GatewayDownError(Exception):

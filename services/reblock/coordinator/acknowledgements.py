@@ -1,7 +1,6 @@
 """Keeps the newest notice to each driver, vehicle or station, and who has said that it was read."""
 
 from collections.abc import Sequence
-from datetime import date
 
 from reblock.coordinator.state import NetworkState
 from reblock.domain.commands import Acknowledge
@@ -13,13 +12,12 @@ from reblock.domain.timetable import dated_key
 from reblock.planning.network import Network
 
 
-def await_answers(state: NetworkState, notices: Sequence[CrewNotice], service_date: date) -> None:
+def await_answers(state: NetworkState, notices: Sequence[CrewNotice]) -> None:
     for notice in notices:
-        day = min((item.start_date for item in (*notice.changes, *notice.work)), default=service_date)
         addressee = f"block/{notice.block_id}" if notice.run_id is None else f"run/{notice.run_id}"
         ends = [*(change.arrives_at for change in notice.changes), *(move.at for move in notice.shunting or ())]
         matters_until = max(ends, key=posix, default=notice.sign_off_at or notice.issued_at)
-        state.notices[dated_key(day, addressee)] = SentNotice.model_validate(
+        state.notices[dated_key(notice.start_date, addressee)] = SentNotice.model_validate(
             dict(notice) | {"matters_until": matters_until}
         )
 

@@ -93,7 +93,7 @@ def put_in_force(state: NetworkState, prepared: Prepared) -> Iterator[Output]:
     if prepared.is_news:
         state.version, state.plan, state.offer = plan.version, plan, None
         state.published_disruptions = prepared.footing.open_disruptions
-        acknowledgements.await_answers(state, prepared.notices, plan.service_date)
+        acknowledgements.await_answers(state, prepared.notices)
         yield plan
         yield from prepared.notices
 

@@ -66,6 +66,7 @@ class CrewNotice(Document):
     notice_id: str
     network: str
     plan_version: int
+    start_date: date = Field(description="The service date of the block or run, since their ids repeat each day.")
     block_id: str
     vehicle_id: str
     run_id: str | None = Field(default=None, description="Set if it is for a driver, whose next vehicle is named.")

@@ -40,6 +40,7 @@ class HeldLock(Model):
 class SentNotice(Model):
     notice_id: str
     plan_version: int
+    start_date: date
     block_id: str
     vehicle_id: str
     run_id: str | None = None

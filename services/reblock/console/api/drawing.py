@@ -13,8 +13,8 @@ from reblock.console.api.endpoints import NETWORK, STAFF, Call, Endpoints, Query
 from reblock.console.refusals import RefusalError
 from reblock.console.views.diagram import Diagram, diagram
 from reblock.console.views.geography import Geography, geography
+from reblock.console.views.roster import Roster, roster
 from reblock.console.views.timeline import Timeline, timeline
-from reblock.console.views.work import Roster, roster
 from reblock.console.views.working import Working
 from reblock.domain.commands import WhatIf
 from reblock.domain.disruptions import Blockage
@@ -78,7 +78,7 @@ async def read_diagram(call: Call) -> Diagram:
     report = found(report or call.board.reports.get(query.disruption_id), "disruption_id")
     if not isinstance(report, Blockage):
         raise RefusalError(422, "it is not a blockage", "disruption_id")
-    return await asyncio.to_thread(diagram, report, _chosen(query, call)[0])
+    return await asyncio.to_thread(diagram, report, _chosen(query, call)[0], call.now)
 
 
 @lru_cache(maxsize=8)

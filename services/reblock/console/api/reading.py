@@ -20,6 +20,7 @@ from reblock.streaming.topics import Topic
 
 ENDPOINTS = Endpoints()
 
+_NOTICES_SECONDS = 5
 _STILL_SOLVING = {202: "It is still being solved: ask again."}
 
 
@@ -81,7 +82,16 @@ async def read_what_if(call: Call) -> Model | web.Response:
 @ENDPOINTS.add(f"GET {NETWORK}/notices", STAFF, Deliveries)
 async def read_notices(call: Call) -> Deliveries:
     """The notices that still matter, each with its acknowledgement."""
-    return Deliveries(notices=deliveries(call.board))
+    board = call.board
+
+    def has_texts() -> bool | None:
+        """The status that lists a version's notices comes on another topic than they do, and may be first."""
+        status = board.status
+        newest = (each for each in status.notices if each.plan_version == status.plan_version) if status else ()
+        return all(each.notice_id in board.notices for each in newest) or None
+
+    await board.wait_for(has_texts, _NOTICES_SECONDS)
+    return Deliveries(notices=deliveries(board))
 
 
 @ENDPOINTS.add(f"GET {NETWORK}/history", STAFF, History, query=HistoryQuery)

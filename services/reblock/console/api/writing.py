@@ -13,7 +13,7 @@ from pydantic import Field
 from reblock.console.api.endpoints import NETWORK, Call, Endpoints, as_json, naming_its_field
 from reblock.console.board import Board
 from reblock.console.refusals import RefusalError
-from reblock.console.views.work import addressed_to
+from reblock.console.views.finding import Finder
 from reblock.domain.commands import Acknowledge, Command, CommandOutcome, WhatIf
 from reblock.domain.disruptions import Disruption, Resolved, VehicleRestored
 from reblock.domain.errors import InputError
@@ -83,7 +83,7 @@ async def give_command(call: Call) -> Model | web.Response:
         _require_stops(report, call, f"disruptions[{number}].")
     earlier = board.outcomes.get(command.id)
     if earlier is not None and earlier.outcome == "done":
-        if (earlier.command.type, earlier.command.actor) != (command.type, command.actor):
+        if _meaning(earlier.command) != _meaning(command):
             raise RefusalError(409, "another command has had it", "id")
         return earlier
     await call.desk.send(Topic.COMMANDS, board, command)
@@ -91,6 +91,13 @@ async def give_command(call: Call) -> Model | web.Response:
     if outcome is not None and outcome.outcome == "refused":
         raise RefusalError(409, outcome.reason or "it was refused")
     return outcome or as_json(Receipt(id=command.id, state="sent"), 202)
+
+
+def _meaning(command: Command) -> dict[str, Any]:
+    """Without what is filled in anew each time that it is sent."""
+    return command.model_dump(
+        exclude={"issued_at": True, "disruptions": {"__all__": {"id", "occurred_at", "reported_at"}}}
+    )
 
 
 def _open(status: NetworkStatus | None) -> set[str]:
@@ -134,5 +141,5 @@ def _require_own(command: Acknowledge, call: Call) -> None:
     board, own = call.board, call.identity.work
     listed = (each for each in (board.status.notices if board.status else ()) if each.notice_id == command.notice_id)
     notice = next(listed, None) or board.notices.get(command.notice_id)
-    if own is not None and (notice is None or not addressed_to(own, board)(notice)):
+    if own is not None and (notice is None or not Finder(board, call.network, call.now).addressed_to(own)(notice)):
         raise RefusalError(403, "it is not one of your own", "notice_id")

@@ -17,6 +17,7 @@ _STATIONS_ON_EACH_SIDE = 7
 _SHOWN_BEFORE_SECONDS = 600
 _SHOWN_AFTER_SECONDS = 1500
 _LONGEST_SECONDS = 4 * 3600
+_PAST_SECONDS = 3600
 
 Stroke = tuple[tuple[int, int], ...]
 
@@ -52,10 +53,12 @@ class Diagram(Model):
     turns: tuple[Turn, ...] = ()
 
 
-def diagram(blockage: Blockage, working: Working) -> Diagram:
+def diagram(blockage: Blockage, working: Working, now: int) -> Diagram:
+    """Of a blockage that is too long to show whole, it has the hours around `now`."""
     network, timetable = working.network, working.network.timetable
-    starts = posix(blockage.occurred_at) - _SHOWN_BEFORE_SECONDS
-    ends = min(posix(blockage.ends_at) + _SHOWN_AFTER_SECONDS, starts + _LONGEST_SECONDS)
+    first, last = posix(blockage.occurred_at) - _SHOWN_BEFORE_SECONDS, posix(blockage.ends_at) + _SHOWN_AFTER_SECONDS
+    starts = max(first, min(now - _PAST_SECONDS, last - _LONGEST_SECONDS))
+    ends = min(last, starts + _LONGEST_SECONDS)
     period = {"starts_at": network.local(starts), "ends_at": network.local(ends)}
     trips = list(trips_between(network, starts - _SHOWN_AFTER_SECONDS, ends))
     if (found := _corridor(blockage, trips, timetable)) is None:

@@ -88,6 +88,7 @@ def _notice(changes: Sequence[Change], planned: _Day, old: _Day, new: _Day, vers
         notice_id=f"{network.name}:{version}:{run.service_date:%Y%m%d}:run:{run.run_id}",
         network=network.name,
         plan_version=version,
+        start_date=run.service_date,
         block_id=vehicle.block_id if vehicle else "",
         vehicle_id=to.vehicle,
         run_id=run.run_id,

@@ -86,6 +86,7 @@ def _vehicle_notices(
                 notice_id=f"{network.name}:{version}:{date_of_key(key):%Y%m%d}:{vehicle.block_id}",
                 network=network.name,
                 plan_version=version,
+                start_date=date_of_key(key),
                 block_id=vehicle.block_id,
                 vehicle_id=vehicle.name,
                 issued_at=network.local(situation.now),

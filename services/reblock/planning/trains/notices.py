@@ -43,6 +43,7 @@ def station_notices(recovery: Recovery, situation: Situation, version: int) -> I
                 notice_id=f"{network.name}:{version}:{network.service_date(situation.now):%Y%m%d}:{addressee}",
                 network=network.name,
                 plan_version=version,
+                start_date=network.service_date(situation.now),
                 block_id=addressee,
                 vehicle_id=addressee,
                 station_id=station_id,

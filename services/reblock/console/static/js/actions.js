@@ -1,9 +1,8 @@
 // What a controller can do. Each is one call to the API.
 
-import { showTab } from "./bench/bench.js";
 import { proposed, versioned } from "./facts.js";
 import { ask, newId, path } from "./shared/api.js";
-import { button } from "./shared/dom.js";
+import { button, byId } from "./shared/dom.js";
 import { capital } from "./shared/words.js";
 import { canAct, inNetwork, state, update } from "./state.js";
 
@@ -15,6 +14,11 @@ export function tell(text, tone = "good") {
   clearTimeout(toastTimer);
   update({ toast: { text, tone } });
   toastTimer = setTimeout(() => update({ toast: null }), tone === "good" ? TOAST_MS : 3 * TOAST_MS);
+}
+
+export function showTab(tab) {
+  update({ tab });
+  byId("bench").scrollIntoView({ block: "nearest" });
 }
 
 /** Runs one action at a time. A refusal shows in the dialog if one is open, since that covers the page. */

@@ -26,7 +26,7 @@ export const kindOf = (type) => KINDS[type] ?? sentence(type);
 
 /** `found` is what the coordinator settled on, where it has. */
 export function disruptionTitle(report, found = {}) {
-  const vehicle = found.vehicle_id ?? report.vehicle_id ?? report.block_id;
+  const vehicle = found.vehicle_id ?? report.vehicle_id ?? found.block_id ?? report.block_id;
   const whose = vehicle ? `Vehicle ${vehicle}` : `The vehicle of trip ${report.trip_id}`;
   switch (report.type) {
     case "breakdown":
@@ -47,10 +47,11 @@ export function disruptionTitle(report, found = {}) {
 }
 
 export function commandText(command) {
-  const vehicle = command.vehicle_id ?? command.block_id;
-  const target = command.trip_id ? `trip ${command.trip_id}` : `vehicle ${vehicle}`;
+  const { vehicle_id, block_id } = command;
+  const vehicle = vehicle_id ? `vehicle ${vehicle_id}` : block_id && `block ${block_id}`;
+  const target = command.trip_id ? `trip ${command.trip_id}` : vehicle;
   const texts = {
-    lock: () => `Lock ${target}${command.trip_id && vehicle ? ` to vehicle ${vehicle}` : ""}`,
+    lock: () => `Lock ${target}${command.trip_id && vehicle ? ` to ${vehicle}` : ""}`,
     unlock: () => `Unlock ${target}`,
     replan: () => "Solve again",
     alternatives: () => "Compare alternatives",

@@ -1,12 +1,14 @@
 // What follows from the state, and that several panels need.
 
 import { stateOf } from "./map/markers.js";
-import { byName, seconds } from "./shared/words.js";
+import { byName, clock, day, seconds } from "./shared/words.js";
 import { derived, remote, state } from "./state.js";
 
 export const now = () => seconds(state.pulse.now);
+/** With its day, if that is not today. */
+export const when = (at) => (day(at) === day(now()) ? clock(at) : `${day(at)} ${clock(at)}`);
 export const geography = () => remote("map", state.pulse.timetable).data;
-export const roster = () => remote("roster", `${state.pulse.timetable} ${state.status?.drivers.length}`).data;
+export const roster = () => remote("roster", JSON.stringify([state.pulse.timetable, state.status?.drivers])).data;
 export const disruptions = () => state.status?.disruptions ?? [];
 export const stopName = (id) => geography()?.stops[id]?.name ?? id;
 

@@ -21,11 +21,6 @@ const TABS = {
   history: { label: "History", draw: history },
 };
 
-export function showTab(tab) {
-  update({ tab });
-  byId("bench").scrollIntoView({ block: "nearest" });
-}
-
 export const isBenchIdle = () => TABS[state.tab].compares && !subject().plan;
 
 export function bench() {

@@ -1,7 +1,7 @@
 // The time-distance diagram of a blockage.
 
 import { disruptionTitle } from "../describe.js";
-import { blockages, now, subject } from "../facts.js";
+import { blockages, now, subject, when } from "../facts.js";
 import { byId, empty, h, select, svg } from "../shared/dom.js";
 import { clock, count, seconds } from "../shared/words.js";
 import { remote, state, update } from "../state.js";
@@ -70,7 +70,7 @@ function chart({ starts_at, ends_at, stations, blocked, paths, turns }, blockage
       svg("title", [`Line ${path.route_name}, trip ${path.trip_id}`, path.reason].filter(Boolean).join(": ")),
     );
   const changed = paths.filter((path) => path.status !== "as_timetabled");
-  const [from, until] = [x(seconds(blockage.occurred_at)), Math.min(x(seconds(blockage.ends_at)), right)];
+  const [from, until] = [blockage.occurred_at, blockage.ends_at].map((at) => x.copy().clamp(true)(seconds(at)));
   const summary = `${disruptionTitle(blockage)}. ${count(changed.length, "trip")} changed, ${count(turns.length, "short turn")}. The Changes tab lists them.`;
   return svg(
     "svg.diagram",
@@ -106,7 +106,7 @@ function chart({ starts_at, ends_at, stations, blocked, paths, turns }, blockage
       svg(
         "text.label",
         { x: (from + until) / 2, y: (y[blocked[0]] + y[blocked[1]]) / 2 + 4 },
-        `Blocked ${clock(blockage.occurred_at)}–${clock(blockage.ends_at)}`,
+        `Blocked ${when(blockage.occurred_at)}–${when(blockage.ends_at)}`,
       ),
       svg("path.now", { d: `M${x(now())} ${MARGIN.top - 6}V${bottom}` }, svg("title", "Now")),
     ),

@@ -2,18 +2,18 @@
 
 import { showPast } from "../actions.js";
 import { commandText, gains, whyMade } from "../describe.js";
+import { when } from "../facts.js";
 import { badge, button, empty, table } from "../shared/dom.js";
-import { clock, day, number, sentence } from "../shared/words.js";
+import { number, sentence } from "../shared/words.js";
 import { remote, state } from "../state.js";
 
 export function history() {
-  const { plan, proposal, outcome, pulse } = state;
+  const { plan, proposal, outcome } = state;
   const { data, error } = remote(
     "history",
     [plan?.version, proposal?.proposal_id, proposal?.state, outcome?.command.id].join(),
   );
   if (!data?.entries.length) return empty(error ?? (data ? "Nothing has happened yet" : "Loading…"));
-  const when = (at) => (day(at) === day(pulse.now) ? clock(at) : `${day(at)} ${clock(at)}`);
   return table(
     "History",
     ["Time", "What", "Who", "Outcome", "Details"],

@@ -1,6 +1,6 @@
 // The map. Leaflet is a classic script, and so a global.
 
-import { showTab } from "../bench/bench.js";
+import { showTab } from "../actions.js";
 import {
   blockages,
   changesAfter,

@@ -1,10 +1,9 @@
 // What needs a controller, the most pressing first.
 
-import { actionButton, report } from "../actions.js";
-import { showTab } from "../bench/bench.js";
+import { actionButton, report, showTab } from "../actions.js";
 import { disruptionTitle } from "../describe.js";
 import { openReport } from "../dialogs/report.js";
-import { disruptions, now, stopName, unanswered, vehicles } from "../facts.js";
+import { disruptions, now, stopName, unanswered, vehicles, when } from "../facts.js";
 import { pickVehicle, showBlockage } from "../map/map.js";
 import { badge, byId } from "../shared/dom.js";
 import { clock, count, iso, lateness, seconds } from "../shared/words.js";
@@ -63,7 +62,7 @@ function disruption(found) {
   const isProposed =
     ["pending", "shadow"].includes(state.proposal?.state) && state.proposal.disruptions.includes(told.id);
   const [label, tone] = STANDINGS[found.state === "unanswered" && isProposed ? "proposed" : found.state];
-  const period = `${ends_at ? "" : "Since "}${clock(told.starts_at ?? told.occurred_at)}${ends_at ? `–${clock(ends_at)}` : ""}`;
+  const period = `${ends_at ? "" : "Since "}${when(told.starts_at ?? told.occurred_at)}${ends_at ? `–${when(ends_at)}` : ""}`;
   const longer = () => iso(Math.max(seconds(ends_at), now()) + EXTENSION_SECONDS);
   return {
     key: `disruption ${told.id}`,

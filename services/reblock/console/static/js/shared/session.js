@@ -12,6 +12,7 @@ export async function signedIn() {
     try {
       if (token) await ask("session", { method: "POST", body: { token } });
       const session = await ask("session");
+      if (!session.networks.length) throw new Error("That token is for a network that is not served here.");
       page.remove();
       return session;
     } catch (refusal) {

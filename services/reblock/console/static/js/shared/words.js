@@ -25,7 +25,9 @@ export const byName = new Intl.Collator("en", { numeric: true }).compare;
 export function instantAt(time, now) {
   const ofDay = (text) => text.slice(0, 2) * 3600 + text.slice(3, 5) * 60;
   const ahead = ((ofDay(time) - ofDay(clock(now)) + 86_400 + 4 * 3600) % 86_400) - 4 * 3600;
-  return Math.floor(seconds(now) / 60) * 60 + ahead;
+  const guess = Math.floor(seconds(now) / 60) * 60 + ahead;
+  // The clocks may change in between.
+  return guess + ((ofDay(time) - ofDay(clock(guess)) + 1.5 * 86_400) % 86_400) - 43_200;
 }
 
 export function lateness(delay) {

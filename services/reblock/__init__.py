@@ -7,9 +7,37 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from reblock.api import CrewNotice, InputError, Network, Plan, Planned, Settings, load, plan, solve
+    from reblock.api import (
+        CrewNotice,
+        DayResult,
+        FeedSummary,
+        InputError,
+        Network,
+        Plan,
+        Planned,
+        Settings,
+        inspect,
+        load,
+        plan,
+        simulate,
+        solve,
+    )
 
-__all__ = ["CrewNotice", "InputError", "Network", "Plan", "Planned", "Settings", "load", "plan", "solve"]
+__all__ = [
+    "CrewNotice",
+    "DayResult",
+    "FeedSummary",
+    "InputError",
+    "Network",
+    "Plan",
+    "Planned",
+    "Settings",
+    "inspect",
+    "load",
+    "plan",
+    "simulate",
+    "solve",
+]
 
 
 def __dir__() -> list[str]:

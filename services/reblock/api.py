@@ -1,29 +1,52 @@
-"""The Python API: load a network, plan, and solve. `import reblock` gives these names."""
+"""The Python API: load a network, look at it, plan, simulate and solve. `import reblock` gives these names."""
 
 import os
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from reblock.domain.errors import InputError, describe
+from reblock.domain.instants import Instant, ServiceDate, posix
 from reblock.domain.notices import CrewNotice
 from reblock.domain.plans import Plan
 from reblock.domain.settings import Settings
-from reblock.planning.network import Network, load_network
+from reblock.domain.settings.planning import SolverSettings
+from reblock.feeds.summary import FeedSummary
+from reblock.planning.network import Network, load_network, network_name
+from reblock.planning.summary import summarize_network
+from reblock.runtime.checked import solve_checked
 from reblock.runtime.from_files import plan_once, read_recording
-from reblock.solvers import families
-from reblock.solvers.families import Problem, Solution
+from reblock.simulation.day import POLICIES, DayResult, read_disruptions, simulate_day, with_spares
+from reblock.solvers.families import Problem, Solution, require_method
 from reblock.solvers.files import parse_problem, read_problem
 from reblock.solvers.run import Limits, UnsupportedProblemError
 
-__all__ = ["CrewNotice", "InputError", "Network", "Plan", "Planned", "Settings", "load", "plan", "solve"]
+__all__ = [
+    "CrewNotice",
+    "DayResult",
+    "FeedSummary",
+    "InputError",
+    "Network",
+    "Plan",
+    "Planned",
+    "Settings",
+    "inspect",
+    "load",
+    "plan",
+    "simulate",
+    "solve",
+]
 
 StrPath = str | os.PathLike[str]
+Events = StrPath | Mapping[str, Any] | Iterable[Mapping[str, Any]]
+_Value = TypeVar("_Value")
+# How a data frame's rows say that a field is absent.
+_BLANKS = ("nan", "NaT", "<NA>", "None")
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,30 +65,36 @@ def load(
     track: StrPath | None = None,
     rolling_stock: StrPath | None = None,
     settings: Settings | Mapping[str, Any] | None = None,
-    name: str = "network",
+    name: str | None = None,
 ) -> Network:
-    """Reads a GTFS zip or folder, with any of the operator's own files.
+    """Reads a GTFS zip or folder, with any of the operator's own files. `name` defaults to the feed's file name.
 
     `settings` has the tables of the settings file, such as `{"costs": {"reassignment": 50}}`. Raises `InputError`.
     """
     return load_network(
-        name,
+        name or network_name(Path(feed)),
         Path(feed),
         _path(fleet),
-        _settings(settings or {}),
+        _checked(Settings, settings or {}, "settings"),
         runs=_path(runs),
         track=_path(track),
         rolling_stock=_path(rolling_stock),
     )
 
 
+def inspect(network: Network, service_date: date | str) -> FeedSummary:
+    """What was read for that date, with what was repaired or inferred. Raises `InputError` if nothing runs on it."""
+    return summarize_network(network, _date(service_date))
+
+
 def plan(
     network: Network,
-    events: StrPath | Iterable[Mapping[str, Any]] = (),
+    events: Events = (),
     *,
     positions: StrPath | Iterable[StrPath] = (),
-    at: datetime | None = None,
+    at: datetime | str | None = None,
     time_limit: float | None = None,
+    work_limit: int | None = None,
     method: str | None = None,
 ) -> Planned:
     """One plan as of `at` (default: the last event or position), by the code that the service runs.
@@ -73,31 +102,52 @@ def plan(
     `events` are disruptions, locks and sign-ons, as dictionaries or as a file of JSON lines. Each call starts from the
     timetable. Raises `InputError` for an event that the service would refuse.
     """
-    if at is not None and at.tzinfo is None:
-        raise InputError(f"at: {at} needs a time zone")
-    chosen = {"deadline_seconds": time_limit, "method": method, "improve_seconds": 0}
-    solver = network.settings.solver.model_dump() | {name: value for name, value in chosen.items() if value is not None}
-    service = network.settings.service.model_copy(update={"clock": "wall"})
-    network = replace(network, settings=_settings(dict(network.settings) | {"solver": solver, "service": service}))
-    families.require_method(network.settings.solver.method)
+    network = _solving(network, deadline_seconds=time_limit, work_limit=work_limit, method=method)
     files = [positions] if isinstance(positions, str | os.PathLike) else positions
-    messages = Path(events) if isinstance(events, str | os.PathLike) else list(events)
-    recording = read_recording(network, messages, list(map(Path, files)), None if at is None else int(at.timestamp()))
-    for note in recording.notes:
-        warnings.warn(note, stacklevel=2)
+    as_of = None if at is None else posix(_checked(Instant, at, "at"))
+    recording = read_recording(network, _events(events), list(map(Path, files)), as_of)
+    _warn(recording.notes)
     outputs = plan_once(network, recording)
     newest = [output for output in outputs if isinstance(output, Plan)][-1]
     return Planned(newest, tuple(output for output in outputs if isinstance(output, CrewNotice)))
+
+
+def simulate(
+    network: Network,
+    service_date: date | str,
+    events: Events | None = None,
+    *,
+    policies: str | Iterable[str] = tuple(POLICIES),
+    seeds: Iterable[int] = (0,),
+    time_limit: float | None = None,
+    work_limit: int | None = None,
+) -> list[DayResult]:
+    """Plays the whole day for each seed and policy, in that order. With `work_limit`, a seed repeats exactly.
+
+    Disruptions are drawn from the seed unless `events` gives them; `[]` is a day with none. Raises `InputError`.
+    """
+    day, chosen = _date(service_date), [policies] if isinstance(policies, str) else list(policies)
+    if unknown := [name for name in chosen if name not in POLICIES]:
+        raise InputError(f"there is no policy {unknown[0]!r}; choose from {', '.join(POLICIES)}")
+    if not isinstance(seeds, Iterable):
+        raise InputError(f"seeds: give several, such as range({seeds}) or [{seeds}]")
+    if network.rolling_stock is not None:
+        raise InputError("train units are not simulated; load the network without rolling_stock")
+    network.timetable.require_service(day)
+    network = with_spares(_solving(network, deadline_seconds=time_limit, work_limit=work_limit), day)
+    disruptions, notes = (None, ()) if events is None else read_disruptions(_events(events), network, day)
+    _warn(notes)
+    return [simulate_day(network, day, policy, int(seed), disruptions) for seed in seeds for policy in chosen]
 
 
 def solve(
     problem: Problem | StrPath | Mapping[str, Any],
     *,
     time_limit: float = 10,
+    work_limit: int | None = None,
     method: str = "default",
     threads: int = 1,
     seed: int = 0,
-    work_limit: int | None = None,
 ) -> Solution:
     """Solves a problem of any kind, given as a file, a dictionary or a model. The checker has passed the answer.
 
@@ -107,24 +157,53 @@ def solve(
         problem = read_problem(Path(problem))
     elif isinstance(problem, Mapping):
         problem = parse_problem(dict(problem), "the problem")
-    if not time_limit > 0 or threads < 1:
-        raise InputError("time_limit and threads must be above zero")
+    if not time_limit > 0:
+        raise InputError("time_limit must be above zero")
+    solver = _checked(SolverSettings, {"work_limit": work_limit, "threads": threads, "seed": seed}, "solver")
     try:
-        solution = families.solve(problem, Limits(time_limit, work_limit, threads, seed), method)
+        return solve_checked(problem, Limits(time_limit, solver.work_limit, solver.threads, solver.seed), method)
     except UnsupportedProblemError as error:
         raise InputError(str(error)) from None
-    verdict = families.check(problem, solution)
-    if verdict.violations:
-        raise RuntimeError(f"the checker refused the solver's plan: {verdict.violations[0]}")
-    return solution.model_copy(update={"costs": verdict.costs})
+
+
+def _solving(network: Network, **chosen: object) -> Network:
+    """For one answer to each problem, with these of the solver's settings where they are not None."""
+    settings = network.settings
+    # A deadline that is left unset is longer for trains.
+    solver = settings.solver.model_dump(exclude_unset=True) | {"improve_seconds": 0}
+    solver |= {name: value for name, value in chosen.items() if value is not None}
+    service = settings.service.model_copy(update={"clock": "wall"})
+    settings = settings.model_copy(update={"solver": _checked(SolverSettings, solver, "solver"), "service": service})
+    require_method(settings.solver.method)
+    return replace(network, settings=settings)
+
+
+def _events(events: Events) -> Path | list[object]:
+    if isinstance(events, str | os.PathLike):
+        return Path(events)
+    listed = [events] if isinstance(events, Mapping) else events
+    return [_without_blanks(each) if isinstance(each, Mapping) else each for each in listed]
+
+
+def _without_blanks(message: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in message.items() if isinstance(value, str) or str(value) not in _BLANKS}
+
+
+def _date(service_date: date | str) -> date:
+    return _checked(ServiceDate, service_date, "service_date")
 
 
 def _path(path: StrPath | None) -> Path | None:
     return None if path is None else Path(path)
 
 
-def _settings(given: Settings | Mapping[str, Any]) -> Settings:
+def _warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+
+
+def _checked(kind: type[_Value], given: object, name: str) -> _Value:
     try:
-        return Settings.model_validate(given)
+        return TypeAdapter(kind).validate_python(given)
     except ValidationError as error:
-        raise InputError(f"settings: {describe(error)}") from None
+        raise InputError(f"{name}: {describe(error)}") from None

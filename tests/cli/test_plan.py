@@ -80,7 +80,7 @@ def test_a_lock_in_the_file_holds(plan):
         ([BREAKDOWN, "", "{oops}"], [], "events.jsonl, line 3: not JSON"),
         ([BREAKDOWN, {"type": "delay"}], [], "events.jsonl, line 2: delay.id: Field required"),
         ([BREAKDOWN | {"vehicle_id": "99"}], [], "events.jsonl, line 1: vehicle '99' has not been seen"),
-        ([], [], "say with --at"),
+        ([], [], "which instant to plan for (--at)"),
         ([], ["--at", "2125-01-01T08:00:00Z"], "the feed covers 2000-01-01 to 2099-12-31"),
         ([BREAKDOWN], ["--method", "magic"], "there is no method 'magic'"),
         ([BREAKDOWN], ["--set", 'costs.route_weights={"9" = 2}'], "has no route '9'"),

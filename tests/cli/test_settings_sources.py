@@ -22,7 +22,7 @@ def test_flags_beat_the_environment_which_beats_the_file(file):
 
 def test_a_network_has_its_own_files_and_overrides(file):
     path = file('[costs]\nspare = 1\n[networks.north]\nfeed = "n.zip"\n[networks.north.costs]\nspare = 2\n')
-    assert declared_networks(path, {}) == {"north": (path.parent / "n.zip", None, None, None, None)}
+    assert declared_networks(path, {}) == {"north": {"feed": path.parent / "n.zip"}}
     assert [load_settings(path, {}, network=name).costs.spare for name in (None, "north")] == [1, 2]
 
 
@@ -57,3 +57,11 @@ def test_variables_of_other_programs_are_left_alone():
         ).service.port
         is None
     )
+
+
+def test_the_file_may_state_its_schema_version(tmp_path):
+    (path := tmp_path / "reblock.toml").write_text("schema_version = 1\n[costs]\nreassignment = 50\n")
+    assert load_settings(path, {}).costs.reassignment == 50
+    path.write_text("schema_version = 2\n")
+    with pytest.raises(InputError, match="schema_version must be 1"):
+        load_settings(path, {})

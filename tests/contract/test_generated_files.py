@@ -36,7 +36,6 @@ def test_every_schema_is_valid_and_every_message_has_a_version():
     schemas = {path.name: json.loads(path.read_text()) for path in ROOT.glob("schemas/*.schema.json")}
     for schema in schemas.values():
         Draft202012Validator.check_schema(schema)
-    del schemas["settings.schema.json"]
     for name, schema in schemas.items():
         members = [schema["$defs"][each["$ref"].rpartition("/")[2]] for each in schema.get("oneOf", ())] or [schema]
         assert all("schema_version" in member["properties"] for member in members), name

@@ -2,6 +2,7 @@
 
 import json
 import re
+import tomllib
 from functools import cache
 from itertools import islice
 
@@ -90,6 +91,7 @@ def test_what_the_commands_print_fits(city, tmp_path, capsys):
         "feed-summary": ["inspect", city, "--date", SAMPLE_DATE],
         "vehicle-solution": ["solve", problem],
         "solved-alternatives": ["solve", problem, "--alternatives"],
+        "sample-city": ["sample-city", city],
         "topic-listing": ["topics"],
         "acl-listing": ["topics", "--acls"],
         "disruption": ["send", "delay", "block_id=7", "delay_seconds=60", "--dry-run"],
@@ -97,6 +99,7 @@ def test_what_the_commands_print_fits(city, tmp_path, capsys):
     for shape, words in commands.items():
         assert main([*map(str, words), "--json"]) == 0
         validator(shape).validate(json.loads(capsys.readouterr().out))
+    validator("track").validate(tomllib.loads((city / "track.toml").read_text()))
 
 
 def test_the_example_messages_cover_every_type_and_ingest_takes_them():

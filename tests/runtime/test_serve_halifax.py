@@ -17,7 +17,15 @@ def runner_of(plan):
 async def test_breakdowns_give_versioned_plans_and_notices(deployment, feeds):
     feed = feeds / "halifax"
     service = deployment.serve(
-        feed / "gtfs.zip", "--network", "halifax", "--clock", "events", "--set", "solver.improve_seconds=0"
+        feed / "gtfs.zip",
+        "--network",
+        "halifax",
+        "--clock",
+        "events",
+        "--set",
+        "solver.improve_seconds=0",
+        "--set",
+        "solver.work_limit=20",
     ).wait_ready()
     await deployment.send("positions.gtfs-rt", (feed / "rt" / "VehiclePositions.pb").read_bytes(), key="halifax")
     [fleet] = await deployment.read("fleet", 1)

@@ -21,7 +21,7 @@ async def test_a_blockage_its_extension_and_an_absent_driver_give_three_consiste
     network = load_network("strasbourg", feed, None, Settings(), runs=runs)
     day, planned = network.timetable.day(DATE), network.runs.day(DATE).runs
     flags = "--network", "strasbourg", "--clock", "events", "--runs", runs, "--set", "solver.improve_seconds=0"
-    service = deployment.serve(feed, *flags, "--set", "solver.deadline_seconds=3").wait_ready()
+    service = deployment.serve(feed, *flags, "--set", "solver.work_limit=3").wait_ready()
 
     blockage = {"id": "b", "type": "blockage", "occurred_at": at("19:00"), "ends_at": at("19:10")}
     blockage |= {"from_stop_id": "HOFER_04", "to_stop_id": "BROGL_01", "both_directions": True}

@@ -12,7 +12,7 @@ from reblock.benchmarks.generators.tram_blockages import bed_from_feed
 from reblock.benchmarks.results import BenchmarkResult, read_results
 from reblock.benchmarks.suites import SUITES, Suite
 from reblock.benchmarks.summary import MethodSummary, summarise
-from reblock.cli.options import add_runs_and_track, calendar_date, positive_count, positive_seconds
+from reblock.cli.options import add_runs_and_track, calendar_date, positive_count, positive_seconds, whole_number
 from reblock.cli.output import print_json, print_line, print_note, print_table, progress
 from reblock.domain.errors import InputError
 from reblock.solvers.run import Limits
@@ -35,7 +35,7 @@ _HEADINGS = (
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("suite", choices=SUITES, metavar="SUITE", help=", ".join(SUITES))
-    add("--seed", type=_seed, default=0, metavar="N", help="the seed of each class's first case (default 0)")
+    add("--seed", type=whole_number, default=0, metavar="N", help="the seed of each class's first case (default 0)")
     add("--count", type=positive_count, metavar="N", help="cases in all, spread over the classes (default: one each)")
     add("--class", dest="classes", action="append", default=[], metavar="NAME", help="only this class; * is a wildcard")
     add("--method", dest="methods", action="append", default=[], metavar="NAME", help="only this method (repeatable)")
@@ -50,9 +50,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--from", dest="saved", type=Path, nargs="+", metavar="FILE", help="summarise saved --json lines; solve nothing"
     )
     add("--feed", type=Path, metavar="FEED", help="crew: a GTFS feed with trams, in place of the generated network")
-    add("--date", type=calendar_date, metavar="D", help="crew: the feed's service date")
-    add("--quiet", nargs=2, metavar="STOP", help="crew: the stops of a quiet stretch of the feed")
-    add("--central", nargs=2, metavar="STOP", help="crew: the stops of a central one")
+    add("--date", type=calendar_date, metavar="YYYY-MM-DD", help="crew: the feed's service date")
+    add("--quiet-stretch", nargs=2, metavar="STOP", help="crew: the stops of a quiet stretch of the feed")
+    add("--central-stretch", nargs=2, metavar="STOP", help="crew: the stops of a central one")
     add_runs_and_track(parser)
 
 
@@ -90,12 +90,14 @@ def _measured(suite: Suite[Any, Any], arguments: argparse.Namespace) -> Iterator
 
 
 def _on_feed(suite: Suite[Any, Any], arguments: argparse.Namespace) -> Suite[Any, Any]:
-    quiet, central = (stops and tuple(stops) for stops in (arguments.quiet, arguments.central))
+    quiet, central = (stops and tuple(stops) for stops in (arguments.quiet_stretch, arguments.central_stretch))
     details = arguments.date, quiet, central, arguments.runs, arguments.track
     if arguments.feed is None and not any(details):
         return suite
     if suite.name != "crew" or arguments.feed is None:
-        raise InputError("--date, --quiet, --central, --runs and --track go with --feed, in the crew suite")
+        raise InputError(
+            "--date, --quiet-stretch, --central-stretch, --runs and --track go with --feed, in the crew suite"
+        )
     return replace(suite, generate=bed_from_feed(arguments.feed, *details).problem)
 
 
@@ -153,9 +155,3 @@ def _row(summary: MethodSummary) -> tuple[object, ...]:
 
 def _figure(value: float | None, form: str) -> str:
     return "-" if value is None else format(value, form)
-
-
-def _seed(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
-    return int(text)

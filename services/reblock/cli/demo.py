@@ -14,6 +14,7 @@ from threading import Thread
 from typing import get_args
 
 from reblock.cli import options
+from reblock.cli.loading import network_from
 from reblock.cli.output import print_json, print_line, print_note, progress
 from reblock.cli.plan_tables import print_notices, print_plan
 from reblock.console.site import mount
@@ -25,7 +26,7 @@ from reblock.domain.settings import Settings
 from reblock.domain.status import DecidingMode
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.observability.readiness import Readiness
-from reblock.planning.network import Network, load_network
+from reblock.planning.network import Network, network_name
 from reblock.runtime.http import serving
 from reblock.simulation.live_day import LiveDay
 from reblock.simulation.morning import Moment, Morning
@@ -38,11 +39,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_runs_and_track(parser)
     options.add_rolling_stock(parser)
     parser.add_argument("--headless", action="store_true", help="play at full speed, print each plan and exit")
-    parser.add_argument("--date", type=options.calendar_date, help="default: a weekday on which the feed has service")
     parser.add_argument(
-        "--speed", type=options.whole_number, default=15, help="times real time; 0 stops the clock (default: 15)"
+        "--date",
+        type=options.calendar_date,
+        metavar="YYYY-MM-DD",
+        help="default: a weekday on which the feed has service",
     )
-    parser.add_argument("--seed", type=int, default=0, help="picks the vehicles that break down")
+    parser.add_argument(
+        "--speed",
+        type=options.whole_number,
+        default=15,
+        metavar="N",
+        help="times real time; 0 stops the clock (default: 15)",
+    )
+    parser.add_argument(
+        "--seed", type=options.whole_number, default=0, metavar="N", help="picks the vehicles that break down"
+    )
     parser.add_argument("--mode", choices=get_args(DecidingMode), help="who puts a plan in force (default: automatic)")
     parser.add_argument("--calm", action="store_true", help="nothing goes wrong but what you report in the console")
     parser.add_argument("--port", type=int, metavar="N", help="the console's (default: 8080, or any free one)")
@@ -77,23 +89,13 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _network(arguments: argparse.Namespace, settings: Settings) -> Network:
-    feed, fleet, runs, track = arguments.feed, arguments.fleet, arguments.runs, arguments.track
-    if feed is not None:
-        return load_network(
-            options.network_name(feed),
-            feed,
-            fleet,
-            settings,
-            runs=runs,
-            track=track,
-            rolling_stock=arguments.rolling_stock,
-        )
+    if arguments.feed is not None:
+        return network_from(arguments, network_name(arguments.feed), settings)
     with TemporaryDirectory() as folder:
         write_sample_city(city := Path(folder))
-        fleet, runs, track = fleet or city / "fleet", runs or city / "runs", track or city / "track.toml"
-        return load_network(
-            "alderwick", city, fleet, settings, runs=runs, track=track, rolling_stock=arguments.rolling_stock
-        )
+        own = {"feed": city, "fleet": city / "fleet", "runs": city / "runs", "track": city / "track.toml"}
+        files = vars(arguments) | {flag: getattr(arguments, flag) or path for flag, path in own.items()}
+        return network_from(argparse.Namespace(**files), "alderwick", settings)
 
 
 async def _with_console(day: LiveDay, show: "_Show", arguments: argparse.Namespace) -> None:

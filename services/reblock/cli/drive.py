@@ -4,20 +4,15 @@ import argparse
 import asyncio
 import signal
 import time
-from datetime import datetime
 
 from reblock.cli import options
+from reblock.cli.loading import network_from
 from reblock.cli.on_kafka import run_on_kafka
 from reblock.cli.output import print_json, print_line, progress
+from reblock.contract.printed import DriveEvent
 from reblock.domain.errors import InputError
-from reblock.domain.model import Document
-from reblock.planning.network import Network, load_network
+from reblock.planning.network import Network, network_name
 from reblock.simulation.on_kafka import Happening, Script, drive
-
-
-class DriveEvent(Document):
-    at: datetime
-    text: str
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,10 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     if arguments.speed != 1 and arguments.at is None:
         raise InputError("--speed needs --at, and a service that runs with --clock events")
-    name = arguments.network or options.network_name(arguments.feed)
+    name = arguments.network or network_name(arguments.feed)
     settings = options.settings_from(arguments, ("kafka.bootstrap_servers", arguments.kafka), network=name)
     with progress("Reading the timetable"):
-        network = load_network(name, arguments.feed, arguments.fleet, settings)
+        network = network_from(arguments, name, settings)
     network.timetable.require_service(network.service_date(arguments.at or int(time.time())))
     script = Script(
         starts_at=arguments.at,

@@ -8,18 +8,9 @@ from reblock.cli.loading import network_from
 from reblock.cli.options import add_feed, add_rolling_stock, add_runs_and_track, calendar_date, settings_from
 from reblock.cli.output import print_json, print_line, print_note, print_table, progress
 from reblock.cli.train_tables import print_circulations
-from reblock.domain.runs import DayOfRuns
-from reblock.domain.timetable import Mode
 from reblock.feeds.gtfs import GtfsTimetable
-from reblock.feeds.rolling_stock.summary import summarize_circulation
-from reblock.feeds.runs.summary import summarize_runs
-from reblock.feeds.summary import FeedSummary, summarize
-from reblock.feeds.track.summary import summarize_track
-from reblock.planning.network import Network
-
-_INFERRED_TRACK = "Places, relief points, sidings, depots, turns and detours. A file given with --track corrects them."
-_GENERATED_STOCK = "The rolling stock files are generated: units, stations and demand are invented."
-_INFERRED_REVERSALS = "Where trains reverse, from the lie of the track. `reverses` in compositions.csv corrects it."
+from reblock.feeds.summary import FeedSummary
+from reblock.planning.summary import summarize_network
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,52 +30,13 @@ def run(arguments: argparse.Namespace) -> None:
         assert isinstance(timetable, GtfsTimetable)
         today = datetime.now(timetable.timezone).date()
         service_date = arguments.date or timetable.nearest_date(today)
-        summary = _with_crew(summarize(timetable, network.resources, settings.timetable, service_date), network)
-        summary = _with_trains(summary, network)
+        summary = summarize_network(network, service_date)
     if arguments.date is None and summary.service_date != today:
         print_note(f"Nothing runs today, so this is {summary.service_date}. Choose another with --date.")
     if arguments.json:
         print_json(summary)
     else:
         _print_summary(summary)
-
-
-def _with_crew(summary: FeedSummary, network: Network) -> FeedSummary:
-    day = network.timetable.day(summary.service_date)
-    runs = network.runs.day(day.service_date) if network.runs else DayOfRuns()
-    driven = summarize_runs(runs, day, network.runs is not None and network.runs.generated)
-    wanted = {Mode.TRAM, *(each.mode for each in driven)}
-    tracks = [
-        network.track(day.service_date, each.mode)
-        for each in summary.modes
-        if each.mode in wanted or network.track_file.place
-    ]
-    tracks = [each for each in tracks if each.mode in wanted or not all(one.inferred for one in each.places.values())]
-    warnings = [*summary.warnings, *(warning for track in tracks for warning in track.warnings), *runs.warnings]
-    if network.runs and not runs.runs:
-        warnings.append(f"no run is on {day.service_date}, so labour rules are not applied that day")
-    return summary.model_copy(
-        update={
-            "track": tuple(map(summarize_track, tracks)),
-            "runs": driven,
-            "warnings": tuple(warnings),
-            "inferred": (*summary.inferred, _INFERRED_TRACK) if tracks else summary.inferred,
-        }
-    )
-
-
-def _with_trains(summary: FeedSummary, network: Network) -> FeedSummary:
-    if (stock := network.rolling_stock) is None:
-        return summary
-    day = stock.day(summary.service_date)
-    unplanned = () if day else (f"no train has units on {summary.service_date}, so each counts as one vehicle",)
-    return summary.model_copy(
-        update={
-            "rolling_stock": day and summarize_circulation(day, stock.generated),
-            "warnings": (*summary.warnings, *stock.warnings, *unplanned),
-            "inferred": (*summary.inferred, *[_GENERATED_STOCK] * stock.generated, _INFERRED_REVERSALS),
-        }
-    )
 
 
 def _print_summary(summary: FeedSummary) -> None:

@@ -36,12 +36,14 @@ COMMANDS = {
 
 
 def parse(words: list[str]) -> argparse.Namespace:
-    """Only the command that is named is imported."""
-    parser = argparse.ArgumentParser(prog="reblock", description="Real-time disruption recovery for public transport.")
+    """Only the command that is named is imported. No flag may be shortened, or a new one could break a script."""
+    parser = argparse.ArgumentParser(
+        prog="reblock", description="Real-time disruption recovery for public transport.", allow_abbrev=False
+    )
     parser.add_argument("--version", action="version", version=f"reblock {version('reblock')}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary)
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if words[:1] == [name]:
             module = import_module(f"reblock.cli.{name.replace('-', '_')}")
             module.add_arguments(command)

@@ -62,19 +62,16 @@ def add_positions(parser: argparse.ArgumentParser, *, required: bool = False) ->
 
 def add_solver_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=positive_seconds, metavar="S", help="seconds for each solve")
+    parser.add_argument(
+        "--work-limit", type=positive_count, metavar="N", help="stop after N rounds, the same on every machine"
+    )
     parser.add_argument("--method", metavar="NAME", help="the default, or one of the published methods")
-    parser.add_argument("--threads", type=positive_count, metavar="N")
-    parser.add_argument("--seed", type=whole_number, metavar="N")
+    parser.add_argument("--threads", type=positive_count, metavar="N", help="for each solve (default: 1)")
+    parser.add_argument("--seed", type=whole_number, metavar="N", help="of the search's random choices")
 
 
 def solver_flags(arguments: argparse.Namespace) -> list[tuple[str, object]]:
-    return [(f"solver.{name}", getattr(arguments, name)) for name in ("method", "threads", "seed")]
-
-
-def network_name(feed: Path) -> str:
-    """The feed's file name, or its folder's where the file's says nothing."""
-    path = feed.resolve()
-    return (path.parent.name if path.stem.lower() in ("gtfs", "google_transit", "feed") else path.stem) or "network"
+    return [(f"solver.{name}", getattr(arguments, name)) for name in ("work_limit", "method", "threads", "seed")]
 
 
 def settings_from(arguments: argparse.Namespace, *flags: tuple[str, object], network: str | None = None) -> Settings:

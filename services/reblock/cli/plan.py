@@ -11,7 +11,7 @@ from reblock.cli.plan_tables import print_alternatives, print_notices, print_pla
 from reblock.domain.notices import CrewNotice
 from reblock.domain.plans import Alternatives, Plan
 from reblock.domain.records import DeadLetter, SolveRecord
-from reblock.planning.network import Network
+from reblock.planning.network import Network, network_name
 from reblock.planning.runs.exporting import export_plan, require_free
 from reblock.runtime.from_files import Recording, extra_trips, plan_once, play_through, read_recording
 from reblock.solvers.families import load_methods
@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.export_tods is not None:
         require_free(arguments.export_tods)
     with progress("Reading the files"):
-        name = arguments.network or options.network_name(arguments.feed)
+        name = arguments.network or network_name(arguments.feed)
         network = network_from(arguments, name, settings)
         recording = read_recording(network, arguments.events, arguments.positions, arguments.at)
     for note in recording.notes:

@@ -6,31 +6,20 @@ from pathlib import Path
 
 from reblock.cli import options
 from reblock.cli.crew_tables import print_runs
+from reblock.cli.loading import network_from
 from reblock.cli.output import print_json, print_line, progress
 from reblock.domain.errors import InputError
-from reblock.domain.model import Document
 from reblock.domain.timetable import Mode
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.runs import holds_own_runs, vocabulary
 from reblock.feeds.runs.folder import CALENDAR_DATES, EVENTS
-from reblock.feeds.runs.summary import RunsSummary, summarize_runs
+from reblock.feeds.runs.summary import CutRuns, summarize_runs
 from reblock.feeds.runs.writing import run_rows, service_rows
 from reblock.feeds.tables.writing import Tables, write_tables
-from reblock.planning.network import Network, load_network
+from reblock.planning.network import Network
 from reblock.planning.runs.cutting import DRIVEN_MODES, GeneratedRuns, cut_runs
 
 _DAYS_EITHER_SIDE = 400
-
-
-class CutRuns(Document):
-    """The runs that were cut for one kind of day."""
-
-    service_date: date
-    service_id: str
-    dates: tuple[date, ...]
-    """Those with the same trips, on which the runs hold."""
-    modes: tuple[RunsSummary, ...]
-    warnings: tuple[str, ...]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,7 +45,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(f"{taken}: it exists, and reblock didn't cut it; choose another folder, or add --force")
     settings, modes = options.settings_from(arguments), list(dict.fromkeys(arguments.mode or DRIVEN_MODES))
     with progress("Reading the timetable"):
-        network = load_network("", arguments.feed, arguments.fleet, settings, track=arguments.track)
+        network = network_from(arguments, "", settings)
     tables: Tables = {EVENTS: [], CALENDAR_DATES: []}
     results: list[CutRuns] = []
     for service_date in arguments.date:

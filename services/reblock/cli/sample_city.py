@@ -5,16 +5,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from reblock.cli.output import print_json, print_line
+from reblock.contract.printed import WrittenCity
 from reblock.domain.errors import InputError
-from reblock.domain.model import Document
 from reblock.simulation.sample_city import write_sample_city
-
-
-class WrittenCity(Document):
-    feed: str
-    fleet: str
-    runs: str
-    track: str
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,13 +4,17 @@ import argparse
 import asyncio
 import os
 import re
+from collections.abc import Mapping
+from pathlib import Path
 from typing import get_args
 
 from reblock.cli import options
-from reblock.cli.settings_sources import declared_networks
+from reblock.cli.settings_sources import FILES, declared_networks
 from reblock.coordinator.deployment import NetworkSpec
 from reblock.domain.errors import InputError
+from reblock.domain.settings import Settings
 from reblock.observability import logs
+from reblock.planning.network import network_name
 from reblock.runtime.serve import Role, serve
 from reblock.solvers.families import require_method
 
@@ -35,15 +39,14 @@ def run(arguments: argparse.Namespace) -> None:
         ("service.clock", arguments.clock),
     )
     settings = options.settings_from(arguments, *flags)
-    files = declared_networks(arguments.config, os.environ)
-    companions = (arguments.fleet, arguments.runs, arguments.track, arguments.rolling_stock)
-    if arguments.feed is not None:
-        files = {arguments.network or options.network_name(arguments.feed): (arguments.feed, *companions)}
-    elif not files or arguments.network or any(companions):
+    networks = declared_networks(arguments.config, os.environ)
+    given = {name: path for name in FILES if (path := getattr(arguments, name))}
+    if "feed" in given:
+        networks = {arguments.network or network_name(arguments.feed): given}
+    elif not networks or arguments.network or given:
         raise InputError("give a FEED, or name each network's feed in a [networks.NAME] table of the settings file")
     specs = [
-        NetworkSpec(name, feed, fleet, options.settings_from(arguments, *flags, network=name), *others)
-        for name, (feed, fleet, *others) in files.items()
+        _spec(name, files, options.settings_from(arguments, *flags, network=name)) for name, files in networks.items()
     ]
     for spec in specs:
         if not re.fullmatch(r"[^\x00-\x1f\x7f\ud800-\udfff]{1,100}", spec.name):
@@ -51,3 +54,8 @@ def run(arguments: argparse.Namespace) -> None:
         require_method(spec.settings.solver.method)
     logs.configure("json" if arguments.json else settings.service.log_format, settings.service.log_level)
     asyncio.run(serve(settings, specs, list(dict.fromkeys(arguments.role or get_args(Role)))))
+
+
+def _spec(name: str, files: Mapping[str, Path], settings: Settings) -> NetworkSpec:
+    others = {key: files.get(key) for key in FILES if key != "feed"}
+    return NetworkSpec(name, files["feed"], settings=settings, **others)

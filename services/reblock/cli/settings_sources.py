@@ -9,13 +9,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from reblock.domain.errors import InputError, describe
-from reblock.domain.settings import Settings
+from reblock.domain.settings import OF_THE_DEPLOYMENT, Settings
 
 _PREFIX = "REBLOCK_"
 _SEPARATOR = "__"
 _NETWORKS = "networks"
-_FILES = ("feed", "fleet", "runs", "track", "rolling_stock")
-_OF_ONE_NETWORK = tuple(name for name in Settings.model_fields if name not in ("kafka", "service", "console"))
+FILES = ("feed", "fleet", "runs", "track", "rolling_stock")
+_OF_ONE_NETWORK = tuple(name for name in Settings.model_fields if name not in OF_THE_DEPLOYMENT)
 
 _FIELDS = {
     f"{section}.{name}": field for section, table in Settings() for name, field in type(table).model_fields.items()
@@ -33,7 +33,7 @@ def load_settings(
     file, document = _read_file(file, environment)
     own = _network_tables(file, document).get(network or "", {})
     given = _flatten(str(file), {name: table for name, table in document.items() if name != _NETWORKS})
-    given += _flatten(f"{file}, [networks.{network}]", {name: own[name] for name in own if name not in _FILES})
+    given += _flatten(f"{file}, [networks.{network}]", {name: own[name] for name in own if name not in FILES})
     given += _from_environment(environment)
     for assignment in assignments:
         name, equals, text = (part.strip() for part in assignment.partition("="))
@@ -57,17 +57,14 @@ def load_settings(
         raise InputError(f"{source}: {describe(error)}") from None
 
 
-def declared_networks(
-    file: Path | None, environment: Mapping[str, str]
-) -> dict[str, tuple[Path, Path | None, Path | None, Path | None, Path | None]]:
-    """The feed, fleet, runs, track and rolling stock of each `[networks.NAME]`. Paths count from the file's folder."""
+def declared_networks(file: Path | None, environment: Mapping[str, str]) -> dict[str, dict[str, Path]]:
+    """The `FILES` of each `[networks.NAME]` that has a feed. Paths count from the file's folder."""
     file, document = _read_file(file, environment)
-    networks = {}
-    for name, table in _network_tables(file, document).items():
-        if file is not None and "feed" in table:
-            fleet, runs, track, stock = (file.parent / table[key] if key in table else None for key in _FILES[1:])
-            networks[name] = (file.parent / table["feed"], fleet, runs, track, stock)
-    return networks
+    return {
+        name: {key: file.parent / table[key] for key in FILES if key in table}
+        for name, table in _network_tables(file, document).items()
+        if file is not None and "feed" in table
+    }
 
 
 def _network_tables(file: Path | None, document: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
@@ -75,11 +72,11 @@ def _network_tables(file: Path | None, document: Mapping[str, Any]) -> dict[str,
     if not isinstance(networks, dict) or not all(isinstance(table, dict) for table in networks.values()):
         raise InputError(f"{file}: write each network as a table, [networks.NAME]")
     for name, table in networks.items():
-        if not all(isinstance(table.get(key, ""), str) for key in _FILES):
-            raise InputError(f"{file}, [networks.{name}]: {', '.join(_FILES)} are paths, in quotes")
+        if not all(isinstance(table.get(key, ""), str) for key in FILES):
+            raise InputError(f"{file}, [networks.{name}]: {', '.join(FILES)} are paths, in quotes")
         for key in table:
-            if key not in (*_FILES, *_OF_ONE_NETWORK):
-                allowed = ", ".join((*_FILES, *_OF_ONE_NETWORK))
+            if key not in (*FILES, *_OF_ONE_NETWORK):
+                allowed = ", ".join((*FILES, *_OF_ONE_NETWORK))
                 raise InputError(f"{file}, [networks.{name}]: a network has no {key}; it may have {allowed}")
     return networks
 
@@ -98,6 +95,8 @@ def _read_file(file: Path | None, environment: Mapping[str, str]) -> tuple[Path 
         raise InputError(f"{file}, line {line}: not TOML, since it is not UTF-8; save it as UTF-8") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{file}: not TOML: {error}") from None
+    if document.pop("schema_version", 1) != 1:
+        raise InputError(f"{file}: schema_version must be 1, the only one that this release reads")
     return file, document
 
 

@@ -9,7 +9,7 @@ from reblock.cli.loading import network_from
 from reblock.cli.output import print_json, print_line, print_note, print_table, progress
 from reblock.domain.disruptions import Disruption
 from reblock.domain.errors import InputError
-from reblock.planning.network import Network
+from reblock.planning.network import Network, network_name
 from reblock.simulation.day import POLICIES, DayResult, read_disruptions, simulate_day, with_spares
 from reblock.simulation.day.kept import KeptDays
 from reblock.simulation.day.loop import fingerprint
@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.report is not None and (arguments.report.is_dir() or not arguments.report.parent.is_dir()):
         raise InputError(f"{arguments.report}: --report needs a file name in a folder that exists")
     with progress("Reading the files"):
-        network = network_from(arguments, options.network_name(arguments.feed), settings)
+        network = network_from(arguments, network_name(arguments.feed), settings)
         network.timetable.require_service(arguments.date)
         network = with_spares(network, arguments.date)
     results = []

@@ -10,6 +10,7 @@ from pydantic_core import core_schema
 
 from reblock.benchmarks.results import BenchmarkResult
 from reblock.contract.listings import AclListing, TopicListing
+from reblock.contract.printed import DriveEvent, WrittenCity
 from reblock.contract.settings_page import SettingsFile
 from reblock.domain.commands import Assignment, Command, CommandOutcome
 from reblock.domain.disruptions import Disruption
@@ -21,11 +22,15 @@ from reblock.domain.records import DeadLetter, MetricRecord
 from reblock.domain.status import NetworkStatus
 from reblock.feeds.positions import AvlReport
 from reblock.feeds.rolling_stock.summary import Circulated
+from reblock.feeds.runs.summary import CutRuns
 from reblock.feeds.summary import FeedSummary
+from reblock.feeds.track import TrackFile
 from reblock.simulation.day.result import DayResult
 from reblock.solvers.alternatives import AlternativeSolutions
 from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.solution import CrewSolution
+from reblock.solvers.crew.staffing.problem import StaffedProblem
+from reblock.solvers.crew.staffing.solution import StaffedSolution
 from reblock.solvers.rolling_stock.problem import RollingStockProblem
 from reblock.solvers.rolling_stock.solution import RollingStockSolution
 from reblock.solvers.vehicles.problem import VehicleProblem
@@ -61,15 +66,21 @@ SHAPES = {
     "vehicle-solution": Shape("Vehicle solution", VehicleSolution, _WRITTEN),
     "crew-problem": Shape("Vehicle and crew problem", CrewProblem, _READ),
     "crew-solution": Shape("Vehicle and crew solution", CrewSolution, _WRITTEN),
+    "staffed-problem": Shape("Problem of buses with drivers", StaffedProblem, _READ),
+    "staffed-solution": Shape("Solution for buses with drivers", StaffedSolution, _WRITTEN),
     "rolling-stock-problem": Shape("Rolling stock problem", RollingStockProblem, _READ),
     "rolling-stock-solution": Shape("Rolling stock solution", RollingStockSolution, _WRITTEN),
     "solved-alternatives": Shape("Alternatives for a problem", AlternativeSolutions, _WRITTEN),
     "circulated": Shape("Generated rolling stock files", Circulated, _WRITTEN),
+    "cut-runs": Shape("Generated runs", CutRuns, _WRITTEN),
+    "sample-city": Shape("Files of the sample city", WrittenCity, _WRITTEN),
+    "drive-event": Shape("Event of simulated vehicles", DriveEvent, _WRITTEN),
     "feed-summary": Shape("Feed summary", FeedSummary, _WRITTEN),
     "simulated-day": Shape("Simulated day", DayResult, _WRITTEN),
     "benchmark-result": Shape("Benchmark result", BenchmarkResult, _WRITTEN),
     "topic-listing": Shape("Topics", TopicListing, _WRITTEN),
     "acl-listing": Shape("ACLs", AclListing, _WRITTEN),
+    "track": Shape("Track file", TrackFile, _READ),
     "settings": Shape("Settings file", SettingsFile, _READ),
 }
 

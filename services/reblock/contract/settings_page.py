@@ -2,16 +2,15 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field, create_model
 
-from reblock.domain.settings import Settings
+from reblock.domain.settings import OF_THE_DEPLOYMENT, Settings
 from reblock.domain.settings.base import Section
 
-_OF_THE_DEPLOYMENT = ("kafka", "service", "console")
 _OF_ONE_NETWORK: dict[str, Any] = {
-    name: (field.annotation, field) for name, field in Settings.model_fields.items() if name not in _OF_THE_DEPLOYMENT
+    name: (field.annotation, field) for name, field in Settings.model_fields.items() if name not in OF_THE_DEPLOYMENT
 }
 
 NetworkTable = create_model(
@@ -30,6 +29,7 @@ NetworkTable = create_model(
 class SettingsFile(Settings):
     """The TOML file that `--config` names."""
 
+    schema_version: Literal[1] = 1
     networks: dict[str, NetworkTable] = Field(default_factory=dict)
 
 
@@ -57,7 +57,7 @@ write a table as in TOML: `--set 'costs.route_weights={{"10" = 2}}'`. An editor 
 
 With no FEED, `reblock serve` serves each `[networks.NAME]` table that has a `feed`. NAME is the key of its Kafka
 messages, and paths to its files count from the file's folder. A network may set anything but
-{", ".join(f"`[{name}]`" for name in _OF_THE_DEPLOYMENT)} for itself.
+{", ".join(f"`[{name}]`" for name in OF_THE_DEPLOYMENT)} for itself.
 
 ```toml
 [kafka]

@@ -27,7 +27,7 @@ _SMALL_HOURS = 4 * 3600
 _TRACKS_KEPT = 16
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Network:
     name: str
     timetable: Timetable
@@ -36,6 +36,9 @@ class Network:
     runs: Runs | None = None
     track_file: TrackFile = field(default_factory=TrackFile)
     rolling_stock: RollingStock | None = None
+
+    def __repr__(self) -> str:
+        return f"<Network {self.name!r}: {len(self.timetable.routes):,} routes, {len(self.timetable.stops):,} stops>"
 
     def with_runs(self, runs: Runs | None) -> "Network":
         """Their days then warn of each labour rule that a run breaks as planned."""
@@ -99,3 +102,9 @@ def load_network(
     trains = read_rolling_stock(rolling_stock, timetable) if rolling_stock else None
     network = Network(name, timetable, resources, settings, track_file=track_file, rolling_stock=trains)
     return network.with_runs(read_runs(runs, timetable) if runs else None)
+
+
+def network_name(feed: Path) -> str:
+    """The feed's file name, or its folder's where the file's says nothing."""
+    path = feed.resolve()
+    return (path.parent.name if path.stem.lower() in ("gtfs", "google_transit", "feed") else path.stem) or "network"

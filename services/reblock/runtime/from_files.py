@@ -50,7 +50,7 @@ def read_recording(
     written = [(time_of(event), event) for event in (_read_events(events, network, notes) if events else ())]
     instants = [instant for instant, _ in (*timed, *written) if instant is not None]
     if at is None and not instants:
-        raise InputError("no event or position gives a time, so say with --at which instant to plan for")
+        raise InputError("no event or position gives a time, so say which instant to plan for (--at)")
     as_of = max(instants) if at is None else at
     known = [(as_of if instant is None else instant, event) for instant, event in written]
     timed += [(instant, event) for instant, event in known if instant <= as_of]

@@ -92,7 +92,7 @@ def bed_from_feed(
     if {*known_quiet, *known_central} <= network.timetable.stops.keys():
         service_date, quiet, central = service_date or known_date, quiet or known_quiet, central or known_central
     if service_date is None or quiet is None or central is None:
-        raise InputError(f"{feed}: say when and where its line is blocked, with --date, --quiet and --central")
+        raise InputError(f"{feed}: give its blockages with --date, --quiet-stretch and --central-stretch")
     network.timetable.require_service(service_date)
     return Bed(_with_runs(network, service_date), service_date, quiet, central)
 

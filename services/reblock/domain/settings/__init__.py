@@ -12,6 +12,9 @@ from reblock.domain.settings.texts import TextSettings
 from reblock.domain.settings.timetable import TimetableSettings
 from reblock.domain.settings.tracking import TrackingSettings
 
+OF_THE_DEPLOYMENT = ("kafka", "service", "console")
+"""The tables that no network may set for itself."""
+
 
 class Settings(Section):
     costs: CostSettings = CostSettings()

@@ -1,11 +1,12 @@
 """A day's runs in figures, for each mode."""
 
 from collections.abc import Sequence
+from datetime import date
 from itertools import groupby
 
 from pydantic import Field
 
-from reblock.domain.model import Model
+from reblock.domain.model import Document, Model
 from reblock.domain.runs import DayOfRuns, DriverRun
 from reblock.domain.timetable import Mode, ServiceDay
 
@@ -23,6 +24,16 @@ class RunsSummary(Model):
     paid_seconds: int = Field(description="From each sign-on to its sign-off, breaks included.")
     driving_seconds: int = Field(description="On trips of the public timetable.")
     trips_without_run: int = Field(description="Wholly or in part.")
+
+
+class CutRuns(Document):
+    """The runs that were cut for one kind of day."""
+
+    service_date: date
+    service_id: str
+    dates: tuple[date, ...] = Field(description="Those with the same trips, on which the runs hold.")
+    modes: tuple[RunsSummary, ...]
+    warnings: tuple[str, ...]
 
 
 def summarize_runs(runs: DayOfRuns, day: ServiceDay, generated: bool) -> tuple[RunsSummary, ...]:

@@ -3,7 +3,7 @@
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
@@ -68,6 +68,9 @@ class DetourEntry(_Entry):
 
 
 class TrackFile(_Entry):
+    """The TOML file that `--track` names."""
+
+    schema_version: Literal[1] = 1
     infer: Inference = Inference()
     place: tuple[PlaceEntry, ...] = ()
     turn: tuple[TurnEntry, ...] = ()

@@ -16,14 +16,16 @@ from reblock.simulation.vehicles import SimulatedFleet
 _EVE_SECONDS = 3 * 3600
 
 
-def read_disruptions(path: Path, network: Network, service_date: date) -> tuple[list[Disruption], Sequence[str]]:
+def read_disruptions(
+    events: Path | Sequence[object], network: Network, service_date: date
+) -> tuple[list[Disruption], Sequence[str]]:
     """In the order in which they become known, with notes on what was guessed or left out.
 
     Raises `InputError` for a line that is no disruption of that day, or that names what the day doesn't have.
     """
     fleet = SimulatedFleet(network, service_date)
     happenings, day = Happenings(fleet, ()), fleet.ground.day
-    recording = read_recording(network, path, (), last_arrival(day))
+    recording = read_recording(network, events, (), last_arrival(day))
     reports: list[Disruption] = []
     for _, event in recording.events:
         try:
@@ -34,6 +36,6 @@ def read_disruptions(path: Path, network: Network, service_date: date) -> tuple[
                 raise InputError(f"it occurred before the simulated day, {service_date}")
             happenings.require_known(report, reports)
         except InputError as error:
-            raise InputError(f"{path}, line {event.source.offset}: {error}") from None
+            raise InputError(f"{event.source.topic}, line {event.source.offset}: {error}") from None
         reports.append(report)
     return reports, recording.notes

@@ -61,9 +61,9 @@ def measure(folder: Path, limits: Limits, patterns: Sequence[str] = ("*",)) -> I
     for name, best_known in read_best_known(folder).items():
         if any(fnmatch(name, pattern) for pattern in patterns):
             plain = folder / f"{name}.json"
-            problem = read_problem(plain if plain.exists() else folder / f"{name}.json.gz")
+            problem = read_problem(path := plain if plain.exists() else folder / f"{name}.json.gz")
             if not isinstance(problem, VehicleProblem):
-                raise SystemExit(f"{name} is no vehicle problem")
+                raise InputError(f"{path}: it is a {problem.kind} problem, and only vehicle problems are measured")
             solution = solve(problem, limits)
             faults = check(problem, solution).violations
             if solution.lower_bound > best_known + _TOLERANCE:

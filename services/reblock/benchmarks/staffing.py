@@ -3,6 +3,7 @@
 python -m reblock.benchmarks.staffing FEED DATE RUNS
 """
 
+import argparse
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,6 +12,7 @@ from pathlib import Path
 from random import Random
 from statistics import mean
 
+from reblock.domain.errors import InputError
 from reblock.domain.plans import Plan
 from reblock.domain.records import SolveRecord
 from reblock.domain.settings import Settings
@@ -34,6 +36,8 @@ def _reports(network: Network, service_date: date, kind: str) -> Iterator[dict[s
             trip for trip in day.trips.values() if trip.route.mode is Mode.BUS and trip.departure < at < trip.arrival
         ]
         at_work = [run for run in runs if run.spells[0].starts < at < run.spells[0].ends - 3600]
+        if not (trips if kind == "breakdown" else at_work):
+            raise InputError(f"no bus, or no run, is at work at {network.local(at):%H:%M} on {service_date}")
         subject = (
             {"trip_id": random.choice(trips).trip_id}
             if kind == "breakdown"
@@ -61,9 +65,10 @@ def _row(name: str, network: Network, reports: Sequence[dict[str, str]]) -> str:
     return f"| {' | '.join(map(str, cells))} |"
 
 
-def main(feed: str, day: str, runs: str) -> None:
+def _print_table(feed: Path, service_date: date, runs: Path) -> None:
     settings = Settings(solver=SolverSettings(improve_seconds=0))
-    network, service_date = load_network("bench", Path(feed), None, settings, runs=Path(runs)), date.fromisoformat(day)
+    network = load_network("bench", feed, None, settings, runs=runs)
+    network.timetable.require_service(service_date)
     load_methods("default", ["staffed"])
     breakdowns, absences = (list(_reports(network, service_date, kind)) for kind in ("breakdown", "driver_absent"))
     print(
@@ -75,7 +80,19 @@ def main(feed: str, day: str, runs: str) -> None:
     print(_row("absent drivers", network, absences))
 
 
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description="Measures what labour rules do to bus plans.")
+    parser.add_argument("feed", type=Path, metavar="FEED")
+    parser.add_argument("date", type=date.fromisoformat, metavar="DATE")
+    parser.add_argument("runs", type=Path, metavar="RUNS")
+    arguments = parser.parse_args(argv)
+    try:
+        _print_table(arguments.feed, arguments.date, arguments.runs)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    return 0
+
+
 if __name__ == "__main__":
-    if len(sys.argv) != 4:
-        raise SystemExit("usage: python -m reblock.benchmarks.staffing FEED DATE RUNS")
-    main(*sys.argv[1:])
+    sys.exit(main())

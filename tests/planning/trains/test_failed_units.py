@@ -9,6 +9,7 @@ from reblock.runtime.from_files import Recording, plan_once
 from tests.feed_builder import DATE
 from tests.planning.trains.audit import audit
 from tests.railway import Railway
+from tests.railway import railway as railway_files
 from tests.town import Town
 
 
@@ -116,6 +117,20 @@ def test_the_next_day_starts_as_planned_unless_the_failure_lasts(railway):
 def test_after_midnight_it_concerns_the_day_that_is_still_running(tmp_path):
     railway = Railway(tmp_path, first="20:00").fail("23:05", "11").fail("24:05", "29")
     assert (railway.plan.service_date, railway.trains) == (DATE, {"d2400": "19", "u2500": "19"})
+
+
+def test_a_long_train_is_not_offered_a_family_that_has_too_many_ways_to_match_it(tmp_path):
+    _, files = railway_files()
+    carriages = [f"c{number}" for number in range(11)]
+    files["unit_types"] = files["unit_types"].replace(",200,3", ",200,11") + "coach,hauled,1,10,60,\n"
+    files["units"] += "".join(f"{name},coach,A\n" for name in carriages)
+    for number, trip in enumerate(("d0600", "u0700", "d0800", "u0900", "d1000", "u1100")):
+        train = "+".join(carriages[:: -1 if number % 2 else 1])
+        files["compositions"] = files["compositions"].replace(f"{trip},11,", f"{trip},{train},")
+    files["stations"] = files["stations"].replace(",160,", ",,")
+    railway = Railway(tmp_path, files=files).fail("07:35", "12")
+    assert railway.changes == {}
+    assert railway.trains["d0830"] in ("11", "19")
 
 
 def test_an_unknown_unit_is_refused(railway, tmp_path_factory):

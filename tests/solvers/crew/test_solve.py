@@ -89,6 +89,23 @@ def test_a_stand_by_driver_covers_for_an_absent_one(fields):
     assert solution.objective == solution.lower_bound == 4 * 1000 + 70
 
 
+def _with_first_task(problem, **fields):
+    return problem.model_copy(update={"tasks": (problem.tasks[0].model_copy(update=fields), *problem.tasks[1:])})
+
+
+@pytest.mark.parametrize("method", list(METHODS))
+def test_a_fixed_task_waits_for_its_late_driver(method):
+    problem = _with_first_task(shuttle([tram("a", 0)], drivers=[driver("a", 0, available_at=120)]), fixed=True)
+    assert departures(checked(problem, method, work=60))["a/out/1"] == 2
+
+
+def test_a_fixed_task_that_takes_no_driver_is_in_no_duty_even_if_one_has_it_planned():
+    problem = shuttle([tram("a", 0)], drivers=[driver("a", 0, place="M")])
+    places = tuple(place.model_copy(update={"relief": True}) for place in problem.places)
+    problem = _with_first_task(problem.model_copy(update={"places": places}), fixed=True, needs_driver=False)
+    assert checked(problem).objective == 0
+
+
 def test_the_thesis_method_solves_a_small_blockage():
     problem = shuttle([tram("a", 0, layover=2)], turns_at="WME", blockages=blocked(8, 60))
     solution = checked(problem, "column-generation", work=80)

@@ -1,7 +1,7 @@
 """Writes what is still open as a rolling stock problem, and reads its solution back."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import asdict, replace
 
 from reblock.domain.rolling_stock import Circulation, Point, Stage, Train, Transition, UnitType
@@ -13,6 +13,7 @@ from reblock.planning.situation import FOREVER
 from reblock.planning.trains.outlook import Outlook
 from reblock.solvers.fields import LARGEST
 from reblock.solvers.rolling_stock import problem as model
+from reblock.solvers.rolling_stock.compositions import MOST_COMPOSITIONS
 from reblock.solvers.rolling_stock.solution import RollingStockSolution
 
 # More than this on one trip, and the model grows too large to solve in seconds.
@@ -142,12 +143,15 @@ class OpenDay:
         stock, route = self._stock, self._scene.trips[stage.trip_key].route
         families = sorted(stock.families.get(route.id, self._types_in_family.keys()))
         family = stock.units[train[0]].type.family if train else min(families, key=stock.most_units.__getitem__)
-        most, types = stock.most_units[family], max(self._types_in_family[each] for each in families)
-        while (
-            most > max(len(train), 1) and sum(types ** (size + 1) for size in range(most)) > _COMPOSITIONS_WORTH_TRYING
-        ):
+        most = stock.most_units[family]
+        while most > max(len(train), 1) and max(self._counted(families, most)) > _COMPOSITIONS_WORTH_TRYING:
             most -= 1
-        return tuple(each for each in families if stock.most_units[each] >= most), most
+        fitting = tuple(each for each in families if stock.most_units[each] >= most)
+        return fitting if sum(self._counted(fitting, most)) < MOST_COMPOSITIONS else (family,), most
+
+    def _counted(self, families: Iterable[str], most_units: int) -> Iterator[int]:
+        """The compositions of each family. The files are held to the solvers' limit for a train's own family only."""
+        return (sum(self._types_in_family[each] ** size for size in range(1, most_units + 1)) for each in families)
 
     def _transition(self, transition: Transition) -> model.Transition:
         arriving = [self._walked.circulation.ending[end] for end in transition.arriving]

@@ -30,7 +30,7 @@ def follow_duty(
 
 def _check_permissions(driver: Driver, movements: Sequence[Movement], ledger: Ledger) -> None:
     planned = set(driver.planned_tasks)
-    fixed = [task for task in driver.planned_tasks if ledger.tasks[task].fixed]
+    fixed = [task for task in driver.planned_tasks if ledger.tasks[task].fixed and ledger.tasks[task].needs_driver]
     if [each.task.id for each in movements[: len(fixed)]] != fixed:
         ledger.violations.append(f"driver {driver.id} does not begin with their fixed tasks")
     ledger.costs["spares"] += driver.call_out_cost if movements else 0

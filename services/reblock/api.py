@@ -8,7 +8,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import PositiveFloat, TypeAdapter, ValidationError
 
 from reblock.domain.errors import InputError, describe
 from reblock.domain.instants import Instant, ServiceDate, posix
@@ -49,12 +49,18 @@ _Value = TypeVar("_Value")
 _BLANKS = ("nan", "NaT", "<NA>", "None")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Planned:
     """What the service would publish."""
 
     plan: Plan
     notices: tuple[CrewNotice, ...]
+
+    def __repr__(self) -> str:
+        """Written out, it would fill a notebook."""
+        plan = self.plan
+        cost = f"cost {plan.objective:,.0f} against {plan.do_nothing_cost:,.0f} for doing nothing"
+        return f"<Planned: {len(plan.trips):,} trips differ, {len(self.notices):,} notices, {cost}>"
 
 
 def load(
@@ -102,7 +108,7 @@ def plan(
     `events` are disruptions, locks and sign-ons, as dictionaries or as a file of JSON lines. Each call starts from the
     timetable. Raises `InputError` for an event that the service would refuse.
     """
-    network = _solving(network, deadline_seconds=time_limit, work_limit=work_limit, method=method)
+    network = _solving(network, time_limit, work_limit=work_limit, method=method)
     files = [positions] if isinstance(positions, str | os.PathLike) else positions
     as_of = None if at is None else posix(_checked(Instant, at, "at"))
     recording = read_recording(network, _events(events), list(map(Path, files)), as_of)
@@ -134,7 +140,7 @@ def simulate(
     if network.rolling_stock is not None:
         raise InputError("train units are not simulated; load the network without rolling_stock")
     network.timetable.require_service(day)
-    network = with_spares(_solving(network, deadline_seconds=time_limit, work_limit=work_limit), day)
+    network = with_spares(_solving(network, time_limit, work_limit=work_limit), day)
     disruptions, notes = (None, ()) if events is None else read_disruptions(_events(events), network, day)
     _warn(notes)
     return [simulate_day(network, day, policy, int(seed), disruptions) for seed in seeds for policy in chosen]
@@ -157,18 +163,19 @@ def solve(
         problem = read_problem(Path(problem))
     elif isinstance(problem, Mapping):
         problem = parse_problem(dict(problem), "the problem")
-    if not time_limit > 0:
-        raise InputError("time_limit must be above zero")
     solver = _checked(SolverSettings, {"work_limit": work_limit, "threads": threads, "seed": seed}, "solver")
     try:
-        return solve_checked(problem, Limits(time_limit, solver.work_limit, solver.threads, solver.seed), method)
+        return solve_checked(
+            problem, Limits(_seconds(time_limit), solver.work_limit, solver.threads, solver.seed), method
+        )
     except UnsupportedProblemError as error:
         raise InputError(str(error)) from None
 
 
-def _solving(network: Network, **chosen: object) -> Network:
+def _solving(network: Network, time_limit: float | None, **chosen: object) -> Network:
     """For one answer to each problem, with these of the solver's settings where they are not None."""
     settings = network.settings
+    chosen["deadline_seconds"] = None if time_limit is None else _seconds(time_limit)
     # A deadline that is left unset is longer for trains.
     solver = settings.solver.model_dump(exclude_unset=True) | {"improve_seconds": 0}
     solver |= {name: value for name, value in chosen.items() if value is not None}
@@ -187,6 +194,10 @@ def _events(events: Events) -> Path | list[object]:
 
 def _without_blanks(message: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in message.items() if isinstance(value, str) or str(value) not in _BLANKS}
+
+
+def _seconds(time_limit: float) -> float:
+    return _checked(PositiveFloat, time_limit, "time_limit")
 
 
 def _date(service_date: date | str) -> date:

@@ -57,15 +57,24 @@ def test_an_extra_trip_is_drawn_though_the_timetable_has_none(tmp_path):
     assert (lane.id, f"{bar.departs_at:%H:%M}-{bar.arrives_at:%H:%M}", bar.mark) == ("2", "09:00-09:30", "taken_over")
 
 
+def test_the_vehicle_that_rescues_an_extra_trip_has_its_part_of_it(tmp_path):
+    town = Town(tmp_path, {"1": "t1 D 07:50, t2 A 11:00", "2": "u1 D 07:50, u2 A 11:30"}, **OWN_CLOCK)
+    town.report("08:00", "extra", "extra_trip", copy_of="t2", departs_at=town.instant("09:00"))
+    town.report("09:12", "d", "breakdown", trip_id="extra")
+    cut, rescue = under(town, town.plan).of_trip((DATE, "extra", None))
+    assert (f"{cut.arrives_at:%H:%M}", cut.to_stop_name, rescue.from_stop_name) == ("09:10", "Stop B", "Stop B")
+    assert {cut.block_id, rescue.block_id} == {"1", "2"}
+    assert rescue.departs_at == cut.arrives_at + timedelta(seconds=rescue.delay_seconds)
+
+
 def test_the_diagram_shows_a_hold_and_a_short_turn(tmp_path):
     town = Town(tmp_path, **OWN_CLOCK).report("07:00", "x", "trip_cancelled", trip_id="u2")
 
+    unused = {"from_stop_name": "", "to_stop_name": "", "vehicle_id": "v", "departs_at": 0, "arrives_at": 0}
+
     def split(trip_id, *legs):
         fields = ("block_id", "from_stop_sequence", "to_stop_sequence", "delay_seconds")
-        parts = [
-            Leg(from_stop_name="", to_stop_name="", vehicle_id="v", **dict(zip(fields, leg, strict=True)))
-            for leg in legs
-        ]
+        parts = [Leg(**unused, **dict(zip(fields, leg, strict=True))) for leg in legs]
         return town.plan.trips[0].model_copy(update={"trip_id": trip_id, "status": "split", "legs": parts})
 
     trips = [split("t1", ("1", 1, 2, 0)), split("t2", ("1", 3, 4, 0)), split("u1", ("2", 1, 2, 0), ("2", 2, 4, 1800))]

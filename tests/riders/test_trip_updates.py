@@ -52,6 +52,7 @@ def test_a_trip_that_is_cut_short_skips_each_stop_and_the_rest_are_cancelled(tmp
 def test_any_legs_give_times_that_rise_and_are_never_later_than_the_plan(tmp_path, errors, legs, expected):
     town = Town(tmp_path).report("08:12", "d", "breakdown", block_id="1")
     names = {"from_stop_name": "", "to_stop_name": "", "block_id": "1", "vehicle_id": "1"}
+    names |= {"departs_at": 0, "arrives_at": 0}
     legs = [Leg(from_stop_sequence=a, to_stop_sequence=b, delay_seconds=60 * late, **names) for a, b, late in legs]
     plan = town.plan.model_copy(update={"trips": [town.plan.trips[0].model_copy(update={"legs": legs})]})
     feeds = rider_feeds(plan, town.service.state.facts, town.network, town.feed.at("08:12"))

@@ -25,6 +25,8 @@ class Leg(Model):
     vehicle_id: str
     run_id: str | None = None
     delay_seconds: int
+    departs_at: datetime
+    arrives_at: datetime
     detour_stop_ids: tuple[str, ...] | None = Field(
         default=None, description="Set if it reaches this leg by a detour: the stops on the way, where they are known."
     )

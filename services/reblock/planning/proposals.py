@@ -139,6 +139,8 @@ def _leg(run: Run, run_id: str | None, trip: Trip, situation: Situation) -> Leg:
         vehicle_id=next((each.vehicle_id for each in stranded), None) or vehicle.name,
         run_id=run_id,
         delay_seconds=run.job.delay,
+        departs_at=situation.network.local(situation.schedule.departure(run.job)),
+        arrives_at=situation.network.local(situation.schedule.arrival(run.job)),
         detour_stop_ids=run.job.way[1:-1] if run.job.detoured or (run.job.way and run.job.first_call) else None,
     )
 

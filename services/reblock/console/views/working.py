@@ -86,7 +86,7 @@ class Working:
         if (trip := self.timetabled(name)) is not None:
             return [self._piece(stretch) for stretch in self.stretches(trip)]
         change = self.changes.get(name)
-        return [_extra_piece(name, change)] if change and change.status != "cancelled" else []
+        return _extra_pieces(name, change) if change and change.status != "cancelled" else []
 
     def of_block(self, block: Dated) -> list[Piece]:
         timetabled = self.network.timetable.day(block[0]).blocks.get(dated_key(*block))
@@ -160,19 +160,17 @@ def trips_between(network: Network, starts: int, ends: int) -> Iterator[Trip]:
         yield from (trip for trip in day.trips.values() if trip.departure <= ends and trip.arrival >= starts)
 
 
-def _extra_piece(name: TripName, change: PlannedTrip) -> Piece:
+def _extra_pieces(name: TripName, change: PlannedTrip) -> list[Piece]:
+    """The timetable doesn't have it, so all that is known of it is in the plan."""
+    trip = {"trip_id": change.trip_id, "start_date": name[0], "route_name": change.route_name}
+    if change.legs is not None:
+        return [Piece.model_validate(dict(leg) | trip) for leg in change.legs]
     delay = timedelta(seconds=change.delay_seconds or 0)
-    runner = change.legs[0] if change.legs else change
-    return Piece(
-        trip_id=change.trip_id,
-        start_date=name[0],
-        route_name=change.route_name,
-        from_stop_name=change.origin_name,
-        to_stop_name=change.destination_name,
-        departs_at=change.timetabled_departure + delay,
-        arrives_at=change.timetabled_arrival + delay,
-        delay_seconds=change.delay_seconds or 0,
-        block_id=runner.block_id,
-        vehicle_id=runner.vehicle_id,
-        run_id=runner.run_id,
-    )
+    whole = {
+        "from_stop_name": change.origin_name,
+        "to_stop_name": change.destination_name,
+        "departs_at": change.timetabled_departure + delay,
+        "arrives_at": change.timetabled_arrival + delay,
+    }
+    runner = change.model_dump(include={"block_id", "vehicle_id", "run_id", "delay_seconds"}, exclude_none=True)
+    return [Piece.model_validate(trip | whole | runner)]

@@ -3,7 +3,7 @@
 const SILENCE_MS = 15_000;
 const RETRY_MS = 1500;
 
-export class Refusal extends Error {
+class Refusal extends Error {
   constructor(status, problem) {
     super(problem.error);
     Object.assign(this, { status, field: problem.field });

@@ -7,7 +7,6 @@ A problem's family is its name without the last number. The exit status is 1 if 
 """
 
 import argparse
-import csv
 import sys
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -17,6 +16,7 @@ from pathlib import Path
 from statistics import mean, median
 
 from reblock.domain.errors import InputError
+from reblock.feeds.tables import read_table
 from reblock.solvers.files import read_problem
 from reblock.solvers.run import Limits
 from reblock.solvers.vehicles.checker import check
@@ -49,12 +49,11 @@ class Result:
 def read_best_known(folder: Path) -> dict[str, float]:
     path = folder / "optima.tsv"
     try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            return {row["problem"]: float(row["best_known"]) for row in csv.DictReader(file, delimiter="\t")}
-    except KeyError as column:
-        raise InputError(f"{path}: there is no column {column}") from None
-    except (OSError, ValueError, TypeError, csv.Error) as error:
-        raise InputError(f"{path}: {error}") from None
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    table = read_table(content, str(path), required=["problem", "best_known"])
+    return {row["problem"]: row.needed("best_known", row.number("best_known")) for row in table.rows()}
 
 
 def measure(folder: Path, limits: Limits, patterns: Sequence[str] = ("*",)) -> Iterator[Result]:

@@ -19,6 +19,7 @@ def folder(tmp_path):
         ("problem\tbest_known\ntiny-0\t1000\n", 0, "cost 500 (best known 1000)"),
         ("problem\tbest_known\ntiny-0\t400\n", 1, "exceeds the best known cost"),
         ("problem\tbest_known\nabsent\t1\n", 2, "absent.json.gz"),
+        ("Problem\tBest_known\n\ntiny-0\tn/a\n", 2, "optima.tsv, line 3"),
         ("problem\tcost\ntiny-0\t500\n", 2, "best_known"),
     ],
 )

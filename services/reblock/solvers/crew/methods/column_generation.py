@@ -90,8 +90,8 @@ class _Generation:
     def solve_whole(self, share: float) -> list[int]:
         """Offers the integer solution, or else returns the owners whom it gives no path."""
         self._budget.check()
-        # Making the trams wait in turn takes about as long as holding did.
-        seconds = min(share * self._budget.seconds, self._budget.seconds - self._budget.run.build_seconds)
+        # Making the trams wait in turn takes about as long as holding did, which is part of the building.
+        seconds = min(share * self._budget.seconds, self._budget.seconds - self._budget.run.build_seconds / 2)
         if (chosen := self._master.solve_whole(seconds)) is None:
             return []
         paths = {owner: path for owner, path in chosen.items() if path is not None}

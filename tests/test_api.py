@@ -105,3 +105,7 @@ def test_bad_input_names_its_place(network, breakdown, tmp_path):
 def test_importing_the_package_loads_nothing_else():
     script = "import sys, reblock; print([name for name in sys.modules if name.startswith(('reblock.', 'numpy'))])"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_every_public_name_is_there():
+    assert [getattr(reblock, name).__name__ for name in reblock.__all__] == reblock.__all__

@@ -7,21 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from reblock.api import (
-        CrewNotice,
-        DayResult,
-        FeedSummary,
-        InputError,
-        Network,
-        Plan,
-        Planned,
-        Settings,
-        inspect,
-        load,
-        plan,
-        simulate,
-        solve,
-    )
+    from reblock.api import Planned, inspect, load, plan, simulate, solve
+    from reblock.domain.errors import InputError
+    from reblock.domain.notices import CrewNotice
+    from reblock.domain.plans import Plan
+    from reblock.domain.settings import Settings
+    from reblock.feeds.summary import FeedSummary
+    from reblock.planning.network import Network
+    from reblock.simulation.day import DayResult
 
 __all__ = [
     "CrewNotice",

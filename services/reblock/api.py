@@ -26,22 +26,6 @@ from reblock.solvers.families import Problem, Solution, require_method
 from reblock.solvers.files import parse_problem, read_problem
 from reblock.solvers.run import Limits, UnsupportedProblemError
 
-__all__ = [
-    "CrewNotice",
-    "DayResult",
-    "FeedSummary",
-    "InputError",
-    "Network",
-    "Plan",
-    "Planned",
-    "Settings",
-    "inspect",
-    "load",
-    "plan",
-    "simulate",
-    "solve",
-]
-
 StrPath = str | os.PathLike[str]
 Events = StrPath | Mapping[str, Any] | Iterable[Mapping[str, Any]]
 _Value = TypeVar("_Value")

@@ -17,6 +17,9 @@ from reblock.planning.schedules import schedule_of
 from reblock.planning.situation import SPARE_PREFIX, Situation, VehicleDay
 from reblock.tracking import availabilities
 
+# However quick the vehicles ahead have been, no order rests on making up more time than this.
+_MOST_MADE_UP_SECONDS = 120
+
 
 def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -> Situation:
     """With `among` it has only those blocks, which is enough to watch them but not to plan."""
@@ -94,6 +97,9 @@ def _vehicle_day(availability: Availability, schedule: Schedule, facts: Facts, n
         occupancy=availability.occupancy,
         signed_on_at=facts.fleet.bindings[key].since if key in facts.fleet.bindings else 0,
     )
+    if vehicle.observed and vehicle.under_way and availability.trip_key == vehicle.under_way.trip_key:
+        at_this_rate = schedule.arrival(replace(vehicle.under_way, delay=vehicle.delay, diversion=None))
+        vehicle.free_at = max(vehicle.free_at, at_this_rate - _MOST_MADE_UP_SECONDS)
     if not vehicle.begun and vehicle.pending and vehicle.pending[0].rescue:
         # It pulls out so as to be there when the passengers board, not when the rescue leaves.
         boarding = schedule.departure(vehicle.pending[0]) - network.settings.rules.rescue_service_seconds

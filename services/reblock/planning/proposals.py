@@ -165,13 +165,17 @@ def _warnings(changes: dict[TripKey, list[Run]], recovery: Recovery, situation: 
     schedule = situation.schedule
     for stranding in situation.strandings:
         key = stranding.trip_key
-        backed_up = any(run.job.rescue and run.job.first_call == stranding.call for run in changes.get(key, ()))
+        backups = [run.job for run in changes.get(key, ()) if run.job.rescue and run.job.first_call == stranding.call]
+        lifts = [*map(situation.boarding_time, backups), *(pickup.at for pickup in recovery.pickups.get(key, ()))]
+        backed_up, trip = bool(backups), schedule.trip(key)
+        stop = situation.network.timetable.stops[trip.pattern.stop_ids[stranding.call]]
         carried = sum(pickup.passengers for pickup in recovery.pickups.get(key, ()))
-        backed_up |= key in recovery.pickups and schedule.trip(key).route.mode is Mode.TRAM
+        backed_up |= key in recovery.pickups and trip.route.mode is Mode.TRAM
+        waited = max(lifts, default=0) - stranding.since
         if not backed_up and (stranding.passengers is None or carried < stranding.passengers):
-            trip = schedule.trip(key)
-            stop = situation.network.timetable.stops[trip.pattern.stop_ids[stranding.call]]
             yield f"No vehicle can reach the passengers of trip {trip.trip_id} at {stop.name} in time."
+        elif waited > situation.network.settings.rules.rescue_within_seconds and trip.route.mode is not Mode.TRAM:
+            yield f"The passengers of trip {trip.trip_id} at {stop.name} have to wait {-(-waited // 60)} minutes."
     for key in situation.extra_trips:
         if key not in changes and key not in situation.called_off and schedule.trip(key).arrival > situation.now:
             yield f"No vehicle can be spared for extra trip {schedule.trip(key).trip_id}."

@@ -62,6 +62,10 @@ class VehicleDay:
     """It has just lost the job that it was making for, so it can't be on its way to the next."""
     may_run_late: bool = True
     """False where it has been out of service: only lateness is carried beyond the usual limit."""
+    back_at: int | None = None
+    """When a breakdown or an unavailability ended or will end, if it has begun no job since."""
+    broke_down: bool = False
+    """That was a breakdown."""
     pauses: list[Pause] = field(default_factory=list)
     cause: str | None = None
     """What has happened to it, as a clause: `vehicle 12 has broken down`."""

@@ -52,6 +52,8 @@ class Outlook:
             return Availability(work.key, vehicle_id, *assumed) if assumed else None
         placed_at = _placed_at(track)
         known = placed_at is not None and self.now - placed_at <= self.settings.lost_after_seconds
+        # One that was stood down on its way somewhere is not where its last job ended.
+        known |= placed_at is not None and work.jobs is not None and work.index(track.served) == len(work) - 1
         prospect = (self.of_vehicle(track, work) if known else None) or self._assumed(work.as_listed)
         observed = placed_at is not None and self.now - placed_at <= self.settings.silent_after_seconds
         if prospect is None:

@@ -55,9 +55,10 @@ def _other_blocks_named(
 
 def _may_leave(work: Work, track: Track, claim: Progress | None, at: int) -> bool:
     """A vehicle whose work the plan has changed stays with it until it is done."""
-    if _is_finished(work, track, at):
-        return True
     left_over = claim is not None and claim.trip_key == track.reported_trip and claim.phase is not Phase.RUNNING
+    if _is_finished(work, track, at):
+        # One that has been stood down goes on naming the trip that it was waiting for.
+        return work.jobs is None or not left_over
     return work.jobs is None and not left_over
 
 

@@ -23,7 +23,7 @@ from reblock.planning.runs.cutting import GeneratedRuns, cut_runs
 from reblock.solvers.crew.problem import CrewProblem
 
 # As in the thesis, a plan takes effect at once.
-_SETTINGS = Settings(rules=RuleSettings(notice_seconds=0))
+_SETTINGS = Settings(rules=RuleSettings(notice_seconds=0, split_trams_within_seconds=86_400))
 _STRASBOURG = date(2026, 1, 22), ("ELMER_04", "WIHRE_02"), ("HOFER_04", "BROGL_01")
 
 

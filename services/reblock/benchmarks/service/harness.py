@@ -136,6 +136,8 @@ def breakdown(name: str, vehicle_id: str, occurred_at: str) -> Message:
 
 
 def spread(seconds: Sequence[float]) -> str:
+    if not seconds:
+        return "no samples"
     median, high = np.percentile(seconds, (50, 95))
     return f"median {median:.2f} s, 95th percentile {high:.2f} s, worst {max(seconds):.2f} s ({len(seconds)} samples)"
 

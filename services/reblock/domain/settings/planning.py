@@ -56,8 +56,12 @@ class RuleSettings(Section):
     """A vehicle with no position is taken to have gone this long after its last trip."""
     rescue_within_seconds: Seconds = 1500
     """A back-up vehicle reaches stranded passengers within this time of the breakdown."""
+    late_rescue_seconds: Seconds = 900
+    """Where none can, the first that gets there is sent, up to this much later."""
     rescue_service_seconds: Seconds = 180
     """The time that they take to change vehicles."""
+    split_trams_within_seconds: Seconds = 7200
+    """A tram trip that leaves later than this after now, and after every known disruption, is planned as a whole."""
     detour_seconds: Seconds = 300
     """How much longer a bus takes if it goes round a blockage."""
     spare_call_out_seconds: Seconds = 600

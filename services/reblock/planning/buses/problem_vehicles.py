@@ -32,7 +32,7 @@ def vehicle_fields(vehicle: VehicleDay, planned: Sequence[str], situation: Situa
     network, free_at = situation.network, vehicle.free_at
     if vehicle.block is not None and not (vehicle.begun or vehicle.observed):
         free_at = max(free_at, vehicle.block.trips[0].departure)
-    return_by = _return_by(vehicle, situation)
+    return_by = due_home(vehicle, situation)
     fields: dict[str, Any] = {
         "id": vehicle.key,
         "location": vehicle.place,
@@ -60,7 +60,7 @@ def vehicle_fields(vehicle: VehicleDay, planned: Sequence[str], situation: Situa
     return fields
 
 
-def _return_by(vehicle: VehicleDay, situation: Situation) -> int:
+def due_home(vehicle: VehicleDay, situation: Situation) -> int:
     """Its timetabled return plus overtime, within its next block's start; or as late as its own work has it."""
     home, schedule = home_of(vehicle), situation.schedule
     if vehicle.block is not None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from reblock.domain.duties import Job
 from reblock.domain.recovery import Pickup
 from reblock.domain.timetable import TripKey
+from reblock.planning.buses.problem_vehicles import can_work, due_home, home_of
 from reblock.planning.buses.readiness import carried_delays
 from reblock.planning.situation import Situation, Stranding, VehicleDay, whole_minutes
 
@@ -41,6 +42,8 @@ def open_rescues(situation: Situation) -> list[OpenRescue]:
         begun, too_late = rescuers.get(backup.identity), latest < situation.now
         if begun or (begun is None and too_late) or (waiting is not None and waiting <= 0):
             continue
+        backup = replace(backup, delay=whole_minutes(max(stranding.since - situation.boarding_time(backup), 0)))
+        latest = _latest_boarding(backup, latest, situation)
         passing, left = [], waiting or 0
         for pickup in sorted(_passing(stranding, latest, situation), key=lambda each: each.at) if left else ():
             room = min(pickup.passengers - room_taken[pickup.trip_key], left)
@@ -48,9 +51,27 @@ def open_rescues(situation: Situation) -> list[OpenRescue]:
                 passing.append(replace(pickup, passengers=room))
                 room_taken[pickup.trip_key] += room
                 left -= room
-        backup = replace(backup, delay=whole_minutes(max(stranding.since - situation.boarding_time(backup), 0)))
         rescues.append(OpenRescue(stranding, backup, latest, waiting, tuple(passing)))
     return rescues
+
+
+def _latest_boarding(backup: Job, limit: int, situation: Situation) -> int:
+    """The limit; or, rather than leave them, the time at which the first vehicle can be there."""
+    schedule, due = situation.schedule, situation.boarding_time(backup)
+    mode, arrivals = schedule.trip(backup.trip_key).route.mode, []
+    for vehicle in situation.vehicles.values():
+        if vehicle.mode is mode and not vehicle.pauses and can_work(vehicle, situation):
+            signs_on = vehicle.block.trips[0].departure if vehicle.block and not vehicle.begun else 0
+            free_at = vehicle.free_at if vehicle.observed else max(vehicle.free_at, signs_on)
+            there = free_at + situation.empty_seconds(vehicle, vehicle.place, schedule.origin(backup))
+            late = whole_minutes(max(there - due, 0))
+            way_home = situation.empty_seconds(vehicle, schedule.destination(backup), home_of(vehicle))
+            if schedule.arrival(backup) + late + way_home <= due_home(vehicle, situation):
+                if due + late <= limit:
+                    return limit
+                arrivals.append(due + late)
+    first = min(arrivals, default=limit)
+    return first if first <= limit + situation.network.settings.rules.late_rescue_seconds else limit
 
 
 def past_pickups(trip_key: TripKey, situation: Situation) -> tuple[Pickup, ...]:

@@ -11,7 +11,9 @@ from reblock.planning.facts import Facts, Subject
 from reblock.planning.lookup import find_stop, find_vehicle
 from reblock.planning.situation import Situation, Stranding, VehicleDay
 from reblock.tracking import health
+from reblock.tracking.assumption import call_due
 from reblock.tracking.fleet import Phase
+from reblock.tracking.places import distance
 
 # Clocks differ a little, so a breakdown that lies less far ahead than this has happened.
 _CLOCK_SKEW_SECONDS = 60
@@ -31,7 +33,8 @@ def settle(report: Breakdown, situation: Situation, facts: Facts) -> Subject:
     if vehicle.out_of_service and (first_report := _open_breakdown(vehicle, facts)) is not None:
         return first_report
     at = min(at, situation.now)
-    begun, call, place = _last_seen(vehicle, report, situation, facts) or _whereabouts(vehicle, situation, at)
+    seen = _last_seen(vehicle, report, situation, facts) or _short_of_its_end(vehicle, report, situation, facts, at)
+    begun, call, place = seen or _whereabouts(vehicle, situation, at)
     subject = replace(subject, starts=at, jobs_begun=tuple(begun), stop_id=stop_id or place)
     if call is None:
         return subject
@@ -98,6 +101,7 @@ def _stop(vehicle: VehicleDay, disruption: Standing, situation: Situation) -> No
     vehicle.free_at = max(situation.now, back_at or 0, *map(situation.schedule.arrival, subject.jobs_begun[-1:]))
     vehicle.stopped = back_at is None or back_at + situation.network.settings.rules.notice_seconds > situation.now
     vehicle.may_run_late = not vehicle.stopped
+    vehicle.back_at, vehicle.broke_down = back_at, True
     if back_at is None:
         vehicle.out_of_service = True
         situation.release(vehicle, lambda job: True)
@@ -125,6 +129,22 @@ def _last_seen(vehicle: VehicleDay, report: Breakdown, situation: Situation, fac
     if other_trip_named or feed != "live" or vehicle.begun[index].last_call is not None:
         return None
     return vehicle.begun[: index + 1], progress.call, vehicle.place
+
+
+def _short_of_its_end(
+    vehicle: VehicleDay, report: Breakdown, situation: Situation, facts: Facts, at: int
+) -> Whereabouts | None:
+    """It has passengers and can't have arrived, though its equipment has gone on to a next trip that starts nearby."""
+    track = facts.fleet.tracks.get(vehicle.vehicle_id or "")
+    if not (report.passengers and track and track.location and vehicle.observed and vehicle.begun) or vehicle.under_way:
+        return None
+    job, network = vehicle.begun[-1], situation.network
+    trip, lateness = situation.schedule.trip(job.trip_key), track.lateness_on(job.trip_key)
+    delay = lateness.at_last if lateness else 0
+    away = distance(track.location, network.timetable.stops[trip.destination])
+    if job.last_call is not None or trip.arrival + delay <= at or away <= network.settings.tracking.terminal_meters:
+        return None
+    return vehicle.begun, call_due(trip, at - delay), vehicle.place
 
 
 def _whereabouts(vehicle: VehicleDay, situation: Situation, at: int) -> Whereabouts:

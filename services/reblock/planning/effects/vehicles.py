@@ -29,3 +29,5 @@ def pause(vehicle: VehicleDay, disruption: Standing, situation: Situation) -> No
         vehicle.may_run_late &= not vehicle.stopped
     if end > max(start, situation.now):
         vehicle.pauses.append(Pause(start, end))
+    elif start < end and all(situation.schedule.arrival(job) <= end for job in vehicle.begun[-1:]):
+        vehicle.back_at = max(end, vehicle.back_at or end)

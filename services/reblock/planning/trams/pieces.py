@@ -1,12 +1,12 @@
 """Trips and empty runs, cut at every stop where a tram can wait, turn, branch off or change its driver."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 from reblock.domain.duties import Job
-from reblock.domain.timetable import Pattern, Trip
+from reblock.domain.timetable import Pattern, Trip, TripKey
 from reblock.domain.track import Place, Track
 
 
@@ -47,10 +47,15 @@ class Piece:
 
 
 class Cutter:
-    """Cuts everything at the same stops, so that trams on one stretch of track can only wait at its ends."""
+    """Cuts everything at the same stops, so that trams on one stretch of track can only wait at its ends.
 
-    def __init__(self, track: Track, further_stops: Iterable[str]) -> None:
-        self.track = track
+    A trip that leaves from `whole_from` on is cut only at its `seams`: the calls where it is divided already.
+    """
+
+    def __init__(
+        self, track: Track, further_stops: Iterable[str], whole_from: int, seams: Mapping[TripKey, Set[int]]
+    ) -> None:
+        self.track, self._whole_from, self._seams = track, whole_from, seams
         forks, joins = Counter(start for start, _ in track.segments), Counter(end for _, end in track.segments)
         self._stops = {stop for count in (forks, joins) for stop, ways in count.items() if ways > 1}
         self._stops.update(stop for stop, place in track.places.items() if place.relief or place.siding)
@@ -67,9 +72,11 @@ class Cutter:
             self._calls[pattern] = self._cuts(pattern.stop_ids)
         return self._calls[pattern]
 
-    def of_job(self, trip: Trip, job: Job) -> list[Piece]:
+    def of_job(self, trip: Trip, job: Job, *, whole: bool = False) -> list[Piece]:
         last = len(trip.arrival_offsets) - 1 if job.last_call is None else job.last_call
-        calls = [job.first_call, *(call for call in self.cuts(trip.pattern) if job.first_call < call < last), last]
+        is_whole = whole or trip.departure >= self._whole_from
+        cuts = sorted(self._seams.get(trip.key, ())) if is_whole else self.cuts(trip.pattern)
+        calls = [job.first_call, *(call for call in cuts if job.first_call < call < last), last]
         return [
             Piece(
                 id=f"{trip.key}:{first}-{end}",

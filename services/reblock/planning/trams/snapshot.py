@@ -13,8 +13,11 @@ from reblock.feeds.track.turns import USUAL_TURN_SECONDS
 from reblock.planning.drivers.work import planned_stints, runs_in_progress, stint_of
 from reblock.planning.parts import Basis
 from reblock.planning.situation import Situation, VehicleDay
-from reblock.planning.trams.pieces import Cutter, Piece
+from reblock.planning.trams.cutting import cutter_for
+from reblock.planning.trams.pieces import Piece
+from reblock.planning.trams.returning import take_own_trips_back
 from reblock.planning.trams.standing import Tram, lay_out, locate
+from reblock.planning.trams.standing_in import empty_runs_for
 from reblock.planning.trams.ways import Ways
 
 
@@ -22,7 +25,7 @@ class Snapshot:
     def __init__(self, day: ServiceDay, vehicles: Sequence[VehicleDay], situation: Situation, basis: Basis) -> None:
         self.day, self.situation = day, situation
         self.closures = [each for each in situation.closures if each.mode is Mode.TRAM and each.end > situation.now]
-        self.cutter = Cutter(situation.network.track(day.service_date, Mode.TRAM), self._further_cuts(vehicles))
+        self.cutter = cutter_for(day, vehicles, self.closures, situation)
         self._ways = Ways(day, self.cutter, situation)
         self.everyone = [locate(vehicle, self.cutter, situation) for vehicle in vehicles]
         self.from_timetable = (
@@ -33,6 +36,9 @@ class Snapshot:
         """Nothing of the plan in force has happened yet, so it is costed against the timetable."""
         for tram in self.everyone if self.from_timetable else ():
             self._back_to_timetable(tram)
+        self.taken_back: set[TripKey] = set()
+        for tram in self.everyone if basis is not Basis.PLAN_IN_FORCE else ():
+            self.taken_back |= take_own_trips_back(tram, self.everyone, self.cutter, situation)
         self.trams = [tram for tram in self.everyone if self._can_work(tram)]
         for tram in self.trams:
             if tram.day.in_depot:
@@ -43,15 +49,6 @@ class Snapshot:
             self.pieces.setdefault(piece.id, piece)
         self.turns = dict(self.cutter.track.turns) | dict(self._planned_turns())
         self._allow_timetabled_waits()
-
-    def _further_cuts(self, vehicles: Sequence[VehicleDay]) -> Iterator[str]:
-        schedule = self.situation.schedule
-        yield from (stop for closure in self.closures for segment in closure.segments for stop in segment)
-        for vehicle in vehicles:
-            for job in (*vehicle.begun[-3:], *vehicle.pending):
-                broke_down = job.last_call is not None and not job.leg and job.trip_key not in self.situation.called_off
-                if schedule.arrival(job) >= self.situation.now - 3600 and not broke_down:
-                    yield from (schedule.origin(job), schedule.destination(job))
 
     def _is_as_timetabled(self, tram: Tram) -> bool:
         """In all that it has done, or begun."""
@@ -111,7 +108,11 @@ class Snapshot:
             runs = taken.get(trip.key, ())
             if sum(map(len, runs)) >= len(trip.arrival_offsets) - 1:
                 continue
-            for piece in self.cutter.of_job(trip, Job(trip.key)):
+            # Scraps of a lost trip would disturb many drivers for a few stops each. At a blockage they are the remedy.
+            whole = not runs and not self.closures
+            if not runs and trip.departure >= now:
+                yield from empty_runs_for(trip, self.trams, self.cutter, self._ways, situation)
+            for piece in self.cutter.of_job(trip, Job(trip.key), whole=whole):
                 is_free = all(run.stop <= piece.first_call or run.start >= piece.last_call for run in runs)
                 if is_free and (piece.departures[0] >= now or trip.key in situation.released):
                     yield piece

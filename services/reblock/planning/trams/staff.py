@@ -9,6 +9,7 @@ from reblock.planning.changes import Run
 from reblock.planning.drivers.standing import Crew, DriverDay
 from reblock.planning.drivers.work import Stints, planned_stints, stints_of
 from reblock.planning.trams.pieces import Piece
+from reblock.planning.trams.returning import with_trips_back
 from reblock.planning.trams.snapshot import Snapshot
 from reblock.planning.trams.standing import Tram
 
@@ -20,6 +21,8 @@ def staff(snapshot: Snapshot, crew: Crew) -> list[DriverDay]:
         run.key: planned_stints(run) if snapshot.from_timetable else stints_of(run, situation.in_force)
         for run in crew.runs
     }
+    if snapshot.taken_back:
+        stints = {run.key: with_trips_back(run, stints[run.key], snapshot.taken_back) for run in crew.runs}
     work = _pieces_by_run(snapshot, crew.runs, stints)
     past: dict[TripKey, list[Run]] = {}
     for tram in snapshot.everyone:

@@ -28,6 +28,8 @@ class Tram:
     standing_since: int | None = None
     has_left: bool = False
     """It is between that stop and the next."""
+    is_off_the_line: bool = False
+    """It has been repaired, and can be put on it where it is needed."""
     locked: bool = False
     pieces: list[Piece] = field(default_factory=list)
 
@@ -45,7 +47,7 @@ def locate(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> Tram:
         tram.standing_since = min(schedule.arrival(last), now)
         if last.trip_key in situation.called_off:
             tram.standing_since = schedule.arrival(last) + (vehicle.delay if vehicle.observed else 0)
-        elif last.last_call is not None and not last.leg and vehicle.under_way is None:
+        elif (vehicle.broke_down or (last.last_call is not None and not last.leg)) and vehicle.under_way is None:
             _come_back(tram, stops[call:], cutter, situation)
     elif has_left:
         tram.stop_id = schedule.origin(ahead[0])
@@ -74,7 +76,7 @@ def _come_back(tram: Tram, rest_of_trip: Sequence[str], cutter: Cutter, situatio
     schedule, vehicle, now = situation.schedule, tram.day, situation.now
 
     def there_at(stop_id: str) -> int:
-        return now + situation.empty_seconds(vehicle, vehicle.place, stop_id)
+        return max(now, vehicle.back_at or now) + situation.empty_seconds(vehicle, vehicle.place, stop_id)
 
     own = (job for job in schedule.timetabled_jobs(vehicle.key) if schedule.departure(job) >= now)
     in_reach = (job for job in own if there_at(schedule.origin(job)) <= schedule.departure(job))
@@ -82,6 +84,7 @@ def _come_back(tram: Tram, rest_of_trip: Sequence[str], cutter: Cutter, situatio
     choices = chain(was_put_at, map(schedule.origin, chain(tram.ahead[:1], in_reach)), rest_of_trip)
     tram.stop_id = next((stop for stop in choices if cutter.place(stop).relief), rest_of_trip[-1])
     tram.came_from, tram.standing_since, tram.available_at = None, None, there_at(tram.stop_id)
+    tram.is_off_the_line = True
     if tram.ahead and schedule.origin(tram.ahead[0]) == tram.stop_id and not vehicle.stopped:
         # It has been on its way since it was given that work.
         tram.available_at = min(tram.available_at, max(schedule.departure(tram.ahead[0]), now))
@@ -96,10 +99,12 @@ def lay_out(tram: Tram, cutter: Cutter, ways: Ways, situation: Situation) -> Non
         if not (pieces := cutter.of_job(schedule.trip(job.trip_key), job)):
             continue
         link = [] if tram.has_left and not tram.pieces else ways.to_job(stop_id, job, pieces[0], free_at)
-        if tram.locked and free_at is not None:
+        if (tram.locked or (tram.day.back_at and not tram.pieces)) and free_at is not None:
             (link or pieces)[0].max_wait = schedule.departure(job) - free_at + _GRACE_SECONDS
         tram.pieces += link + pieces
         stop_id, free_at = schedule.destination(job), schedule.arrival(job)
+    if tram.pieces:
+        tram.pieces += ways.home(tram.day, tram.ahead[-1])
     _follow_empty_run(tram, situation.now)
     if tram.has_left and tram.pieces:
         first = tram.pieces[0]

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from reblock.domain.duties import Job
 from reblock.domain.timetable import Mode, ServiceDay, Trip
-from reblock.planning.situation import Closure, Situation
+from reblock.planning.situation import Closure, Situation, VehicleDay
 from reblock.planning.trams.pieces import Cutter, Piece
 
 # A tram that is due at a blockage this long before it begins, or after it ends, may still be caught up in it.
@@ -52,6 +52,18 @@ class Ways:
             times = (due - running * elsewhere,), (due,)
             return [Piece(name, (stop_id, origin), *times, planned_delay=job.delay, on_track=False)]
         return []
+
+    def home(self, tram: VehicleDay, job: Job) -> list[Piece]:
+        """After another tram's trip that ends later than its own day. It is a run to the depot, of no known way."""
+        schedule, trip = self._situation.schedule, self._situation.schedule.trip(job.trip_key)
+        if tram.block is None or trip.block_key == tram.key or trip.arrival <= tram.block.trips[-1].arrival:
+            return []
+        here, home = schedule.destination(job), tram.block.trips[-1].destination
+        if here != trip.destination or self._cutter.place(here).id == self._cutter.place(home).id:
+            return []
+        times = (trip.arrival,), (trip.arrival + self._situation.empty_seconds(tram, here, home),)
+        name = f"{tram.key}:home-from-{trip.key}"
+        return [Piece(name, (here, home), *times, planned_delay=job.delay, on_track=False, needs_driver=False)]
 
     def detours(self, trip: Trip, closures: Sequence[Closure]) -> Iterator[Piece]:
         """Those that take this trip round a blockage."""

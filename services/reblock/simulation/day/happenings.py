@@ -88,7 +88,7 @@ class Happenings:
             if stop_id is not None:
                 self._ground.require_stop(stop_id)
         match report:
-            case VehicleReport():
+            case Breakdown() | VehicleRestored() | Delay() | VehicleUnavailable():
                 self._vehicle(report)
             case TripCancelled():
                 self._trip(report)

@@ -93,9 +93,13 @@ class Worker:
     busy: bool = False
     """That task is under way."""
     begun: set[TaskId] = field(default_factory=set)
+    passed: dict[TripKey, set[int]] = field(default_factory=dict)
+    """The calls that it has left behind, on tasks before the latest."""
     unread: deque[Order] = field(default_factory=deque)
 
     def begin(self, task: Task) -> None:
+        if self.latest is not None:
+            self.passed.setdefault(self.latest.trip.key, set()).update(range(self.latest.first_call, self.call))
         self.latest, self.call, self.busy = task, task.first_call, True
         self.begun.add(task.id)
 
@@ -116,7 +120,7 @@ class Worker:
         endings = {task.id: task for task in order.cuts}
         overdue = [endings.get(task.id, task) for task in overdue]
         entered = [task for task in (*order.cuts, *order.work) if latest and self._has_entered(task, latest)]
-        work = [task for task in (*overdue, *order.work) if task.id not in self.begun and task not in entered]
+        work = [task for task in (*overdue, *order.work) if not self._has_begun(task) and task not in entered]
         if latest is None:
             return None, work
         last_call = max(task.last_call for task in entered) if entered else latest.last_call
@@ -129,6 +133,10 @@ class Worker:
             # It had stopped where it was told to, and is now to go on after all.
             work.insert(0, Task(latest.trip, self.call, last_call))
         return latest, work
+
+    def _has_begun(self, task: Task) -> bool:
+        """An order may list the rest of a trip that is over by the time that it is read."""
+        return task.id in self.begun or (not task.rescue and task.first_call in self.passed.get(task.trip.key, ()))
 
     def _has_entered(self, task: Task, latest: Task) -> bool:
         if task.trip is not latest.trip or (task.rescue and task.id != latest.id):

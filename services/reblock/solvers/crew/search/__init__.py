@@ -76,6 +76,7 @@ class _Search:
         if self._incumbent.trams and not self._is_over:
             with self._budget.share(0.85):
                 self._local.sweep()
+                self._local.offer_reserved_tasks()
                 self._local.sweep()
                 self._local.shake(_SHAKES)
 

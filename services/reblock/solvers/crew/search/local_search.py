@@ -26,6 +26,12 @@ class LocalSearch:
             turns = [turn for time in self._departures[gaps].tolist() for turn in self._helpers(time, 2)]
             self._rerouting.attempt([tram], bold=True, turns={tram: turns})
 
+    def offer_reserved_tasks(self) -> None:
+        """Routes each tram that has unplanned tasks of its own on offer, the earliest first."""
+        until = self._rerouting.reserved_until
+        for tram in sorted(np.flatnonzero(until > -FOREVER).tolist(), key=until.__getitem__):
+            self._rerouting.attempt([tram])
+
     def _first_delay(self, tram: int) -> int:
         path = self._incumbent.paths[tram]
         return int(self._departures[path[path[:, DELAY] > 0, TASK]].min(initial=FOREVER))

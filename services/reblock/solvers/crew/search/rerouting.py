@@ -26,6 +26,7 @@ _MARGIN = 2700
 """How long after its last change a tram's route is still open."""
 _EFFORT = 3000
 _MOST_DISPLACED = 8
+_MOST_REPEATS = 4
 
 
 class Rerouting:
@@ -48,6 +49,11 @@ class Rerouting:
             [owner >= incumbent.trams and not len(path) for owner, path in enumerate(planned)]
         )
         """The drivers who have no work planned."""
+        only_tram = self.finder.permissions.only_tram
+        reserved = np.flatnonzero((tasks["tram"] == NOBODY) & (only_tram != NOBODY) & (only_tram < incumbent.trams))
+        self.reserved_until = np.full(incumbent.trams, -FOREVER)
+        """By tram: the end of the last unplanned task that is for it alone, such as an empty run to other work."""
+        np.maximum.at(self.reserved_until, only_tram[reserved], self.finder.arrivals[reserved])
 
     def attempt(
         self,
@@ -85,7 +91,7 @@ class Rerouting:
         changed = path[(path[:, DELAY] > 0) | (self.incumbent.planners[TRAMS, path[:, TASK]] != tram)]
         given_up = planned[self.incumbent.holders[TRAMS, planned] != tram]
         times = self.finder.arrivals[changed[-1:, TASK]] + 60 * changed[-1:, DELAY], self.finder.arrivals[given_up[-1:]]
-        return int(np.concatenate(times).max(initial=self.finder.start)) + _MARGIN
+        return int(np.concatenate(times).max(initial=max(self.finder.start, self.reserved_until[tram]))) + _MARGIN
 
     def planned_turns(self, tram: int) -> list[Turn]:
         if tram not in self._planned_turns:
@@ -144,17 +150,31 @@ class _Move:
         is_seated[seats.drivers] = True
         stranger = ~is_seated[records["driver"][tasks]] * records["needs_driver"][tasks]
         offers["surcharge"][tasks] = stranger * records["driver_change"][tasks]
-        market = finder.market(TRAMS, offers, tasks, end + _MARGIN, self._incumbent.allowance)
-        finder.post(TRAMS, market, tram)
         job = Job(tram, True, steps[rerouting.fixed[steps[:, TASK]]], tail, seats.records, seats.steps)
-        found, _ = finder.find(market, self._traffic._replace(yielding=bold), job, IMPOSSIBLE, _EFFORT)
-        if found is None or len(set(found[:, TASK].tolist())) < len(found):
+        if (found := self._find(job, tasks, end + _MARGIN, bold)) is None:
             return False
         self._holders[tasks[holders == tram]] = NOBODY
         self._holders[found[:, TASK]], self._on_offer[found[:, TASK]] = tram, False
         self.changes.update(seats.fill(found))
         self.changes[tram] = np.concatenate((found, tail))
         return True
+
+    def _find(self, job: Job, tasks: Ints, end: int, bold: bool) -> Ints | None:
+        """On a short line the cheapest path may come round to a task again. Then its first run becomes its latest."""
+        finder, offers, traffic = self._finder, self._rerouting.offers, self._traffic._replace(yielding=bold)
+        most = offers["most"][tasks]
+        try:
+            for _round in range(_MOST_REPEATS):
+                market = finder.market(TRAMS, offers, tasks, end, self._incumbent.allowance)
+                finder.post(TRAMS, market, job.owner)
+                found, _ = finder.find(market, traffic, job, IMPOSSIBLE, _EFFORT)
+                if found is None or len(np.unique(found[:, TASK])) == len(found):
+                    return found
+                free = found[~self._rerouting.fixed[found[:, TASK]]]
+                np.minimum.at(offers["most"], free[:, TASK], free[:, DELAY])
+            return None
+        finally:
+            offers["most"][tasks] = most
 
     def lift_those_in_conflict(self, tram: int) -> list[int] | None:
         """None if that doesn't clear the way."""

@@ -1,5 +1,6 @@
 """A vehicle is one vehicle, whichever blocks and trips it turns up on."""
 
+from tests.feed_builder import key
 from tests.town import TWO_BLOCKS, Town, depot_file
 
 SPARE = {"depots": depot_file(), "vehicles": "vehicle_id,depot_id,spare\ns1,yard,1\n"}
@@ -42,3 +43,25 @@ def test_a_vehicle_whose_id_becomes_known_still_hears_of_a_withdrawal(tmp_path):
     town = Town(tmp_path).report("09:11", "d", "breakdown", block_id="1").see("09:12", "y", 0, "u2")
     town.report("09:13", "d", "breakdown", block_id="1", occurred="09:11", withdrawn=True)
     assert town.notices["2"].text.startswith("Vehicle y: Do not run the 09:20")
+
+
+def test_a_spare_that_is_stood_down_does_not_take_over_the_block_whose_trip_it_still_names(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 08:00, t2 D 09:00, t3 A 09:40"}, fleet=SPARE)
+    town.report("07:30", "d", "breakdown", block_id="1")
+    for minute in range(0, 47, 2):
+        town.see(f"08:{minute:02}", "s1", min(minute / 5, 6), "t1" if minute <= 30 else "t2")
+        if minute == 40:
+            town.report("08:41", "r", "vehicle_restored", block_id="1")
+    assert town.changes == {"t1": "spare-s1"}
+    assert town.service.state.facts.fleet.block_of("s1") == key("spare-s1")
+
+
+def test_no_order_rests_on_making_up_much_time_because_those_ahead_did(tmp_path):
+    blocks = {"1": "t1 A 08:00", "2": "u1 A 08:05", "3": "v1 A 08:08", "4": "w1 A 08:20, w2 A 12:00", "5": "x1 D 08:45"}
+    town = Town(tmp_path, blocks, rules={"max_overtime_seconds": 0})
+    for minute in range(26):
+        for trip, leaves, speed in (("t1", 0, 0.4), ("u1", 5, 0.4), ("v1", 8, 0.4), ("w1", 20, 0.2)):
+            if leaves <= minute <= leaves + 15:
+                town.see(f"08:{minute:02}", f"on-{trip}", (minute - leaves) * speed, trip)
+    # It is due at D at 08:50.
+    assert town.report("08:25", "d", "breakdown", block_id="5").changes == {"x1": "4+3"}

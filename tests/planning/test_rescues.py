@@ -1,6 +1,6 @@
 """Stranded passengers go on with buses that pass them, where those have room."""
 
-from tests.town import TWO_BLOCKS, Town
+from tests.town import TWO_BLOCKS, Town, town_feed
 
 # These pass B at 08:16 and 08:25, each with room for 21 of its 70 places.
 FOLLOWED = TWO_BLOCKS | {"3": "v1 A 08:06", "4": "w1 A 08:15"}
@@ -64,3 +64,28 @@ def test_a_passing_bus_that_crawls_is_not_taken_to_have_passed(tmp_path):
     for minute in range(13, 34):
         town.see(f"08:{minute}", "y", 0.5 + (minute - 13) * 0.04, "u1")
     assert (town.plan.trigger, passing(town)) == ("lateness", [("u1", "08:34", 5)])
+
+
+ONLY_A_LATE_BACK_UP = {"1": "t1 A 08:00", "2": "u1 A 08:05, u2 A 12:00"}
+
+
+def test_a_late_back_up_is_sent_rather_than_none(tmp_path):
+    town = Town(tmp_path, ONLY_A_LATE_BACK_UP).report("08:12", "d", "breakdown", block_id="1")
+    assert town.changes == {"t1": "1:1-2 2+39:2-4"}
+    assert town.plan.warnings == ("The passengers of trip t1 at Stop B have to wait 34 minutes.",)
+
+
+def test_a_back_up_that_would_be_too_late_even_for_that_is_not_sent(tmp_path):
+    town = Town(tmp_path, ONLY_A_LATE_BACK_UP, rules={"late_rescue_seconds": 240})
+    assert town.report("08:12", "d", "breakdown", block_id="1").changes == {"t1": "1:1-2"}
+    assert town.plan.warnings == ("No vehicle can reach the passengers of trip t1 at Stop B in time.",)
+
+
+def test_passengers_are_fetched_from_a_bus_whose_equipment_has_gone_on_to_its_next_trip(tmp_path):
+    feed = town_feed({"1": "t1 A 08:00", "2": "u1 A 07:40, u2 A 12:00"})
+    feed.trip("t2", [("C", "08:40"), ("B", "08:50"), ("A", "09:00")], block="1", direction=1)
+    town = Town(tmp_path, feed=feed)
+    for minute in range(10, 20):
+        town.see(f"08:{minute}", "x", 0.2 * minute, "t1")
+    town.see("08:20", "x", 4, "t2").see("08:21", "x", 4, "t2")
+    assert town.report("08:21", "d", "breakdown", vehicle_id="x", passengers=20).changes["t1"] == "1:1-3 2+12:3-4"

@@ -103,3 +103,11 @@ def test_a_late_driver_takes_the_whole_break_only_if_the_rules_need_it(tmp_path,
     fleet = fleet_of(town)
     fleet.hold_up("1", 360, town.feed.at("08:07"))
     assert finished(fleet)["1"][1] == f"1b:0-4 {late}"
+
+
+def test_the_rest_of_a_trip_is_not_run_again_if_it_is_over_when_the_order_is_read(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 08:00, t2 D 08:30"}, **PUNCTUAL)
+    fleet = fleet_of(town)
+    fleet.advance(town.feed.at("08:31"))
+    fleet.tell(order(fleet, "1", task(fleet, "t1", first_call=2), "t2"), town.feed.at("08:31"), 0)
+    assert finished(fleet)["1"] == ["t1:0-3 +0 +0", "t2:0-3 +0 +0"]

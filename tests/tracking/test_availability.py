@@ -93,3 +93,12 @@ def test_time_lost_by_the_vehicle_ahead_is_partly_expected_of_the_next(scene):
     assert scene.free("b2").available_at == scene.at("08:31")
     scene.settings = TrackingSettings(learn_running_times=False)
     assert scene.free("b2").available_at == scene.at("08:30")
+
+
+def test_a_vehicle_that_was_stood_down_on_its_way_stays_where_it_was_last_seen(scene):
+    scene.plan(b2=["u1"], b3=["v1", "u2"])
+    scene.drive("08:08", "08:16", bus=((2, NORTH), (4, NORTH), "v1"))
+    scene.drive("08:16", "08:34", bus=((4, NORTH), (5, 0), "u2"))
+    scene.plan(b3=["v1"])
+    scene.drive("08:35", "08:37", bus=(5, 5, "u2"))
+    assert (scene.free("b3", "10:30").stop_id, scene.free("b3", "10:30").observed) == ("F", False)

@@ -1,0 +1,46 @@
+"""Trips whose tram has broken down, is late or is away, and what happens when it is back."""
+
+from reblock.planning.draft import make_draft
+from tests.feed_builder import FeedBuilder, key, point
+from tests.planning.trams.tramway import TURNS_AT_B_AND_D, Tramway
+from tests.town import Town, clock
+
+RUNS = {"p": "1a 1b", "q": "1c 1d", "r": "2a 2b 2c 2d", "s": "3a 3b 3c 3d"}
+REPEATABLE = {"work_limit": 50}
+
+
+def test_a_repaired_tram_and_its_driver_get_their_trips_back_without_a_search(tmp_path):
+    town = Tramway(tmp_path, runs=RUNS, solver={"work_limit": 1}).report("08:07", "d", "breakdown", block_id="1")
+    town.report("08:35", "e", "vehicle_restored", block_id="1")
+    assert (town.changes, town.plan.do_nothing_cost) == ({"1a": "1:1-2", "1b": "cancelled"}, 0)
+    assert [run.run_id for run in town.plan.runs] == ["p"]
+
+
+def test_a_tram_whose_day_is_ending_stays_out_for_a_trip_that_has_none(tmp_path):
+    town = Tramway(tmp_path, solver=REPEATABLE).report("09:45", "d", "breakdown", block_id="3")
+    assert (town.changes, town.plan.breaches) == ({"3c": "3:1-2", "3d": "1+10"}, ())
+
+
+def test_the_wait_after_a_period_out_of_service_is_no_breach(tmp_path):
+    town = Tramway(tmp_path, rounds=4, solver=REPEATABLE)
+    town.report("08:10", "d", "vehicle_unavailable", block_id="1", occurred="08:22", ends_at=town.instant("08:45"))
+    town.report("08:50", "x", "delay", block_id="3", delay_seconds=700)
+    assert (town.plan.breaches, set(town.changes)) == ((), {"1b", "1c", "3a", "3b", "3c"})
+
+
+def test_lost_trips_and_those_far_off_are_not_cut(tmp_path):
+    town = Tramway(tmp_path, rounds=5, track=TURNS_AT_B_AND_D, solver=REPEATABLE)
+    town.report("08:07", "d", "breakdown", block_id="1")
+    [problem] = make_draft(town.service.state.facts, town.network).problems
+    tasks = {trip: sum(task.trip == key(trip) for task in problem.tasks) for trip in ("1c", "2c", "2e")}
+    assert tasks == {"1c": 1, "2c": 3, "2e": 1}
+
+
+def test_a_late_shuttle_with_no_layovers_leaves_out_whole_rounds(tmp_path):
+    feed = FeedBuilder().route("T", 0).stop("A", *point(0)).stop("B", *point(1))
+    for number in range(40):
+        here, there = "BA" if number % 2 else "AB"
+        calls = [(here, clock("08:00", 3 * number)), (there, clock("08:03", 3 * number))]
+        feed.trip(f"s{number}", calls, block="1", route="T", direction=number % 2)
+    town = Town(tmp_path, feed=feed).report("08:04", "d", "delay", block_id="1", delay_seconds=780)
+    assert (town.changes, town.plan.objective) == ({f"s{number}": "cancelled" for number in range(1, 7)}, 6000)

@@ -59,7 +59,7 @@ def test_alternatives_differ_and_are_priced_at_the_true_costs(solve):
     ("content", "flags", "message"),
     [
         (b"{", [], "problem.json: not JSON"),
-        (gzip.compress(b"{}")[:-4], [], "problem.json: Compressed file ended"),
+        (gzip.compress(b"{}", mtime=0)[:-4], [], "problem.json: Compressed file ended"),
         (PROBLEM | {"kind": "boats"}, [], "problem.json: kind"),
         (PROBLEM | {"travel_seconds": [[0.5]]}, [], "travel_seconds: must be a matrix of whole numbers"),
         (PROBLEM | {"locations": ["B"]}, [], "'A'"),

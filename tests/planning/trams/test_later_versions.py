@@ -148,3 +148,13 @@ def test_a_break_that_lateness_has_cut_short_is_not_counted_even_after_a_restart
     assert stored.networks["town"].state.facts == town.service.state.facts
     town.report("08:35", "x", "delay", block_id="3", delay_seconds=600)
     assert [(each.rule, each.run_id, each.minutes) for each in town.plan.breaches] == [("stretch", "p", 5)]
+
+
+def test_a_tram_that_was_to_join_a_trip_on_its_way_is_told_to_run_all_of_it(tmp_path):
+    town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3).see("08:00", "1", 0, "1a")
+    town.block("08:01", "09:30", "Ba", "Da", both_directions=True)
+    [joins] = [each for each in town.notices["1"].work if each.trip_id == "1b"]
+    assert joins.from_stop_name == "B"
+    town.see("08:02", "1", 0.8, "1a").report("08:02", "e", "resolved", disruption_id="b")
+    notice = town.notices["1"]
+    assert (notice.under_way.trip_id, notice.work[0].trip_id, notice.work[0].from_stop_name) == ("1a", "1b", "E")

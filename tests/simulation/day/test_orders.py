@@ -78,6 +78,12 @@ def test_a_tram_on_blocked_track_or_passing_another(tmp_path, minutes, found):
     assert desk.faults("07:50", plan=plan(held("1a", 3, minutes))) == found
 
 
+def test_a_tram_that_runs_another_trip_between_two_legs_is_in_nobodys_way(tmp_path):
+    legs = (Leg.model_construct(from_stop_sequence=3, to_stop_sequence=5, delay_seconds=-1500, vehicle_id="1"),)
+    meanwhile = PlannedTrip.model_construct(trip_id="1b", status="split", legs=legs)
+    assert Desk(Tramway(tmp_path, **PUNCTUAL)).faults("07:50", plan=plan(held("1a", 3, 25), meanwhile)) == set()
+
+
 def test_a_plan_that_leaves_a_trip_without_a_driver(tmp_path):
     town = Tramway(tmp_path, runs={"p": "1a 1b"}, **PUNCTUAL)
     assert Desk(town, report(town, "08:05", "driver_absent", run_id="p")).faults("08:05", plan=plan()) == {"no_driver"}

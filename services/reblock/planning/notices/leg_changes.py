@@ -44,7 +44,10 @@ def has_left(run: Run, call: int, situation: Situation) -> bool:
         if vehicle.under_way is not None and vehicle.under_way.trip_key == job.trip_key:
             return call < (vehicle.last_call or 0) or call == vehicle.last_call == 0
         if any(each.trip_key == job.trip_key and call < end_of(each, situation.schedule) for each in vehicle.pending):
-            return all(each.first_call > call for each in vehicle.pending if each.trip_key == job.trip_key)
+            # One that was to join the trip further on has not run its start.
+            begun = (each for each in vehicle.begun if each.trip_key == job.trip_key)
+            has_had_it = any(each.first_call <= call < end_of(each, situation.schedule) for each in begun)
+            return has_had_it and all(e.first_call > call for e in vehicle.pending if e.trip_key == job.trip_key)
     return situation.schedule.departure(replace(job, first_call=call)) < situation.now
 
 

@@ -31,7 +31,8 @@ def wait_of(stranding: Stranding, journeys: Sequence[Journey], fleet: SimulatedF
     for journey in (each for each in journeys if each.times[-1] > since):
         task = replace(journey.task, last_call=journey.last_call)
         if task.trip is stranding.trip and task.rescue:
-            lifts.append((max(journey.times[0] - rules.rescue_service_seconds, since), waiting))
+            if (at := _fetched_at(stranding, journey, rules.rescue_service_seconds)) is not None:
+                lifts.append((max(at, since), waiting))
         elif journey.times[0] < limit and (call := _serves_them_from(task, stranding)) is not None:
             at = journey.departures[call - task.first_call]
             lifts.append((at, _room(fleet)))
@@ -40,6 +41,14 @@ def wait_of(stranding: Stranding, journeys: Sequence[Journey], fleet: SimulatedF
         seconds, waiting = seconds + min(room, waiting) * (at - since), max(waiting - room, 0)
     seconds += waiting * (limit - since)
     return seconds if stranding.passengers else 0, waiting == 0
+
+
+def _fetched_at(stranding: Stranding, back_up: Journey, boarding_seconds: int) -> float | None:
+    """It may have been sent to the wrong stop. They walk on to the next one, and no further."""
+    stops_before_them = stranding.call - back_up.task.first_call
+    if stops_before_them in (-1, 0):
+        return back_up.times[0] - boarding_seconds
+    return back_up.times[stops_before_them] if 0 < stops_before_them < len(back_up.times) else None
 
 
 def _room(fleet: SimulatedFleet) -> int:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import chain, combinations
 from typing import NamedTuple
 
 from reblock.domain.plans import Plan, PlannedTrip
@@ -35,6 +35,9 @@ def track_faults(plan: Plan, fleet: SimulatedFleet, closures: Sequence[Closure],
     ends = [task.arrives_at for trip in legs.keys() & listed.keys() for task, _ in legs[trip]]
     horizon = max([*ends, *(closure.ends for closure in closures)], default=0)
     uses: dict[tuple[str, str, bool], list[_Use]] = defaultdict(list)
+    starts: dict[str | None, list[int]] = defaultdict(list)
+    for task, vehicle_id in chain(*legs.values()):
+        starts[vehicle_id].append(task.departs_at)
     for trip, parts in legs.items():
         stop_ids, arrived = trip.pattern.stop_ids, dict[tuple[int, str | None], int]()
         for task, vehicle_id in (part for part in parts if since <= part[0].departs_at <= horizon):
@@ -42,8 +45,11 @@ def track_faults(plan: Plan, fleet: SimulatedFleet, closures: Sequence[Closure],
                 segment, start = (stop_ids[call], stop_ids[call + 1]), trip.departure + task.delay
                 enters, leaves = start + trip.departure_offsets[call], start + trip.arrival_offsets[call + 1]
                 uses[*segment, False].append(_Use(enters, leaves, trip.trip_id, vehicle_id))
-                if (call, vehicle_id) in arrived and not fleet.ground.place(segment[0], Mode.TRAM).siding:
-                    uses[*segment, True].append(_Use(arrived[call, vehicle_id], enters, trip.trip_id, vehicle_id))
+                if (here_at := arrived.get((call, vehicle_id))) is not None:
+                    # Between two legs of one trip a tram may go off to run another.
+                    goes_off = vehicle_id and any(here_at <= at < task.departs_at for at in starts[vehicle_id])
+                    if not (goes_off or fleet.ground.place(segment[0], Mode.TRAM).siding):
+                        uses[*segment, True].append(_Use(here_at, enters, trip.trip_id, vehicle_id))
                 arrived[call + 1, vehicle_id] = leaves
                 if any(each.starts <= enters < each.ends and segment in each.segments for each in closures):
                     who = vehicle_id or fleet.ground.vehicle_id_of(trip.block_key)

@@ -1,0 +1,18 @@
+"""Adds what is about to be released to what later releases must keep: `python -m tests.compatibility.record`."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from reblock.coordinator.snapshot import FORMAT_VERSION, encode
+from tests.compatibility import stored, surface
+
+if __name__ == "__main__":
+    surface.RELEASED.write_text(surface.as_text(surface.released() | surface.current()))
+    if not (kept := stored.FOLDER / f"format_{FORMAT_VERSION}").exists():
+        with TemporaryDirectory() as folder:
+            for name in stored.NETWORKS:
+                Path(folder, name).mkdir()
+            contents = {name: encode(record) for name, record in stored.records(Path(folder))}
+        kept.mkdir()
+        for name, content in contents.items():
+            (kept / f"{name}.json").write_bytes(content + b"\n")

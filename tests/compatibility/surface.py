@@ -1,0 +1,75 @@
+"""Every name that another program can rely on, as `subject: name name ...` lines."""
+
+import argparse
+import inspect
+import json
+from collections import defaultdict
+from importlib import import_module
+from pathlib import Path
+
+from prometheus_client.metrics import MetricWrapperBase
+
+import reblock
+from reblock.cli.main import COMMANDS
+from reblock.console.site import ENDPOINTS
+from reblock.observability import metrics
+from reblock.streaming.topics import Topic
+from tests.kafka import ROOT
+
+RELEASED = Path(__file__).with_name("released.txt")
+
+
+def released():
+    lines = (line.partition(": ") for line in RELEASED.read_text().splitlines())
+    return {(subject, name) for subject, _, names in lines for name in names.split()}
+
+
+def current():
+    gauges = (each for each in vars(metrics).values() if isinstance(each, MetricWrapperBase))
+    found = {("topics", topic.value) for topic in Topic}
+    found |= {(f"route {endpoint.path}", endpoint.method) for endpoint in ENDPOINTS}
+    found |= {("metrics", metric.name) for each in gauges for metric in each.describe()}
+    found |= {*_python(), *_flags()}
+    for path in ROOT.glob("schemas/*.schema.json"):
+        schema = json.loads(path.read_text())
+        found |= set(fields(schema, schema.get("$defs", {}), path.name.partition(".")[0]))
+    return found
+
+
+def as_text(names):
+    by_subject = defaultdict(list)
+    for subject, name in sorted(names):
+        by_subject[subject].append(name)
+    return "".join(f"{subject}: {' '.join(each)}\n" for subject, each in by_subject.items())
+
+
+def fields(schema, definitions, path):
+    """A field that may be left out is there with a `?` too, so that making it required is a loss."""
+    if "$ref" in schema:
+        schema = definitions[schema["$ref"].rpartition("/")[2]]
+    for branch in (*schema.get("anyOf", ()), *schema.get("oneOf", ())):
+        yield from fields(branch, definitions, path)
+    if kind := schema.get("properties", {}).get("type", {}).get("const"):
+        path = f"{path}({kind})"
+    for name, field in schema.get("properties", {}).items():
+        yield path, name
+        if name not in schema.get("required", ()):
+            yield path, f"{name}?"
+        yield from fields(field, definitions, f"{path}.{name}")
+    for inner in (schema.get("items"), schema.get("additionalProperties")):
+        yield from fields(inner, definitions, path) if isinstance(inner, dict) else ()
+    yield from ((f"{path} is", str(value).replace(" ", "_")) for value in schema.get("enum", ()))
+
+
+def _python():
+    for name in reblock.__all__:
+        yield "python", name
+        if inspect.isfunction(function := getattr(reblock, name)):
+            for place, each in enumerate(inspect.signature(function).parameters.values()):
+                yield f"python {name}", each.name if each.kind is each.KEYWORD_ONLY else f"{place}={each.name}"
+
+
+def _flags():
+    for name in COMMANDS:
+        import_module(f"reblock.cli.{name.replace('-', '_')}").add_arguments(parser := argparse.ArgumentParser())
+        yield from ((f"reblock {name}", flag) for action in parser._actions for flag in action.option_strings)

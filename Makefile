@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST_FLAGS ?= --numprocesses 3 --dist loadfile
+PYTEST_FLAGS ?= --numprocesses 3 --dist loadgroup --no-loadscope-reorder
 
 .PHONY: demo test bench lint schemas lock install
 

@@ -10,6 +10,21 @@ settings.register_profile("seeded", derandomize=True, deadline=None, suppress_he
 settings.load_profile("seeded")
 
 NO_FEEDS = "REBLOCK_FEEDS does not name a folder of real feeds"
+# They start first, so that no process is left alone with one at the end.
+SLOWEST = ("docs", "deploy", "faults", "streaming", "runtime", "console", "simulation")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests share a process, and with it their fixtures. So do all that need the image."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("image" if item.path.parent.name == "deploy" else file_of(item)))
+    ranks = {folder: rank for rank, folder in enumerate(SLOWEST)}
+    items.sort(key=lambda item: ranks.get(file_of(item).split("/")[0], len(ranks)))
+
+
+def file_of(item):
+    return item.path.relative_to(Path(__file__).parent).as_posix()
 
 
 @pytest.fixture(scope="session")

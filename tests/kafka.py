@@ -56,7 +56,9 @@ def running_broker(*options, port=None):
     if not shutil.which("java"):
         pytest.skip("Kafka needs Java, which is not installed")
     port = port or free_port()
-    broker = subprocess.Popen([ROOT / "scripts" / "kafka", str(port), *options])
+    # A broker that lives for minutes spends more on Java's optimising compiler than that saves.
+    environment = {"JDK_JAVA_OPTIONS": "-XX:TieredStopAtLevel=1", **os.environ}
+    broker = subprocess.Popen([ROOT / "scripts" / "kafka", str(port), *options], env=environment)
     try:
         wait_until(lambda: broker.poll() is not None or is_listening(port), "Kafka")
         assert broker.poll() is None, "scripts/kafka ended"

@@ -58,6 +58,17 @@ class Break(Model):
     ends_at: datetime
 
 
+class EmptyRun(Model):
+    block_id: str
+    vehicle_id: str
+    from_stop_id: str
+    from_stop_name: str
+    to_stop_id: str = Field(description="A stop's id, or a depot's.")
+    to_stop_name: str
+    departs_at: datetime
+    arrives_at: datetime
+
+
 class Change(WorkItem):
     action: Action
 
@@ -77,6 +88,9 @@ class CrewNotice(Document):
     under_way: WorkItem | None = Field(default=None, description="What they are on, with where it now ends.")
     work: tuple[WorkItem, ...] = Field(description="All that the driver or vehicle has still to start, in order.")
     breaks: tuple[Break, ...] | None = Field(default=None, description="A driver's breaks that are still to end.")
+    empty_runs: tuple[EmptyRun, ...] | None = Field(
+        default=None, description="A driver's that are still to end, but for those between two trips on one vehicle."
+    )
     sign_off_at: datetime | None = None
     station_id: str | None = Field(default=None, description="Set if it is for a station's shunters, not a vehicle.")
     station_name: str | None = None

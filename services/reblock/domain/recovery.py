@@ -30,6 +30,21 @@ class Rest:
 
 
 @dataclass(frozen=True, slots=True)
+class Ride:
+    """An empty run that a driver's trips don't imply: they bring a vehicle for another driver, or fetch one."""
+
+    block_key: BlockKey
+    link: tuple[TripKey | None, TripKey | None]
+    """The vehicle's trips before and after it."""
+    from_stop_id: str
+    to_stop_id: str
+    starts: int
+    ends: int
+    is_made: bool = False
+    """It is over, under way or too near to change."""
+
+
+@dataclass(frozen=True, slots=True)
 class Shift:
     """A driver's day, where it differs from their run in its work or its times."""
 
@@ -40,6 +55,7 @@ class Shift:
     overtime: int
     absent: bool
     reason: str
+    rides: tuple[Ride, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -64,6 +64,10 @@ class DriverRun:
     """Those that the driver is qualified for, by `route_id`; None for all."""
     vehicle_types: frozenset[str] | None = None
 
+    def spell_at(self, instant: float) -> int:
+        """Which spell has begun last by then, or else the first."""
+        return sum(spell.starts <= instant for spell in self.spells[1:])
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class DayOfRuns:

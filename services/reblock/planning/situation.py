@@ -6,7 +6,7 @@ from functools import cached_property
 
 from reblock.domain.depots import Depot, VehicleType
 from reblock.domain.duties import Job
-from reblock.domain.recovery import Recovery
+from reblock.domain.recovery import Recovery, Ride
 from reblock.domain.runs import RunKey
 from reblock.domain.schedule import Schedule
 from reblock.domain.timetable import Block, BlockKey, Mode, ServiceDay, TripKey
@@ -143,6 +143,8 @@ class Situation:
     drivers: Mapping[RunKey, str] = field(default_factory=dict)
     """Those who have signed on."""
     absences: dict[RunKey, Absence] = field(default_factory=dict)
+    rides: dict[RunKey, list[Ride]] = field(default_factory=dict)
+    """Those in force that still stand, once the vehicles have been made ready."""
     disruptions: Sequence[Standing] = ()
 
     def runs_freely(self, mode: Mode) -> bool:

@@ -122,7 +122,7 @@ class SimulatedFleet:
         worker = self.addressee(order)
         assert worker is not None
         if order.for_driver:
-            self.crew.note_work(self.crew.drivers[order.name], order.work)
+            self.crew.note_order(self.crew.drivers[order.name], order)
         elif not (vehicle := self.vehicles[order.name]).free_since and order.work:
             vehicle.free_since = now + self.call_out_seconds(vehicle)
         reaction = longest_reaction * Random(f"{self._seed}/{order.name}/{now}").uniform(1 / 3, 1)

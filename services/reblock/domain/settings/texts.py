@@ -41,6 +41,7 @@ Plain = Annotated[Text, may_use()]
 AboutTrip = Annotated[
     Text, may_use("line", "trip", "vehicle", "origin", "destination", "there", "due", "leaves", "arrives", "minutes")
 ]
+AboutEmptyRun = Annotated[Text, may_use("vehicle", "origin", "destination", "leaves", "arrives")]
 AboutBlockage = Annotated[Text, may_use("lines", "origin", "destination", "starts", "ends")]
 AboutTrain = Annotated[Text, may_use("due", "line", "trip", "origin", "destination", "units")]
 OnArrival = Annotated[Text, may_use("units", "arriving")]
@@ -110,6 +111,10 @@ class TextSettings(Section):
     """A driver moves to another vehicle."""
     hand_over: AboutTrip = "At {destination}, at about {arrives}, hand vehicle {vehicle} over to another driver."
     """A trip goes on without its driver."""
+    run_empty: AboutEmptyRun = "At {leaves}, take vehicle {vehicle} empty from {origin} to {destination}."
+    """A driver brings a vehicle for another, or fetches one."""
+    do_not_run_empty: AboutEmptyRun = "Do not take vehicle {vehicle} empty from {origin} to {destination}."
+    """They no longer do."""
 
     next_trip: AboutTrip = "Then go on with the {leaves} on line {line} from {origin}."
     """The first trip after the changes."""

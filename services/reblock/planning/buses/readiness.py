@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from reblock.domain.duties import Job
 from reblock.domain.geometry import distance_meters
+from reblock.planning.drivers.rides import settle_rides
 from reblock.planning.situation import Pause, Situation, VehicleDay, whole_minutes
 
 
@@ -17,6 +18,7 @@ def make_ready(situation: Situation, notice: int) -> None:
                 pass
             if not vehicle.in_depot:
                 vehicle.free_at = max(vehicle.free_at, situation.now + notice)
+    settle_rides(situation, situation.now + notice)
 
 
 def carried_delays(vehicle: VehicleDay, situation: Situation) -> Iterator[Job]:

@@ -14,6 +14,7 @@ from reblock.planning.buses.problem_vehicles import can_work
 from reblock.planning.buses.rescues import open_rescues
 from reblock.planning.buses.staffed_problem import ABSENT, Staff
 from reblock.planning.changes import Run
+from reblock.planning.drivers.rides import solved_rides
 from reblock.planning.drivers.shifts import named_breaches, with_shifts
 from reblock.planning.drivers.work import runs_in_progress
 from reblock.planning.facts import Facts
@@ -98,9 +99,12 @@ class StaffedPart(VehiclePart):
         for piece in sorted(plan.pieces, key=lambda piece: (piece.departure, piece.arrival)):
             if piece.driver is not None and piece.part is not None:
                 ahead[piece.driver][piece.spell].append(staff.parts(self.jobs[piece.trip].earliest)[piece.part])
+        jobs = {name: job.earliest for name, job in self.jobs.items()}
+        homes = {vehicle.id: vehicle.returns_to for vehicle in self.fleet.vehicles}
+        rides = solved_rides(plan.pieces, jobs, homes, staff.origin, self.situation)
         for crew in staff.crews:
             drivers = [staff.drivers[run.key] for run in crew.runs]
-            recovery = with_shifts(recovery, crew, drivers, ahead, verdict.labour)
+            recovery = with_shifts(recovery, crew, drivers, ahead, verdict.labour, rides)
         return recovery
 
 

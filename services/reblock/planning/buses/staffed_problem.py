@@ -9,13 +9,13 @@ from reblock.domain.runs import DriverRun, RunKey, Stint
 from reblock.domain.timetable import BlockKey, TripKey
 from reblock.domain.track import Place
 from reblock.planning.buses.problem_trips import OpenJob
-from reblock.planning.drivers.aboard import jobs_by_trip, journeys_in_force, locate
+from reblock.planning.drivers.aboard import jobs_by_trip, locate
 from reblock.planning.drivers.standing import Crew, DriverDay
 from reblock.planning.drivers.work import Stints, end_of, planned_stints, stints_of
 from reblock.planning.runs.as_planned import depot_transfers
 from reblock.planning.situation import Situation, VehicleDay
 from reblock.solvers.crew import problem as crew
-from reblock.solvers.crew.staffing.problem import Crewing, Relief, StaffedProblem
+from reblock.solvers.crew.staffing.problem import Approach, Crewing, Relief, StaffedProblem
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.tracking import Fleet
 
@@ -45,12 +45,17 @@ class Staff:
         for each in self.crews:
             each.track = replace(each.track, places=places)
             each.add_transfers(depot_transfers(network, each.day.service_date, runs[0].mode))
-            each.add_transfers(journeys_in_force(each))
         self.place = self.crews[0].place
 
         stints = self._stints(runs)
         self._timetabled = _by_trip({run.key: planned_stints(run) for run in runs})
         self._in_force = _by_trip(stints)
+        rides = [(key, ride) for key, own in situation.rides.items() for ride in own if not ride.is_made]
+        self._homeward = {(ride.block_key, ride.link[0]) for _, ride in rides if ride.link[1] is None}
+        self._approaches = {
+            (ride.block_key, ride.link[1]): Approach(driver=key, departure=ride.starts - self.origin)
+            for key, ride in rides
+        }
         everyone = [each for each in situation.vehicles.values() if each.mode is runs[0].mode]
         past = jobs_by_trip((vehicle, job) for vehicle in everyone for job in vehicle.begun)
         ahead = jobs_by_trip((vehicle, job) for vehicle in vehicles for job in vehicle.pending)
@@ -148,6 +153,8 @@ class Staff:
             vehicle=holder,
             reliefs=tuple(self._relief(job, part.first_call) for part in parts[1:]),
             drivers=tuple(self._driver(part, self._in_force) for part in parts),
+            approach=self._approaches.get((holder or "", job.trip_key)),
+            ends_homeward=(holder, job.trip_key) in self._homeward,
             timetabled_vehicle=None if home == holder else home,
             timetabled_drivers=()
             if home in (None, holder)

@@ -1,19 +1,17 @@
 """Where the drivers of road vehicles are, once the work that can't be changed is done."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
 
 from reblock.domain.duties import Job
+from reblock.domain.recovery import Ride
 from reblock.domain.runs import DriverRun
-from reblock.domain.schedule import Schedule
 from reblock.domain.timetable import BlockKey, TripKey
-from reblock.planning.buses.problem_vehicles import home_of
 from reblock.planning.buses.readiness import layover
 from reblock.planning.changes import Run
+from reblock.planning.drivers.rides import is_last_move
 from reblock.planning.drivers.standing import Crew, DriverDay
-from reblock.planning.drivers.work import Roster, Stints, end_of, stints_of, within
+from reblock.planning.drivers.work import Stints, end_of, within
 from reblock.planning.situation import Situation, VehicleDay
-from reblock.solvers.crew.problem import Transfer
 
 Jobs = Mapping[TripKey, Sequence[Run]]
 
@@ -25,44 +23,6 @@ def jobs_by_trip(jobs: Iterator[tuple[VehicleDay, Job]]) -> Jobs:
     return found
 
 
-def journeys_in_force(crew: Crew) -> Iterator[Transfer]:
-    """Where the plan in force has a driver go on with the vehicle that they leave, or fetch the one that they take."""
-    situation = crew.situation
-    if not (changed := [run for run in crew.runs if run.key in situation.in_force.shifts]):
-        return
-    roster = Roster(situation.in_force, situation.schedule)
-    for run in changed:
-        for spell, stints in zip(run.spells, stints_of(run, situation.in_force), strict=True):
-            work = [each for each in roster.work(run, (stints,)) if each.block_key in situation.vehicles]
-            for last, following in pairwise([None, *work, None]) if work else ():
-                start = roster.schedule.destination(last.job) if last else spell.start_stop_id
-                end = roster.schedule.origin(following.job) if following else spell.end_stop_id
-                here, there = crew.place(start), crew.place(end)
-                if here.id != there.id:
-                    for seconds in _rides(last, following, (start, end), roster.schedule, crew):
-                        yield Transfer(from_place=here.id, to_place=there.id, seconds=seconds)
-
-
-def _rides(
-    last: Run | None, following: Run | None, ends: tuple[str, str], schedule: Schedule, crew: Crew
-) -> Iterator[int]:
-    situation, (start, end) = crew.situation, ends
-    if last is not None:
-        vehicle = situation.vehicles[last.block_key]
-        later = (job for job in schedule.jobs(vehicle.key) if schedule.departure(job) >= schedule.arrival(last.job))
-        onward = next(map(schedule.origin, later), home_of(vehicle))
-        if not vehicle.out_of_service:
-            yield situation.empty_seconds(vehicle, start, onward) + crew.journey(crew.place(onward), crew.place(end))
-    if following is not None:
-        vehicle = situation.vehicles[following.block_key]
-        earlier = [
-            job for job in schedule.jobs(vehicle.key) if schedule.departure(job) < schedule.departure(following.job)
-        ]
-        stood = vehicle.block.trips[0].origin if vehicle.block else home_of(vehicle)
-        stood = schedule.destination(earlier[-1]) if earlier else stood
-        yield crew.journey(crew.place(start), crew.place(stood)) + situation.empty_seconds(vehicle, stood, end)
-
-
 def locate(
     run: DriverRun, stints: Stints, past: Jobs, ahead: Jobs, fleet: Mapping[BlockKey, VehicleDay], crew: Crew
 ) -> tuple[DriverDay, list[Run]]:
@@ -71,20 +31,24 @@ def locate(
     by_spell = [
         [part for stint in spell for part in within(stint, ahead.get(stint.trip_key, ()), schedule)] for spell in stints
     ]
-    driver = crew.recall(run, stints, past, next((index for index, own in enumerate(by_spell) if own), None))
+    rides = [ride for ride in crew.situation.rides.get(run.key, ()) if not ride.is_made]
+    with_work = [*(index for index, own in enumerate(by_spell) if own), *(run.spell_at(ride.starts) for ride in rides)]
+    driver = crew.recall(run, stints, past, min(with_work, default=None))
     work = _until_absent(driver, [part for own in by_spell[driver.spells.start :] for part in own], crew)
     if not driver.spells:
         return driver, work
     last = _last_vehicle(driver, crew)
     if last is not None and driver.free_since is not None and not last.out_of_service:
-        driver.free_since = max(driver.free_since, _expected_arrival(last, crew.situation))
+        driver.free_since = max(driver.free_since, _expected_arrival(driver, last, crew.situation))
         driver.available_at = max(driver.available_at, driver.free_since)
     upcoming = fleet.get(work[0].block_key) if work else None
     if upcoming is not None and _is_with(upcoming, last, work[0].job, crew):
         _board(driver, upcoming, work[0].job, crew)
         return driver, work
     was_at = driver.place
-    crew.make_way(driver, [(schedule.origin(part.job), schedule.departure(part.job)) for part in work])
+    starts = [(schedule.origin(part.job), schedule.departure(part.job)) for part in work]
+    starts += [(ride.from_stop_id, ride.starts) for ride in rides]
+    crew.make_way(driver, sorted(starts, key=lambda start: start[1]))
     if last is not None and last.key in fleet and driver.place is was_at:
         driver.on_vehicle = last.key
     return driver, work
@@ -93,17 +57,21 @@ def locate(
 def _last_vehicle(driver: DriverDay, crew: Crew) -> VehicleDay | None:
     """The one that they drove last, if nobody has driven it since."""
     situation, done = crew.situation, driver.done[driver.spells.start]
-    if driver.last_block is None or not done:
+    if driver.last_block is None:
         return None
     vehicle = situation.vehicles[driver.last_block]
+    if driver.last_ride is not None:
+        return vehicle if is_last_move(driver.last_ride, vehicle) else None
     job = vehicle.begun[-1]
     return (
         vehicle if (job.trip_key, end_of(job, situation.schedule)) == (done[-1].trip_key, done[-1].last_call) else None
     )
 
 
-def _expected_arrival(vehicle: VehicleDay, situation: Situation) -> int:
+def _expected_arrival(driver: DriverDay, vehicle: VehicleDay, situation: Situation) -> int:
     """At the end of its last job. `free_at` shows that, but for a layover, unless it is the end of the notice time."""
+    if driver.last_ride is not None:
+        return vehicle.free_at if vehicle.under_way else 0
     schedule, job = situation.schedule, vehicle.begun[-1]
     planned = schedule.arrival(job)
     if vehicle.under_way is None or vehicle.place != schedule.destination(job):
@@ -131,9 +99,18 @@ def _board(driver: DriverDay, vehicle: VehicleDay, job: Job, crew: Crew) -> None
             there_at = vehicle.free_at
         # As the runs have it, any break comes first, and the empty run just before the trip.
         there_at = max(there_at, vehicle.free_at)
+        if _last_vehicle(driver, crew) is vehicle and driver.last_ride is None:
+            driver.ride_under_way = _ride_to(vehicle, job, there_at, situation)
         crew.go(driver, place, there_at, vehicle.key)
         driver.free_since = driver.available_at = there_at
     driver.on_vehicle = vehicle.key
+
+
+def _ride_to(vehicle: VehicleDay, job: Job, there_at: int, situation: Situation) -> Ride:
+    last = vehicle.begun[-1]
+    start = situation.schedule.destination(last)
+    sets_out = there_at - situation.empty_seconds(vehicle, start, vehicle.place)
+    return Ride(vehicle.key, (last.trip_key, job.trip_key), start, vehicle.place, sets_out, there_at, is_made=True)
 
 
 def _until_absent(driver: DriverDay, work: list[Run], crew: Crew) -> list[Run]:

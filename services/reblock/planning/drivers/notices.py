@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence, Set
 from functools import cached_property
 from itertools import pairwise
 
-from reblock.domain.notices import Break, Change, CrewNotice, WorkItem
-from reblock.domain.recovery import Recovery, Rest
+from reblock.domain.notices import Break, Change, CrewNotice, EmptyRun, WorkItem
+from reblock.domain.recovery import Recovery, Rest, Ride
 from reblock.domain.runs import DriverRun
 from reblock.domain.timetable import BlockKey
 from reblock.planning.changes import Run
@@ -44,6 +44,8 @@ class _Day:
         self.blocks = {each.block_key for each in self.work}
         self.absent = self.shift is not None and self.shift.absent
         self.sign_off = self.shift.sign_off if self.shift else run.spells[-1].ends
+        rides = self.shift.rides if self.shift else ()
+        self.rides = {(each.block_key, each.link): each for each in rides if each.ends > situation.now}
 
     @cached_property
     def waits(self) -> set[Departure]:
@@ -57,6 +59,8 @@ class _Day:
 
 def _is_news(changes: Sequence[Change], old: _Day, new: _Day, told: Set[BlockKey]) -> bool:
     if old.absent != new.absent or any(each.action not in ("retime", "hold") for each in changes):
+        return True
+    if old.rides.keys() != new.rides.keys():
         return True
     if changes:
         return not told.isdisjoint(old.blocks | new.blocks)
@@ -81,8 +85,10 @@ def _notice(changes: Sequence[Change], planned: _Day, old: _Day, new: _Day, vers
         breaks=() if is_relieved else tuple(breaks_ahead(rests, run, situation)),
         sign_off_at=None if is_relieved else network.local(new.sign_off),
         finishing=new.item(current) if current else None,
+        empty_runs=tuple(empty_run(ride, situation) for ride in new.rides.values()),
+        withdrawn_empty_runs=tuple(empty_run(old.rides[key], situation) for key in old.rides if key not in new.rides),
     )
-    as_planned = not new.absent and not leg_changes(planned.work, new.work, situation, new.roster)
+    as_planned = not (new.absent or new.rides or leg_changes(planned.work, new.work, situation, new.roster))
     work, changes = with_estimates(map(new.item, ahead), new.waits), with_estimates(changes, new.waits)
     return CrewNotice(
         notice_id=f"{network.name}:{version}:{run.service_date:%Y%m%d}:run:{run.run_id}",
@@ -99,6 +105,7 @@ def _notice(changes: Sequence[Change], planned: _Day, old: _Day, new: _Day, vers
         under_way=to.finishing,
         work=work,
         breaks=tuple(to.breaks),
+        empty_runs=tuple(to.empty_runs) or None,
         sign_off_at=to.sign_off_at,
         back_to_timetable=as_planned,
     )
@@ -110,6 +117,25 @@ def _is_on(part: Run, situation: Situation) -> bool:
     if vehicle.observed and vehicle.under_way is not None and vehicle.under_way.trip_key == part.job.trip_key:
         return (vehicle.last_call or 0) < end_of(part.job, situation.schedule)
     return not vehicle.out_of_service and situation.schedule.arrival(part.job) > situation.now
+
+
+def empty_run(ride: Ride, situation: Situation) -> EmptyRun:
+    network, vehicle = situation.network, situation.vehicles[ride.block_key]
+    return EmptyRun(
+        block_id=vehicle.block_id,
+        vehicle_id=vehicle.name,
+        from_stop_id=ride.from_stop_id,
+        from_stop_name=_place_name(ride.from_stop_id, situation),
+        to_stop_id=ride.to_stop_id,
+        to_stop_name=_place_name(ride.to_stop_id, situation),
+        departs_at=network.local(ride.starts),
+        arrives_at=network.local(ride.ends),
+    )
+
+
+def _place_name(place_id: str, situation: Situation) -> str:
+    place = situation.network.timetable.stops.get(place_id) or situation.network.resources.depots.get(place_id)
+    return place.name if place else place_id
 
 
 def breaks_ahead(rests: Sequence[Rest], run: DriverRun, situation: Situation) -> Iterator[Break]:

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from reblock.domain.plans import Breach
-from reblock.domain.recovery import Recovery, Rest, Shift
+from reblock.domain.recovery import Recovery, Rest, Ride, Shift
 from reblock.domain.runs import RunKey, Stint, join_stints
 from reblock.domain.track import Place
+from reblock.planning.drivers.rides import rides_to_tell
 from reblock.planning.drivers.standing import Crew, DriverDay
 from reblock.planning.drivers.work import Roster, Stints, planned_stints
 from reblock.planning.situation import Situation
@@ -26,8 +27,9 @@ def with_shifts(
     drivers: Sequence[DriverDay],
     ahead: Mapping[RunKey, Sequence[Sequence[Stint]]],
     verdict: checker.Verdict,
+    rides: Mapping[RunKey, Sequence[Ride]],
 ) -> Recovery:
-    """`ahead` has each driver's new stints, for each of their spells in the problem."""
+    """`ahead` has each driver's new stints, for each of their spells in the problem, and `rides` their empty runs."""
     situation = crew.situation
     roster, timetabled = Roster(recovery, situation.schedule), Roster(Recovery(), situation.schedule)
     shifts = dict(recovery.shifts)
@@ -36,7 +38,10 @@ def with_shifts(
         new = dict(zip(driver.spells, ahead.get(run.key, ()), strict=False))
         stints = tuple(join_stints([*done, *new.get(index, ())]) for index, done in enumerate(driver.done))
         work, absence, before = roster.work(run, stints), situation.absences.get(run.key), shifts.pop(run.key, None)
-        if absence is None and work == timetabled.work(run):
+        is_as_planned = work == timetabled.work(run)
+        new_rides = [*filter(None, [driver.ride_under_way]), *rides.get(run.key, ())]
+        own_rides = rides_to_tell(run.key, new_rides, work, is_as_planned, situation)
+        if absence is None and is_as_planned and not own_rides:
             continue
         kept = before if before is not None and before.stints == stints else None
         if kept is not None and run.key not in verdict.spells:
@@ -47,7 +52,7 @@ def with_shifts(
         if absence is not None:
             leaves = max([absence.start, *(situation.schedule.arrival(each.job) for each in work[-1:])])
             shift = _until(max(leaves, run.spells[0].starts), shift)
-        shifts[run.key] = shift
+        shifts[run.key] = replace(shift, rides=own_rides)
     return replace(recovery, shifts=shifts)
 
 

@@ -1,8 +1,12 @@
 """Each driver as a problem needs them: where they are, and what they have worked so far."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from heapq import merge
+from operator import itemgetter
+from typing import NamedTuple
 
+from reblock.domain.recovery import Ride
 from reblock.domain.runs import DriverRun, join_stints
 from reblock.domain.timetable import BlockKey, ServiceDay, TripKey
 from reblock.domain.track import Place
@@ -33,10 +37,25 @@ class DriverDay:
     breaks_taken: int = 0
     overtime_worked: int = 0
     last_block: BlockKey | None = None
+    last_ride: Ride | None = None
+    """Set if that is what they did last."""
+    ride_under_way: Ride | None = None
+    """They have set out with their vehicle for its next trip, which a plan may yet give to another."""
     on_vehicle: BlockKey | None = None
     leaves: tuple[int, Place] | None = None
     """When and where an absence ends their day."""
     planned: list[str] = field(default_factory=list)
+
+
+class _Move(NamedTuple):
+    """A driver's time at the controls, as it really was."""
+
+    origin: str
+    departure: int
+    destination: str
+    arrival: int
+    block_key: BlockKey
+    ride: Ride | None = None
 
 
 class Crew:
@@ -75,8 +94,10 @@ class Crew:
             [part for stint in join_stints(spell) for part in within(stint, past.get(stint.trip_key, ()), schedule)]
             for spell in stints
         ]
+        times = RealTimes(past, self._fleet, self.situation)
+        moves = [list(self._moves(run, index, parts, times)) for index, parts in enumerate(done)]
         open_ones = [index for index, spell in enumerate(run.spells) if spell.ends > now or index == first_with_work]
-        current = max([*open_ones[:1], *(index for index, parts in enumerate(done) if parts)], default=0)
+        current = max([*open_ones[:1], *(index for index, own in enumerate(moves) if own)], default=0)
         spell = run.spells[current]
         driver = DriverDay(
             run,
@@ -85,17 +106,31 @@ class Crew:
             self.place(spell.start_stop_id),
             max(now, spell.starts),
         )
-        times = RealTimes(past, self._fleet, self.situation)
-        for earlier, parts in zip(run.spells[:current], done, strict=False):
-            for last in parts[-1:]:
-                way_home = self.journey(self.place(schedule.destination(last.job)), self.place(earlier.end_stop_id))
-                driver.overtime_worked += max(times.arrival(last) + way_home - earlier.ends, 0)
-        for part in done[current]:
-            self.go(driver, self.place(schedule.origin(part.job)), times.departure(part), part.block_key)
-            driver.place, driver.last_block = self.place(schedule.destination(part.job)), part.block_key
-            driver.free_since = times.arrival(part)
+        for earlier, own in zip(run.spells[:current], moves, strict=False):
+            for last in own[-1:]:
+                way_home = self.journey(self.place(last.destination), self.place(earlier.end_stop_id))
+                driver.overtime_worked += max(last.arrival + way_home - earlier.ends, 0)
+        for move in moves[current]:
+            self.go(driver, self.place(move.origin), move.departure, move.block_key)
+            driver.place, driver.free_since = self.place(move.destination), move.arrival
+            driver.last_block, driver.last_ride = move.block_key, move.ride
         driver.available_at = max(driver.available_at, driver.free_since or 0)
         return driver
+
+    def _moves(self, run: DriverRun, spell: int, parts: Sequence[Run], times: RealTimes) -> Iterator[_Move]:
+        """The spell's work that can't be changed, with its rides. A late trip puts off the ride after it."""
+        schedule = self.situation.schedule
+        rides = (ride for ride in self.situation.rides.get(run.key, ()) if ride.is_made)
+        own = [(ride.starts, ride) for ride in rides if run.spell_at(ride.starts) == spell]
+        arrival = 0
+        for _, each in merge(((schedule.departure(part.job), part) for part in parts), own, key=itemgetter(0)):
+            if isinstance(each, Ride):
+                departure = max(each.starts, arrival)
+                arrival = departure + each.ends - each.starts
+                yield _Move(each.from_stop_id, departure, each.to_stop_id, arrival, each.block_key, each)
+            else:
+                origin, arrival = schedule.origin(each.job), times.arrival(each)
+                yield _Move(origin, times.departure(each), schedule.destination(each.job), arrival, each.block_key)
 
     def go(self, driver: DriverDay, place: Place, there_at: int, block: BlockKey | None = None) -> None:
         """Counts any break before they set out for a place: with their vehicle, if it is that block's."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from reblock.domain.notices import Break, Change, WorkItem
+from reblock.domain.notices import Break, Change, EmptyRun, WorkItem
 from reblock.domain.settings.texts import TextSettings
 
 _MOST_RETIMINGS_TOLD = 3
@@ -26,6 +26,8 @@ class Addressee:
     """Its block is one train as riders know it, and says nothing of what its crew does next."""
     finishing: WorkItem | None = None
     """What a driver is on."""
+    empty_runs: Sequence[EmptyRun] = ()
+    withdrawn_empty_runs: Sequence[EmptyRun] = ()
 
 
 def notice_text(
@@ -64,11 +66,20 @@ def _body(
         yield texts.no_next_trip.format() if following is None else _about(following, texts.next_trip, texts, to)
     elif to.run_id is not None and not work:
         yield texts.no_trips.format()
+    yield from (_about_empty_run(each, texts.do_not_run_empty, texts) for each in to.withdrawn_empty_runs)
+    yield from (_about_empty_run(each, texts.run_empty, texts) for each in to.empty_runs)
     for rest in to.breaks:
         starts, ends = (moment.strftime(texts.time_format) for moment in (rest.starts_at, rest.ends_at))
         yield texts.take_break.format(stop=rest.stop_name, starts=starts, ends=ends)
     if to.sign_off_at is not None:
         yield texts.sign_off.format(time=to.sign_off_at.strftime(texts.time_format))
+
+
+def _about_empty_run(run: EmptyRun, template: str, texts: TextSettings) -> str:
+    leaves, arrives = (moment.strftime(texts.time_format) for moment in (run.departs_at, run.arrives_at))
+    return template.format(
+        vehicle=run.vehicle_id, origin=run.from_stop_name, destination=run.to_stop_name, leaves=leaves, arrives=arrives
+    )
 
 
 def _about(item: WorkItem, template: str, texts: TextSettings, to: Addressee) -> str:

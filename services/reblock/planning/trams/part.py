@@ -102,7 +102,7 @@ class TramPart(Part):
         if self._crew is None:
             return recovery
         ahead = {duty.driver: [list(self._stints(spell)) for spell in duty.spells] for duty in solution.duties}
-        return with_shifts(recovery, self._crew, self._drivers, ahead, verdict)
+        return with_shifts(recovery, self._crew, self._drivers, ahead, verdict, rides={})
 
     def _stints(self, tasks: Sequence[str]) -> Iterator[Stint]:
         for piece in map(self._snapshot.pieces.__getitem__, tasks):

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from functools import partial
 
 from reblock.domain.runs import DriverRun
 from reblock.domain.timetable import Mode, Trip, TripKey
 from reblock.simulation.world.ground import Ground
-from reblock.simulation.world.labour import Shift, review
-from reblock.simulation.world.tasks import Task, Worker
+from reblock.simulation.world.labour import DutyRecord, Shift, review
+from reblock.simulation.world.tasks import Errand, Order, Task, Worker
+from reblock.simulation.world.walks import Walks, between
 
 
 @dataclass(slots=True, eq=False, kw_only=True)
@@ -23,6 +24,10 @@ class SimulatedDriver(Worker):
     vehicle_id: str | None = None
     """The one that they are with, or were with last."""
     absent: bool = False
+    errands: list[Errand] = field(default_factory=list)
+    """Those that they have been given, past ones included."""
+    breaks: Sequence[tuple[int, int]] = ()
+    """Those that their last notice named."""
 
 
 class Crew:
@@ -33,19 +38,24 @@ class Crew:
         self.drivers: dict[str, SimulatedDriver] = {}
         self._in_runs: dict[TripKey, list[Task]] = defaultdict(list)
         self._ever_given: dict[TripKey, dict[str, SimulatedDriver]] = defaultdict(dict)
-        self._quick_ways: dict[tuple[str, str], float] = {}
+        self.walks = Walks(ground)
         for run in ground.runs.runs.values():
             work: list[Task] = []
             for spell in run.spells:
                 tasks = [Task(ground.day.trips[s.trip_key], s.first_call, s.last_call) for s in spell.stints]
-                self._note_ways(run.mode, spell.start_stop_id, spell.starts, tasks)
+                self.walks.note(run.mode, spell, tasks)
                 work += tasks
             driver = self.drivers[run.run_id] = SimulatedDriver(run.run_id, work, run=run, timetabled=tuple(work))
             for task in work:
                 self._in_runs[task.trip.key].append(task)
-            self.note_work(driver, work)
+            self._note_work(driver, work)
 
-    def note_work(self, driver: SimulatedDriver, work: Sequence[Task]) -> None:
+    def note_order(self, driver: SimulatedDriver, order: Order) -> None:
+        self._note_work(driver, order.work)
+        driver.errands = [*(each for each in driver.errands if each.arrives <= order.taken_as_begun), *order.errands]
+        driver.breaks = order.breaks
+
+    def _note_work(self, driver: SimulatedDriver, work: Sequence[Task]) -> None:
         for task in work:
             self._ever_given[task.trip.key][driver.id] = driver
 
@@ -67,8 +77,8 @@ class Crew:
     def ready_at(self, driver: SimulatedDriver, task: Task, vehicle_id: str, now: float) -> float:
         """When a driver who is free can start the task, which is their next."""
         rules = self._ground.settings.labour
-        shift = self._next_shift(driver, driver.shifts, task, now, vehicle_id == driver.vehicle_id)
-        free_since = self._setting_out(driver, driver.shifts, now)[0]
+        shift = self._next_shift(driver, driver.shifts, task, now, vehicle_id)
+        free_since = self._free_since(driver, driver.shifts, now)
         pause = now - shift.travel - free_since
         if driver.shifts and pause < rules.break_seconds and self._needs_break(driver, task, now):
             return free_since + rules.break_seconds + shift.travel
@@ -78,7 +88,7 @@ class Crew:
         driver.work.remove(task)
         driver.begun.add(task.id)
         task = replace(task, first_call=call)
-        driver.shifts.append(self._next_shift(driver, driver.shifts, task, now, vehicle_id == driver.vehicle_id))
+        driver.shifts.append(self._next_shift(driver, driver.shifts, task, now, vehicle_id))
         driver.begin(task)
         driver.vehicle_id = vehicle_id
 
@@ -92,62 +102,71 @@ class Crew:
         driver.driven.append(driven)
         driver.call, driver.busy = call, False
 
-    def foresee(self, driver: SimulatedDriver, past: Sequence[Shift], work: Sequence[Task]) -> list[Shift]:
-        """Their day, if they go on from `past` with this work at its ordered times or as soon after as they can."""
+    def foresee(
+        self, driver: SimulatedDriver, past: Sequence[Shift], work: Sequence[Task], late: float | None = None
+    ) -> list[Shift]:
+        """Their day, if they go on from `past` with this work at its ordered times or as soon after as they can.
+
+        `late` is how far behind the timetable the task that they are on really is.
+        """
         shifts = list(past)
         if shifts and driver.busy and (current := driver.latest) is not None:
-            ends = max(current.arrives_at, shifts[-1].starts)
+            ends = max(current.arrives_at + (0 if late is None else late - current.delay), shifts[-1].starts)
             shifts[-1] = replace(shifts[-1], ends=ends, to_stop=current.destination)
         for task in work:
-            shift = self._next_shift(driver, shifts, task, task.departs_at, False)
-            starts = max(task.departs_at, self._setting_out(driver, shifts, task.departs_at)[0] + shift.travel)
+            shift = self._next_shift(driver, shifts, task, task.departs_at, task.vehicle_id)
+            free_since = self._free_since(driver, shifts, task.departs_at)
+            # They take all of a break that they were told of, even where lateness has eaten into it.
+            rests = shifts and any(
+                shifts[-1].starts < since < until <= task.departs_at for since, until in driver.breaks
+            )
+            rest = self._ground.settings.labour.break_seconds if rests else 0
+            starts = max(task.departs_at, free_since + rest + shift.travel)
             shifts.append(replace(shift, starts=starts, ends=starts + task.seconds))
         return shifts
 
-    def travel_seconds(self, mode: Mode, origin: str, destination: str) -> float:
-        """A way that some run takes is as quick as that run has it."""
-        start, end = (self._ground.place(stop_id, mode).id for stop_id in (origin, destination))
-        usual = self._ground.settings.labour.travel_seconds
-        return 0 if start == end else min(self._quick_ways.get((start, end), usual), usual)
+    def review(self, driver: SimulatedDriver, shifts: Sequence[Shift]) -> DutyRecord:
+        mode = driver.run.mode
+        whole = list(self.walks.with_errands(mode, shifts, driver.errands)) if driver.errands else shifts
+        return review(driver.run, whole, partial(self.walks.seconds, mode), self._ground)
 
-    def _setting_out(self, driver: SimulatedDriver, past: Sequence[Shift], at: float) -> tuple[float, str]:
-        """From when and where they are free for work that starts at this instant."""
-        spells = driver.run.spells
-        spell = next((each for each in reversed(spells) if each.starts <= at), spells[0])
-        if past and (past[-1].starts >= spell.starts or spell is spells[0]):
-            return past[-1].ends, past[-1].to_stop
-        return spell.starts, spell.start_stop_id
+    def _free_since(self, driver: SimulatedDriver, past: Sequence[Shift], at: float) -> float:
+        """For work that starts at this instant."""
+        last = self._last_in_spell(driver, past, at)
+        return last.ends if last else driver.run.spells[driver.run.spell_at(at)].starts
 
-    def _next_shift(self, driver: SimulatedDriver, past: Sequence[Shift], task: Task, at: float, stays: bool) -> Shift:
-        stop_id, mode = self._setting_out(driver, past, at)[1], driver.run.mode
-        travel = self.travel_seconds(mode, stop_id, task.origin)
-        if (
-            travel
-            and past
-            and stop_id == past[-1].to_stop
-            and not past[-1].on_foot
-            and (stays or mode is not Mode.TRAM)
-        ):
-            # They can drive there.
-            travel = min(travel, self._ground.empty_seconds(stop_id, task.origin, mode))
-        return Shift(at, task.origin, at + task.seconds, task.destination, travel)
+    def _last_in_spell(self, driver: SimulatedDriver, past: Sequence[Shift], at: float) -> Shift | None:
+        spell = driver.run.spells[driver.run.spell_at(at)]
+        return past[-1] if past and (past[-1].starts >= spell.starts or spell is driver.run.spells[0]) else None
+
+    def _next_shift(
+        self, driver: SimulatedDriver, past: Sequence[Shift], task: Task, at: float, vehicle_id: str | None
+    ) -> Shift:
+        mode, spell, last = (
+            driver.run.mode,
+            driver.run.spells[driver.run.spell_at(at)],
+            self._last_in_spell(driver, past, at),
+        )
+        if last is None:
+            last = Shift(0, "", spell.starts, spell.start_stop_id, 0, on_foot=True, ordered_for=spell.starts)
+        is_named = mode is not Mode.TRAM and task.vehicle_id is not None
+        errands = between(driver.errands, last.ordered_for, task.departs_at)
+        travel = self.walks.after(mode, last, errands, task.origin, vehicle_id if is_named else None)
+        stays = vehicle_id is not None and vehicle_id == last.vehicle_id
+        if not (is_named or last.on_foot) and (stays or mode is not Mode.TRAM):
+            # Where no notice says otherwise, they are taken to have a bus to drive there.
+            travel = min(travel, self._ground.empty_seconds(last.to_stop, task.origin, mode))
+        return Shift(at, task.origin, at + task.seconds, task.destination, travel, False, vehicle_id, task.departs_at)
 
     def _needs_break(self, driver: SimulatedDriver, task: Task, now: float) -> bool:
         """The pause was to be a break, lateness has eaten into it, and the day would be unlawful without it."""
         seconds = self._ground.settings.labour.break_seconds
         if (last := driver.latest) is None or task.due - last.arrives_at + max(task.delay, last.delay) < seconds:
             return False
-        rested = driver.shifts[-1].ends + seconds + self._next_shift(driver, driver.shifts, task, now, False).travel
+        rested = driver.shifts[-1].ends + seconds + self._next_shift(driver, driver.shifts, task, now, None).travel
         rest = driver.work[driver.work.index(task) + 1 :]
         broken = [
-            review(driver.run, self.foresee(driver, driver.shifts, [first, *rest]), self._ground).excess
+            self.review(driver, self.foresee(driver, driver.shifts, [first, *rest])).excess
             for first in (replace(task, delay=int(at) - task.due) for at in (now, rested + 1))
         ]
         return any(broken[0].get(rule, 0) > broken[1].get(rule, 0) for rule in ("breaks", "stretch"))
-
-    def _note_ways(self, mode: Mode, start_stop_id: str, starts: int, tasks: Sequence[Task]) -> None:
-        ways = [(start_stop_id, task.origin, task.departs_at - starts) for task in tasks[:1]]
-        ways += [(one.destination, other.origin, other.departs_at - one.arrives_at) for one, other in pairwise(tasks)]
-        for origin, destination, seconds in ways:
-            way = self._ground.place(origin, mode).id, self._ground.place(destination, mode).id
-            self._quick_ways[way] = min(seconds, self._quick_ways.get(way, seconds))

@@ -1,6 +1,6 @@
 """The labour rules, on a driver's day as it was worked or as it was ordered."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -20,6 +20,9 @@ class Shift:
     """How long the driver's way to it took."""
     on_foot: bool = False
     """It leaves them without a vehicle."""
+    vehicle_id: str | None = None
+    ordered_for: float = 0
+    """When it was to start."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,11 +32,12 @@ class DutyRecord:
     """By how many seconds each rule is broken."""
 
 
-def review(run: DriverRun, shifts: Sequence[Shift], ground: Ground) -> DutyRecord:
+def review(run: DriverRun, shifts: Sequence[Shift], way: Callable[[str, str], float], ground: Ground) -> DutyRecord:
+    """`way` is how long this driver needs from one stop to another."""
     rules, excess, overtime = ground.settings.labour, {"breaks": 0.0, "stretch": 0.0, "driver_idle": 0.0}, 0.0
     for spell, own in _by_spell(run, shifts):
         start = own[0].starts - own[0].travel if run.stand_by else spell.starts
-        sign_off = own[-1].ends + _way_home(run, spell, own[-1].to_stop, ground)
+        sign_off = own[-1].ends + way(own[-1].to_stop, spell.end_stop_id)
         overtime += max(sign_off - spell.ends, 0)
         pauses = [
             (one.ends, other.starts - other.travel, (one.to_stop, other.from_stop)) for one, other in pairwise(own)
@@ -60,17 +64,3 @@ def _by_spell(run: DriverRun, shifts: Sequence[Shift]) -> Iterator[tuple[Spell, 
     for spell, (since, until) in zip(run.spells, pairwise(starts), strict=True):
         if own := [shift for shift in shifts if since <= shift.starts < until]:
             yield spell, own
-
-
-def _way_home(run: DriverRun, spell: Spell, stop_id: str, ground: Ground) -> float:
-    """From where the spell was planned to end, it takes no longer than planned."""
-    here = ground.place(stop_id, run.mode).id
-    if here == ground.place(spell.end_stop_id, run.mode).id:
-        return 0
-    if spell.stints:
-        last = spell.stints[-1]
-        trip = ground.day.trips[last.trip_key]
-        if here == ground.place(trip.pattern.stop_ids[last.last_call], run.mode).id:
-            planned = spell.ends - trip.departure - trip.arrival_offsets[last.last_call]
-            return min(planned, ground.settings.labour.travel_seconds)
-    return ground.settings.labour.travel_seconds

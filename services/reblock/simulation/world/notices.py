@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from reblock.domain.instants import posix
 from reblock.domain.notices import CrewNotice, WorkItem
 from reblock.domain.timetable import Trip
-from reblock.simulation.world.tasks import Order, Task
+from reblock.simulation.world.tasks import Errand, Order, Task
 
 TripName = tuple[str, str | None]
 """A `trip_id`, and the `start_time` of a frequency-based trip."""
@@ -28,6 +28,11 @@ def order_in(notice: CrewNotice, trips: Mapping[TripName, Trip]) -> Order:
         work=tuple(task for task in tasks(notice.work) if task.first_call < task.last_call),
         cuts=tasks([notice.under_way] if notice.under_way else (each for each in changes if each.action in _CUTS)),
         dropped=frozenset(task.id for task in tasks(each for each in changes if each.action in _DROPS)),
+        errands=tuple(
+            Errand(run.vehicle_id, run.from_stop_id, run.to_stop_id, posix(run.departs_at), posix(run.arrives_at))
+            for run in notice.empty_runs or ()
+        ),
+        breaks=tuple((posix(each.starts_at), posix(each.ends_at)) for each in notice.breaks or ()),
         taken_as_begun=posix(notice.issued_at),
     )
 
@@ -37,4 +42,4 @@ def _task(item: WorkItem, trip: Trip) -> Task:
     first = sequences.index(item.from_stop_sequence)
     last = len(sequences) - 1 if item.to_stop_sequence is None else sequences.index(item.to_stop_sequence)
     delay = posix(item.departs_at) - trip.departure - trip.departure_offsets[first]
-    return Task(trip, first, last, delay, item.be_there_at < item.departs_at, item.is_estimate)
+    return Task(trip, first, last, delay, item.be_there_at < item.departs_at, item.is_estimate, item.vehicle_id)

@@ -20,6 +20,8 @@ class Task:
     rescue: bool = False
     is_estimate: bool = False
     """It needn't wait for that delay."""
+    vehicle_id: str | None = field(default=None, compare=False)
+    """The one that a driver's notice names for it."""
 
     @classmethod
     def whole(cls, trip: Trip) -> "Task":
@@ -64,6 +66,17 @@ class Task:
 
 
 @dataclass(frozen=True, slots=True)
+class Errand:
+    """A driver's empty run, other than between two of their trips on one vehicle."""
+
+    vehicle_id: str
+    origin: str
+    destination: str
+    leaves: int
+    arrives: int
+
+
+@dataclass(frozen=True, slots=True)
 class Order:
     """What one vehicle or driver is told."""
 
@@ -75,6 +88,9 @@ class Order:
     cuts: tuple[Task, ...] = ()
     """Tasks that may be under way, as they now end."""
     dropped: frozenset[TaskId] = frozenset()
+    errands: tuple[Errand, ...] = ()
+    breaks: tuple[tuple[int, int], ...] = ()
+    """When each of a driver's is to start and end."""
     taken_as_begun: int = 0
     """Its sender takes tasks that were due before this instant to have left, and so lists them only if dropped."""
 

@@ -7,7 +7,6 @@ from reblock.domain.timetable import Mode
 from reblock.simulation.day.result import WorkedBreach
 from reblock.simulation.vehicles import SimulatedFleet
 from reblock.simulation.world.crew import SimulatedDriver
-from reblock.simulation.world.labour import review
 from reblock.simulation.world.tasks import Order, Task
 
 
@@ -27,10 +26,7 @@ class DriversDay:
                 ends = vehicle.run[-1].times[-1] if vehicle.run else 0
                 self.overtime_seconds += max(ends - vehicle.timetabled[-1].arrives_at, 0)
         for driver in crew.drivers.values():
-            record, own, driven = (
-                review(driver.run, driver.shifts, fleet.ground),
-                *map(_hops, (driver.timetabled, driver.driven)),
-            )
+            record, own, driven = crew.review(driver, driver.shifts), _hops(driver.timetabled), _hops(driver.driven)
             self.count += not driver.run.stand_by
             self.disturbed += not driver.run.stand_by and ((driver.id, True) in told or driven != own)
             self.overtime_seconds += record.overtime
@@ -44,7 +40,7 @@ class DriversDay:
 
 
 def broken_as_planned(driver: SimulatedDriver, fleet: SimulatedFleet) -> dict[str, float]:
-    return review(driver.run, fleet.crew.foresee(driver, (), driver.timetabled), fleet.ground).excess
+    return fleet.crew.review(driver, fleet.crew.foresee(driver, (), driver.timetabled)).excess
 
 
 def _hops(tasks: Iterable[Task]) -> set[tuple[str, int]]:

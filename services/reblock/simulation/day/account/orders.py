@@ -12,7 +12,6 @@ from reblock.simulation.day.policies import Decision
 from reblock.simulation.day.result import Fault
 from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
 from reblock.simulation.world.crew import SimulatedDriver
-from reblock.simulation.world.labour import review
 from reblock.simulation.world.tasks import Order, Task, TaskId
 
 
@@ -117,8 +116,8 @@ class OrderBook:
             yield "out_of_service", driver.id, f"the driver is absent, and is given trip {new[0].trip.trip_id}"
         if driver.absent:
             return
-        work, run = driver.prospects()[1], driver.run
-        shifts = self._fleet.crew.foresee(driver, driver.shifts, work)
+        crew, work, run = self._fleet.crew, driver.prospects()[1], driver.run
+        shifts = crew.foresee(driver, driver.shifts, work, self._lateness(driver))
         for task, shift in zip(work, shifts[len(driver.shifts) :], strict=True):
             if task in new and (late := shift.starts - task.departs_at) > LATE_SECONDS:
                 text = f"the driver can't start trip {task.trip.trip_id} until {late / 60:.0f} min after its time"
@@ -126,10 +125,14 @@ class OrderBook:
             if task in new and run.routes is not None and task.trip.route.id not in run.routes:
                 yield "labour", driver.id, f"the driver is not qualified for trip {task.trip.trip_id}"
         # What has been worked already, and the run as it was planned, are no fault of this order.
-        excused = broken_as_planned(driver, self._fleet).keys() | review(run, driver.shifts, self._ground).excess.keys()
-        for rule, seconds in review(run, shifts, self._ground).excess.items():
+        excused = broken_as_planned(driver, self._fleet).keys() | crew.review(driver, driver.shifts).excess.keys()
+        for rule, seconds in crew.review(driver, shifts).excess.items():
             if rule not in excused and (driver.id, rule) not in self.named_breaches:
                 yield "labour", driver.id, f"the work breaks the rule on {rule} by {seconds / 60:.0f} min, unreported"
+
+    def _lateness(self, driver: SimulatedDriver) -> float | None:
+        vehicle = self._fleet.vehicles.get(driver.vehicle_id or "")
+        return max(vehicle.lateness(self._fleet.now), 0) if driver.busy and vehicle and vehicle.journey else None
 
 
 def _share_a_hop(one: Task, other: Task) -> bool:

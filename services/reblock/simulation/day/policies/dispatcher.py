@@ -11,7 +11,6 @@ from reblock.simulation.day.policies.detours import legs_round
 from reblock.simulation.day.policies.holding import Holding, Slot
 from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
 from reblock.simulation.world.crew import SimulatedDriver
-from reblock.simulation.world.labour import review
 from reblock.simulation.world.tasks import Task
 
 # Trips further off are left for now, since their own vehicle may be back by then.
@@ -123,7 +122,7 @@ class Dispatcher(Holding):
         shift, *following = after[len(driver.shifts) + index :]
         late = shift.starts - task.departs_at > self.rules.max_delay_seconds or shift.starts - shift.travel < now
         late |= bool(following) and following[0].starts > before[len(driver.shifts) + index].starts
-        broken = [review(run, shifts, self.fleet.ground).excess for shifts in (before, after)]
+        broken = [crew.review(driver, shifts).excess for shifts in (before, after)]
         if late or any(seconds > broken[0].get(rule, 0) for rule, seconds in broken[1].items()):
             return None
         work[index] = replace(task, delay=int(shift.starts) - task.due)

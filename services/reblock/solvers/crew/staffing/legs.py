@@ -71,7 +71,8 @@ def _approach(
     (trip_id, departure), (usual, driver), layout = to, drivers, roster.layout
     in_force = [None, *(crewing.trip for crewing in roster.work.get(vehicle.id, ()))]
     is_planned = (standing.trip, trip_id) in pairwise(in_force)
-    if is_planned and usual == driver != NOBODY and usual != standing.usual_driver:
+    told = roster.crewings[trip_id].approach if is_planned else None
+    if is_planned and told is None and usual == driver != NOBODY and usual != standing.usual_driver:
         return
     origin = roster.trips[trip_id].origin
     seconds, ends = (
@@ -80,8 +81,13 @@ def _approach(
     )
     is_near = departure - seconds - standing.since <= roster.problem.rules.max_driver_idle_seconds
     hands_over = not is_planned and is_near and standing.usual_driver not in (usual, NOBODY, None)
+    if told is not None and told.driver != usual:
+        hands_over = told.driver == standing.usual_driver
+        driver = told.driver if told.driver in roster.drivers else driver
     start = _latest_start(vehicle, departure, seconds)
-    if hands_over or start < standing.since or not layout.relief[ends[0]]:
+    if told is not None and standing.since <= told.departure <= start and not vehicle.unavailable:
+        start = told.departure
+    elif hands_over or start < standing.since or not layout.relief[ends[0]]:
         start = _earliest_start(vehicle, standing.since, seconds)
     driver = seats.get((trip_id, APPROACH), standing.driver if hands_over else driver)
     yield Leg(start, start + seconds, vehicle.id, trip_id, APPROACH, *ends, driver)
@@ -94,6 +100,7 @@ def _homeward(roster: Roster, vehicle: Vehicle, standing: _Standing) -> Iterator
         return
     here, home = layout.place_of[standing.stop], layout.place_of[vehicle.returns_to]
     planned_end = layout.place_of[roster.trips[work[-1].trip].destination if work else vehicle.location]
+    planned_end = home if work and work[-1].ends_homeward else planned_end
     signs_off = [
         layout.place_named[spell.end_place] for spell in layout.drivers[roster.drivers[standing.driver]].spells
     ]

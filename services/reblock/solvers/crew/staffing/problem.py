@@ -22,6 +22,13 @@ class Relief(Model):
     departure: Time
 
 
+class Approach(Model):
+    """An empty run to a trip's start."""
+
+    driver: Id
+    departure: Time
+
+
 class Crewing(Model):
     """Who has a trip in the plan in force."""
 
@@ -33,6 +40,8 @@ class Crewing(Model):
         default=(None,),
         description="For each part. Null is a driver whom we don't know; one who is not among the drivers is absent.",
     )
+    approach: Approach | None = Field(default=None, description="If a driver was told to bring its vehicle.")
+    ends_homeward: bool = Field(default=False, description="Its driver was told to take the vehicle home after it.")
     timetabled_vehicle: Id | None = Field(default=None, description="If it is not the one that has the trip.")
     timetabled_drivers: tuple[Id | None, ...] = Field(default=(), description="They have it if it goes back there.")
 

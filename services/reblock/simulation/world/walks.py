@@ -1,0 +1,71 @@
+"""How drivers get from one trip to the next: on foot, or on the empty runs that they were told to make."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from reblock.domain.runs import Spell
+from reblock.domain.timetable import Mode
+from reblock.simulation.world.ground import Ground
+from reblock.simulation.world.labour import Shift
+from reblock.simulation.world.tasks import Errand, Task
+
+
+class Walks:
+    def __init__(self, ground: Ground) -> None:
+        self._ground = ground
+        self._in_runs: dict[tuple[str, str], float] = {}
+
+    def note(self, mode: Mode, spell: Spell, tasks: Sequence[Task]) -> None:
+        """A way that some run takes is as quick as that run has it, or as an empty vehicle is."""
+        ways = [(spell.start_stop_id, task.origin, task.departs_at - spell.starts) for task in tasks[:1]]
+        ways += [(one.destination, other.origin, other.departs_at - one.arrives_at) for one, other in pairwise(tasks)]
+        ways += [(task.destination, spell.end_stop_id, spell.ends - task.arrives_at) for task in tasks[-1:]]
+        for origin, destination, seconds in ways:
+            way, driven = self._ends(mode, origin, destination), self._ground.empty_seconds(origin, destination, mode)
+            self._in_runs[way] = min(seconds, driven, self._in_runs.get(way, seconds))
+
+    def seconds(self, mode: Mode, origin: str, destination: str) -> float:
+        way, usual = self._ends(mode, origin, destination), self._ground.settings.labour.travel_seconds
+        return 0 if way[0] == way[1] else min(self._in_runs.get(way, usual), usual)
+
+    def after(self, mode: Mode, last: Shift, errands: Sequence[Errand], goal: str, vehicle_id: str | None) -> float:
+        """To a stop where they take this vehicle. If it is the one that they have, they drive there."""
+        total, stop_id, has = 0.0, last.to_stop, last.vehicle_id
+        for errand in errands:
+            total += self._way(mode, stop_id, errand.origin, errand.vehicle_id == has) + self._driven(mode, errand)
+            stop_id, has = errand.destination, errand.vehicle_id
+        return total + self._way(mode, stop_id, goal, vehicle_id is not None and vehicle_id == has)
+
+    def with_errands(self, mode: Mode, shifts: Sequence[Shift], errands: Sequence[Errand]) -> Iterator[Shift]:
+        """Each errand is a shift of its own, as near to its time as the shifts around it allow."""
+        for last, following in pairwise([None, *shifts, None]) if shifts else ():
+            own = between(errands, last.ordered_for if last else 0, following.ordered_for if following else math.inf)
+            for index, errand in enumerate(own):
+                way = self.after(mode, last, (), errand.origin, errand.vehicle_id) if last else 0
+                shift = Shift(0, errand.origin, 0, errand.destination, way, vehicle_id=errand.vehicle_id)
+                starts, seconds = float(errand.leaves), self._driven(mode, errand)
+                if following is not None:
+                    rest = self.after(mode, shift, own[index + 1 :], following.from_stop, following.vehicle_id)
+                    starts = min(starts, following.starts - rest - seconds)
+                starts = max(starts, last.ends + way) if last else starts
+                yield (last := replace(shift, starts=starts, ends=starts + seconds))
+            if following is not None and own and last is not None:
+                yield replace(following, travel=self.after(mode, last, (), following.from_stop, following.vehicle_id))
+            elif following is not None:
+                yield following
+
+    def _way(self, mode: Mode, origin: str, destination: str, drives: bool) -> float:
+        on_foot = self.seconds(mode, origin, destination)
+        return self._ground.empty_seconds(origin, destination, mode) if on_foot and drives else on_foot
+
+    def _driven(self, mode: Mode, errand: Errand) -> int:
+        return self._ground.empty_seconds(errand.origin, errand.destination, mode)
+
+    def _ends(self, mode: Mode, origin: str, destination: str) -> tuple[str, str]:
+        return self._ground.place(origin, mode).id, self._ground.place(destination, mode).id
+
+
+def between(errands: Sequence[Errand], since: float, until: float) -> list[Errand]:
+    return [each for each in errands if since <= each.leaves < until]

@@ -9,6 +9,9 @@ from reblock.domain.rolling_stock import TrainChanges
 from reblock.domain.runs import RunKey, Stint
 from reblock.domain.timetable import BlockKey, TripKey
 
+Link = tuple[TripKey | None, TripKey | None]
+"""Two trips in a row on one vehicle. None is the start or the end of its day."""
+
 
 @dataclass(frozen=True, slots=True)
 class Pickup:
@@ -34,8 +37,7 @@ class Ride:
     """An empty run that a driver's trips don't imply: they bring a vehicle for another driver, or fetch one."""
 
     block_key: BlockKey
-    link: tuple[TripKey | None, TripKey | None]
-    """The vehicle's trips before and after it."""
+    link: Link
     from_stop_id: str
     to_stop_id: str
     starts: int

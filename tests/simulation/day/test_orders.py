@@ -8,7 +8,10 @@ from reblock.simulation.day.account.orders import OrderBook
 from reblock.simulation.day.account.service import ServiceRun
 from reblock.simulation.day.happenings import Happenings
 from reblock.simulation.day.policies import Decision
+from reblock.simulation.world.tasks import Errand
+from tests.planning.test_staffed_part import town_with
 from tests.planning.trams.tramway import Tramway
+from tests.run_files import events
 from tests.simulation.staging import PUNCTUAL, finished, fleet_of, order, report, task
 from tests.town import Town
 
@@ -106,3 +109,13 @@ def test_a_broken_labour_rule_is_a_fault_unless_the_plan_names_it(tmp_path, rule
     [worked] = DriversDay(desk.fleet, orders, desk.book.named_breaches).breaches
     assert (worked.run_id, worked.rule, worked.reported) == ("p", rule, named)
     assert worked.minutes == {"overtime": 30, "stretch": 20, "breaks": 30}[rule]
+
+
+@pytest.mark.parametrize("is_told", [False, True])
+def test_a_driver_rides_home_only_on_an_empty_run_that_they_were_told_of(tmp_path, is_told):
+    ann = events("ann", "t1 A 08:00 D 08:30", "t2 D 08:40 A 09:10")
+    blocks, labour = {"1": "t1 A 08:00, t2 D 08:40"}, {"max_overtime_seconds": 0}
+    desk = Desk(town_with(tmp_path, ann, blocks=blocks, labour=labour, simulation=PUNCTUAL["simulation"]))
+    errands = (Errand("1", "D", "A", desk.town.feed.at("08:30"), desk.town.feed.at("08:40")),) * is_told
+    orders = order(desk.fleet, "ann", "t1", for_driver=True, errands=errands), order(desk.fleet, "1", "t1")
+    assert desk.faults("07:30", *orders) == (set() if is_told else {"labour"})

@@ -123,6 +123,8 @@ def road_parts(situation: Situation, facts: Facts, basis: Basis) -> Iterator[Par
 
 
 def _concerns_drivers(runs: Sequence[DriverRun], vehicles: Sequence[VehicleDay], situation: Situation) -> bool:
-    return any(run.key in situation.absences or run.key in situation.in_force.shifts for run in runs) or any(
-        vehicle.cause or vehicle.delay >= _LATENESS_IGNORED_SECONDS for vehicle in vehicles
+    return (
+        any(run.key in situation.absences or run.key in situation.in_force.shifts for run in runs)
+        or any(vehicle.cause or vehicle.delay >= _LATENESS_IGNORED_SECONDS for vehicle in vehicles)
+        or any(situation.schedule.trip(key).route.mode is runs[0].mode for key in situation.called_off)
     )

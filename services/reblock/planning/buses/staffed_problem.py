@@ -10,6 +10,7 @@ from reblock.domain.timetable import BlockKey, TripKey
 from reblock.domain.track import Place
 from reblock.planning.buses.problem_trips import OpenJob
 from reblock.planning.drivers.aboard import jobs_by_trip, locate
+from reblock.planning.drivers.rides import new_links
 from reblock.planning.drivers.standing import Crew, DriverDay
 from reblock.planning.drivers.work import Stints, end_of, planned_stints, stints_of
 from reblock.planning.runs.as_planned import depot_transfers
@@ -50,11 +51,12 @@ class Staff:
         stints = self._stints(runs)
         self._timetabled = _by_trip({run.key: planned_stints(run) for run in runs})
         self._in_force = _by_trip(stints)
-        rides = [(key, ride) for key, own in situation.rides.items() for ride in own if not ride.is_made]
-        self._homeward = {(ride.block_key, ride.link[0]) for _, ride in rides if ride.link[1] is None}
+        self._relinked = {link[1] for vehicle in vehicles for link in new_links(vehicle, situation)}
         self._approaches = {
             (ride.block_key, ride.link[1]): Approach(driver=key, departure=ride.starts - self.origin)
-            for key, ride in rides
+            for key, rides in situation.rides.items()
+            for ride in rides
+            if not ride.is_made
         }
         everyone = [each for each in situation.vehicles.values() if each.mode is runs[0].mode]
         past = jobs_by_trip((vehicle, job) for vehicle in everyone for job in vehicle.begun)
@@ -154,12 +156,20 @@ class Staff:
             reliefs=tuple(self._relief(job, part.first_call) for part in parts[1:]),
             drivers=tuple(self._driver(part, self._in_force) for part in parts),
             approach=self._approaches.get((holder or "", job.trip_key)),
-            ends_homeward=(holder, job.trip_key) in self._homeward,
+            is_relinked=job.trip_key in self._relinked,
+            ends_elsewhere=self._ends_elsewhere(open_job),
             timetabled_vehicle=None if home == holder else home,
             timetabled_drivers=()
             if home in (None, holder)
             else tuple(self._driver(part, self._timetabled) for part in parts),
         )
+
+    def _ends_elsewhere(self, open_job: OpenJob) -> bool:
+        vehicle, job = open_job.holder, open_job.earliest
+        if vehicle is None or vehicle.pending[-1].identity != job.identity:
+            return False
+        end = self.place(self.situation.schedule.destination(job))
+        return vehicle.block is None or end.id != self.place(vehicle.block.trips[-1].destination).id
 
     def _relief(self, job: Job, call: int) -> Relief:
         trip = self.situation.schedule.trip(job.trip_key)

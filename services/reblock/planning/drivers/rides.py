@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from reblock.domain.duties import Job
-from reblock.domain.recovery import Ride
+from reblock.domain.recovery import Link, Ride
 from reblock.domain.runs import RunKey
 from reblock.domain.timetable import TripKey
 from reblock.planning.changes import Run
@@ -85,9 +85,15 @@ def rides_to_tell(
     return tuple(sorted((*made, *new), key=lambda ride: ride.starts))
 
 
+def new_links(vehicle: VehicleDay, situation: Situation) -> set[Link]:
+    """Those of its work that the timetable doesn't have."""
+    timetabled = _links(situation.schedule.timetabled_jobs(vehicle.key))
+    return set(_links([*vehicle.begun, *vehicle.pending])).difference(timetabled)
+
+
 def _last_trip(vehicle: VehicleDay) -> TripKey | None:
     return vehicle.begun[-1].trip_key if vehicle.begun else None
 
 
-def _links(jobs: Sequence[Job]) -> Iterator[tuple[TripKey | None, TripKey | None]]:
+def _links(jobs: Sequence[Job]) -> Iterator[Link]:
     return pairwise([None, *(job.trip_key for job in jobs), None])

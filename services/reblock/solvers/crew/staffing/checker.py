@@ -127,7 +127,7 @@ class _Audit:
         """Between two drivers who keep to the plan in force, the vehicle gets there as their runs have it."""
         if first is None or (before, first.trip) not in pairwise([None, *self.in_force[vehicle.id]]):
             return False
-        if self.crewings[first.trip].approach is not None:
+        if self.crewings[first.trip].approach is not None or self.crewings[first.trip].is_relinked:
             return False
         planned = self.crewings[first.trip].drivers[0]
         outgoing = self.crewings[before].drivers[-1] if before else self.aboard.get(vehicle.id, "")

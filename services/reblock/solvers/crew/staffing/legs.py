@@ -70,8 +70,8 @@ def _approach(
     """The trip's driver brings the vehicle just in time. Where the link is new, a driver who hands over takes it."""
     (trip_id, departure), (usual, driver), layout = to, drivers, roster.layout
     in_force = [None, *(crewing.trip for crewing in roster.work.get(vehicle.id, ()))]
-    is_planned = (standing.trip, trip_id) in pairwise(in_force)
-    told = roster.crewings[trip_id].approach if is_planned else None
+    crewing, is_in_force = roster.crewings[trip_id], (standing.trip, trip_id) in pairwise(in_force)
+    is_planned, told = is_in_force and not crewing.is_relinked, crewing.approach if is_in_force else None
     if is_planned and told is None and usual == driver != NOBODY and usual != standing.usual_driver:
         return
     origin = roster.trips[trip_id].origin
@@ -81,9 +81,9 @@ def _approach(
     )
     is_near = departure - seconds - standing.since <= roster.problem.rules.max_driver_idle_seconds
     hands_over = not is_planned and is_near and standing.usual_driver not in (usual, NOBODY, None)
-    if told is not None and told.driver != usual:
-        hands_over = told.driver == standing.usual_driver
-        driver = told.driver if told.driver in roster.drivers else driver
+    if told is not None:
+        hands_over = usual != told.driver == standing.usual_driver
+        driver = told.driver if told.driver != usual and told.driver in roster.drivers else driver
     start = _latest_start(vehicle, departure, seconds)
     if told is not None and standing.since <= told.departure <= start and not vehicle.unavailable:
         start = told.departure
@@ -100,7 +100,7 @@ def _homeward(roster: Roster, vehicle: Vehicle, standing: _Standing) -> Iterator
         return
     here, home = layout.place_of[standing.stop], layout.place_of[vehicle.returns_to]
     planned_end = layout.place_of[roster.trips[work[-1].trip].destination if work else vehicle.location]
-    planned_end = home if work and work[-1].ends_homeward else planned_end
+    planned_end = home if work and work[-1].ends_elsewhere else planned_end
     signs_off = [
         layout.place_named[spell.end_place] for spell in layout.drivers[roster.drivers[standing.driver]].spells
     ]

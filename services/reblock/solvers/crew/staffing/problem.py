@@ -41,7 +41,8 @@ class Crewing(Model):
         description="For each part. Null is a driver whom we don't know; one who is not among the drivers is absent.",
     )
     approach: Approach | None = Field(default=None, description="If a driver was told to bring its vehicle.")
-    ends_homeward: bool = Field(default=False, description="Its driver was told to take the vehicle home after it.")
+    is_relinked: bool = Field(default=False, description="Its vehicle comes to it otherwise than the runs have it.")
+    ends_elsewhere: bool = Field(default=False, description="Its vehicle's work ends with it, off the usual place.")
     timetabled_vehicle: Id | None = Field(default=None, description="If it is not the one that has the trip.")
     timetabled_drivers: tuple[Id | None, ...] = Field(default=(), description="They have it if it goes back there.")
 

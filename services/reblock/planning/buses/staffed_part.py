@@ -110,12 +110,16 @@ class StaffedPart(VehiclePart):
 
 def road_parts(situation: Situation, facts: Facts, basis: Basis) -> Iterator[Part]:
     """For the modes that no other kind of part plans: with their drivers, where they have runs."""
-    by_mode: Mapping[Mode, list[OpenJob]] = open_jobs(situation, open_rescues(situation))
+    by_mode = open_jobs(situation, open_rescues(situation))
+    in_progress = runs_in_progress(situation).values()
+    # A driver is told of a cancellation even if it leaves no trip to plan.
+    for mode in sorted(_modes_called_off(situation) & {run.mode for run in in_progress}):
+        by_mode.setdefault(mode, [])
     for mode, jobs in by_mode.items():
         if not situation.runs_freely(mode):
             continue
         vehicles = [each for each in situation.vehicles.values() if each.mode == mode and can_work(each, situation)]
-        runs = [run for run in runs_in_progress(situation).values() if run.mode is mode]
+        runs = [run for run in in_progress if run.mode is mode]
         if runs and (needs_repair(jobs, vehicles, facts) or _concerns_drivers(runs, vehicles, situation)):
             yield StaffedPart(jobs, vehicles, runs, situation, facts, basis)
         elif needs_repair(jobs, vehicles, facts):
@@ -126,5 +130,9 @@ def _concerns_drivers(runs: Sequence[DriverRun], vehicles: Sequence[VehicleDay],
     return (
         any(run.key in situation.absences or run.key in situation.in_force.shifts for run in runs)
         or any(vehicle.cause or vehicle.delay >= _LATENESS_IGNORED_SECONDS for vehicle in vehicles)
-        or any(situation.schedule.trip(key).route.mode is runs[0].mode for key in situation.called_off)
+        or runs[0].mode in _modes_called_off(situation)
     )
+
+
+def _modes_called_off(situation: Situation) -> set[Mode]:
+    return {situation.schedule.trip(key).route.mode for key in situation.called_off}

@@ -5,6 +5,7 @@ from pathlib import Path
 from reblock.coordinator.events import Resumed, Tick
 from reblock.coordinator.snapshot import Checkpoint, JournalEntry, OwnEvent, Passed, Snapshot, StoredNetwork, Stretch
 from reblock.domain.proposals import ProposedPlan
+from tests.planning.test_staffed_part import ANN, BOB, SAM, town_with
 from tests.planning.trams.tramway import TURNS_AT_B_AND_D, Tramway
 from tests.railway import Railway
 from tests.town import TWO_BLOCKS, Town, depot_file
@@ -16,6 +17,7 @@ _RUNS = {"p": "1a 1b", "q": "1c 1d", "r": "2a 2b 2c 2d", "s": "3a 3b 3c 3d", "x"
 
 NETWORKS = {
     "buses": lambda folder: Town(folder, TWO_BLOCKS | {"3": "v1 A 08:06, v2 D 09:10"}, fleet=_FLEET, **_APPROVING),
+    "drivers": lambda folder: town_with(folder, ANN, BOB, SAM, **_APPROVING),
     "trams": lambda folder: Tramway(folder, track=TURNS_AT_B_AND_D, runs=_RUNS, **_APPROVING),
     "trains": lambda folder: Railway(folder, portions=True, **_APPROVING),
 }
@@ -27,16 +29,18 @@ def approve(town, time):
 
 def records(folder):
     """By file name, as the code writes them now."""
-    buses, trams, trains = (make(folder / name) for name, make in NETWORKS.items())
+    buses, drivers, trams, trains = (make(folder / name) for name, make in NETWORKS.items())
     buses.see("08:10", "x", 2, "t1", occupancy=0.5).see("08:11", "y", 1, "v1", state_of_charge=0.8)
     approve(buses.report("08:12", "d", "breakdown", vehicle_id="x", passengers=30), "08:12")
     buses.command("08:13", "lock", trip_id="u2", block_id="2").command("08:13", "alternatives")
     buses.report("08:14", "e", "extra_trip", copy_of="t1", departs_at=buses.instant("11:30"))
     buses.report("08:14", "f", "delay", vehicle_id="unseen", delay_seconds=300)
+    approve(drivers.report("09:00", "c", "trip_cancelled", trip_id="t4"), "09:00")
+    drivers.report("09:01", "a", "driver_absent", run_id="bob")
     approve(trams.see("08:01", "1", 0.4, "1a").block("08:01", "08:40", "Ba", "Da"), "08:01")
     trams.report("08:02", "a", "driver_absent", run_id="q")
     approve(trains.fail("07:05", "11"), "07:05").block("07:06", "09:00")
-    for name, town in zip(NETWORKS, (buses, trams, trains), strict=True):
+    for name, town in zip(NETWORKS, (buses, drivers, trams, trains), strict=True):
         assert town.published(ProposedPlan)[-1].state == "pending"
         networks = {"town": StoredNetwork(town.service.state)}
         yield name, Snapshot(1, networks=networks, offsets={"events": 9}, passed={"town/commands/0": Passed(3, 0, 1)})

@@ -45,7 +45,9 @@ def test_nothing_that_was_stored_in_this_format_is_lost(name):
 
 
 @pytest.mark.parametrize("version", FORMATS)
-@pytest.mark.parametrize(("name", "time"), [("buses", "08:14"), ("trams", "08:02"), ("trains", "07:06")])
+@pytest.mark.parametrize(
+    ("name", "time"), [("buses", "08:14"), ("drivers", "09:01"), ("trams", "08:02"), ("trains", "07:06")]
+)
 def test_the_service_carries_on_from_a_stored_state(tmp_path, version, name, time):
     town = stored.NETWORKS[name](tmp_path)
     town.service.state = state = decode(Snapshot, content(version, name)).networks["town"].state

@@ -121,9 +121,12 @@ class Crew:
         """The spell's work that can't be changed, with its rides. A late trip puts off the ride after it."""
         schedule = self.situation.schedule
         rides = (ride for ride in self.situation.rides.get(run.key, ()) if ride.is_made)
-        own = [(ride.starts, ride) for ride in rides if run.spell_at(ride.starts) == spell]
+        own: list[tuple[int, Run | Ride]] = [
+            (each.starts, each) for each in rides if run.spell_at(each.starts) == spell
+        ]
+        driven: list[tuple[int, Run | Ride]] = [(schedule.departure(part.job), part) for part in parts]
         arrival = 0
-        for _, each in merge(((schedule.departure(part.job), part) for part in parts), own, key=itemgetter(0)):
+        for _, each in merge(driven, own, key=itemgetter(0)):
             if isinstance(each, Ride):
                 departure = max(each.starts, arrival)
                 arrival = departure + each.ends - each.starts

@@ -44,7 +44,7 @@ class _Day:
         self.blocks = {each.block_key for each in self.work}
         self.absent = self.shift is not None and self.shift.absent
         self.sign_off = self.shift.sign_off if self.shift else run.spells[-1].ends
-        rides = self.shift.rides if self.shift else ()
+        rides = (each for each in (self.shift.rides if self.shift else ()) if each.block_key in situation.vehicles)
         self.rides = {(each.block_key, each.link): each for each in rides if each.ends > situation.now}
 
     @cached_property

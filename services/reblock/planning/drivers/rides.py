@@ -34,7 +34,8 @@ def settle_rides(situation: Situation, told_at: int) -> None:
 
 def is_last_move(ride: Ride, vehicle: VehicleDay) -> bool:
     """Nothing has happened to the vehicle since."""
-    return ride.link[0] == _last_trip(vehicle) and not (vehicle.out_of_service or vehicle.broke_down)
+    was_taken_off = vehicle.out_of_service or vehicle.broke_down or vehicle.in_depot
+    return ride.link[0] == _last_trip(vehicle) and not was_taken_off
 
 
 def _is_too_near(ride: Ride, vehicle: VehicleDay, told_at: int) -> bool:

@@ -78,7 +78,7 @@ class Crew:
         """When a driver who is free can start the task, which is their next."""
         rules = self._ground.settings.labour
         shift = self._next_shift(driver, driver.shifts, task, now, vehicle_id)
-        free_since = self._free_since(driver, driver.shifts, now)
+        free_since = self._set_out_after(driver, driver.shifts, now).ends
         pause = now - shift.travel - free_since
         if driver.shifts and pause < rules.break_seconds and self._needs_break(driver, task, now):
             return free_since + rules.break_seconds + shift.travel
@@ -115,13 +115,11 @@ class Crew:
             shifts[-1] = replace(shifts[-1], ends=ends, to_stop=current.destination)
         for task in work:
             shift = self._next_shift(driver, shifts, task, task.departs_at, task.vehicle_id)
-            free_since = self._free_since(driver, shifts, task.departs_at)
+            last = self._set_out_after(driver, shifts, task.departs_at)
             # They take all of a break that they were told of, even where lateness has eaten into it.
-            rests = shifts and any(
-                shifts[-1].starts < since < until <= task.departs_at for since, until in driver.breaks
-            )
+            rests = any(last.starts < since < until <= task.departs_at for since, until in driver.breaks)
             rest = self._ground.settings.labour.break_seconds if rests else 0
-            starts = max(task.departs_at, free_since + rest + shift.travel)
+            starts = max(task.departs_at, last.ends + rest + shift.travel)
             shifts.append(replace(shift, starts=starts, ends=starts + task.seconds))
         return shifts
 
@@ -130,25 +128,18 @@ class Crew:
         whole = list(self.walks.with_errands(mode, shifts, driver.errands)) if driver.errands else shifts
         return review(driver.run, whole, partial(self.walks.seconds, mode), self._ground)
 
-    def _free_since(self, driver: SimulatedDriver, past: Sequence[Shift], at: float) -> float:
-        """For work that starts at this instant."""
-        last = self._last_in_spell(driver, past, at)
-        return last.ends if last else driver.run.spells[driver.run.spell_at(at)].starts
-
-    def _last_in_spell(self, driver: SimulatedDriver, past: Sequence[Shift], at: float) -> Shift | None:
+    def _set_out_after(self, driver: SimulatedDriver, past: Sequence[Shift], at: float) -> Shift:
+        """For work that starts at this instant: their last shift, or signing on if it is the first of its spell."""
         spell = driver.run.spells[driver.run.spell_at(at)]
-        return past[-1] if past and (past[-1].starts >= spell.starts or spell is driver.run.spells[0]) else None
+        if past and (past[-1].starts >= spell.starts or spell is driver.run.spells[0]):
+            return past[-1]
+        stop_id = spell.start_stop_id
+        return Shift(spell.starts, stop_id, spell.starts, stop_id, 0, on_foot=True, ordered_for=spell.starts)
 
     def _next_shift(
         self, driver: SimulatedDriver, past: Sequence[Shift], task: Task, at: float, vehicle_id: str | None
     ) -> Shift:
-        mode, spell, last = (
-            driver.run.mode,
-            driver.run.spells[driver.run.spell_at(at)],
-            self._last_in_spell(driver, past, at),
-        )
-        if last is None:
-            last = Shift(0, "", spell.starts, spell.start_stop_id, 0, on_foot=True, ordered_for=spell.starts)
+        mode, last = driver.run.mode, self._set_out_after(driver, past, at)
         is_named = mode is not Mode.TRAM and task.vehicle_id is not None
         errands = between(driver.errands, last.ordered_for, task.departs_at)
         travel = self.walks.after(mode, last, errands, task.origin, vehicle_id if is_named else None)

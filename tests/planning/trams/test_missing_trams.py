@@ -44,3 +44,16 @@ def test_a_late_shuttle_with_no_layovers_leaves_out_whole_rounds(tmp_path):
         feed.trip(f"s{number}", calls, block="1", route="T", direction=number % 2)
     town = Town(tmp_path, feed=feed).report("08:04", "d", "delay", block_id="1", delay_seconds=780)
     assert (town.changes, town.plan.objective) == ({f"s{number}": "cancelled" for number in range(1, 7)}, 6000)
+
+
+def test_a_late_shuttle_keeps_the_overdue_trip_that_it_is_about_to_start(tmp_path):
+    feed = FeedBuilder().route("T", 0).stop("A", *point(0)).stop("B", *point(2)).stop("C", *point(2.5))
+    for number in range(20):
+        stops, minutes = ("CBA", (0, 1, 5)) if number % 2 else ("ABC", (0, 4, 5))
+        calls = [(stop, clock("08:00", 5 * number + minute)) for stop, minute in zip(stops, minutes, strict=True)]
+        feed.trip(f"s{number}", calls, block="1", route="T", direction=number % 2)
+    town = Town(tmp_path, feed=feed, rules={"notice_seconds": 120})
+    town.see("08:06", "1", 0, "s0").see("08:08", "1", 1, "s0").see("08:09", "1", 1.5, "s0")
+    town.report("08:09", "d", "trip_cancelled", trip_id="s19")
+    assert town.changes["s1"].startswith("1+6")
+    assert {town.changes.get(f"s{number}") for number in range(2, 19)} >= {"cancelled"}

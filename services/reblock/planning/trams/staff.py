@@ -1,6 +1,6 @@
 """Puts the drivers on a snapshot's trams, and fixes what is too near to change."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from reblock.domain.runs import DriverRun, RunKey
@@ -54,17 +54,26 @@ def fix_what_is_near(snapshot: Snapshot, drivers: Sequence[DriverDay] | None) ->
     bound = {name for driver in drivers or () if _goes_now(driver, snapshot) for name in driver.planned}
     near = []
     for tram in snapshot.trams:
-        for earlier, piece in pairwise([None, *tram.pieces]):
-            if piece is None or not (piece.planned_departure < told_at or piece.id in bound):
+        for earlier, (piece, leaves) in zip([None, *tram.pieces], _soonest_departures(tram.pieces), strict=False):
+            if leaves >= told_at and piece.id not in bound:
                 break
             hops = zip(pairwise(piece.stops), piece.departures, piece.arrivals, strict=True)
             delay = piece.planned_delay
             barred = any(each.bars(hop, a + delay, b + delay) for hop, a, b in hops for each in snapshot.closures)
             staffed = drivers is None or not piece.needs_driver or piece.id in before
             if piece.id in bound or (staffed and not barred):
-                near.append((piece, [earlier, *before.get(piece.id, ())]))
-    for piece, predecessors in sorted(near, key=lambda each: each[0].planned_departure):
+                near.append((leaves, piece, [earlier, *before.get(piece.id, ())]))
+    for _, piece, predecessors in sorted(near, key=lambda each: each[0]):
         piece.fixed |= all(each is None or each.fixed for each in predecessors)
+
+
+def _soonest_departures(pieces: Sequence[Piece]) -> Iterator[tuple[Piece, int]]:
+    """A late tram's next trip is overdue, and leaves when the tram is there. Its delay was rounded up to a minute."""
+    leaves = ready = 0
+    for piece in pieces:
+        leaves = max(piece.planned_departure, leaves, ready - 60)
+        ready = max(piece.planned_departure, ready) + piece.arrivals[-1] - piece.departures[0]
+        yield piece, leaves
 
 
 def _goes_now(driver: DriverDay, snapshot: Snapshot) -> bool:

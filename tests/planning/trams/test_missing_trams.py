@@ -57,3 +57,11 @@ def test_a_late_shuttle_keeps_the_overdue_trip_that_it_is_about_to_start(tmp_pat
     town.report("08:09", "d", "trip_cancelled", trip_id="s19")
     assert town.changes["s1"].startswith("1+6")
     assert {town.changes.get(f"s{number}") for number in range(2, 19)} >= {"cancelled"}
+
+
+def test_a_tram_that_finished_its_trip_when_taken_off_is_not_sent_to_finish_it_again(tmp_path):
+    town = Tramway(tmp_path, rounds=4).block("08:02", "08:14")
+    town.report("08:06", "d", "vehicle_unavailable", block_id="1", ends_at=town.instant("09:25"))
+    finished = town.changes["1a"]
+    town.report("10:10", "e", "trip_cancelled", trip_id="3h")
+    assert (town.changes["1a"], town.notices.keys()) == (finished, {"3"})

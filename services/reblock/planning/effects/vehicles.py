@@ -25,7 +25,10 @@ def pause(vehicle: VehicleDay, disruption: Standing, situation: Situation) -> No
     if not vehicle.observed:
         # What a further block of the vehicle did before it signed on was another vehicle's work.
         since = start if vehicle.key == disruption.subject.block_key else max(start, vehicle.signed_on_at)
-        situation.take_back(vehicle, lambda job: since <= situation.schedule.departure(job) < end)
+        departure = situation.schedule.departure
+        # It finishes a trip that it is on, even where a plan has divided that into legs.
+        started = {job.trip_key for job in vehicle.begun if job.leg and departure(job) < since}
+        situation.take_back(vehicle, lambda job: since <= departure(job) < end and job.trip_key not in started)
         vehicle.may_run_late &= not vehicle.stopped
     if end > max(start, situation.now):
         vehicle.pauses.append(Pause(start, end))

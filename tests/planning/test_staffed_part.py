@@ -91,6 +91,7 @@ def test_a_spare_rescues_with_a_stand_by_at_the_wheel_and_the_plan_holds(tmp_pat
     town.report("08:10", "d", "breakdown", block_id="1")
     assert [(leg.vehicle_id, leg.run_id) for leg in town.plan.trips[0].legs] == [("1", "ann"), ("S", "sam")]
     assert "cancelled" not in town.changes.values()
+    assert " take vehicle S empty from " in town.driver_notices["sam"].text.split(". ")[0]
     for time in ("08:13", "08:20", "08:30", "09:00"):
         town.command(time, "replan")
     assert [changes(plan) for plan in town.plans[1:]] == []

@@ -51,6 +51,8 @@ def _body(
         return
     if to.pulls_out_from is not None:
         yield texts.pull_out.format(depot=to.pulls_out_from)
+    first = [run for run in to.empty_runs if changes and run.arrives_at <= changes[0].departs_at]
+    yield from (_about_empty_run(run, texts.run_empty, texts) for run in first)
     untold = [change for change in changes if change.action == "retime"][_MOST_RETIMINGS_TOLD:]
     for change in (each for each in changes if each not in untold):
         is_late = change.action == "run" and change.delay_seconds >= 60
@@ -67,7 +69,7 @@ def _body(
     elif to.run_id is not None and not work:
         yield texts.no_trips.format()
     yield from (_about_empty_run(each, texts.do_not_run_empty, texts) for each in to.withdrawn_empty_runs)
-    yield from (_about_empty_run(each, texts.run_empty, texts) for each in to.empty_runs)
+    yield from (_about_empty_run(each, texts.run_empty, texts) for each in to.empty_runs if each not in first)
     for rest in to.breaks:
         starts, ends = (moment.strftime(texts.time_format) for moment in (rest.starts_at, rest.ends_at))
         yield texts.take_break.format(stop=rest.stop_name, starts=starts, ends=ends)

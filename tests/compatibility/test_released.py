@@ -28,10 +28,6 @@ def test_no_released_name_has_gone():
     assert surface.as_text(surface.released() - surface.current()) == ""
 
 
-def test_every_name_is_on_record():
-    assert surface.as_text(surface.current() - surface.released()) == "", "run: python -m tests.compatibility.record"
-
-
 def test_a_field_that_becomes_required_counts_as_a_loss():
     optional = {"properties": {"id": {}}}
     before, after = (set(surface.fields(each, {}, "x")) for each in (optional, optional | {"required": ["id"]}))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pydantic import Field, ValidationError
 
+from reblock.domain.decoding import decode_unicode
 from reblock.domain.errors import InputError, describe
 from reblock.domain.model import Cost, Document, Model
 
@@ -72,11 +73,7 @@ def read_results(path: Path) -> Iterator[BenchmarkResult]:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    try:
-        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: byte {error.start} is not {error.encoding} text") from None
-    for number, line in enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1):
+    for number, line in enumerate(decode_unicode(content, str(path)).split("\n"), 1):
         if line.strip():
             try:
                 yield BenchmarkResult.model_validate_json(line)

@@ -11,9 +11,9 @@ from reblock.bridge.drafts import Draft, draft_from_words, drafts_from_text
 from reblock.cli import options
 from reblock.cli.on_kafka import run_on_kafka
 from reblock.cli.output import print_line, print_note
+from reblock.domain.decoding import decode_unicode
 from reblock.domain.errors import InputError
 from reblock.domain.settings.service import KafkaSettings
-from reblock.feeds.tables.decoding import GUESSED_ENCODING, decode
 from reblock.ingest.messages import KINDS
 from reblock.streaming import clients
 from reblock.streaming.admin import ensure_topics
@@ -69,11 +69,8 @@ def _drafts(what: str | None, fields: Sequence[str]) -> list[Draft]:
         content = sys.stdin.buffer.read() if what in (None, _STANDARD_INPUT) else Path(name).read_bytes()
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}; nor is it one of the types {', '.join(KINDS)}") from None
-    text, encoding = decode(content, name)
-    if encoding == GUESSED_ENCODING:
-        # What is published can't be taken back, so no code page is guessed.
-        raise InputError(f"{name}: it is neither UTF-8 nor UTF-16; save it as UTF-8")
-    return drafts_from_text(text, name)
+    # What is published can't be taken back, so no code page is guessed.
+    return drafts_from_text(decode_unicode(content, name), name)
 
 
 async def _publish(kafka: KafkaSettings, network: str | None, drafts: Sequence[Draft]) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from reblock.domain.decoding import decode_unicode
 from reblock.domain.errors import InputError, describe
 from reblock.domain.settings import OF_THE_DEPLOYMENT, Settings
 
@@ -86,13 +87,9 @@ def _read_file(file: Path | None, environment: Mapping[str, str]) -> tuple[Path 
         return None, {}
     file = file or Path(environment[f"{_PREFIX}CONFIG"])
     try:
-        content = file.read_bytes()
-        document = tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        document = tomllib.loads(decode_unicode(file.read_bytes(), str(file)))
     except OSError as error:
         raise InputError(f"{file}: {error.strerror}") from None
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{file}, line {line}: not TOML, since it is not UTF-8; save it as UTF-8") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{file}: not TOML: {error}") from None
     if document.pop("schema_version", 1) != 1:

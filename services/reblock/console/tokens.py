@@ -8,11 +8,11 @@ from typing import Literal, Self, get_args
 
 from pydantic import Field
 
+from reblock.domain.decoding import is_guessed
 from reblock.domain.errors import InputError
 from reblock.domain.model import Id, Model
 from reblock.domain.settings.console import Role
 from reblock.feeds.tables import Row, read_table
-from reblock.feeds.tables.decoding import GUESSED_ENCODING
 
 _log = logging.getLogger(__name__)
 
@@ -72,7 +72,7 @@ def read_tokens(path: Path) -> dict[str, Identity]:
         raise InputError(f"{path}: {error.strerror}") from None
     holders: dict[str, Identity] = {}
     table = read_table(content, str(path), required=["name", "role", "token"], optional=["work", "network"])
-    if table.encoding == GUESSED_ENCODING:
+    if is_guessed(table.encoding):
         raise InputError(f"{path}: save it as UTF-8, since its names could be read in more than one way")
     # A misspelt `network` would give its holders every network.
     if table.unknown:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from reblock.domain.decoding import is_guessed
 from reblock.domain.errors import suggestion
 from reblock.feeds.archive import read_archive
 from reblock.feeds.repairs import Repairs
 from reblock.feeds.tables import Row, read_table
-from reblock.feeds.tables.decoding import GUESSED_ENCODING
 
 _TODS_COLUMNS = ("vehicle_label", "license_plate")
 _SPREADSHEET_SUFFIXES = (".csv", ".tsv", ".xls", ".xlsx", ".ods")
@@ -32,8 +32,8 @@ class TableFolder:
             return
         file = self.files[name]
         table = read_table(file.content, file.label, required=required, optional=optional, max_rows=_MAX_ROWS)
-        if table.encoding == GUESSED_ENCODING:
-            self.repairs.add(name, f"files that are not UTF-8, read as {GUESSED_ENCODING}", name)
+        if is_guessed(table.encoding):
+            self.repairs.add(name, f"files that are not UTF-8, read as {table.encoding}", name)
         for column in table.unknown if name in self._plain else ():
             if column not in _TODS_COLUMNS:
                 self.repairs.add(name, "unknown columns, ignored", column + suggestion(column, optional))

@@ -9,6 +9,7 @@ from reblock.coordinator.demands import Demand
 from reblock.coordinator.events import Incoming, PositionsSeen, Refused, Source, Tick, time_of
 from reblock.coordinator.outputs import Output
 from reblock.coordinator.step import act, receive
+from reblock.domain.decoding import is_guessed
 from reblock.domain.disruptions import ExtraTrip
 from reblock.domain.errors import InputError
 from reblock.domain.records import DeadLetter
@@ -17,7 +18,6 @@ from reblock.domain.timetable import Trip
 from reblock.feeds.json_lines import json_values
 from reblock.feeds.positions import read_positions
 from reblock.feeds.tables import decode as decode_text
-from reblock.feeds.tables.decoding import GUESSED_ENCODING
 from reblock.ingest.decode import decode
 from reblock.ingest.messages import KINDS
 from reblock.planning.assessment import assess
@@ -128,7 +128,7 @@ def _values(path: Path, notes: list[str]) -> Iterator[tuple[int, object]]:
         text, encoding = decode_text(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    if encoding == GUESSED_ENCODING:
+    if is_guessed(encoding):
         notes.append(f"{path} is not UTF-8, and was read as {encoding}.")
     yield from json_values(text, path)
 

@@ -1,6 +1,5 @@
 """Reads a problem file."""
 
-import codecs
 import gzip
 import zlib
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 import orjson
 from pydantic import TypeAdapter, ValidationError
 
+from reblock.domain.decoding import decode_unicode
 from reblock.domain.errors import InputError, describe
 from reblock.solvers.families import Problem
 
@@ -27,9 +27,8 @@ def read_problem(path: Path) -> Problem:
     if len(content) > MAX_PROBLEM_BYTES:
         raise InputError(f"{path}: it holds more than {MAX_PROBLEM_BYTES // 2**20} MiB, the limit for a problem")
     try:
-        is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        document = orjson.loads(content.decode("utf-16") if is_utf16 else content.removeprefix(codecs.BOM_UTF8))
-    except ValueError as error:
+        document = orjson.loads(decode_unicode(content, str(path)))
+    except orjson.JSONDecodeError as error:
         raise InputError(f"{path}: not JSON: {error}") from None
     return parse_problem(document, str(path))
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import SecretStr
 
+from reblock.domain.decoding import decode_unicode
 from reblock.domain.errors import InputError
 from reblock.domain.settings.service import KafkaSettings
 
@@ -53,12 +54,10 @@ def read_secret(file: Path, given_as: str) -> str:
     try:
         with file.open("rb") as opened:
             content = opened.read(_LONGEST_SECRET + 1)
-        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig").strip("\r\n")
     except OSError as error:
         raise InputError(f"{given_as}: {file}: {error.strerror}") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{given_as}: {file} is not UTF-8 text") from None
-    if not text or len(content) > _LONGEST_SECRET or not {"\r", "\n", "\0"}.isdisjoint(text):
+    text = decode_unicode(content, f"{given_as}: {file}").strip("\n")
+    if not text or len(content) > _LONGEST_SECRET or "\n" in text:
         raise InputError(f"{given_as}: {file} must hold the secret alone, on one line")
     return text
 

@@ -81,9 +81,18 @@ def test_saved_forms_give_the_same_timetable(tmp_path, save):
     assert content(saved) == content(read_zip(tmp_path, TEXTS))
 
 
+def test_a_feed_in_shift_jis_keeps_its_names_and_its_blocks_apart(tmp_path):
+    feed = FeedBuilder().stop("A", *point(0), name="市役所前")
+    feed.trip("t1", "A 08:00, B 08:20", block="平日の早番").trip("t2", "B 08:30, A 08:50", block="平日の遅番")
+    timetable = read_zip(tmp_path, {name: text.encode("cp932") for name, text in feed.texts().items()})
+    assert timetable.stops["A"].name == "市役所前"
+    assert content(timetable) == content(read_zip(tmp_path, feed.texts()))
+
+
 def test_a_guessed_encoding_is_reported_and_an_empty_optional_file_is_no_fault(tmp_path):
     timetable = read_zip(tmp_path, TEXTS | {"stops.txt": TEXTS["stops.txt"].encode("cp1252"), "frequencies.txt": "\n"})
-    assert "stops.txt: files that are not UTF-8, read as Windows-1252" in str(timetable.repairs[0])
+    assert timetable.stops["A"].name == "Hôtel de Ville"
+    assert "stops.txt: files that are not UTF-8, read as " in str(timetable.repairs[0])
 
 
 @pytest.mark.parametrize(

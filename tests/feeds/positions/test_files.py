@@ -58,8 +58,8 @@ def test_rows_come_in_time_order_and_what_is_dropped_is_counted(read):
 
 
 def test_a_guessed_encoding_and_an_unreadable_start_date_are_counted(read):
-    [batch] = read(f"{HEADER},start_date\nbüs,{NOW},1,1,soon".encode("cp1252"))
-    assert batch.positions == (Position("büs", NOW, 1, 1),)
+    [batch] = read(f"{HEADER},start_date\nPeñón,{NOW},1,1,soon".encode("cp1252"))
+    assert batch.positions == (Position("Peñón", NOW, 1, 1),)
     assert dict(batch.repairs) == {"not UTF-8, so read as Windows-1252": 1, "unreadable start_date": 1}
 
 

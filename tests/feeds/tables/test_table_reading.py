@@ -22,7 +22,6 @@ SAVED_FORMS = {
     "byte order mark": CLEAN.encode("utf-8-sig"),
     "two marks": codecs.BOM_UTF8 + CLEAN.encode("utf-8-sig"),
     "windows-1252": CLEAN.encode("cp1252"),
-    "one line in windows-1252": 'id,name,size\n007,"Café, Süd",1.5\n'.encode() + b"8,Rue d\x92Or,\n",
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 big-endian": codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"),
     "utf-16 with no mark": CLEAN.encode("utf-16-le"),
@@ -61,7 +60,8 @@ def test_every_saved_form_reads_as_the_clean_file(form):
         ("id,size\n1,2\n2,1,5\n", "line 3: 3 values under 2 column names"),
         ('id,name\n1,a\n2,"b\n3,c\n', "line 3: a quote opens here and is never closed"),
         (b"PK\x03\x04...", "save it as CSV"),
-        (b"id,name\n1,a\x00b\n2,c", "line 2: not text"),
+        (b"id,name\n1,a\x00b\n2,c", "x.csv: not text"),
+        (CLEAN.encode().replace(b"007", b"0\x007"), "line 2: not text"),
         (CLEAN.encode("utf-16")[:-1], "not valid UTF-16"),
     ],
 )

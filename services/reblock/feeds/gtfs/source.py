@@ -6,12 +6,12 @@ from pathlib import Path
 
 import polars as pl
 
+from reblock.domain.decoding import is_guessed
 from reblock.domain.errors import InputError
 from reblock.domain.settings.timetable import TimetableSettings
 from reblock.feeds.archive import read_archive
 from reblock.feeds.repairs import Repairs
 from reblock.feeds.tables import Table, read_table
-from reblock.feeds.tables.decoding import GUESSED_ENCODING
 
 _REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
 _OPTIONAL = ("calendar.txt", "calendar_dates.txt", "frequencies.txt", "shapes.txt")
@@ -47,8 +47,8 @@ class Source:
         file = self._files.pop(name, None)
         label, content = (file.label, file.content) if file else (name, ",".join(required).encode())
         table = read_table(content, label, required=required, optional=optional, max_rows=self.settings.max_table_rows)
-        if table.encoding == GUESSED_ENCODING:
-            self.repairs.add(name, f"files that are not UTF-8, read as {GUESSED_ENCODING}", name)
+        if is_guessed(table.encoding):
+            self.repairs.add(name, f"files that are not UTF-8, read as {table.encoding}", name)
         return table
 
     def take_publishers_version(self) -> str | None:

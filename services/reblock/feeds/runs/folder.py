@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
+from reblock.domain.decoding import is_guessed
 from reblock.domain.errors import InputError, suggestion
 from reblock.domain.timetable import Route
 from reblock.feeds.archive import read_archive
 from reblock.feeds.gtfs.calendar import WEEKDAYS, Calendar, Weekly
 from reblock.feeds.tables import Row, read_table
 from reblock.feeds.tables.checks import reference
-from reblock.feeds.tables.decoding import GUESSED_ENCODING
 
 EVENTS, EMPLOYEES, QUALIFICATIONS = "run_events.txt", "employee_run_dates.txt", "qualifications.csv"
 CALENDAR, CALENDAR_DATES = "calendar_supplement.txt", "calendar_dates_supplement.txt"
@@ -34,8 +34,8 @@ class RunsFolder:
         """A companion that is absent or empty has no rows."""
         if (file := self._files.get(name)) and (name == EVENTS or file.content.strip()):
             table = read_table(file.content, file.label, required=required, optional=optional, max_rows=_MAX_ROWS)
-            if table.encoding == GUESSED_ENCODING:
-                self.warnings.append(f"{name} is not UTF-8, and is read as {GUESSED_ENCODING}")
+            if is_guessed(table.encoding):
+                self.warnings.append(f"{name} is not UTF-8, and is read as {table.encoding}")
             if name == QUALIFICATIONS and table.unknown and not {"route_id", "vehicle_type"} & table.present:
                 column = table.unknown[0]
                 raise InputError(f"{file.label}: no column route_id or vehicle_type{suggestion(column, optional)}")

@@ -8,7 +8,7 @@
 Every failure is an `InputError` that names the file, the line and the cause.
 """
 
-from reblock.feeds.tables.decoding import decode
+from reblock.domain.decoding import decode
 from reblock.feeds.tables.reading import read_table
 from reblock.feeds.tables.table import Row, Table
 

@@ -9,8 +9,8 @@ from itertools import chain, islice
 
 import polars as pl
 
+from reblock.domain.decoding import decode
 from reblock.domain.errors import InputError
-from reblock.feeds.tables.decoding import decode
 from reblock.feeds.tables.table import Table
 
 _SEPARATORS = ",;\t|"

@@ -7,10 +7,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
+from reblock.domain.decoding import decode_unicode
 from reblock.domain.errors import InputError, describe, suggestion
 from reblock.domain.model import Id
 from reblock.domain.timetable import Mode, Stop
-from reblock.feeds.tables.decoding import GUESSED_ENCODING, decode
 
 _MAX_BYTES = 10**7
 _Seconds = Annotated[int, Field(ge=0, le=86_400, strict=True)]
@@ -88,11 +88,8 @@ def read_track_file(path: Path | None, stops: Mapping[str, Stop]) -> TrackFile:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(content) > _MAX_BYTES:
         raise InputError(f"{path}: over {_MAX_BYTES // 10**6} MB, which is too large for a track file")
-    text, encoding = decode(content, str(path))
-    if encoding == GUESSED_ENCODING:
-        raise InputError(f"{path}: not TOML: it must be saved as UTF-8")
     try:
-        file = TrackFile.model_validate(tomllib.loads(text))
+        file = TrackFile.model_validate(tomllib.loads(decode_unicode(content, str(path))))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not TOML: {error}") from None
     except ValidationError as error:

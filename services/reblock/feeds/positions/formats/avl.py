@@ -19,6 +19,7 @@ from pydantic import (
     field_validator,
 )
 
+from reblock.domain.decoding import decode, is_guessed
 from reblock.domain.errors import InputError, describe
 from reblock.domain.instants import ServiceDate
 from reblock.domain.model import Document, Id
@@ -32,7 +33,6 @@ from reblock.feeds.positions.faults.wrong_content import wrong_content
 from reblock.feeds.positions.format import Format, by_second
 from reblock.feeds.positions.formats.gtfs_realtime import STOP_STATUSES
 from reblock.feeds.positions.instants import parse_instant
-from reblock.feeds.tables.decoding import GUESSED_ENCODING, NOT_UTF_8, decode
 
 _EXPECTED = "an AVL report as a JSON object"
 _NUMBER = re.compile(r"-?\d+(\.\d*)?")
@@ -122,7 +122,7 @@ def _is_json(content: bytes) -> bool:
 
 def _read_lines(content: bytes, path: Path, timezone: ZoneInfo) -> list[PositionBatch]:
     text, encoding = decode(content, str(path))
-    positions, repairs = [], Counter([NOT_UTF_8] if encoding == GUESSED_ENCODING else [])
+    positions, repairs = [], Counter([f"not UTF-8, so read as {encoding}"] if is_guessed(encoding) else [])
     for line, value in json_values(text, path):
         if _is_undated(value):
             repairs[NO_TIME] += 1

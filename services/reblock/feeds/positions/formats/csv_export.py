@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from reblock.domain.decoding import is_guessed
 from reblock.domain.errors import InputError
 from reblock.domain.instants import gtfs_time
 from reblock.domain.positions import Position, PositionBatch, StopStatus
@@ -20,7 +21,6 @@ from reblock.feeds.positions.format import Format, by_second
 from reblock.feeds.positions.formats.gtfs_realtime import NO_VEHICLE, STOP_STATUSES
 from reblock.feeds.positions.instants import parse_instant
 from reblock.feeds.tables import Table, read_table
-from reblock.feeds.tables.decoding import GUESSED_ENCODING, NOT_UTF_8
 
 _Meaning = TypeVar("_Meaning")
 _NOTHING = ["NA", "N/A", "#N/A", "NaN", "nan", "NaT", "NULL", "null", "None", "\\N"]
@@ -32,7 +32,7 @@ _STOP_STATUSES = STOP_STATUSES | {status.upper(): status for status in StopStatu
 def _read_rows(content: bytes, path: Path, timezone: ZoneInfo) -> list[PositionBatch]:
     """A row without a vehicle or a time is dropped and counted. A value that can't be read raises `InputError`."""
     table = _tidied(read_table(content, str(path), required=REQUIRED, optional=OPTIONAL, aliases=ALIASES))
-    repairs = Counter([NOT_UTF_8] if table.encoding == GUESSED_ENCODING else [])
+    repairs = Counter([f"not UTF-8, so read as {table.encoding}"] if is_guessed(table.encoding) else [])
     if not ({"latitude", "longitude"} <= table.present or {"stop_id", "stop_sequence"} & table.present):
         others = ", ".join(table.unknown)[:200] or "none"
         raise InputError(f"{path}: no columns latitude and longitude, nor stop_id; the columns not known are: {others}")

@@ -25,7 +25,7 @@ class Draft:
 
 def draft_from_words(type_name: str, words: Sequence[str]) -> Draft:
     """Each word is `NAME=VALUE`. Unlike a reader of messages, it refuses an unknown name: here that is a slip."""
-    known = [name for name in _kind(type_name).model.model_fields if name != "type"]
+    known = _kind(type_name).model.own_fields()
     fields: dict[str, object] = {}
     for word in words:
         name, equals, text = word.partition("=")
@@ -99,7 +99,7 @@ def _complete(message: object) -> Draft:
     except orjson.JSONEncodeError as error:
         raise InputError(f"it can't be written as JSON: {error}") from None
     # As the schema has it, and with any further fields that a file gave.
-    whole |= read.model_dump(mode="json", exclude_unset=True)
+    whole |= read.model_dump(mode="json", exclude_unset=True, exclude={"ignored_fields"})
     name = whole["id"] if "id" in kind.model.model_fields else f"of {whole.get('vehicle_id') or whole['driver_id']}"
     return Draft(kind.topic, orjson.dumps({"schema_version": read.schema_version} | whole), f"{message['type']} {name}")
 

@@ -53,6 +53,7 @@ def _disruptions(state: NetworkState, schedule: Schedule, network: Network) -> I
             trip_key = subject.trip_key if subject.service_date >= state.first_date else None
             yield OpenDisruption(
                 report=each.report,
+                ignored_fields=each.report.ignored_fields,
                 state="answered" if each.report.id in answered else "unanswered",
                 block_id=block_id_of(subject.block_key, schedule) if subject.block_key else None,
                 vehicle_id=subject.vehicle_id,

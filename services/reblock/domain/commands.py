@@ -7,12 +7,15 @@ from pydantic import Field, model_validator
 
 from reblock.domain.disruptions import Disruption
 from reblock.domain.effect import Cause
+from reblock.domain.incoming import ANYTHING, LINE, IncomingMessage
 from reblock.domain.instants import Instant, ServiceDate
 from reblock.domain.model import Document, Id
 from reblock.domain.references import Reference
 
 
-class Order(Document):
+class Order(IncomingMessage):
+    narrowed_by = ANYTHING
+
     id: Id = Field(description="A command is carried out once, however often it is sent.")
     actor: Id
     type: str
@@ -25,6 +28,8 @@ class Order(Document):
 
 class Lock(Order, Reference):
     """With `trip_id`, the trip stays with the vehicle named, or with its own. Without, the vehicle is left alone."""
+
+    narrowed_by = ANYTHING - LINE
 
     type: Literal["lock", "unlock"]
 
@@ -82,6 +87,8 @@ class WhatIf(Order):
 class Acknowledge(Order):
     """A driver has read a notice."""
 
+    narrowed_by = frozenset()
+
     type: Literal["acknowledge"]
     notice_id: str = Field(min_length=1, max_length=2048)
 
@@ -102,7 +109,7 @@ class CommandOutcome(Document):
     plan_version: int | None = Field(default=None, description="The version that it put in force at once.")
 
 
-class Assignment(Document):
+class Assignment(IncomingMessage):
     """Which vehicle has which block, where positions don't say, and which driver which run. Either or both."""
 
     type: Literal["sign_on", "sign_off"] = "sign_on"

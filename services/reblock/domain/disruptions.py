@@ -5,12 +5,13 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
+from reblock.domain.incoming import ANYTHING, END, LINE, START, STOP, STRETCH, TRIP, IncomingMessage
 from reblock.domain.instants import Instant, ServiceDate, posix
-from reblock.domain.model import Document, Id, Model
+from reblock.domain.model import Id, Model
 from reblock.domain.references import Reference
 
 
-class Report(Document):
+class Report(IncomingMessage):
     id: Id
     occurred_at: Instant = Field(description="When it takes effect. An instant still to come announces it ahead.")
     reported_at: Instant | None = Field(
@@ -43,6 +44,8 @@ class Breakdown(VehicleReport):
 class VehicleRestored(VehicleReport):
     """Ends the vehicle's breakdowns, delays and unavailable periods that have begun."""
 
+    narrowed_by = START | END | {"disruption"}
+
     type: Literal["vehicle_restored"]
     stop_id: Id | None = Field(default=None, description="Where it is, if not where it stopped.")
 
@@ -56,6 +59,8 @@ class Delay(VehicleReport):
 
 class VehicleUnavailable(VehicleReport):
     """The vehicle finishes any trip that is under way, and does no other work in the period."""
+
+    narrowed_by = START | END | STRETCH
 
     type: Literal["vehicle_unavailable"]
     starts_at: Instant | None = Field(default=None, description="If later than `occurred_at`.")
@@ -75,6 +80,8 @@ class ExtraCall(Model):
 
 class ExtraTrip(Report):
     """A trip that is not in the timetable: a copy of one at another time, or a route with its calls."""
+
+    narrowed_by = ANYTHING - LINE
 
     type: Literal["extra_trip"]
     trip_id: Id | None = Field(default=None, description="An id that the timetable doesn't use; by default, `id`.")
@@ -96,6 +103,8 @@ class ExtraTrip(Report):
 class TripCancelled(Report, Reference):
     """The operator's own cancellation. A trip that is under way ends at its next stop."""
 
+    narrowed_by = START | END | STRETCH | STOP
+
     type: Literal["trip_cancelled"]
     trip_id: Id
 
@@ -103,10 +112,12 @@ class TripCancelled(Report, Reference):
 class Blockage(Report):
     """The way between two stops is closed. Send it again with a new `ends_at` to revise its end."""
 
+    narrowed_by = START | END | LINE | TRIP
+
     type: Literal["blockage"]
     from_stop_id: Id = Field(description="The last stop that can be reached. A station stands for its platforms.")
     to_stop_id: Id = Field(description="The first stop beyond it.")
-    both_directions: bool = False
+    both_directions: bool = True
     ends_at: Instant = Field(description="When it is expected to be over.")
 
     @model_validator(mode="after")
@@ -118,6 +129,8 @@ class Blockage(Report):
 
 class DriverAbsent(Report):
     """The driver does no more work today. One who is driving goes on to the next relief point."""
+
+    narrowed_by = START | END | STRETCH | TRIP
 
     type: Literal["driver_absent"]
     run_id: Id | None = None
@@ -147,6 +160,8 @@ class UnitFailed(Report):
 
 class Resolved(Report):
     """Ends another disruption at `occurred_at`."""
+
+    narrowed_by = END | {"direction"}
 
     type: Literal["resolved"]
     disruption_id: Id | None = Field(default=None, description="The one that ends; by default, the one with this `id`.")

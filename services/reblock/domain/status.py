@@ -19,6 +19,13 @@ class OpenDisruption(Model):
         description="`waiting` for its day or its vehicle; `answered` once the plan in force allows for it."
     )
     waiting_because: str | None = None
+    unmatched: bool = Field(
+        default=False, description="Its vehicle was not seen in time. It stays until it is corrected or dismissed."
+    )
+    ignored_fields: tuple[str, ...] = Field(default=(), description="Those of the report that have no effect.")
+    also_reported_as: tuple[str, ...] = Field(
+        default=(), description="The ids of further reports of the same thing. Resolving any of them ends all."
+    )
     block_id: str | None = None
     vehicle_id: str | None = None
     trip_id: str | None = None

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from reblock.domain.commands import Assignment, Command
 from reblock.domain.disruptions import Disruption
 from reblock.domain.errors import InputError, describe
-from reblock.domain.model import Document
+from reblock.domain.incoming import IncomingMessage
 from reblock.streaming.topics import Topic
 
 MAX_MESSAGE_BYTES = 256 * 1024
@@ -34,11 +34,11 @@ def read_assignment(value: bytes) -> Assignment:
 @dataclass(frozen=True, slots=True)
 class Kind:
     topic: Topic
-    model: type[Document]
-    read: Callable[[bytes], Document]
+    model: type[IncomingMessage]
+    read: Callable[[bytes], IncomingMessage]
 
 
-def _members(union: Any) -> tuple[type[Document], ...]:
+def _members(union: Any) -> tuple[type[IncomingMessage], ...]:
     return get_args(get_args(union)[0])
 
 

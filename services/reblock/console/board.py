@@ -4,15 +4,15 @@ import asyncio
 import logging
 import time
 from base64 import b64decode
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Generic, TypeVar
 
 import orjson
 from pydantic import ValidationError
 
-from reblock.domain.commands import CommandOutcome
-from reblock.domain.disruptions import Disruption
+from reblock.domain.commands import CommandOutcome, WhatIf
+from reblock.domain.disruptions import Disruption, DriverAbsent
 from reblock.domain.errors import describe
 from reblock.domain.fleet_report import FleetReport
 from reblock.domain.instants import posix
@@ -73,6 +73,8 @@ class Board:
         self.reports = Recent[str, Disruption](1000)
         self.dead_letters = Recent[str, DeadLetter](200)
         """Those of disruptions and commands, by the `id` in them."""
+        self.driver_ids: set[str] = set()
+        """Those that any message has named. They are kept, since older documents may still hold them."""
         self.newest: dict[Topic, bytes] = {}
         self._changed = asyncio.Event()
 
@@ -122,12 +124,15 @@ class Board:
                 self.status = NetworkStatus.model_validate_json(value)
                 for each in self.status.disruptions:
                     self.reports.add(each.report.id, each.report)
+                self.driver_ids.update(each.driver_id for each in self.status.drivers)
+                self._note_absent_drivers(each.report for each in self.status.disruptions)
             case Topic.FLEET:
                 self.fleet = FleetReport.model_validate_json(value)
             case Topic.PLANS:
                 self.plans.add((plan := Plan.model_validate_json(value)).version, plan)
             case Topic.CREW_NOTICES:
                 self.notices.add((notice := CrewNotice.model_validate_json(value)).notice_id, notice)
+                self.driver_ids.update(filter(None, [notice.driver_id]))
             case Topic.PROPOSALS:
                 self.proposals.add((proposal := ProposedPlan.model_validate_json(value)).proposal_id, proposal)
             case Topic.ALTERNATIVES:
@@ -136,10 +141,14 @@ class Board:
                 self.what_ifs.add((answer := WhatIfAnswer.model_validate_json(value)).command_id, answer)
             case Topic.COMMAND_OUTCOMES:
                 self.outcomes.add((outcome := CommandOutcome.model_validate_json(value)).command.id, outcome)
+                self._note_absent_drivers(outcome.command.disruptions if isinstance(outcome.command, WhatIf) else ())
             case Topic.DEAD_LETTERS:
                 letter = DeadLetter.model_validate_json(value)
                 with suppress(ValueError, KeyError, TypeError):
                     self.dead_letters.add(str(orjson.loads(b64decode(letter.value_base64))["id"]), letter)
+
+    def _note_absent_drivers(self, reports: Iterable[Disruption]) -> None:
+        self.driver_ids.update(each.driver_id for each in reports if isinstance(each, DriverAbsent) and each.driver_id)
 
 
 def _on_one_line(document: bytes) -> bytes:

@@ -1,9 +1,10 @@
 """Recovery plans, as they are published."""
 
+import re
 from datetime import date, datetime
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from reblock.domain.costs import Costs
 from reblock.domain.effect import Cause, Effect
@@ -14,6 +15,13 @@ from reblock.domain.train_plans import PlannedComposition, UnitDuty
 Trigger = Literal[
     "disruption", "command", "vehicle_change", "lateness", "off_plan", "battery", "improvement", "request"
 ]
+
+_ABSENCE_WITH_REASON = re.compile(r"(driver of run .+? is absent) \(.*\)", re.DOTALL)
+
+
+def without_absence_reason(text: str) -> str:
+    """An earlier release gave it in brackets. Its plans are still in Kafka, and new ones build on its state."""
+    return _ABSENCE_WITH_REASON.sub(r"\1", text)
 
 
 class Leg(Model):
@@ -62,7 +70,7 @@ class PlannedTrip(Model):
     timetabled_departure: datetime
     timetabled_arrival: datetime
     timetabled_block_id: str | None = None
-    reason: str
+    reason: Annotated[str, AfterValidator(without_absence_reason)]
 
 
 class PlannedRun(Model):

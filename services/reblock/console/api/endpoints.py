@@ -12,6 +12,7 @@ from pydantic import ConfigDict, ValidationError
 from reblock.console.access import require_same_origin
 from reblock.console.board import Board
 from reblock.console.desk import Desk
+from reblock.console.privacy import readable_by
 from reblock.console.refusals import RefusalError
 from reblock.console.tokens import Identity
 from reblock.domain.errors import describe
@@ -78,6 +79,10 @@ class Call:
             raise RefusalError(400, "must be a JSON object", "body")
         return fields
 
+    def readable(self, document: bytes) -> bytes:
+        """Without what the caller may not read."""
+        return readable_by(self.identity, document, self.board)
+
     def require(self, roles: tuple[Role, ...]) -> None:
         identity = self.identity
         if identity.role not in roles:
@@ -110,7 +115,11 @@ class Endpoint:
         if self.roles is not None:
             call.require(self.roles)
         answer = await self.handler(call)
-        return answer if isinstance(answer, web.StreamResponse) else as_json(answer)
+        response = answer if isinstance(answer, web.StreamResponse) else as_json(answer)
+        if self.path.startswith(NETWORK) and isinstance(response, web.Response):
+            assert isinstance(response.body, bytes)
+            response.body = call.readable(response.body)
+        return response
 
 
 class Endpoints(list[Endpoint]):

@@ -66,6 +66,8 @@ def _work(call: Call) -> Work:
     worker = validated(Worker, dict(call.request.match_info))
     if call.identity.work not in (None, worker):
         raise RefusalError(403, "this is not your own work", "id")
+    if worker.kind == "driver" and call.identity.role == "viewer":
+        raise RefusalError(403, "a viewer may not look drivers up; ask for the run", "kind")
     return work(worker, call.board, call.network, call.now)
 
 
@@ -74,10 +76,13 @@ async def _stream(call: Call, documents: Callable[[], dict[str, bytes]]) -> web.
     change, current = call.board.next_change(), documents()
     response = web.StreamResponse(headers={"Content-Type": _EVENTS, "X-Accel-Buffering": "no"})
     await response.prepare(call.request)
-    sent: dict[str, bytes] = {}
+    network, sent = call.board.network, dict[str, bytes]()
     with suppress(ConnectionError, RefusalError):
         while not call.desk.is_closing:
-            news = {name: document for name, document in current.items() if sent.get(name) != document}
+            # What a reader may see depends on the roster, which comes with the timetable.
+            if network is not call.board.network:
+                network, sent = call.board.network, {}
+            news = {name: call.readable(document) for name, document in current.items() if sent.get(name) != document}
             events = {"pulse": _pulse(call).to_json(), **news}
             await response.write(b"".join(b"event: %s\ndata: %s\n\n" % (n.encode(), d) for n, d in events.items()))
             with suppress(TimeoutError):

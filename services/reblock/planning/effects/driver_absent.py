@@ -6,7 +6,7 @@ from reblock.domain.disruptions import DriverAbsent
 from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
 from reblock.domain.runs import RunKey
-from reblock.planning.endings import Standing, with_reason
+from reblock.planning.endings import Standing
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.situation import Absence, Situation
 
@@ -36,7 +36,8 @@ def apply(disruption: Standing, situation: Situation) -> None:
     """A driver who is due back later stays absent until then."""
     if disruption.is_open(situation.now + _CLOCK_SKEW_SECONDS):
         for key in _runs_of_the_driver(disruption, situation):
-            cause = with_reason(f"the driver of run {key.partition('/')[2]} is absent", disruption)
+            # Plans are widely read and long kept, so they name only the run, and never give the report's reason.
+            cause = f"the driver of run {key.partition('/')[2]} is absent"
             situation.absences.setdefault(key, Absence(disruption.subject.starts, cause))
 
 

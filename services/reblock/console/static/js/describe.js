@@ -23,6 +23,8 @@ const TRIGGERS = {
 };
 
 export const kindOf = (type) => KINDS[type] ?? sentence(type);
+/** Nothing, if the server keeps that person's name from this reader. */
+export const named = (person) => (person === "withheld" ? undefined : person);
 
 /** `found` is what the coordinator settled on, where it has. */
 export function disruptionTitle(report, found = {}) {
@@ -38,7 +40,8 @@ export function disruptionTitle(report, found = {}) {
     case "blockage":
       return `Blocked: ${stopName(report.from_stop_id)} ${report.both_directions ? "↔" : "→"} ${stopName(report.to_stop_id)}`;
     case "driver_absent":
-      return report.run_id ? `The driver of run ${report.run_id} is absent` : `Driver ${report.driver_id} is absent`;
+      if (report.run_id) return `The driver of run ${report.run_id} is absent`;
+      return named(report.driver_id) ? `Driver ${report.driver_id} is absent` : "A driver is absent";
     case "unit_failed":
       return `Unit ${report.unit_id} has failed`;
     default:
@@ -67,10 +70,10 @@ export function commandText(command) {
 export const alternativeName = (name) => sentence(name.replaceAll("-", " "));
 
 export function whyMade({ causes = [], trigger }) {
-  const named = causes
+  const listed = causes
     .filter(({ type }) => type !== "approve")
-    .map(({ type, actor }) => `${kindOf(type)}${actor ? ` (${actor})` : ""}`);
-  return [...new Set(named)].join(", ") || (TRIGGERS[trigger] ?? sentence(trigger));
+    .map(({ type, actor }) => `${kindOf(type)}${named(actor) ? ` (${actor})` : ""}`);
+  return [...new Set(listed)].join(", ") || (TRIGGERS[trigger] ?? sentence(trigger));
 }
 
 /** Against doing nothing, as labels and amounts. Short turns give up parts of trips in order to save minutes. */

@@ -5,11 +5,11 @@ import { badge, button, byId, empty, field, h, lineBadge, patch, select } from "
 import { chosenNetwork, signOutButton, signedIn } from "./shared/session.js";
 import { capital, clock, minutes, seconds, sentence, sentencesOf, useTimezone } from "./shared/words.js";
 
-const KINDS = ["vehicle", "run", "driver"];
 const MARKS = { taken_over: ["New", "accent"], held: ["With a wait", "warn"], shortened: ["Part of the trip", "warn"] };
 const DROPPED = ["drop", "drop_rescue"];
 
 const session = await signedIn();
+const KINDS = session.identity.role === "viewer" ? ["vehicle", "run"] : ["vehicle", "run", "driver"];
 const network = chosenNetwork(session);
 const asked = new URLSearchParams(location.search);
 const worker =

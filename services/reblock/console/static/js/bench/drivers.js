@@ -1,6 +1,7 @@
 // Who has been told what, and who has not answered.
 
 import { actionButton, command } from "../actions.js";
+import { named } from "../describe.js";
 import { now, subject } from "../facts.js";
 import { workLink } from "../map/over_map.js";
 import { badge, empty, h, table } from "../shared/dom.js";
@@ -50,7 +51,10 @@ function row(delivery) {
   const waited = now() - seconds(issued_at);
   const byRadio = () => command({ type: "acknowledge", notice_id }, "Recorded.");
   const answer = acknowledged_at
-    ? [badge(`✓ Acknowledged ${clock(acknowledged_at)}`, "good"), h("p.muted", `by ${acknowledged_by}`)]
+    ? [
+        badge(`✓ Acknowledged ${clock(acknowledged_at)}`, "good"),
+        named(acknowledged_by) && h("p.muted", `by ${acknowledged_by}`),
+      ]
     : h(
         "div.actions",
         badge(waited < 60 ? "No answer yet" : `No answer for ${minutes(waited)}`, "warn"),

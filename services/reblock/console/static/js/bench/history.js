@@ -1,7 +1,7 @@
 // Versions, proposals and commands, with who did what.
 
 import { showPast } from "../actions.js";
-import { commandText, gains, whyMade } from "../describe.js";
+import { commandText, gains, named, whyMade } from "../describe.js";
 import { when } from "../facts.js";
 import { badge, button, empty, table } from "../shared/dom.js";
 import { number, sentence } from "../shared/words.js";
@@ -24,7 +24,7 @@ export function history() {
 function cells({ version, proposal, command: given }) {
   if (given) {
     const outcome = given.outcome === "done" ? badge("Done") : badge("Refused", "bad");
-    return [commandText(given.command), given.command.actor, outcome, given.reason];
+    return [commandText(given.command), named(given.command.actor), outcome, given.reason];
   }
   const plan = version ?? proposal;
   const amounts = plan.effect ? [["Trips changed", plan.effect.changed_trips], ...gains(plan.effect)] : [];

@@ -68,6 +68,12 @@ export function reportDialog(draft) {
       ),
       h("div.fields", { "data-key": draft.type }, TYPES[draft.type].form(draft)),
       field("Reason (optional)", input("reason", { maxlength: 1000 })),
+      h(
+        "p.hint",
+        draft.type === "driver_absent"
+          ? "Only controllers see this reason."
+          : "The reason goes into the plan, which all staff can read.",
+      ),
     ],
     // Enter presses the first, which publishes nothing.
     [h("button", { value: "try" }, "Try as a what-if"), h("button.primary", { value: "report" }, "Report")],

@@ -1,7 +1,7 @@
 // What needs a controller, the most pressing first.
 
 import { actionButton, report, showTab } from "../actions.js";
-import { disruptionTitle } from "../describe.js";
+import { disruptionTitle, named } from "../describe.js";
 import { openReport } from "../dialogs/report.js";
 import { disruptions, now, stopName, unanswered, vehicles, when } from "../facts.js";
 import { pickVehicle, showBlockage } from "../map/map.js";
@@ -73,7 +73,7 @@ function disruption(found) {
       [
         badge(label, tone),
         " ",
-        [period, stop_id && !isBlockage && stopName(stop_id), told.actor].filter(Boolean).join(" · "),
+        [period, stop_id && !isBlockage && stopName(stop_id), named(told.actor)].filter(Boolean).join(" · "),
       ],
       told.reason,
       found.waiting_because,

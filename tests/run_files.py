@@ -13,7 +13,7 @@ def events(run_id, *lines, service="daily", job="Operator"):
     """
     rows = []
     for number, line in enumerate(lines, start=1):
-        what, origin, starts, destination, ends = line.split()
+        what, origin, starts, destination, ends = line.rsplit(maxsplit=4)
         trip, _, kind = what.partition(":")
         ends = [
             f"{stop.rstrip('*')},{time}:00,{'1' if stop.endswith('*') else ''}"

@@ -15,7 +15,8 @@ PATIENT = {"max_driver_idle_seconds": 7200}
 
 def town_with(folder, *runs, blocks=BLOCKS, labour=PATIENT, **more):
     town = Town(folder, blocks, labour=labour, solver={"work_limit": 20, "improve_seconds": 0}, **more)
-    town.network = town.network.with_runs(read_runs(write_runs(folder / "runs", *runs), town.network.timetable))
+    read = read_runs(write_runs(folder / "runs", *runs), town.network.timetable, town.network.settings.timetable)
+    town.network = town.network.with_runs(read)
     town.service = Embedded(town.network)
     return town
 

@@ -101,7 +101,7 @@ def load_network(
     resources, track_file = read_resources(fleet, timetable), read_track_file(track, timetable.stops)
     trains = read_rolling_stock(rolling_stock, timetable) if rolling_stock else None
     network = Network(name, timetable, resources, settings, track_file=track_file, rolling_stock=trains)
-    return network.with_runs(read_runs(runs, timetable) if runs else None)
+    return network.with_runs(read_runs(runs, timetable, settings.timetable) if runs else None)
 
 
 def network_name(feed: Path) -> str:

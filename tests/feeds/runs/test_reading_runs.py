@@ -18,10 +18,10 @@ T1, T2, T3, T4 = "t1 A 08:00 D 08:30", "t2 D 08:40 A 09:10", "t3 A 12:20 D 12:50
 SOUND = events("sound", "u1 D 07:50 A 08:20", "u2 A 08:25 D 08:55")
 
 
-def read(folder, *runs, feed=None, on=DATE, labour=(), **companions):
+def read(folder, *runs, feed=None, on=DATE, labour=(), words=(), **companions):
     runs = write_runs(folder / "runs", *runs, **companions)
     feed = (feed or town_feed(BLOCKS)).write(folder / "feed")
-    return load_network("", feed, None, Settings(labour=dict(labour)), runs=runs).runs.day(on)
+    return load_network("", feed, None, Settings(labour=dict(labour), timetable=dict(words)), runs=runs).runs.day(on)
 
 
 def stints(run):
@@ -95,6 +95,171 @@ def test_only_drivers_count_and_stand_by_runs_are_known(tmp_path):
         "rider": ([[], ["t4 0-3"]], False),
         "spare": ([[]], True),
     }
+
+
+def driven(day):
+    return {run.run_id: stints(run) for run in day.runs.values()}
+
+
+@pytest.mark.parametrize(
+    ("job", "kind", "named"),
+    [
+        ("Cleaner", "Cover", "Cleaner"),
+        ("Spare conductor", "Duty", "Spare conductor"),
+        ("Trainee driver", "Stand-by", "Trainee driver"),
+        ("Radio operator", "Cover", "Radio operator"),
+        ("Fueler", "Cover", "Fueler"),
+        ("", "Cleaning-cover", "Cleaning-cover"),
+    ],
+)
+def test_only_a_driver_stands_by(tmp_path, job, kind, named):
+    day = read(tmp_path, SOUND, events("x", ":Sign-on A 06:00 A 06:00", f":{kind} A 06:00 A 14:00", job=job))
+    (warning,) = day.warnings
+    assert list(driven(day)) == ["sound"]
+    assert warning.startswith(f"run x is left out: {named!r} is not known as a driver's job")
+
+
+@pytest.mark.parametrize("job", ["", "Extra board", "Driver/Conductor", "Fahrer"])
+def test_a_job_that_drives_or_names_no_other_may_stand_by(tmp_path, job):
+    day = read(tmp_path, events("1", T1, job="Fahrer"), events("x", ":Cover A 06:00 A 14:00", job=job))
+    assert day.runs[key("x")].stand_by
+    assert ["the job 'Fahrer' is taken for a driver's" in warning for warning in day.warnings] == [True]
+
+
+def test_reporting_to_other_staff_is_not_their_job(tmp_path):
+    run = events("x", ":Report to dispatch A 06:00 A 06:00", ":Cover A 06:00 A 14:00", job="")
+    assert read(tmp_path, run).runs[key("x")].stand_by
+
+
+def test_a_driver_does_not_stand_by_while_on_another_job(tmp_path):
+    run = events("x", ":Cover A 06:00 A 10:00", job="Cleaner") + events("x", ":Cover A 10:00 A 14:00")
+    assert read(tmp_path, run).runs[key("x")].spells[0].starts == town_feed(BLOCKS).at("10:00")
+
+
+@pytest.mark.parametrize(
+    ("job", "kind"),
+    [
+        ("Operator", "Passenger service"),
+        ("Operator", "Park & Ride"),
+        ("Driver/Conductor", "Trip"),
+        ("Conducteur", "Course"),
+        ("", "work"),
+    ],
+)
+@pytest.mark.parametrize(("other_job", "other_kind"), [("Conductor", "Trip"), ("", "Conductor"), ("Operator", "Ride")])
+def test_the_driver_keeps_a_trip_that_others_are_on(tmp_path, job, kind, other_job, other_kind):
+    other = events("a", f"t1:{other_kind} A 08:00 D 08:30", job=other_job)
+    day = read(tmp_path, other, events("b", f"t1:{kind} A 08:00 D 08:30", job=job))
+    assert driven(day) == {"b": [["t1 0-3"]]}
+    assert day.warnings[-1].startswith("run a is left out: ")
+
+
+@pytest.mark.parametrize("job", ["Driver", ""])
+def test_a_job_in_unknown_words_takes_no_trip_from_a_driver(tmp_path, job):
+    day = read(tmp_path, events("a", "t1:Work A 08:00 D 08:30", job="Host"), events("b", T1, job=job))
+    assert driven(day) == {"b": [["t1 0-3"]]}
+    assert day.warnings == ("run a is left out: it overlaps run b on trip t1, and drives no other",)
+
+
+def test_two_operators_who_swap_cars_each_drive_from_the_front_one(tmp_path):
+    day = read(
+        tmp_path,
+        events("1", "t1:Operate 1st Car A 08:00 D 08:30", "t2:Operate 2nd Car D 08:40 A 09:10"),
+        events("2", "t1:Operate 2nd Car A 08:00 D 08:30", "t2:Operate 1st Car D 08:40 A 09:10"),
+    )
+    assert (driven(day), day.warnings) == ({"1": [["t1 0-3"]], "2": [["t2 0-3"]]}, ())
+    assert len({(run.spells[0].starts, run.spells[0].ends) for run in day.runs.values()}) == 1
+
+
+def test_two_drivers_who_overlap_on_a_trip_both_keep_their_runs(tmp_path):
+    day = read(tmp_path, events("1", "t1 A 08:00 C* 08:20"), events("2", "t1 B* 08:10 D 08:30", T2))
+    assert driven(day) == {"1": [["t1 0-2"]], "2": [["t1 2-3", "t2 0-3"]]}
+    assert day.warnings == ("run 2: it overlaps run 1 on trip t1, and that run is taken to drive there",)
+
+
+def test_work_that_is_not_understood_is_named(tmp_path):
+    day = read(tmp_path, events("1", "t1:Travel A 08:00 D 08:30", T2), events("2", ":run-as-directed A 09:00 A 12:00"))
+    assert [warning.partition(";")[0] for warning in day.warnings] == [
+        "run 1: 'Travel' is not taken for driving, and no run drives t1",
+        "run 2 is left out: none of its events ('run-as-directed') drives a public trip or stands by",
+    ]
+
+
+def test_settings_give_the_meaning_of_an_operators_own_words(tmp_path):
+    lines = ("t1:Travel Express A 08:00 D 08:30", ":Corte D 08:30 D 08:40", T2, "u2:Traslado A 09:10 D 09:20")
+    day = read(
+        tmp_path,
+        events("1", *lines, job="Conductor"),
+        events("2", ":Retén A 06:00 A 14:00", job="Conductor"),
+        events("3", T3, job="Revisor"),
+        SOUND,
+        words={
+            "tods_job_types": {"conductor": "driver", "Revisor": "other"},
+            "tods_event_types": {"Travel Express": "drive", "Corte": "split", "RETÉN": "stand_by", "Traslado": "other"},
+        },
+    )
+    assert driven(day) == {"1": [["t1 0-3"], ["t2 0-3"]], "2": [[]], "sound": [["u1 0-3", "u2 0-3"]]}
+    assert len(day.warnings) == 1
+
+
+@pytest.mark.parametrize("mark", ["*", ""], ids=["flagged as mid-trip", "not flagged"])
+@pytest.mark.parametrize(
+    ("times", "call", "expected"),
+    [
+        (("08:18", "08:13"), "t1,gate,08:17:00", {"1": [["t1 0-2"]], "2": [["t1 2-3", "t2 0-3"]]}),
+        (("08:05", "08:05"), "t1,gate,08:05:00", {"2": [["t1 0-3", "t2 0-3"]]}),
+        (("08:12", "08:12"), "", {"1": [["t1 0-1"]], "2": [["t1 1-3", "t2 0-3"]]}),
+    ],
+)
+def test_a_relief_at_a_supplements_stop_is_at_the_nearest_public_call(tmp_path, mark, times, call, expected):
+    day = read(
+        tmp_path,
+        events("1", f"t1 A 08:00 gate{mark} {times[0]}"),
+        events("2", f"t1 gate{mark} {times[1]} D 08:30", T2),
+        stops_supplement="stop_id,stop_name\ngate,Depot gate\n",
+        stop_times_supplement=f"trip_id,stop_id,arrival_time\n{call}\n",
+    )
+    assert (driven(day), len(day.warnings)) == (expected, 2 - len(expected))
+
+
+def test_a_relief_at_the_terminus_of_a_trip_that_a_supplement_lengthens(tmp_path):
+    day = read(
+        tmp_path,
+        events("1", "t1 A 08:00 D* 08:30"),
+        events("2", "t1 D* 08:30 loop 08:35", T2),
+        stops_supplement="stop_id\nloop\n",
+        stop_times_supplement="trip_id,stop_id,arrival_time\nt1,loop,08:35:00\n",
+    )
+    assert (driven(day), day.warnings) == ({"1": [["t1 0-3"]], "2": [["t2 0-3"]]}, ())
+
+
+def test_a_supplements_change_to_a_public_trip_is_named_as_not_applied(tmp_path):
+    (warning,) = read(tmp_path, SOUND, trips_supplement="trip_id,TODS_delete\nt4,1\n").warnings
+    assert warning.endswith("which is not applied: 1 (first: t4)")
+
+
+def spell_times(day):
+    (run,) = day.runs.values()
+    return [time for spell in run.spells for time in (spell.starts, spell.ends)]
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        ((":Available A 06:00 A 16:00", T1, T2, T3, T4), "08:00 09:10 12:20 13:30"),
+        ((":Available A 06:00 A 16:00", T1, T2, ":Split A 09:10 A 12:20", T3, T4), "08:00 09:10 12:20 13:30"),
+        ((":Day A 06:00 A 16:00", ":Piece A 07:45 A 09:20", T1, T2, T3, T4), "07:45 09:20 12:20 13:30"),
+        ((":Cover A 08:00 A 13:30", T1, T2, T3, T4), "08:00 13:30"),
+        ((":Cover A 06:00 A 18:00", ":Split A 10:00 A 14:00"), "06:00 10:00 14:00 18:00"),
+        (
+            (":Cover A 06:00 A 18:00", ":Sign-off A 10:00 A 10:00", ":Sign-on A 11:00 A 11:00"),
+            "06:00 10:00 11:00 18:00",
+        ),
+        ((":Sign-on A 05:00 A 05:00", ":Yard A 05:00 A 08:00", ":Fuel A 07:50 A 08:00", T1), "05:00 08:30"),
+    ],
+)
+def test_an_event_that_spans_others_neither_hides_a_split_nor_makes_one(tmp_path, lines, expected):
+    assert spell_times(read(tmp_path, events("1", *lines))) == list(map(town_feed(BLOCKS).at, expected.split()))
 
 
 def test_runs_follow_the_supplemented_calendar(tmp_path):

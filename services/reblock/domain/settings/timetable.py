@@ -1,6 +1,6 @@
 """Settings for reading a feed, and for what is inferred from it."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -8,6 +8,7 @@ from reblock.domain.settings.base import Section
 from reblock.domain.timetable import Mode
 
 _Speed = Annotated[float, Field(ge=1, le=500)]
+Activity = Literal["drive", "stand_by", "sign_on", "sign_off", "break", "split", "other"]
 
 
 class TimetableSettings(Section):
@@ -19,6 +20,10 @@ class TimetableSettings(Section):
     """Other speeds for some modes, such as `{rail = 60}`."""
     detour_factor: float = Field(default=1.3, ge=1, le=10)
     """The distance by road, as a multiple of the straight line."""
+    tods_job_types: dict[str, Literal["driver", "other"]] = Field(default_factory=dict)
+    """Whether each of your own job types in `run_events.txt` is a driver's, such as `{Schaffner = "other"}`."""
+    tods_event_types: dict[str, Activity] = Field(default_factory=dict)
+    """What each of your own event types in `run_events.txt` is, such as `{Bereitschaft = "stand_by"}`."""
     max_unpacked_megabytes: int = Field(default=2_000, gt=0)
     """A feed whose tables are larger than this in all is refused."""
     max_table_rows: int = Field(default=30_000_000, gt=0)

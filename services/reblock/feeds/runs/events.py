@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from reblock.domain.errors import InputError
+from reblock.feeds.runs.vocabulary import Meaning, Vocabulary
 from reblock.feeds.tables import Row
 
 REQUIRED = (
@@ -37,7 +38,15 @@ class Event:
     trip_id: str | None
     start: Moment
     end: Moment
+    meaning: Meaning = field(compare=False)
     line: int = field(compare=False)
+
+    @property
+    def seconds(self) -> int:
+        return self.end.time - self.start.time
+
+    def spans(self, other: "Event") -> bool:
+        return self.start.time <= other.start.time and other.end.time <= self.end.time and other.seconds < self.seconds
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +61,7 @@ class ListedRun:
     """Why its rows could not be read."""
 
 
-def read_events(rows: Iterable[Row]) -> list[ListedRun]:
+def read_events(rows: Iterable[Row], vocabulary: Vocabulary) -> list[ListedRun]:
     """A row that can't be read spoils its own run only, unless it doesn't say which that is."""
     by_run: dict[tuple[str, str], list[Row]] = defaultdict(list)
     for row in rows:
@@ -60,21 +69,24 @@ def read_events(rows: Iterable[Row]) -> list[ListedRun]:
     runs = []
     for (service_id, run_id), own in sorted(by_run.items()):
         try:
-            events = sorted(set(map(_event, own)), key=lambda event: (event.start.time, event.sequence, event.line))
+            events = in_time_order({_event(row, vocabulary) for row in own})
             runs.append(ListedRun(service_id, run_id, tuple(events)))
         except InputError as error:
             runs.append(ListedRun(service_id, run_id, fault=str(error)))
     return runs
 
 
-def _event(row: Row) -> Event:
+def in_time_order(events: Iterable[Event]) -> list[Event]:
+    return sorted(events, key=lambda event: (event.start.time, event.sequence, event.line))
+
+
+def _event(row: Row, vocabulary: Vocabulary) -> Event:
     start, end = _moment(row, "start"), _moment(row, "end")
     if end.time < start.time:
         raise row.fault("the event ends before it starts; times after midnight go on from 24:00:00")
     sequence = row.needed("event_sequence", row.integer("event_sequence"))
-    return Event(
-        sequence, row.text("event_type") or "", row.text("job_type") or "", row.text("trip_id"), start, end, row.line
-    )
+    kind, job, trip_id = row.text("event_type") or "", row.text("job_type") or "", row.text("trip_id")
+    return Event(sequence, kind, job, trip_id, start, end, vocabulary.meaning(job, kind, trip_id is not None), row.line)
 
 
 def _moment(row: Row, end: str) -> Moment:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from reblock.domain.decoding import is_guessed
 from reblock.domain.errors import InputError, suggestion
-from reblock.domain.timetable import Route
+from reblock.domain.timetable import Route, Stop
 from reblock.feeds.archive import read_archive
 from reblock.feeds.gtfs.calendar import WEEKDAYS, Calendar, Weekly
 from reblock.feeds.tables import Row, read_table
@@ -16,7 +16,7 @@ from reblock.feeds.tables.checks import reference
 
 EVENTS, EMPLOYEES, QUALIFICATIONS = "run_events.txt", "employee_run_dates.txt", "qualifications.csv"
 CALENDAR, CALENDAR_DATES = "calendar_supplement.txt", "calendar_dates_supplement.txt"
-TRIPS, STOPS = "trips_supplement.txt", "stops_supplement.txt"
+TRIPS, STOPS, STOP_TIMES = "trips_supplement.txt", "stops_supplement.txt", "stop_times_supplement.txt"
 _MAX_BYTES = 500 * 10**6
 _MAX_ROWS = 5_000_000
 _ADDED, _REMOVED = 1, 2
@@ -24,7 +24,7 @@ _ADDED, _REMOVED = 1, 2
 
 class RunsFolder:
     def __init__(self, path: Path) -> None:
-        names = (EVENTS, EMPLOYEES, QUALIFICATIONS, CALENDAR, CALENDAR_DATES, TRIPS, STOPS)
+        names = (EVENTS, EMPLOYEES, QUALIFICATIONS, CALENDAR, CALENDAR_DATES, TRIPS, STOPS, STOP_TIMES)
         self._files = read_archive(path, names, _MAX_BYTES).tables
         self.warnings: list[str] = []
         if EVENTS not in self._files:
@@ -48,6 +48,39 @@ class Qualification:
 
     routes: frozenset[str] | None = None
     vehicle_types: frozenset[str] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Supplements:
+    """What the operator adds to the public feed's trips and stops."""
+
+    trip_ids: frozenset[str]
+    """These are pull-outs and the like, and public trips that the operator changes."""
+    replaced_trip_ids: frozenset[str]
+    """These are deleted or given a block."""
+    stop_names: Mapping[str, str]
+    """These are the stops that the public feed lacks."""
+    calls: Mapping[str, Sequence[tuple[str, int | None]]]
+    """Each `trip_id` has the stops and times of the calls that are added to it or changed."""
+
+
+def read_supplements(folder: RunsFolder, public_stops: Mapping[str, Stop]) -> Supplements:
+    trips = list(folder.rows(TRIPS, ["trip_id"], ["block_id", "tods_delete"]))
+    stop_names = {
+        row["stop_id"]: row.text("stop_name") or row["stop_id"]
+        for row in folder.rows(STOPS, ["stop_id"], ["stop_name"])
+        if row["stop_id"] not in public_stops
+    }
+    calls = defaultdict(list)
+    for row in folder.rows(STOP_TIMES, ["trip_id"], ["stop_id", "arrival_time", "departure_time", "tods_delete"]):
+        if row.text("stop_id") and not row.flag("tods_delete"):
+            calls[row["trip_id"]].append((row["stop_id"], row.time("arrival_time") or row.time("departure_time")))
+    return Supplements(
+        frozenset(row["trip_id"] for row in trips),
+        frozenset(row["trip_id"] for row in trips if row.text("block_id") or row.flag("tods_delete")),
+        stop_names,
+        dict(calls),
+    )
 
 
 def read_employees(folder: RunsFolder) -> dict[tuple[date, str, str], str]:

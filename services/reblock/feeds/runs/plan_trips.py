@@ -10,11 +10,10 @@ from dataclasses import dataclass, field
 from reblock.domain.instants import gtfs_time
 from reblock.domain.plans import PlannedTrip
 from reblock.domain.timetable import ServiceDay, Trip
-from reblock.feeds.runs.folder import TRIPS
+from reblock.feeds.runs.folder import STOP_TIMES, TRIPS
 from reblock.feeds.runs.writing import Drive, Point, published_id
 from reblock.feeds.tables.writing import Cells, Tables
 
-STOP_TIMES = "stop_times_supplement.txt"
 _DELETED = {"TODS_delete": 1}
 
 

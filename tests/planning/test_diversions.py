@@ -2,6 +2,7 @@ from tests.town import Town
 
 
 def close(town, time, until, here="A", there="C", **fields):
+    fields.setdefault("both_directions", False)
     return town.report(
         time, "b", "blockage", from_stop_id=here, to_stop_id=there, ends_at=town.instant(until), **fields
     )

@@ -1,6 +1,6 @@
 """The work that vehicles have been told to do."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from reblock.domain.timetable import BlockKey, TripKey
@@ -14,6 +14,12 @@ class Diversion:
     to_call: int
     seconds: int
     """How much longer it takes."""
+    then: "Diversion | None" = None
+    """The next one on the same trip, which may meet several blockages, or one both ways."""
+
+    def __iter__(self) -> Iterator["Diversion"]:
+        yield self
+        yield from self.then or ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,16 +45,16 @@ class Job:
     @property
     def legs(self) -> tuple["Job", ...]:
         """The parts that are served."""
-        way_round = self.diversion
-        if way_round is None or way_round.to_call > (self.last_call or way_round.to_call):
+        if self.diversion is None:
             return (self,)
-        plain = replace(self, diversion=None, leg=True)
-        return (
-            replace(plain, last_call=way_round.from_call),
-            replace(
-                plain, first_call=way_round.to_call, delay=self.delay + way_round.seconds, rescue=False, detoured=True
-            ),
-        )
+        legs, rest = [], self
+        for way_round in self.diversion:
+            if way_round.to_call <= (self.last_call or way_round.to_call):
+                plain = replace(rest, diversion=None, leg=True)
+                legs.append(replace(plain, last_call=way_round.from_call))
+                delay = rest.delay + way_round.seconds
+                rest = replace(plain, first_call=way_round.to_call, delay=delay, rescue=False, detoured=True)
+        return (*legs, rest)
 
     @property
     def identity(self) -> tuple[TripKey, int, bool]:

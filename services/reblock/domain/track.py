@@ -2,11 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from reblock.domain.timetable import Mode
 
 Segment = tuple[str, str]
 """Two neighbouring stops, in the direction of travel."""
+
+
+def can_leave_its_way(mode: Mode) -> bool:
+    """Whether the mode can go round a blockage by any street. The others keep to rails, wires, a cable or a fairway."""
+    return mode is Mode.BUS
+
+
+class ClosedPart(NamedTuple):
+    """The part of a hop that is closed, in shares of its length. An express's hop may reach far beyond a blockage."""
+
+    start: float
+    end: float
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from reblock.domain.duties import Job
 from reblock.domain.recovery import Recovery
-from reblock.domain.timetable import Mode
+from reblock.planning.closed_ways import closed_way_faults
 from reblock.planning.situation import Situation, VehicleDay
 from reblock.planning.trains.check import train_faults
 from reblock.planning.trams.check import tram_faults
@@ -26,9 +26,9 @@ def faults(recovery: Recovery, situation: Situation, slack: int = 0) -> list[str
         in_force = situation.in_force.duties.get(key, schedule.timetabled_jobs(key))
         if _identities(jobs) != _identities(in_force) and situation.runs_freely(situation.vehicles[key].mode):
             found += _vehicle_faults(situation.vehicles[key], jobs, situation, slack)
-        elif jobs != in_force and situation.vehicles[key].mode is Mode.TRAM:
+        elif jobs != in_force and situation.keeps_to_track(situation.vehicles[key].mode):
             found += tram_faults(situation.vehicles[key], jobs, situation)
-    return [*found, *train_faults(recovery, situation, slack)]
+    return [*found, *train_faults(recovery, situation, slack), *closed_way_faults(recovery, situation)]
 
 
 def _vehicle_faults(vehicle: VehicleDay, jobs: Sequence[Job], situation: Situation, slack: int) -> Iterator[str]:

@@ -13,6 +13,7 @@ from reblock.domain.rolling_stock import RollingStock
 from reblock.domain.runs import Runs
 from reblock.domain.settings import Settings
 from reblock.domain.spliced import SplicedTimetable
+from reblock.domain.stations import station_of
 from reblock.domain.timetable import Mode, ServiceDay, Timetable
 from reblock.domain.track import Track
 from reblock.feeds.empty_running import EmptyRunning
@@ -21,6 +22,7 @@ from reblock.feeds.resources import read_resources
 from reblock.feeds.rolling_stock import read_rolling_stock
 from reblock.feeds.runs import read_runs
 from reblock.feeds.track import TrackFile, build_track, read_track_file
+from reblock.feeds.track.lines import Lines
 from reblock.planning.runs.as_planned import CheckedRuns
 
 _SMALL_HOURS = 4 * 3600
@@ -52,6 +54,21 @@ class Network:
         def build(service_date: date, mode: Mode) -> Track:
             day, runs = self.timetable.day(service_date), self.runs.day(service_date) if self.runs else None
             return build_track(day, mode, self.timetable.stops, self.track_file, runs)
+
+        return build
+
+    @cached_property
+    def lines(self) -> Callable[[date, Mode], Lines]:
+        """`lines(service_date, mode)`. The recent ones are kept."""
+
+        @lru_cache(_TRACKS_KEPT)
+        def build(service_date: date, mode: Mode) -> Lines:
+            trips, stock = self.timetable.day(service_date).trips.values(), self.rolling_stock
+            trains = stock.day(service_date) if stock and mode in stock.modes else None
+            place = trains.stock.station if trains else self.track(service_date, mode).place
+            patterns = (trip.pattern for trip in trips if trip.route.mode is mode)
+            stops = self.timetable.stops
+            return Lines(mode, patterns, self.timetable, lambda stop_id: station_of(place(stop_id).id, stops))
 
         return build
 

@@ -7,7 +7,7 @@ from reblock.domain.costs import Costs
 from reblock.domain.duties import Job
 from reblock.domain.plans import Leg, NeighbourhoodBound, PassingRescue, PlannedTrip, Proposal
 from reblock.domain.recovery import Recovery
-from reblock.domain.timetable import Mode, Trip, TripKey
+from reblock.domain.timetable import Trip, TripKey
 from reblock.planning.buses.service_rules import breaches
 from reblock.planning.changes import Run, changed_trips
 from reblock.planning.check import faults
@@ -170,13 +170,15 @@ def _warnings(changes: dict[TripKey, list[Run]], recovery: Recovery, situation: 
         backed_up, trip = bool(backups), schedule.trip(key)
         stop = situation.network.timetable.stops[trip.pattern.stop_ids[stranding.call]]
         carried = sum(pickup.passengers for pickup in recovery.pickups.get(key, ()))
-        backed_up |= key in recovery.pickups and trip.route.mode is Mode.TRAM
+        on_track = situation.keeps_to_track(trip.route.mode)
+        backed_up |= key in recovery.pickups and on_track
         waited = max(lifts, default=0) - stranding.since
         if not backed_up and (stranding.passengers is None or carried < stranding.passengers):
             yield f"No vehicle can reach the passengers of trip {trip.trip_id} at {stop.name} in time."
-        elif waited > situation.network.settings.rules.rescue_within_seconds and trip.route.mode is not Mode.TRAM:
+        elif waited > situation.network.settings.rules.rescue_within_seconds and not on_track:
             yield f"The passengers of trip {trip.trip_id} at {stop.name} have to wait {-(-waited // 60)} minutes."
     for key in situation.extra_trips:
         if key not in changes and key not in situation.called_off and schedule.trip(key).arrival > situation.now:
             yield f"No vehicle can be spared for extra trip {schedule.trip(key).trip_id}."
+    yield from (each.warning for each in situation.closures if each.warning and each.end > situation.now)
     yield from breaches({key for key, runs in changes.items() if not runs}, situation)

@@ -10,7 +10,8 @@ from reblock.domain.recovery import Recovery, Ride
 from reblock.domain.runs import RunKey
 from reblock.domain.schedule import Schedule
 from reblock.domain.timetable import Block, BlockKey, Mode, ServiceDay, TripKey
-from reblock.domain.track import Segment
+from reblock.domain.track import can_leave_its_way
+from reblock.planning.closures import Closure
 from reblock.planning.endings import Standing
 from reblock.planning.network import Network
 from reblock.tracking.assumption import call_due
@@ -101,20 +102,6 @@ class Stranding:
 
 
 @dataclass(frozen=True, slots=True)
-class Closure:
-    """A blockage, as one mode meets it."""
-
-    mode: Mode
-    segments: frozenset[Segment]
-    start: int
-    end: int
-    cause: str
-
-    def bars(self, segment: Segment, enters: int, leaves: int) -> bool:
-        return segment in self.segments and enters < self.end and (leaves > self.start or enters >= self.start)
-
-
-@dataclass(frozen=True, slots=True)
 class Absence:
     start: int
     cause: str
@@ -149,7 +136,21 @@ class Situation:
 
     def runs_freely(self, mode: Mode) -> bool:
         """Whether the mode's vehicles can go anywhere. The others have parts of their own, which check their plans."""
-        return mode is not Mode.TRAM and not self.has_units(mode)
+        return not self.keeps_to_track(mode) and not self.has_units(mode)
+
+    def keeps_to_track(self, mode: Mode) -> bool:
+        """Whether the mode is planned as trams are, with holds and short turns.
+
+        Every mode that can't leave its way is, once it has a blockage and for as long as orders for one stand.
+        """
+        if can_leave_its_way(mode) or self.has_units(mode):
+            return False
+        return mode is Mode.TRAM or mode in self._modes_with_legs or any(each.mode is mode for each in self.closures)
+
+    @cached_property
+    def _modes_with_legs(self) -> frozenset[Mode]:
+        jobs = (job for duty in self.in_force.duties.values() for job in duty if job.leg or job.way)
+        return frozenset(self.schedule.trip(job.trip_key).route.mode for job in jobs)
 
     def has_units(self, mode: Mode) -> bool:
         """Whether the mode's trains are planned unit by unit, from rolling stock files."""
@@ -196,6 +197,11 @@ class Situation:
     def call_due(self, job: Job, instant: int) -> int:
         """The last call that the job has reached by then, if it runs as planned."""
         return max(call_due(self.schedule.trip(job.trip_key), instant - job.delay), job.first_call)
+
+    def expected_delay(self, vehicle: VehicleDay, job: Job) -> int:
+        """On the job that is under way. A delay that is reported on it is a pause from when it was due to arrive."""
+        due = self.schedule.trip(job.trip_key).arrival
+        return max([vehicle.delay, *(each.end - due for each in vehicle.pauses if each.carried and each.start == due)])
 
     def boarding_time(self, job: Job) -> int:
         """When the vehicle must be at the job's first stop: for a rescue, before it leaves."""

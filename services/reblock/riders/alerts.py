@@ -1,7 +1,6 @@
 """An alert for each blockage, and for each line with cancelled trips."""
 
 from collections.abc import Sequence
-from datetime import date
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
@@ -10,9 +9,9 @@ from google.transit import gtfs_realtime_pb2 as realtime
 
 from reblock.domain.disruptions import Blockage
 from reblock.domain.timetable import Mode, Pattern, Route, ServiceDay, Trip
+from reblock.planning.closures import closures_of
 from reblock.planning.endings import Standing
 from reblock.planning.network import Network
-from reblock.planning.trains.stretches import lines_of
 from reblock.riders.trip_updates import name_trip
 
 _MOST_TRIPS_IN_WORDS = 10
@@ -22,7 +21,7 @@ _NEAR_SECONDS = 12 * 3600
 def add_blockage_alert(message: Any, blockage: Standing, network: Network, now: int) -> None:
     report, subject, texts = blockage.report, blockage.subject, network.settings.texts
     assert isinstance(report, Blockage) and blockage.ends is not None
-    routes = _routes_over(subject.segments, max(subject.service_date, network.service_date(now)), network)
+    routes = _routes_over(blockage, network, now)
     if not routes or blockage.ends <= subject.starts:
         return
     alert = message.entity.add(id=f"blockage/{report.id}").alert
@@ -69,16 +68,15 @@ def add_cancellation_alert(message: Any, trips: Sequence[Trip], network: Network
     _write(alert, texts.cancellation_header.format(line=route.name), " ".join(sentences), network)
 
 
-def _routes_over(segments: Sequence[tuple[Mode, str, str]], service_date: date, network: Network) -> list[Route]:
-    """A train that passes the stations without calling is stopped too."""
-    stock, routes = network.rolling_stock, set[Route]()
-    trains = stock.day(service_date) if stock else None
-    for mode in {mode for mode, _, _ in segments}:
-        closed = frozenset((start, end) for each, start, end in segments if each == mode)
-        lines = lines_of(trains, network.timetable) if stock and trains and mode in stock.modes else None
-        for route, pattern in _patterns(network.timetable.day(service_date), mode):
-            if lines.closed(pattern, closed) if lines else not closed.isdisjoint(pairwise(pattern.stop_ids)):
-                routes.add(route)
+def _routes_over(blockage: Standing, network: Network, now: int) -> list[Route]:
+    """A line that passes the stretch without calling is stopped too."""
+    day = network.timetable.day(max(blockage.subject.service_date, network.service_date(now)))
+    routes = {
+        route
+        for closure in closures_of(blockage, network, now)
+        for route, pattern in _patterns(day, closure.mode)
+        if not closure.segments.keys().isdisjoint(pairwise(pattern.stop_ids))
+    }
     return sorted(routes, key=lambda route: (len(route.name), route.name, route.id))
 
 

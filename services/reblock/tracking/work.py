@@ -50,8 +50,8 @@ class Work:
         index = self.index(progress.trip_key)
         if index is None or not self.jobs:
             return False
-        if way_round := self.jobs[index].diversion:
-            return way_round.from_call - 1 <= progress.call < way_round.to_call
+        if ways_round := self.jobs[index].diversion:
+            return any(each.from_call - 1 <= progress.call < each.to_call for each in ways_round)
         legs = self.as_listed.jobs or ()
         return any(leg.way for leg in legs[self.number(index) + 1 : self.number(index + 1)])
 

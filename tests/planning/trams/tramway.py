@@ -54,5 +54,7 @@ class Tramway(Town):
         return Spell(trips[0].departure, trips[0].origin, trips[-1].arrival, trips[-1].destination, stints)
 
     def block(self, time, until, here="Ca", there="Da", name="b", **fields):
+        """It closes one direction only, unless `both_directions` is given."""
+        fields.setdefault("both_directions", False)
         ends = {"from_stop_id": here, "to_stop_id": there, "ends_at": self.instant(until)}
         return self.report(time, name, "blockage", **ends, **fields)

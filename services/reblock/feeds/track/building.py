@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from reblock.domain.runs import DayOfRuns
 from reblock.domain.timetable import Mode, ServiceDay, Stop
-from reblock.domain.track import Detour, Place, Segment, Track
+from reblock.domain.track import Detour, Place, Segment, Track, can_leave_its_way
 from reblock.feeds.track.detours import infer_detours
 from reblock.feeds.track.file import PlaceEntry, TrackFile
 from reblock.feeds.track.platforms import group_platforms
@@ -17,7 +17,7 @@ from reblock.feeds.track.usage import Usage
 def build_track(
     day: ServiceDay, mode: Mode, stops: Mapping[str, Stop], file: TrackFile, runs: DayOfRuns | None = None
 ) -> Track:
-    """Only trams get turns and detours. An entry for stops that the mode doesn't use that day has no effect."""
+    """Buses need no turns or detours. An entry for stops that the mode doesn't use that day has no effect."""
     runs = runs or DayOfRuns()
     usage = Usage([block for block in day.blocks.values() if block.mode is mode])
     changeovers = set(_changeovers(runs, day, mode))
@@ -35,12 +35,13 @@ def build_track(
     for entry, members in entries:
         place = _corrected(places[members[0]], entry)
         places.update(dict.fromkeys(place.stop_ids, place))
-    if mode is not Mode.TRAM:
+    if can_leave_its_way(mode):
         return Track(mode, places, usage.segments, {})
 
     place_of = {stop_id: place.id for stop_id, place in places.items()}
     turns, given_turns, warnings = _turns(usage, place_of, file, entries)
-    ways = {way.stop_ids: way for way in (infer_detours(usage, place_of) if file.infer.detours else ())}
+    inferred = infer_detours(usage, place_of) if file.infer.detours and mode is Mode.TRAM else ()
+    ways = {way.stop_ids: way for way in inferred}
     ways |= {each.stops: Detour(each.stops, each.seconds, inferred=False) for each in detours}
     return Track(mode, places, usage.segments, turns, tuple(ways.values()), tuple(warnings), frozenset(given_turns))
 

@@ -1,80 +1,80 @@
 """Buses go round a blockage: they leave out the stops within it, and take longer."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 from reblock.domain.duties import Diversion, Job
-from reblock.domain.timetable import Mode, Trip
-from reblock.planning.buses.readiness import carried_delays
-from reblock.planning.situation import Closure, Situation, VehicleDay
-
-_ON_THE_ROAD = (Mode.BUS, Mode.TROLLEYBUS, Mode.FERRY, Mode.OTHER)
+from reblock.domain.track import can_leave_its_way
+from reblock.planning.closures import Crossing, crossings
+from reblock.planning.situation import Situation, VehicleDay
 
 
 def divert(situation: Situation) -> None:
     """Sets the diversion of every job that has still to reach its blockage, and lifts those that are not needed."""
     closed = {closure.mode for closure in situation.closures}
     for vehicle in situation.vehicles.values():
-        if vehicle.mode in _ON_THE_ROAD and (vehicle.mode in closed or vehicle.key in situation.schedule.duties):
-            _divert_current(vehicle, situation)
-            vehicle.pending = [replace(job, diversion=None) if job.diversion else job for job in vehicle.pending]
-            for index, _ in enumerate(vehicle.pending if vehicle.mode in closed else ()):
-                # Each diversion may make the later trips later.
-                job = vehicle.pending[index]
-                if any(_blocked_hops(situation.schedule.trip(job.trip_key), situation)):
-                    carried = list(carried_delays(vehicle, situation))[index].delay
-                    vehicle.pending[index] = diverted(job, situation, latest=max(carried, job.delay))
+        if vehicle.mode in closed or vehicle.key in situation.schedule.duties:
+            if can_leave_its_way(vehicle.mode):
+                _divert_current(vehicle, situation)
+            vehicle.pending = [diverted(job, situation, latest=job.delay) for job in vehicle.pending]
 
 
 def diverted(job: Job, situation: Situation, earliest: int = 0, latest: int = 0) -> Job:
-    """With the diversion that it needs if it runs at any delay between these two."""
-    trip = situation.schedule.trip(job.trip_key)
-    last = len(trip.arrival_offsets) - 1 if job.last_call is None else job.last_call
-    calls = [
-        call
-        for call, closure, enters, leaves in _blocked_hops(trip, situation)
-        if job.first_call <= call < last and enters + earliest < closure.end and leaves + latest > closure.start
-    ]
-    if not calls or trip.route.mode not in _ON_THE_ROAD:
-        return job
-    return replace(
-        job, diversion=Diversion(min(calls), max(calls) + 1, situation.network.settings.rules.detour_seconds)
-    )
+    """With the diversions that it needs if it runs at any delay between these two, and no others."""
+    diversion = _chained(_ways_round(job, situation, earliest, latest))
+    return job if diversion == job.diversion else replace(job, diversion=diversion)
 
 
 def longest_delay(job: Job, situation: Situation) -> int | None:
     """What still gets a trip through before an announced blockage begins."""
-    hops = () if job.diversion else _blocked_hops(situation.schedule.trip(job.trip_key), situation)
-    return min((each.start - leaves - job.delay for _, each, _, leaves in hops if leaves <= each.start), default=None)
+    margins = (each.closure.start - each.leaves - leg.delay for leg in job.legs for each in _crossings(leg, situation))
+    return min((margin for margin in margins if margin >= 0), default=None)
 
 
 def cause_of(job: Job, situation: Situation) -> str:
     assert job.diversion is not None
-    hops = _blocked_hops(situation.schedule.trip(job.trip_key), situation)
-    cause = next((each.cause for call, each, _, _ in hops if call == job.diversion.from_call), "its way was blocked")
-    return f"{cause}, so it takes a detour"
+    causes = (each.closure.cause for each in _crossings(job, situation) if each.call == job.diversion.from_call)
+    return f"{next(causes, 'its way was blocked')}, so it takes a detour"
 
 
 def _divert_current(vehicle: VehicleDay, situation: Situation) -> None:
     if not vehicle.begun or vehicle.out_of_service:
         return
     job, call = vehicle.begun[-1], vehicle.last_call
-    if call is not None and (job.diversion is None or call < job.diversion.from_call):
-        # A bus that has only just left a stop can still turn off before the next.
-        ahead = diverted(replace(job, first_call=call, diversion=None), situation, vehicle.delay, vehicle.delay)
-        job = vehicle.begun[-1] = replace(job, diversion=ahead.diversion)
+    if call is not None:
+        # A bus that has only just left a stop can still turn off before the next, but it keeps a detour that it is on.
+        taken = [each for each in job.diversion or () if each.from_call <= call]
+        rest = replace(job, first_call=max([call, *(each.to_call for each in taken)]))
+        latest = situation.expected_delay(vehicle, job)
+        latest += sum(each.seconds for each in taken if each.to_call > call or not vehicle.observed)
+        job = replace(job, diversion=_chained([*taken, *_ways_round(rest, situation, vehicle.delay, latest)]))
+        vehicle.begun[-1] = job
     if job.diversion is not None and not vehicle.observed:
         vehicle.free_at = max(vehicle.free_at, situation.schedule.arrival(job))
-    elif job.diversion is not None and call is not None and call <= job.diversion.from_call:
-        vehicle.free_at += job.diversion.seconds
+    elif job.diversion is not None and call is not None:
+        vehicle.free_at += sum(each.seconds for each in job.diversion if call <= each.from_call)
 
 
-def _blocked_hops(trip: Trip, situation: Situation) -> Iterator[tuple[int, Closure, int, int]]:
-    """Each with its call and its timetabled times, whenever the closure is."""
-    for closure in situation.closures:
-        if closure.mode is trip.route.mode and closure.end > situation.now:
-            for call, segment in enumerate(pairwise(trip.pattern.stop_ids)):
-                if segment in closure.segments:
-                    enters, leaves = trip.departure_offsets[call], trip.arrival_offsets[call + 1]
-                    yield call, closure, trip.departure + enters, trip.departure + leaves
+def _ways_round(job: Job, situation: Situation, earliest: int, latest: int) -> list[Diversion]:
+    """One for each unbroken run of closed hops. Each makes the bus later at the blockages that follow."""
+    found: list[Diversion] = []
+    seconds = situation.network.settings.rules.detour_seconds
+    for call, closure, enters, leaves in _crossings(job, situation):
+        if closure.holds_during(enters + earliest, leaves + latest + seconds * len(found)):
+            from_call = found.pop().from_call if found and found[-1].to_call >= call else call
+            found.append(Diversion(from_call, call + 1, seconds))
+    return found
+
+
+def _chained(diversions: Sequence[Diversion]) -> Diversion | None:
+    return replace(diversions[0], then=_chained(diversions[1:])) if diversions else None
+
+
+def _crossings(job: Job, situation: Situation) -> list[Crossing]:
+    """Those of a bus's job, with closures that have yet to end."""
+    if not situation.closures or not can_leave_its_way((trip := situation.schedule.trip(job.trip_key)).route.mode):
+        return []
+    calls = range(job.first_call, len(trip.arrival_offsets) if job.last_call is None else job.last_call)
+    return [
+        each for each in crossings(trip, situation.closures) if each.call in calls and each.closure.end > situation.now
+    ]

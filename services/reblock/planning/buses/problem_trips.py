@@ -43,7 +43,12 @@ def open_jobs(situation: Situation, rescues: Sequence[OpenRescue]) -> dict[Mode,
                 jobs.append(OpenJob(replace(job, delay=0) if job.delay else job, vehicle, carried))
             elif job.identity in backups:
                 backups[job.identity] = replace(backups[job.identity], holder=vehicle, carried_delay=carried)
-    jobs += [*backups.values(), *(OpenJob(diverted(Job(key), situation)) for key in _uncovered(situation))]
+    for each in backups.values():
+        soonest = each.earliest.delay
+        jobs.append(
+            replace(each, earliest=diverted(each.earliest, situation, soonest, max(each.carried_delay, soonest)))
+        )
+    jobs += [OpenJob(diverted(Job(key), situation)) for key in _uncovered(situation)]
     jobs.sort(key=lambda job: (situation.boarding_time(job.earliest), schedule.arrival(job.earliest), job.id))
     by_mode: dict[Mode, list[OpenJob]] = {}
     for open_job in jobs:

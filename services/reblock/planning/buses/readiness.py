@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from reblock.domain.duties import Job
 from reblock.domain.geometry import distance_meters
+from reblock.planning.buses.diversions import diverted
+from reblock.planning.closures import crossings
 from reblock.planning.drivers.rides import settle_rides
 from reblock.planning.situation import Pause, Situation, VehicleDay, whole_minutes
 
@@ -18,6 +21,8 @@ def make_ready(situation: Situation, notice: int) -> None:
                 pass
             if not vehicle.in_depot:
                 vehicle.free_at = max(vehicle.free_at, situation.now + notice)
+            if situation.closures:
+                _divert_late_jobs(vehicle, situation)
     settle_rides(situation, situation.now + notice)
 
 
@@ -49,6 +54,14 @@ def layover(job: Job, situation: Situation) -> int:
     following = owner.block.trips[owner.block.trips.index(trip) + 1]
     slack = following.departure - trip.arrival - situation.empty_seconds(owner, trip.destination, following.origin)
     return max(0, min(minimum, slack))
+
+
+def _divert_late_jobs(vehicle: VehicleDay, situation: Situation) -> None:
+    """Lateness may take a trip into a blockage, and each diversion may make the later trips later."""
+    for index, job in enumerate(vehicle.pending):
+        if crossings(situation.schedule.trip(job.trip_key), situation.closures):
+            carried = next(islice(carried_delays(vehicle, situation), index, None)).delay
+            vehicle.pending[index] = diverted(job, situation, latest=max(carried, job.delay))
 
 
 def _sit_out_pauses(vehicle: VehicleDay) -> None:
@@ -104,6 +117,7 @@ def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int)
     if on_its_way and due <= situation.now < schedule.departure(job) and not (vehicle.observed and travel):
         there = due  # The stranded passengers are boarding.
     delayed = replace(job, delay=job.delay + whole_minutes(max(there - due, 0)))
+    delayed = diverted(delayed, situation, latest=delayed.delay)
     limit = situation.network.settings.rules.max_carried_delay_seconds
     pauses = [pause for pause in vehicle.pauses if travel or not _may_have_left_before(pause, due, vehicle, situation)]
     if delayed.delay > limit or any(pause.start < schedule.arrival(delayed) for pause in pauses):

@@ -101,7 +101,7 @@ class Staff:
             for call in sorted(calls)
             if job.first_call < call < end
             and self.place(line[call]).relief
-            and not (skipped and skipped.from_call < call < skipped.to_call)
+            and not any(each.from_call < call < each.to_call for each in skipped or ())
         )
         return [Stint(job.trip_key, first, last) for first, last in pairwise((job.first_call, *inner, end))]
 
@@ -174,7 +174,7 @@ class Staff:
     def _relief(self, job: Job, call: int) -> Relief:
         trip = self.situation.schedule.trip(job.trip_key)
         start = trip.departure + job.delay - self.origin
-        start += job.diversion.seconds if job.diversion and call >= job.diversion.to_call else 0
+        start += sum(each.seconds for each in job.diversion or () if call >= each.to_call)
         arrival, departure = start + trip.arrival_offsets[call], start + trip.departure_offsets[call]
         return Relief(stop=trip.pattern.stop_ids[call], arrival=arrival, departure=departure)
 

@@ -1,19 +1,24 @@
 """A stretch of line is closed for a period. What that means is up to each mode's part."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence, Set
 from datetime import date
 from itertools import pairwise
 
 from reblock.domain.disruptions import Blockage
 from reblock.domain.errors import InputError
+from reblock.domain.geometry import distance_meters
 from reblock.domain.instants import posix
+from reblock.domain.stations import meant_by
 from reblock.domain.timetable import Mode, Pattern
 from reblock.domain.track import Segment
-from reblock.planning.endings import Standing, with_reason
+from reblock.planning.closures import closures_of
+from reblock.planning.endings import Standing
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.lookup import find_stop
 from reblock.planning.network import Network
-from reblock.planning.situation import Closure, Situation
+from reblock.planning.situation import Situation
+
+_Way = tuple[Segment, ...]
 
 
 def settle(report: Blockage, situation: Situation, facts: Facts) -> Subject:
@@ -28,44 +33,57 @@ def settle(report: Blockage, situation: Situation, facts: Facts) -> Subject:
 
 
 def apply(disruption: Standing, situation: Situation) -> None:
-    report, subject, network = disruption.report, disruption.subject, situation.network
-    assert isinstance(report, Blockage) and disruption.ends is not None
-    if disruption.ends <= subject.starts:
-        return
-    here, there = (network.timetable.stops[stop].name for stop in (report.from_stop_id, report.to_stop_id))
-    where = f"between {here} and {there}" if report.both_directions else f"from {here} to {there}"
-    verb = "is" if disruption.is_open(situation.now) else "was"
-    cause = with_reason(f"the line {verb} blocked {where} until {network.local(disruption.ends):%H:%M}", disruption)
-    for mode in dict.fromkeys(mode for mode, _, _ in subject.segments):
-        segments = frozenset((start, end) for each, start, end in subject.segments if each == mode)
-        situation.closures.append(Closure(mode, segments, subject.starts, disruption.ends, cause))
+    situation.closures += closures_of(
+        disruption, situation.network, situation.now, situation.schedule.extra_trips.values()
+    )
 
 
 def blocked_segments(report: Blockage, service_date: date, network: Network) -> tuple[tuple[Mode, str, str], ...]:
-    """Of the modes that call at the stops named. Any platform of a station stands for the station."""
-    stops = network.timetable.stops
+    """The hops of the lines that call at both stops. Any platform of a station stands for the station."""
     named = [find_stop(stop, network) for stop in (report.from_stop_id, report.to_stop_id)]
-    first, second = ({each.id for each in stops.values() if stop in (each.id, each.parent_id)} for stop in named)
-    patterns: dict[Mode, dict[Pattern, None]] = {}
-    for trip in network.timetable.day(service_date).trips.values():
-        patterns.setdefault(trip.route.mode, {})[trip.pattern] = None
-    found: dict[tuple[Mode, str, str], None] = {}
-    for mode, its_patterns in patterns.items():
-        served = {stop for pattern in its_patterns for stop in pattern.stop_ids}
-        if not (first & served and second & served):
-            continue
-        places = network.track(service_date, mode).places
-        here, there = ({other for stop in end & served for other in places[stop].stop_ids} for end in (first, second))
-        if here == there:
-            here, there = first, second
-        for origin, destination in [(here, there), (there, here)][: 1 + report.both_directions]:
-            ways = [way for pattern in its_patterns for way in _ways(pattern, origin, destination)]
-            for way in _most_direct(ways, network, service_date, mode):
-                found.update(dict.fromkeys((mode, *segment) for segment in way))
-    return tuple(found)
+    modes = dict.fromkeys(trip.route.mode for trip in network.timetable.day(service_date).trips.values())
+    served = {mode: network.lines(service_date, mode).stop_ids for mode in modes}
+    stops, in_use = network.timetable.stops, set[str]().union(*served.values())
+    # At an interchange, the platforms named say which mode is meant, if any mode calls at both.
+    exact = [meant_by(stop, in_use, stops) for stop in named]
+    meant = [mode for mode in modes if all(not end.isdisjoint(served[mode]) for end in exact)]
+    found: list[tuple[Mode, str, str]] = []
+    for mode in meant or modes:
+        first, second = (meant_by(stop, served[mode], stops) for stop in named)
+        ways = _stretch(first, second, report.both_directions, network, service_date, mode) if first and second else []
+        found += [(mode, *segment) for way in ways for segment in way]
+    return tuple(dict.fromkeys(found))
 
 
-def _ways(pattern: Pattern, origins: set[str], destinations: set[str]) -> Iterator[tuple[Segment, ...]]:
+def _stretch(
+    first: Set[str], second: Set[str], both_directions: bool, network: Network, service_date: date, mode: Mode
+) -> list[_Way]:
+    track, patterns = network.track(service_date, mode), network.lines(service_date, mode).patterns
+    here: Set[str] = {other for stop in first for other in track.places[stop].stop_ids}
+    there: Set[str] = {other for stop in second for other in track.places[stop].stop_ids}
+    if here == there:
+        here, there = first, second
+    onward = {pattern: ways for pattern in patterns if (ways := list(_ways(pattern, here, there)))}
+    ahead = _most_direct([way for ways in onward.values() for way in ways], network, service_date, mode)
+    if not both_directions:
+        return ahead
+    passed = {track.places[stop].id for way in ahead for segment in way for stop in segment}
+    back = [
+        way
+        for pattern in patterns
+        for way in _ways(pattern, there, here)
+        # A circular line comes back to the first stop as well, but by the rest of its circle.
+        if pattern not in onward or all(track.places[stop].id in passed for stop, _ in way)
+    ]
+    back = _most_direct(back, network, service_date, mode)
+    if ahead and back:
+        shorter, longer = sorted(min(_meters(way, network) for way in ways) for ways in (ahead, back))
+        if longer > 1.5 * shorter + 300:
+            return ahead
+    return ahead + back
+
+
+def _ways(pattern: Pattern, origins: Set[str], destinations: Set[str]) -> Iterator[_Way]:
     left_at = None
     for call, stop in enumerate(pattern.stop_ids):
         if left_at is not None and stop in destinations:
@@ -75,11 +93,14 @@ def _ways(pattern: Pattern, origins: set[str], destinations: set[str]) -> Iterat
             left_at = call
 
 
-def _most_direct(
-    ways: list[tuple[Segment, ...]], network: Network, service_date: date, mode: Mode
-) -> list[tuple[Segment, ...]]:
+def _most_direct(ways: Sequence[_Way], network: Network, service_date: date, mode: Mode) -> list[_Way]:
     """A line that links the two stops by going round the town doesn't use the stretch between them."""
     seconds = network.track(service_date, mode).segments
     lengths = {way: sum(seconds.get(segment, 0) for segment in way) for way in ways}
     quickest = min(lengths.values(), default=0)
     return [way for way, length in lengths.items() if length <= 1.5 * quickest + 60]
+
+
+def _meters(way: _Way, network: Network) -> float:
+    hops = ((network.timetable.stops[start], network.timetable.stops[end]) for start, end in way)
+    return sum(float(distance_meters(a.latitude, a.longitude, b.latitude, b.longitude)) for a, b in hops)

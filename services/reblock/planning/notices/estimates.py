@@ -9,7 +9,6 @@ from typing import TypeVar
 
 from reblock.domain.duties import Job
 from reblock.domain.notices import WorkItem
-from reblock.domain.timetable import Mode
 from reblock.planning.situation import Situation, VehicleDay
 
 Item = TypeVar("Item", bound=WorkItem)
@@ -26,7 +25,8 @@ def ordered_waits(jobs: Sequence[Job], vehicle: VehicleDay, situation: Situation
     for index, job in enumerate(jobs):
         if not job.delay or schedule.departure(job) < situation.now:
             continue
-        is_kept = vehicle.mode is Mode.TRAM and _is_kept(jobs[index - 1] if index else None, job, vehicle, situation)
+        before = jobs[index - 1] if index else None
+        is_kept = situation.keeps_to_track(vehicle.mode) and _is_kept(before, job, vehicle, situation)
         if is_kept or job.rescue or situation.has_units(vehicle.mode):
             trip = schedule.trip(job.trip_key)
             waits.add((trip.trip_id, trip.start_time, trip.pattern.stop_sequences[job.first_call]))
@@ -53,7 +53,7 @@ def _is_kept(before: Job | None, job: Job, tram: VehicleDay, situation: Situatio
         trip, here, there = schedule.trip(before.trip_key), schedule.destination(before), schedule.origin(job)
         is_on_it = tram.under_way is not None and tram.under_way.trip_key == before.trip_key
         arrives = schedule.arrival(before) + (max(tram.delay - before.delay, 0) if is_on_it else 0)
-        turn = situation.network.track(trip.service_date, Mode.TRAM).turns.get((here, there))
+        turn = situation.network.track(trip.service_date, tram.mode).turns.get((here, there))
         if before.trip_key == job.trip_key or turn is None:
             turn = situation.empty_seconds(tram, here, there)
         ready = max(ready, arrives + turn)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from reblock.domain.duties import Job
 from reblock.domain.notices import Action, Change, CrewNotice
 from reblock.domain.recovery import Pickup, Recovery
-from reblock.domain.timetable import BlockKey, Mode, date_of_key
+from reblock.domain.timetable import BlockKey, date_of_key
 from reblock.planning.changes import Run
 from reblock.planning.drivers.notices import driver_notices
 from reblock.planning.notices.estimates import departure_of, ordered_waits, with_estimates
@@ -55,11 +55,11 @@ def _vehicle_notices(
         has_gone = vehicle.block is None and vehicle.out_of_service and len(situation.blocks_of(vehicle.name)) > 1
         if not changes or has_gone:
             continue
-        if vehicle.mode is not Mode.TRAM:
+        if not situation.keeps_to_track(vehicle.mode):
             changes.sort(key=lambda each: each.departs_at)
         # A late vehicle has yet to start jobs whose time has passed.
         left = {job.identity for job in vehicle.begun if situation.schedule.departure(job) < situation.now}
-        if vehicle.mode is Mode.TRAM:
+        if situation.keeps_to_track(vehicle.mode):
             left = {job.identity for job in after if has_left(Run(key, job), job.first_call, situation)}
         ahead = [job for job in after if job.identity not in left]
         current = [job for job in after if job.identity in left][-1:] if vehicle.under_way else []
@@ -113,7 +113,7 @@ def _job_changes(
     before: Sequence[Job], after: Sequence[Job], vehicle: VehicleDay, situation: Situation, disrupted: bool
 ) -> Iterator[Change]:
     as_runs = [Run(vehicle.key, job) for job in before], [Run(vehicle.key, job) for job in after]
-    if vehicle.mode is Mode.TRAM:
+    if situation.keeps_to_track(vehicle.mode):
         if changes := leg_changes(*as_runs, situation):
             waits, old_waits = (ordered_waits(jobs, vehicle, situation) for jobs in (after, before))
             orders = waits | old_waits

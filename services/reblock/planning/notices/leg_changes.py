@@ -56,6 +56,8 @@ class _Work:
         self.situation = situation
         self.legs = [Run(run.block_key, leg) for run in runs for leg in run.job.legs]
         self.hops = {(leg.job.trip_key, call): leg for leg in self.legs for call in self.calls(leg)}
+        self.joined = {(leg.job.trip_key, leg.job.first_call): leg for leg in self.legs if leg.job.detoured}
+        """The legs that follow a bus's detour. One that rejoins its line at the last stop has no hop."""
         self.arriving = {(leg.job.trip_key, leg.job.first_call): last for last, leg in pairwise(self.legs)}
 
     def calls(self, leg: Run) -> range:
@@ -72,7 +74,7 @@ class _Work:
         return last.block_key if last else None
 
     def detours_to(self, hop: _Hop) -> bool:
-        last, leg = self.arriving.get(hop), self.hops.get(hop)
+        last, leg = self.arriving.get(hop), self.hops.get(hop) or self.joined.get(hop)
         if last is None or leg is None or last.block_key != leg.block_key:
             return False
         return leg.job.detoured or (bool(leg.job.way) and (last.job.last_call is not None or hop[1] > 0))
@@ -93,6 +95,10 @@ def _given_up(old: _Work, new: _Work) -> Iterator[_Found]:
     kept = {trip_key for trip_key, _ in new.hops}
     for leg in old.legs:
         calls, trip_key = old.calls(leg), leg.job.trip_key
+        if not calls and leg.job.detoured and old.is_ahead(leg, calls.start - 1):
+            last_hop = new.hops.get((trip_key, calls.start - 1))
+            if last_hop is not None and (trip_key, calls.start) not in new.joined:
+                yield _at("end_detour", last_hop, new)
         if not calls or not old.is_ahead(leg, calls[-1]):
             continue
         hop = trip_key, calls[0]
@@ -111,6 +117,9 @@ def _ordered(old: _Work, new: _Work, roster: Roster | None) -> Iterator[_Found]:
             if roster is not None and _boards_anew(leg, old, new):
                 yield _at("change_vehicle", leg, new)
             yield from (_at(action, leg, new) for action in _at_start(leg, old, new))
+        rejoins_at_its_end = not calls and leg.job.detoured and new.is_ahead(leg, calls.start)
+        if rejoins_at_its_end and not old.detours_to((leg.job.trip_key, calls.start)):
+            yield _at("detour", leg, new)
         for call in calls[1:]:
             if (action := _on_the_way(leg, call, old, new)) and new.is_ahead(leg, call):
                 yield _at(action, leg, new, call)

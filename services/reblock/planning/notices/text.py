@@ -57,6 +57,8 @@ def _body(
     for change in (each for each in changes if each not in untold):
         is_late = change.action == "run" and change.delay_seconds >= 60
         template = texts.run_late if is_late else getattr(texts, change.action)
+        if change.action == "detour" and change.from_stop_sequence == change.to_stop_sequence:
+            template = texts.detour_to_end
         estimates = {"run": texts.run_estimate, "retime": texts.retime_estimate} if change.is_estimate else {}
         yield _about(change, estimates.get(change.action, template), texts, to)
     if untold and not as_timetabled:

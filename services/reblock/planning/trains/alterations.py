@@ -8,10 +8,10 @@ from itertools import pairwise
 from reblock.domain.disruptions import Breakdown, Delay, TripCancelled
 from reblock.domain.rolling_stock import Stage
 from reblock.domain.timetable import Trip, TripKey
+from reblock.planning.closures import crossings
 from reblock.planning.endings import Standing, with_reason
 from reblock.planning.situation import whole_minutes
 from reblock.planning.trains.scene import Scene, why_out
-from reblock.planning.trains.stretches import closed_hops
 
 
 @dataclass(slots=True)
@@ -107,7 +107,7 @@ def _keep_the_past(trip: Trip, alteration: Alteration, scene: Scene) -> None:
         if stage.arrival <= scene.now and scene.lateness(stage) > scene.delay(stage):
             alteration.run_late(stage.last_call, scene.lateness(stage))
     rules = scene.situation.network.settings.rules
-    patience = rules.max_delay_seconds if closed_hops(trip, scene) else rules.max_carried_delay_seconds
+    patience = rules.max_delay_seconds if crossings(trip, scene.situation.closures) else rules.max_carried_delay_seconds
     for start, end, head, tail in _gaps_in_force(trip, scene):
         overdue = scene.now - scene.due_out((trip.key, start))
         has_no_train = overdue > 0 if head is None or not head.units else _has_moved_on(head, scene)

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 from reblock.domain.rolling_stock import Stage
 from reblock.domain.timetable import Trip
+from reblock.planning.closures import Crossing, crossings
 from reblock.planning.trains.alterations import Alteration, Alterations, was_cut_short
 from reblock.planning.trains.scene import Scene
-from reblock.planning.trains.stretches import ClosedHop, closed_hops
 
 
 def meet_blockages(stages: Iterable[Stage], alterations: Alterations, scene: Scene) -> bool:
@@ -14,9 +14,9 @@ def meet_blockages(stages: Iterable[Stage], alterations: Alterations, scene: Sce
     altered = False
     for stage in stages if scene.situation.closures else ():
         trip = scene.trips[stage.trip_key]
-        hops = closed_hops(trip, scene)
+        hops = crossings(trip, scene.situation.closures)
         for hop in hops:
-            if stage.first_call <= hop.call < stage.last_call and not seen_beyond(trip, hop.call, scene):
+            if stage.first_call <= hop.call < stage.last_call and not _seen_beyond(trip, hop.call, scene):
                 run = _Run(stage, alterations.get(trip.key) or Alteration(), scene)
                 if run.is_barred(hop):
                     run.give_way(hop, hops)
@@ -25,7 +25,7 @@ def meet_blockages(stages: Iterable[Stage], alterations: Alterations, scene: Sce
     return altered
 
 
-def seen_beyond(trip: Trip, call: int, scene: Scene) -> bool:
+def _seen_beyond(trip: Trip, call: int, scene: Scene) -> bool:
     """Whether its positions show that the train has got through."""
     vehicle = scene.situation.vehicles.get(trip.block_key)
     if vehicle is None or not vehicle.observed:
@@ -43,16 +43,16 @@ class _Run:
         self.alteration = alteration
         self._stage, self._scene, self._trip = stage, scene, scene.trips[stage.trip_key]
 
-    def is_barred(self, hop: ClosedHop) -> bool:
+    def is_barred(self, hop: Crossing) -> bool:
         """A train that is in the stretch when it closes runs on to its next stop."""
-        closure, delay = hop.closure, self._delay_at(hop.call + 1)
-        enters, leaves = (self._due(hop, share) + delay for share in (hop.enters, hop.leaves))
-        return self._known_from(hop) <= enters < closure.end and (leaves > closure.start or enters >= closure.start)
+        delay = self._delay_at(hop.call + 1)
+        enters, leaves = hop.enters + delay, hop.leaves + delay
+        return self._known_from(hop) <= enters and hop.closure.holds_during(enters, leaves)
 
-    def give_way(self, hop: ClosedHop, hops: Sequence[ClosedHop]) -> None:
+    def give_way(self, hop: Crossing, hops: Sequence[Crossing]) -> None:
         scene, trip, alteration = self._scene, self._trip, self.alteration
         alteration.cause = hop.closure.cause
-        late_by = hop.closure.end - self._due(hop, hop.enters)
+        late_by = hop.closure.end - hop.enters
         # A train that has been told to turn doesn't start to wait instead, just because time has passed.
         wait = late_by if was_cut_short(trip, scene) else late_by - self._delay_at(hop.call + 1)
         turning = [call for call in range(1, len(trip.pattern.stop_ids) - 1) if self._turns(call)]
@@ -71,18 +71,11 @@ class _Run:
     def _turns(self, call: int) -> bool:
         return self._scene.stock.station(self._trip.pattern.stop_ids[call]).turns
 
-    def _can_stop_at(self, call: int, hop: ClosedHop) -> bool:
+    def _can_stop_at(self, call: int, hop: Crossing) -> bool:
         return self._scene.due_out((self._trip.key, call)) + self._delay_at(call) >= self._known_from(hop)
 
-    def _known_from(self, hop: ClosedHop) -> int:
+    def _known_from(self, hop: Crossing) -> int:
         return min(hop.closure.start, self._scene.now)
 
     def _delay_at(self, call: int) -> int:
         return max(self._scene.delay(self._stage), self.alteration.lateness(self._stage.first_call, call))
-
-    def _due(self, hop: ClosedHop, share: float) -> int:
-        leaves, arrives = (
-            self._scene.due_out((self._trip.key, hop.call)),
-            self._scene.due_in((self._trip.key, hop.call + 1)),
-        )
-        return leaves + round(share * (arrives - leaves))

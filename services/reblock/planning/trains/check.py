@@ -8,7 +8,6 @@ from reblock.domain.timetable import BlockKey
 from reblock.feeds.rolling_stock.rules import Rules
 from reblock.planning.situation import Situation
 from reblock.planning.trains.alterations import observed_lateness
-from reblock.planning.trains.blockages import seen_beyond
 from reblock.planning.trains.scene import Scene, scenes
 from reblock.planning.trains.stages import planned_units
 
@@ -32,8 +31,7 @@ def train_faults(recovery: Recovery, situation: Situation, slack: int) -> Iterat
 
 
 def _stage_faults(stage: Stage, circulation: Circulation, scene: Scene, slack: int) -> Iterator[str]:
-    trip, delay = scene.trips[stage.trip_key], scene.delay(stage)
-    if delay < 0:
+    if scene.delay(stage) < 0:
         yield "leaves early"
     for unit in stage.units if stage.departure >= scene.now else ():
         if any(
@@ -45,21 +43,6 @@ def _stage_faults(stage: Stage, circulation: Circulation, scene: Scene, slack: i
     if stage.departure + slack < scene.now and told is not None and told.units != stage.units:
         known = {*told.units, *told.meant, *planned_units(stage.start, scene)}
         yield from (f"has left without unit {unit}" for unit in circulation.coupled(stage) if unit not in known)
-    for closure in scene.situation.closures if stage.arrival > scene.now else ():
-        for call in range(stage.first_call, stage.last_call):
-            leaves, arrives = scene.due_out((trip.key, call)), scene.due_in((trip.key, call + 1))
-            segment = trip.pattern.stop_ids[call], trip.pattern.stop_ids[call + 1]
-            # Its delay on the way lies between those at its two ends, and it is at fault only if both would be.
-            barred = all(
-                closure.bars(segment, leaves + late, arrives + late) for late in (delay, scene.lateness(stage))
-            )
-            if (
-                barred
-                and closure.mode is trip.route.mode
-                and leaves + delay >= scene.now
-                and not seen_beyond(trip, call, scene)
-            ):
-                yield "enters a blocked section"
 
 
 def train_drifts(situation: Situation) -> Iterator[tuple[BlockKey, int]]:

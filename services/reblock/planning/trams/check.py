@@ -3,31 +3,22 @@
 from collections.abc import Iterator, Sequence
 
 from reblock.domain.duties import Job
-from reblock.domain.timetable import Mode, TripKey
+from reblock.domain.timetable import TripKey
 from reblock.planning.drivers.work import end_of
 from reblock.planning.situation import Situation, VehicleDay
 
 
 def tram_faults(vehicle: VehicleDay, jobs: Sequence[Job], situation: Situation) -> Iterator[str]:
-    schedule, current = situation.schedule, vehicle.under_way
-    here = current and (current.trip_key, vehicle.last_call or 0)
-    done = _done(vehicle, situation)
+    schedule, done = situation.schedule, _done(vehicle, situation)
     planned = list(_hops(jobs, situation))
     if [hop for hop, _ in planned[: len(done)]] != done:
         yield f"vehicle {vehicle.name} has begun work that the plan changes"
         return
     if vehicle.out_of_service and planned[len(done) :]:
         yield f"vehicle {vehicle.name} is out of service"
-    closures = [each for each in situation.closures if each.mode is Mode.TRAM and each.end > situation.now]
     for (trip_key, call), job in planned[len(done) :]:
-        trip = schedule.trip(trip_key)
-        segment = trip.pattern.stop_ids[call], trip.pattern.stop_ids[call + 1]
-        enters = trip.departure + trip.departure_offsets[call] + job.delay
-        leaves = trip.departure + trip.arrival_offsets[call + 1] + job.delay
-        if (trip_key, call) != here and any(each.bars(segment, enters, leaves) for each in closures):
-            yield f"vehicle {vehicle.name} runs over blocked track on trip {trip.trip_id}"
         if trip_key in situation.called_off and job.last_call is None and call == job.first_call:
-            yield f"trip {trip.trip_id} has been cancelled by the operator"
+            yield f"trip {schedule.trip(trip_key).trip_id} has been cancelled by the operator"
 
 
 def _done(vehicle: VehicleDay, situation: Situation) -> list[tuple[TripKey, int]]:

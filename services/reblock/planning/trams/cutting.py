@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from reblock.domain.timetable import Mode, ServiceDay, TripKey
+from reblock.planning.closures import Closure
 from reblock.planning.drivers.work import planned_stints, runs_in_progress, stint_of, stints_of
-from reblock.planning.situation import FOREVER, Closure, Situation, VehicleDay
+from reblock.planning.situation import FOREVER, Situation, VehicleDay
 from reblock.planning.trams.pieces import Cutter
 
 
 def cutter_for(
-    day: ServiceDay, vehicles: Sequence[VehicleDay], closures: Sequence[Closure], situation: Situation
+    day: ServiceDay, mode: Mode, vehicles: Sequence[VehicleDay], closures: Sequence[Closure], situation: Situation
 ) -> Cutter:
     """Far-off trips stay whole: their times are too uncertain for short turns, and the problem shrinks severalfold."""
     troubles = chain(
@@ -20,10 +21,10 @@ def cutter_for(
         (pause.start if pause.end == FOREVER else pause.end for each in vehicles for pause in each.pauses),
     )
     return Cutter(
-        situation.network.track(day.service_date, Mode.TRAM),
+        situation.network.track(day.service_date, mode),
         _further_stops(vehicles, closures, situation),
         max(troubles) + situation.network.settings.rules.split_trams_within_seconds,
-        _seams(vehicles, situation),
+        _seams(mode, vehicles, situation),
     )
 
 
@@ -37,9 +38,9 @@ def _further_stops(vehicles: Sequence[VehicleDay], closures: Sequence[Closure], 
                 yield from (schedule.origin(job), schedule.destination(job))
 
 
-def _seams(vehicles: Sequence[VehicleDay], situation: Situation) -> dict[TripKey, set[int]]:
+def _seams(mode: Mode, vehicles: Sequence[VehicleDay], situation: Situation) -> dict[TripKey, set[int]]:
     """Where a trip changes its tram, its delay or its driver."""
-    runs = [run for run in runs_in_progress(situation).values() if run.mode is Mode.TRAM]
+    runs = [run for run in runs_in_progress(situation).values() if run.mode is mode]
     spells = (spell for run in runs for spell in (*planned_stints(run), *stints_of(run, situation.in_force)))
     legs = (stint_of(job, situation.schedule) for each in vehicles for job in each.pending if job.leg)
     seams: dict[TripKey, set[int]] = {}

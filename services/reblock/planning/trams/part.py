@@ -1,8 +1,12 @@
-"""One service day's trams, with their drivers where runs are loaded."""
+"""One service day's trams, with their drivers where runs are loaded.
+
+A metro, a ferry or any other mode that can't go round a blockage is planned in the same way once it has one.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 
 from reblock.domain.duties import Duties
 from reblock.domain.plans import NeighbourhoodBound
@@ -22,6 +26,7 @@ from reblock.planning.trams.reasons import why_changed
 from reblock.planning.trams.snapshot import Snapshot
 from reblock.planning.trams.staff import fix_what_is_near, staff
 from reblock.planning.trams.stranded import next_trams
+from reblock.planning.trams.waiting import waiting_at_closures
 from reblock.solvers.crew.checker import Verdict, check
 from reblock.solvers.crew.hold import hold
 from reblock.solvers.crew.problem import CrewProblem
@@ -34,14 +39,15 @@ class TramPart(Part):
     def __init__(
         self,
         day: ServiceDay,
+        mode: Mode,
         vehicles: Sequence[VehicleDay],
         runs: Sequence[DriverRun],
         situation: Situation,
         facts: Facts,
         basis: Basis,
     ) -> None:
-        self.mode, self._situation = Mode.TRAM, situation
-        self._snapshot = snapshot = Snapshot(day, vehicles, situation, basis)
+        self.mode, self._situation = mode, situation
+        self._snapshot = snapshot = Snapshot(day, mode, vehicles, situation, basis)
         self._crew = Crew(day, runs, situation, facts.fleet) if runs else None
         self._drivers = staff(snapshot, self._crew) if self._crew else []
         fix_what_is_near(snapshot, self._drivers if self._crew else None)
@@ -95,8 +101,10 @@ class TramPart(Part):
         costs = verdict.costs.model_copy(
             update={"breaches": verdict.costs.breaches + self.problem.breach_cost_per_minute}
         )
-        warning = f"The trams could not be planned, and keep the work that they have: {verdict.violations[0]}."
-        return Repair({}, costs, 0, warnings=(warning,))
+        who = "The trams" if self.mode is Mode.TRAM else f"The vehicles of mode {self.mode}"
+        warning = f"{who} could not be planned, and keep the work that they have: {verdict.violations[0]}."
+        duties = {tram.day.key: waiting_at_closures(tram.day, self._situation) for tram in self._snapshot.everyone}
+        return Repair(duties, costs, 0, warnings=(warning,))
 
     def _with_shifts(self, recovery: Recovery, solution: CrewPlan, verdict: Verdict) -> Recovery:
         if self._crew is None:
@@ -110,7 +118,7 @@ class TramPart(Part):
                 yield Stint(piece.trip.key, piece.first_call, piece.last_call)
 
     def _with_pickups(self, recovery: Recovery) -> Recovery:
-        pickups: Mapping[TripKey, tuple[Pickup, ...]] = next_trams(recovery, self._situation)
+        pickups: Mapping[TripKey, tuple[Pickup, ...]] = next_trams(self.mode, recovery, self._situation)
         return replace(recovery, pickups={**recovery.pickups, **pickups}) if pickups else recovery
 
     def _broken_locks(self, duties: Duties) -> Iterator[str]:
@@ -133,22 +141,22 @@ class TramPart(Part):
 
 
 def tram_parts(situation: Situation, facts: Facts, basis: Basis) -> Iterator[Part]:
-    all_runs = [run for run in runs_in_progress(situation).values() if run.mode is Mode.TRAM]
-    all_trams = [each for each in situation.vehicles.values() if each.mode is Mode.TRAM]
-    for day in situation.days:
-        trams = [each for each in all_trams if date_of_key(each.key) == day.service_date]
-        runs = [run for run in all_runs if run.service_date == day.service_date]
-        if _needs_repair(day, trams, runs, situation):
-            yield TramPart(day, trams, runs, situation, facts, basis)
+    all_runs = runs_in_progress(situation).values()
+    for mode, day in product(filter(situation.keeps_to_track, Mode), situation.days):
+        vehicles = (each for each in situation.vehicles.values() if each.mode is mode)
+        trams = [each for each in vehicles if date_of_key(each.key) == day.service_date]
+        runs = [run for run in all_runs if run.mode is mode and run.service_date == day.service_date]
+        if _needs_repair(day, mode, trams, runs, situation):
+            yield TramPart(day, mode, trams, runs, situation, facts, basis)
 
 
 def _needs_repair(
-    day: ServiceDay, trams: Sequence[VehicleDay], runs: Sequence[DriverRun], situation: Situation
+    day: ServiceDay, mode: Mode, trams: Sequence[VehicleDay], runs: Sequence[DriverRun], situation: Situation
 ) -> bool:
     schedule = situation.schedule
     special = situation.released | situation.extra_trips.keys() | situation.locked_trips.keys()
     trips = (schedule.trip(key) for key in special if date_of_key(key) == day.service_date)
-    if any(trip.route.mode is Mode.TRAM and trip.arrival > situation.now for trip in trips):
+    if any(trip.route.mode is mode and trip.arrival > situation.now for trip in trips):
         return True
     at_work = [each for each in trams if each.pending or each.under_way]
     replanning = situation.network.settings.replanning
@@ -157,7 +165,7 @@ def _needs_repair(
     if any(_has_changes_ahead(each, situation) for each in trams):
         return True
     return bool(at_work) and (
-        any(each.mode is Mode.TRAM and each.end > situation.now for each in situation.closures)
+        any(each.mode is mode and each.end > situation.now for each in situation.closures)
         or any(key in situation.absences or key in situation.in_force.shifts for key in on_duty)
         or any(each.pauses or each.delay >= worrying for each in at_work)
     )

@@ -16,13 +16,13 @@ def why_changed(key: TripKey, runs: Sequence[Run], duties: Duties, situation: Si
     if key in situation.called_off or key in situation.extra_trips:
         return reasons.why_changed(key, runs, duties, situation)
     own = situation.vehicles.get(trip.block_key)
-    closures = [each for each in situation.closures if each.mode is Mode.TRAM]
+    closures = [each for each in situation.closures if each.mode is trip.route.mode]
     segments = set(pairwise(trip.pattern.stop_ids))
     what = _what_happens(trip, runs, situation)
     if own is not None and own.cause is not None:
         return f"{own.cause}, so {what}"
     for closure in closures:
-        if segments & closure.segments and trip.departure < closure.end and trip.arrival > closure.start:
+        if segments & closure.segments.keys() and trip.departure < closure.end and trip.arrival > closure.start:
             return f"{closure.cause}, so {what}"
     all_runs = runs_in_progress(situation) if situation.absences else {}
     for run_key, absence in situation.absences.items():
@@ -30,10 +30,10 @@ def why_changed(key: TripKey, runs: Sequence[Run], duties: Duties, situation: Si
         if trip.arrival > absence.start and any(stint.trip_key == key for spell in spells for stint in spell.stints):
             return f"{absence.cause}, so {what}"
     causes = [each.cause for each in closures if each.start <= trip.arrival]
-    causes += [each.cause for each in situation.vehicles.values() if each.mode is Mode.TRAM and each.cause]
+    causes += [each.cause for each in situation.vehicles.values() if each.mode is trip.route.mode and each.cause]
     causes += [each.cause for each in situation.absences.values()]
     if not causes:
-        return f"{what}, as trams are running late"
+        return f"{what}, as {'trams' if trip.route.mode is Mode.TRAM else 'vehicles'} are running late"
     return f"{what}, as a knock-on effect: {causes[-1]}"
 
 

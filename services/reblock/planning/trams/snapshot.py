@@ -22,10 +22,12 @@ from reblock.planning.trams.ways import Ways
 
 
 class Snapshot:
-    def __init__(self, day: ServiceDay, vehicles: Sequence[VehicleDay], situation: Situation, basis: Basis) -> None:
-        self.day, self.situation = day, situation
-        self.closures = [each for each in situation.closures if each.mode is Mode.TRAM and each.end > situation.now]
-        self.cutter = cutter_for(day, vehicles, self.closures, situation)
+    def __init__(
+        self, day: ServiceDay, mode: Mode, vehicles: Sequence[VehicleDay], situation: Situation, basis: Basis
+    ) -> None:
+        self.day, self.mode, self.situation = day, mode, situation
+        self.closures = [each for each in situation.closures if each.mode is self.mode and each.end > situation.now]
+        self.cutter = cutter_for(day, mode, vehicles, self.closures, situation)
         self._ways = Ways(day, self.cutter, situation)
         self.everyone = [locate(vehicle, self.cutter, situation) for vehicle in vehicles]
         self.from_timetable = (
@@ -87,7 +89,7 @@ class Snapshot:
     def _bring_to_the_line(self, spare: Tram) -> None:
         """A spare joins at the nearest stop where timetabled trams begin their day."""
         stops, depot = self.situation.network.timetable.stops, spare.day.depot
-        origins = sorted({block.trips[0].origin for block in self.day.blocks.values() if block.mode is Mode.TRAM})
+        origins = sorted({block.trips[0].origin for block in self.day.blocks.values() if block.mode is self.mode})
         if depot is not None and origins:
             where = [stops[stop].latitude for stop in origins], [stops[stop].longitude for stop in origins]
             spare.stop_id = origins[int(distance_meters(depot.latitude, depot.longitude, *where).argmin())]
@@ -122,7 +124,7 @@ class Snapshot:
         extra = (key for key in situation.extra_trips if date_of_key(key) == self.day.service_date)
         for trip in (*self.day.trips.values(), *map(situation.schedule.trip, extra)):
             is_over = trip.arrival < situation.now - 3600
-            if trip.route.mode is Mode.TRAM and not is_over and trip.key not in situation.called_off:
+            if trip.route.mode is self.mode and not is_over and trip.key not in situation.called_off:
                 yield trip
 
     def _planned_turns(self) -> Iterator[tuple[Segment, int]]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from reblock.domain.duties import Job
+from reblock.planning.closures import crossings
 from reblock.planning.situation import Situation, VehicleDay, whole_minutes
 from reblock.planning.trams.pieces import Cutter, Piece
 from reblock.planning.trams.ways import Ways
@@ -125,13 +126,16 @@ def _divide(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> tuple[
         index -= 1
     job, end = jobs[index], jobs[index].last_call or len(trip.arrival_offsets) - 1
     call = min(max(call, job.first_call), end)
-    delay = vehicle.delay + _reported_delay(vehicle, job, situation)
+    delay = situation.expected_delay(vehicle, job)
     if call == end:
         return jobs[: index + 1], jobs[index + 1 :], False
     leaves = trip.departure + trip.departure_offsets[call] + delay
     segment = trip.pattern.stop_ids[call], trip.pattern.stop_ids[call + 1]
     barred = any(each.start <= leaves and each.bars(segment, leaves, leaves) for each in situation.closures)
     still_there = leaves >= now or (vehicle.observed and (barred or vehicle.standing or leaves > now - _UNSEEN_SECONDS))
+    # An express that has yet to reach the closed part of its hop can only be told to wait as if at its last stop.
+    ahead = (each for each in crossings(trip, situation.closures) if each.call == call and each.enters + delay >= now)
+    still_there |= any(each.closure.holds_during(each.enters + delay, each.leaves + delay) for each in ahead)
     has_left = not (still_there and (call in cutter.cuts(trip.pattern) or call == job.first_call))
     is_off_plan = abs(delay - job.delay) >= _IGNORED_SECONDS and (has_left or delay < job.delay)
     rest = replace(job, delay=whole_minutes(max(delay, 0))) if is_off_plan else job
@@ -141,13 +145,6 @@ def _divide(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> tuple[
     done = replace(rest if vehicle.observed else job, last_call=call, leg=True)
     rest = replace(rest, first_call=call, leg=True, way=())
     return [*jobs[:index], done], [rest, *jobs[index + 1 :]], has_left
-
-
-def _reported_delay(vehicle: VehicleDay, job: Job, situation: Situation) -> int:
-    """A delay on a trip that has left is a pause from when it was due to arrive."""
-    due = situation.schedule.trip(job.trip_key).arrival
-    reported = (pause.end - due for pause in vehicle.pauses if pause.carried and pause.start == due)
-    return max(max(reported, default=0) - vehicle.delay, 0) if vehicle.pauses else 0
 
 
 def _follow_empty_run(tram: Tram, now: int) -> None:

@@ -10,11 +10,11 @@ from reblock.planning.drivers.work import end_of
 from reblock.planning.situation import Situation, Stranding
 
 
-def next_trams(recovery: Recovery, situation: Situation) -> dict[TripKey, tuple[Pickup, ...]]:
+def next_trams(mode: Mode, recovery: Recovery, situation: Situation) -> dict[TripKey, tuple[Pickup, ...]]:
     schedule = replace(situation.schedule, duties=recovery.duties)
     found: dict[TripKey, tuple[Pickup, ...]] = {}
     for stranding in situation.strandings:
-        if schedule.trip(stranding.trip_key).route.mode is Mode.TRAM and stranding.trip_key not in recovery.pickups:
+        if schedule.trip(stranding.trip_key).route.mode is mode and stranding.trip_key not in recovery.pickups:
             first = min(_passing(stranding, schedule, situation), key=lambda pickup: pickup.at, default=None)
             if first is not None:
                 found[stranding.trip_key] = (first,)
@@ -25,7 +25,7 @@ def _passing(stranding: Stranding, schedule: Schedule, situation: Situation) -> 
     cut = schedule.trip(stranding.trip_key)
     segment = cut.pattern.stop_ids[stranding.call : stranding.call + 2]
     latest = stranding.since + situation.network.settings.rules.rescue_within_seconds
-    for key in (key for key, vehicle in situation.vehicles.items() if vehicle.mode is Mode.TRAM):
+    for key in (key for key, vehicle in situation.vehicles.items() if vehicle.mode is cut.route.mode):
         for job in schedule.jobs(key):
             trip = schedule.trip(job.trip_key)
             for call in range(job.first_call, end_of(job, schedule)) if trip.route is cut.route else ():

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from reblock.domain.duties import Job
-from reblock.domain.timetable import Mode, ServiceDay, Trip
-from reblock.planning.situation import Closure, Situation, VehicleDay
+from reblock.domain.timetable import ServiceDay, Trip
+from reblock.planning.closures import Closure
+from reblock.planning.situation import Situation, VehicleDay
 from reblock.planning.trams.pieces import Cutter, Piece
 
 # A tram that is due at a blockage this long before it begins, or after it ends, may still be caught up in it.
@@ -16,7 +17,7 @@ _UNKNOWN_HOP_SECONDS = 120
 class Ways:
     def __init__(self, day: ServiceDay, cutter: Cutter, situation: Situation) -> None:
         self._cutter, self._situation = cutter, situation
-        blocks = [block for block in day.blocks.values() if block.mode is Mode.TRAM]
+        blocks = [block for block in day.blocks.values() if block.mode is cutter.track.mode]
         self.before = {after.key: before for block in blocks for before, after in pairwise(block.trips)}
         """Each trip's predecessor in its block."""
         self._lines = list(dict.fromkeys(trip.pattern.stop_ids for block in blocks for trip in block.trips))
@@ -48,7 +49,8 @@ class Ways:
         waits = 0 if free_at is None else due + job.delay - free_at
         if elsewhere or waits > self._situation.network.settings.labour.max_tram_idle_at_relief_seconds:
             # The timetable's own link, or a spell in the depot: nothing says which way it goes.
-            running = self._situation.network.empty_running.seconds(stop_id, origin, self._situation.days, Mode.TRAM)
+            days, mode = self._situation.days, self._cutter.track.mode
+            running = self._situation.network.empty_running.seconds(stop_id, origin, days, mode)
             times = (due - running * elsewhere,), (due,)
             return [Piece(name, (stop_id, origin), *times, planned_delay=job.delay, on_track=False)]
         return []

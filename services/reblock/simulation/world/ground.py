@@ -13,7 +13,7 @@ from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
 from reblock.domain.runs import DayOfRuns
 from reblock.domain.timetable import Mode, Pattern, Trip
-from reblock.domain.track import Place, Segment
+from reblock.domain.track import Place, Segment, can_leave_its_way
 from reblock.feeds.empty_running import estimate
 from reblock.planning.network import Network
 from reblock.simulation.world.tasks import Task
@@ -72,7 +72,7 @@ class Ground:
         trip, mode = after.trip, after.trip.route.mode
         if before.trip is trip and before.last_call <= after.first_call and not after.rescue:
             skipped = trip.departure_offsets[after.first_call] - trip.arrival_offsets[before.last_call]
-            longer = 0 if mode is Mode.TRAM else self.settings.rules.detour_seconds
+            longer = self.settings.rules.detour_seconds if can_leave_its_way(mode) else 0
             return skipped + longer if before.last_call < after.first_call else 0
         if mode is Mode.TRAM:
             turns = self.network.track(self.day.service_date, mode).turns

@@ -7,7 +7,7 @@ from pathlib import Path
 from reblock.cli import options
 from reblock.cli.crew_tables import print_runs
 from reblock.cli.loading import network_from
-from reblock.cli.output import print_json, print_line, progress
+from reblock.cli.output import print_json, print_line, print_note, progress
 from reblock.domain.errors import InputError
 from reblock.domain.timetable import Mode
 from reblock.feeds.gtfs import GtfsTimetable
@@ -15,7 +15,7 @@ from reblock.feeds.runs import holds_own_runs, vocabulary
 from reblock.feeds.runs.folder import CALENDAR_DATES, EVENTS
 from reblock.feeds.runs.summary import CutRuns, summarize_runs
 from reblock.feeds.runs.writing import run_rows, service_rows
-from reblock.feeds.tables.writing import Tables, write_tables
+from reblock.feeds.tables.writing import Tables, write_standard_tables
 from reblock.planning.network import Network
 from reblock.planning.runs.cutting import DRIVEN_MODES, GeneratedRuns, cut_runs
 
@@ -54,7 +54,8 @@ def run(arguments: argparse.Namespace) -> None:
             covered = {day for earlier in results for day in earlier.dates}
             with progress(f"Cutting runs for {service_date}"):
                 results.append(_cut(network, service_date, modes, covered, tables))
-    write_tables(arguments.out, tables)
+    for warning in write_standard_tables(arguments.out, tables):
+        print_note(warning)
     for result in results:
         (print_json if arguments.json else _print_result)(result)
     if not arguments.json:

@@ -1,13 +1,17 @@
 """A folder of an operator's own tables, and the count of what was ignored in it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
+
+import polars as pl
 
 from reblock.domain.decoding import is_guessed
 from reblock.domain.errors import suggestion
 from reblock.feeds.archive import read_archive
 from reblock.feeds.repairs import Repairs
 from reblock.feeds.tables import Row, read_table
+from reblock.feeds.tables.writing import ESCAPED_FORMULA
 
 _TODS_COLUMNS = ("vehicle_label", "license_plate")
 _SPREADSHEET_SUFFIXES = (".csv", ".tsv", ".xls", ".xlsx", ".ods")
@@ -37,6 +41,8 @@ class TableFolder:
         for column in table.unknown if name in self._plain else ():
             if column not in _TODS_COLUMNS:
                 self.repairs.add(name, "unknown columns, ignored", column + suggestion(column, optional))
+        if name in self._plain:
+            table = replace(table, frame=table.frame.select(pl.all().str.replace(ESCAPED_FORMULA, "$1")))
         for row in table.rows():
             if row.index == len(table) - 1 and (row.text(required[0]) or "").lower() in _TOTAL_LABELS:
                 self.repairs.add(name, "rows of totals, ignored", f"line {row.line}")

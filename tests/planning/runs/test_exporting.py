@@ -59,6 +59,15 @@ def test_cancelled_and_added_trips_without_runs(tmp_path, capsys, town):
     assert not (tmp_path / "out" / "trips_supplement.txt").exists()
 
 
+def test_a_trip_id_like_a_formula_is_kept_in_quotes_with_a_warning(tmp_path, capsys):
+    feed = town_feed({"1": "=1+1 A 08:00, t2 D 08:40"}).write(tmp_path / "feed")
+    (file := tmp_path / "events.jsonl").write_text(json.dumps(report("trip_cancelled", "07:00", trip_id="=1+1")))
+    assert main(["plan", str(feed), "--events", str(file), "--export-tods", str(tmp_path / "out")]) == 0
+    assert "trips_supplement.txt holds '=1+1', which a spreadsheet may run" in capsys.readouterr().err
+    assert '\n"=1+1",' in (tmp_path / "out" / "trips_supplement.txt").read_text()
+    assert validate_feed(tmp_path / "out", gtfs=feed).findings == []
+
+
 def test_a_tram_blockage_and_an_absent_driver_in_the_sample_city(tmp_path, capsys):
     write_sample_city(city := tmp_path / "city")
     ends = {"from_stop_id": "1001a", "to_stop_id": "1052a", "ends_at": "2026-03-10T08:20:00+00:00"}

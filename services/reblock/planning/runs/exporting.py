@@ -13,7 +13,7 @@ from reblock.feeds.runs import holds_own_runs
 from reblock.feeds.runs.folder import CALENDAR_DATES, EMPLOYEES, EVENTS, STOPS
 from reblock.feeds.runs.plan_trips import PlanTrips
 from reblock.feeds.runs.writing import Drive, Point, Shift, event_rows, service_rows
-from reblock.feeds.tables.writing import Tables, write_tables
+from reblock.feeds.tables.writing import Tables, write_standard_tables
 from reblock.planning.network import Network
 
 _LABEL = "recovery"
@@ -32,7 +32,7 @@ def require_free(folder: Path) -> None:
 
 
 def export_plan(plan: Plan, network: Network, folder: Path, added: Iterable[Trip] = ()) -> list[str]:
-    """Writes the plan's service date, and returns what TODS can't say of it. `added` are its extra trips."""
+    """Writes the plan's service date, and returns notes on the files. `added` are its extra trips."""
     day = network.timetable.day(plan.service_date)
     service_id = f"{_LABEL}-{day.service_date:%Y%m%d}"
     trips = {(trip.trip_id, trip.start_time): trip for trip in (*day.trips.values(), *added)}
@@ -54,8 +54,7 @@ def export_plan(plan: Plan, network: Network, folder: Path, added: Iterable[Trip
         {"stop_id": stop_id, "stop_name": runs.location_names.get(stop_id, stop_id)}
         for stop_id in sorted(locations - network.timetable.stops.keys())
     ]
-    write_tables(folder, tables | changed.tables())
-    return list(_omissions(plan, own))
+    return [*write_standard_tables(folder, tables | changed.tables()), *_omissions(plan, own)]
 
 
 def _drives(run: DriverRun, new: PlannedRun | None, day: ServiceDay, trips: _Trips, changed: PlanTrips) -> list[Drive]:

@@ -7,7 +7,7 @@ from reblock.feeds.gtfs.calendar import WEEKDAYS
 from reblock.feeds.runs import vocabulary
 from reblock.feeds.runs.folder import CALENDAR, EVENTS
 from reblock.feeds.runs.writing import run_rows
-from reblock.feeds.tables.writing import Tables, write_tables
+from reblock.feeds.tables.writing import Tables, write_standard_tables
 from reblock.planning.network import load_network
 from reblock.planning.runs.cutting import cut_runs
 from reblock.simulation.sample_city.service import FIRST_DATE, LAST_DATE, SAMPLE_DATE
@@ -24,4 +24,4 @@ def write_runs(city: Path) -> None:
         EVENTS: run_rows(runs, day, _SERVICE_ID, network.settings.labour.break_seconds),
         CALENDAR: [{"service_id": _SERVICE_ID, **dict.fromkeys(WEEKDAYS, 1), **dates}],
     }
-    write_tables(city / "runs", tables)
+    write_standard_tables(city / "runs", tables)

@@ -7,14 +7,17 @@ Stops A to F lie 1 km apart on a street that runs east, 4 minutes apart. X to Z 
     b3   v1 X-Z 08:00   v2 Z-X 08:40   v3 X-Z 09:20
 """
 
+import json
 from collections import Counter
 
 from reblock.domain.duties import Job
 from reblock.domain.positions import Position, PositionBatch
 from reblock.domain.schedule import Schedule
 from reblock.domain.settings.tracking import TrackingSettings
+from reblock.feeds.positions import decode_avl, decode_gtfs_realtime
 from reblock.tracking import Fleet, availabilities, health, observe, report
 from tests.feed_builder import FeedBuilder, key, point
+from tests.feeds.positions.messages import message
 
 NORTH = 6
 
@@ -73,10 +76,38 @@ class Scene:
 
     def send(self, when, positions, snapshot=False):
         self.now = self._instant(when)
-        batch = PositionBatch(tuple(positions), snapshot_at=self.now if snapshot else None)
+        return self._observe(PositionBatch(tuple(positions), snapshot_at=self.now if snapshot else None))
+
+    def _observe(self, batch):
         counts = observe(self.fleet, batch, self.schedule, self.settings, self.now)
         self.counts += counts
         return counts
+
+    def receive(self, when, *reports):
+        """One JSON message, as ingest would decode it. A report is (vehicle, east, trip, other fields)."""
+        self.now = self._instant(when)
+        content = [
+            dict(
+                zip(("latitude", "longitude"), point(east), strict=True),
+                vehicle_id=vehicle_id,
+                trip_id=trip,
+                timestamp=self.now,
+                **fields,
+            )
+            for vehicle_id, east, trip, fields in reports
+        ]
+        return self._observe(decode_avl(json.dumps(content).encode()))
+
+    def receive_entities(self, when, *entities, **header):
+        """One GTFS-Realtime message. An entity is (its id, east, the other fields of its `VehiclePosition`)."""
+        self.now = self._instant(when)
+        built = []
+        for entity_id, place, fields in entities:
+            latitude, longitude = point(*place) if isinstance(place, tuple) else point(place)
+            built.append(
+                {"id": entity_id, "vehicle": {"position": {"latitude": latitude, "longitude": longitude}} | fields}
+            )
+        return self._observe(decode_gtfs_realtime(message(*built, timestamp=self.now, **header)))
 
     def see(self, vehicle_id, when, *place, **fields):
         return self.send(when, [self.position(vehicle_id, when, *place, **fields)])

@@ -115,3 +115,36 @@ def test_sign_ons_and_sign_offs_that_arrive_late_change_nothing(scene):
     assert (fleet.vehicle_of(key("b1")), fleet.knows("new"), fleet.knows("old")) == ("new", True, False)
     sign_off(fleet, "new", 250)
     assert (fleet.vehicle_of(key("b1")), fleet.block_of("new")) == (None, None)
+
+
+@pytest.mark.parametrize("login", ["b1-X", "b2", None])
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_vehicle_that_is_logged_in_to_a_block_has_it(scene, login, order):
+    for minute in range(4, 10):
+        for vehicle_id, ahead, block_id in [("extra", 0.1, login), ("own", 0, "b1")][::order]:
+            scene.see(vehicle_id, f"08:{minute:02}", minute / 4 + ahead, "t1", block_id=block_id)
+        assert scene.fleet.vehicle_of(key("b1")) == "own"
+    assert scene.fleet.block_of("extra") == (key("b2") if login == "b2" else None)
+
+
+def test_an_extra_that_sets_out_first_does_not_take_the_block(scene):
+    for minute in range(4):
+        scene.see("own", f"08:0{minute}", 0, "t1", block_id="b1")
+        scene.see("extra", f"08:0{minute}", minute / 4, "t1", block_id="b1-X")
+    assert scene.fleet.vehicle_of(key("b1")) == "own"
+
+
+def test_a_broken_vehicle_that_is_still_logged_in_does_not_take_its_block_back(scene):
+    for minute in range(4, 18):
+        scene.see("broken", f"08:{minute:02}", 1, "t1", block_id="b1")
+        if minute > 12:
+            scene.see("spare", f"08:{minute:02}", (minute - 9) / 4, "t1", block_id="S1")
+    assert scene.fleet.bindings[key("b1")].since == scene.at("08:13")
+    assert scene.fleet.vehicle_of(key("b1")) == "spare"
+
+
+def test_a_sign_on_counts_for_more_than_the_block_in_the_equipment(scene):
+    sign_on(scene.fleet, "new", key("b1"), scene.at("08:00"))
+    scene.see("new", "08:04", 1, "t1")
+    scene.see("old", "08:04", 0.5, "t1", block_id="b1")
+    assert scene.fleet.vehicle_of(key("b1")) == "new"

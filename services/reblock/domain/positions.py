@@ -13,6 +13,15 @@ class StopStatus(StrEnum):
     IN_TRANSIT = "in_transit"
 
 
+class TripRelation(StrEnum):
+    """How the trip that a vehicle runs differs from the timetabled one that its report names."""
+
+    EXTRA = "extra"
+    """It runs in addition to the timetable, even if it has a timetabled trip's id."""
+    MODIFIED = "modified"
+    """It is that trip, over another way or with other stops."""
+
+
 @dataclass(frozen=True, slots=True)
 class Position:
     """One report, whatever format it came in."""
@@ -34,6 +43,12 @@ class Position:
     """From 0 to 1."""
     occupancy: float | None = None
     """The share of the vehicle's places that is taken, from 0 to 1."""
+    trip_relation: TripRelation | None = None
+    bare_charge: float | None = None
+    """The number as a message sent it, if it had no unit. Tracking reads it again in the unit of the whole feed."""
+    bare_occupancy: float | None = None
+    aliases: tuple[str, str] | None = None
+    """The label and the entity id of a vehicle that a message gave no id. `vehicle_id` is one of the two."""
 
 
 @dataclass(frozen=True, slots=True)

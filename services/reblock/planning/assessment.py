@@ -15,7 +15,7 @@ from reblock.planning.network import Network
 from reblock.planning.off_plan import adopt_trip
 from reblock.planning.schedules import schedule_of
 from reblock.planning.situation import SPARE_PREFIX, Situation, VehicleDay
-from reblock.tracking import availabilities
+from reblock.tracking import availabilities, coupled_blocks
 
 # However quick the vehicles ahead have been, no order rests on making up more time than this.
 _MOST_MADE_UP_SECONDS = 120
@@ -34,6 +34,7 @@ def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -
     days = network.timetable.days_at(facts.now)
     situation = Situation(network, facts.now, days, facts.recovery, schedule, vehicles, facts.locked_trips)
     situation.drivers, situation.disruptions = facts.drivers, disruptions
+    situation.coupled_cars = coupled_blocks(facts.fleet, network.settings.tracking)
     _keep_each_vehicle_in_one_place(situation, facts)
     vehicles.update({spare.key: spare for spare in _spares_in_depots(situation)})
     for key, availability in tracked.items():

@@ -25,6 +25,9 @@ def find_vehicle(reference: Reference, situation: Situation, at: int) -> Vehicle
     """By its id where that is known, else by its block, else by a trip that it has."""
     if reference.vehicle_id is not None:
         vehicles = situation.vehicles.values()
+        # A coupled car shares the fate of the car that has the block.
+        if (coupled := situation.vehicles.get(situation.coupled_cars.get(reference.vehicle_id, ""))) is not None:
+            return coupled
         named = situation.blocks_of(reference.vehicle_id)
         if not named and not (reference.block_id or reference.trip_id):
             named = [each for each in vehicles if each.vehicle_id is None and each.block_id == reference.vehicle_id]

@@ -116,6 +116,8 @@ class Situation:
     schedule: Schedule
     vehicles: dict[BlockKey, VehicleDay]
     locked_trips: Mapping[TripKey, BlockKey]
+    coupled_cars: Mapping[str, BlockKey] = field(default_factory=dict)
+    """The block of each car that reports under its own id, and is coupled to that block's vehicle."""
     strandings: list[Stranding] = field(default_factory=list)
     called_off: dict[TripKey, str] = field(default_factory=dict)
     """The operator's own cancellations, each with its reason."""

@@ -8,7 +8,7 @@ def sign_on(fleet: Fleet, vehicle_id: str, block_key: BlockKey, at: int) -> None
     """Gives the block to the vehicle, unless something later is already known of either."""
     held = [fleet.bindings.get(key) for key in (block_key, fleet.block_of(vehicle_id)) if key]
     if all(binding is None or binding.since <= at for binding in held):
-        fleet.bind(vehicle_id, block_key, at)
+        fleet.bind(vehicle_id, block_key, at, signed_on=True)
 
 
 def sign_off(fleet: Fleet, vehicle_id: str, at: int) -> None:

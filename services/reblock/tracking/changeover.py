@@ -1,8 +1,12 @@
 """Which block a vehicle has, going by its reports. Plans know it by its block, so that changes only for good reason."""
 
+from collections.abc import Sequence
+
+from reblock.domain.positions import TripRelation
 from reblock.domain.schedule import Schedule
 from reblock.domain.settings.tracking import TrackingSettings
-from reblock.domain.timetable import Block, BlockKey, Trip
+from reblock.domain.timetable import BlockKey, Trip
+from reblock.tracking.coupling import couple, stays_coupled
 from reblock.tracking.fleet import Fleet, Phase, Progress, Track
 from reblock.tracking.placing import place
 from reblock.tracking.sighting import Sighting
@@ -10,37 +14,56 @@ from reblock.tracking.work import Work, work_of
 
 
 def settle_block(
-    fleet: Fleet, sighting: Sighting, block: Block | None, track: Track, schedule: Schedule, settings: TrackingSettings
+    fleet: Fleet,
+    sighting: Sighting,
+    named: Sequence[BlockKey],
+    track: Track,
+    schedule: Schedule,
+    settings: TrackingSettings,
 ) -> Work | None:
-    """Makes any change-over that the sighting shows, and gives the vehicle's work. `block` is the one that it names."""
+    """Makes any change-over that the sighting shows, and gives the vehicle's work. It is logged in to `named`."""
     vehicle_id, trip, at = sighting.position.vehicle_id, sighting.trip, sighting.at
     own = fleet.block_of(vehicle_id)
     work = None if own is None else work_of(schedule, own)
-    wanted = _other_blocks_named(trip, block, work, schedule)
-    if not wanted:
+    # An extra may be logged in to the block that it helps, but it doesn't run that block.
+    is_extra = sighting.position.trip_relation is TripRelation.EXTRA
+    wanted = _other_blocks_named(trip, () if is_extra else named, work, schedule)
+    is_coupled = vehicle_id in fleet.quirks.couplings
+    if not wanted and not is_coupled:
         return work
-    contested = work is not None or wanted[0] in fleet.bindings
+    contested = work is not None or is_coupled or wanted[0] in fleet.bindings
     claim = place(sighting, trip, track.progress, schedule.timetable, settings) if trip and contested else None
+    if is_coupled and stays_coupled(fleet, sighting, claim, settings):
+        return work
     if work is not None and (at < fleet.bindings[work.key].since or not _may_leave(work, track, claim, at)):
         return work
     # After an outage everyone looks silent, and an old rival must not win by being the first one back.
     heard_at = fleet.resumed_at if vehicle_id in fleet.tracks else 0
     for block_key in wanted:
         other = work_of(schedule, block_key)
-        if _is_vacant(fleet, other, claim, settings, at, heard_at):
+        is_named = block_key in named
+        holder = fleet.tracks.get(fleet.vehicle_of(block_key) or "")
+        is_stranger = holder is not None and not is_named and _is_logged_in_elsewhere(sighting, holder)
+        if holder and is_stranger and _is_about_to_leave(holder, at, settings):
+            continue
+        if _is_vacant(fleet, other, claim, settings, at, heard_at) or (
+            is_named and _has_better_title(fleet, sighting, track, other, claim)
+        ):
             fleet.bind(vehicle_id, block_key, at)
             return other
+        if not is_stranger and (work is None or work.is_over(at)):
+            couple(fleet, sighting, claim, block_key, settings)
     return work
 
 
 def _other_blocks_named(
-    trip: Trip | None, block: Block | None, work: Work | None, schedule: Schedule
+    trip: Trip | None, named: Sequence[BlockKey], work: Work | None, schedule: Schedule
 ) -> list[BlockKey]:
     """The blocks that the report could mean, likeliest first; none if it fits the vehicle's own."""
     if trip is None:
-        if block is None or (work is not None and block.key in {work.key, *(job.block_key for job in work.trips)}):
+        if named and work is not None and not {work.key, *(job.block_key for job in work.trips)}.isdisjoint(named):
             return []
-        return [block.key]
+        return list(named)
     # A trip that the plan took from it is a lag in its equipment, or its driver's mistake.
     if work is not None and (trip.block_key == work.key or work.index(trip.key) is not None):
         return []
@@ -50,7 +73,36 @@ def _other_blocks_named(
             keys.insert(0, trip.block_key)
         elif work is None:
             keys.append(trip.block_key)
-    return sorted(keys, key=lambda key: block is None or key != block.key)
+    # A vehicle that runs a trip of somebody else's block is still the vehicle of the block that it is logged in to.
+    fallback = [key for key in named if key not in keys] if work is None and set(keys).isdisjoint(named) else []
+    return sorted(keys, key=lambda key: key not in named) + fallback
+
+
+def _has_better_title(fleet: Fleet, sighting: Sighting, track: Track, work: Work, claim: Progress | None) -> bool:
+    """A vehicle that is logged in to a block, and at work, takes it from one that only named a trip of it."""
+    binding, block_id = fleet.bindings.get(work.key), sighting.position.block_id
+    holder = fleet.tracks.get(binding.vehicle_id) if binding and not binding.signed_on else None
+    if holder is None or holder.named.block_id == block_id:
+        return False
+    # The vehicle that a replacement has taken over from stays logged in, where it stands and on its way to the depot.
+    just_logged_in = track.named.block_id != block_id
+    if claim is None:
+        return just_logged_in
+    if work.index(claim.trip_key) is None or claim.phase is Phase.ARRIVED or claim.astray:
+        return False
+    return just_logged_in or (sighting.moved and claim.on_route)
+
+
+def _is_logged_in_elsewhere(sighting: Sighting, holder: Track) -> bool:
+    return sighting.position.block_id not in (None, holder.named.block_id)
+
+
+def _is_about_to_leave(holder: Track, at: int, settings: TrackingSettings) -> bool:
+    """An extra may well set out first, so a vehicle that is logged in and waits at its first stop is given time."""
+    own = holder.progress
+    if own is None or holder.named.block_id is None or at - holder.seen_at > settings.stale_after_seconds:
+        return False
+    return own.phase is Phase.WAITING and own.on_route and own.delay < settings.standing_after_seconds
 
 
 def _may_leave(work: Work, track: Track, claim: Progress | None, at: int) -> bool:

@@ -1,10 +1,13 @@
 """The stored state: what each vehicle last did, which block it has, and how the feed and the roads are running."""
 
-from dataclasses import dataclass, field
+from collections.abc import Container
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from reblock.domain.timetable import BlockKey, TripKey
+
+_Value = TypeVar("_Value")
 
 
 class Phase(StrEnum):
@@ -57,6 +60,17 @@ class Location:
     at: int
 
 
+class Named(NamedTuple):
+    """What a vehicle's equipment last said, in the feed's own ids."""
+
+    block_id: str | None = None
+    stop_id: str | None = None
+    stop_sequence: int | None = None
+
+
+_NOTHING_NAMED = Named()
+
+
 @dataclass(frozen=True, slots=True)
 class Track:
     """What one vehicle's reports add up to."""
@@ -81,6 +95,9 @@ class Track:
     occupancy: float | None = None
     late_trips: tuple[Lateness, ...] = ()
     """The last few that it ran late, from which drivers' real breaks are worked out."""
+    named: Named = _NOTHING_NAMED
+    fix_frozen: bool = False
+    """Its receiver repeats `location`, although its stops show that it has gone on."""
 
     def lateness_on(self, trip_key: TripKey) -> Lateness | None:
         if self.progress and self.progress.trip_key == trip_key and self.progress.phase is not Phase.WAITING:
@@ -92,6 +109,8 @@ class Track:
 class Binding:
     vehicle_id: str
     since: int
+    signed_on: bool = False
+    """A sign-on made it, which counts for more than the block that some vehicle's equipment names."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +120,43 @@ class RunningTimes:
     excess_seconds: tuple[float, ...]
     passes: tuple[int, ...]
     at: int
+
+
+Spot = tuple[float | None, float | None, str | None, int | None]
+"""Where a report puts a vehicle: at a latitude and longitude, or else at a stop id and sequence."""
+
+
+@dataclass(slots=True)
+class Quirks:
+    """What has to be remembered of a few feeds and vehicles only. Each dict is keyed by vehicle id."""
+
+    charge_votes: int = 0
+    """Above zero, the feed's charges are percentages. `domain/shares.py` explains the votes."""
+    occupancy_votes: int = 0
+    bare_charges: dict[str, float] = field(default_factory=dict)
+    """The last charge of each vehicle that sends it with no unit."""
+    other_names: dict[str, str] = field(default_factory=dict)
+    """The entity id of a vehicle that goes by its label, and the label of one that goes by its entity id."""
+    double_entries: dict[str, tuple[Spot, ...]] = field(default_factory=dict)
+    """Where the entries put a vehicle, when it was last listed more than once."""
+    couplings: dict[str, str] = field(default_factory=dict)
+    """The vehicle that a car is coupled to, which has the block for both."""
+
+    def copy(self, among: Container[str] | None = None) -> "Quirks":
+        """With `among`, only what concerns those vehicles is kept."""
+
+        def kept(by_vehicle: dict[str, _Value]) -> dict[str, _Value]:
+            if among is None:
+                return by_vehicle.copy()
+            return {vehicle_id: value for vehicle_id, value in by_vehicle.items() if vehicle_id in among}
+
+        return replace(
+            self,
+            bare_charges=kept(self.bare_charges),
+            other_names=kept(self.other_names),
+            double_entries=kept(self.double_entries),
+            couplings=kept(self.couplings),
+        )
 
 
 @dataclass(slots=True)
@@ -118,6 +174,7 @@ class Fleet:
     """When the feed last came back. Nobody has been silent for longer than since then."""
     interrupted: bool = False
     """The last snapshot was empty or frozen."""
+    quirks: Quirks = field(default_factory=Quirks)
 
     def copy(self) -> "Fleet":
         return Fleet(
@@ -128,6 +185,7 @@ class Fleet:
             self.newest_at,
             self.resumed_at,
             self.interrupted,
+            self.quirks.copy(),
         )
 
     def block_of(self, vehicle_id: str) -> BlockKey | None:
@@ -141,12 +199,13 @@ class Fleet:
         """Whether the vehicle has reported, or is signed on."""
         return vehicle_id in self.tracks or vehicle_id in self.blocks
 
-    def bind(self, vehicle_id: str, block_key: BlockKey, at: int) -> None:
+    def bind(self, vehicle_id: str, block_key: BlockKey, at: int, *, signed_on: bool = False) -> None:
         """Gives the vehicle this block alone, and the block this vehicle alone."""
         self.unbind(vehicle_id)
         if (holder := self.vehicle_of(block_key)) is not None:
             self.unbind(holder)
-        self.bindings[block_key] = Binding(vehicle_id, at)
+        self.bindings[block_key] = Binding(vehicle_id, at, signed_on)
+        self.quirks.couplings.pop(vehicle_id, None)
         self.blocks[vehicle_id] = block_key
 
     def unbind(self, vehicle_id: str) -> None:
@@ -157,6 +216,7 @@ class Fleet:
         """Drops the vehicles, sign-ons and running times of which nothing has been heard since `instant`."""
         self.tracks = {vehicle_id: track for vehicle_id, track in self.tracks.items() if track.seen_at >= instant}
         self.running_times = {name: times for name, times in self.running_times.items() if times.at >= instant}
+        self.quirks = self.quirks.copy(among=self.tracks)
         for binding in list(self.bindings.values()):
             if binding.since < instant and binding.vehicle_id not in self.tracks:
                 self.unbind(binding.vehicle_id)

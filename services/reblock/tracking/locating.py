@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
-from reblock.domain.positions import StopStatus
+from reblock.domain.positions import StopStatus, TripRelation
 from reblock.domain.settings.tracking import TrackingSettings
-from reblock.domain.timetable import Trip
-from reblock.tracking.fleet import Progress
+from reblock.domain.timetable import Timetable, Trip
+from reblock.tracking.faults.stale_stop import is_stale_stop
+from reblock.tracking.fleet import Phase, Progress
 from reblock.tracking.line import Line, Passage
 from reblock.tracking.sighting import Sighting, named_calls
 
@@ -29,7 +30,13 @@ class Fix(NamedTuple):
 
 
 def locate(
-    sighting: Sighting, trip: Trip, line: Line, before: Progress | None, expected_delay: int, settings: TrackingSettings
+    sighting: Sighting,
+    trip: Trip,
+    line: Line,
+    before: Progress | None,
+    expected_delay: int,
+    timetable: Timetable,
+    settings: TrackingSettings,
 ) -> Fix | None:
     """None if the sighting has neither a location nor a stop of this trip."""
     calls = named_calls(sighting.position, trip) if sighting.trip and sighting.trip.key == trip.key else []
@@ -40,11 +47,29 @@ def locate(
         if len(passages) > 1:
             best = min(passages, key=lambda rival: _doubt(rival, sighting, trip, line, calls, before, expected_delay))
         offset = best.offset - best.vagueness
-        on_route, astray = offset <= settings.on_route_meters, offset > settings.off_plan_meters
-        # On a detour, the reported stop says more than the nearest point of the line.
-        if on_route or astray or not calls:
-            return Fix(best.meters, on_route, astray, _is_backwards(best, sighting), named_call)
+        if offset <= settings.on_route_meters:
+            return Fix(best.meters, True, False, _is_backwards(best, sighting), named_call)
+        astray = offset > settings.off_plan_meters and not _is_on_announced_detour(sighting, trip, before)
+        # On a detour, the reported stop says more than the nearest point of the line, unless it is stale.
+        if astray or all(
+            not _is_on_way_to(call, best, line) and is_stale_stop(sighting, trip, call, before, timetable, settings)
+            for call in calls
+        ):
+            return Fix(best.meters, False, astray, _is_backwards(best, sighting))
     return Fix(_by_stop(sighting, trip, line, calls, expected_delay), named_call=named_call) if calls else None
+
+
+def _is_on_announced_detour(sighting: Sighting, trip: Trip, before: Progress | None) -> bool:
+    """The feed itself says that the trip takes another way, however far that goes."""
+    is_named = sighting.trip is not None and sighting.trip.key == trip.key
+    under_way = before.phase is Phase.RUNNING if before else trip.departure < sighting.at < trip.arrival
+    return is_named and under_way and sighting.position.trip_relation is TripRelation.MODIFIED
+
+
+def _is_on_way_to(call: int, passage: Passage, line: Line) -> bool:
+    return (
+        line.call_meters[max(call - 1, 0)] - JITTER_METERS <= passage.meters <= line.call_meters[call] + JITTER_METERS
+    )
 
 
 def _is_backwards(passage: Passage, sighting: Sighting) -> bool:

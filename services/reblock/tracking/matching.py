@@ -1,13 +1,13 @@
 """Which dated trip or block a report names."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from functools import lru_cache
 
-from reblock.domain.positions import Position
+from reblock.domain.positions import Position, TripRelation
 from reblock.domain.schedule import Schedule
-from reblock.domain.timetable import Block, ServiceDay, Timetable, Trip
+from reblock.domain.timetable import Block, BlockKey, ServiceDay, Timetable, Trip
 from reblock.tracking.caching import per_timetable
 from reblock.tracking.fleet import Location, Phase, Track
 from reblock.tracking.line import line_of
@@ -22,7 +22,13 @@ class _Index:
     def __init__(self, day: ServiceDay) -> None:
         self.by_id: dict[str, list[Trip]] = defaultdict(list)
         self.by_start: dict[tuple[str, int], list[Trip]] = defaultdict(list)
-        self.blocks = {block.block_id: block for block in day.blocks.values()}
+        self.blocks: dict[str, list[Block]] = defaultdict(list)
+        for block in day.blocks.values():
+            self.blocks[block.block_id].append(block)
+            feed_id, mark, number = block.block_id.rpartition("~")
+            # The further chains of a block that had to be split answer to the feed's own id too.
+            if mark and number.isdecimal():
+                self.blocks[feed_id].append(block)
         for trip in day.trips.values():
             self.by_id[trip.trip_id].append(trip)
             self.by_start[trip.route.id, (trip.departure - day.origin) % _DAY_SECONDS].append(trip)
@@ -32,6 +38,8 @@ def match_trip(position: Position, track: Track | None, schedule: Schedule) -> T
     """The run that is nearest in time, whatever `start_date` says: feeds put the calendar date there after midnight."""
     if position.trip_id is None and position.start_time is None:
         return None
+    if position.trip_relation is TripRelation.EXTRA:
+        return _extra_trip(position, schedule)
     indexes = _indexes_around(schedule.timetable, position.timestamp // _QUARTER_HOUR)
     runs: list[Trip] = []
     for index in indexes:
@@ -48,15 +56,40 @@ def match_trip(position: Position, track: Track | None, schedule: Schedule) -> T
     return runs[0] if runs else None
 
 
-def match_block(position: Position, timetable: Timetable) -> Block | None:
+def match_blocks(position: Position, timetable: Timetable) -> Sequence[BlockKey]:
+    """The block that the report names, or each chain of one that was split, the nearest in time first."""
+    if position.block_id is None:
+        return ()
+
     def gap(block: Block) -> int:
         return _gap(block.trips[0].departure, block.trips[-1].arrival, position.timestamp)
 
-    if position.block_id is None:
-        return None
     indexes = _indexes_around(timetable, position.timestamp // _QUARTER_HOUR)
-    blocks = [block for index in indexes if (block := index.blocks.get(position.block_id))]
-    return min((block for block in blocks if gap(block) <= _REACH_SECONDS), key=gap, default=None)
+    named = (block for index in indexes for block in index.blocks.get(position.block_id, ()))
+    near = sorted((block for block in named if gap(block) <= _REACH_SECONDS), key=gap)
+    return [block.key for block in near if block.service_date == near[0].service_date]
+
+
+def _extra_trip(position: Position, schedule: Schedule) -> Trip | None:
+    """An extra that the operator has reported to us: by its id, or by its route and start time. Never the original."""
+    start, zone = _time_of_day(position.start_time), schedule.timetable.timezone
+    indexes = _indexes_around(schedule.timetable, position.timestamp // _QUARTER_HOUR)
+    copied = next((trip for index in indexes for trip in index.by_id.get(position.trip_id or "", ())), None)
+
+    def fits(extra: Trip) -> bool:
+        if copied:
+            same_way = extra.pattern.stop_ids == copied.pattern.stop_ids
+        else:
+            same_way = extra.route.id == position.route_id and position.direction_id in (None, extra.direction_id)
+        return same_way and _time_of_day(f"{datetime.fromtimestamp(extra.departure, zone):%T}") == start
+
+    extras = [
+        trip
+        for trip in schedule.extra_trips.values()
+        if _gap(trip.departure, trip.arrival, position.timestamp) <= _REACH_SECONDS
+    ]
+    runs = [trip for trip in extras if trip.trip_id == position.trip_id] or list(filter(fits, extras))
+    return runs[-1] if runs else None
 
 
 def _by_route_and_start(position: Position, indexes: Iterable[_Index]) -> list[Trip]:

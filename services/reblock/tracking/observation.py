@@ -5,14 +5,20 @@ from collections import Counter
 from reblock.domain.positions import Position, PositionBatch
 from reblock.domain.schedule import Schedule
 from reblock.domain.settings.tracking import TrackingSettings
+from reblock.domain.timetable import Trip
 from reblock.tracking.changeover import settle_block
+from reblock.tracking.faults.bare_numbers import charge_of, occupancy_of
+from reblock.tracking.faults.double_entry import without_dead_entries
+from reblock.tracking.faults.frozen_fix import is_frozen_fix
 from reblock.tracking.faults.frozen_snapshot import is_frozen
 from reblock.tracking.faults.jump import is_jump
 from reblock.tracking.faults.outside_network import is_outside_network
+from reblock.tracking.faults.shared_label import with_lasting_name
+from reblock.tracking.faults.stale_stop import without_stuck_stop_id
 from reblock.tracking.faults.untimely import untimely
-from reblock.tracking.fleet import Fleet, Lateness, Location, Phase, Progress, Track
+from reblock.tracking.fleet import Fleet, Lateness, Location, Named, Phase, Progress, Track
 from reblock.tracking.following import Follower
-from reblock.tracking.matching import match_block, match_trip
+from reblock.tracking.matching import match_blocks, match_trip
 from reblock.tracking.placing import place
 from reblock.tracking.running_times import learn
 from reblock.tracking.sighting import sight
@@ -20,6 +26,7 @@ from reblock.tracking.work import find_trip
 
 _OUTSIDE = "outside the network"
 _JUMP = "jumped"
+_FROZEN_FIX = "frozen coordinates"
 _LATE_SECONDS = 60
 _LATE_TRIPS_KEPT = 10
 
@@ -29,8 +36,8 @@ def observe(
 ) -> Counter[str]:
     """Updates `fleet` in place, and counts what became of the reports, by reasons that are fit for metric labels.
 
-    Each report counts once as matched, unmatched, unassigned, repeated, out of order, from the future, too old or
-    frozen. Those whose coordinates were dropped also count as outside the network, or jumped. The batch's own
+    Each report counts once as matched, unmatched, unassigned, repeated, out of order, from the future, too old,
+    frozen or a dead entry. Coordinates and numbers that were dropped from it are counted besides. The batch's own
     `repairs` are not included.
     """
     counts: Counter[str] = Counter()
@@ -40,7 +47,11 @@ def observe(
     if is_frozen(batch, fleet):
         fleet.interrupted = True
         return Counter(frozen=len(batch.positions))
-    for position in batch.positions:
+    live = without_dead_entries(batch, fleet)
+    if len(live) < len(batch.positions):
+        counts["dead entry"] = len(batch.positions) - len(live)
+    for entry in live:
+        position = with_lasting_name(entry, batch.snapshot_at is not None, fleet, settings) if entry.aliases else entry
         at, track = position.timestamp, fleet.tracks.get(position.vehicle_id)
         if fault := untimely(at, track, settings, now):
             counts[fault] += 1
@@ -48,10 +59,8 @@ def observe(
         _note_pulse(fleet, min(at, now), settings)
         if track is None or at - track.seen_at > settings.lost_after_seconds:
             track = Track(at, at)
-        location, fault = _good_location(position, track, schedule, settings)
-        if fault:
-            counts[fault] += 1
-        counts[_take(fleet, position, location, fault == _JUMP, track, schedule, settings)] += 1
+        outcome = _take(fleet, position, track, schedule, settings, counts)
+        counts[outcome] += 1
     return counts
 
 
@@ -65,10 +74,12 @@ def _note_pulse(fleet: Fleet, at: int, settings: TrackingSettings) -> None:
 
 
 def _good_location(
-    position: Position, track: Track, schedule: Schedule, settings: TrackingSettings
+    position: Position, trip: Trip | None, track: Track, schedule: Schedule, settings: TrackingSettings
 ) -> tuple[Location | None, str | None]:
     if position.latitude is None or position.longitude is None:
         return None, None
+    if is_frozen_fix(position, trip, track, schedule.timetable, settings):
+        return None, _FROZEN_FIX
     location = Location(position.latitude, position.longitude, position.timestamp)
     if is_outside_network(location, schedule.timetable, settings.network_margin_meters):
         return None, _OUTSIDE
@@ -76,18 +87,19 @@ def _good_location(
 
 
 def _take(
-    fleet: Fleet,
-    position: Position,
-    location: Location | None,
-    jumped: bool,
-    track: Track,
-    schedule: Schedule,
-    settings: TrackingSettings,
+    fleet: Fleet, position: Position, track: Track, schedule: Schedule, settings: TrackingSettings, counts: Counter[str]
 ) -> str:
     trip = match_trip(position, track, schedule)
-    block = match_block(position, schedule.timetable)
+    blocks = match_blocks(position, schedule.timetable)
+    named = track.named
+    if position.stop_sequence != named.stop_sequence or position.stop_id != named.stop_id or position.block_id:
+        named = Named(position.block_id or named.block_id, position.stop_id, position.stop_sequence)
+        position = without_stuck_stop_id(position, trip, track)
+    location, fault = _good_location(position, trip, track, schedule, settings)
+    if fault:
+        counts[fault] += 1
     sighting = sight(position, trip, location, track, settings)
-    work = settle_block(fleet, sighting, block, track, schedule, settings)
+    work = settle_block(fleet, sighting, blocks, track, schedule, settings)
     before = track.progress
     if work is None:
         progress = place(sighting, trip, before, schedule.timetable, settings) if trip else None
@@ -100,21 +112,24 @@ def _take(
         in_service = work is not None and (off_plan or work.index(progress.trip_key) is not None)
         if in_service and (run := find_trip(schedule, progress.trip_key)):
             learn(fleet, run, before, progress)
-    unmatched = trip is None and (position.trip_id is not None or (position.block_id is not None and block is None))
+    unmatched = trip is None and (position.trip_id is not None or (position.block_id is not None and not blocks))
+    charge = charge_of(position, fleet, counts)
     fleet.tracks[position.vehicle_id] = Track(
         position.timestamp,
         sighting.moved_at,
         location or track.location,
         sighting.anchor,
-        jumped,
+        fault == _JUMP,
         trip.key if trip else None,
         unmatched,
         progress,
         served,
         off_plan,
-        track.state_of_charge if position.state_of_charge is None else position.state_of_charge,
-        position.occupancy,
+        track.state_of_charge if charge is None else charge,
+        occupancy_of(position, fleet, counts),
         _late_trips(track, progress),
+        named,
+        fault == _FROZEN_FIX,
     )
     if unmatched:
         return "unmatched"

@@ -13,6 +13,7 @@ _TOP_SPEED = 25
 # A vehicle that seems to leave earlier than this is on its way to the first stop, or to a place to park.
 _EARLIEST_SECONDS = 300
 _PUNCTUAL_SECONDS = 60
+_DETOUR_SECONDS = 600
 # Longer than a red light.
 _SETTLED_SECONDS = 90
 
@@ -33,7 +34,7 @@ def place(
     expected_delay = planned_delay
     if before:
         expected_delay = max(before.delay, planned_delay) if before.phase is Phase.WAITING else before.delay
-    fix = locate(sighting, trip, line, before, expected_delay, settings)
+    fix = locate(sighting, trip, line, before, expected_delay, timetable, settings)
     if fix is None:
         return before
     if before and before.phase is Phase.ARRIVED:
@@ -72,7 +73,8 @@ class _Placing:
         if fix.astray or fix.backwards or beyond <= min(JITTER_METERS, self.terminal_meters):
             return False
         delay = self.line.delay_at(self.trip, fix.meters, sighting.at)
-        if beyond <= self.terminal_meters or fix.named_call == self.first_call:
+        far_along = beyond > self.settings.off_plan_meters
+        if beyond <= self.terminal_meters or (fix.named_call == self.first_call and not far_along):
             # It may only be moving to another stand.
             return fix.on_route and sighting.moved and delay - planned_delay >= -_PUNCTUAL_SECONDS
         # The longer a trip has been under way, the further ahead of time a vehicle can have got.
@@ -80,13 +82,21 @@ class _Placing:
         if self.first_call == 0 and fix.named_call and abs(fix.named_call - self.line.call_at(fix.meters)) <= 1:
             earliest += _EARLIEST_SECONDS
         in_time = delay - planned_delay >= -earliest
+        if before and not fix.on_route:
+            # A detour can begin at the first stop. A vehicle on its way there is not heading along the trip.
+            set_out = bool(sighting.movement) or before.on_route
+            return in_time and far_along and sighting.moved and set_out and self._is_due_here(delay - planned_delay)
         if not sighting.recent:
-            return in_time and (fix.on_route or before is None)
+            return in_time
         if not (fix.on_route and sighting.moved):
             return False
         if before and before.on_route and beyond <= self.terminal_meters + _TOP_SPEED * (sighting.at - before.at):
             return delay >= -earliest
         return in_time and self.line.call_meters[-1] - fix.meters > self.terminal_meters
+
+    def _is_due_here(self, delay: int) -> bool:
+        """Off the line, only a vehicle that keeps roughly to the trip's times is taken to be running it."""
+        return self.overdue > 0 and abs(delay) <= _DETOUR_SECONDS
 
     def was_false_start(self, before: Progress) -> bool:
         """It seemed to be running, but is going toward the first stop, or has parked beside it."""

@@ -21,6 +21,8 @@ class Sighting:
     location: Location | None
     recent: bool
     """The vehicle was also seen a short while before."""
+    same_stop: bool
+    """The report names the stop that the last one did."""
     moved_at: int
     anchor: Location | None = None
     movement: complex = 0
@@ -36,18 +38,18 @@ def sight(
 ) -> Sighting:
     at, anchor = position.timestamp, track.anchor
     recent = 0 < at - track.seen_at <= settings.stale_after_seconds
+    same_stop = position.stop_id == track.named.stop_id and position.stop_sequence == track.named.stop_sequence
     if location is None:
         if trip is None or not named_calls(position, trip):
-            return Sighting(position, at, trip, None, recent, track.moved_at, anchor)
-        return Sighting(
-            position, at, trip, None, recent, track.moved_at if _still_at_stop(position, trip, track) else at
-        )
+            return Sighting(position, at, trip, None, recent, same_stop, track.moved_at, anchor)
+        moved_at = track.moved_at if _still_at_stop(position, trip, track) else at
+        return Sighting(position, at, trip, None, recent, same_stop, moved_at)
     if anchor is None:
-        return Sighting(position, at, trip, location, recent, at, location)
+        return Sighting(position, at, trip, location, recent, same_stop, at, location)
     movement = displacement(anchor, location)
     if abs(movement) < _MOVED_METERS:
-        return Sighting(position, at, trip, location, recent, track.moved_at, anchor)
-    return Sighting(position, at, trip, location, recent, at, location, movement if recent else 0)
+        return Sighting(position, at, trip, location, recent, same_stop, track.moved_at, anchor)
+    return Sighting(position, at, trip, location, recent, same_stop, at, location, movement if recent else 0)
 
 
 def named_calls(position: Position, trip: Trip) -> list[int]:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from reblock.domain.errors import InputError
 from reblock.feeds.positions import AvlReport, decode_avl, decode_gtfs_realtime, read_positions
-from reblock.feeds.positions.columns import OPTIONAL
+from reblock.feeds.positions.columns import COLUMNS
 from tests.feeds.positions.messages import NOW, message, vehicle
 
 REPORT = {"vehicle_id": "12", "timestamp": NOW, "latitude": 44.5, "longitude": -63.5}
@@ -64,7 +64,7 @@ def test_any_value_in_a_report(field, value):
 
 
 @settings(max_examples=200)
-@given(st.sampled_from([*REPORT, *OPTIONAL]), VALUES)
+@given(st.sampled_from(COLUMNS), VALUES)
 def test_any_value_in_a_row(tmp_path_factory, column, value):
     row = REPORT | {column: value}
     assert_file_is_sound_or_refused(tmp_path_factory, f"{','.join(row)}\n{','.join(map(str, row.values()))}".encode())

@@ -89,7 +89,8 @@ def test_a_file_may_have_stops_and_no_coordinates(read):
     [
         ("", ": the file is empty"),
         ("<html>Not found</html>", ": expected .* an HTML page"),
-        ("a,b\n1,2", ", line 1: no column vehicle_id or timestamp"),
+        ("a,b\n1,2", ", line 1: no column timestamp"),
+        ("a,timestamp\n1,2", ": no column vehicle_id"),
         (f"vehicle_id,timestamp,x,y\n12,{NOW},1,1", ": no columns latitude and longitude.*x, y"),
         (f"{HEADER}\n12,{NOW},1,1\n12,{NOW},north,1", ", line 3: latitude 'north' is not a number"),
         (f"{HEADER}\n12,06/11/2025 17:03,1,1", ", line 2: timestamp .* could have the day or the month first"),
@@ -97,7 +98,7 @@ def test_a_file_may_have_stops_and_no_coordinates(read):
         (f"{HEADER}\n12,45967.71,1,1", ", line 2: timestamp .* is no instant between 2000 and 2100"),
         (f"{LINE}\n{LINE[:-5]}", ", line 2: not JSON"),
         (f"{LINE[:-5]}\n{LINE}\n{LINE}", ", line 1: not JSON"),
-        (f"{LINE}\n\n{{}}", ", line 3: not an AVL report: vehicle_id"),
+        (f"{LINE}\n\n[{LINE}, 7]", ", line 3: report 2: expected an AVL report"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_name_the_line_and_the_cause(read, content, said):

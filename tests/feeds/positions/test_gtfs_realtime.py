@@ -58,7 +58,13 @@ def test_timestamps_are_converted_or_taken_from_the_header(timestamp, expected, 
 
 
 def test_a_report_with_no_time_anywhere_is_dropped_and_never_dated_1970():
-    assert decoded(vehicle(timestamp=0), timestamp=0) == PositionBatch((), (("dropped: no usable timestamp", 1),))
+    batch = decoded(vehicle(timestamp=0), vehicle("other"), timestamp=0)
+    assert ([each.vehicle_id for each in batch.positions], batch.repairs) == (
+        ["other"],
+        (("dropped: no usable timestamp", 1),),
+    )
+    with pytest.raises(InputError, match="vehicle 1: timestamp 0 is no instant"):
+        decoded(vehicle(timestamp=0), timestamp=0)
 
 
 @pytest.mark.parametrize(
@@ -82,11 +88,6 @@ def test_a_vehicle_without_an_id_goes_by_its_label_or_its_entity():
 
 def test_an_id_that_is_not_utf8_is_still_text():
     assert decode_gtfs_realtime(message(vehicle("bus")).replace(b"bus", b"b\xfcs")).positions[0].vehicle_id == "büs"
-
-
-def test_an_added_trip_is_not_matched_by_its_start_time():
-    trip = {"trip_id": "x", "start_time": "17:00:00", "schedule_relationship": "ADDED"}
-    assert decoded(vehicle(trip=trip)).positions[0].start_time is None
 
 
 def test_only_a_full_dataset_is_a_snapshot():

@@ -1,14 +1,11 @@
 """What a format of positions declares. Each module in `formats/` has one, named `FORMAT`, and is found by itself."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from itertools import groupby
-from operator import attrgetter
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from reblock.domain.positions import Position, PositionBatch
+from reblock.domain.positions import PositionBatch
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,10 +26,3 @@ class Format:
     """A file with one of these is in this format, whatever it holds."""
     breadth: int = 0
     """Those that recognise more are asked later, so that a new kind of JSON comes before JSON in general."""
-
-
-def by_second(positions: Iterable[Position], repairs: Counter[str]) -> list[PositionBatch]:
-    """A file's reports in time order. The first batch holds all of the repairs."""
-    moment = attrgetter("timestamp")
-    batches = [PositionBatch(tuple(together)) for _, together in groupby(sorted(positions, key=moment), moment)]
-    return [replace(first, repairs=tuple(repairs.items())) for first in batches[:1]] + batches[1:]

@@ -22,7 +22,9 @@ def _vehicle(report: VehicleRestored, situation: Situation, facts: Facts, at: in
         subject, earlier = incident.subject, incident.report
         if subject.block_key not in situation.vehicles or earlier.withdrawn:
             continue
-        same_vehicle = report.vehicle_id is not None and report.vehicle_id == subject.vehicle_id
+        # The report of a coupled car was put down to the car that has the block.
+        names = subject.vehicle_id, getattr(earlier, "vehicle_id", None)
+        same_vehicle = report.vehicle_id is not None and report.vehicle_id in names
         by_trip_alone = report.vehicle_id is None and report.block_id is None
         same_trip = by_trip_alone and earlier.type == "breakdown" and earlier.trip_id == report.trip_id
         if same_vehicle or same_trip:

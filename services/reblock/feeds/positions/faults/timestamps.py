@@ -6,21 +6,15 @@ from collections import Counter
 _EARLIEST, _LATEST = 946_684_800, 4_102_444_800
 _FINER_UNITS = {1_000: "milliseconds", 1_000_000: "microseconds", 1_000_000_000: "nanoseconds"}
 
-NO_TIME = "dropped: no usable timestamp"
-
 
 def posix_seconds(value: float | None, repairs: Counter[str]) -> int | None:
     """None where no unit makes a plausible instant of it."""
     if value is None:
         return None
-    if is_plausible(value):
+    if _EARLIEST <= value < _LATEST:
         return int(value)
     for per_second, unit in _FINER_UNITS.items():
         if _EARLIEST * per_second <= value < _LATEST * per_second:
             repairs[f"timestamp in {unit}"] += 1
             return int(value // per_second)
     return None
-
-
-def is_plausible(seconds: float) -> bool:
-    return _EARLIEST <= seconds < _LATEST

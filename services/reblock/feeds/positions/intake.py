@@ -1,0 +1,107 @@
+"""What is dropped, mended and counted in the reports of one message or file. Every format goes through it."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import groupby
+from operator import attrgetter
+from typing import Any
+
+from reblock.domain.errors import InputError
+from reblock.domain.positions import Position, PositionBatch, TripRelation
+from reblock.domain.shares import CHARGE, OCCUPANCY, Gauge
+from reblock.feeds.positions.faults.coordinates import bad_coordinates
+from reblock.feeds.positions.faults.shared_labels import told_apart
+from reblock.feeds.positions.faults.timestamps import posix_seconds
+
+_LONGEST_TEXT = 512
+_NOTHING = frozenset({"", "NA", "N/A", "#N/A", "NaN", "nan", "NaT", "NULL", "null", "None", "\\N"})
+
+
+def filled(text: str) -> str | None:
+    """None for a blank, and for the words that data frames and databases write in place of one."""
+    text = text.strip()
+    return None if text in _NOTHING else text[:_LONGEST_TEXT]
+
+
+class Intake:
+    """A format asks it to `admit` each report, and reads the rest of a report only if it is admitted.
+
+    So a report that is dropped can neither get the others refused, nor decide how they are read.
+    """
+
+    def __init__(self, place: Callable[[int], str]) -> None:
+        """`place` turns a report's number into the start of an error message."""
+        self.place = place
+        self.repairs: Counter[str] = Counter()
+        self._positions: list[Position] = []
+        self._labelled: dict[int, str | None] = {}
+        self._first_dropped: str | None = None
+
+    def admit(
+        self, number: int, vehicle_id: str | None, timestamp: float | None, header_time: int | None
+    ) -> int | None:
+        """The report's instant, or None if it is dropped."""
+        if vehicle_id is None:
+            self.drop(number, "no vehicle id", "vehicle_id is blank")
+            return None
+        if instant := posix_seconds(timestamp, self.repairs):
+            return instant
+        if header_time:
+            self.repairs["timestamp taken from the header"] += 1
+            return header_time
+        cause = "is blank" if timestamp is None else f"{timestamp:.15g} is no instant between 2000 and 2100"
+        self.drop(number, "no usable timestamp", f"timestamp {cause}")
+        return None
+
+    def drop(self, number: int, reason: str, cause: str) -> None:
+        self.repairs[f"dropped: {reason}"] += 1
+        self._first_dropped = self._first_dropped or self.place(number) + cause
+
+    def keep(self, position: Position, *, by_label: bool = False, entity_id: str | None = None) -> None:
+        """`by_label` says that the vehicle has no id, and that its label stands in for one."""
+        if fault := bad_coordinates(position.latitude, position.longitude):
+            self.repairs[fault] += 1
+            position = replace(position, latitude=None, longitude=None)
+        if position.trip_relation is TripRelation.MODIFIED:
+            # A modified trip numbers its stops anew, so its numbers are not those of the timetable.
+            position = replace(position, stop_sequence=None)
+        if by_label:
+            self._labelled[len(self._positions)] = entity_id
+        self._positions.append(position)
+
+    def as_message(self, snapshot_at: int | None = None) -> PositionBatch:
+        """Raises `InputError` if there were reports, and none is usable."""
+        self._finish(is_file=False)
+        return PositionBatch(tuple(self._positions), tuple(self.repairs.items()), snapshot_at)
+
+    def as_file(self) -> list[PositionBatch]:
+        """As `as_message`, but with a batch for each second, in order. The first holds all of the repairs."""
+        self._finish(is_file=True)
+        moment = attrgetter("timestamp")
+        batches = [PositionBatch(tuple(same)) for _, same in groupby(sorted(self._positions, key=moment), moment)]
+        return [replace(first, repairs=tuple(self.repairs.items())) for first in batches[:1]] + batches[1:]
+
+    def _finish(self, *, is_file: bool) -> None:
+        if self._first_dropped and not self._positions:
+            others = sum(count for reason, count in self.repairs.items() if reason.startswith("dropped")) > 1
+            raise InputError(self._first_dropped + (", and no other report is usable either" if others else ""))
+        if self._labelled:
+            labelled = [(index, self._positions[index], entity_id) for index, entity_id in self._labelled.items()]
+            for index, position in told_apart(labelled, is_file=is_file):
+                self._positions[index] = position
+        self._read_bare_numbers(CHARGE, "bare_charge", "state_of_charge", is_file)
+        self._read_bare_numbers(OCCUPANCY, "bare_occupancy", "occupancy", is_file)
+
+    def _read_bare_numbers(self, gauge: Gauge, bare_field: str, field: str, is_file: bool) -> None:
+        """A file shows its unit by itself. A message may not, so it keeps its numbers for tracking to read again."""
+        numbers = list(map(attrgetter(bare_field), self._positions))
+        if numbers.count(None) == len(numbers):
+            return
+        said = {(each.vehicle_id, number) for each, number in zip(self._positions, numbers, strict=True) if number}
+        percent = sum(gauge.vote(number) for _, number in said) > 0
+        for index, number in enumerate(numbers):
+            if number is not None:
+                share = gauge.share(number, self.repairs, percent=percent)
+                changes: dict[str, Any] = {field: share, bare_field: None if is_file or share is None else number}
+                self._positions[index] = replace(self._positions[index], **changes)

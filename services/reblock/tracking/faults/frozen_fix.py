@@ -1,0 +1,31 @@
+"""A receiver that repeats its last coordinates, while the stop that the vehicle names goes on advancing."""
+
+from reblock.domain.positions import Position, StopStatus
+from reblock.domain.settings.tracking import TrackingSettings
+from reblock.domain.timetable import Timetable, Trip
+from reblock.tracking.fleet import Track
+from reblock.tracking.places import distance
+from reblock.tracking.sighting import named_calls
+
+
+def is_frozen_fix(
+    position: Position, trip: Trip | None, track: Track, timetable: Timetable, settings: TrackingSettings
+) -> bool:
+    """Once the stops have left the coordinates behind, those stay frozen until they change."""
+    last = track.location
+    if last is None or position.latitude != last.latitude or position.longitude != last.longitude:
+        return False
+    if track.fix_frozen:
+        return True
+    progress, named = track.progress, track.named
+    if trip is None or progress is None or progress.trip_key != trip.key or track.reported_trip != trip.key:
+        return False
+    if (named.stop_id, named.stop_sequence) in ((position.stop_id, position.stop_sequence), (None, None)):
+        return False
+    if not (calls := named_calls(position, trip)):
+        return False
+    # A vehicle that stands at one stop may already name the next.
+    reached = calls[0] if position.stop_status is StopStatus.STOPPED else calls[0] - 1
+    if reached <= progress.call:
+        return False
+    return distance(last, timetable.stops[trip.pattern.stop_ids[reached]]) > settings.terminal_meters

@@ -11,6 +11,7 @@ import sys
 from aiokafka import AIOKafkaProducer
 
 from reblock.cli.main import main
+from reblock.runtime import supervision
 from reblock.streaming import clients
 
 POINTS = ("plans", "crew-notices", "metrics", "state")
@@ -49,6 +50,7 @@ class WithoutTransactions(FaultyProducer):
 
 if __name__ == "__main__":
     clients.AIOKafkaProducer = WithoutTransactions if os.environ.get("TRANSACTIONS") == "off" else FaultyProducer
+    supervision._PROBATION_SECONDS = 0.1
     signal.signal(signal.SIGUSR1, lambda *_: setattr(FaultyProducer, "pending_signal", signal.SIGKILL))
     signal.signal(signal.SIGUSR2, lambda *_: setattr(FaultyProducer, "pending_signal", signal.SIGSTOP))
     sys.exit(main())

@@ -4,6 +4,7 @@ import asyncio
 from contextlib import asynccontextmanager
 from unittest.mock import patch
 
+from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from prometheus_client import REGISTRY
 
 from reblock.coordinator.deployment import NetworkSpec
@@ -13,6 +14,8 @@ from reblock.runtime.serve import run_roles
 from reblock.streaming import clients
 from tests.kafka import eventually
 from tests.worker import scripted_solver
+
+PROBATION_SECONDS = 0.01
 
 
 def settings_of(deployment, **sections):
@@ -28,7 +31,8 @@ async def running(deployment, feeds, roles=("ingest", "coordinator", "worker"), 
     specs = [NetworkSpec(name, feed, None, settings) for name, feed in feeds.items()]
     with (
         patch("reblock.worker.service.solver_command", lambda *_: scripted_solver.command(deployment.folder)),
-        patch("reblock.runtime.serve._RESTART_SECONDS", 0.1),
+        patch("reblock.runtime.supervision._RESTART_SECONDS", 0.1),
+        patch("reblock.runtime.supervision._PROBATION_SECONDS", PROBATION_SECONDS),
     ):
         task = asyncio.create_task(run_roles(settings, specs, roles, readiness, stopping))
         try:
@@ -42,6 +46,16 @@ async def running(deployment, feeds, roles=("ingest", "coordinator", "worker"), 
 
 def admin_of(deployment):
     return clients.started(clients.admin(settings_of(deployment).kafka))
+
+
+async def limit_size(deployment, topic, most_bytes):
+    """Returns once the broker applies the limit."""
+    name, wanted = deployment.prefix + topic, ("max.message.bytes", str(most_bytes))
+    resource = ConfigResource(ConfigResourceType.TOPIC, name, dict([wanted]))
+    async with admin_of(deployment) as admin:
+        await admin.alter_configs([resource])
+        while (await admin.describe_configs([resource]))[0].resources[0][-1][0][:2] != wanted:
+            await asyncio.sleep(0.05)
 
 
 def metric(name, **labels):

@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from random import Random
 
-from aiokafka import AIOKafkaProducer
 from aiokafka.errors import KafkaError
 from prometheus_client import Counter, Gauge, Histogram
 
@@ -20,10 +19,10 @@ from reblock.domain.settings.service import KafkaSettings
 from reblock.feeds import positions
 from reblock.observability.readiness import Readiness
 from reblock.runtime.http import serving
-from reblock.streaming import clients
 from reblock.streaming.admin import ensure_topics
 from reblock.streaming.probe import describe_failure, kafka_problem
 from reblock.streaming.topics import Topic
+from reblock.streaming.writing import Message, Writer
 
 _log = logging.getLogger(__name__)
 
@@ -37,7 +36,6 @@ LAST_CHANGE = Gauge("reblock_bridge_last_change_timestamp_seconds", "When a new 
 FORMATS = {each.name: (Topic(each.topic), each.decode) for each in positions.FORMATS if each.decode}
 
 _KAFKA, _FEED = "kafka", "feed"
-_PUBLISH_SECONDS = 10
 _PROBE_AGAIN_SECONDS = 1
 
 
@@ -62,7 +60,6 @@ async def run_bridge(settings: Settings, polling: Polling) -> None:
         for number in (signal.SIGTERM, signal.SIGINT):
             asyncio.get_running_loop().add_signal_handler(number, running.cancel)
         _log.info("polling %s every %g s into %s", polling.endpoint, polling.interval, topic.named(kafka))
-        # Cancelling closes the producer, which first delivers what it holds.
         with suppress(asyncio.CancelledError):
             await running
         _log.info("stopped")
@@ -85,14 +82,14 @@ class _Bridge:
                 continue
             try:
                 await ensure_topics(self._kafka, [self._topic])
-                async with clients.started(clients.producer(self._kafka, compression_type="gzip")) as producer:
-                    await self._poll_while_kafka_answers(producer)
+                async with Writer(self._kafka, compression_type="gzip") as writer:
+                    await self._poll_while_kafka_answers(writer)
             except (KafkaError, OSError) as error:
                 POLLS.labels("failed").inc()
                 self._readiness.failing(_KAFKA, await describe_failure(self._kafka, error))
                 await asyncio.sleep(self._pace.after_failure())
 
-    async def _poll_while_kafka_answers(self, producer: AIOKafkaProducer) -> None:
+    async def _poll_while_kafka_answers(self, writer: Writer) -> None:
         while True:
             began, download = time.monotonic(), None
             try:
@@ -105,7 +102,7 @@ class _Bridge:
             else:
                 self._readiness.ready(_FEED)
                 if download is not None:
-                    await self._publish(producer, download)
+                    await self._publish(writer, download)
                 POLLS.labels("unchanged" if download is None else "published").inc()
                 LAST_SUCCESS.set_to_current_time()
                 wait = self._pace.after_success(time.monotonic() - began)
@@ -119,11 +116,8 @@ class _Bridge:
             if problem is not None:
                 return
 
-    async def _publish(self, producer: AIOKafkaProducer, download: Download) -> None:
-        # With no key, a producer would scatter the snapshots over the partitions, and so out of order.
-        partition = None if self._key else 0
-        async with asyncio.timeout(_PUBLISH_SECONDS):
-            await producer.send_and_wait(self._topic.named(self._kafka), download.body, self._key, partition)
+    async def _publish(self, writer: Writer, download: Download) -> None:
+        await writer.write([Message(self._topic, download.body, self._key)])
         self._fetcher.passed_on(download)
         PUBLISHED_BYTES.inc(len(download.body))
         LAST_CHANGE.set_to_current_time()

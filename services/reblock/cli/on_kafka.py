@@ -10,6 +10,8 @@ from aiokafka.errors import KafkaError
 from reblock.domain.errors import InputError
 from reblock.domain.settings.service import KafkaSettings
 from reblock.streaming.probe import describe_failure, kafka_problem
+from reblock.streaming.replication import TooFewBrokersError
+from reblock.streaming.writing import WriteError
 
 Result = TypeVar("Result")
 
@@ -20,7 +22,7 @@ def run_on_kafka(settings: KafkaSettings, work: Callable[[], Awaitable[Result]])
             raise InputError(problem)
         try:
             return await work()
-        except (KafkaError, TimeoutError) as error:
+        except (KafkaError, TimeoutError, WriteError, TooFewBrokersError) as error:
             raise InputError(await describe_failure(settings, error)) from None
 
     logging.getLogger("aiokafka").setLevel(logging.CRITICAL)

@@ -1,7 +1,6 @@
 """`reblock send`: publishes disruptions, commands and sign-ons."""
 
 import argparse
-import asyncio
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,8 +14,8 @@ from reblock.domain.decoding import decode_unicode
 from reblock.domain.errors import InputError
 from reblock.domain.settings.service import KafkaSettings
 from reblock.ingest.messages import KINDS
-from reblock.streaming import clients
 from reblock.streaming.admin import ensure_topics
+from reblock.streaming.writing import Message, WriteError, Writer
 
 _STANDARD_INPUT = "-"
 _PATIENCE_SECONDS = 60
@@ -77,9 +76,10 @@ async def _publish(kafka: KafkaSettings, network: str | None, drafts: Sequence[D
     for name in await ensure_topics(kafka, {draft.topic for draft in drafts}):
         print_note(f"Created {name}. No service has run with this kafka.topic_prefix yet.")
     key = network.encode(errors="replace") if network else None
-    async with clients.started(clients.producer(kafka)) as producer, asyncio.timeout(_PATIENCE_SECONDS):
-        # With no key, a producer would scatter them over the partitions, and a revision could overtake its original.
-        partition = None if key else 0
-        await asyncio.gather(
-            *[await producer.send(draft.topic.named(kafka), draft.value, key, partition) for draft in drafts]
-        )
+    try:
+        async with Writer(kafka, _PATIENCE_SECONDS) as writer:
+            await writer.write(Message(draft.topic, draft.value, key) for draft in drafts)
+    except WriteError:
+        if len(drafts) > 1:
+            print_note("Some of the messages may have been sent.")
+        raise

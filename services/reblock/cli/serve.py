@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import logging
 import os
 import re
 from collections.abc import Mapping
@@ -16,7 +17,10 @@ from reblock.domain.settings import Settings
 from reblock.observability import logs
 from reblock.planning.network import network_name
 from reblock.runtime.serve import Role, serve
+from reblock.runtime.supervision import RoleFailedError
 from reblock.solvers.families import require_method
+
+_log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--clock", choices=("wall", "events"), help="events takes the time from the messages alone")
 
 
-def run(arguments: argparse.Namespace) -> None:
+def run(arguments: argparse.Namespace) -> int:
     flags = (
         ("kafka.bootstrap_servers", arguments.kafka),
         ("service.host", arguments.host),
@@ -53,7 +57,12 @@ def run(arguments: argparse.Namespace) -> None:
             raise InputError(f"the network's name {spec.name!r} must have 1 to 100 characters, all printable")
         require_method(spec.settings.solver.method)
     logs.configure("json" if arguments.json else settings.service.log_format, settings.service.log_level)
-    asyncio.run(serve(settings, specs, list(dict.fromkeys(arguments.role or get_args(Role)))))
+    try:
+        asyncio.run(serve(settings, specs, list(dict.fromkeys(arguments.role or get_args(Role)))))
+    except RoleFailedError as error:
+        _log.error("%s", error)
+        return 1
+    return 0
 
 
 def _spec(name: str, files: Mapping[str, Path], settings: Settings) -> NetworkSpec:

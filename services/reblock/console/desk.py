@@ -40,5 +40,6 @@ class Desk:
             raise RefusalError(503, "the console has no connection to Kafka, and sent nothing")
         try:
             await self.outlet(topic, board.name, message.to_json())
-        except OSError:
-            raise RefusalError(503, "Kafka did not confirm it; it is safe to send it again with the same id") from None
+        except OSError as error:
+            advice = "it is safe to send it again with the same id"
+            raise RefusalError(503, f"Kafka did not confirm it ({error}); {advice}") from None

@@ -1,11 +1,11 @@
 """The console role on Kafka: it reads the output topics into the boards, and writes commands and disruptions."""
 
 import asyncio
+import logging
 import time
 from collections.abc import Callable, Mapping, Sequence
 
-from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRecord, TopicPartition
-from aiokafka.errors import KafkaError
+from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 
 from reblock.console.board import LOGS, STATES
 from reblock.console.desk import Desk, Outlet
@@ -13,16 +13,18 @@ from reblock.console.timetables import Timetables
 from reblock.coordinator.deployment import ServedNetwork
 from reblock.domain.settings.service import KafkaSettings
 from reblock.streaming import clients
-from reblock.streaming.admin import partition_counts
+from reblock.streaming.admin import wait_for_topics
 from reblock.streaming.reading import poll
 from reblock.streaming.topics import Topic
+from reblock.streaming.writing import Message, WriteError, Writer
+
+_log = logging.getLogger(__name__)
 
 _LOG_SECONDS = 36 * 3600
 _STATE_SECONDS = 120
 # However old they are. Each transaction's marker takes an offset too.
 _LAST_OFFSETS = 4
 _MOST_AT_ONCE = 100
-_SEND_SECONDS = 10
 
 
 async def run_console(
@@ -35,11 +37,11 @@ async def run_console(
     """It has no consumer group, so any number of consoles each read everything. `loaded` are this process's own."""
     topics = {topic.named(kafka): topic for topic in (*LOGS, *STATES)}
     async with clients.started(clients.admin(kafka)) as admin:
-        counts = await partition_counts(admin)
+        counts = await wait_for_topics(admin, [*topics, Topic.STATE.named(kafka)])
     timetables = Timetables(kafka, list(desk.boards.values()), counts[Topic.STATE.named(kafka)], loaded)
     async with (
         clients.started(clients.consumer(kafka, max_partition_fetch_bytes=2**22)) as consumer,
-        clients.started(clients.producer(kafka)) as producer,
+        Writer(kafka) as writer,
         asyncio.TaskGroup() as tasks,
     ):
         partitions = [TopicPartition(name, number) for name in topics for number in range(counts[name])]
@@ -47,7 +49,7 @@ async def run_console(
         while not stopping.is_set() and any([await consumer.position(each) < end for each, end in ends.items()]):
             _take(await poll(consumer, _MOST_AT_ONCE), topics, desk)
         following = tasks.create_task(timetables.follow())
-        desk.outlet = _outlet(producer, kafka)
+        desk.outlet = _outlet(writer)
         try:
             on_ready()
             news = set(desk.boards)
@@ -89,12 +91,14 @@ def _take(batches: Mapping[TopicPartition, list[ConsumerRecord]], topics: Mappin
     return news
 
 
-def _outlet(producer: AIOKafkaProducer, kafka: KafkaSettings) -> Outlet:
+def _outlet(writer: Writer) -> Outlet:
+    """A failed write leaves the console ready, since it still shows the plans and the next write may work."""
+
     async def send(topic: Topic, network: str, value: bytes) -> None:
         try:
-            async with asyncio.timeout(_SEND_SECONDS):
-                await producer.send_and_wait(topic.named(kafka), value, network.encode())
-        except KafkaError as error:
-            raise OSError(str(error)) from error
+            await writer.write([Message(topic, value, network.encode())])
+        except WriteError as error:
+            _log.error("%s", error, extra={"role": "console", "network": network})
+            raise
 
     return send

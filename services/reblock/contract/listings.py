@@ -5,7 +5,7 @@ from pydantic import Field
 from reblock.contract.permissions import GRANTS, Operation, Resource
 from reblock.domain.model import Document, Model
 from reblock.domain.settings.service import KafkaSettings
-from reblock.streaming.admin import USUAL_REPLICATION
+from reblock.streaming.replication import MIN_IN_SYNC, USUAL_REPLICAS, usual_min_in_sync
 from reblock.streaming.topics import topic_specs
 
 
@@ -37,10 +37,13 @@ class AclListing(Document):
 
 
 def list_topics(settings: KafkaSettings) -> TopicListing:
-    replication = settings.replication or USUAL_REPLICATION
+    replication = settings.replication or USUAL_REPLICAS
+    in_sync = {MIN_IN_SYNC: str(usual_min_in_sync(replication))}
     return TopicListing(
         topics=tuple(
-            ListedTopic(name=spec.name, partitions=spec.partitions, replication=replication, configs=spec.config)
+            ListedTopic(
+                name=spec.name, partitions=spec.partitions, replication=replication, configs=spec.config | in_sync
+            )
             for spec in topic_specs(settings)
         )
     )

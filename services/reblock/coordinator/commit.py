@@ -3,10 +3,10 @@
 import asyncio
 import logging
 from collections.abc import Awaitable
+from typing import NamedTuple
 from zlib import compress, crc32
 
 from aiokafka import AIOKafkaProducer, TopicPartition
-from aiokafka.errors import MessageSizeTooLargeError
 from aiokafka.structs import RecordMetadata
 
 from reblock.coordinator.ledger import Ledger
@@ -22,8 +22,9 @@ from reblock.domain.settings.service import KafkaSettings
 from reblock.domain.status import NetworkStatus
 from reblock.observability import metrics
 from reblock.solvers.requests import SolveRequest
-from reblock.streaming.parcels import PIECE_BYTES, pieces
+from reblock.streaming.parcels import PIECE_BYTES, Headers, pieces
 from reblock.streaming.topics import Topic
+from reblock.streaming.writing import WriteError, explained
 
 _log = logging.getLogger(__name__)
 
@@ -35,7 +36,10 @@ _DISPENSABLE = (FleetReport, HealthRecord, DeadLetter, WhatIfAnswer, NetworkStat
 # By then the broker has aborted the transaction.
 _PATIENCE_SECONDS = 60
 
-Delivery = Awaitable[RecordMetadata]
+
+class _Delivery(NamedTuple):
+    topic: str
+    confirmation: Awaitable[RecordMetadata]
 
 
 class Committer:
@@ -49,17 +53,15 @@ class Committer:
         try:
             async with asyncio.timeout(_PATIENCE_SECONDS):
                 await self._transact(ledger, checkpoint)
-        except MessageSizeTooLargeError:
-            large = (Topic.PLANS, Topic.PROPOSALS, Topic.ALTERNATIVES)
-            topics = " or ".join(topic.named(self._settings) for topic in large)
-            raise MessageSizeTooLargeError(f"raise max.message.bytes of {topics}; nothing is lost meanwhile") from None
+        except TimeoutError:
+            raise WriteError("a commit was not confirmed: too few brokers may be up") from None
 
     async def _transact(self, ledger: Ledger, checkpoint: bytes | None) -> None:
         # 1. Begin. A coordinator that has been replaced is refused from here on.
         await self._producer.begin_transaction()
         # 2. The journal: where a replay can start, and the order in which the lanes were applied.
         if checkpoint is not None:
-            first_piece, *_ = await asyncio.gather(*await self._send_stored(Topic.JOURNAL, checkpoint, "checkpoint"))
+            first_piece, *_ = await _confirmed(await self._send_stored(Topic.JOURNAL, checkpoint, "checkpoint"))
             self._checkpoint_offset = first_piece.offset
         deliveries = await self._send_stored(Topic.JOURNAL, encode(JournalEntry(ledger.steps)), "steps")
         # 3. The outputs.
@@ -69,7 +71,7 @@ class Committer:
         snapshot = encode(ledger.snapshot)
         state = await self._send_stored(Topic.STATE, snapshot, "snapshot")
         deliveries += await self._erase_state_from(len(state))
-        first_piece, *_ = await asyncio.gather(*state, *deliveries)
+        first_piece, *_ = await _confirmed([*state, *deliveries])
         # 5. The offsets, for lag monitors, and so that a successor finds this snapshot at once.
         offsets = {Topic(lane): offset for lane, offset in ledger.snapshot.offsets.items()}
         offsets[Topic.STATE] = first_piece.offset
@@ -81,21 +83,19 @@ class Committer:
         await self._producer.commit_transaction()
         metrics.STATE_BYTES.labels(self._partition).set(len(snapshot))
 
-    async def _send_stored(self, topic: Topic, content: bytes, kind: str) -> list[Delivery]:
+    async def _send_stored(self, topic: Topic, content: bytes, kind: str) -> list[_Delivery]:
         # Compaction keeps the newest message of each key, and so the whole of the newest snapshot.
         return [
-            await self._producer.send(
-                topic.named(self._settings), value, b"%d" % number, self._partition, headers=headers
-            )
+            await self._send(topic.named(self._settings), value, b"%d" % number, self._partition, headers)
             for number, (value, headers) in enumerate(pieces(content, kind=kind))
         ]
 
-    async def _erase_state_from(self, count: int) -> list[Delivery]:
+    async def _erase_state_from(self, count: int) -> list[_Delivery]:
         """Compaction would keep the last pieces of a snapshot that was larger than this one for ever."""
         topic, unused, self._state_pieces = Topic.STATE.named(self._settings), range(count, self._state_pieces), count
-        return [await self._producer.send(topic, None, b"%d" % number, self._partition) for number in unused]
+        return [await self._send(topic, None, b"%d" % number, self._partition) for number in unused]
 
-    async def _send_output(self, network: str, output: Output) -> list[Delivery]:
+    async def _send_output(self, network: str, output: Output) -> list[_Delivery]:
         key = network.encode() or None
         if isinstance(output, SolveRequest):
             return await self._send_request(output)
@@ -106,15 +106,34 @@ class Committer:
             _log.error("left out a message of %d bytes for %s", len(value), topic, extra={"network": network})
             metrics.ERRORS.labels("coordinator").inc()
             return []
-        return [await self._producer.send(topic, value, key, headers=headers)]
+        return [await self._send(topic, value, key, headers=headers)]
 
-    async def _send_request(self, request: SolveRequest) -> list[Delivery]:
+    async def _send_request(self, request: SolveRequest) -> list[_Delivery]:
         """Spread over the partitions, so that one network can use every worker, and a retry may find another."""
         topic = Topic.SOLVE_REQUESTS.named(self._settings)
         partitions = len(await self._producer.partitions_for(topic))
         partition = crc32(f"{request.network}/{request.request_id}".encode()) % partitions
         labels = {"network": request.network, "request_id": request.request_id, "purpose": request.purpose}
         return [
-            await self._producer.send(topic, value, request.network.encode(), partition, headers=headers)
+            await self._send(topic, value, request.network.encode(), partition, headers)
             for value, headers in pieces(request.to_json(), seconds=str(request.limits.seconds), **labels)
         ]
+
+    async def _send(
+        self,
+        topic: str,
+        value: bytes | None,
+        key: bytes | None,
+        partition: int | None = None,
+        headers: Headers | None = None,
+    ) -> _Delivery:
+        with explained(topic):
+            return _Delivery(topic, await self._producer.send(topic, value, key, partition, headers=headers))
+
+
+async def _confirmed(deliveries: list[_Delivery]) -> list[RecordMetadata]:
+    confirmations = []
+    for topic, confirmation in deliveries:
+        with explained(topic):
+            confirmations.append(await confirmation)
+    return confirmations

@@ -64,8 +64,7 @@ async def own_partition(
         fetchers = [tasks.create_task(lane.fetch(snapshot.offsets.get(lane.topic.value, 0))) for lane in owner.lanes]
         try:
             await owner.begin_epoch()
-            on_ready()
-            await owner.run(stopping)
+            await owner.run(stopping, on_ready)
         finally:
             owner.observer.close()
             for fetcher in fetchers:
@@ -88,6 +87,7 @@ class _Owner:
         self.lanes = [Lane(topic, partition, settings.kafka, self._arrived) for topic in LANES]
         self.observer = Observer([network.spec.name for network in networks], partition)
         self._answers_due: dict[tuple[str, str], float] = {}
+        self._owed: set[str] = set()
         self._second = self._outputs_looked_at = 0
         self._committed_at = time.monotonic()
 
@@ -100,8 +100,12 @@ class _Owner:
         await asyncio.to_thread(ledger.apply, Resumed())
         await self._commit(checkpoint)
 
-    async def run(self, stopping: asyncio.Event) -> None:
+    async def run(self, stopping: asyncio.Event, on_ready: Callable[[], None]) -> None:
+        """The owner before may have failed on a plan that is still owed, so it is ready only once that is out."""
+        self._owed = {name for name in self._ledger.networks if self._is_solving(name)}
         while not stopping.is_set():
+            if not self._owed:
+                on_ready()
             self._arrived.clear()
             is_awaited = await self._work_in_thread()
             interval = _OUTPUT_INTERVAL_SECONDS if self._ledger.outputs else _STATE_INTERVAL_SECONDS
@@ -157,6 +161,10 @@ class _Owner:
         name = network_named_by(record)
         return name not in self._ledger.networks or not self._ledger.snapshot.networks[name].state.awaits_plan
 
+    def _is_solving(self, name: str) -> bool:
+        state = self._ledger.snapshot.networks[name].state
+        return state.awaits_plan or state.alternatives_request is not None
+
     def _give_up_on_overdue_solves(self) -> None:
         for (name, request_id), due in list(self._answers_due.items()):
             if request_id not in self._ledger.snapshot.networks[name].state.drafts:
@@ -173,6 +181,8 @@ class _Owner:
                 await self._committer.commit(ledger, checkpoint)
         self._committed_at = time.monotonic()
         self.observer.published(ledger.outputs)
+        answered = {name for name, output in ledger.outputs if isinstance(output, Plan | ProposedPlan | Alternatives)}
+        self._owed = set(filter(self._is_solving, self._owed - answered))
         for name, output in ledger.outputs:
             if isinstance(output, SolveRequest):
                 seconds = output.limits.seconds * (_IMPROVEMENT_PATIENCE if output.purpose == "improvement" else 1)

@@ -17,8 +17,10 @@ from reblock.streaming.admin import partition_counts
 from reblock.streaming.parcels import Parcel, pieces
 from reblock.streaming.reading import parcels_to_end
 from reblock.streaming.topics import Topic
+from reblock.streaming.writing import Message, Writer
 
 _STORE_AGAIN_SECONDS = 86_400
+_PATIENCE_SECONDS = 60
 
 
 def partition_of(network: str, partitions: int) -> int:
@@ -106,9 +108,11 @@ class Library:
     async def _store(self, edition: Edition) -> None:
         now = int(time.time())
         labels = {"kind": "timetable", "edition": edition.id, "stored_at": str(now)}
-        async with clients.started(clients.producer(self._settings)) as producer:
+        async with Writer(self._settings, _PATIENCE_SECONDS) as writer:
             for value, headers in await asyncio.to_thread(pieces, edition.bundle, **labels):
-                await producer.send_and_wait(self._shelf.topic, value, edition.id.encode(), 0, headers=headers)
+                await writer.write(
+                    [Message(Topic.TIMETABLES, value, edition.id.encode(), headers, self._shelf.partition)]
+                )
         self._stored_at[edition.id] = now
 
     async def _stored_since(self, instant: float) -> AsyncGenerator[Parcel, None]:

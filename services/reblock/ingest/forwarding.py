@@ -14,6 +14,7 @@ from reblock.observability import metrics
 from reblock.streaming.parcels import pieces
 from reblock.streaming.topics import SOURCES, Topic
 from reblock.streaming.unreadable import why_unreadable
+from reblock.streaming.writing import WRITE_SECONDS, explained
 
 # The coordinator applies a message whole, so this also bounds how long a disruption waits behind positions.
 _PACKED_BYTES = 64 * 1024
@@ -42,7 +43,8 @@ class Forwarder:
                 rested_at = time.monotonic()
         for network, pack in packs.items():
             deliveries += await self._send(network, pack)
-        await asyncio.gather(*deliveries)
+        with explained(self._lane):
+            await asyncio.wait_for(asyncio.gather(*deliveries), WRITE_SECONDS)
 
     def _decode(self, record: ConsumerRecord) -> tuple[str, list[Incoming]]:
         topic = self.sources[record.topic]

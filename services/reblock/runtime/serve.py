@@ -5,7 +5,7 @@ import logging
 import os
 import signal
 import threading
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import chain
@@ -19,13 +19,14 @@ from reblock.console.service import run_console
 from reblock.console.site import mount
 from reblock.coordinator.deployment import NetworkSpec, ServedNetwork
 from reblock.coordinator.service import run_coordinator
-from reblock.domain.errors import InputError
 from reblock.domain.settings import Settings
 from reblock.observability import metrics
 from reblock.observability.readiness import STARTING, Readiness
 from reblock.runtime.http import serving
+from reblock.runtime.supervision import Runner, Supervisor, describe_error, first_error
 from reblock.streaming.admin import ensure_topics
 from reblock.streaming.probe import kafka_problem
+from reblock.streaming.replication import TooFewBrokersError, replication_problem
 from reblock.streaming.topics import SOURCES
 from reblock.streaming.unreadable import tolerate_unreadable_records
 from reblock.worker.service import run_worker
@@ -33,17 +34,16 @@ from reblock.worker.service import run_worker
 _log = logging.getLogger(__name__)
 
 Role = Literal["ingest", "coordinator", "worker", "console"]
-Runner = Callable[[asyncio.Event, Callable[[], None]], Awaitable[None]]
 
 _KAFKA = "kafka"
 _PROBE_INTERVAL_SECONDS = 5
-_RESTART_SECONDS = 2
+_REPLICATION_INTERVAL_SECONDS = 60
 # Within the 30 s that Kubernetes allows by default.
 _DRAIN_SECONDS = 20
 
 
 async def serve(settings: Settings, specs: Sequence[NetworkSpec], roles: Sequence[Role]) -> None:
-    """Until SIGTERM or SIGINT. Raises `InputError` for what no restart can mend."""
+    """Until SIGTERM or SIGINT. Raises `InputError` or `RoleFailedError` for what no restart can mend."""
     stopping, readiness = asyncio.Event(), Readiness(_KAFKA, *roles)
     boards = [Board(spec.name, spec.settings) for spec in specs]
     desk = Desk(settings, boards, lambda: _KAFKA not in readiness.problems) if "console" in roles else None
@@ -82,7 +82,7 @@ async def run_roles(
     try:
         await _Process(settings, specs, readiness, stopping).run(roles, desk)
     except ExceptionGroup as errors:
-        raise _first(errors) from None
+        raise first_error(errors) from None
 
 
 def _exit_within(seconds: float) -> None:
@@ -110,21 +110,26 @@ class _Process:
             if not self._stopping.is_set():
                 networks.append(await ServedNetwork.load(spec))
         methods = sorted({"default", *(spec.settings.solver.method for spec in specs)})
+        supervisors = {role: Supervisor(role, self._readiness, self._stopping) for role in roles}
         runners: dict[Role, Runner] = {
             "ingest": self._ingest,
             "coordinator": partial(run_coordinator, settings, networks),
-            "worker": partial(run_worker, settings, methods),
         }
+        if "worker" in roles:
+            runners["worker"] = partial(run_worker, settings, methods, on_problem=supervisors["worker"].on_problem)
         if desk is not None:
             runners["console"] = partial(run_console, settings.kafka, desk, networks)
         async with asyncio.TaskGroup() as tasks:
-            chores = [tasks.create_task(self._watch_kafka())]
+            chores = [tasks.create_task(self._watch_kafka()), tasks.create_task(self._watch_replication())]
             chores += [tasks.create_task(network.follow_files()) for network in networks]
-            running = {role: tasks.create_task(self._supervise(role, runners[role])) for role in roles}
+            running = {
+                role: tasks.create_task(supervisor.run(runners[role], partial(self._must_wait, role)))
+                for role, supervisor in supervisors.items()
+            }
             await self._stopping.wait()
             for role, task in running.items():
                 # A role that is starting, or has no broker, has nothing to drain.
-                if self._readiness.problems.keys() & {role, _KAFKA}:
+                if not supervisors[role].has_started or _KAFKA in self._readiness.problems:
                     task.cancel()
             await asyncio.wait(running.values())
             for chore in chores:
@@ -144,40 +149,30 @@ class _Process:
                 try:
                     await ensure_topics(self._settings.kafka)
                     has_topics = True
+                except TooFewBrokersError as error:
+                    problem = str(error)
                 except (KafkaError, OSError) as error:
-                    problem = f"the topics can't be checked: {_describe(error)}"
+                    problem = f"the topics can't be checked: {describe_error(error)}"
             if problem is None:
                 self._readiness.ready(_KAFKA)
             else:
                 self._readiness.failing(_KAFKA, problem)
             await asyncio.sleep(_PROBE_INTERVAL_SECONDS if problem is None else 1)
 
-    async def _supervise(self, role: Role, runner: Runner) -> None:
-        problems = self._readiness.problems
-        while not self._stopping.is_set():
-            # A worker's first start compiles the solver. A coordinator beside it would meanwhile publish fallbacks.
-            if _KAFKA in problems or (role == "coordinator" and problems.get("worker") == STARTING):
-                await asyncio.sleep(0.05)
+    async def _watch_replication(self) -> None:
+        """A cluster may grow after the topics were made. Weak topics are no reason to stop planning."""
+        logged = None
+        while True:
+            if _KAFKA in self._readiness.problems:
+                await asyncio.sleep(1)
                 continue
-            try:
-                await runner(self._stopping, partial(self._readiness.ready, role))
-            except Exception as raised:
-                error = _first(raised)
-                if isinstance(error, InputError):
-                    raise error from None
-                if not isinstance(error, KafkaError | OSError):
-                    _log.error("unforeseen error", exc_info=error, extra={"role": role})
-                    metrics.ERRORS.labels(role).inc()
-                if not self._stopping.is_set():
-                    self._readiness.failing(role, f"starting again after {_describe(error)}")
-                with suppress(TimeoutError):
-                    await asyncio.wait_for(self._stopping.wait(), _RESTART_SECONDS)
+            with suppress(KafkaError, OSError):
+                if (problem := await replication_problem(self._settings.kafka)) not in (None, logged):
+                    _log.warning("%s", problem)
+                logged = problem
+            await asyncio.sleep(_REPLICATION_INTERVAL_SECONDS)
 
-
-def _first(error: BaseException) -> BaseException:
-    return _first(error.exceptions[0]) if isinstance(error, BaseExceptionGroup) else error
-
-
-def _describe(error: BaseException) -> str:
-    name, text = type(error).__name__, str(error)
-    return text if name in text else f"{name}: {text}".rstrip(": ")
+    def _must_wait(self, role: Role) -> bool:
+        # A worker's first start compiles the solver. A coordinator beside it would meanwhile publish fallbacks.
+        problems = self._readiness.problems
+        return _KAFKA in problems or (role == "coordinator" and problems.get("worker") == STARTING)

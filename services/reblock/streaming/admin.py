@@ -1,6 +1,7 @@
 """Creates the topics that are missing, and makes sure that those which exist fit together."""
 
 import asyncio
+import logging
 from collections.abc import Collection, Sequence
 
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
@@ -9,19 +10,23 @@ from aiokafka.errors import NoError, TopicAlreadyExistsError, TopicAuthorization
 from reblock.domain.errors import InputError
 from reblock.domain.settings.service import KafkaSettings
 from reblock.streaming import clients
+from reblock.streaming.replication import MIN_IN_SYNC, replication_for
 from reblock.streaming.topics import CO_PARTITIONED, Topic, TopicSpec, topic_specs
 
-USUAL_REPLICATION = 3
+_log = logging.getLogger(__name__)
 
 
 async def ensure_topics(settings: KafkaSettings, topics: Collection[Topic] = tuple(Topic)) -> list[str]:
-    """The names of those that were missing. Raises `InputError` where an administrator has to act."""
+    """The names of those that were missing. Raises `InputError` where an administrator has to act.
+
+    Raises `TooFewBrokersError` where the cluster has not started far enough to hold new topics safely.
+    """
     names = [topic.named(settings) for topic in topics]
     async with clients.started(clients.admin(settings)) as admin:
         existing = set(await admin.list_topics())
         if missing := [spec for spec in topic_specs(settings) if spec.name in names and spec.name not in existing]:
             await _create(admin, missing, settings)
-        counts = await wait_for_topics(admin, names, 30)
+        counts = await wait_for_topics(admin, names)
     together = {topic.named(settings): counts[topic.named(settings)] for topic in CO_PARTITIONED if topic in topics}
     if len(set(together.values())) > 1:
         listed = ", ".join(f"{name} has {count}" for name, count in together.items())
@@ -34,7 +39,9 @@ async def partition_counts(admin: AIOKafkaAdminClient) -> dict[str, int]:
     return {topic["topic"]: len(topic["partitions"]) for topic in await admin.describe_topics() if topic["partitions"]}
 
 
-async def wait_for_topics(admin: AIOKafkaAdminClient, names: Collection[str], seconds: float | None) -> dict[str, int]:
+async def wait_for_topics(
+    admin: AIOKafkaAdminClient, names: Collection[str], seconds: float | None = 30
+) -> dict[str, int]:
     """A new topic takes a moment to appear. Returns `partition_counts`."""
     async with asyncio.timeout(seconds):
         while not set(names) <= (counts := await partition_counts(admin)).keys():  # noqa: ASYNC110 (Kafka has no signal)
@@ -43,9 +50,11 @@ async def wait_for_topics(admin: AIOKafkaAdminClient, names: Collection[str], se
 
 
 async def _create(admin: AIOKafkaAdminClient, specs: Sequence[TopicSpec], settings: KafkaSettings) -> None:
-    brokers = len((await admin.describe_cluster())["brokers"])
-    replication = settings.replication or min(brokers, USUAL_REPLICATION)
-    new = [NewTopic(spec.name, spec.partitions, replication, topic_configs=spec.config) for spec in specs]
+    replication = await replication_for(admin, settings, specs[0].name)
+    config = {MIN_IN_SYNC: str(replication.min_in_sync)}
+    new = [
+        NewTopic(spec.name, spec.partitions, replication.replicas, topic_configs=spec.config | config) for spec in specs
+    ]
     for name, code, *detail in sorted((await admin.create_topics(new)).topic_errors):
         if (error := for_code(code)) is TopicAuthorizationFailedError:
             raise InputError(
@@ -55,3 +64,6 @@ async def _create(admin: AIOKafkaAdminClient, specs: Sequence[TopicSpec], settin
         if error not in (NoError, TopicAlreadyExistsError):
             cause = next(filter(None, detail), error.message).rstrip(".")
             raise InputError(f"topic {name} could not be created: {cause}. `reblock topics` lists what is needed")
+    _log.info(
+        "created topics with replication %d and %s %d", replication.replicas, MIN_IN_SYNC, replication.min_in_sync
+    )

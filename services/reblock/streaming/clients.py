@@ -86,4 +86,13 @@ async def _close(client: Client) -> None:
         async with asyncio.timeout(_CLOSE_SECONDS):
             await (client.close() if isinstance(client, AIOKafkaAdminClient) else client.stop())
     except (TimeoutError, KafkaError):
-        await (client.client if isinstance(client, AIOKafkaProducer) else client._client).close()
+        await (abandon(client) if isinstance(client, AIOKafkaProducer) else client._client.close())
+
+
+async def abandon(producer: AIOKafkaProducer) -> None:
+    """Drops what it has not delivered. It would otherwise go on trying, and could overtake what is written later."""
+    producer._closed = True
+    if (sending := producer._sender.sender_task) is not None:
+        sending.cancel()
+        await asyncio.wait([sending], timeout=1)
+    await producer.client.close()

@@ -13,10 +13,6 @@ def main(niceness: str, *methods: str) -> None:
     # These may reach the whole process group, but the parent decides when this ends. The slow imports come after.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
-    from reblock.observability.collector import collect_rarely
-    from reblock.solvers.families import load_methods
-    from reblock.solvers.requests import SolveRequest, answer
-
     requests, results = sys.stdin.buffer, os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     # Whatever a library prints must not get among the results.
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
@@ -25,9 +21,17 @@ def main(niceness: str, *methods: str) -> None:
         results.write(HEADER.pack(kind, len(body)) + body)
         results.flush()
 
-    collect_rarely()
-    for method in methods:
-        load_methods(method)
+    try:
+        from reblock.observability.collector import collect_rarely
+        from reblock.solvers.families import load_methods
+        from reblock.solvers.requests import SolveRequest, answer
+
+        collect_rarely()
+        for method in methods:
+            load_methods(method)
+    except Exception:
+        reply(FAILED, traceback.format_exc().encode(errors="replace"))
+        return
     if int(niceness):
         os.nice(int(niceness))
     try:

@@ -7,7 +7,7 @@ from asyncio.subprocess import PIPE, Process
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 
-from reblock.worker.frames import HEADER, REQUEST, SOLVED
+from reblock.worker.frames import HEADER, READY, REQUEST, SOLVED
 
 _log = logging.getLogger(__name__)
 
@@ -41,8 +41,7 @@ class Pool:
             ) from None
         self._idle.put_nowait(process)
         if kind != SOLVED:
-            _log.error("the solver threw: %s", body.decode())
-            raise SolveFailedError(f"the solver threw {body.decode().splitlines()[-1][:500]}")
+            raise _thrown(body)
         return body
 
     async def add_process(self) -> None:
@@ -50,9 +49,11 @@ class Pool:
         process = await asyncio.create_subprocess_exec(*self._command, stdin=PIPE, stdout=PIPE)
         self._processes.add(process)
         try:
-            await _read_frame(process)
+            kind, body = await _read_frame(process)
         except EOFError:
             raise SolveFailedError(f"a solver process ended at its start, with status {await process.wait()}") from None
+        if kind != READY:
+            raise _thrown(body)
         self._idle.put_nowait(process)
 
     async def close(self) -> None:
@@ -93,6 +94,11 @@ async def running_pool(command: Sequence[str], size: int) -> AsyncIterator[Pool]
             yield pool
         finally:
             await pool.close()
+
+
+def _thrown(traceback: bytes) -> SolveFailedError:
+    _log.error("the solver threw: %s", traceback.decode())
+    return SolveFailedError(f"the solver threw {traceback.decode().splitlines()[-1][:500]}")
 
 
 async def _read_frame(process: Process) -> tuple[int, bytes]:

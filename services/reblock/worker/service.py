@@ -8,7 +8,7 @@ from contextlib import AsyncExitStack
 from dataclasses import dataclass
 from typing import get_args
 
-from aiokafka import AIOKafkaProducer, ConsumerRecord
+from aiokafka import ConsumerRecord
 
 from reblock.domain.settings import Settings
 from reblock.observability import metrics
@@ -17,6 +17,7 @@ from reblock.streaming import clients
 from reblock.streaming.parcels import Assembler, pieces
 from reblock.streaming.reading import poll
 from reblock.streaming.topics import Topic
+from reblock.streaming.writing import Message, WriteError, Writer
 from reblock.worker.pool import Pool, SolveFailedError, running_pool, solver_command
 
 _log = logging.getLogger(__name__)
@@ -25,10 +26,15 @@ _LOW_PRIORITY = 15
 # A request is judged to be out of time by two machines' clocks.
 _CLOCK_SKEW_SECONDS = 5
 _LONGEST_SECONDS = 3600
+_WRITE_AGAIN_SECONDS = 2
 
 
 async def run_worker(
-    settings: Settings, methods: Sequence[str], stopping: asyncio.Event, on_ready: Callable[[], None]
+    settings: Settings,
+    methods: Sequence[str],
+    stopping: asyncio.Event,
+    on_ready: Callable[[], None],
+    on_problem: Callable[[str], None],
 ) -> None:
     """Until `stopping` is set, and then for as long as it takes to answer the plans that it has begun."""
     kafka, assembler = settings.kafka, Assembler()
@@ -37,8 +43,8 @@ async def run_worker(
             running_pool(solver_command(methods), settings.service.worker_processes)
         )
         background = await stack.enter_async_context(running_pool(solver_command(methods, _LOW_PRIORITY), 1))
-        producer = await stack.enter_async_context(clients.started(clients.producer(kafka)))
-        worker = _Worker(settings, urgent, background, producer, await stack.enter_async_context(asyncio.TaskGroup()))
+        outbox = _Outbox(await stack.enter_async_context(Writer(kafka)), stopping, on_ready, on_problem)
+        worker = _Worker(settings, urgent, background, outbox, await stack.enter_async_context(asyncio.TaskGroup()))
         stack.callback(worker.drop_improvements)
         requests = clients.consumer(
             kafka,
@@ -81,12 +87,42 @@ def _job_of(record: ConsumerRecord, assembler: Assembler) -> _Job | None:
     return _Job(network[:100], request_id[:100], purpose, float(seconds), (record.timestamp or 0) / 1000, parcel.value)
 
 
+class _Outbox:
+    """Tries each network's newest result until it is written, and so finds out when the worker is of use again."""
+
+    def __init__(
+        self, writer: Writer, stopping: asyncio.Event, on_ready: Callable[[], None], on_problem: Callable[[str], None]
+    ) -> None:
+        self._writer, self._stopping, self._on_ready, self._on_problem = writer, stopping, on_ready, on_problem
+        self._unwritten: dict[str, list[Message]] = {}
+
+    async def deliver(self, network: str, result: bytes) -> None:
+        messages = [Message(Topic.SOLVE_RESULTS, value, network.encode(), headers) for value, headers in pieces(result)]
+        self._unwritten[network] = messages
+        while not await self._write(messages) and not self._stopping.is_set():
+            await asyncio.sleep(_WRITE_AGAIN_SECONDS)
+            if self._unwritten.get(network) is not messages:
+                return
+        if self._unwritten.get(network) is messages:
+            del self._unwritten[network]
+        if not self._unwritten and not self._stopping.is_set():
+            self._on_ready()
+
+    async def _write(self, messages: list[Message]) -> bool:
+        try:
+            await self._writer.write(messages)
+        except WriteError as error:
+            self._on_problem(str(error))
+            return False
+        return True
+
+
 class _Worker:
     def __init__(
-        self, settings: Settings, urgent: Pool, background: Pool, producer: AIOKafkaProducer, tasks: asyncio.TaskGroup
+        self, settings: Settings, urgent: Pool, background: Pool, outbox: _Outbox, tasks: asyncio.TaskGroup
     ) -> None:
         self._settings, self._urgent, self._background = settings, urgent, background
-        self._producer, self._tasks = producer, tasks
+        self._outbox, self._tasks = outbox, tasks
         # Jobs queue here and not in a pool, so that one can still be dropped. Alternatives never take every process.
         processes = settings.service.worker_processes
         self._turns = {
@@ -114,9 +150,8 @@ class _Worker:
             async with self._turns[job.purpose]:
                 outcome, result = await self._solve(job)
         metrics.WORKER_SOLVES.labels(job.purpose, outcome).inc()
-        topic = Topic.SOLVE_RESULTS.named(self._settings.kafka)
-        for value, headers in pieces(result) if result else ():
-            await self._producer.send_and_wait(topic, value, job.network.encode(), headers=headers)
+        if result is not None:
+            await self._outbox.deliver(job.network, result)
 
     async def _solve(self, job: _Job) -> tuple[str, bytes | None]:
         allowed = job.seconds + self._settings.service.worker_grace_seconds

@@ -22,7 +22,7 @@ class KafkaSettings(Section):
     partitions: int = Field(default=1, ge=1)
     """Of each topic that reblock creates."""
     replication: int | None = Field(default=None, ge=1)
-    """Of each topic that reblock creates. Unset, it is three, or the number of brokers if that is less."""
+    """Of each topic that reblock creates. Unset, it is three, or fewer on a cluster that is set up for fewer."""
     retention_days: int = Field(default=30, ge=1)
     """Of each topic that reblock creates."""
     max_message_bytes: int = Field(default=16 * 2**20, ge=2**20)

@@ -21,7 +21,10 @@ def decode(content: bytes, name: str) -> tuple[str, str]:
     content = content.removesuffix(b"\x1a")
     found = chardet.detect(content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS, prefer_superset=True)
     if (encoding := found["encoding"]) is None:
-        raise InputError(f"{name}: not text, but {found['mime_type']}; unpack it, or save it as CSV or plain text")
+        raise InputError(
+            f"{name}: not text ({found['mime_type']}): it is packed, is in a spreadsheet's own format, or holds "
+            "control characters; save it as CSV or plain text"
+        )
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\x00")
     except UnicodeDecodeError as error:

@@ -89,6 +89,11 @@ def test_a_feed_in_shift_jis_keeps_its_names_and_its_blocks_apart(tmp_path):
     assert content(timetable) == content(read_zip(tmp_path, feed.texts()))
 
 
+def test_a_holiday_under_a_misspelt_service_is_reported(tmp_path):
+    files = TEXTS | {"calendar_dates.txt": TEXTS["calendar_dates.txt"].replace("daily", "Daily")}
+    assert "spelt almost like one that has some: 1 (first: Daily)" in str(read_zip(tmp_path, files).repairs[-1])
+
+
 def test_a_guessed_encoding_is_reported_and_an_empty_optional_file_is_no_fault(tmp_path):
     timetable = read_zip(tmp_path, TEXTS | {"stops.txt": TEXTS["stops.txt"].encode("cp1252"), "frequencies.txt": "\n"})
     assert timetable.stops["A"].name == "Hôtel de Ville"

@@ -36,6 +36,7 @@ SAVED_FORMS = {
     "tabs": "id\tname\tsize\n007\tCafé, Süd\t1.5\n8\tRue d\u2019Or\t\n",
     "separator line": "sep=;\nid;name;size\n007;Café, Süd;1,5\n8;Rue d\u2019Or;\n",
     "title": "Our buses, by id\nprinted today,,\n\n" + CLEAN,
+    "markdown fence": f"```csv\n{CLEAN}```\n",
     "letter case": CLEAN.replace("id,name,size", "ID,Name,SIZE"),
     "all quoted": '"id","name","size"\n"007","Café, Süd","1.5"\n"8","Rue d\u2019Or",""\n',
     "short and long rows": 'id,name,size\n007,"Café, Süd",1.5,,\n8,Rue d\u2019Or\n',
@@ -90,6 +91,14 @@ def test_a_columns_own_name_wins_over_its_aliases_and_absent_columns_are_blank()
     table = read("Bus No.,label,name,colour\n1,a,b,red", aliases={"bus no.": "id", "label": "name"})
     assert table.frame.rows() == [("1", "b", None)]
     assert (table.present, table.unknown) == ({"id", "name"}, ("colour",))
+
+
+def test_a_point_is_not_taken_for_decimal_where_it_may_mark_thousands():
+    with pytest.raises(InputError, match=r"line 2: size '1\.260' could be in thousands"):
+        next(read("id;size\n1;1.260\n2;300").rows()).number("size")
+    for content in ("id;size\n1;1.260\n2;0.5", "id,size\n1,1.260"):
+        assert next(read(content).rows()).number("size") == 1.26
+    assert next(read("id;size\n1;51.750").rows()).small_number("size") == 51.75
 
 
 def test_the_limit_on_rows_is_exact():

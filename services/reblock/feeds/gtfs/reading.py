@@ -1,5 +1,6 @@
 """Reads a feed's tables in turn."""
 
+import unicodedata
 from datetime import date
 from pathlib import Path
 
@@ -22,6 +23,10 @@ def read_timetable(path: Path, settings: TimetableSettings | None = None) -> Gtf
     timezone, stops, routes = read_timezone(source), read_stops(source), read_routes(source)
     calendar = read_calendar(source)
     trips = read_trips(source, routes, stops, calendar.service_ids)
+    in_use = {_spelling(service_id) for service_id in trips}
+    for service_id in sorted(calendar.service_ids - trips.keys()):
+        if _spelling(service_id) in in_use:
+            source.repairs.add("calendar", "services with no trips, spelt almost like one that has some", service_id)
     if calendar.nearest(date.min, trips, forward=True) is None:
         causes = "".join(f"; {repair}" for repair in source.repairs.all())
         raise InputError(f"{path}: no trip runs on any date{causes}")
@@ -33,3 +38,8 @@ def read_timetable(path: Path, settings: TimetableSettings | None = None) -> Gtf
             f"at most {limit:,}; give one operator's feed, or raise timetable.max_inferred_termini"
         )
     return GtfsTimetable(source, timezone, stops, routes, calendar, trips)
+
+
+def _spelling(service_id: str) -> str:
+    """Takes out what typing or a spreadsheet may have changed in an id."""
+    return unicodedata.normalize("NFKC", service_id).casefold().removesuffix(".0").rstrip(".").lstrip("0")

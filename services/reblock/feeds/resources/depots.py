@@ -36,7 +36,7 @@ def depot_position(
     if not any(map(row.text, columns)):
         return (stop.latitude, stop.longitude) if stop else None
     latitude, longitude = (
-        row.needed(column, bounded(row, column, row.number(column), -most, most))
+        row.needed(column, bounded(row, column, row.small_number(column), -most, most))
         for column, most in zip(columns, (90, 180), strict=True)
     )
     if stop:

@@ -43,6 +43,16 @@ def number(text: str, *, decimal_comma: bool = False) -> float:
     return float(text)
 
 
+def refuse_thousands_point(text: str) -> None:
+    """In a file with decimal commas, 1.200 may well be over a thousand."""
+    if "." in text and _THOUSANDS_OR_DECIMALS.fullmatch(text):
+        raise _ambiguous_number(text)
+
+
+def shows_decimal_point(texts: Iterable[str]) -> bool:
+    return any(not _THOUSANDS_OR_DECIMALS.fullmatch(text) for text in texts)
+
+
 def shows_decimal_comma(texts: Iterable[str]) -> bool:
     return any("," in text and not _GROUPED_BY_COMMAS.fullmatch(text) for text in texts)
 

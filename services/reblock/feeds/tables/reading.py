@@ -20,6 +20,8 @@ _LONGEST_HEADER_SHOWN = 200
 _ROWS_PER_BATCH = 20_000
 _CHARACTERS_PER_BATCH = 2_000_000
 _LINE = "line"
+_CLOSING_FENCES = ("\n```", "\n```\n")
+"""A table that was copied from Markdown ends so. Its opening fence is skipped like a title."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +48,8 @@ def read_table(
     there, its own wins, and then the alias listed first. Empty rows are skipped.
     """
     text, encoding = decode(content, name)
+    if text.endswith(_CLOSING_FENCES):
+        text = text[: text.rindex("\n```") + 1]
     columns = [*required, *optional]
     meanings = {column: column for column in columns} | {_plain(alias): to for alias, to in (aliases or {}).items()}
     header = _find_header(text, name, meanings)

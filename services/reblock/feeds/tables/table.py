@@ -86,6 +86,11 @@ class Table:
         return self.separator == ";" or cells.shows_decimal_comma(self._values_like(r"^[+-]?\d+,\d+$"))
 
     @cached_property
+    def thousands_point(self) -> bool:
+        """Whether the file leaves it open that 1.234 is over a thousand."""
+        return self.decimal_comma and not cells.shows_decimal_point(self._values_like(r"^[+-]?\d+\.\d+$"))
+
+    @cached_property
     def day_first(self) -> bool | None:
         """Whether the file shows that 01/02/2024 is in February; None if it shows nothing."""
         return cells.shows_day_first(self._values_like(r"^\d\d?[-/.]\d\d?[-/.]\d{4}"))
@@ -142,6 +147,12 @@ class Row:
         return self.values[column]
 
     def number(self, column: str) -> float | None:
+        if self.table.thousands_point:
+            self._parsed(column, cells.refuse_thousands_point)
+        return self.small_number(column)
+
+    def small_number(self, column: str) -> float | None:
+        """Reads a number that never reaches a thousand, such as a latitude, so that a point in it is decimal."""
         return self._parsed(column, partial(cells.number, decimal_comma=self.table.decimal_comma))
 
     def integer(self, column: str) -> int | None:

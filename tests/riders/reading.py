@@ -38,7 +38,7 @@ def calls(update):
     """For each stop, the minutes by which it arrives and leaves late, or why it has none."""
     return [
         (stop.arrival.delay // 60, stop.departure.delay // 60)
-        if stop.HasField("arrival")
+        if stop.arrival.HasField("time")
         else STOP.ScheduleRelationship.Name(stop.schedule_relationship)
         for stop in update.stop_time_update
     ]
@@ -47,7 +47,7 @@ def calls(update):
 def stop_times_rise(feed):
     for entity in parsed(feed).entity:
         latest = 0
-        for stop in (stop for stop in entity.trip_update.stop_time_update if stop.HasField("arrival")):
+        for stop in (stop for stop in entity.trip_update.stop_time_update if stop.arrival.HasField("time")):
             if not latest < stop.arrival.time <= stop.departure.time:
                 return False
             latest = stop.departure.time

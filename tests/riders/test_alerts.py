@@ -1,12 +1,15 @@
 from dataclasses import replace
 
+import pytest
+
 from reblock.domain.disruptions import Blockage
 from reblock.feeds.rolling_stock import read_rolling_stock
 from reblock.runtime.embedded import Embedded
 from reblock.streaming.topics import Topic
 from tests.coordinator.desk import Desk
+from tests.planning.line import Line
 from tests.railway import railway, write_files
-from tests.riders.reading import alerts
+from tests.riders.reading import alerts, findings
 from tests.town import TWO_BLOCKS, Town, town_feed
 
 
@@ -71,4 +74,20 @@ def test_a_line_whose_trains_pass_the_blockage_without_calling_is_informed_too(t
     service.tick(feed.at("14:00"))
     blockage = Blockage(id="b", type="blockage", from_stop_id="B", to_stop_id="C", **period)
     alert = alerts(service.send(Topic.DISRUPTIONS, blockage.to_json()))["blockage/b"]
+    assert [each.route_id for each in alert.informed_entity] == ["1", "X"]
+
+
+def test_an_announced_blockage_is_shown_at_once_and_says_when_it_begins(tmp_path):
+    line = Line(tmp_path).block("07:00", "08:30", occurred="08:00")
+    alert, (starts, ends) = alerts(line.outputs)["blockage/b"], map(line.feed.at, ("08:00", "08:30"))
+    for [shown] in (alert.active_period, alert.communication_period):
+        assert shown.start <= line.feed.at("07:00") and shown.end == ends
+    assert [(each.start, each.end) for each in alert.impact_period] == [(starts, ends)]
+    line.feed.tables["agency.txt"][0] |= {"agency_id": "a", "agency_url": "https://example.org"}
+    assert findings(line.outputs, line.feed.write(tmp_path / "feed"), tmp_path, whole=True)["ERROR"] == set()
+
+
+@pytest.mark.parametrize("route_type", [3, 0, 1, 2])
+def test_a_line_of_expresses_is_informed_in_any_mode(tmp_path, route_type):
+    alert = alerts(Line(tmp_path, route_type, express=True).block("08:05", "08:20").outputs)["blockage/b"]
     assert [each.route_id for each in alert.informed_entity] == ["1", "X"]

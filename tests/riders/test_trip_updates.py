@@ -95,6 +95,8 @@ def test_any_other_extra_trip_is_new_until_it_is_withdrawn(tmp_path, errors):
     town.report("08:11", "x", "extra_trip", route_id="1", calls=stops, withdrawn=True)
     [update] = updates(town.outputs).values()
     assert (relationship(update), update.trip.trip_id, calls(update)) == ("NEW", "x", ["SKIPPED"] * 2)
+    due = [(stop.arrival.scheduled_time, stop.departure.scheduled_time) for stop in update.stop_time_update]
+    assert due == [(town.feed.at(at),) * 2 for at in ("08:45", "09:00")]
     assert (errors(town), alerts(town.outputs)) == ({"E003"}, {})
     assert updates(town.wait("09:16").outputs) == {}
 
@@ -108,6 +110,19 @@ def test_a_copy_that_is_revised_and_then_cancelled_skips_its_stops_and_leaves_it
     assert (relationship(update), calls(update)) == ("DUPLICATED", ["SKIPPED"] * 4)
     assert (update.trip_properties.trip_id, update.trip_properties.start_time) == ("x", "08:50:00")
     assert errors(town) == set()
+
+
+@pytest.mark.parametrize("ending", ["withdrawn", "resolved"])
+def test_a_copy_that_is_called_off_stays_in_the_feed_with_its_stops_skipped(tmp_path, ending):
+    town = Town(tmp_path)
+    copy = {"copy_of": "t1", "departs_at": town.instant("08:45")}
+    town.report("08:10", "x", "extra_trip", **copy)
+    if ending == "withdrawn":
+        town.report("08:12", "x", "extra_trip", occurred="08:10", withdrawn=True, **copy)
+    else:
+        town.report("08:12", "x", "resolved")
+    [update] = updates(town.wait("09:00").outputs).values()
+    assert (relationship(update), calls(update)) == ("DUPLICATED", ["SKIPPED"] * 4)
 
 
 def test_riders_never_hear_of_an_extra_trip_that_no_vehicle_could_run(tmp_path):

@@ -49,11 +49,16 @@ class Job:
             return (self,)
         legs, rest = [], self
         for way_round in self.diversion:
-            if way_round.to_call <= (self.last_call or way_round.to_call):
-                plain = replace(rest, diversion=None, leg=True)
+            if way_round.to_call > (self.last_call or way_round.to_call):
+                break
+            plain = replace(rest, diversion=None, leg=True)
+            rest = replace(
+                plain, first_call=max(way_round.to_call, rest.first_call), delay=rest.delay + way_round.seconds
+            )
+            # A driver's part of a job may begin after a diversion, and is then only later.
+            if way_round.from_call >= plain.first_call:
                 legs.append(replace(plain, last_call=way_round.from_call))
-                delay = rest.delay + way_round.seconds
-                rest = replace(plain, first_call=way_round.to_call, delay=delay, rescue=False, detoured=True)
+                rest = replace(rest, rescue=False, detoured=True)
         return (*legs, rest)
 
     @property

@@ -13,8 +13,13 @@ def station_of(stop_id: str, stops: Mapping[str, Stop]) -> str:
     return stop_id
 
 
-def meant_by(stop_id: str, candidates: Iterable[str], stops: Mapping[str, Stop]) -> set[str]:
-    """The candidates that a stop id means: the stop itself if it is among them, and otherwise those of its station."""
+def at_station(stop_id: str, candidates: Iterable[str], stops: Mapping[str, Stop]) -> list[str]:
+    """Those of the candidates that are of the same station as this stop, in their order."""
     station = station_of(stop_id, stops)
-    platforms = {each for each in candidates if station_of(each, stops) == station}
+    return [each for each in candidates if station_of(each, stops) == station]
+
+
+def meant_by(stop_id: str, candidates: Iterable[str], stops: Mapping[str, Stop]) -> set[str]:
+    """For input that can tell platforms apart: the stop itself if it is a candidate, else those of its station."""
+    platforms = set(at_station(stop_id, candidates, stops))
     return {stop_id} if stop_id in platforms else platforms

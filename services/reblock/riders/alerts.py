@@ -25,7 +25,7 @@ def add_blockage_alert(message: Any, blockage: Standing, network: Network, now: 
     if not routes or blockage.ends <= subject.starts:
         return
     alert = message.entity.add(id=f"blockage/{report.id}").alert
-    alert.active_period.add(start=subject.starts, end=blockage.ends)
+    _set_periods(alert, subject.starts, blockage.ends)
     # With NO_SERVICE, journey planners would drop these lines whole. The trip updates say which stops are lost.
     alert.effect = realtime.Alert.REDUCED_SERVICE
     for route in routes:
@@ -48,7 +48,7 @@ def add_cancellation_alert(message: Any, trips: Sequence[Trip], network: Network
     """For trips of one route, in order."""
     route, texts, stops = trips[0].route, network.settings.texts, network.timetable.stops
     alert = message.entity.add(id=f"cancellations/{route.id}").alert
-    alert.active_period.add(end=max(trip.arrival for trip in trips))
+    _set_periods(alert, min(trip.departure for trip in trips), max(trip.arrival for trip in trips))
     if any(trip.headway_based for trip in trips):
         alert.effect = realtime.Alert.REDUCED_SERVICE
         alert.informed_entity.add(route_id=route.id)
@@ -66,6 +66,14 @@ def add_cancellation_alert(message: Any, trips: Sequence[Trip], network: Network
         for trip in trips[:_MOST_TRIPS_IN_WORDS]
     )
     _write(alert, texts.cancellation_header.format(line=route.name), " ".join(sentences), network)
+
+
+def _set_periods(alert: Any, starts: int, ends: int) -> None:
+    """It is shown from the moment at which it is published, however much later the service is affected."""
+    alert.impact_period.add(start=starts, end=ends)
+    alert.communication_period.add(end=ends)
+    # The specification has deprecated this field for the two above, but older consumers read no other.
+    alert.active_period.add(end=ends)
 
 
 def _routes_over(blockage: Standing, network: Network, now: int) -> list[Route]:

@@ -68,13 +68,14 @@ def _add_stops(update: Any, journey: Journey, calls: Sequence[Times | NoTimes], 
     for call, times in enumerate(calls):
         stop = update.stop_time_update.add(stop_sequence=pattern.stop_sequences[call], stop_id=pattern.stop_ids[call])
         due = (trip.departure + trip.arrival_offsets[call], trip.departure + trip.departure_offsets[call])
+        if is_new:
+            # These updates are all the timetable that the trip has, so a stop without a prediction needs it too.
+            stop.arrival.scheduled_time, stop.departure.scheduled_time = due
         if isinstance(times, NoTimes):
             stop.schedule_relationship = _STOP.SKIPPED if times is NoTimes.SKIPPED else _STOP.NO_DATA
             continue
         stop.schedule_relationship = _STOP.UNSCHEDULED if is_unscheduled else _STOP.SCHEDULED
         for event, time, scheduled in zip((stop.arrival, stop.departure), times, due, strict=True):
             event.time = time
-            if is_new:
-                event.scheduled_time = scheduled
-            elif not trip.headway_based:
+            if not is_new and not trip.headway_based:
                 event.delay = time - scheduled

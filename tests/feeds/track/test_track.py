@@ -10,6 +10,7 @@ from reblock.domain.timetable import Mode
 from reblock.domain.track import Detour
 from reblock.planning.network import load_network
 from tests.feed_builder import DATE, FeedBuilder, point
+from tests.planning.line import line_feed
 from tests.run_files import events, write_runs
 
 # Line 1 runs W - F - X - J - E. Line 2 leaves it at F and joins it at J, by way of L. Line 3 crosses it at X.
@@ -80,15 +81,31 @@ def test_reliefs_sidings_and_depots_are_where_the_blocks_show_them(tmp_path):
     assert all(place.inferred for place in track.places.values())
 
 
-def test_trams_turn_where_trips_begin_or_end_and_not_where_lines_cross(tmp_path):
+def test_trams_turn_only_where_a_block_is_seen_to_and_not_where_a_trip_merely_begins(tmp_path):
     assert track_of(tmp_path).turns == {
         ("E1", "E2"): 240,
         ("W2", "W1"): 300,
         ("S1", "S2"): 300,
-        ("N2", "N1"): 300,
-        ("J1", "J2"): 300,
-        ("J2", "J1"): 300,
     }
+
+
+def test_running_on_as_another_trip_shows_no_turn(tmp_path):
+    feed = (
+        FeedBuilder().route("1", 0).trip("in", "A 08:00, B 08:05", block="a").trip("on", "B 08:06, C 08:10", block="a")
+    )
+    assert track_of(tmp_path, feed=feed).turns == {}
+
+
+def test_a_station_or_an_unused_platform_stands_for_the_others_in_the_file(tmp_path):
+    text = """
+        place = [{stops = ["B3"], relief = true}]
+        turn = [{from_stop = "C", to_stop = "C3", seconds = 60}]
+        detour = [{stops = ["B", "E"], seconds = [900]}]
+    """
+    track = track_of(tmp_path, text, line_feed(0))
+    assert track.places["B1"].relief
+    assert track.given_turns == {("C1", "C2"), ("C2", "C1")}
+    assert [way.stop_ids for way in track.detours] == [("B1", "E1")]
 
 
 def test_a_detour_needs_curves_that_trips_use_at_both_ends(tmp_path):

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from itertools import product
 
 from reblock.domain.depots import Depot
+from reblock.domain.stations import station_of
 from reblock.domain.timetable import Stop
 from reblock.feeds.folder import TableFolder
 from reblock.feeds.tables import Row
@@ -18,11 +19,11 @@ _LONGEST_MINUTES = 24 * 60
 def read_empty_times(
     folder: TableFolder, stops: Mapping[str, Stop], depots: Mapping[str, Depot]
 ) -> dict[tuple[str, str], int]:
-    """A station's time holds for its platforms, unless they have their own."""
+    """The time of a station, or of one of its platforms, holds for all its platforms that don't have their own."""
     places = {**stops, **depots}
     platforms = defaultdict(list)
     for stop in stops.values():
-        platforms[stop.parent_id].append(stop.id)
+        platforms[station_of(stop.id, stops)].append(stop.id)
 
     given: Entries[tuple[str, str], int] = Entries()
     for row in folder.rows(_FILE, ["from_id", "to_id"], ["seconds", "minutes"]):
@@ -31,16 +32,22 @@ def read_empty_times(
             for column in ("from_id", "to_id")
         )
         seconds = _seconds(row)
-        if origin == destination and seconds and origin not in platforms:
+        if origin == destination and seconds and len(platforms.get(origin, ())) < 2:
             folder.repairs.add(_FILE, "times from a place to itself, taken as zero", f"line {row.line}")
         given.add(row, (origin, destination), seconds, f"the time from {origin} to {destination}")
 
-    times = {}
-    for pair in sorted(given.values, key=lambda ends: -sum(end in platforms for end in ends)):
-        for origin, destination in product(*([end, *platforms.get(end, ())] for end in pair)):
-            if origin != destination:
-                times[origin, destination] = given.values[pair]
-    return times
+    def stands_for(end: str) -> list[tuple[int, str]]:
+        """Each place that the id stands for, and how loosely: as itself, as its station, or as a neighbour."""
+        station = station_of(end, stops)
+        return [(0 if each == end else 1 if end == station else 3, each) for each in platforms.get(station, [end])]
+
+    ranked = (
+        (start[0] + end[0], (start[1], end[1]), seconds)
+        for (origin, destination), seconds in given.values.items()
+        for start, end in product(stands_for(origin), stands_for(destination))
+        if start[1] != end[1]
+    )
+    return {pair: seconds for _, pair, seconds in sorted(ranked, key=lambda each: -each[0])}
 
 
 def _seconds(row: Row) -> int:

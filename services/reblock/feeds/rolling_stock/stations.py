@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from reblock.domain.rolling_stock import TRAIN_MODES, Side, Station
+from reblock.domain.stations import station_of
 from reblock.domain.timetable import Stop
 from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs import GtfsTimetable
@@ -22,7 +23,7 @@ _DAY_SECONDS = 86_400
 
 
 def infer_stations(timetable: GtfsTimetable) -> dict[str, Station]:
-    """By the id of each platform that trains use and of its parent, with the default for all that it can do."""
+    """By the id of each station that trains use and of all its platforms, with the default for all that it can do."""
     dates = (first for _, first in kinds_of_day(timetable, services_of(timetable, TRAIN_MODES)))
     blocks = {
         tuple(trip.pattern for trip in block.trips): block
@@ -33,7 +34,8 @@ def infer_stations(timetable: GtfsTimetable) -> dict[str, Station]:
     stations: dict[str, Station] = {}
     for group in group_platforms(Usage(list(blocks.values())), timetable.stops, []):
         stations |= _station_of(group, timetable.stops)
-    return stations
+    parents = {stop_id: station_of(stop_id, timetable.stops) for stop_id in timetable.stops}
+    return stations | {stop_id: stations[parent] for stop_id, parent in parents.items() if parent in stations}
 
 
 def _station_of(platforms: Sequence[str], stops: Mapping[str, Stop]) -> dict[str, Station]:

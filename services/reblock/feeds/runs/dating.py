@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from reblock.domain.runs import Spell, Stint, join_stints
+from reblock.domain.stations import meant_by
 from reblock.domain.timetable import ServiceDay, Stop, Trip
 from reblock.feeds.runs.events import Event, Moment
 from reblock.feeds.runs.folder import EVENTS, Supplements
@@ -69,7 +70,8 @@ class SpellReader:
         if moment.mid_trip is False:
             return terminus
         line, time = trip.pattern.stop_ids, moment.time
-        calls = [call for call, stop in enumerate(line) if moment.location in (stop, self._stops[stop].parent_id)]
+        platforms = meant_by(moment.location, line, self._stops)
+        calls = [call for call, stop in enumerate(line) if stop in platforms]
         # A run can't begin at the trip's last stop, nor end at its first, unless a supplement lengthens the trip.
         if trip.trip_id not in self._supplements.calls:
             calls = [call for call in calls if call != len(line) - 1 - terminus]

@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 from reblock.domain.runs import DayOfRuns
+from reblock.domain.stations import meant_by
 from reblock.domain.timetable import Mode, ServiceDay, Stop
 from reblock.domain.track import Detour, Place, Segment, Track, can_leave_its_way
 from reblock.feeds.track.detours import infer_detours
-from reblock.feeds.track.file import PlaceEntry, TrackFile
+from reblock.feeds.track.file import DetourEntry, PlaceEntry, TrackFile
 from reblock.feeds.track.platforms import group_platforms
-from reblock.feeds.track.turns import USUAL_TURN_SECONDS, infer_turns, reversals, timetabled_turns
+from reblock.feeds.track.turns import USUAL_TURN_SECONDS, reversals, timetabled_turns
 from reblock.feeds.track.usage import Usage
 
 
@@ -21,7 +23,7 @@ def build_track(
     runs = runs or DayOfRuns()
     usage = Usage([block for block in day.blocks.values() if block.mode is mode])
     changeovers = set(_changeovers(runs, day, mode))
-    detours = [each for each in file.detour if {each.stops[0], each.stops[-1]} <= usage.stop_ids]
+    detours = [way for entry in file.detour for way in _given_detours(entry, usage, stops)]
     usage.stop_ids |= changeovers & stops.keys()
     entries = [
         (entry, members)
@@ -39,10 +41,10 @@ def build_track(
         return Track(mode, places, usage.segments, {})
 
     place_of = {stop_id: place.id for stop_id, place in places.items()}
-    turns, given_turns, warnings = _turns(usage, place_of, file, entries)
+    turns, given_turns, warnings = _turns(usage, place_of, stops, file, entries)
     inferred = infer_detours(usage, place_of) if file.infer.detours and mode is Mode.TRAM else ()
     ways = {way.stop_ids: way for way in inferred}
-    ways |= {each.stops: Detour(each.stops, each.seconds, inferred=False) for each in detours}
+    ways |= {way.stop_ids: way for way in detours}
     return Track(mode, places, usage.segments, turns, tuple(ways.values()), tuple(warnings), frozenset(given_turns))
 
 
@@ -54,7 +56,15 @@ def _changeovers(runs: DayOfRuns, day: ServiceDay, mode: Mode) -> Iterator[str]:
 
 
 def _platforms(entry: PlaceEntry, usage: Usage, stops: Mapping[str, Stop]) -> list[str]:
-    return sorted(name for name in usage.stop_ids if name in entry.stops or stops[name].parent_id in entry.stops)
+    return sorted({platform for name in entry.stops for platform in meant_by(name, usage.stop_ids, stops)})
+
+
+def _given_detours(entry: DetourEntry, usage: Usage, stops: Mapping[str, Stop]) -> Iterator[Detour]:
+    """Where an end is a station, the detour links those of its platforms that a line serves in that order."""
+    ends = list(product(*(sorted(meant_by(entry.stops[end], usage.stop_ids, stops)) for end in (0, -1))))
+    for first, last in ends:
+        if len(ends) == 1 or any(first in line and last in line[line.index(first) :] for line in usage.lines):
+            yield Detour((first, *entry.stops[1:-1], last), entry.seconds, inferred=False)
 
 
 def _infer_places(
@@ -88,10 +98,14 @@ def _corrected(place: Place, entry: PlaceEntry) -> Place:
 
 
 def _turns(
-    usage: Usage, place_of: Mapping[str, str], file: TrackFile, entries: Sequence[tuple[PlaceEntry, Sequence[str]]]
+    usage: Usage,
+    place_of: Mapping[str, str],
+    stops: Mapping[str, Stop],
+    file: TrackFile,
+    entries: Sequence[tuple[PlaceEntry, Sequence[str]]],
 ) -> tuple[dict[Segment, int], set[Segment], list[str]]:
     """All the turns, those of them that the file gives, and what is wrong with its entries."""
-    turns = infer_turns(usage, place_of) if file.infer.turns else {}
+    turns = timetabled_turns(usage, place_of) if file.infer.turns else {}
     given: dict[Segment, int] = {}
     warnings = []
     possible = dict.fromkeys(reversals(usage, place_of), USUAL_TURN_SECONDS) | timetabled_turns(usage, place_of)
@@ -104,9 +118,11 @@ def _turns(
             if not own:
                 warnings.append(f"track file: no platform of the place of {members[0]} leads back, so it has no turn")
     for turn in file.turn:
-        if {turn.from_stop, turn.to_stop} <= place_of.keys():
-            if place_of[turn.from_stop] == place_of[turn.to_stop]:
-                given[turn.from_stop, turn.to_stop] = turn.seconds
+        pairs = list(product(*(sorted(meant_by(name, place_of, stops)) for name in (turn.from_stop, turn.to_stop))))
+        # A station stands for those of its platforms between which a turn leads back.
+        for arrives, leaves in (pair for pair in pairs if len(pairs) == 1 or pair in possible):
+            if place_of[arrives] == place_of[leaves]:
+                given[arrives, leaves] = turn.seconds
             else:
                 warnings.append(
                     f"track file: the turn from {turn.from_stop} to {turn.to_stop} is ignored, since they are not "

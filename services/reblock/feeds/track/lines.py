@@ -16,6 +16,8 @@ _MOST_WINDING = 2.0
 # How far apart two lines on one street may be drawn: by their shapes, or straight from stop to stop.
 _SHAPES_APART_METERS = 30
 _STOPS_APART_METERS = 60
+# Of a long stretch, a line that calls elsewhere must share this much. Less may be just the way into a bus station.
+_SHARED_METERS = 400
 
 Stretch = frozenset[Segment]
 _Closed = tuple[Segment, ClosedPart]
@@ -56,14 +58,17 @@ class Lines:
         has_shapes = all(is_shaped for _, is_shaped in streets)
         ahead = [street for street, _ in streets]
         opposite = [street.reversed() for street in ahead if also_opposite]
+        extent = max(self._meters(start, end) for start, _ in stretch for _, end in stretch)
+        least = min(extent / 2, _SHARED_METERS)
         hops: list[_Closed] = []
         to_trace = []
         for pattern in self.patterns:
             is_shaped = has_shapes and pattern.shape_id is not None
             if is_shaped and self._mode in _ON_THE_ROAD:
-                hops += self._along(pattern, ahead + opposite, _SHAPES_APART_METERS)
+                hops += self._along(pattern, ahead + opposite, _SHAPES_APART_METERS, least)
             else:
-                hops += self._along(pattern, opposite, _SHAPES_APART_METERS if is_shaped else _STOPS_APART_METERS)
+                width = _SHAPES_APART_METERS if is_shaped else _STOPS_APART_METERS
+                hops += self._along(pattern, opposite, width, least)
                 to_trace.append(pattern)
         found = dict.fromkeys(stretch, ClosedPart(0, 1))
         for hop, part in (*hops, *self._traced(to_trace, stretch, also_opposite)):
@@ -80,10 +85,12 @@ class Lines:
                     left.remove(hop)
                     yield Street.of(self._timetable.course(pattern), call), pattern.shape_id is not None
 
-    def _along(self, pattern: Pattern, streets: Sequence[Street], width: int) -> Iterator[_Closed]:
-        for street in streets:
-            for call, start, end in street.hops_along(self._timetable.course(pattern), width):
-                yield (pattern.stop_ids[call], pattern.stop_ids[call + 1]), ClosedPart(start, end)
+    def _along(self, pattern: Pattern, streets: Sequence[Street], width: int, least: float) -> list[_Closed]:
+        """The pattern's hops along these streets, if they share at least `least` meters with them in all."""
+        found = [each for street in streets for each in street.hops_along(self._timetable.course(pattern), width)]
+        if sum(meters for _, meters, _ in found) < least:
+            return []
+        return [((pattern.stop_ids[call], pattern.stop_ids[call + 1]), part) for call, _, part in found]
 
     def _traced(self, patterns: Sequence[Pattern], stretch: Stretch, also_opposite: bool) -> Iterator[_Closed]:
         """An express is taken to pass the stations at which a stopping service calls between the same two."""

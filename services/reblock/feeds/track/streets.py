@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from reblock.domain.geometry import east_and_north
 from reblock.domain.timetable import Course
+from reblock.domain.track import ClosedPart
 
 _POINTS_ON_A_HOP = 40
 _PARALLEL_COSINE = 0.7
@@ -36,10 +37,10 @@ class Street:
     def reversed(self) -> "Street":
         return Street(self.origin, self.points, -self.headings, self.meters)
 
-    def hops_along(self, course: Course, width: float) -> Iterator[tuple[int, float, float]]:
+    def hops_along(self, course: Course, width: float) -> Iterator[tuple[int, float, ClosedPart]]:
         """The course's hops that run along this street, in its direction and within `width` meters of it.
 
-        Each comes as its first call, and the shares of the hop at which it joins the street and leaves it.
+        Each comes as its first call, the meters that it shares with the street, and the part of it that does.
         """
         corners = _flat(course, self.origin)
         edges = np.diff(corners)
@@ -59,7 +60,11 @@ class Street:
             if end > start and shared >= min(max(_STAGGER_METERS, 2 * spacing), self.meters / 2, (end - start) / 2):
                 shares = (along[calls == call] - start) / (end - start)
                 margin = spacing / (end - start)
-                yield call, max(float(shares.min()) - margin, 0), min(float(shares.max()) + margin, 1)
+                yield (
+                    call,
+                    shared,
+                    ClosedPart(max(float(shares.min()) - margin, 0), min(float(shares.max()) + margin, 1)),
+                )
 
 
 def _flat(course: Course, origin: tuple[float, float]) -> NDArray[np.complex128]:

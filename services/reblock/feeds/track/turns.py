@@ -24,20 +24,18 @@ def reversals(usage: Usage, place_of: Mapping[str, str]) -> Iterator[Segment]:
 
 
 def timetabled_turns(usage: Usage, place_of: Mapping[str, str]) -> dict[Segment, int]:
-    """The turns that blocks make, with the shortest time of each. Running on as another trip is no turn."""
+    """The turns that blocks make, with the shortest time of each. No others are inferred.
+
+    A trip that begins or ends on the line proves none, since it may come from a depot or go to one.
+    Running on as another trip is no turn either.
+    """
     turns: dict[Segment, int] = {}
     for before, after in usage.connections:
         arrives, leaves = before.destination, after.origin
         goes_back = place_of[before.pattern.stop_ids[-2]] == place_of[after.pattern.stop_ids[1]]
-        runs_on = arrives == leaves and arrives in usage.passed and not goes_back
+        runs_on = arrives == leaves and not goes_back
         if place_of[arrives] == place_of[leaves] and not runs_on:
             turns[arrives, leaves] = min(
                 after.departure - before.arrival, turns.get((arrives, leaves), USUAL_TURN_SECONDS)
             )
     return turns
-
-
-def infer_turns(usage: Usage, place_of: Mapping[str, str]) -> dict[Segment, int]:
-    """A trip that begins or ends on the line shows that trams can leave or cross the track there."""
-    possible = (turn for turn in reversals(usage, place_of) if not usage.termini.isdisjoint(turn))
-    return dict.fromkeys(possible, USUAL_TURN_SECONDS) | timetabled_turns(usage, place_of)

@@ -7,7 +7,7 @@ from itertools import pairwise
 from reblock.domain.notices import Break, Change, CrewNotice, EmptyRun, WorkItem
 from reblock.domain.recovery import Recovery, Rest, Ride
 from reblock.domain.runs import DriverRun
-from reblock.domain.timetable import BlockKey
+from reblock.domain.timetable import BlockKey, TripKey
 from reblock.planning.changes import Run
 from reblock.planning.drivers.work import Roster, end_of, runs_in_progress
 from reblock.planning.notices.estimates import Departure, ordered_waits, with_estimates
@@ -23,7 +23,10 @@ _SIGN_OFF_WORTH_TELLING = 300
 def driver_notices(recovery: Recovery, situation: Situation, version: int, told: Set[BlockKey]) -> Iterator[CrewNotice]:
     """`told` are the vehicles that get a notice. A driver who is merely late, and so knows it, gets none."""
     changed = recovery.shifts.keys() | situation.in_force.shifts.keys()
-    concerned = [run for key, run in runs_in_progress(situation).items() if key in changed]
+    # A detour changes nobody's trips, and mostly not their times, so it need not give the driver a shift.
+    duties = (*recovery.duties.values(), *situation.in_force.duties.values())
+    diverted = {job.trip_key for jobs in duties for job in jobs if job.diversion}
+    concerned = [run for key, run in runs_in_progress(situation).items() if key in changed or _drives(run, diverted)]
     if not concerned:
         return
     rosters = [Roster(each, situation.schedule) for each in (Recovery(), situation.in_force, recovery)]
@@ -33,6 +36,10 @@ def driver_notices(recovery: Recovery, situation: Situation, version: int, told:
         changes = list(with_real_holds(changes, new.waits, old.waits)) if changes else changes
         if _is_news(changes, old, new, told):
             yield _notice(changes, planned, old, new, version)
+
+
+def _drives(run: DriverRun, trips: Set[TripKey]) -> bool:
+    return bool(trips) and any(stint.trip_key in trips for spell in run.spells for stint in spell.stints)
 
 
 class _Day:

@@ -9,6 +9,7 @@ from reblock.planning.effects.vehicles import about, affected, pause
 from reblock.planning.endings import Standing, standing_disruptions, with_reason
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.lookup import find_stop, find_vehicle
+from reblock.planning.platforms import calls_at, platform_for
 from reblock.planning.situation import Situation, Stranding, VehicleDay
 from reblock.tracking import health
 from reblock.tracking.assumption import call_due
@@ -35,14 +36,19 @@ def settle(report: Breakdown, situation: Situation, facts: Facts) -> Subject:
     at = min(at, situation.now)
     seen = _last_seen(vehicle, report, situation, facts) or _short_of_its_end(vehicle, report, situation, facts, at)
     begun, call, place = seen or _whereabouts(vehicle, situation, at)
-    subject = replace(subject, starts=at, jobs_begun=tuple(begun), stop_id=stop_id or place)
+    subject = replace(
+        subject,
+        starts=at,
+        jobs_begun=tuple(begun),
+        stop_id=platform_for(stop_id, vehicle, at, situation) if stop_id else place,
+    )
     if call is None:
         return subject
     job = begun[-1]
-    stops = situation.schedule.trip(job.trip_key).pattern.stop_ids
+    trip = situation.schedule.trip(job.trip_key)
+    stops, named = trip.pattern.stop_ids, calls_at(stop_id, trip, situation.network) if stop_id else []
     call, last = max(call, job.first_call), len(stops) - 1
-    if stop_id in stops[job.first_call :]:
-        calls = (index for index in range(job.first_call, len(stops)) if stops[index] == stop_id)
+    if calls := [index for index in named if index >= job.first_call]:
         cut = min(calls, key=lambda index: abs(index - call))
     else:
         # A vehicle that has only just left counts as at its second stop, so that its leg is not empty.
@@ -95,7 +101,9 @@ def _stop(vehicle: VehicleDay, disruption: Standing, situation: Situation) -> No
     if resumed:
         return
     seen_at_stop = vehicle.place if vehicle.observed and vehicle.last_call is None else None
-    restored_at_stop = disruption.ended_by and (disruption.ended_by.stop_id or seen_at_stop)
+    restored_at_stop = seen_at_stop if disruption.ended_by else None
+    if disruption.ended_by and disruption.ended_by.stop_id:
+        restored_at_stop = platform_for(disruption.ended_by.stop_id, vehicle, disruption.ended_by.starts, situation)
     vehicle.place = restored_at_stop or subject.stop_id or vehicle.place
     vehicle.last_call, vehicle.delay, vehicle.off_plan, vehicle.observed = None, 0, False, False
     vehicle.free_at = max(situation.now, back_at or 0, *map(situation.schedule.arrival, subject.jobs_begun[-1:]))

@@ -9,6 +9,7 @@ from reblock.domain.timetable import dated_key
 from reblock.planning.endings import Standing, with_reason
 from reblock.planning.facts import ExtraTripTimes, Facts, Subject
 from reblock.planning.lookup import find_stop
+from reblock.planning.platforms import platforms_along
 from reblock.planning.situation import Situation
 
 
@@ -58,9 +59,11 @@ def _listed(report: ExtraTrip, situation: Situation) -> ExtraTripTimes:
     timetable = situation.network.timetable
     if report.route_id is None or report.route_id not in timetable.routes:
         raise InputError(f"the timetable has no route {report.route_id!r}")
-    stop_ids = tuple(find_stop(call.stop_id, situation.network) for call in report.calls)
+    network = situation.network
+    named = [find_stop(call.stop_id, network) for call in report.calls]
     times = tuple(posix(call.at) for call in report.calls)
     if times[-1] - times[0] > 86_400:
         raise InputError("its calls span more than a day")
+    stop_ids = platforms_along(named, timetable.routes[report.route_id], network.service_date(times[0]), network)
     headsign = report.headsign or timetable.stops[stop_ids[-1]].name
     return ExtraTripTimes(report.trip_id or report.id, report.route_id, None, headsign, stop_ids, times, times)

@@ -92,7 +92,10 @@ def _at(action: Action, leg: Run, work: _Work, first_call: int | None = None) ->
 
 def _given_up(old: _Work, new: _Work) -> Iterator[_Found]:
     """Where a leg ends sooner, or begins later, the order for the rest of it says so."""
-    kept = {trip_key for trip_key, _ in new.hops}
+    kept = {trip_key for trip_key, _ in (*new.hops, *new.joined)}
+    # A bus that turns off at its first stop still sets out from there.
+    turns_off = (new.arriving[hop].job for hop in new.joined if hop in new.arriving)
+    served = new.hops.keys() | {(job.trip_key, job.first_call) for job in turns_off}
     for leg in old.legs:
         calls, trip_key = old.calls(leg), leg.job.trip_key
         if not calls and leg.job.detoured and old.is_ahead(leg, calls.start - 1):
@@ -104,7 +107,7 @@ def _given_up(old: _Work, new: _Work) -> Iterator[_Found]:
         hop = trip_key, calls[0]
         if trip_key not in kept and (trip_key, calls[0] - 1) not in old.hops:
             yield _at("drop_rescue" if leg.job.rescue else "drop", leg, old)
-        elif hop not in new.hops and (trip_key, calls[0] - 1) not in old.hops and old.is_ahead(leg, calls[0]):
+        elif hop not in served and (trip_key, calls[0] - 1) not in old.hops and old.is_ahead(leg, calls[0]):
             yield _at("drop", leg, old)
         if old.detours_to(hop) and hop in new.hops and not new.detours_to(hop) and old.is_ahead(leg, calls[0]):
             yield _at("end_detour", new.hops[hop], new)

@@ -12,11 +12,13 @@ from reblock.console.board import LOGS, STATES, Board
 from reblock.console.desk import Desk
 from reblock.console.site import mount
 from reblock.coordinator.outputs import TOPICS, value_of
+from reblock.ingest.messages import KINDS
 from reblock.observability.readiness import Readiness
 from reblock.runtime.http import serving
 from tests.kafka import PATIENCE
 
 API = "/api/networks/town"
+WRITES = ("/disruptions", "/commands")
 OWN_CLOCK = {"service": {"port": 0, "clock": "events"}, "solver": {"improve_seconds": 0, "work_limit": 50}}
 TOKENS = {
     "controller": "controller-0123456789",
@@ -46,7 +48,7 @@ class Served:
         self.board = Board("town", town.network.settings, town.network)
         self.desk = Desk(town.network.settings, [self.board])
         self.desk.outlet = self._send
-        self.sent = []
+        self.sent, self._held = [], []
         self.catch_up()
 
     def catch_up(self):
@@ -61,6 +63,29 @@ class Served:
         self.sent.append(message)
         self.town.outputs += self.town.service.send(topic, message)
         self.catch_up()
+
+    def fail_next_write(self):
+        """It arrives, but the broker's confirmation doesn't."""
+
+        async def send(*message):
+            self.desk.outlet = self._send
+            await self._send(*message)
+            raise TimeoutError
+
+        self.desk.outlet = send
+
+    def hold_writes(self):
+        """They are on their topics, and the coordinator is behind."""
+
+        async def hold(*message):
+            self._held.append(message)
+
+        self.desk.outlet = hold
+
+    async def deliver_held_writes(self):
+        self.desk.outlet = self._send
+        while self._held:
+            await self._send(*self._held.pop(0))
 
     async def call(self, method, path, body=None, *, who=None, headers=(), **options):
         """The status, and the JSON or else the bytes."""
@@ -87,9 +112,19 @@ async def served(town):
         yield console
 
 
+def _strays(message):
+    yield from message.keys() - {"type", "schema_version", *KINDS[message["type"]].model.own_fields()}
+    for trial in message.get("disruptions", ()):
+        yield from _strays(trial)
+
+
 @asynccontextmanager
 async def browser_at(url, **options):
-    """A page. It fails the test if a script throws, the content policy is broken, or anything comes from elsewhere."""
+    """A page.
+
+    It fails the test if a script throws, the content policy is broken, anything comes from elsewhere, or a message
+    has a field that its type doesn't take.
+    """
     if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
         pytest.skip("the pages need Chromium, which is not installed")
     expect.set_options(timeout=PATIENCE * 1000)
@@ -102,6 +137,7 @@ async def browser_at(url, **options):
         context.on("weberror", lambda error: faults.append(error.error.stack))
         context.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
         context.on("request", lambda sent: sent.url.startswith((str(url), "data:")) or faults.append(sent.url))
+        context.on("request", lambda sent: sent.url.endswith(WRITES) and faults.extend(_strays(sent.post_data_json)))
         try:
             yield await context.new_page()
         finally:

@@ -1,6 +1,7 @@
 """The API, over the test town."""
 
 import asyncio
+import json
 import re
 
 import jsonschema
@@ -142,6 +143,57 @@ async def test_without_an_answer_it_says_sent_and_without_kafka_it_sends_nothing
     assert await console.post("commands", {"id": "c", "type": "replan"}) == (202, {"id": "c", "state": "sent"})
     console.desk.outlet = None
     assert (await console.post("disruptions", BREAKDOWN))[0] == 503
+
+
+@pytest.mark.parametrize(("path", "body"), [("disruptions", BREAKDOWN), ("commands", {"type": "replan"})])
+async def test_a_write_that_times_out_returns_its_id_and_is_done_once_if_sent_again_under_it(console, path, body):
+    console.fail_next_write()
+    status, problem = await console.post(path, body)
+    assert (status, problem["id"]) == (503, json.loads(console.sent[0])["id"])
+    before = console.board.status.disruptions, dict(console.board.outcomes)
+    console.town.see("08:11", "2", 2, "u1").wait("08:12")
+    console.catch_up()
+    assert (await console.post(path, body | {"id": problem["id"]}))[0] == 200
+    assert [each.report for each in console.board.status.disruptions] == [each.report for each in before[0]]
+    assert console.board.outcomes == before[1]
+
+
+async def test_what_is_refused_after_the_request_has_ended_is_listed_for_its_sender(console):
+    console.hold_writes()
+    _, report = await console.post("disruptions", {"type": "trip_cancelled", "trip_id": "zz"})
+    _, command = await console.post("commands", {"type": "lock", "trip_id": "t1"})
+    await console.deliver_held_writes()
+    console.town.command("08:10", "lock", trip_id="t1", actor="another desk")
+    _, problem = await console.post("commands", {"type": "approve", "proposal_id": "none"})
+    refused = (await console.get("dead-letters"))[1]["refused"]
+    assert [each["message"]["id"] for each in refused] == [report["id"], command["id"], problem["id"]]
+    assert "already left" in refused[1]["reason"] and refused[2]["dead_letter"] == problem["dead_letter"]
+
+
+async def test_receipts_list_the_fields_that_were_ignored(console):
+    extra = {"garage_ticket": 7}
+    assert (await console.post("disruptions", BREAKDOWN | extra))[1]["ignored_fields"] == ["garage_ticket"]
+    assert (await console.get("status"))[1]["disruptions"][0]["ignored_fields"] == ["garage_ticket"]
+    trial = {"type": "what_if", "disruptions": [BLOCKAGE | extra], "desk": 2}
+    assert (await console.post("commands", trial))[1]["ignored_fields"] == ["desk", "disruptions[0].garage_ticket"]
+    status, problem = await console.post("disruptions", BREAKDOWN | {"withdraw": True})
+    assert (status, problem["field"]) == (422, "withdraw")
+    console.hold_writes()
+    for path, body in (("disruptions", BLOCKAGE), ("commands", {"type": "replan"})):
+        status, receipt = await console.post(path, body | extra)
+        assert (status, receipt["ignored_fields"]) == (202, ["garage_ticket"])
+
+
+async def test_an_ending_is_not_called_accepted_because_another_disruption_has_gone(console):
+    await console.post("disruptions", {"id": "b", **BLOCKAGE})
+    await console.post("disruptions", {"id": "d", **BREAKDOWN})
+
+    async def end_the_other(*_):
+        console.town.report("08:10", "e", "resolved", disruption_id="b")
+        console.catch_up()
+
+    console.desk.outlet = end_the_other
+    assert (await console.post("disruptions", {"type": "resolved", "disruption_id": "d"}))[0] == 202
 
 
 async def test_riders_get_the_plan_in_force_and_never_a_proposal(console):

@@ -9,7 +9,7 @@ from collections import defaultdict
 import pytest
 from pydantic import TypeAdapter
 
-from reblock.console.api.endpoints import NETWORK
+from reblock.console.api.endpoints import NETWORK, STAFF
 from reblock.console.site import ENDPOINTS
 from reblock.coordinator.events import Resumed
 from reblock.coordinator.observer import Observer
@@ -70,7 +70,7 @@ def eventful_morning(folder):
     what_if("tried", **absent, run_id="bob", driver_id=BOB_ID)
     what_if("refused", **absent, driver_id=STRANGER_ID)
     what_if("ended", type="resolved", disruption_id=f"off_{ANN_ID}")
-    town.report("07:00", "unknown", "driver_absent", driver_id=STRANGER_ID, reason=SECRET)
+    town.report("07:00", "unknown", "driver_absent", driver_id=STRANGER_ID, reason=SECRET, actor="Press office")
     town.report("07:00", "early", "resolved", disruption_id=f"off_{BOB_ID}", reason=SECRET)
     town.report("07:00", "mistake", "driver_absent", run_id="bob", reason=SECRET)
     town.command("07:00", "reject", proposal_id=town.service.state.pending.id, reason=f"{BOB_ID} has turned up")
@@ -139,7 +139,7 @@ async def test_each_role_reads_only_what_it_may_at_every_endpoint(tmp_path, who,
     assert "event: work" in answers[f"{NETWORK}/work/{{kind}}/{{id}}/events"]
     if "driver" not in who:
         assert "event: status" in answers[f"{NETWORK}/events"]
-        assert reached == {each.path for each in ENDPOINTS if each.method == "GET"}
+        assert reached == {each.path for each in ENDPOINTS if each.method == "GET" and who in (each.roles or STAFF)}
 
 
 async def test_a_viewer_still_gets_whole_documents_with_runs_controllers_and_other_reasons(tmp_path):

@@ -3,14 +3,13 @@
 import asyncio
 import logging
 import time
-from base64 import b64decode
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Generic, TypeVar
 
-import orjson
 from pydantic import ValidationError
 
+from reblock.console.dead_letters import RefusedMessage, RefusedMessages, refused_message
 from reblock.domain.commands import CommandOutcome, WhatIf
 from reblock.domain.disruptions import Disruption, DriverAbsent
 from reblock.domain.errors import describe
@@ -71,7 +70,7 @@ class Board:
         self.notices = Recent[str, CrewNotice](10_000)
         self.outcomes = Recent[str, CommandOutcome](5000)
         self.reports = Recent[str, Disruption](1000)
-        self.dead_letters = Recent[str, DeadLetter](200)
+        self.dead_letters = Recent[str, RefusedMessage](1000)
         """Those of disruptions and commands, by the `id` in them."""
         self.driver_ids: set[str] = set()
         """Those that any message has named. They are kept, since older documents may still hold them."""
@@ -92,6 +91,10 @@ class Board:
         """The coordinator's reports have stopped coming, or never began."""
         patience, now = _MISSED_REPORTS * self.settings.service.health_interval_seconds + 5, self.now()
         return self.fleet is None or now is None or now - posix(self.fleet.as_of) > patience
+
+    def refused_to(self, actor: str) -> RefusedMessages:
+        own = (each for each in self.dead_letters.values() if each.message.actor == actor)
+        return RefusedMessages(refused=tuple(own))
 
     def take(self, topic: Topic, value: bytes) -> None:
         """Nobody hears of it until `announce`. A message that can't be read is passed over."""
@@ -143,9 +146,8 @@ class Board:
                 self.outcomes.add((outcome := CommandOutcome.model_validate_json(value)).command.id, outcome)
                 self._note_absent_drivers(outcome.command.disruptions if isinstance(outcome.command, WhatIf) else ())
             case Topic.DEAD_LETTERS:
-                letter = DeadLetter.model_validate_json(value)
-                with suppress(ValueError, KeyError, TypeError):
-                    self.dead_letters.add(str(orjson.loads(b64decode(letter.value_base64))["id"]), letter)
+                if (refused := refused_message(DeadLetter.model_validate_json(value))) is not None:
+                    self.dead_letters.add(refused.message.id, refused)
 
     def _note_absent_drivers(self, reports: Iterable[Disruption]) -> None:
         self.driver_ids.update(each.driver_id for each in reports if isinstance(each, DriverAbsent) and each.driver_id)

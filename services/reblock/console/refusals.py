@@ -8,6 +8,8 @@ from reblock.domain.model import Model
 class Problem(Model):
     error: str
     field: str | None = Field(default=None, description="The field, parameter or header at fault, where there is one.")
+    id: str | None = Field(default=None, description="Of a write that was well-formed. Send it again under this id.")
+    dead_letter: str | None = Field(default=None, description="As in `dead-letters`, if the coordinator refused it.")
 
 
 class RefusalError(Exception):
@@ -15,3 +17,7 @@ class RefusalError(Exception):
         super().__init__(cause)
         self.status = status
         self.problem = Problem(error=f"{field}: {cause}" if field else cause, field=field)
+
+    def adding(self, **fields: str | None) -> "RefusalError":
+        self.problem = self.problem.model_copy(update=fields)
+        return self

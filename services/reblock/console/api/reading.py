@@ -7,6 +7,7 @@ from pydantic import Field
 
 from reblock.console.api.endpoints import NETWORK, STAFF, Call, Endpoints, Query, as_json, found
 from reblock.console.api.writing import Receipt
+from reblock.console.dead_letters import RefusedMessages
 from reblock.console.refusals import RefusalError
 from reblock.console.views.history import History, history
 from reblock.console.views.work import Deliveries, deliveries
@@ -98,6 +99,12 @@ async def read_notices(call: Call) -> Deliveries:
 async def read_history(call: Call) -> History:
     """Recent versions, proposals and commands, with who did what."""
     return history(call.board, call.query(HistoryQuery).limit)
+
+
+@ENDPOINTS.add(f"GET {NETWORK}/dead-letters", ("controller",), RefusedMessages)
+async def read_dead_letters(call: Call) -> RefusedMessages:
+    """The caller's own reports and commands that the coordinator has refused, at once or later."""
+    return call.board.refused_to(call.identity.name)
 
 
 def _newest(call: Call, topic: Topic) -> web.Response:

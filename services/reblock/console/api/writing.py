@@ -1,8 +1,9 @@
 """Disruptions and commands. They go to their topics like anyone else's, and the request waits to see them answered."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from typing import Any, Literal, TypeVar
 from uuid import uuid4
 
@@ -11,14 +12,13 @@ from aiohttp import web
 from pydantic import Field
 
 from reblock.console.api.endpoints import NETWORK, Call, Endpoints, as_json, naming_its_field
-from reblock.console.board import Board
+from reblock.console.dead_letters import RefusedMessage
 from reblock.console.refusals import RefusalError
 from reblock.console.views.finding import Finder
 from reblock.domain.commands import Acknowledge, Command, CommandOutcome, WhatIf
 from reblock.domain.disruptions import Disruption, Resolved, VehicleRestored
 from reblock.domain.errors import InputError
 from reblock.domain.model import Model
-from reblock.domain.records import DeadLetter
 from reblock.domain.status import NetworkStatus
 from reblock.ingest.messages import read_command, read_disruption
 from reblock.streaming.topics import Topic
@@ -29,43 +29,45 @@ Message = TypeVar("Message")
 
 _STOP_FIELDS = ("stop_id", "from_stop_id", "to_stop_id")
 _UNANSWERED = "It is on its topic, and the coordinator has not answered yet."
+_IGNORED = "The fields that were given and have no effect."
+# A refused command's dead letter is written with its outcome, but on another topic.
+_LETTER_SECONDS = 2
 
 
 class Receipt(Model):
     id: str
     state: Literal["sent", "accepted", "waiting"] = Field(description="`waiting` for its vehicle or its day.")
     waiting_because: str | None = None
+    ignored_fields: tuple[str, ...] | None = Field(default=None, description=_IGNORED)
+
+
+class CommandReceipt(CommandOutcome):
+    ignored_fields: tuple[str, ...] = Field(default=(), description=_IGNORED)
 
 
 @ENDPOINTS.add(f"POST {NETWORK}/disruptions", ("controller",), Receipt, body=Disruption, answers={202: _UNANSWERED})
 async def report_disruption(call: Call) -> Model | web.Response:
     """Reports, revises or ends a disruption. `id` defaults to a new one, and `occurred_at` to now."""
-    board, report = call.board, _read(read_disruption, _completed(await call.fields(), call))
+    board, fields = call.board, await call.fields()
+    report = _read(read_disruption, _completed(fields, call))
+    if "occurred_at" not in fields:
+        report = _repeated(report, board.status) or report
     _require_stops(report, call)
-    status, letter = board.status, board.dead_letters.get(report.id)
-    await call.desk.send(Topic.DISRUPTIONS, board, report)
-
-    def answer() -> Receipt | DeadLetter | None:
-        if (newest := board.dead_letters.get(report.id)) is not letter:
-            return newest
-        for each in board.status.disruptions if board.status else ():
-            if each.report == report:
-                state: Literal["waiting", "accepted"] = "waiting" if each.state == "waiting" else "accepted"
-                return Receipt(id=report.id, state=state, waiting_because=each.waiting_because)
-        # What ends a disruption is not listed itself, and shows as one that has gone.
-        ends_one = report.withdrawn or isinstance(report, Resolved | VehicleRestored)
-        return Receipt(id=report.id, state="accepted") if ends_one and _open(status) - _open(board.status) else None
-
-    found = await board.wait_for(answer, call.desk.settings.answer_seconds)
-    if isinstance(found, DeadLetter):
-        raise naming_its_field(found.reason)
-    return found or as_json(Receipt(id=report.id, state="sent"), 202)
+    before, letter = board.status, board.dead_letters.get(report.id)
+    await _send(Topic.DISRUPTIONS, report, call)
+    found = await board.wait_for(
+        lambda: _newer(board.dead_letters, report.id, letter) or _receipt(report, before, board.status),
+        call.desk.settings.answer_seconds,
+    )
+    if isinstance(found, RefusedMessage):
+        raise naming_its_field(found.reason).adding(id=report.id, dead_letter=found.dead_letter)
+    return found or as_json(Receipt(id=report.id, state="sent", ignored_fields=report.ignored_fields), 202)
 
 
 @ENDPOINTS.add(
     f"POST {NETWORK}/commands",
     ("controller", "driver"),
-    CommandOutcome,
+    CommandReceipt,
     body=Command,
     answers={202: _UNANSWERED, 409: "The coordinator refused it, and the error says why."},
 )
@@ -79,33 +81,74 @@ async def give_command(call: Call) -> Model | web.Response:
     command = _read(read_command, {"id": _new_id(), **fields, "actor": call.identity.name})
     if isinstance(command, Acknowledge):
         _require_own(command, call)
+    ignored = command.ignored_fields
     for number, report in enumerate(command.disruptions if isinstance(command, WhatIf) else ()):
-        _require_stops(report, call, f"disruptions[{number}].")
-    earlier = board.outcomes.get(command.id)
-    if earlier is not None and earlier.outcome == "done":
-        if _meaning(earlier.command) != _meaning(command):
-            raise RefusalError(409, "another command has had it", "id")
-        return earlier
-    await call.desk.send(Topic.COMMANDS, board, command)
-    outcome = await board.wait_for(lambda: _newer(board, command.id, earlier), call.desk.settings.answer_seconds)
-    if outcome is not None and outcome.outcome == "refused":
-        raise RefusalError(409, outcome.reason or "it was refused")
-    return outcome or as_json(Receipt(id=command.id, state="sent"), 202)
+        _require_stops(report, call, place := f"disruptions[{number}].")
+        ignored += tuple(place + name for name in report.ignored_fields)
+    outcome, letter = board.outcomes.get(command.id), board.dead_letters.get(command.id)
+    if outcome is None or outcome.outcome == "refused":
+        await _send(Topic.COMMANDS, command, call)
+        earlier, seconds = outcome, call.desk.settings.answer_seconds
+        outcome = await board.wait_for(lambda: _newer(board.outcomes, command.id, earlier), seconds)
+    if outcome is None:
+        return as_json(Receipt(id=command.id, state="sent", ignored_fields=ignored or None), 202)
+    if _meaning(outcome.command) != _meaning(command):
+        raise RefusalError(409, "another command has had it", "id")
+    if outcome.outcome == "refused":
+        refused = await board.wait_for(lambda: _newer(board.dead_letters, command.id, letter), _LETTER_SECONDS)
+        refusal = RefusalError(409, outcome.reason or "it was refused")
+        raise refusal.adding(id=command.id, dead_letter=refused.dead_letter if refused else None)
+    return CommandReceipt(**dict(outcome), ignored_fields=ignored)
+
+
+async def _send(topic: Topic, message: Disruption | Command, call: Call) -> None:
+    """The message may have been written though this fails, so its sender must learn the id to send it again under."""
+    try:
+        await call.desk.send(topic, call.board, message)
+    except RefusalError as refusal:
+        raise refusal.adding(id=message.id) from None
+
+
+def _repeated(report: Disruption, status: NetworkStatus | None) -> Disruption | None:
+    """The open report that this one repeats. A retry must not move it to the present time."""
+    listed = (each.report for each in (status.disruptions if status else ()) if each.report.id == report.id)
+    return next((each for each in listed if each == report.model_copy(update={"occurred_at": each.occurred_at})), None)
+
+
+def _receipt(report: Disruption, before: NetworkStatus | None, now: NetworkStatus | None) -> Receipt | None:
+    """None until the status shows that the coordinator has taken the report in."""
+    receipt = partial(Receipt, id=report.id, ignored_fields=report.ignored_fields)
+    for each in now.disruptions if now else ():
+        if each.report == report or (report.id in each.also_reported_as and not _ends_one(report)):
+            state: Literal["waiting", "accepted"] = "waiting" if each.state == "waiting" else "accepted"
+            return receipt(state=state, waiting_because=each.waiting_because)
+    # What ends a disruption is not listed itself, and shows as one that has gone.
+    gone = _open(before) - _open(now) if _ends_one(report) else set()
+    if isinstance(report, VehicleRestored):
+        return receipt(state="accepted") if gone else None
+    ended = report.disruption_id or report.id if isinstance(report, Resolved) else report.id
+    return receipt(state="accepted") if gone & {ended, report.id} else None
+
+
+def _ends_one(report: Disruption) -> bool:
+    return report.withdrawn or isinstance(report, Resolved | VehicleRestored)
 
 
 def _meaning(command: Command) -> dict[str, Any]:
-    """Without what is filled in anew each time that it is sent."""
+    """Without what has no effect, or is filled in anew each time that it is sent."""
+    of_trials = {"id", "occurred_at", "reported_at", "ignored_fields"}
     return command.model_dump(
-        exclude={"issued_at": True, "disruptions": {"__all__": {"id", "occurred_at", "reported_at"}}}
+        exclude={"issued_at": True, "ignored_fields": True, "disruptions": {"__all__": of_trials}}
     )
 
 
 def _open(status: NetworkStatus | None) -> set[str]:
-    return {each.report.id for each in status.disruptions} if status else set()
+    listed = status.disruptions if status else ()
+    return {name for each in listed for name in (each.report.id, *each.also_reported_as)}
 
 
-def _newer(board: Board, command_id: str, earlier: CommandOutcome | None) -> CommandOutcome | None:
-    return None if (outcome := board.outcomes.get(command_id)) is earlier else outcome
+def _newer(answers: Mapping[str, Message], name: str, earlier: Message | None) -> Message | None:
+    return None if (answer := answers.get(name)) is earlier else answer
 
 
 def _new_id() -> str:

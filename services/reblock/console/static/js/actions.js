@@ -1,10 +1,11 @@
 // What a controller can do. Each is one call to the API.
 
-import { proposed, versioned } from "./facts.js";
-import { ask, newId, path } from "./shared/api.js";
+import { canAct, proposed, versioned } from "./facts.js";
+import { dismiss } from "./refused.js";
+import { ask, path, write } from "./shared/api.js";
 import { button, byId } from "./shared/dom.js";
 import { capital } from "./shared/words.js";
-import { canAct, inNetwork, state, update } from "./state.js";
+import { inNetwork, isController, state, update } from "./state.js";
 
 const TOAST_MS = 6000;
 const UNANSWERED = "Sent, but the coordinator has not answered yet.";
@@ -30,18 +31,24 @@ async function attempt(doing, action) {
     await action();
     if (isOfDialog) update({ dialog: null });
   } catch (refusal) {
-    if (isOfDialog && state.dialog) update({ dialog: { ...state.dialog, fault: refusal.message } });
-    else tell(capital(refusal.message), "bad");
+    if (!isOfDialog || !state.dialog) return tell(capital(refusal.message), "bad");
+    update({ dialog: { ...state.dialog, fault: refusal.message } });
+    // It stays in the dialog until the controller acts, so it needs no card.
+    if (refusal.deadLetter) dismiss(refusal.deadLetter);
   } finally {
     update({ busy: null });
   }
 }
 
-const post = (rest, body) => ask(inNetwork(rest), { method: "POST", body });
+const post = (rest, fields) => write(inNetwork(rest), fields);
 
-/** Nothing for a viewer. It is not `disabled` while busy, since that would drop the keyboard's focus. */
-export function actionButton(label, onclick, kind = "", attributes = {}) {
-  return canAct() && button(label, onclick, kind, { "aria-disabled": Boolean(state.busy), ...attributes });
+/** Nothing for a viewer, nor while a what-if or any other plan that is not the real one is on show. */
+export const actionButton = (...description) => canAct() && leavingButton(...description);
+
+/** For an action that is offered in such a view too, since its label says that it leaves the view for the real plan. */
+export function leavingButton(label, onclick, kind = "", attributes = {}) {
+  // It is not `disabled` while busy, since that would drop the keyboard's focus.
+  return isController() && button(label, onclick, kind, { "aria-disabled": Boolean(state.busy), ...attributes });
 }
 
 export function command(fields, done) {
@@ -52,8 +59,10 @@ export function command(fields, done) {
   });
 }
 
-export function report(fields, done = "Reported.") {
+/** `otherIds` are further reports of the same thing, to which the same is done. */
+export function report(fields, done = "Reported.", otherIds = []) {
   return attempt("Reporting", async () => {
+    for (const id of otherIds) await post("disruptions", { ...fields, id });
     const receipt = await post("disruptions", fields);
     const doubt = { sent: UNANSWERED, waiting: `Reported, and waiting: ${receipt.waiting_because}` }[receipt.state];
     tell(doubt ?? done, doubt ? "warn" : "good");
@@ -79,10 +88,10 @@ export async function findAlternatives() {
 }
 
 async function solved(collection, fields) {
-  const id = newId();
-  if (!(await post("commands", { id, ...fields })).outcome) throw new Error(UNANSWERED);
+  const { outcome, command: sent } = await post("commands", fields);
+  if (!outcome) throw new Error(UNANSWERED);
   for (let tries = 0; tries < 12; tries++) {
-    const answer = await ask(inNetwork(path(collection, id)));
+    const answer = await ask(inNetwork(path(collection, sent.id)));
     if (answer.error) throw new Error(answer.error);
     if (answer.command_id) return answer;
   }

@@ -1,6 +1,7 @@
 // The control room's page.
 
 import { bench, isBenchIdle } from "./bench/bench.js";
+import { correctDialog } from "./dialogs/correct.js";
 import { rejectDialog } from "./dialogs/reject.js";
 import { reportDialog } from "./dialogs/report.js";
 import { tripDialog } from "./dialogs/trip.js";
@@ -9,14 +10,15 @@ import { overMap } from "./map/over_map.js";
 import { decision } from "./panels/decision.js";
 import { header, warnings } from "./panels/header.js";
 import { situation } from "./panels/situation.js";
+import { leaveUnmatchedToTheirCards } from "./refused.js";
 import { follow } from "./shared/api.js";
 import { byId, h, patch } from "./shared/dom.js";
 import { chosenNetwork, signedIn } from "./shared/session.js";
 import { useTimezone } from "./shared/words.js";
 import { drawWith, inNetwork, state, update } from "./state.js";
 
-const DIALOGS = { report: reportDialog, trip: tripDialog, reject: rejectDialog };
-const DOCUMENTS = ["status", "fleet", "plan", "proposal", "alternatives", "outcome"];
+const DIALOGS = { report: reportDialog, correct: correctDialog, trip: tripDialog, reject: rejectDialog };
+const DOCUMENTS = ["status", "fleet", "plan", "proposal", "alternatives", "outcome", "dead_letters"];
 
 function render() {
   patch(byId("header"), header());
@@ -25,6 +27,7 @@ function render() {
   patch(byId("toast"), busy ? h("p.busy", `${busy}…`) : toast && h(`p.${toast.tone}`, toast.text));
   byId("desk").className = !pulse?.now ? "waiting" : expanded ? "expanded" : isBenchIdle() ? "quiet" : "";
   if (!pulse?.now) return;
+  leaveUnmatchedToTheirCards();
   for (const [id, panel] of Object.entries({ situation, decision, bench, "over-map": overMap }))
     patch(byId(id), panel());
   drawMap();

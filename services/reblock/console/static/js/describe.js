@@ -1,6 +1,6 @@
 // Disruptions, commands and plans in a controller's words.
 
-import { stopName, vehicleOf } from "./facts.js";
+import { disruptions, stopName, vehicleOf } from "./facts.js";
 import { clock, minutes, sentence } from "./shared/words.js";
 
 const KINDS = {
@@ -47,6 +47,14 @@ export function disruptionTitle(report, found = {}) {
     default:
       return [kindOf(report.type), report.trip_id].filter(Boolean).join(" ");
   }
+}
+
+/** A report or a command, as what its sender asked for. */
+export function messageText(message) {
+  if (!message.occurred_at) return commandText(message);
+  const ended = message.type === "resolved" && disruptions().find((each) => each.report.id === message.disruption_id);
+  if (ended) return `End “${disruptionTitle(ended.report, ended)}”`;
+  return message.withdrawn ? `Withdraw “${disruptionTitle(message)}”` : disruptionTitle(message);
 }
 
 export function commandText(command) {

@@ -1,6 +1,6 @@
 // A driver's page: the notice to acknowledge, and the work that is left.
 
-import { ask, follow, path } from "./shared/api.js";
+import { follow, path, write } from "./shared/api.js";
 import { badge, button, byId, empty, field, h, lineBadge, patch, select } from "./shared/dom.js";
 import { chosenNetwork, signOutButton, signedIn } from "./shared/session.js";
 import { capital, clock, minutes, seconds, sentence, sentencesOf, useTimezone } from "./shared/words.js";
@@ -118,7 +118,7 @@ function notice({ notice_id, notice: told, issued_at, acknowledged_at }) {
 async function acknowledge(notice_id) {
   if (state.isSending) return;
   update({ isSending: true, fault: null });
-  const sent = ask(path("networks", network, "commands"), { method: "POST", body: { type: "acknowledge", notice_id } });
+  const sent = write(path("networks", network, "commands"), { type: "acknowledge", notice_id });
   const fault = await sent.then(
     (answer) => (answer.outcome ? null : "control has not confirmed it yet"),
     (refusal) => refusal.message,

@@ -2,7 +2,7 @@
 
 import { stateOf } from "./map/markers.js";
 import { byName, clock, day, seconds } from "./shared/words.js";
-import { derived, remote, state } from "./state.js";
+import { derived, isController, remote, state } from "./state.js";
 
 export const now = () => seconds(state.pulse.now);
 /** With its day, if that is not today. */
@@ -77,6 +77,17 @@ export function subject() {
   }
   return plan ? versioned(plan) : { kind: "timetable", plan: null, query: {} };
 }
+
+/** Whether the plan on show is a what-if, an alternative, or a version or a proposal that is past. */
+export function isAside() {
+  const { kind, plan } = subject();
+  if (!state.viewing) return false;
+  if (kind === "version") return plan.version !== state.plan?.version;
+  return kind !== "proposal" || plan.proposal_id !== state.status?.pending_proposal_id;
+}
+
+/** An action changes the real service, so none is offered beside a plan that is not the real one. */
+export const canAct = () => isController() && !isAside();
 
 export const proposed = (plan) => ({ kind: "proposal", plan, query: { proposal_id: plan.proposal_id } });
 export const versioned = (plan) => ({ kind: "version", plan, query: { version: plan.version } });

@@ -14,6 +14,7 @@ export const state = {
   proposal: null,
   alternatives: null,
   outcome: null,
+  dead_letters: null,
   // What the controller is doing.
   viewing: null,
   tab: "timeline",
@@ -51,7 +52,7 @@ export function update(changes) {
 }
 
 export const inNetwork = (rest) => `${path("networks", state.network)}/${rest}`;
-export const canAct = () => state.session.identity.role === "controller";
+export const isController = () => state.session.identity.role === "controller";
 
 /** `{data, error}` of a GET, made again when `version` changes. Meanwhile the old data stands. */
 export function remote(rest, version = "") {

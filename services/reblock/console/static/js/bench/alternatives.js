@@ -1,6 +1,6 @@
 // Plans that really differ, side by side.
 
-import { actionButton, command, findAlternatives } from "../actions.js";
+import { actionButton, command, findAlternatives, leavingButton } from "../actions.js";
 import { IMPACTS, alternativeName } from "../describe.js";
 import { now, subject } from "../facts.js";
 import { button, empty, h } from "../shared/dom.js";
@@ -10,7 +10,8 @@ import { state, update } from "../state.js";
 export function chooseButton(alternatives_id, { name, expires_at }, kind = ".primary") {
   const stands = state.status?.alternatives_id === alternatives_id && (!expires_at || seconds(expires_at) >= now());
   const choose = () => command({ type: "choose", alternatives_id, name }, "It is in force. Drivers are being told.");
-  return stands && state.status.mode !== "shadow" && actionButton("Put in force", choose, kind);
+  const offer = subject().kind === "alternative" ? leavingButton : actionButton;
+  return stands && state.status.mode !== "shadow" && offer("Put in force", choose, kind);
 }
 
 export function alternatives() {

@@ -2,8 +2,8 @@
 
 import { runnerText, tripTitle } from "../describe.js";
 import { lockButtons, openTrip } from "../dialogs/trip.js";
+import { canAct } from "../facts.js";
 import { badge, button, h, lineBadge, table } from "../shared/dom.js";
-import { canAct } from "../state.js";
 import { rationed } from "./rationing.js";
 
 const STATUSES = {

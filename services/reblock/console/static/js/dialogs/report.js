@@ -13,8 +13,8 @@ const MOST_SUGGESTED = 40;
 
 export function openReport(known = {}) {
   const blank = { type: "breakdown", vehicle_id: "", minutes: 20, variant: 0, from: 0, to: 1, both_directions: true };
-  // The id is made here, so that pressing the button twice reports it once.
-  update({ dialog: { kind: "report", id: newId(), ...blank, ...known } });
+  // The id is made here, so that pressing the button twice reports it once. A report is real, so it ends a what-if.
+  update({ viewing: null, dialog: { kind: "report", id: newId(), ...blank, ...known } });
 }
 
 const duration = (label, required = true) =>
@@ -93,7 +93,7 @@ function choice(label, name, choices, draft) {
   );
 }
 
-function vehicleField({ vehicle_id }) {
+export function vehicleField({ vehicle_id }) {
   const doing = ({ route, last_stop_id, status, delay_seconds }) =>
     [
       route ? `Line ${route}` : sentence(status),

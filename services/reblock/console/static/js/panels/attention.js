@@ -1,12 +1,14 @@
 // What needs a controller, the most pressing first.
 
 import { actionButton, report, showTab } from "../actions.js";
-import { disruptionTitle, named } from "../describe.js";
+import { disruptionTitle, messageText, named } from "../describe.js";
+import { openCorrection } from "../dialogs/correct.js";
 import { openReport } from "../dialogs/report.js";
 import { disruptions, now, stopName, unanswered, vehicles, when } from "../facts.js";
 import { pickVehicle, showBlockage } from "../map/map.js";
-import { badge, byId } from "../shared/dom.js";
-import { clock, count, iso, lateness, seconds } from "../shared/words.js";
+import { dismiss, refusedMessages } from "../refused.js";
+import { badge, button, byId } from "../shared/dom.js";
+import { capital, clock, count, iso, lateness, seconds } from "../shared/words.js";
 import { state, update } from "../state.js";
 
 const MOST_OF_A_KIND = 6;
@@ -16,6 +18,7 @@ const STANDINGS = {
   proposed: ["In the proposal", "accent"],
   unanswered: ["No plan yet", "bad"],
   waiting: ["Waiting", "warn"],
+  unmatched: ["Not matched", "bad"],
 };
 
 export function attentionItems() {
@@ -23,9 +26,12 @@ export function attentionItems() {
   const reported = new Set(disruptions().map((each) => each.vehicle_id));
   const late = [...vehicles().values()].filter((each) => each.state === "very_late" && !reported.has(each.vehicle_id));
   late.sort((one, other) => other.delay_seconds - one.delay_seconds);
+  const newest = disruptions().toReversed();
   return [
     ...proposal(),
-    ...disruptions().toReversed().map(disruption),
+    ...newest.filter((each) => each.unmatched).map(disruption),
+    ...few(refusedMessages().toReversed(), refusal, "more refused"),
+    ...newest.filter((each) => !each.unmatched).map(disruption),
     ...silence(),
     ...few(health.suspicions, suspicion, "more standing or silent"),
     ...few(health.off_plan, offPlan, "more off plan"),
@@ -56,36 +62,67 @@ function silence() {
   return waiting ? [{ key: "notices", tone: "warn", title, open: () => showTab("drivers") }] : [];
 }
 
+function refusal({ dead_letter, message, reason }) {
+  return {
+    key: `refusal ${dead_letter}`,
+    tone: "bad",
+    title: messageText(message),
+    lines: [[badge("Refused", "bad"), " It has had no effect."], capital(reason)],
+    actions: [button("Dismiss", () => dismiss(dead_letter), ".small")],
+  };
+}
+
 function disruption(found) {
-  const { report: told, vehicle_id, stop_id, ends_at = told.ends_at } = found;
+  const { report: told, vehicle_id, stop_id, ends_at = told.ends_at, also_reported_as = [] } = found;
   const isBlockage = told.type === "blockage";
   const isProposed =
     ["pending", "shadow"].includes(state.proposal?.state) && state.proposal.disruptions.includes(told.id);
-  const [label, tone] = STANDINGS[found.state === "unanswered" && isProposed ? "proposed" : found.state];
+  const standing = found.unmatched
+    ? "unmatched"
+    : found.state === "unanswered" && isProposed
+      ? "proposed"
+      : found.state;
   const period = `${ends_at ? "" : "Since "}${when(told.starts_at ?? told.occurred_at)}${ends_at ? `–${when(ends_at)}` : ""}`;
-  const longer = () => iso(Math.max(seconds(ends_at), now()) + EXTENSION_SECONDS);
   return {
-    key: `disruption ${told.id}`,
+    // A revision that waits for its vehicle is listed beside the report that is in force.
+    key: `${found.state === "waiting" ? "waiting" : "disruption"} ${told.id}`,
     tone: "bad",
     title: disruptionTitle(told, found),
     open: isBlockage ? () => showBlockage(told) : vehicles().has(vehicle_id) && (() => pickVehicle(vehicle_id)),
     lines: [
       [
-        badge(label, tone),
+        badge(...STANDINGS[standing]),
         " ",
         [period, stop_id && !isBlockage && stopName(stop_id), named(told.actor)].filter(Boolean).join(" · "),
       ],
       told.reason,
-      found.waiting_because,
+      found.waiting_because && capital(found.waiting_because),
+      found.unmatched && "No plan allows for it.",
+      also_reported_as.length > 0 && `Reported ${also_reported_as.length + 1} times. The reports end together.`,
+      told.ignored_fields && `Ignored in the report: ${told.ignored_fields.join(", ")}`,
     ],
-    actions: [
-      actionButton("It is over", () => report({ type: "resolved", disruption_id: told.id }, "Ended."), ".small"),
-      isBlockage && actionButton("10 min longer", () => report({ ...told, ends_at: longer() }, "Extended."), ".small"),
-      actionButton("Withdraw", () => report({ ...told, withdrawn: true }, "Withdrawn."), ".small", {
-        title: "It was reported by mistake",
-      }),
-    ],
+    actions: disruptionActions(found),
   };
+}
+
+function disruptionActions({ report: listed, state: standing, unmatched, ends_at, also_reported_as = [] }) {
+  // The service sets this field when it reads a report, so it is not sent back.
+  const told = { ...listed, ignored_fields: undefined };
+  const isWaiting = standing === "waiting";
+  const longer = () => iso(Math.max(seconds(ends_at ?? told.ends_at), now()) + EXTENSION_SECONDS);
+  const [label, done] = unmatched
+    ? ["Dismiss", "Dismissed."]
+    : [also_reported_as.length ? "Withdraw all" : "Withdraw", "Withdrawn."];
+  return [
+    isWaiting && told.vehicle_id && actionButton("Correct", () => openCorrection(told), ".small.primary"),
+    !isWaiting &&
+      actionButton("It is over", () => report({ type: "resolved", disruption_id: told.id }, "Ended."), ".small"),
+    told.type === "blockage" &&
+      actionButton("10 min longer", () => report({ ...told, ends_at: longer() }, "Extended."), ".small"),
+    actionButton(label, () => report({ ...told, withdrawn: true }, done, also_reported_as), ".small", {
+      title: "It was reported by mistake",
+    }),
+  ];
 }
 
 function aboutVehicle(id, key, title, more = {}) {

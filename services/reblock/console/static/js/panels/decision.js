@@ -1,6 +1,6 @@
 // The plan on show: what it achieves beside doing nothing, how good it is proved to be, and what to do with it.
 
-import { actionButton, command, findAlternatives, report } from "../actions.js";
+import { actionButton, command, findAlternatives, leavingButton, report } from "../actions.js";
 import { chooseButton } from "../bench/alternatives.js";
 import { IMPACTS, alternativeName, disruptionTitle, gains, whyMade } from "../describe.js";
 import { disruptions, now, subject } from "../facts.js";
@@ -80,7 +80,7 @@ const HEADS = {
     label: "Not published",
     tone: "warn",
     note: `${reports.map((each) => disruptionTitle(each)).join("; ")}.`,
-    actions: actionButton("Report it for real", () => report(reports[0]), ".primary"),
+    actions: leavingButton("Report it for real", () => report(reports[0]), ".primary"),
   }),
 
   alternative: ({ plan, query }) => ({

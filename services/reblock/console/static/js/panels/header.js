@@ -1,11 +1,12 @@
 // The top bar, and the warnings under it.
 
-import { actionButton } from "../actions.js";
+import { leavingButton } from "../actions.js";
 import { openReport } from "../dialogs/report.js";
+import { isAside, subject } from "../facts.js";
 import { badge, h, select } from "../shared/dom.js";
 import { signOutButton } from "../shared/session.js";
 import { clock, day, sentence } from "../shared/words.js";
-import { state } from "../state.js";
+import { isController, state } from "../state.js";
 
 function modeText({ mode, approve_from_trips }) {
   return {
@@ -41,13 +42,13 @@ export function header() {
     h(
       "span.actions",
       signOutButton(session),
-      pulse?.now && actionButton("Report a disruption", () => openReport(), ".primary"),
+      pulse?.now && leavingButton("Report a disruption", () => openReport(), ".primary"),
     ),
   ];
 }
 
 export function warnings() {
-  return [linkWarning(), feedWarning(), shadowWarning()]
+  return [linkWarning(), feedWarning(), shadowWarning(), asideWarning()]
     .filter(Boolean)
     .map(([tone, title, text]) => h(`p.warning.${tone}`, h("strong", title), " ", text));
 }
@@ -90,4 +91,15 @@ function shadowWarning() {
       "Plans are shown here only. Drivers and riders are told nothing.",
     ]
   );
+}
+
+function asideWarning() {
+  if (!isAside()) return null;
+  const titles = { what_if: "You are looking at a what-if.", alternative: "You are looking at an alternative." };
+  const title = titles[subject().kind] ?? "You are looking at an earlier plan.";
+  return [
+    "warn",
+    title,
+    `It is not the plan in force.${isController() ? " Actions are hidden until you leave it." : ""}`,
+  ];
 }

@@ -2,11 +2,13 @@
 
 const SILENCE_MS = 15_000;
 const RETRY_MS = 1500;
+const REPEAT_WITHIN_MS = 120_000;
+let unanswered = null;
 
 class Refusal extends Error {
   constructor(status, problem) {
     super(problem.error);
-    Object.assign(this, { status, field: problem.field });
+    Object.assign(this, { status, field: problem.field, deadLetter: problem.dead_letter });
   }
 }
 
@@ -15,9 +17,29 @@ export async function ask(path, { method = "GET", body } = {}) {
   const response = await fetch(`api/${path}`, { method, headers, body: body && JSON.stringify(body) }).catch(() => {
     throw new Refusal(0, { error: "the console can't be reached" });
   });
-  const answer = await response.json().catch(() => ({ error: `the server answered ${response.status}` }));
+  if (response.status === 204) return null;
+  // A proxy may answer with a page of its own, even with status 200.
+  const answer = await response.json().catch(() => {
+    throw new Refusal(response.status, { error: `the server answered ${response.status}, but not in JSON` });
+  });
   if (!response.ok) throw new Refusal(response.status, answer);
   return answer;
+}
+
+/** Sends a report or a command. One that got no answer may still have arrived, so its repeat has the same id. */
+export async function write(path, fields) {
+  const request = JSON.stringify([path, fields]);
+  const isRepeat = unanswered?.request === request && Date.now() - unanswered.at < REPEAT_WITHIN_MS;
+  const id = fields.id ?? (isRepeat ? unanswered.id : newId());
+  const stillUnanswered = () => ({ request, id, at: Date.now() });
+  try {
+    const answer = await ask(path, { method: "POST", body: { ...fields, id } });
+    unanswered = answer.state === "sent" ? stillUnanswered() : null;
+    return answer;
+  } catch (refusal) {
+    unanswered = refusal.status >= 400 && refusal.status < 500 ? null : stillUnanswered();
+    throw refusal;
+  }
 }
 
 export const path = (...parts) => parts.map(encodeURIComponent).join("/");

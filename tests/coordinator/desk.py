@@ -70,7 +70,7 @@ class SlowTown(Desk):
         return self
 
     def wait(self, until):
-        return self.apply(Tick(now=self.feed.at(until)))
+        return self.apply(Tick(now=self.feed.at(until, self.date)))
 
     def send(self, topic, message):
         [event] = decode(Topic(topic), None, json.dumps(message).encode(), Source(topic=topic, offset=0), ["town"])[1]

@@ -4,7 +4,7 @@ from reblock.coordinator.events import Resumed
 from reblock.domain.records import SolveRecord
 from reblock.solvers.requests import SolveRequest
 from reblock.solvers.vehicles.hold import hold
-from tests.coordinator.desk import SlowTown
+from tests.coordinator.desk import Desk, SlowTown
 from tests.town import TWO_BLOCKS
 
 
@@ -90,3 +90,61 @@ def test_an_improvement_gives_way_to_a_disruption(tmp_path):
     improvement = town.request
     assert town.report("08:13", "d2", "trip_cancelled", trip_id="u2").request.purpose == "plan"
     assert len(town.answer(improvement).plans) == 1
+
+
+MANY = TWO_BLOCKS | {str(block): f"v{block} A 08:05, w{block} D 12:00" for block in range(3, 8)}
+
+
+def test_a_stream_of_revisions_holds_up_no_plan(tmp_path):
+    town = SlowTown(tmp_path, MANY)
+    for block in range(3, 8):
+        town.report("08:10", f"late {block}", "delay", block_id=str(block), delay_seconds=60)
+
+    def revise(seconds):
+        town.report("08:12", "late 3", "delay", block_id="3", occurred="08:10", delay_seconds=seconds)
+
+    town.report("08:12", "d", "breakdown", block_id="1")
+    revise(70)
+    assert town.answer().changes["t3"] == "2"
+    assert "stale" not in town.outcomes
+
+
+def test_revisions_that_an_answer_relies_on_spoil_it_only_once(tmp_path):
+    def late(seconds):
+        return town.report("08:12", "late", "delay", block_id="2", trip_id="u1", delay_seconds=seconds)
+
+    town = SlowTown(tmp_path)
+    late(60).answer().report("08:12", "d", "breakdown", block_id="1")
+    late(600).answer()
+    late(1200).answer()
+    assert (town.outcomes, town.changes["t3"]) == (["published", "stale", "published"], "2")
+    assert [cause.id for cause in town.answer().plan.causes] == ["late"]
+
+
+def test_a_new_disruption_does_not_wait_for_a_solve_that_is_only_for_a_revision(tmp_path):
+    town = (
+        broken(tmp_path, MANY).answer().report("08:13", "d1", "breakdown", block_id="1", occurred="08:12", reason="x")
+    )
+    revision = town.request
+    assert town.report("08:13", "d2", "breakdown", block_id="3").request is not revision
+    assert town.answer(revision).answer().plan.disruptions == ("d1", "d2")
+
+
+def test_a_lock_spoils_only_an_answer_that_it_concerns(tmp_path):
+    town = broken(tmp_path, TWO_BLOCKS | {"3": "v1 A 14:00"}).command("08:12", "lock", block_id="3").answer()
+    assert town.outcomes == ["published"]
+    (tmp_path / "other").mkdir()
+    town = broken(tmp_path / "other").command("08:12", "lock", block_id="2")
+    assert town.report("08:12", "c", "trip_cancelled", trip_id="u2").answer().outcomes == ["stale"]
+
+
+def test_a_proposal_can_be_approved_while_another_vehicles_delay_is_revised(tmp_path):
+    town = Desk(tmp_path, TWO_BLOCKS | {"3": "v1 A 14:00"}, deciding={"mode": "approve"})
+    town.report("08:10", "late", "delay", block_id="3", delay_seconds=60).report(
+        "08:12", "d", "breakdown", block_id="1"
+    )
+    proposal = town.proposal
+    for seconds in (120, 400, 90):
+        town.report("08:12", "late", "delay", block_id="3", occurred="08:10", delay_seconds=seconds)
+    assert town.approve("08:12", proposal).outcome.outcome == "done"
+    assert [cause.id for cause in town.proposal.causes] == ["late"]

@@ -5,7 +5,7 @@ from datetime import timedelta
 from reblock.domain.commands import CommandOutcome
 from reblock.domain.effect import Impact
 from reblock.domain.status import NetworkStatus
-from tests.coordinator.desk import Desk
+from tests.coordinator.desk import Desk, SlowTown
 from tests.planning.trams.tramway import TURNS_AT_B_AND_D, Tramway
 
 
@@ -22,7 +22,8 @@ def test_it_lists_open_disruptions_with_what_they_concern_until_they_end(tmp_pat
     town.report("08:12", "f", "vehicle_unavailable", block_id="2", ends_at=town.instant("08:30"))
     listed = {each.report.id: (each.state, each.block_id, each.stop_id) for each in town.status.disruptions}
     assert listed == {"d": ("answered", "1", "B"), "e": ("waiting", None, None), "f": ("answered", "2", None)}
-    assert [each.report.id for each in town.wait("08:31").status.disruptions] == ["d"]
+    listed = {each.report.id: each.unmatched for each in town.wait("08:31").status.disruptions}
+    assert listed == {"d": False, "e": True}
 
 
 def test_it_lists_locks_with_who_set_them(tmp_path):
@@ -101,3 +102,12 @@ def test_a_trip_is_lost_from_where_it_is_later_than_a_plan_may_make_it(tmp_path)
 
     # Tram 3 waits at C from 08:50, halfway along, and wins back ten minutes before its return trip.
     assert [lost(until) for until in ("09:05", "09:06", "09:20")] == [0, 0.5, 1.5]
+
+
+def test_a_flood_of_reports_gets_a_status_each_second_and_one_with_its_plan(tmp_path):
+    town = SlowTown(tmp_path)
+    for number in range(100):
+        town.report("08:12", f"d{number}", "delay", block_id="1", delay_seconds=60)
+    assert len(town.published(NetworkStatus)) < 25
+    assert len(town.wait("08:12:01").status.disruptions) == 100
+    assert len(town.report("08:12:01", "last", "breakdown", block_id="2").answer().answer().status.disruptions) == 101

@@ -38,8 +38,9 @@ def test_state_does_not_grow_from_day_to_day(tmp_path):
         town.see("08:10", f"bus {day}", 2, "t1").report("08:12", f"d{day}", "breakdown", vehicle_id=f"bus {day}")
         town.command("08:13", "lock", trip_id="u2")
         sizes.append(len(encode(Snapshot(1, networks={"town": StoredNetwork(town.service.state)}))))
+        town.report("23:00", f"r{day}", "vehicle_restored", vehicle_id=f"bus {day}")
         town.date += timedelta(1)
-    assert [plan.version for plan in town.plans] == list(range(1, 15))
+    assert [plan.version for plan in town.plans] == list(range(1, 29))
     assert sizes[-1] <= sizes[4] + 20
 
 

@@ -31,6 +31,8 @@ class Demand:
     stale_results: int = 0
     causes: tuple[Cause, ...] = ()
     """The newest, where there are very many."""
+    is_minor: bool = False
+    """It comes only of revisions that leave the pending proposal and the alternatives standing."""
 
     @property
     def is_asked_for(self) -> bool:
@@ -49,4 +51,5 @@ class Demand:
             max(self.failures, other.failures),
             max(self.stale_results, other.stale_results),
             tuple(dict.fromkeys(other.causes + self.causes))[-_MOST_CAUSES:],
+            self.is_minor and other.is_minor,
         )

@@ -65,12 +65,14 @@ def _set_aside(state: NetworkState, event: Event, error: Exception, network: Net
 
 
 def _refuse_unplanned(state: NetworkState, error: Exception) -> Iterator[Output]:
+    refused = set()
     for name, source in state.unplanned.items():
-        state.facts.incidents.pop(name, None)
+        if (incident := state.facts.incidents.pop(name, None)) is not None:
+            refused.add(incident.report.id)
         yield source.dead_letter(f"planning with it failed unexpectedly: {error!r}")
     if state.demand is not None:
-        kept = tuple(name for name in state.demand.new_disruptions if name not in state.unplanned)
-        causes = tuple(cause for cause in state.demand.causes if cause.id not in state.unplanned)
+        kept = tuple(name for name in state.demand.new_disruptions if name not in refused)
+        causes = tuple(cause for cause in state.demand.causes if cause.id not in refused)
         state.demand = replace(state.demand, new_disruptions=kept, causes=causes)
     state.unplanned.clear()
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from reblock.coordinator.demands import Demand
+from reblock.coordinator.disruptions import end_breakdowns_seen_in_service
 from reblock.coordinator.outputs import Output
 from reblock.coordinator.state import NetworkState
 from reblock.domain.records import HealthRecord
@@ -34,6 +35,7 @@ def watch(state: NetworkState, network: Network) -> None:
     if not _watch_is_due(state):
         return
     state.watched_at, state.has_new_positions = now, False
+    end_breakdowns_seen_in_service(state)
     if facts.fleet.newest_at is None or is_stale(
         facts.fleet, schedule_of(facts, network), network.settings.tracking, now
     ):

@@ -9,6 +9,7 @@ from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
 from reblock.domain.runs import DriverRun, RunKey
 from reblock.domain.timetable import Block, dated_key
+from reblock.planning.endings import standing_disruptions
 from reblock.planning.lookup import find_block
 from reblock.planning.network import Network
 from reblock.planning.situation import SPARE_PREFIX
@@ -74,7 +75,11 @@ def _assign_vehicle(state: NetworkState, vehicle_id: str, assignment: Assignment
             if subject.block_key == block.key and subject.vehicle_id is None and subject.starts < at:
                 # It was some other vehicle's trouble, which the block's id now stands in for.
                 facts.incidents[name] = replace(incident, subject=replace(subject, vehicle_id=block.block_id))
-    if concerned & facts.recovery.duties.keys():
+    is_out = any(
+        each.subject.vehicle_id == vehicle_id and each.is_open(facts.now)
+        for each in standing_disruptions(facts.incidents)
+    )
+    if is_out or concerned & facts.recovery.duties.keys():
         state.want(Demand("vehicle_change", homing=bool(concerned.intersection(state.out_of_service))))
 
 

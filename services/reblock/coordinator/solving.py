@@ -7,10 +7,10 @@ from reblock.coordinator import deciding
 from reblock.coordinator.demands import Demand
 from reblock.coordinator.outputs import Output
 from reblock.coordinator.requests import request
+from reblock.coordinator.staleness import why_spoilt
 from reblock.coordinator.state import Footing, NetworkState, Solving
-from reblock.coordinator.versions import first_fault, prepare
+from reblock.coordinator.versions import prepare
 from reblock.domain.records import SolveOutcome, SolveRecord
-from reblock.planning.assessment import assess
 from reblock.planning.draft import Draft, make_draft
 from reblock.planning.network import Network
 from reblock.planning.parts import Basis, InvalidPlanError
@@ -24,14 +24,17 @@ _MOST_STALE_RESULTS = 3
 
 
 def can_start(state: NetworkState) -> bool:
-    """A demand waits for the solve that is under way, and only an improvement gives way.
+    """A demand waits for the solve that is under way, unless that is an improvement or is only for revisions.
 
-    Lateness and the like also wait for a pending proposal, which would otherwise keep changing as it is read.
+    Lateness, minor revisions and the like also wait for a pending proposal, which would otherwise keep changing as it
+    is read.
     """
     demand = state.demand
-    if demand is None or state.awaits_plan:
+    if demand is None:
         return False
-    return state.pending is None or demand.is_asked_for or demand.trigger == "improvement"
+    if state.solving is not None and state.awaits_plan:
+        return bool(demand.new_disruptions) and not state.solving.demand.new_disruptions
+    return state.pending is None or (demand.is_asked_for and not demand.is_minor) or demand.trigger == "improvement"
 
 
 def basis_for(demand: Demand) -> Basis:
@@ -42,6 +45,8 @@ def start(state: NetworkState, network: Network) -> Iterator[Output]:
     demand = state.demand
     if demand is None or not can_start(state):
         return
+    if state.solving is not None and state.awaits_plan:
+        demand = demand.joined(replace(state.solving.demand, stale_results=0))
     draft = make_draft(state.facts, network, basis_for(demand.joined(state.unanswered)))
     if state.solving is not None:
         state.drafts.pop(state.solving.request_id, None)
@@ -79,10 +84,9 @@ def finish(state: NetworkState, result: SolveResult, network: Network) -> Iterat
         candidate = nothing
     shown = state.proposal.prepared.plan if state.proposal and state.proposal.state != "expired" else None
     is_no_better = candidate is nothing or (shown is not None and shown.objective - candidate.costs.total < min_gain)
-    if (why := _why_stale(state, candidate, draft, network)) is not None:
-        overtaken = state.demand is not None
+    if (why := why_spoilt(candidate.recovery, draft, demand, state)) is not None:
         if not is_second_look:
-            state.want_again(replace(demand, stale_results=demand.stale_results + (not overtaken)))
+            state.want_again(replace(demand, stale_results=demand.stale_results + 1))
         yield _record(demand, draft, "stale", result.solutions, detail=why)
     elif is_second_look and is_no_better:
         yield _record(demand, draft, "unchanged", result.solutions)
@@ -102,16 +106,6 @@ def resume(state: NetworkState) -> None:
         state.want_again(state.solving.demand)
     state.solving = state.alternatives_request = None
     state.drafts.clear()
-
-
-def _why_stale(state: NetworkState, candidate: Candidate, draft: Draft, network: Network) -> str | None:
-    """A further disruption spoils an answer only if it hits a vehicle that the answer relies on."""
-    if state.demand is not None and (state.demand.homing or state.demand.trigger == "command"):
-        return "a disruption or a lock was changed meanwhile"
-    situation = assess(state.facts, network)
-    if situation.days != draft.situation.days:
-        return "the service day changed meanwhile"
-    return first_fault(candidate.recovery, situation)
 
 
 def _conclude(
@@ -147,7 +141,7 @@ def _conclude(
     worth_a_second_look = plan.objective - plan.lower_bound >= max(network.settings.replanning.min_gain, 1)
     is_overruled = state.proposal is not None and state.proposal.state == "rejected"
     may_look = demand.is_asked_for and not is_overruled and network.settings.solver.improve_seconds
-    if solutions and worth_a_second_look and may_look:
+    if solutions and worth_a_second_look and may_look and state.demand is None:
         state.want(Demand("improvement"))
 
 

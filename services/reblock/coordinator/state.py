@@ -95,6 +95,8 @@ class Waiting:
     not_before: int
     gives_up_at: int
     reason: str
+    unmatched: bool = False
+    """Its time ran out, and it has had its dead letter."""
 
 
 @dataclass(slots=True)
@@ -103,6 +105,7 @@ class Telling:
 
     status_is_due: bool = True
     status_digest: str = ""
+    status_told_at: int = 0
     riders_told_at: int = 0
     riders_version: int = 0
     riders_timestamp: int = 0
@@ -115,6 +118,8 @@ class NetworkState:
     first_date: date = date.min
     """Of the service days in progress."""
     last_date: date = date.min
+    doubted_time: int | None = None
+    """With `--clock events`, that of the last message, if it was refused for lying far ahead."""
 
     version: int = 0
     plan: Plan | None = None
@@ -185,7 +190,7 @@ class NetworkState:
         return Footing(self.version, self.changes, (self.first_date, self.last_date), self.open_disruptions())
 
     def want(self, demand: Demand) -> None:
-        self.changes += demand.trigger in ("disruption", "command")
+        self.changes += demand.trigger in ("disruption", "command") and not demand.is_minor
         self.want_again(demand)
 
     def want_again(self, demand: Demand) -> None:

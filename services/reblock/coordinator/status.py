@@ -7,7 +7,7 @@ from reblock.coordinator.versions import why_stale
 from reblock.domain.schedule import Schedule
 from reblock.domain.status import HeldLock, NetworkStatus, OpenDisruption, SignedOnDriver
 from reblock.domain.timetable import BlockKey, TripKey, date_of_key
-from reblock.planning.endings import standing_disruptions
+from reblock.planning.endings import Standing, standing_disruptions
 from reblock.planning.network import Network
 from reblock.planning.schedules import schedule_of
 from reblock.planning.situation import SPARE_PREFIX
@@ -46,7 +46,10 @@ def _disruptions(state: NetworkState, schedule: Schedule, network: Network) -> I
     demands = (state.demand, state.solving.demand if state.solving else None, state.unanswered)
     owed = {cause.id for demand in demands if demand for cause in demand.causes if cause.kind == "disruption"}
     answered = set(state.published_disruptions) - owed
+    reports: dict[str, list[Standing]] = {}
     for each in standing_disruptions(state.facts.incidents):
+        reports.setdefault(each.first_name, []).append(each)
+    for each, *others in reports.values():
         subject = each.subject
         if each.is_open(state.facts.now):
             # One with an end of its own may outlast the day of the trip that it was reported on.
@@ -54,6 +57,7 @@ def _disruptions(state: NetworkState, schedule: Schedule, network: Network) -> I
             yield OpenDisruption(
                 report=each.report,
                 ignored_fields=each.report.ignored_fields,
+                also_reported_as=tuple(other.report.id for other in others),
                 state="answered" if each.report.id in answered else "unanswered",
                 block_id=block_id_of(subject.block_key, schedule) if subject.block_key else None,
                 vehicle_id=subject.vehicle_id,
@@ -62,7 +66,13 @@ def _disruptions(state: NetworkState, schedule: Schedule, network: Network) -> I
                 ends_at=None if each.ends is None else network.local(each.ends),
             )
     for waiting in state.waiting.values():
-        yield OpenDisruption(report=waiting.report, state="waiting", waiting_because=waiting.reason)
+        yield OpenDisruption(
+            report=waiting.report,
+            ignored_fields=waiting.report.ignored_fields,
+            state="waiting",
+            waiting_because=waiting.reason,
+            unmatched=waiting.unmatched,
+        )
 
 
 def _lock(

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from typing import TypeVar
 
 from reblock.coordinator import alternatives, commands, deciding, disruptions, monitoring, sign_ons, solving, what_ifs
+from reblock.coordinator.clock import require_credible_time
 from reblock.coordinator.demands import Demand
 from reblock.coordinator.events import (
     AssignmentMade,
@@ -25,6 +26,7 @@ from reblock.coordinator.telling import TELLERS
 from reblock.domain.errors import InputError
 from reblock.domain.positions import PositionBatch
 from reblock.domain.timetable import date_of_key
+from reblock.planning.endings import standing_disruptions
 from reblock.planning.network import Network
 from reblock.planning.rollover import forget_days_before
 from reblock.planning.schedules import schedule_of
@@ -113,11 +115,8 @@ def _apply(state: NetworkState, event: Event, network: Network) -> Iterator[Outp
 
 def _take_time_from(event: Event, state: NetworkState, network: Network) -> None:
     at = time_of(event) if network.settings.service.clock == "events" else None
-    if at is not None and at > state.facts.now:
-        # One mistyped year must not carry a replay off to where the timetable has nothing.
-        days = network.timetable.days_at(at)
-        if not any(day.trips for day in days):
-            network.timetable.require_service(days[-1].service_date)
+    if at is not None:
+        require_credible_time(at, isinstance(event, PositionsSeen), state, network)
         _advance(state, at, network)
     if not state.facts.now:
         raise InputError("it gives no time, and with --clock events no message before it has")
@@ -138,10 +137,18 @@ def _advance(state: NetworkState, now: int, network: Network) -> bool:
     is_new_date = last_date > state.last_date
     if is_new_date:
         state.last_date = last_date
-        if any(incident.subject.reaches(last_date) for incident in facts.incidents.values()):
+        if _is_disrupted_already(last_date, state, network):
             state.want(Demand("disruption"))
     disruptions.settle_announced(state, network)
     return is_new_date
+
+
+def _is_disrupted_already(day: date, state: NetworkState, network: Network) -> bool:
+    """A vehicle that broke down on an earlier day matters only if it has a block on this one."""
+    facts, assignments = state.facts, network.resources.assignments
+    due_out = {facts.fleet.vehicle_of(key) or assignments.get(key) for key in network.timetable.day(day).blocks}
+    subjects = (each.subject for each in standing_disruptions(facts.incidents) if each.is_open(facts.now))
+    return any(each.vehicle_id in due_out if each.until_restored else each.reaches(day) for each in subjects)
 
 
 def _forget_commands_before(first_date: date, state: NetworkState) -> None:

@@ -11,13 +11,17 @@ from reblock.riders import announced_extra_trips, rider_feeds
 
 # Each message needs a later timestamp than the last, so a burst of plans runs ahead of the clock, but only so far.
 _MOST_SECONDS_AHEAD = 10
+_FEW_REPORTS = 20
 
 
 def tell_status(state: NetworkState, network: Network) -> Iterator[Output]:
     telling = state.telling
     if not telling.status_is_due or not state.facts.now:
         return
-    telling.status_is_due = False
+    # In a flood of reports, listing them all after each would cost more than taking it in. The answer is near.
+    if state.awaits_plan and len(state.facts.incidents) > _FEW_REPORTS and telling.status_told_at == state.facts.now:
+        return
+    telling.status_is_due, telling.status_told_at = False, state.facts.now
     current = status(state, network)
     digest = sha256(current.model_dump_json(exclude={"as_of"}).encode()).hexdigest()
     if digest != telling.status_digest:

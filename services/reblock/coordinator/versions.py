@@ -27,7 +27,7 @@ from reblock.solvers.families import Solution
 from reblock.tracking import sign_on
 
 # A vehicle that has slipped this little since the problem was made still does the plan, just that much later.
-_SLACK_SECONDS = 120
+SLACK_SECONDS = 120
 
 
 def prepare(
@@ -133,4 +133,4 @@ def why_too_late(prepared: Prepared, state: NetworkState, network: Network) -> s
 def first_fault(recovery: Recovery, situation: Situation) -> str | None:
     """For a situation that has just been assessed."""
     make_ready(situation, notice=0)
-    return next(iter(faults(recovery, situation, _SLACK_SECONDS)), None)
+    return next(iter(faults(recovery, situation, SLACK_SECONDS)), None)

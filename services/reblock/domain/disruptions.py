@@ -34,7 +34,7 @@ class VehicleReport(Report, Reference):
 
 
 class Breakdown(VehicleReport):
-    """The vehicle stops where it is, until it is restored or its service day ends."""
+    """The vehicle stops where it is, until it is restored, or is seen in service on a later service day."""
 
     type: Literal["breakdown"]
     stop_id: Id | None = Field(default=None, description="Where it stands, if positions don't say.")
@@ -91,13 +91,11 @@ class ExtraTrip(Report):
     calls: tuple[ExtraCall, ...] = Field(default=(), max_length=1000)
     headsign: str | None = Field(default=None, max_length=200)
 
-    @model_validator(mode="after")
-    def _is_complete(self) -> Self:
+    def model_post_init(self, context: object, /) -> None:
         if not (self.copy_of and self.departs_at) and not (self.route_id and len(self.calls) >= 2):
             raise ValueError("give copy_of and departs_at, or route_id and at least two calls")
         if any(later.at < earlier.at for earlier, later in pairwise(self.calls)):
             raise ValueError("the times of its calls go backwards")
-        return self
 
 
 class TripCancelled(Report, Reference):

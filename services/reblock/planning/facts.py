@@ -32,16 +32,26 @@ class Subject:
     unit_ids: tuple[str, ...] = ()
     provisional: bool = False
     """It is announced ahead, and is settled again when it starts."""
+    until_restored: bool = False
+    """A known vehicle has broken down, and the end of the service day does not repair it."""
 
     def reaches(self, service_date: date) -> bool:
-        """A disruption ends with its service day, unless it has an end of its own."""
-        return service_date == self.service_date or self.ends is not None
+        """A disruption ends with its service day, unless it has an end of its own or lasts until it is restored."""
+        return service_date == self.service_date or self.ends is not None or self.until_restored
 
 
 @dataclass(frozen=True, slots=True)
 class Incident:
     report: Disruption
     subject: Subject
+    resolves: str | None = None
+    """For a `resolved`, the name of the disruption that it ends."""
+
+    @property
+    def resolved_name(self) -> str | None:
+        """In stored format 1, a disruption's name may be left out where it is the same as its id."""
+        report = self.report
+        return self.resolves or report.disruption_id or report.id if report.type == "resolved" else None
 
 
 @dataclass(frozen=True, slots=True)

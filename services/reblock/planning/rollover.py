@@ -6,7 +6,8 @@ from typing import TypeVar
 
 from reblock.domain.recovery import Recovery
 from reblock.domain.timetable import date_of_key
-from reblock.planning.facts import Facts
+from reblock.planning.endings import is_ending, standing_disruptions
+from reblock.planning.facts import Facts, Incident
 from reblock.planning.network import Network
 
 Value = TypeVar("Value")
@@ -36,9 +37,18 @@ def forget_days_before(first_date: date, facts: Facts, network: Network) -> None
     )
     facts.extra_trips, facts.locked_trips = current(facts.extra_trips), current(facts.locked_trips)
     facts.locked_blocks = tuple(filter(is_current, facts.locked_blocks))
-    facts.incidents = {
-        name: incident
-        for name, incident in facts.incidents.items()
-        if incident.subject.service_date >= first_date or (incident.subject.ends or 0) > facts.now
-    }
+    facts.incidents = _current_incidents(first_date, facts)
     facts.fleet.forget_before(network.midnight(first_date) - _SIGN_ON_LEAD_SECONDS)
+
+
+def _current_incidents(first_date: date, facts: Facts) -> dict[str, Incident]:
+    """A disruption may outlast its service day. Whatever ends one is kept as long as that is."""
+    kept = {name for name, each in facts.incidents.items() if each.subject.service_date >= first_date}
+    standing = standing_disruptions(facts.incidents)
+    kept |= {each.name for each in standing if each.is_open(facts.now) and each.subject.reaches(first_date)}
+    endings = {each.ended_by for each in standing if each.name in kept}
+    return {
+        name: each
+        for name, each in facts.incidents.items()
+        if name in kept or (is_ending(each.report) and (each.subject in endings or each.subject.starts > facts.now))
+    }

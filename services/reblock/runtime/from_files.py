@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from reblock.coordinator.clock import LONGEST_GAP_SECONDS
 from reblock.coordinator.demands import Demand
 from reblock.coordinator.events import Incoming, PositionsSeen, Refused, Source, Tick, time_of
 from reblock.coordinator.outputs import Output
@@ -51,7 +52,7 @@ def read_recording(
     instants = [instant for instant, _ in (*timed, *written) if instant is not None]
     if at is None and not instants:
         raise InputError("no event or position gives a time, so say which instant to plan for (--at)")
-    as_of = max(instants) if at is None else at
+    as_of = _last_instant(instants, network) if at is None else at
     known = [(as_of if instant is None else instant, event) for instant, event in written]
     timed += [(instant, event) for instant, event in known if instant <= as_of]
     days = network.timetable.days_at(as_of)
@@ -59,7 +60,23 @@ def read_recording(
         network.timetable.require_service(days[-1].service_date)
     if later := sum(instant > as_of for instant, _ in known):
         notes.append(f"Left out: {later} event(s) after that instant. To announce one ahead, give it reported_at.")
+    if earlier := sum(as_of - instant > LONGEST_GAP_SECONDS for instant, _ in known):
+        notes.append(f"{earlier} event(s) are from an earlier day, and may have no effect on this one.")
+    messages = (getattr(event, name, None) for _, event in written for name in ("report", "command", "assignment"))
+    if ignored := sorted({name for message in messages if message for name in message.ignored_fields}):
+        notes.append(f"Ignored fields: {', '.join(ignored)}.")
     return Recording(as_of, sorted(timed, key=lambda each: each[0]), notes)
+
+
+def _last_instant(instants: Sequence[int], network: Network) -> int:
+    """One message with a mistyped date must not decide which day is planned."""
+    *others, last = sorted(instants)
+    if others and last - others[-1] > LONGEST_GAP_SECONDS:
+        raise InputError(
+            f"one event or position is of {network.local(last).date()}, and the rest end on "
+            f"{network.local(others[-1]).date()}; correct its date, or say which instant to plan for (--at)"
+        )
+    return last
 
 
 def plan_once(network: Network, recording: Recording, *, alternatives: bool = False) -> list[Output]:

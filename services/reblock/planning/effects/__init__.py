@@ -21,7 +21,8 @@ class _Effect(Protocol):
         """
 
 
-_EFFECTS: dict[str, _Effect] = {name: import_module(f"{__name__}.{name}") for name in TYPES}
+_EFFECTS: dict[str, _Effect] = {name: import_module(f"{__name__}.{name}") for name in TYPES if name != "resolved"}
+"""A `resolved` concerns another report and nothing on the road, so the coordinator settles it."""
 
 
 def settle(report: Disruption, situation: Situation, facts: Facts) -> Subject:

@@ -14,6 +14,8 @@ from reblock.planning.situation import Situation
 
 
 def settle(report: ExtraTrip, situation: Situation, facts: Facts) -> Subject:
+    if report.calls and (report.copy_of or report.departs_at):
+        raise InputError("give copy_of and departs_at, or calls, but not both")
     times = _copied(report, situation) if report.copy_of and report.departs_at else _listed(report, situation)
     departure, network = times.departures[0], situation.network
     service_date = network.service_date(departure)

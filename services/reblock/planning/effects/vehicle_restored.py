@@ -29,4 +29,7 @@ def _vehicle(report: VehicleRestored, situation: Situation, facts: Facts, at: in
         same_trip = by_trip_alone and earlier.type == "breakdown" and earlier.trip_id == report.trip_id
         if same_vehicle or same_trip:
             return replace(about(situation.vehicles[subject.block_key], at), vehicle_id=subject.vehicle_id)
+    if report.vehicle_id and any(each.subject.vehicle_id == report.vehicle_id for each in situation.disruptions):
+        # It broke down on an earlier day, and has no block today.
+        return Subject(situation.network.service_date(at), at, vehicle_id=report.vehicle_id)
     return about(find_vehicle(report, situation, at), at)

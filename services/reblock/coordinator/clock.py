@@ -1,0 +1,31 @@
+"""With `--clock events` the messages give the time, and one with a mistyped date must not carry it off."""
+
+from reblock.coordinator.state import NetworkState
+from reblock.domain.errors import InputError
+from reblock.planning.network import Network
+
+# Reports alone can be a day apart, but positions pause only for a night.
+LONGEST_GAP_SECONDS = 36 * 3600
+_LONGEST_GAP_IN_POSITIONS_SECONDS = 12 * 3600
+_STREAMING_SECONDS = 600
+
+
+def require_credible_time(at: int, is_position: bool, state: NetworkState, network: Network) -> None:
+    """Raises `InputError` for a leap ahead, unless the message before made the same leap."""
+    now, doubted, state.doubted_time = state.facts.now, state.doubted_time, None
+    if at <= now:
+        return
+    days = network.timetable.days_at(at)
+    if not any(day.trips for day in days):
+        network.timetable.require_service(days[-1].service_date)
+    is_streaming = now - (state.facts.fleet.newest_at or 0) <= _STREAMING_SECONDS
+    longest = _LONGEST_GAP_IN_POSITIONS_SECONDS if is_position or is_streaming else LONGEST_GAP_SECONDS
+    # The same time again is the same message again, and confirms nothing.
+    is_confirmed = doubted is not None and 0 < abs(at - doubted) <= _LONGEST_GAP_IN_POSITIONS_SECONDS
+    if now and at - now > longest and not is_confirmed:
+        state.doubted_time = at
+        raise InputError(
+            f"its time, {network.local(at).isoformat()}, is more than {longest // 3600} hours after the clock's, "
+            f"{network.local(now).isoformat()}; the clock follows if the next message is as late. "
+            "To announce something ahead, give reported_at"
+        )

@@ -1,0 +1,105 @@
+"""Tells whether what has changed since a problem was made spoils its answer. Only what the answer relies on can."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from reblock.coordinator.demands import Demand
+from reblock.coordinator.state import NetworkState
+from reblock.coordinator.versions import SLACK_SECONDS, first_fault
+from reblock.domain.duties import Duties
+from reblock.domain.recovery import Recovery
+from reblock.domain.schedule import Schedule
+from reblock.domain.timetable import BlockKey
+from reblock.planning.assessment import assess
+from reblock.planning.draft import Draft
+from reblock.planning.endings import Standing
+from reblock.planning.facts import Facts, Incident, Subject
+from reblock.planning.network import Network
+from reblock.planning.schedules import schedule_of
+from reblock.planning.situation import Situation
+
+# A revision that is as large as this deserves a plan, also while a proposal for other vehicles is being read.
+_MOST_SECONDS_UNPLANNED = 600
+
+
+def why_spoilt(recovery: Recovery, draft: Draft, demand: Demand, state: NetworkState) -> str | None:
+    """Why the answer to `demand` must be solved again.
+
+    A revision does that only once. After that it counts as arriving just behind the answer, and gets the next plan,
+    so that no stream of revisions can hold every plan up.
+    """
+    then, facts = draft.situation, state.facts
+    changed = _reworked_blocks(recovery.duties, then.schedule)
+    if _breaks_new_lock(changed, then, state):
+        return "a lock was set meanwhile"
+    if demand.stale_results:
+        facts = _without_revised_delays(facts, then)
+    situation = assess(facts, then.network)
+    if situation.days != then.days:
+        return "the service day changed meanwhile"
+    if not demand.stale_results:
+        now = {each.name: each for each in situation.disruptions}
+        answered = {cause.id for cause in demand.causes}
+        for each in then.disruptions:
+            block = each.subject.block_key
+            is_relied_on = block in changed or (each.report.id in answered and recovery != then.in_force)
+            if is_relied_on and _has_changed(each, now.get(each.name), is_reworked=block is None or block in changed):
+                return f"disruption {each.report.id!r} was changed meanwhile"
+    return first_fault(recovery, situation)
+
+
+def is_minor_revision(earlier: Incident, revised: Incident, state: NetworkState, network: Network) -> bool:
+    """Whether a proposal or an alternative that has been prepared can stand. It is checked again when it is chosen."""
+    if revised.report.withdrawn or (shift := _shift(earlier.subject, revised.subject)) is None:
+        return False
+    prepared = [
+        *([state.pending.prepared] if state.pending else ()),
+        *(state.offer.plans.values() if state.offer else ()),
+    ]
+    in_force, block = schedule_of(state.facts, network), revised.subject.block_key
+    is_relied_on = block is None or any(block in _reworked_blocks(each.recovery.duties, in_force) for each in prepared)
+    return shift <= (SLACK_SECONDS if is_relied_on else _MOST_SECONDS_UNPLANNED)
+
+
+def _has_changed(then: Standing, now: Standing | None, *, is_reworked: bool) -> bool:
+    if (
+        now is None
+        or (shift := _shift(replace(then.subject, ends=then.ends), replace(now.subject, ends=now.ends))) is None
+    ):
+        return True
+    return is_reworked and shift > SLACK_SECONDS
+
+
+def _shift(one: Subject, other: Subject) -> int | None:
+    """By how many seconds a revision moves its end. None if it changes more than that."""
+    if replace(one, ends=other.ends) != other or (one.ends is None) != (other.ends is None):
+        return None
+    return abs((one.ends or 0) - (other.ends or 0))
+
+
+def _reworked_blocks(duties: Duties, in_force: Schedule) -> set[BlockKey]:
+    """Those that gain or lose trips. A vehicle that only runs its own trips late is given no order."""
+    planned = replace(in_force, duties=duties)
+    return {
+        key
+        for key in duties.keys() | in_force.duties.keys()
+        if [job.identity for job in planned.jobs(key)] != [job.identity for job in in_force.jobs(key)]
+    }
+
+
+def _breaks_new_lock(changed: set[BlockKey], then: Situation, state: NetworkState) -> bool:
+    if state.demand is None or not any(cause.type == "lock" for cause in state.demand.causes):
+        return False
+    facts = state.facts
+    holders = {vehicle.key for vehicle, job in then.jobs() if job.trip_key in facts.locked_trips}
+    return not changed.isdisjoint({*facts.locked_blocks, *facts.locked_trips.values(), *holders})
+
+
+def _without_revised_delays(facts: Facts, then: Situation) -> Facts:
+    """A late vehicle just runs its orders late, whereas one that is out or blocked can't run them at all."""
+    delays: Mapping[str, Incident] = {
+        each.name: Incident(each.report, each.subject)
+        for each in then.disruptions
+        if each.report.type == "delay" and (now := facts.incidents.get(each.name)) and now.report.type == "delay"
+    }
+    return replace(facts, incidents={**facts.incidents, **delays})

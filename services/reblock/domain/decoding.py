@@ -8,7 +8,7 @@ _ENCODINGS = (
     *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"),
     *("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
     *("cp932", "euc_jis_2004", "cp949", "gb18030", "big5hkscs"),
-    *("iso8859-1", "iso8859-2", "koi8-r", "mac-roman", "cp850", "cp866"),
+    *("iso8859-1", "iso8859-2", "iso8859-4", "koi8-r", "mac-roman", "cp850", "cp866"),
 )
 
 

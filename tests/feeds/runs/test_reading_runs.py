@@ -328,6 +328,16 @@ def test_a_run_that_breaks_a_rule_is_named_and_kept(tmp_path, labour, fault):
     assert (len(day.runs), day.warnings) == (2, (f"run x breaks a rule as planned: {fault}",))
 
 
+def test_a_misspelt_file_or_column_of_qualifications_is_named(tmp_path):
+    day = read(
+        tmp_path, SOUND, qualifications="run_id,route_id,vehicle_typ\nsound,1,long\n", employee_run_date="date\n"
+    )
+    assert day.warnings == (
+        "employee_run_date.txt is not read; did you mean employee_run_dates.txt?",
+        "qualifications.csv: the column vehicle_typ is not read; did you mean vehicle_type?",
+    )
+
+
 def test_a_driver_who_is_not_qualified_for_their_own_run_is_named(tmp_path):
     day = read(tmp_path, events("x", T1), feed=town_feed(BLOCKS).route("9"), qualifications="run_id,route_id\nx,9\n")
     assert day.warnings == ("run x breaks a rule as planned: its driver is not qualified for route 1",)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from difflib import SequenceMatcher
 from pathlib import Path
 
 from reblock.domain.decoding import is_guessed
@@ -20,13 +21,22 @@ TRIPS, STOPS, STOP_TIMES = "trips_supplement.txt", "stops_supplement.txt", "stop
 _MAX_BYTES = 500 * 10**6
 _MAX_ROWS = 5_000_000
 _ADDED, _REMOVED = 1, 2
+_NEAR_MISS = 0.92
 
 
 class RunsFolder:
     def __init__(self, path: Path) -> None:
         names = (EVENTS, EMPLOYEES, QUALIFICATIONS, CALENDAR, CALENDAR_DATES, TRIPS, STOPS, STOP_TIMES)
-        self._files = read_archive(path, names, _MAX_BYTES).tables
-        self.warnings: list[str] = []
+        archive = read_archive(path, names, _MAX_BYTES)
+        self._files = archive.tables
+        # The folder may also hold the feed and the fleet files, so only a near miss is named.
+        lacking = [name for name in names if name not in self._files]
+        self.warnings = [
+            f"{other} is not read; did you mean {name}?"
+            for other in archive.others
+            for name in lacking
+            if SequenceMatcher(None, other.lower(), name).ratio() >= _NEAR_MISS or Path(other).stem == Path(name).stem
+        ]
         if EVENTS not in self._files:
             raise InputError(f"{path}: it has no {EVENTS}; `reblock runcut` writes one for a feed without runs")
 
@@ -39,6 +49,8 @@ class RunsFolder:
             if name == QUALIFICATIONS and table.unknown and not {"route_id", "vehicle_type"} & table.present:
                 column = table.unknown[0]
                 raise InputError(f"{file.label}: no column route_id or vehicle_type{suggestion(column, optional)}")
+            for column in table.unknown if name == QUALIFICATIONS else ():
+                self.warnings.append(f"{name}: the column {column} is not read{suggestion(column, optional)}")
             yield from table.rows()
 
 

@@ -114,7 +114,7 @@ def test_revisions_that_an_answer_relies_on_spoil_it_only_once(tmp_path):
         return town.report("08:12", "late", "delay", block_id="2", trip_id="u1", delay_seconds=seconds)
 
     town = SlowTown(tmp_path)
-    late(60).answer().report("08:12", "d", "breakdown", block_id="1")
+    late(60).report("08:12", "d", "breakdown", block_id="1")
     late(600).answer()
     late(1200).answer()
     assert (town.outcomes, town.changes["t3"]) == (["published", "stale", "published"], "2")

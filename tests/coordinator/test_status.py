@@ -105,9 +105,9 @@ def test_a_trip_is_lost_from_where_it_is_later_than_a_plan_may_make_it(tmp_path)
 
 
 def test_a_flood_of_reports_gets_a_status_each_second_and_one_with_its_plan(tmp_path):
-    town = SlowTown(tmp_path)
-    for number in range(100):
-        town.report("08:12", f"d{number}", "delay", block_id="1", delay_seconds=60)
+    town = SlowTown(tmp_path).report("08:12", "first", "breakdown", block_id="1")
+    for number in range(99):
+        town.report("08:12", f"d{number}", "delay", block_id="2", delay_seconds=60)
     assert len(town.published(NetworkStatus)) < 25
     assert len(town.wait("08:12:01").status.disruptions) == 100
     assert len(town.report("08:12:01", "last", "breakdown", block_id="2").answer().answer().status.disruptions) == 101

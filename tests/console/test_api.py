@@ -196,6 +196,13 @@ async def test_an_ending_is_not_called_accepted_because_another_disruption_has_g
     assert (await console.post("disruptions", {"type": "resolved", "disruption_id": "d"}))[0] == 202
 
 
+async def test_a_correction_is_not_refused_for_the_report_that_it_corrects(console):
+    await console.post("disruptions", {"id": "d", **BREAKDOWN, "vehicle_id": "unseen"})
+    console.town.wait("08:12")
+    status, receipt = await console.post("disruptions", {"id": "d", **BREAKDOWN})
+    assert (status, receipt["state"], len(console.town.refusals)) == (200, "accepted", 1)
+
+
 async def test_riders_get_the_plan_in_force_and_never_a_proposal(console):
     async def trips():
         status, content = await console.call("GET", "/gtfs-rt/trip-updates.pb?nocache=1")

@@ -131,6 +131,44 @@ async def test_what_is_refused_later_stays_with_its_cause_until_it_is_dismissed(
         await expect(card(page, "Refused")).to_have_count(0)
 
 
+async def test_a_mistyped_vehicle_stays_until_it_is_corrected_or_dismissed(tmp_path):
+    town = Town(tmp_path, **OWN_CLOCK).see("08:10", "2232", 2, "t1")
+    async with served(town) as console, browser_at(console.url) as page:
+        await page.goto("/")
+        for mistyped in ("2323", "9999"):
+            await press(page, "Report a disruption")
+            await page.get_by_role("dialog").get_by_label("Vehicle").fill(mistyped)
+            await press(page, "Report")
+            await expect(card(page, mistyped)).to_contain_text("Waiting")
+        town.wait("08:12")
+        console.catch_up()
+        await expect(card(page, "2323")).to_contain_text("Not matched")
+        await assert_sound(page, "an unmatched report")
+
+        await press(card(page, "2323"), "Correct")
+        await page.get_by_role("dialog").get_by_label("Vehicle").fill("2232")
+        await assert_sound(page, "a correction")
+        await press(page, "Report")
+        await expect(card(page, "Vehicle 2232 has broken down")).to_contain_text("In the plan Since 08:10")
+        await press(card(page, "9999"), "Dismiss")
+        await expect(page.locator("#toast")).to_have_text("Dismissed.")
+        await expect(card(page, re.compile("2323|9999"))).to_have_count(0)
+    assert [each.report.id for each in console.board.status.disruptions] == [sent(console)[0]["id"]]
+
+
+async def test_a_card_shows_ignored_fields_and_further_reports_and_withdraws_them_all(tmp_path):
+    town = Town(tmp_path, **OWN_CLOCK).see("08:10", "1", 2, "t1")
+    town.report("08:10", "radio", "breakdown", vehicle_id="1", garage_ticket=7)
+    town.report("08:11", "garage", "breakdown", vehicle_id="1")
+    async with served(town) as console, browser_at(console.url) as page:
+        await page.goto("/")
+        breakdown = card(page, "has broken down")
+        await expect(breakdown).to_contain_text(re.compile("Reported 2 times.*Ignored in the report: garage_ticket"))
+        await press(breakdown, "Withdraw all")
+        await expect(page.locator("#toast")).to_have_text("Withdrawn.")
+    assert (console.board.status.disruptions, town.plan.trips) == ((), ())
+
+
 async def test_each_form_sends_only_fields_that_its_type_takes(tmp_path):
     town = town_with(tmp_path, ANN, BOB, SAM, service=OWN_CLOCK["service"]).see("08:10", "1", 2, "t1")
     async with served(town) as console, browser_at(console.url) as page:

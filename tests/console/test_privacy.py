@@ -16,16 +16,13 @@ from reblock.coordinator.observer import Observer
 from reblock.coordinator.outputs import TOPICS, value_of
 from reblock.coordinator.snapshot import Snapshot, decode
 from reblock.domain.records import DeadLetter
-from reblock.feeds.runs import read_runs
 from reblock.planning.runs.exporting import export_plan
-from reblock.runtime.embedded import Embedded
 from reblock.streaming.topics import Topic
 from tests.compatibility import stored
 from tests.console.served import OWN_CLOCK, TOKENS, served
 from tests.kafka import ROOT
-from tests.planning.test_staffed_part import ANN, BLOCKS, BOB, PATIENT, SAM
+from tests.planning.test_staffed_part import ANN, BOB, SAM, town_with
 from tests.run_files import write_runs
-from tests.town import Town
 
 SECRET = "failed (twice) a breath test"
 # Three are on the roster, one signs on in the day, and the last is on no run.
@@ -42,13 +39,9 @@ def staffed_town(folder):
         f"{RELIEF_ID},driver,{TOKENS['other driver']},\n"
     )
     console = {"tokens_file": tokens, "answer_seconds": 0.05}
-    town = Town(folder, BLOCKS, labour=PATIENT, deciding={"mode": "approve"}, console=console, **OWN_CLOCK)
     rows = (f"20250602,daily,{run},{driver}\n" for run, driver in zip(("ann", "bob", "sam"), DRIVERS, strict=False))
-    roster = "date,service_id,run_id,employee_id\n" + "".join(rows)
-    runs = write_runs(folder / "runs", ANN, BOB, SAM, employee_run_dates=roster)
-    town.network = town.network.with_runs(read_runs(runs, town.network.timetable))
-    town.service = Embedded(town.network)
-    return town
+    write_runs(folder / "runs", employee_run_dates="date,service_id,run_id,employee_id\n" + "".join(rows))
+    return town_with(folder, ANN, BOB, SAM, deciding={"mode": "approve"}, console=console, service=OWN_CLOCK["service"])
 
 
 def eventful_morning(folder):

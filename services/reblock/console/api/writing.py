@@ -55,10 +55,13 @@ async def report_disruption(call: Call) -> Model | web.Response:
     _require_stops(report, call)
     before, letter = board.status, board.dead_letters.get(report.id)
     await _send(Topic.DISRUPTIONS, report, call)
-    found = await board.wait_for(
-        lambda: _newer(board.dead_letters, report.id, letter) or _receipt(report, before, board.status),
-        call.desk.settings.answer_seconds,
-    )
+
+    def answer() -> RefusedMessage | Receipt | None:
+        refused = _newer(board.dead_letters, report.id, letter)
+        # The wait of a report that this one corrects may run out meanwhile.
+        return refused if refused and refused.message == report else _receipt(report, before, board.status)
+
+    found = await board.wait_for(answer, call.desk.settings.answer_seconds)
     if isinstance(found, RefusedMessage):
         raise naming_its_field(found.reason).adding(id=report.id, dead_letter=found.dead_letter)
     return found or as_json(Receipt(id=report.id, state="sent", ignored_fields=report.ignored_fields), 202)

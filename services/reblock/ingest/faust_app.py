@@ -1,4 +1,7 @@
-"""A faust app that only consumes, connects as every other client here does, and moves a whole fetch at a time."""
+"""A faust app that only consumes, connects as every other client here does, and moves a whole fetch at a time.
+
+Faust has no public way to choose its Kafka client, so two of its private methods are overridden. Its version is pinned.
+"""
 
 import asyncio
 from collections.abc import Mapping
@@ -12,6 +15,7 @@ from aiokafka.errors import KafkaError
 from faust.app.base import BootStrategy
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP
+from typing_extensions import override
 
 from reblock.domain.settings.service import KafkaSettings
 from reblock.streaming import clients
@@ -30,32 +34,32 @@ class Fetches(faust.Schema[Any, Any]):
 
 
 class _ConsumerThread(driver.AIOKafkaConsumerThread):
+    client: AIOKafkaConsumer
+
+    @override
     def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
         # Faust's own reads uncommitted, so it would act on a message that its sender had rolled back.
         app = self.app
         assert isinstance(app, ConsumingApp)
-        return clients.consumer(app.kafka, group_id=app.conf.id, max_poll_records=_MOST_RECORDS_AT_ONCE, **_GATHERING)
+        options = {"group_id": app.conf.id, "max_poll_records": _MOST_RECORDS_AT_ONCE, **_GATHERING}
+        self.client = clients.consumer(app.kafka, **options)
+        return self.client
 
-    async def _fetch_records(self, *arguments: Any, **options: Any) -> Mapping[TP, list[ConsumerRecord]]:
+    @override
+    async def getmany(self, active_partitions: set[TP] | None, timeout: float) -> Mapping[TP, list[ConsumerRecord]]:
         """Faust spends four tasks on each event, which is many times the work of decoding a small message."""
-        fetched = await super()._fetch_records(*arguments, **options)
+        fetched = await super().getmany(active_partitions, timeout)
         return {
             partition: [replace(records[-1], key=None, value=records, headers=(), timestamp=0)]
             for partition, records in fetched.items()
             if records
         }
 
-    async def _commit(self, offsets: Mapping[TP, int]) -> bool:
-        """A commit that fails costs a few repeats at most, so it is no reason for the app to crash."""
-        with suppress(KafkaError, TimeoutError):
-            async with asyncio.timeout(_PATIENCE_SECONDS):
-                await self._ensure_consumer().commit({TopicPartition(*tp): at for tp, at in offsets.items()})
-                return True
-        return False
-
+    @override
     def verify_event_path(self, now: float, tp: TP) -> None:
         """Faust would only log, and it can fail during a rebalance. The lag metric says the same."""
 
+    @override
     async def on_thread_stop(self) -> None:
         """The main thread blocks until this returns, so it must not wait for a broker that has gone."""
         with suppress(TimeoutError):
@@ -64,18 +68,14 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
 
 
 class _Consumer(driver.Consumer):
+    @override
     def _new_consumer_thread(self) -> _ConsumerThread:
-        return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
+        self.fetching = _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
+        return self.fetching
 
-    def _new_offset(self, tp: TP) -> int | None:
-        """Fetches are acknowledged in order, each by its last offset. Faust would wait for the offsets between."""
-        last = max(self._acked[tp], default=None)
-        self._acked[tp].clear()
-        self._acked_index[tp].clear()
-        return None if last is None else last + 1
 
-    async def _add_gap(self, tp: TP, offset_from: int, offset_to: int) -> None:
-        """`_new_offset` needs no record of gaps."""
+class _Transport(driver.Transport):
+    Consumer = _Consumer
 
 
 class _ConsumeOnly(BootStrategy):
@@ -97,18 +97,21 @@ class ConsumingApp(faust.App):
             stream_wait_empty=False,
             stream_recovery_delay=0,
             stream_buffer_maxsize=4,
-            broker_commit_interval=1,
         )
+        self.transport = _Transport(self.conf.broker_consumer, self)
 
-    def _create_directories(self) -> None:
-        """It has no tables to keep, and the working directory may be read-only."""
+    @override
+    async def on_first_start(self) -> None:
+        """Faust would make folders for tables. There are none, and the working directory may be read-only."""
 
-    def _new_consumer(self) -> _Consumer:
-        return _Consumer(
-            self.transport,
-            callback=self.topics.on_message,
-            on_partitions_revoked=self._on_partitions_revoked,
-            on_partitions_assigned=self._on_partitions_assigned,
-            beacon=self.beacon,
-            loop=self.loop,
-        )
+    async def commit_offsets(self, offsets: Mapping[TP, int]) -> None:
+        """A commit that fails costs a few repeats at most, so it is no reason for the app to stop."""
+        assert isinstance(self.consumer, _Consumer)
+        thread = self.consumer.fetching
+
+        async def commit() -> None:
+            with suppress(KafkaError, TimeoutError):
+                async with asyncio.timeout(_PATIENCE_SECONDS):
+                    await thread.client.commit({TopicPartition(*tp): at for tp, at in offsets.items()})
+
+        await thread.call_thread(commit)

@@ -4,6 +4,7 @@ An offset is committed only once the events before it are in Kafka. What is read
 """
 
 import asyncio
+import time
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from typing import Any
@@ -20,6 +21,7 @@ from reblock.streaming.reading import poll
 from reblock.streaming.topics import Topic
 
 _STOP_SECONDS = 5
+_COMMIT_SECONDS = 1
 
 
 async def run_ingest(
@@ -109,7 +111,16 @@ async def _read_positions(
 ) -> None:
     app, failures, forwarding = ConsumingApp(group, settings), list[Exception](), asyncio.Lock()
 
-    @app.agent(app.topic(*forwarder.sources, schema=Fetches(key_serializer="raw")), name="positions")
+    uncommitted: dict[Any, int] = {}
+
+    async def commit() -> None:
+        offsets = {partition: at for partition, at in uncommitted.items() if partition in app.consumer.assignment()}
+        uncommitted.clear()
+        if offsets:
+            await asyncio.wait([asyncio.ensure_future(app.commit_offsets(offsets))], timeout=_STOP_SECONDS)
+
+    # Faust would wait for an acknowledgement of every offset, and an event here is a whole fetch.
+    @app.agent(app.topic(*forwarder.sources, schema=Fetches(key_serializer="raw"), acks=False), name="positions")
     async def forward(stream: Any) -> None:
         async for event in stream.noack().events():
             if failures or stopping.is_set():
@@ -121,19 +132,22 @@ async def _read_positions(
                 # Left to itself, faust would restart the agent and skip these messages.
                 failures.append(error)
             else:
-                event.ack()
-                lag.forwarded[event.message.tp] = event.message.offset + 1
+                lag.forwarded[event.message.tp] = uncommitted[event.message.tp] = event.message.offset + 1
 
     try:
         await app.start()
+        committed_at = time.monotonic()
         while not stopping.is_set():
             if failure := next(iter(failures), app.crash_reason):
                 raise failure
             if app.consumer_generation_id > 0 and not app.rebalancing:
                 on_joined()
                 lag.report(app.consumer.assignment(), app.consumer.highwater)
+                if time.monotonic() - committed_at >= _COMMIT_SECONDS:
+                    await commit()
+                    committed_at = time.monotonic()
             await asyncio.sleep(0.1)
         async with forwarding:
-            pass
+            await commit()
     finally:
         await asyncio.wait([asyncio.ensure_future(app.stop())], timeout=_STOP_SECONDS)

@@ -4,13 +4,14 @@ import asyncio
 import json
 import time
 
+import pytest
 from aiokafka import AIOKafkaProducer
 
 from reblock.coordinator import ledger
 from reblock.coordinator.store import partition_of
 from reblock.streaming.topics import Topic
-from tests.kafka import eventually
-from tests.runtime.in_process import metric, plans_up_to, running
+from tests.kafka import PATIENCE, eventually
+from tests.runtime.in_process import admin_of, metric, plans_up_to, running
 from tests.runtime.live_town import LiveTown
 
 
@@ -112,3 +113,26 @@ async def test_a_worker_that_is_stopped_first_answers_the_plan_that_it_has_begun
             asyncio.get_running_loop().call_later(0.7, (tmp_path / "town.waiting").unlink)
         [record] = await solves(deployment, "town", 1)
     assert record["outcome"] == "published"
+
+
+@pytest.mark.parametrize("clock", ["wall", "events"])
+async def test_a_breakdown_overtakes_a_stream_of_revisions(deployment, tmp_path, clock):
+    town = LiveTown()
+    first = town.disruption("first", block_id="0")
+    async with running(deployment, {"town": town.feed.write(tmp_path / "feed")}, service={"clock": clock}):
+        await deployment.send("disruptions", first)
+        await plans_up_to(deployment, "first")
+        revisions = (first | {"reason": str(number)} for number in range(100))
+        await deployment.send("disruptions", *revisions, town.disruption("second", block_id="1"))
+        plans = await plans_up_to(deployment, "second")
+    assert len(plans) < 50
+    assert not any(plan["fallback"] for plan in plans)
+
+
+async def test_positions_that_have_been_forwarded_are_committed(deployment, tmp_path):
+    town, group = LiveTown(), f"{deployment.prefix}ingest-position-events"
+    async with running(deployment, {"town": town.feed.write(tmp_path / "feed")}, roles=("ingest",)):
+        await deployment.send("positions.avl", *map(town.avl, town.blocks))
+        async with admin_of(deployment) as admin, asyncio.timeout(PATIENCE):
+            while sum(each.offset for each in (await admin.list_consumer_group_offsets(group)).values()) != 6:
+                await asyncio.sleep(0.1)

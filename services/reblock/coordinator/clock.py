@@ -1,4 +1,6 @@
-"""With `--clock events` the messages give the time, and one with a mistyped date must not carry it off."""
+"""With `--clock events` the messages give the time. Neither a mistyped date nor a backlog may carry it off."""
+
+from collections.abc import Iterable
 
 from reblock.coordinator.state import NetworkState
 from reblock.domain.errors import InputError
@@ -8,6 +10,7 @@ from reblock.planning.network import Network
 LONGEST_GAP_SECONDS = 36 * 3600
 _LONGEST_GAP_IN_POSITIONS_SECONDS = 12 * 3600
 _STREAMING_SECONDS = 600
+_MOST_SECONDS_DURING_A_SOLVE = 10
 
 
 def require_credible_time(at: int, is_position: bool, state: NetworkState, network: Network) -> None:
@@ -29,3 +32,16 @@ def require_credible_time(at: int, is_position: bool, state: NetworkState, netwo
             f"{network.local(now).isoformat()}; the clock follows if the next message is as late. "
             "To announce something ahead, give reported_at"
         )
+
+
+def may_read(headers: Iterable[tuple[str, bytes | None]], state: NetworkState) -> bool:
+    """The clock stands still for a solve, which a backlog would otherwise overtake.
+
+    Revisions can come faster than they are solved, so during their solve the next few seconds' messages are read.
+    """
+    if (solving := state.solving) is None or not state.awaits_plan:
+        return True
+    at = dict(headers).get("time") or b""
+    if solving.demand.new_disruptions or solving.demand.trigger != "disruption" or not (at.isdigit() and len(at) < 20):
+        return False
+    return int(at) <= state.drafts[solving.request_id].situation.now + _MOST_SECONDS_DURING_A_SOLVE

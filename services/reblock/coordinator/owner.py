@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
+from reblock.coordinator.clock import may_read
 from reblock.coordinator.commit import Committer
 from reblock.coordinator.deployment import ServedNetwork
 from reblock.coordinator.epochs import Epochs
@@ -153,13 +154,12 @@ class _Owner:
         return any(isinstance(output, _AWAITED) for _, output in new)
 
     def _can_read(self, lane: Lane) -> bool:
-        """Where messages are the clock, it stands still for a solve, which a backlog would otherwise overtake."""
         if (record := lane.peek()) is None:
             return False
         if self._service.clock != "events" or lane.topic is Topic.SOLVE_RESULTS:
             return True
         name = network_named_by(record)
-        return name not in self._ledger.networks or not self._ledger.snapshot.networks[name].state.awaits_plan
+        return name not in self._ledger.networks or may_read(record.headers, self._ledger.snapshot.networks[name].state)
 
     def _is_solving(self, name: str) -> bool:
         state = self._ledger.snapshot.networks[name].state

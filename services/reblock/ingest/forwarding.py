@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 
 from aiokafka import AIOKafkaProducer, ConsumerRecord
 
-from reblock.coordinator.events import Incoming, PositionsSeen, Refused, Source
+from reblock.coordinator.events import Incoming, PositionsSeen, Refused, Source, time_of
 from reblock.domain.settings.service import KafkaSettings
 from reblock.ingest.decode import NO_NETWORK, decode
 from reblock.observability import metrics
@@ -30,19 +30,21 @@ class Forwarder:
     async def forward(self, records: Iterable[ConsumerRecord]) -> None:
         """Returns once every event is safely in Kafka. A network's positions share messages, one event a line."""
         packs: defaultdict[str, bytearray] = defaultdict(bytearray)
+        times: dict[str, int] = {}
         deliveries: list[asyncio.Future[object]] = []
         rested_at = time.monotonic()
         for record in records:
             network, events = self._decode(record)
             for event in events:
                 packs[network] += event.to_json() + b"\n"
+                times[network] = max(times.get(network, 0), time_of(event) or 0)
                 if len(packs[network]) >= self._packed_bytes:
-                    deliveries += await self._send(network, packs.pop(network))
+                    deliveries += await self._send(network, packs.pop(network), times.pop(network))
             if time.monotonic() - rested_at >= _SLICE_SECONDS:
                 await asyncio.sleep(0)
                 rested_at = time.monotonic()
         for network, pack in packs.items():
-            deliveries += await self._send(network, pack)
+            deliveries += await self._send(network, pack, times[network])
         with explained(self._lane):
             await asyncio.wait_for(asyncio.gather(*deliveries), WRITE_SECONDS)
 
@@ -61,8 +63,9 @@ class Forwarder:
                 metrics.REPAIRS.labels(network, reason).inc(count)
         return network, events
 
-    async def _send(self, network: str, pack: bytearray) -> list["asyncio.Future[object]"]:
+    async def _send(self, network: str, pack: bytearray, latest: int) -> list["asyncio.Future[object]"]:
+        """The latest time in it is a header, so that the coordinator knows what reading it would do to its clock."""
         return [
             await self._producer.send(self._lane, value, network.encode(), headers=headers)
-            for value, headers in pieces(bytes(pack))
+            for value, headers in pieces(bytes(pack), time=str(latest or ""))
         ]

@@ -22,9 +22,12 @@ class TripRelation(StrEnum):
     """It is that trip, over another way or with other stops."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Position:
-    """One report, whatever format it came in."""
+    """One report, whatever format it came in.
+
+    Nothing changes it once it is in a batch. It is not frozen only because that would take a third of decoding's time.
+    """
 
     vehicle_id: str
     timestamp: int

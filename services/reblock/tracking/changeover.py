@@ -26,7 +26,7 @@ def settle_block(
     own = fleet.block_of(vehicle_id)
     work = None if own is None else work_of(schedule, own)
     # An extra may be logged in to the block that it helps, but it doesn't run that block.
-    is_extra = sighting.position.trip_relation is TripRelation.EXTRA
+    is_extra = named and sighting.position.trip_relation is TripRelation.EXTRA
     wanted = _other_blocks_named(trip, () if is_extra else named, work, schedule)
     is_coupled = vehicle_id in fleet.quirks.couplings
     if not wanted and not is_coupled:

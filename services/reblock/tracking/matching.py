@@ -38,7 +38,7 @@ def match_trip(position: Position, track: Track | None, schedule: Schedule) -> T
     """The run that is nearest in time, whatever `start_date` says: feeds put the calendar date there after midnight."""
     if position.trip_id is None and position.start_time is None:
         return None
-    if position.trip_relation is TripRelation.EXTRA:
+    if position.trip_relation and position.trip_relation is TripRelation.EXTRA:
         return _extra_trip(position, schedule)
     indexes = _indexes_around(schedule.timetable, position.timestamp // _QUARTER_HOUR)
     runs: list[Trip] = []

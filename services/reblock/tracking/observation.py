@@ -78,7 +78,9 @@ def _good_location(
 ) -> tuple[Location | None, str | None]:
     if position.latitude is None or position.longitude is None:
         return None, None
-    if is_frozen_fix(position, trip, track, schedule.timetable, settings):
+    last = track.location
+    is_repeated = last is not None and position.latitude == last.latitude and position.longitude == last.longitude
+    if is_repeated and is_frozen_fix(position, trip, track, schedule.timetable, settings):
         return None, _FROZEN_FIX
     location = Location(position.latitude, position.longitude, position.timestamp)
     if is_outside_network(location, schedule.timetable, settings.network_margin_meters):
@@ -92,9 +94,10 @@ def _take(
     trip = match_trip(position, track, schedule)
     blocks = match_blocks(position, schedule.timetable)
     named = track.named
-    if position.stop_sequence != named.stop_sequence or position.stop_id != named.stop_id or position.block_id:
-        named = Named(position.block_id or named.block_id, position.stop_id, position.stop_sequence)
-        position = without_stuck_stop_id(position, trip, track)
+    if (said := (position.block_id or named.block_id, position.stop_id, position.stop_sequence)) != named:
+        named = Named(*said)
+        if position.stop_id == track.named.stop_id:
+            position = without_stuck_stop_id(position, trip, track)
     location, fault = _good_location(position, trip, track, schedule, settings)
     if fault:
         counts[fault] += 1
@@ -113,7 +116,8 @@ def _take(
         if in_service and (run := find_trip(schedule, progress.trip_key)):
             learn(fleet, run, before, progress)
     unmatched = trip is None and (position.trip_id is not None or (position.block_id is not None and not blocks))
-    charge = charge_of(position, fleet, counts)
+    charge = track.state_of_charge if position.state_of_charge is None else charge_of(position, fleet, counts)
+    occupancy = position.occupancy if position.bare_occupancy is None else occupancy_of(position, fleet, counts)
     fleet.tracks[position.vehicle_id] = Track(
         position.timestamp,
         sighting.moved_at,
@@ -126,7 +130,7 @@ def _take(
         served,
         off_plan,
         track.state_of_charge if charge is None else charge,
-        occupancy_of(position, fleet, counts),
+        occupancy,
         _late_trips(track, progress),
         named,
         fault == _FROZEN_FIX,

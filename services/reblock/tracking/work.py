@@ -94,6 +94,8 @@ class Work:
         return next((index for index in parts if progress.call < self.last_call(index)), last)
 
     def is_done(self, index: int, progress: Progress) -> bool:
+        if self.jobs is None:
+            return progress.phase is Phase.ARRIVED
         return progress.phase is Phase.ARRIVED or (
             progress.phase is Phase.RUNNING
             and progress.call >= self.last_call(index) < len(self.trips[index].arrival_offsets) - 1

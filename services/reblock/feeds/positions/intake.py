@@ -5,13 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter
-from typing import Any
 
 from reblock.domain.errors import InputError
 from reblock.domain.positions import Position, PositionBatch, TripRelation
 from reblock.domain.shares import CHARGE, OCCUPANCY, Gauge
 from reblock.feeds.positions.faults.coordinates import bad_coordinates
-from reblock.feeds.positions.faults.shared_labels import told_apart
+from reblock.feeds.positions.faults.shared_labels import tell_apart
 from reblock.feeds.positions.faults.timestamps import posix_seconds
 
 _LONGEST_TEXT = 512
@@ -35,8 +34,10 @@ class Intake:
         self.place = place
         self.repairs: Counter[str] = Counter()
         self._positions: list[Position] = []
-        self._labelled: dict[int, str | None] = {}
+        self._labelled: list[tuple[Position, str | None]] = []
         self._first_dropped: str | None = None
+        self._charged: list[tuple[Position, float]] = []
+        self._occupied: list[tuple[Position, float]] = []
 
     def admit(
         self, number: int, vehicle_id: str | None, timestamp: float | None, header_time: int | None
@@ -62,12 +63,16 @@ class Intake:
         """`by_label` says that the vehicle has no id, and that its label stands in for one."""
         if fault := bad_coordinates(position.latitude, position.longitude):
             self.repairs[fault] += 1
-            position = replace(position, latitude=None, longitude=None)
-        if position.trip_relation is TripRelation.MODIFIED:
+            position.latitude = position.longitude = None
+        if position.trip_relation and position.trip_relation is TripRelation.MODIFIED:
             # A modified trip numbers its stops anew, so its numbers are not those of the timetable.
-            position = replace(position, stop_sequence=None)
+            position.stop_sequence = None
+        if position.bare_charge is not None:
+            self._charged.append((position, position.bare_charge))
+        if position.bare_occupancy is not None:
+            self._occupied.append((position, position.bare_occupancy))
         if by_label:
-            self._labelled[len(self._positions)] = entity_id
+            self._labelled.append((position, entity_id))
         self._positions.append(position)
 
     def as_message(self, snapshot_at: int | None = None) -> PositionBatch:
@@ -87,21 +92,23 @@ class Intake:
             others = sum(count for reason, count in self.repairs.items() if reason.startswith("dropped")) > 1
             raise InputError(self._first_dropped + (", and no other report is usable either" if others else ""))
         if self._labelled:
-            labelled = [(index, self._positions[index], entity_id) for index, entity_id in self._labelled.items()]
-            for index, position in told_apart(labelled, is_file=is_file):
-                self._positions[index] = position
-        self._read_bare_numbers(CHARGE, "bare_charge", "state_of_charge", is_file)
-        self._read_bare_numbers(OCCUPANCY, "bare_occupancy", "occupancy", is_file)
+            tell_apart(self._labelled, is_file=is_file)
+        # A file shows its unit by itself. A message may not, so it keeps its numbers for tracking to read again.
+        if self._charged:
+            percent = _is_percent(CHARGE, self._charged)
+            for position, number in self._charged:
+                position.state_of_charge = CHARGE.share(number, self.repairs, percent=percent)
+                position.bare_charge = None if is_file or position.state_of_charge is None else number
+        if self._occupied:
+            percent = _is_percent(OCCUPANCY, self._occupied)
+            for position, number in self._occupied:
+                position.occupancy = OCCUPANCY.share(number, self.repairs, percent=percent)
+                position.bare_occupancy = None if is_file or position.occupancy is None else number
 
-    def _read_bare_numbers(self, gauge: Gauge, bare_field: str, field: str, is_file: bool) -> None:
-        """A file shows its unit by itself. A message may not, so it keeps its numbers for tracking to read again."""
-        numbers = list(map(attrgetter(bare_field), self._positions))
-        if numbers.count(None) == len(numbers):
-            return
-        said = {(each.vehicle_id, number) for each, number in zip(self._positions, numbers, strict=True) if number}
-        percent = sum(gauge.vote(number) for _, number in said) > 0
-        for index, number in enumerate(numbers):
-            if number is not None:
-                share = gauge.share(number, self.repairs, percent=percent)
-                changes: dict[str, Any] = {field: share, bare_field: None if is_file or share is None else number}
-                self._positions[index] = replace(self._positions[index], **changes)
+
+def _is_percent(gauge: Gauge, readings: list[tuple[Position, float]]) -> bool:
+    """A vehicle has one vote for each number, however often it repeats it."""
+    votes = 0
+    for _, number in {(position.vehicle_id, number) for position, number in readings}:
+        votes += gauge.vote(number)
+    return votes > 0

@@ -15,8 +15,7 @@ def charge_of(position: Position, fleet: Fleet, counts: Counter[str]) -> float |
     """The report's charge as a share. Where it settles the feed's unit, the other vehicles' charges are read again."""
     quirks, number = fleet.quirks, position.bare_charge
     if number is None:
-        if position.state_of_charge is not None:
-            quirks.bare_charges.pop(position.vehicle_id, None)
+        quirks.bare_charges.pop(position.vehicle_id, None)
         return position.state_of_charge
     # A flat bus that repeats 0.5 all night must not outvote the day's percentages.
     if quirks.bare_charges.get(position.vehicle_id) != number:

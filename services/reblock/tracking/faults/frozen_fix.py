@@ -11,10 +11,8 @@ from reblock.tracking.sighting import named_calls
 def is_frozen_fix(
     position: Position, trip: Trip | None, track: Track, timetable: Timetable, settings: TrackingSettings
 ) -> bool:
-    """Once the stops have left the coordinates behind, those stay frozen until they change."""
-    last = track.location
-    if last is None or position.latitude != last.latitude or position.longitude != last.longitude:
-        return False
+    """For a report that repeats the last coordinates. Once its stops have left those behind, they stay frozen."""
+    assert track.location is not None
     if track.fix_frozen:
         return True
     progress, named = track.progress, track.named
@@ -28,4 +26,4 @@ def is_frozen_fix(
     reached = calls[0] if position.stop_status is StopStatus.STOPPED else calls[0] - 1
     if reached <= progress.call:
         return False
-    return distance(last, timetable.stops[trip.pattern.stop_ids[reached]]) > settings.terminal_meters
+    return distance(track.location, timetable.stops[trip.pattern.stop_ids[reached]]) > settings.terminal_meters

@@ -1,8 +1,7 @@
 """Vehicles that have no id, and whose label is not theirs alone, because it is their line or their destination."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from itertools import pairwise
 
 from reblock.domain.geometry import distance_meters
@@ -11,26 +10,26 @@ from reblock.domain.positions import Position
 _JITTER_METERS = 500
 _TOP_METERS_PER_SECOND = 50
 
-Labelled = tuple[int, Position, str | None]
-"""A report's index, the report with its label as the vehicle's id, and the id of its entity."""
 
+def tell_apart(reports: Sequence[tuple[Position, str | None]], *, is_file: bool) -> None:
+    """Takes reports whose `vehicle_id` is a label, each with its entity's id, and renames those that share a label.
 
-def told_apart(reports: Sequence[Labelled], *, is_file: bool) -> Iterator[tuple[int, Position]]:
-    """Vehicles that share a label go by their entity ids, or failing those by the label and their trip."""
+    They go by their entity ids, or failing those by the label and their trip.
+    """
     by_label = defaultdict(list)
     for report in reports:
-        by_label[report[1].vehicle_id].append(report)
+        by_label[report[0].vehicle_id].append(report)
     for label, same in by_label.items():
-        positions = sorted((position for _, position, _ in same), key=lambda position: position.timestamp)
+        positions = sorted((position for position, _ in same), key=lambda position: position.timestamp)
         is_shared = any(_are_two(one, other, is_file) for one, other in pairwise(positions))
-        entity_ids = {entity_id for _, _, entity_id in same}
+        entity_ids = {entity_id for _, entity_id in same}
         # In a file, ids that never repeat even along one trip only number the rows.
         numbers_rows = is_file and len(entity_ids) == len(same) > len({each.trip_id for each in positions})
         of_use = not numbers_rows and (len(entity_ids) > 1 or not is_shared)
-        for index, position, entity_id in same:
+        for position, entity_id in same:
             other_name = entity_id if entity_id and of_use else f"{label} ({position.trip_id or 'no trip'})"
-            aliases = None if is_file or other_name == label else (label, other_name)
-            yield index, replace(position, vehicle_id=other_name if is_shared else label, aliases=aliases)
+            position.aliases = None if is_file or other_name == label else (label, other_name)
+            position.vehicle_id = other_name if is_shared else label
 
 
 def _are_two(one: Position, other: Position, is_file: bool) -> bool:

@@ -98,12 +98,14 @@ def _read_lines(content: bytes, path: Path, timezone: ZoneInfo) -> list[Position
 
 
 def _take(reports: Sequence[tuple[int, Any]], intake: Intake, zone: ZoneInfo | None) -> None:
+    says_where = not reports
     for number, report in reports:
         if not isinstance(report, dict):
             raise InputError(f"{intake.place(number)}expected {_EXPECTED}, but got {report!r:.80}")
         if (version := report.get("schema_version", 1)) != 1:
             raise InputError(f"{intake.place(number)}schema_version {version!r:.20} is not 1")
-    if reports and not any(_says_where(report) for _, report in reports):
+        says_where = says_where or _says_where(report)
+    if not says_where:
         number, first = reports[0]
         names = ", ".join(first)[:200] or "none"
         raise InputError(f"{intake.place(number)}no fields latitude and longitude, nor stop_id; it has: {names}")

@@ -64,22 +64,25 @@ def _take(entity: Any, number: int, sent_at: int | None, intake: Intake) -> None
     trip = report.trip
     trip_id, dated, relation = _text(trip.trip_id), trip, RELATION_BY_NUMBER.get(trip.schedule_relationship)
     if trip.HasField("modified_trip") and (affected := _text(trip.modified_trip.affected_trip_id)):
-        trip_id, dated, relation = affected, trip.modified_trip, relation or TripRelation.MODIFIED
+        trip_id, relation = affected, relation or TripRelation.MODIFIED
+        dated = trip if trip.start_time else trip.modified_trip
     position = Position(
         name,
         timestamp,
         latitude,
         longitude,
-        trip_id=trip_id,
-        route_id=_text(trip.route_id),
-        direction_id=trip.direction_id if trip.HasField("direction_id") else None,
-        start_date=_date(dated.start_date or trip.start_date),
-        start_time=_text(dated.start_time or trip.start_time),
-        stop_id=_text(report.stop_id),
-        stop_sequence=report.current_stop_sequence if report.HasField("current_stop_sequence") else None,
-        stop_status=STOP_STATUS_BY_NUMBER.get(report.current_status) if report.HasField("current_status") else None,
-        occupancy=_occupancy(report, intake.repairs),
-        trip_relation=relation,
+        trip_id,
+        None,
+        _text(trip.route_id),
+        trip.direction_id if trip.HasField("direction_id") else None,
+        _date(dated.start_date),
+        _text(dated.start_time),
+        _text(report.stop_id),
+        report.current_stop_sequence if report.HasField("current_stop_sequence") else None,
+        STOP_STATUS_BY_NUMBER.get(report.current_status) if report.HasField("current_status") else None,
+        None,
+        _occupancy(report, intake.repairs),
+        relation,
     )
     intake.keep(position, by_label=label is not None, entity_id=entity_id)
 

@@ -4,7 +4,7 @@ import pytest
 
 from reblock.tracking import sign_off, sign_on
 from tests.feed_builder import DATE, key
-from tests.tracking.scene import NORTH
+from tests.tracking.scene import NORTH, job
 
 
 def test_two_vehicles_on_one_trip_are_both_kept_with_one_stable_assignment(scene):
@@ -141,6 +141,13 @@ def test_a_broken_vehicle_that_is_still_logged_in_does_not_take_its_block_back(s
             scene.see("spare", f"08:{minute:02}", (minute - 9) / 4, "t1", block_id="S1")
     assert scene.fleet.bindings[key("b1")].since == scene.at("08:13")
     assert scene.fleet.vehicle_of(key("b1")) == "spare"
+
+
+def test_a_rescuer_that_logs_in_to_the_broken_block_is_still_the_spare(scene):
+    scene.see("broken", "08:08", 2, "t1")
+    scene.plan(b1=[job("t1", last_call=2)], spare=[job("t1", first_call=2, delay=300, rescue=True)])
+    scene.see("rescuer", "08:09", 1.9, "t1", block_id="b1")
+    assert scene.fleet.blocks == {"broken": key("b1"), "rescuer": key("spare")}
 
 
 def test_a_sign_on_counts_for_more_than_the_block_in_the_equipment(scene):

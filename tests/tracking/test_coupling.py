@@ -23,6 +23,12 @@ def test_the_trip_is_cut_when_the_second_car_breaks_down(town):
     assert town.refusals == []
 
 
+def test_the_car_without_the_block_may_be_the_first_to_report(town):
+    town.see("08:00", "first", 0, "t1").see("08:04", "first", 0.8, "t1")
+    town.see("08:11", "second", 2.17, "t1").see("08:11", "first", 2.2, "t1")
+    assert town.report("08:11", "d", "breakdown", vehicle_id="second").changes["t1"].startswith("1:1-2")
+
+
 @pytest.mark.parametrize("reporting", [["first", "second"], ["second"]])
 def test_the_second_car_does_not_relieve_the_first_where_both_stand(town, reporting):
     run(town).report("08:11", "d", "breakdown", vehicle_id="second")

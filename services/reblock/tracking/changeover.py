@@ -6,7 +6,7 @@ from reblock.domain.positions import TripRelation
 from reblock.domain.schedule import Schedule
 from reblock.domain.settings.tracking import TrackingSettings
 from reblock.domain.timetable import BlockKey, Trip
-from reblock.tracking.coupling import couple, stays_coupled
+from reblock.tracking.coupling import couple, is_stranger, stays_coupled
 from reblock.tracking.fleet import Fleet, Phase, Progress, Track
 from reblock.tracking.placing import place
 from reblock.tracking.sighting import Sighting
@@ -43,15 +43,15 @@ def settle_block(
         other = work_of(schedule, block_key)
         is_named = block_key in named
         holder = fleet.tracks.get(fleet.vehicle_of(block_key) or "")
-        is_stranger = holder is not None and not is_named and _is_logged_in_elsewhere(sighting, holder)
-        if holder and is_stranger and _is_about_to_leave(holder, at, settings):
+        logged_in_elsewhere = holder is not None and not is_named and is_stranger(sighting.position.block_id, holder)
+        if holder and logged_in_elsewhere and _is_about_to_leave(holder, at, settings):
             continue
-        if _is_vacant(fleet, other, claim, settings, at, heard_at) or (
-            is_named and _has_better_title(fleet, sighting, track, other, claim)
-        ):
+        # Where a plan has given the trip to a rescuer too, the rescuer's login to the broken block is no title to it.
+        has_title = is_named and len(wanted) == 1 and _has_better_title(fleet, sighting, track, other, claim)
+        if has_title or _is_vacant(fleet, other, claim, settings, at, heard_at):
             fleet.bind(vehicle_id, block_key, at)
             return other
-        if not is_stranger and (work is None or work.is_over(at)):
+        if not logged_in_elsewhere and (work is None or work.is_over(at)):
             couple(fleet, sighting, claim, block_key, settings)
     return work
 
@@ -84,17 +84,13 @@ def _has_better_title(fleet: Fleet, sighting: Sighting, track: Track, work: Work
     holder = fleet.tracks.get(binding.vehicle_id) if binding and not binding.signed_on else None
     if holder is None or holder.named.block_id == block_id:
         return False
-    # The vehicle that a replacement has taken over from stays logged in, where it stands and on its way to the depot.
     just_logged_in = track.named.block_id != block_id
     if claim is None:
         return just_logged_in
     if work.index(claim.trip_key) is None or claim.phase is Phase.ARRIVED or claim.astray:
         return False
+    # The vehicle that a replacement has taken over from stays logged in, where it stands and on its way to the depot.
     return just_logged_in or (sighting.moved and claim.on_route)
-
-
-def _is_logged_in_elsewhere(sighting: Sighting, holder: Track) -> bool:
-    return sighting.position.block_id not in (None, holder.named.block_id)
 
 
 def _is_about_to_leave(holder: Track, at: int, settings: TrackingSettings) -> bool:

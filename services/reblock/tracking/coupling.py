@@ -1,7 +1,7 @@
 """Cars of one tram or train that each report under an id of their own. The first has the block, and the rest ride."""
 
 from reblock.domain.settings.tracking import TrackingSettings
-from reblock.domain.timetable import BlockKey, Mode
+from reblock.domain.timetable import BlockKey, Mode, TripKey
 from reblock.tracking.fleet import Fleet, Location, Phase, Progress, Track
 from reblock.tracking.places import distance
 from reblock.tracking.sighting import Sighting
@@ -44,13 +44,45 @@ def stays_coupled(fleet: Fleet, sighting: Sighting, claim: Progress | None, sett
 def coupled_blocks(fleet: Fleet, settings: TrackingSettings) -> dict[str, BlockKey]:
     """The block that each coupled car runs on. One that was switched off and left behind runs on none."""
     blocks = {}
-    for vehicle_id, holder_id in fleet.quirks.couplings.items():
+    for vehicle_id, holder_id in (_running_together(fleet, settings) | fleet.quirks.couplings).items():
         car, holder, key = fleet.tracks.get(vehicle_id), fleet.tracks.get(holder_id), fleet.block_of(holder_id)
         if car and holder and key:
             just_seen = holder.seen_at - car.seen_at <= settings.stale_after_seconds
             if just_seen or _is_beside(holder, car.location, car.progress, holder.seen_at, settings):
                 blocks[vehicle_id] = key
     return blocks
+
+
+def _running_together(fleet: Fleet, settings: TrackingSettings) -> dict[str, str]:
+    """A car that reported just before the one with the block is not noted as coupled until it reports again."""
+    loose = [
+        (name, track) for name in fleet.tracks.keys() - fleet.blocks.keys() if _trip_run(track := fleet.tracks[name])
+    ]
+    if not loose:
+        return {}
+    runners = {_trip_run(fleet.tracks[name]): name for name in fleet.blocks if name in fleet.tracks}
+    pairs = {}
+    for vehicle_id, car in loose:
+        if (holder_id := runners.get(_trip_run(car))) is not None:
+            holder = fleet.tracks[holder_id]
+            just_before = 0 <= holder.seen_at - car.seen_at <= settings.stale_after_seconds
+            is_together = just_before and _is_beside(holder, car.location, car.progress, car.seen_at, settings)
+            if (
+                is_together
+                and _is_moving(holder, car.seen_at, settings)
+                and not is_stranger(car.named.block_id, holder)
+            ):
+                pairs[vehicle_id] = holder_id
+    return pairs
+
+
+def is_stranger(block_id: str | None, holder: Track) -> bool:
+    """Whether a vehicle that names this block is logged in to another one than the holder is."""
+    return block_id not in (None, holder.named.block_id)
+
+
+def _trip_run(track: Track) -> TripKey | None:
+    return track.progress.trip_key if track.progress and track.progress.phase is Phase.RUNNING else None
 
 
 def _is_moving(track: Track, at: int, settings: TrackingSettings) -> bool:

@@ -83,9 +83,9 @@ class _Placing:
             earliest += _EARLIEST_SECONDS
         in_time = delay - planned_delay >= -earliest
         if before and not fix.on_route:
-            # A detour can begin at the first stop. A vehicle on its way there is not heading along the trip.
-            set_out = bool(sighting.movement) or before.on_route
-            return in_time and far_along and sighting.moved and set_out and self._is_due_here(delay - planned_delay)
+            # Off the line, it may be on its way to the first stop, unless it has just come from there on time.
+            on_time = self.overdue > 0 and in_time and delay - planned_delay <= _DETOUR_SECONDS
+            return before.on_route and far_along and on_time
         if not sighting.recent:
             return in_time
         if not (fix.on_route and sighting.moved):
@@ -93,10 +93,6 @@ class _Placing:
         if before and before.on_route and beyond <= self.terminal_meters + _TOP_SPEED * (sighting.at - before.at):
             return delay >= -earliest
         return in_time and self.line.call_meters[-1] - fix.meters > self.terminal_meters
-
-    def _is_due_here(self, delay: int) -> bool:
-        """Off the line, only a vehicle that keeps roughly to the trip's times is taken to be running it."""
-        return self.overdue > 0 and abs(delay) <= _DETOUR_SECONDS
 
     def was_false_start(self, before: Progress) -> bool:
         """It seemed to be running, but is going toward the first stop, or has parked beside it."""

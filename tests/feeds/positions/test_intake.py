@@ -51,6 +51,7 @@ def read_message(*reports):
         ({"timestamp": 5, "latitude": "north"}, False, "dropped: no usable timestamp"),
         ({"timestamp": "1970-01-01T00:00:00Z"}, False, "dropped: no usable timestamp"),
         ({"latitude": "NA"}, True, "impossible coordinates"),
+        ({"latitude": "n/a", "stop_sequence": "n/a"}, True, "impossible coordinates"),
         ({"start_date": "soon"}, True, "unreadable start_date"),
         ({"start_time": "soon"}, True, "unreadable start_time"),
         ({"stop_status": "PARKED"}, True, "unreadable stop_status"),
@@ -83,6 +84,11 @@ def test_a_row_of_totals_decides_nothing(read_file, total):
     positions, repairs = read_file(*rows, total | {"state_of_charge": 1.8, "occupancy": 1.6})
     assert [(each.state_of_charge, each.occupancy) for each in positions] == [(0.8, 0.6), (1, 1)]
     assert [reason.partition(":")[0] for reason in repairs] == ["dropped"]
+
+
+def test_a_date_with_its_thousands_set_off_is_read(read_file):
+    [position], _ = read_file(BUS | {"start_date": "20 251 106"})
+    assert str(position.start_date) == "2025-11-06"
 
 
 def test_a_dropped_row_does_not_keep_ids_floated(read_file):

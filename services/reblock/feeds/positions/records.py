@@ -21,6 +21,8 @@ Record = Mapping[str, Any]
 """Values by the names in `columns.py`."""
 
 _ROUNDED = re.compile(r"\d[.,]\d{0,7}[eE]\+?\d+")
+# A spreadsheet takes 20251106 for a number, and may set off its thousands.
+_GROUPED_DATE = re.compile(r"\d\d(\D)\d{3}\1\d{3}")
 _FLOATED_ID = re.compile(r"\d+\.0")
 _TOTAL = re.compile(r"((.* |sub)?totals?|sum|summe|gesamt|suma|somme|totaal|totale):?", re.IGNORECASE)
 _IDS = ("vehicle_id", "vehicle_label", "trip_id", "block_id", "route_id", "stop_id", "affected_trip_id")
@@ -118,7 +120,7 @@ class RecordReader:
 
     def _instant(self, record: Record, name: str) -> float | None:
         value = record.get(name)
-        if (number := values.plain_number(value)) is not None or (text := values.text(value)) is None:
+        if (number := values.plain_number(value)) is not None or (text := values.spelling(value)) is None:
             return number
         if ":" not in text:
             if _ROUNDED.fullmatch(text):
@@ -133,13 +135,15 @@ class RecordReader:
         return self._latest
 
     def _number(self, value: object) -> float | None:
-        if (number := values.plain_number(value)) is not None or (text := values.text(value)) is None:
+        if (number := values.plain_number(value)) is not None or (text := values.spelling(value)) is None:
             return number
         return cells.number(text, decimal_comma="," in text and self._decimal_comma)
 
     def _date(self, value: object) -> date | None:
-        if (text := values.text(value)) is None:
+        if (text := values.spelling(value)) is None:
             return None
+        if _GROUPED_DATE.fullmatch(text):
+            text = re.sub(r"\D", "", text)
         return values.calendar_date(text, day_first=None if text[:4].isdecimal() else self._day_first)
 
     def _charge(self, value: object) -> tuple[float | None, float | None]:

@@ -17,6 +17,7 @@ from reblock.feeds.tables import cells
 
 _Value = TypeVar("_Value")
 _NUMBERS = (int, float)
+_NO_VALUE = frozenset({"na", "n/a", "nan", "null", "none"})
 
 
 def text(value: object) -> str | None:
@@ -29,13 +30,19 @@ def text(value: object) -> str | None:
     return repr(value).removesuffix(".0")
 
 
+def spelling(value: object) -> str | None:
+    """The text of a number, a time or an enum. Unlike an id, it can't be a word for nothing in any letter case."""
+    found = text(value)
+    return None if found is None or found.lower() in _NO_VALUE else found
+
+
 def unfloated_id(value: object) -> str | None:
     """A data frame writes 4582.0 for the id 4582, all the way down a column that has a blank."""
     return (found := text(value)) and found.removesuffix(".0")
 
 
 def plain_number(value: object) -> float | None:
-    """The quick way for the usual spelling of a number. It gives None for any other, and never raises."""
+    """Reads the usual spelling of a number quickly. It gives None for any other, and never raises."""
     if type(value) is float:
         return value
     if type(value) is int or (isinstance(value, str) and value.removeprefix("-").replace(".", "", 1).isdecimal()):
@@ -47,7 +54,7 @@ def plain_number(value: object) -> float | None:
 def _of_text(read: Callable[[str], _Value]) -> Callable[[object], _Value | None]:
     """A feed has few distinct values in these fields, so each is read once."""
     remembered = lru_cache(maxsize=4096)(read)
-    return lambda value: None if (found := text(value)) is None else remembered(found)
+    return lambda value: None if (found := spelling(value)) is None else remembered(found)
 
 
 def _enum(by_name: Mapping[str, _Value], by_number: Mapping[int, _Value]) -> Callable[[object], _Value | None]:

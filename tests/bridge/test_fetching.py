@@ -85,6 +85,15 @@ async def test_a_redirect_keeps_the_keys_at_home_and_drops_them_elsewhere(server
     assert KEY not in str(sent)
 
 
+async def test_a_login_in_the_url_follows_a_redirect_at_home_alone(server, session):
+    with feed_server() as other:
+        server.answer(status=301, headers={"Location": f"{server.url}/moved"})
+        server.answer(status=302, headers={"Location": other.url}, path="/moved")
+        other.answer(FIRST)
+        await fetcher(session, server.url.replace("//", f"//sam:{KEY}@")).fetch()
+    assert ["Authorization" in sent for _, sent in (*server.requests, *other.requests)] == [True, True, False]
+
+
 def test_keys_follow_a_redirect_to_tls_and_nothing_follows_one_away_from_it():
     endpoint = Endpoint("http://feed.test/a", {"X-Key": KEY}, {})
     assert endpoint.request(URL("https://feed.test/b"))[1] == {"X-Key": KEY}

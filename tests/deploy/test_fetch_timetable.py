@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import zipfile
+from contextlib import contextmanager
 from hashlib import sha256
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
@@ -29,7 +30,7 @@ class Agency(BaseHTTPRequestHandler):
         status = 302 if self.path == "/moved" else 304 if self.headers["If-None-Match"] == tag else status
         self.server.seen.append((status, self.headers["X-Key"]))
         self.send_response(status)
-        self.send_header(*(("Location", "/gtfs.zip") if status == 302 else ("ETag", tag)))
+        self.send_header(*(("Location", self.server.moved_to) if status == 302 else ("ETag", tag)))
         self.end_headers()
         self.wfile.write(body if status == 200 else b"")
 
@@ -37,13 +38,20 @@ class Agency(BaseHTTPRequestHandler):
         pass
 
 
-@pytest.fixture
-def agency():
+@contextmanager
+def serving():
     with HTTPServer(("127.0.0.1", 0), Agency) as server:
         server.answer, server.seen = (200, zipped("spring")), []
+        server.moved_to = "/gtfs.zip"
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield server
         server.shutdown()
+
+
+@pytest.fixture
+def agency():
+    with serving() as server:
+        yield server
 
 
 @pytest.fixture
@@ -60,7 +68,7 @@ def start(agency, tmp_path):
         environment["TIMETABLE_HEADERS"] = headers
         command = [sys.executable, *arguments, *flags]
         processes.append(subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True))
-        return processes[-1], Path(arguments[1])
+        return processes[-1], next(Path(word) for word in arguments if word.endswith(".zip"))
 
     yield start
     for process in processes:
@@ -68,16 +76,24 @@ def start(agency, tmp_path):
         process.wait()
 
 
-def test_the_first_fetch_sends_the_key_but_not_past_a_redirect(agency, start):
+def test_the_key_follows_a_redirect_on_the_same_host(agency, start):
     process, file = start("initContainers", path="/moved")
     assert process.wait() == 0 and file.read_bytes() == agency.answer[1]
-    assert agency.seen == [(302, "hush"), (200, None)]
+    assert agency.seen == [(302, "hush"), (200, "hush")]
+
+
+def test_the_key_does_not_follow_a_redirect_to_another_server(agency, start):
+    with serving() as other:
+        agency.moved_to = f"http://127.0.0.1:{other.server_port}/gtfs.zip"
+        process, file = start("initContainers", path="/moved")
+        assert process.wait() == 0 and file.read_bytes() == other.answer[1]
+    assert (agency.seen, other.seen) == ([(302, "hush")], [(200, None)])
 
 
 @pytest.mark.parametrize(
     ("answer", "headers", "cause"),
     [
-        ((403, b""), "X-Key: hush", "status 403"),
+        ((403, b""), "X-Key: hush", "403 Forbidden"),
         ((200, b"<html>Back soon</html>"), "X-Key: hush", "not a zip"),
         ((200, zipped("spring")[:-30]), "X-Key: hush", "not a zip"),
         ((200, zipped("spring").replace(b"spring", b"sprang")), "X-Key: hush", "trips.txt in the zip is damaged"),
@@ -91,6 +107,12 @@ def test_a_failed_first_fetch_names_the_cause_and_no_key(agency, start, answer, 
     _, log = process.communicate()
     assert process.returncode and cause in log and "hush" not in log
     assert list(file.parent.iterdir()) == []
+
+
+def test_an_outage_of_the_agency_does_not_keep_a_coordinator_from_starting(agency, start):
+    agency.answer = 503, b""
+    process, file = start("initContainers")
+    assert "503" in process.communicate()[1] and process.returncode == 0 and not file.exists()
 
 
 def test_refreshing_replaces_the_file_only_with_a_new_whole_zip(agency, start):

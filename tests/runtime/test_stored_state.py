@@ -118,6 +118,8 @@ async def test_a_new_timetable_needs_no_restart_and_the_old_one_stays_in_kafka(d
         town.feed.trip("extra", "A 23:00, B 23:10", block="0")
         await publish("governs from service day")
     (tmp_path / "feed" / "trips.txt").write_text("not a table")
+    async with running(deployment, {"town": tmp_path / "not fetched.zip"}, ["coordinator"]):
+        assert metric("timetable_load_failed", network="town") == 1
     async with running(deployment, feeds, **sections):
         third = await break_down("2")
         assert metric("timetable_load_failed", network="town") == 1

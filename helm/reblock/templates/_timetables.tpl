@@ -46,7 +46,7 @@ volumeMounts:
   - {name: settings, mountPath: /etc/reblock/settings, readOnly: true}
   - {name: tmp, mountPath: /tmp}
 {{- if not $timetable.sample }}
-command: [python, /etc/reblock/settings/fetch_timetable.py]
+command: [python, -m, reblock.bridge.timetable]
 env:
   - name: TIMETABLE_URL
     {{- if $timetable.url }}

@@ -3,4 +3,3 @@ kind: ConfigMap
 metadata: {{- include "reblock.metadata" (list . "" dict) | nindent 2 }}
 data:
   reblock.toml: | {{- include "reblock.settings" . | nindent 4 }}
-  fetch_timetable.py: | {{- .Files.Get "files/fetch_timetable.py" | nindent 4 }}

@@ -41,6 +41,8 @@ class Endpoint:
     def request(self, url: URL) -> tuple[URL, dict[str, str]]:
         """The URL and headers for the feed, or for a place that it redirects to. Another host gets no key."""
         if self._is_home(url):
+            if url.user is None and url.password is None:
+                url = url.with_user(self.url.user).with_password(self.url.password)
             return url.update_query(self._query) if self._query else url, dict(self._headers)
         kept = [(name, value) for name, value in url.query.items() if value not in self._keys]
         return url.with_user(None) if len(kept) == len(url.query) else url.with_user(None).with_query(kept), {}

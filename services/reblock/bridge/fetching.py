@@ -4,7 +4,7 @@ import asyncio
 import os
 import socket
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import blake2b
 from http import HTTPStatus
 from importlib.metadata import version
@@ -20,7 +20,7 @@ from reblock.feeds.positions.faults.packed import unpacked
 _MOST_REDIRECTS = 5
 _REDIRECTS = (301, 302, 303, 307, 308)
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
-_HINTS = {401: "check the key", 403: "check the key", 404: "check the URL", 429: "lengthen --interval"}
+_HINTS = {401: "check the key", 403: "check the key", 404: "check the URL", 429: "fetch it less often"}
 
 
 class FetchError(Exception):
@@ -29,6 +29,10 @@ class FetchError(Exception):
     def __init__(self, cause: str, retry_after: float = 0) -> None:
         super().__init__(cause)
         self.retry_after = retry_after
+
+
+class OutageError(FetchError):
+    """The server is down or busy, so the URL and the keys may well be right."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +74,7 @@ class Fetcher:
 
     def passed_on(self, download: Download) -> None:
         """Until then it is fetched again, so that a failure of Kafka loses nothing."""
-        self._last = download
+        self._last = replace(download, body=b"")
 
     async def _download(self) -> Download | None:
         place = self._endpoint.url
@@ -85,7 +89,8 @@ class Fetcher:
                     place = _redirected(place, response.headers.get("Location"))
             except (aiohttp.ClientError, OSError, ValueError) as error:
                 # The library's own messages quote the whole URL.
-                raise FetchError(f"{origin_of(place)} {self._explain(error)}") from None
+                kind = FetchError if isinstance(error, ValueError | aiohttp.ClientSSLError) else OutageError
+                raise kind(f"{origin_of(place)} {self._explain(error)}") from None
         raise FetchError(f"{self._endpoint} redirects more than {_MOST_REDIRECTS} times")
 
     async def _take(self, response: aiohttp.ClientResponse) -> Download | None:
@@ -95,7 +100,8 @@ class Fetcher:
         if status != HTTPStatus.OK:
             phrase = next((f" {known.phrase}" for known in HTTPStatus if known == status), "")
             hint = f": {_HINTS[status]}" if status in _HINTS else ""
-            raise FetchError(f"{origin} answers {status}{phrase}{hint}", retry_after(response.headers))
+            kind = OutageError if status >= 500 or status == HTTPStatus.TOO_MANY_REQUESTS else FetchError
+            raise kind(f"{origin} answers {status}{phrase}{hint}", retry_after(response.headers))
         content = bytearray()
         async for chunk in response.content.iter_any():
             content += chunk

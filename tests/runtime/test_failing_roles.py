@@ -9,8 +9,9 @@ import pytest
 from aiokafka.errors import KafkaConnectionError
 
 from reblock.domain.settings.service import KafkaSettings
+from reblock.streaming.admin import ensure_topics
 from tests.kafka import PATIENCE, eventually
-from tests.runtime.in_process import limit_size, plans_up_to, running
+from tests.runtime.in_process import admin_of, limit_size, plans_up_to, running, settings_of
 from tests.runtime.live_town import LiveTown
 
 TOO_SMALL, ENOUGH = 100, KafkaSettings().max_message_bytes
@@ -92,3 +93,12 @@ async def test_a_role_whose_writes_are_refused_is_never_ready_until_they_are_tak
         [plan] = await plans_up_to(deployment, "d-1")
         await eventually(lambda: not readiness.problems, "its recovery")
     assert (plan["version"], plan["fallback"]) == (1, False)
+
+
+async def test_a_topic_that_has_gone_is_named_until_it_is_back(deployment, monkeypatch):
+    monkeypatch.setattr("reblock.runtime.serve._TOPICS_INTERVAL_SECONDS", 0.1)
+    async with running(deployment, {}, ["worker"]) as readiness, admin_of(deployment) as admin:
+        await admin.delete_topics([deployment.prefix + "disruptions"])
+        await eventually(lambda: "disruptions has been deleted" in str(readiness.problems), "the problem")
+        await ensure_topics(settings_of(deployment).kafka)
+        await eventually(lambda: not readiness.problems, "the recovery")

@@ -1,6 +1,7 @@
 """A solver process that fails is reported and replaced."""
 
 import asyncio
+import subprocess
 import sys
 
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from reblock.solvers.requests import SolveRequest, SolveResult
 from reblock.solvers.run import Limits
 from reblock.worker.pool import SolveFailedError, running_pool
-from tests.kafka import PATIENCE
+from tests.kafka import PATIENCE, wait_until
 from tests.worker import scripted_solver
 
 REQUEST = SolveRequest(network="town", request_id="1", purpose="plan", problems=(), limits=Limits(1)).to_json()
@@ -33,3 +34,24 @@ async def test_a_solver_that_cannot_start_says_how_it_ended():
     with pytest.RaisesGroup(pytest.RaisesExc(SolveFailedError, match="with status 3")):
         async with running_pool([sys.executable, "-c", "raise SystemExit(3)"], 1):
             pass
+
+
+def test_a_solver_that_hangs_does_not_outlive_a_worker_that_is_killed(tmp_path):
+    script = f"""
+import asyncio
+from reblock.worker.pool import running_pool
+
+async def main():
+    async with running_pool({scripted_solver.command(tmp_path)!r}, 1) as pool:
+        await pool.solve({REQUEST!r}, 600)
+
+asyncio.run(main())
+"""
+    (tmp_path / "town").write_text("hang")
+    worker = subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE)
+    try:
+        wait_until(lambda: not (tmp_path / "town").read_text(), "the solve")
+    finally:
+        worker.kill()
+    # The solver shares this pipe, which closes only when both have ended.
+    worker.communicate(timeout=PATIENCE)

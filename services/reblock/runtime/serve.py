@@ -24,7 +24,7 @@ from reblock.observability import metrics
 from reblock.observability.readiness import STARTING, Readiness
 from reblock.runtime.http import serving
 from reblock.runtime.supervision import Runner, Supervisor, describe_error, first_error
-from reblock.streaming.admin import ensure_topics
+from reblock.streaming.admin import ensure_topics, topic_problem
 from reblock.streaming.probe import kafka_problem
 from reblock.streaming.replication import TooFewBrokersError, replication_problem
 from reblock.streaming.topics import SOURCES
@@ -35,9 +35,9 @@ _log = logging.getLogger(__name__)
 
 Role = Literal["ingest", "coordinator", "worker", "console"]
 
-_KAFKA = "kafka"
+_KAFKA, _TOPICS = "kafka", "topics"
 _PROBE_INTERVAL_SECONDS = 5
-_REPLICATION_INTERVAL_SECONDS = 60
+_TOPICS_INTERVAL_SECONDS = 20
 # Within the 30 s that Kubernetes allows by default.
 _DRAIN_SECONDS = 20
 
@@ -120,7 +120,7 @@ class _Process:
         if desk is not None:
             runners["console"] = partial(run_console, settings.kafka, desk, networks)
         async with asyncio.TaskGroup() as tasks:
-            chores = [tasks.create_task(self._watch_kafka()), tasks.create_task(self._watch_replication())]
+            chores = [tasks.create_task(self._watch_kafka()), tasks.create_task(self._watch_topics())]
             chores += [tasks.create_task(network.follow_files()) for network in networks]
             running = {
                 role: tasks.create_task(supervisor.run(runners[role], partial(self._must_wait, role)))
@@ -159,18 +159,23 @@ class _Process:
                 self._readiness.failing(_KAFKA, problem)
             await asyncio.sleep(_PROBE_INTERVAL_SECONDS if problem is None else 1)
 
-    async def _watch_replication(self) -> None:
-        """A cluster may grow after the topics were made. Weak topics are no reason to stop planning."""
-        logged = None
-        while True:
+    async def _watch_topics(self) -> None:
+        """Topics and the cluster may change after the start. Too few replicas are no reason to stop planning."""
+        kafka, logged = self._settings.kafka, None
+        while not self._stopping.is_set():
             if _KAFKA in self._readiness.problems:
                 await asyncio.sleep(1)
                 continue
             with suppress(KafkaError, OSError):
-                if (problem := await replication_problem(self._settings.kafka)) not in (None, logged):
-                    _log.warning("%s", problem)
-                logged = problem
-            await asyncio.sleep(_REPLICATION_INTERVAL_SECONDS)
+                if (problem := await topic_problem(kafka)) is None:
+                    self._readiness.ready(_TOPICS)
+                else:
+                    self._readiness.failing(_TOPICS, problem)
+                if (weakness := await replication_problem(kafka)) not in (None, logged):
+                    _log.warning("%s", weakness)
+                logged = weakness
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._stopping.wait(), _TOPICS_INTERVAL_SECONDS)
 
     def _must_wait(self, role: Role) -> bool:
         # A worker's first start compiles the solver. A coordinator beside it would meanwhile publish fallbacks.

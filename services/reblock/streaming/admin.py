@@ -34,6 +34,18 @@ async def ensure_topics(settings: KafkaSettings, topics: Collection[Topic] = tup
     return [spec.name for spec in missing]
 
 
+async def topic_problem(settings: KafkaSettings) -> str | None:
+    """A reader of a topic that has gone, or has no leader, gets no error. It only sees no more messages."""
+    async with clients.started(clients.admin(settings)) as admin:
+        partitions = {topic["topic"]: topic["partitions"] for topic in await admin.describe_topics()}
+    for name in (topic.named(settings) for topic in Topic):
+        if not partitions.get(name):
+            return f"topic {name} has been deleted, or hidden from this user"
+        if any(partition["leader"] < 0 for partition in partitions[name]):
+            return f"topic {name} has a partition whose brokers are all down"
+    return None
+
+
 async def partition_counts(admin: AIOKafkaAdminClient) -> dict[str, int]:
     """Of every topic that this user may see. Asking for one by name could make the broker create it, wrongly set up."""
     return {topic["topic"]: len(topic["partitions"]) for topic in await admin.describe_topics() if topic["partitions"]}

@@ -76,7 +76,8 @@ async def started(client: Client) -> AsyncIterator[Client]:
         await client.start()
         yield client
     finally:
-        await _close(client)
+        # aiokafka swallows a cancellation that comes while it closes, so it closes in a task of its own.
+        await asyncio.shield(_close(client))
 
 
 async def _close(client: Client) -> None:

@@ -113,4 +113,4 @@ class Writer:
     async def _discard_producer(self) -> None:
         producer, self._producer = self._producer, None
         if producer is not None:
-            await clients.abandon(producer)
+            await asyncio.shield(clients.abandon(producer))

@@ -4,6 +4,8 @@ import os
 import signal
 import struct
 import sys
+import threading
+import time
 import traceback
 
 from reblock.worker.frames import FAILED, HEADER, READY, SOLVED
@@ -13,6 +15,7 @@ def main(niceness: str, *methods: str) -> None:
     # These may reach the whole process group, but the parent decides when this ends. The slow imports come after.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
+    threading.Thread(target=_end_with, args=[os.getppid()], daemon=True).start()
     requests, results = sys.stdin.buffer, os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     # Whatever a library prints must not get among the results.
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
@@ -47,6 +50,13 @@ def main(niceness: str, *methods: str) -> None:
                 reply(SOLVED, result)
     except (struct.error, BrokenPipeError):
         os._exit(0)  # The parent has gone.
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed can't end this process, which would otherwise finish its solve or hang for ever."""
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(0)
 
 
 if __name__ == "__main__":

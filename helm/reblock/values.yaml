@@ -12,9 +12,10 @@ image:
 fullnameOverride: ""
 
 kafka:
-  bootstrapServers: kafka:9092
+  bootstrapServers: kafka:9093
   tls:
-    enabled: false
+    # Set it to false only for brokers whose network you trust: all traffic is then plaintext.
+    enabled: true
     # A Secret with the authorities to trust. Empty, they are the system's.
     caSecret: ""
     caKey: ca.crt
@@ -36,7 +37,7 @@ networks:
   - # The key of its messages.
     name: alderwick
     # One of:
-    #   sample: true                    the sample city
+    #   sample: true                    the sample city, marked as a trial so that `reblock drive` may run on it
     #   existingClaim: NAME, path: P    a zip or folder on a volume that every coordinator can mount
     #   url: URL                        a zip, fetched at the start and then every refreshSeconds (default 3600),
     #                                   with any `Name: value` lines in headersSecret: {name, key}
@@ -108,11 +109,11 @@ bridge:
     requests: {cpu: 50m, memory: 192Mi}
     limits: {memory: 512Mi}
 
-# The containers beside a coordinator that fetch a timetable, or write the sample city.
+# The containers beside a coordinator that fetch a timetable, or write the sample city. A zip is held in memory.
 timetables:
   resources:
-    requests: {cpu: 10m, memory: 64Mi}
-    limits: {memory: 256Mi}
+    requests: {cpu: 10m, memory: 128Mi}
+    limits: {memory: 1Gi}
 
 pods:
   # Empty, the pods have the namespace's default. They never mount its token.

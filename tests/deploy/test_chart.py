@@ -154,7 +154,7 @@ def test_the_chart_deploys_this_version():
         ({"kafka": {"sasl": {"mechanism": "GSSAPI", "secret": "s"}}}, "mechanism"),
         ({"kafka": {"sasl": {"mechanism": "PLAIN"}}}, "kafka.sasl.secret"),
         ({"kafka": {"sasl": {"secret": "s"}}}, "kafka.sasl.mechanism must be set"),
-        ({"kafka": {"tls": {"caSecret": "s"}}}, "kafka.tls.enabled must be true"),
+        ({"kafka": {"tls": {"enabled": False, "caSecret": "s"}}}, "kafka.tls.enabled must be true"),
         ({"settings": {"kafka": {"sasl_password": "in the open"}}}, "sasl_password"),
         ({"settings": {"service": {"port": 9000}}}, "service/port"),
         ({"networks": []}, "networks"),

@@ -42,10 +42,11 @@ def test_settings_and_files_reach_each_network(start, tmp_path):
     claim = tmp_path / "data" / "claims" / "timetables"
     assert claim.is_dir() and (nord.feed, nord.fleet) == (claim / "nord/gtfs.zip", claim / "nord/fleet")
     assert city.fleet.is_dir()
+    assert not any(spec.settings.simulation.trial for spec in specs.values())
     assert (nord.runs, nord.track.name, nord.track.parent.is_dir()) == (claim / "nord/runs", "track.toml", True)
     assert nord.rolling_stock.is_dir()
     for fetchers in (pod["initContainers"], pod["containers"][1:]):
-        written = [lay_out(resources, pod, each, tmp_path)[0][2] for each in fetchers]
+        written = [lay_out(resources, pod, each, tmp_path)[0][3] for each in fetchers]
         assert written == [str(city.feed), str(specs["ferries"].feed)]
 
 
@@ -56,6 +57,7 @@ def test_the_default_values_serve_the_sample_city(start, tmp_path):
     assert main(lay_out(resources, pod, writer, tmp_path)[0]) == 0
     [spec] = start(resources, pod)["specs"]
     assert load_network(spec.name, spec.feed, spec.fleet, spec.settings).resources.vehicles
+    assert spec.settings.simulation.trial
 
 
 @pytest.mark.parametrize(("role", "secret"), [("ingest", "shared"), ("worker", "own")])
@@ -65,6 +67,19 @@ def test_each_role_logs_in_from_its_secret(start, role, secret):
     options = security_options(start(resources, pod_of(resources, role))["settings"].kafka)
     assert (options["security_protocol"], options["sasl_mechanism"]) == ("SASL_SSL", "SCRAM-SHA-512")
     assert (options["sasl_plain_username"], options["sasl_plain_password"]) == (f"{secret}/username", f"{secret}/word")
+
+
+@pytest.mark.parametrize(
+    ("kafka", "protocol"),
+    [
+        ({}, "SSL"),
+        ({"sasl": {"mechanism": "PLAIN", "secret": "login"}}, "SASL_SSL"),
+        ({"tls": {"enabled": False}}, "PLAINTEXT"),
+    ],
+)
+def test_plaintext_has_to_be_asked_for(start, kafka, protocol):
+    resources = render({"kafka": kafka})
+    assert start(resources, pod_of(resources, "ingest"))["settings"].kafka.security_protocol == protocol
 
 
 def test_certificates_are_where_the_settings_say(start):

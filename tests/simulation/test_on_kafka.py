@@ -2,11 +2,14 @@
 
 import asyncio
 import json
-from datetime import datetime
+import sys
+from asyncio.subprocess import PIPE
+from datetime import UTC, datetime
 
 import pytest
 
 from reblock.cli.main import main
+from reblock.domain.errors import InputError
 from reblock.domain.notices import CrewNotice
 from reblock.domain.settings import Settings
 from reblock.domain.settings.service import KafkaSettings
@@ -14,8 +17,10 @@ from reblock.planning.network import Network, load_network
 from reblock.runtime.embedded import Embedded
 from reblock.simulation.on_kafka import Script, Traffic, drive
 from reblock.simulation.sample_city import write_sample_city
-from reblock.streaming.admin import ensure_topics
 from reblock.streaming.topics import Topic
+from tests.kafka import PATIENCE, eventually
+from tests.runtime.in_process import running
+from tests.town import TWO_BLOCKS, town_feed
 
 
 def at(text):
@@ -68,6 +73,13 @@ def test_notices_for_another_day_or_an_unknown_vehicle_are_passed_over(city, not
     assert not today.follow(notices[0].model_copy(update={"vehicle_id": "nobody"}), at("10T08:01:00"))
 
 
+async def serve_for_a_moment(deployment, **sections):
+    """As far as the coordinator's first commit."""
+    feed = town_feed(TWO_BLOCKS).write(deployment.folder / "feed")
+    async with running(deployment, {"alderwick": feed}, ["coordinator"], **sections):
+        pass
+
+
 @pytest.mark.parametrize("when", ["before the start", "on the way"])
 async def test_vehicles_follow_notices_and_none_is_left_broken(city, notices, deployment, when):
     kafka = KafkaSettings(bootstrap_servers=deployment.broker, topic_prefix=deployment.prefix)
@@ -80,7 +92,7 @@ async def test_vehicles_follow_notices_and_none_is_left_broken(city, notices, de
             while not any(words in each.story for each in told):
                 await asyncio.sleep(0.01)
 
-    await ensure_topics(kafka)
+    await serve_for_a_moment(deployment, simulation={"trial": True})
     if when == "before the start":
         await deployment.send("crew-notices", b"{", stood_down.to_json(), key=city.name)
     script = Script(starts_at=at("10T12:00:00"), speed=600, report_interval=60, mishap_interval=86_400)
@@ -94,6 +106,32 @@ async def test_vehicles_follow_notices_and_none_is_left_broken(city, notices, de
     assert [each["type"] for each in await deployment.read("disruptions", 2)] == ["breakdown", "vehicle_restored"]
     on_a_trip = {each["vehicle_id"] for each in await deployment.read("positions.avl", 1) if each.get("trip_id")}
     assert ("2001" in on_a_trip) == (when == "on the way") and len(on_a_trip) > 20
+
+
+@pytest.mark.parametrize(("network", "is_trial"), [("alderwick", False), ("another", True)])
+async def test_a_network_that_the_service_does_not_mark_as_a_trial_gets_nothing(deployment, network, is_trial):
+    await serve_for_a_moment(deployment, **({"simulation": {"trial": True}} if is_trial else {}))
+    words = ["drive", deployment.folder / "feed", "--network", network, "--duration", "1", *deployment.flags]
+    at_eight = datetime.fromtimestamp(town_feed(TWO_BLOCKS).at("08:10"), UTC).isoformat()
+    words += ["--at", at_eight, "--set", "simulation.trial=true"]
+    process = await asyncio.create_subprocess_exec(sys.executable, "-m", "reblock", *words, stderr=PIPE)
+    _, said = await process.communicate()
+    assert process.returncode == 2 and f"does not serve {network} as a trial" in said.decode()
+    assert await deployment.read("positions.avl") == await deployment.read("disruptions") == []
+
+
+async def test_it_waits_for_the_service_and_stops_when_the_network_goes_live(city, deployment):
+    kafka = KafkaSettings(bootstrap_servers=deployment.broker, topic_prefix=deployment.prefix)
+    network, told = Network(city.name, city.timetable, city.resources, Settings(kafka=kafka)), []
+    script = Script(starts_at=at("10T12:00:00"), speed=120, report_interval=60, mishap_interval=0)
+    driving = asyncio.create_task(drive(network, script, asyncio.Event(), told.append))
+    await eventually(lambda: told, "its first word")
+    assert "Waiting for `reblock serve`" in told[0].story
+    await serve_for_a_moment(deployment, simulation={"trial": True})
+    await deployment.read("positions.avl", 1)
+    await serve_for_a_moment(deployment)
+    with pytest.raises(InputError, match="does not serve alderwick as a trial"):
+        await asyncio.wait_for(driving, PATIENCE)
 
 
 def test_speed_needs_a_starting_instant(capsys):

@@ -5,7 +5,9 @@
   {{- if hasKey $networks .name -}}
     {{- fail (printf "networks: %q is listed twice" .name) -}}
   {{- end -}}
-  {{- $_ := set $networks .name (merge (include "reblock.networkFiles" . | fromYaml) (.settings | default dict)) -}}
+  {{- $trial := ternary (dict "simulation" (dict "trial" true)) dict (hasKey .timetable "sample") -}}
+  {{- $tables := mergeOverwrite $trial (deepCopy (.settings | default dict)) -}}
+  {{- $_ := set $networks .name (merge (include "reblock.networkFiles" . | fromYaml) $tables) -}}
 {{- end -}}
 {{- $kafka := dict "bootstrap_servers" .Values.kafka.bootstrapServers -}}
 {{- $own := dict "kafka" $kafka "service" (dict "host" "0.0.0.0" "port" 8080) "networks" $networks -}}

@@ -33,6 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--host", help="the address of the HTTP server (default: 127.0.0.1)")
     parser.add_argument("--port", type=int, metavar="N", help="its port (default: 8080, or any free one)")
     parser.add_argument("--clock", choices=("wall", "events"), help="events takes the time from the messages alone")
+    parser.add_argument(
+        "--trial", action="store_true", default=None, help="no real driver follows it, so `reblock drive` may run on it"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -41,6 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
         ("service.host", arguments.host),
         ("service.port", arguments.port),
         ("service.clock", arguments.clock),
+        ("simulation.trial", arguments.trial),
     )
     settings = options.settings_from(arguments, *flags)
     networks = declared_networks(arguments.config, os.environ)

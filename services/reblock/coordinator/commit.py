@@ -7,12 +7,13 @@ from typing import NamedTuple
 from zlib import compress, crc32
 
 from aiokafka import AIOKafkaProducer, TopicPartition
-from aiokafka.structs import RecordMetadata
+from aiokafka.structs import OffsetAndMetadata, RecordMetadata
 
 from reblock.coordinator.ledger import Ledger
 from reblock.coordinator.outputs import TOPICS, Output, value_of
 from reblock.coordinator.snapshot import JournalEntry, encode
 from reblock.coordinator.store import progress_group
+from reblock.coordinator.trial_mark import trial_mark
 from reblock.domain.fleet_report import FleetReport
 from reblock.domain.plans import Plan
 from reblock.domain.proposals import WhatIfAnswer
@@ -73,8 +74,8 @@ class Committer:
         deliveries += await self._erase_state_from(len(state))
         first_piece, *_ = await _confirmed([*state, *deliveries])
         # 5. The offsets, for lag monitors, and so that a successor finds this snapshot at once.
-        offsets = {Topic(lane): offset for lane, offset in ledger.snapshot.offsets.items()}
-        offsets[Topic.STATE] = first_piece.offset
+        offsets = {Topic(lane): OffsetAndMetadata(offset, "") for lane, offset in ledger.snapshot.offsets.items()}
+        offsets[Topic.STATE] = OffsetAndMetadata(first_piece.offset, trial_mark(ledger))
         await self._producer.send_offsets_to_transaction(
             {TopicPartition(topic.named(self._settings), self._partition): at for topic, at in offsets.items()},
             progress_group(self._settings),

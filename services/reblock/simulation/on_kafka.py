@@ -3,14 +3,18 @@
 import asyncio
 import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import cycle
 
-from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRecord, TopicPartition
+from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.errors import GroupAuthorizationFailedError, KafkaError
 from pydantic import ValidationError
 
+from reblock.coordinator.trial_mark import is_trial
+from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
 from reblock.domain.notices import CrewNotice
 from reblock.feeds.positions import AvlReport
@@ -18,12 +22,15 @@ from reblock.planning.network import Network
 from reblock.simulation.morning import Mishap, Mishaps
 from reblock.simulation.vehicles import SimulatedFleet
 from reblock.streaming import clients
+from reblock.streaming.admin import partition_counts
 from reblock.streaming.reading import records_to_end
 from reblock.streaming.topics import Topic
+from reblock.streaming.writing import Message, WriteError, Writer, WriteRefusedError
 
 # Long enough for the service to have seen the vehicles, and short enough to wait for.
 _FIRST_MISHAP_SECONDS = 30
 _POLL_MS = 200
+_RETRY_SECONDS = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,30 +115,74 @@ class Traffic:
 
 
 async def drive(network: Network, script: Script, stopping: asyncio.Event, tell: Callable[[Happening], None]) -> None:
-    """Until the script ends or `stopping` is set. It leaves no vehicle broken down."""
+    """Until the script ends or `stopping` is set. It leaves no vehicle broken down.
+
+    Raises `InputError` unless the service marks the network as a trial, and as soon as it no longer does.
+    """
     kafka = network.settings.kafka
-    if not await _service_has_begun(network, stopping, tell):
-        return
     async with (
-        clients.started(clients.producer(kafka, linger_ms=5)) as producer,
+        clients.started(clients.admin(kafka)) as admin,
         clients.started(clients.consumer(kafka)) as consumer,
+        Writer(kafka, linger_ms=5) as writer,
     ):
-        run = _Drive(network, script, producer, consumer, tell)
-        await run.catch_up()
-        await run.play(stopping)
+        trial = _Trial(network, admin, writer, stopping, tell)
+        if await trial.send([]):
+            run = _Drive(network, script, trial, consumer, tell)
+            await run.catch_up(trial.partitions[Topic.CREW_NOTICES.named(kafka)])
+            await run.play(stopping)
 
 
-async def _service_has_begun(network: Network, stopping: asyncio.Event, tell: Callable[[Happening], None]) -> bool:
-    """Waits for its topics. A broker that made them for our first message would give them the wrong settings."""
-    kafka, has_told = network.settings.kafka, False
-    needed = {topic.named(kafka) for topic in (Topic.AVL_POSITIONS, Topic.DISRUPTIONS, Topic.CREW_NOTICES)}
-    async with clients.started(clients.admin(kafka)) as admin:
-        while not stopping.is_set() and (missing := needed - set(await admin.list_topics())):
+class _Trial:
+    """Writes to the service's topics, and makes sure each time that the service marks the network as a trial."""
+
+    def __init__(
+        self,
+        network: Network,
+        admin: AIOKafkaAdminClient,
+        writer: Writer,
+        stopping: asyncio.Event,
+        tell: Callable[[Happening], None],
+    ) -> None:
+        self._name, self._kafka = network.name, network.settings.kafka
+        self._admin, self._writer, self._stopping, self._tell = admin, writer, stopping, tell
+        self.partitions: dict[str, int] = {}
+
+    async def send(self, messages: Sequence[Message]) -> bool:
+        """Waits for a service that has not begun and for brokers that are away. False if it is stopped meanwhile."""
+        has_told = False
+        while (obstacle := await self._try(messages)) is not None:
             if not has_told:
-                tell(Happening(int(time.time()), f"Waiting for `reblock serve` to create {min(missing)}."))
+                self._tell(Happening(int(time.time()), f"Waiting for {obstacle}."))
                 has_told = True
-            await asyncio.sleep(1)
-    return not stopping.is_set()
+            if self._stopping.is_set():
+                return False
+            await asyncio.sleep(_RETRY_SECONDS)
+        return True
+
+    async def _try(self, messages: Sequence[Message]) -> str | None:
+        """What there is to wait for, if anything."""
+        try:
+            if (is_marked := await self._is_marked()) is None:
+                return "`reblock serve` to start"
+            if not is_marked:
+                raise InputError(
+                    f"the service on these topics does not serve {self._name} as a trial, so real drivers could be "
+                    "told of invented breakdowns. Check --network; if it is a trial, give `reblock serve` --trial"
+                )
+            await self._writer.write(messages)
+        except (KafkaError, WriteError) as error:
+            if isinstance(error, WriteRefusedError | GroupAuthorizationFailedError):
+                raise
+            return f"Kafka ({error})"
+        return None
+
+    async def _is_marked(self) -> bool | None:
+        state = Topic.STATE.named(self._kafka)
+        if not (needed := {state, Topic.CREW_NOTICES.named(self._kafka)}) <= self.partitions.keys():
+            self.partitions = await partition_counts(self._admin)
+        if not needed <= self.partitions.keys():
+            return None
+        return await is_trial(self._admin, self._kafka, self._name, self.partitions[state])
 
 
 class _Drive:
@@ -139,20 +190,20 @@ class _Drive:
         self,
         network: Network,
         script: Script,
-        producer: AIOKafkaProducer,
+        trial: _Trial,
         consumer: AIOKafkaConsumer,
         tell: Callable[[Happening], None],
     ) -> None:
-        self._script, self._producer, self._consumer, self._tell = script, producer, consumer, tell
+        self._script, self._trial, self._consumer, self._tell = script, trial, consumer, tell
         self._kafka, self._key = network.settings.kafka, network.name.encode()
         self._first = self._now = int(time.time()) if script.starts_at is None else script.starts_at
         self._traffic = Traffic(network, script, self._now)
         self._on_duty: bool | None = None
 
-    async def catch_up(self) -> None:
+    async def catch_up(self, partitions: int) -> None:
         """Follows the notices from before this start, each at its own time, and listens on from there."""
         topic, ends = Topic.CREW_NOTICES.named(self._kafka), {}
-        for number in await self._producer.partitions_for(topic):
+        for number in range(partitions):
             partition = TopicPartition(topic, number)
             for notice in self._notices([record async for record in records_to_end(self._consumer, partition)]):
                 if (issued_at := posix(notice.issued_at)) <= self._now:
@@ -179,8 +230,8 @@ class _Drive:
             await self._report(repair)
 
     async def _step(self) -> None:
-        reports, topic = self._traffic.positions(self._now), Topic.AVL_POSITIONS.named(self._kafka)
-        await asyncio.gather(*[await self._producer.send(topic, report.to_json(), self._key) for report in reports])
+        reports = self._traffic.positions(self._now)
+        await self._trial.send([Message(Topic.AVL_POSITIONS, report.to_json(), self._key) for report in reports])
         if bool(reports) != self._on_duty:
             self._on_duty = bool(reports)
             news = f"Vehicles on duty: {len(reports)}." if reports else "The timetable has no vehicle on duty now."
@@ -189,8 +240,8 @@ class _Drive:
             await self._report(mishap)
 
     async def _report(self, mishap: Mishap) -> None:
-        await self._producer.send_and_wait(Topic.DISRUPTIONS.named(self._kafka), mishap.message, self._key)
-        self._tell(Happening(self._now, mishap.story))
+        if await self._trial.send([Message(Topic.DISRUPTIONS, mishap.message, self._key)]):
+            self._tell(Happening(self._now, mishap.story))
 
     async def _listen(self, until: float, stopping: asyncio.Event) -> None:
         """At least once, however far behind the simulation is."""

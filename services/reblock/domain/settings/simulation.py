@@ -12,8 +12,10 @@ Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class SimulationSettings(Section):
-    """The world of `reblock simulate`. Rates are for each 1,000 hours that vehicles are timetabled to be out."""
+    """Trials, and the world of `reblock simulate`. Rates are for each 1,000 timetabled vehicle hours."""
 
+    trial: bool = False
+    """Marks a served network as one that no real driver follows. `reblock drive` refuses any other."""
     breakdowns: Rate = 4
     """Each takes one to four hours to repair."""
     hold_ups: Rate = 4

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
-from aiokafka.errors import InvalidReplicationFactorError
+from aiokafka.errors import InvalidReplicationFactorError, KafkaError, NoError, for_code
 
 from reblock.domain.settings.service import KafkaSettings
 from reblock.streaming import clients
@@ -53,10 +53,12 @@ async def replication_for(admin: AIOKafkaAdminClient, settings: KafkaSettings, n
         size = max(len(brokers), *(config.get(name, USUAL_REPLICAS) for name in _INTERNAL_REPLICAS))
         replicas = max(min(size, USUAL_REPLICAS), config.get(_DEFAULT_REPLICAS, 1), config.get(MIN_IN_SYNC, 1))
         # The cluster also counts the brokers that have joined it once and are down now.
-        while replicas < USUAL_REPLICAS and await _has_room_for(admin, new_topic, replicas + 1):
+        while replicas < USUAL_REPLICAS and await _try_creating(admin, new_topic, replicas + 1) is NoError:
             replicas += 1
     min_in_sync = min(max(usual_min_in_sync(replicas), config.get(MIN_IN_SYNC, 1)), replicas)
-    if len(brokers) < min_in_sync or not await _has_room_for(admin, new_topic, replicas):
+    # Any other refusal, such as for lack of a permission, is left for the real request to report.
+    answer = await _try_creating(admin, new_topic, replicas)
+    if answer is InvalidReplicationFactorError or (answer is NoError and len(brokers) < min_in_sync):
         raise TooFewBrokersError(replicas)
     return Replication(replicas, min_in_sync)
 
@@ -82,10 +84,11 @@ async def replication_problem(settings: KafkaSettings) -> str | None:
     return f"a broker's failure could lose messages. {'. '.join(problems)}" if problems else None
 
 
-async def _has_room_for(admin: AIOKafkaAdminClient, topic: str, replicas: int) -> bool:
-    """Any other refusal is left for the real request to report."""
+async def _try_creating(admin: AIOKafkaAdminClient, topic: str, replicas: int) -> type[KafkaError]:
+    """What the cluster would answer. Nothing is created."""
     [(_, code, *_)] = (await admin.create_topics([NewTopic(topic, 1, replicas)], validate_only=True)).topic_errors
-    return bool(code != InvalidReplicationFactorError.errno)
+    answer: type[KafkaError] = for_code(code)
+    return answer
 
 
 async def _numbers(admin: AIOKafkaAdminClient, resources: list[ConfigResource]) -> dict[str, dict[str, int]]:

@@ -1,8 +1,9 @@
-"""Every name that another program can rely on, as `subject: name name ...` lines."""
+"""The names that another program can rely on, as `subject: name name ...` lines."""
 
 import argparse
 import inspect
 import json
+import re
 from collections import defaultdict
 from importlib import import_module
 from pathlib import Path
@@ -17,6 +18,14 @@ from reblock.streaming.topics import Topic
 from tests.kafka import ROOT
 
 RELEASED = Path(__file__).with_name("released.txt")
+# A message that is embedded in another is held to its fields once, under its own name.
+_REPEATED = re.compile(
+    r"command\(what_if\)\.disruptions|command-outcome\.command|status\.disruptions\.report|settings\.networks\."
+    r"|what-if-answer\.plan|proposal\.|alternatives\.alternatives\.|solved-alternatives\.alternatives\.solution"
+    r"|staffed-problem\.fleet"
+)
+# Whether a field may be left out matters only in what users write.
+_READ = re.compile(r"disruption|command|assignment|avl-report|track|[\w-]+-problem")
 
 
 def released():
@@ -34,6 +43,24 @@ def current():
         schema = json.loads(path.read_text())
         found |= set(fields(schema, schema.get("$defs", {}), path.name.partition(".")[0]))
     return found
+
+
+def shown_in(manual, names):
+    """Those of the names that a user finds in these pages, and the flags of their commands. Only they are promised."""
+    text = "\n".join(page.read_text() for page in manual)
+    words = {word for code in re.findall(r"```.*?```|`[^`\n]+`", text, re.S) for word in re.findall(r"[\w-]+", code)}
+
+    def is_shown(subject, name):
+        root = re.match(r"[\w-]+", subject)[0]
+        if _REPEATED.match(subject) or (name.endswith("?") and not _READ.fullmatch(root)):
+            return False
+        if root in ("route", "topics", "metrics"):
+            return re.search(r"[\w.-]*$", subject if root == "route" else name)[0].removeprefix("reblock_") in text
+        if root == "reblock":
+            return name.startswith("--") and name != "--help"
+        return name.rstrip("?").rpartition("=")[2] in words
+
+    return {each for each in names if is_shown(*each)}
 
 
 def as_text(names):

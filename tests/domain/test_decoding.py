@@ -37,3 +37,13 @@ def test_utf_8_is_never_taken_for_anything_else(text):
 
 def test_the_end_of_file_mark_of_dos_is_dropped():
     assert decode_unicode(b"id\r\n1\r\n\x1a", "x.csv") == "id\n1\n"
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [("cp1252", "Étoile Bourse,Université,Hœnheim Gare,République"), ("cp932", "東京駅,新宿三丁目,渋谷,表参道")],
+)
+def test_accents_that_come_late_in_a_long_table_decide_its_code_page(encoding, names):
+    rows = [*(f"Stop {number}" for number in range(3000)), *names.split(",") * 5]
+    text = "".join(f"{number},{name},50.1\n" for number, name in enumerate(rows))
+    assert decode(text.encode(encoding), "stops.txt")[0] == text

@@ -1,5 +1,7 @@
 """Turns the bytes of a text file into text, for every reader of files."""
 
+import re
+
 from reblock.domain.errors import InputError
 
 # These are what spreadsheets and scheduling systems save. Rarer ones win by chance more often than they are used, and
@@ -19,7 +21,10 @@ def decode(content: bytes, name: str) -> tuple[str, str]:
 
     # DOS programs end a file with Ctrl-Z.
     content = content.removesuffix(b"\x1a")
-    found = chardet.detect(content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS, prefer_superset=True)
+    # chardet scores only the first 16 kB that it is shown, and a table's first accent can come much later.
+    accent = None if content.isascii() else re.search(rb"[\x80-\xff]", content)
+    shown = content[max(accent.start() // 16 - 1, 0) * 16 :] if accent else content
+    found = chardet.detect(shown, max_bytes=len(shown) + 1, include_encodings=_ENCODINGS, prefer_superset=True)
     if (encoding := found["encoding"]) is None:
         raise InputError(
             f"{name}: not text ({found['mime_type']}): it is packed, is in a spreadsheet's own format, or holds "

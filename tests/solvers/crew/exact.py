@@ -49,6 +49,15 @@ def optimum(problem):
     for one, other in combinations(uses, 2):
         if one[0] == other[0] and (one[1] - other[1]) * (one[2] - other[2]) < 0 and (one[3] or other[3]):
             model.at_most_once[one, other] = uses[one] + uses[other]
+    for pair in problem.cancel_pairs:
+        model.at_least_once.append(
+            [model.add(pair.cost), *model.at_most_once[pair.first], *model.at_most_once[pair.second]]
+        )
+    for link in problem.links:
+        for vehicle in problem.vehicles or ():
+            own = set(model.owners["vehicle", vehicle.id])
+            ours, theirs = own & set(model.at_most_once[link.first]), set(model.at_most_once[link.second]) - own
+            model.at_most_once[link.first, link.second, vehicle.id] = [*ours, *theirs]
     owners = len(problem.vehicles or ()) + len(problem.drivers or ())
     if (chosen := model.solve(owners)) is None:
         return None
@@ -144,12 +153,13 @@ def _uses(problem, vehicle, route):
 
 class _Model:
     def __init__(self):
-        self.costs = []
+        self.costs, self.at_least_once = [], []
         self.owners, self.at_most_once, self.balances = defaultdict(list), defaultdict(list), defaultdict(list)
 
-    def add(self, cost, owner):
+    def add(self, cost, owner=None):
         self.costs.append(cost)
-        self.owners[owner].append(len(self.costs) - 1)
+        if owner is not None:
+            self.owners[owner].append(len(self.costs) - 1)
         return len(self.costs) - 1
 
     def solve(self, owners):
@@ -159,6 +169,7 @@ class _Model:
             return set()
         rows = [([(column, 1) for column in columns], 1, 1) for columns in self.owners.values()]
         rows += [([(column, 1) for column in columns], 0, 1) for columns in self.at_most_once.values()]
+        rows += [([(column, 1) for column in columns], 1, np.inf) for columns in self.at_least_once]
         rows += [(entries, 0, 0) for entries in self.balances.values()]
         matrix = dok_array((len(rows), len(self.costs)))
         for row, (entries, _, _) in enumerate(rows):

@@ -1,4 +1,6 @@
+from contextlib import suppress
 from math import inf
+from random import Random
 
 import pytest
 
@@ -33,6 +35,31 @@ def test_the_default_finds_and_proves_the_exact_optimum(seed):
         solution = checked(problem)
         assert solution.objective == pytest.approx(best)
         assert solution.lower_bound == pytest.approx(best)
+
+
+def with_pairs(problem, seed):
+    """The problem with dear pairs of cancellations, and with as many of a few random links as it can have."""
+    random, tasks = Random(seed), [task.id for task in problem.tasks]
+
+    def some_pairs():
+        return [dict(zip(("first", "second"), random.sample(tasks, 2), strict=True)) for _ in tasks]
+
+    pairs = [pair | {"cost": random.choice([70, 3000, 20_000])} for pair in some_pairs()]
+    problem = CrewProblem.model_validate(dict(problem) | {"cancel_pairs": pairs})
+    for link in some_pairs():
+        with suppress(ValueError):
+            problem = CrewProblem.model_validate(dict(problem) | {"links": (*problem.links, link)})
+    return problem
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_it_is_exact_with_pairs_of_cancellations_and_linked_tasks(seed):
+    problem = with_pairs(small_problem(seed), seed)
+    best, solution = optimum(problem), checked(problem)
+    assert (solution.objective, solution.lower_bound) == pytest.approx((best, best))
+    for method in METHODS:
+        early = checked(problem, method, work=20)
+        assert early.lower_bound - 1e-3 <= best <= early.objective + 1e-3, method
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -1,10 +1,12 @@
 from collections import Counter
 from itertools import count, islice
+from random import Random
 
 import pytest
 
 from reblock.benchmarks.generators.rolling_stock_editing import adopt, revised, without_trips
 from reblock.domain.errors import InputError
+from reblock.solvers.pairs import CancelPair
 from reblock.solvers.rolling_stock.checker import check
 from reblock.solvers.rolling_stock.hold import hold
 from reblock.solvers.rolling_stock.problem import Station, Unit, Weights
@@ -42,6 +44,30 @@ def test_both_exact_methods_match_brute_force():
     cases = filter(is_small, (random_problem(seed, trips=4 + seed % 3, units=3) for seed in count()))
     solutions = [matched_with_brute_force(case) for case in islice(cases, 40)]
     assert sum(len(solution.improvements) > 1 for solution in solutions) > 10
+
+
+def with_dear_cancellations(case, seed):
+    random, names = Random(seed), [trip.id for trip in case.trips if not trip.frozen]
+    prices = [0, case.weights.cancellation / 2, 3 * case.weights.cancellation]
+    trips = tuple(trip.model_copy(update={"extra_cancel_cost": random.choice(prices)}) for trip in case.trips)
+    drawn = (random.sample(names, 2) for _ in names[1:])
+    pairs = tuple(CancelPair(first=first, second=second, cost=random.choice(prices)) for first, second in drawn)
+    return revised(case, trips=trips, cancel_pairs=pairs)
+
+
+def test_they_match_it_where_some_cancellations_cost_more():
+    cases = (with_dear_cancellations(random_problem(seed, 5, 2, flexible=seed % 2 == 1), seed) for seed in count())
+    solutions = [matched_with_brute_force(case) for case in islice(filter(is_small, cases), 25)]
+    assert sum(solution.costs.consecutive_cancellation > 0 for solution in solutions) > 3
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_on_larger_cases_they_agree_on_dear_cancellations(seed, monkeypatch):
+    monkeypatch.setattr(closing, "_FIRST_ARCS", 5)
+    case = with_dear_cancellations(random_problem(seed, trips=22, units=4, flexible=seed % 2 == 1), seed)
+    best, early = proved(case, "mip").objective, solve(case, Limits(seconds=600, work=2))
+    assert proved(case).objective == pytest.approx(best, abs=1e-2)
+    assert early.lower_bound - 1e-2 <= best <= early.objective + 1e-2
 
 
 def test_they_match_it_with_flexible_turning():

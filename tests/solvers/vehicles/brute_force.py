@@ -39,9 +39,19 @@ def _days(problem, vehicle):
         flat = vehicle.range_meters is not None and meters > vehicle.range_meters
         if (trips and (late or flat)) or (vehicle.locked and set(trips) != set(vehicle.planned_trips)):
             continue
+        if not all(_keeps_link(problem, vehicle, trips, link) for link in problem.links):
+            continue
         key = frozenset(trips)
         days[key] = min(days.get(key, inf), cost + (vehicle.fixed_cost if trips else 0))
     return days
+
+
+def _keeps_link(problem, vehicle, trips, link):
+    order = [trip.id for trip in problem.trips]
+    if link.first in trips and set(trips) & set(order[order.index(link.first) + 1 : order.index(link.second)]):
+        return False
+    is_own = link.first in vehicle.planned_trips or link.second in vehicle.planned_trips
+    return is_own or (link.first in trips) == (link.second in trips)
 
 
 def _ways_to_run(problem, vehicle, state, trip):

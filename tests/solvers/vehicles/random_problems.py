@@ -1,5 +1,6 @@
 """Small seeded vehicle problems, with each feature of the model behind a switch."""
 
+from contextlib import suppress
 from itertools import pairwise
 from random import Random
 
@@ -43,6 +44,17 @@ def random_problem(seed, features=FEATURES, trips=7, vehicles=3):
         return VehicleProblem.model_validate(draft.document)
     except ValueError:
         return unlocked
+
+
+def with_links(problem, seed):
+    """The problem with as many of a few random links as it can have."""
+    random = Random(seed)
+    for _ in problem.trips[1:]:
+        first, second = (problem.trips[index].id for index in sorted(random.sample(range(len(problem.trips)), 2)))
+        with suppress(ValueError):
+            links = (*problem.links, {"first": first, "second": second})
+            problem = VehicleProblem.model_validate(dict(problem) | {"links": links})
+    return problem
 
 
 class _Draft:

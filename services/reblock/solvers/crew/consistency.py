@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from reblock.solvers.consistency import require_known, require_once
+from reblock.solvers.pairs import require_pairs
 
 if TYPE_CHECKING:
     from reblock.solvers.crew.problem import CrewProblem, Driver, Task, Vehicle
@@ -26,6 +27,12 @@ def refuse_contradictions(problem: "CrewProblem") -> None:
     places, tasks = {place.id for place in problem.places}, {task.id: task for task in problem.tasks}
     for task in problem.tasks:
         _check_task(task, place_of)
+    require_pairs("cancel_pairs", problem.cancel_pairs, "task", tasks)
+    require_pairs("links", problem.links, "task", tasks)
+    planned_for = {task: vehicle.id for vehicle in vehicles for task in vehicle.planned_tasks}
+    for link in problem.links:
+        if len({planned_for.get(link.first), planned_for.get(link.second)} - {None}) > 1:
+            raise ValueError(f"the linked tasks {link.first!r} and {link.second!r} are planned for different vehicles")
     for turn in problem.turns:
         require_known("a turn", "stop", (turn.from_stop, turn.to_stop), place_of)
         if place_of[turn.from_stop] != place_of[turn.to_stop]:

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from reblock.domain.model import Document, Id, Model
 from reblock.domain.settings.crew import LabourSettings
 from reblock.solvers.fields import Amount, Price, Time
+from reblock.solvers.pairs import CancelPair, LinkedPair
 
 
 class Place(Model):
@@ -148,6 +149,8 @@ class CrewProblem(Document):
     tasks: tuple[Task, ...]
     vehicles: tuple[Vehicle, ...] | None = None
     drivers: tuple[Driver, ...] | None = None
+    cancel_pairs: tuple[CancelPair, ...] = Field(default=(), description="Pairs of tasks.")
+    links: tuple[LinkedPair, ...] = Field(default=(), description="Pairs of tasks.")
     rules: LabourSettings = LabourSettings()
     overtime_cost_per_minute: Price = 10
     breach_cost_per_minute: Price = 1_000_000

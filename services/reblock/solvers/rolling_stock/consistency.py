@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from reblock.solvers.consistency import require_known, require_once
+from reblock.solvers.pairs import require_pairs
 
 if TYPE_CHECKING:
     from reblock.solvers.rolling_stock.problem import RollingStockProblem, Station, Transition, Trip, Unit, UnitType
@@ -44,6 +45,7 @@ def refuse_contradictions(problem: "RollingStockProblem") -> None:
         require_once(f"in {name}, unit", trip.planned_units)
         for unit_id in trip.planned_units if trip.frozen else ():
             frozen[unit_id].append(trip)
+    require_pairs("cancel_pairs", problem.cancel_pairs, "open trip", {t.id for t in problem.trips if not t.frozen})
     for transition in problem.transitions:
         _check_transition(transition, trips)
     for unit in problem.units:

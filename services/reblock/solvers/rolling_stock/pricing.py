@@ -60,7 +60,8 @@ def price(table: Table, circulation: Circulation) -> Costs:
     runs = compositions != EMPTY
     leaving, ending = np.flatnonzero(~table.frozen), np.flatnonzero(np.array(table.link_after) != NONE)
     return Costs(
-        cancellation=weights.cancellation * int((~runs).sum()),
+        cancellation=table.cancel_cost[~runs].sum(),
+        consecutive_cancellation=table.pair_costs[~runs[table.pairs].any(axis=1)].sum(),
         seat_shortage=weights.seat_shortage
         * (table.km * runs)
         @ np.maximum(table.demand - table.seats[compositions], 0),

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from reblock.domain.model import Document, Id, Model
 from reblock.solvers.fields import Amount, Price, Time
+from reblock.solvers.pairs import CancelPair
 
 Side = Literal["none", "front", "rear", "either"]
 Meters = Annotated[float, Field(gt=0, le=1e6)]
@@ -66,6 +67,7 @@ class Trip(Model):
     )
     frozen: bool = Field(default=False, description="It has run, or is about to, with just its planned units.")
     locked: bool = Field(default=False, description="It runs with the types of its planned units, or not at all.")
+    extra_cancel_cost: Price = Field(default=0, description="Paid if it has no units, besides `weights.cancellation`.")
 
 
 class Transition(Model):
@@ -114,6 +116,7 @@ class RollingStockProblem(Document):
     stations: tuple[Station, ...]
     trips: tuple[Trip, ...]
     transitions: tuple[Transition, ...] = ()
+    cancel_pairs: tuple[CancelPair, ...] = Field(default=(), description="Pairs of trips that are not frozen.")
     flexible_turning: bool = False
     weights: Weights = Weights()
 

@@ -167,7 +167,12 @@ class Table:
             self.trip_cost += weights.changed_composition * (
                 (listed != EMPTY) & (listed != np.arange(len(self.trains)))
             )
-        self.trip_cost[:, EMPTY] = weights.cancellation
+        self.cancel_cost: Prices = weights.cancellation + np.array([trip.extra_cancel_cost for trip in problem.trips])
+        self.trip_cost[:, EMPTY] = self.cancel_cost
+        pairs = [(self.trip_index[pair.first], self.trip_index[pair.second]) for pair in problem.cancel_pairs]
+        self.pairs = _indexes(pairs).reshape(-1, 2)
+        self.pair_costs: Prices = np.array([pair.cost for pair in problem.cancel_pairs], np.float64)
+        """What is due if both trips of the pair are cancelled."""
         frozen = np.flatnonzero(self.frozen)
         self.trip_cost[frozen] = self.trip_cost[frozen, self.listed[frozen]][:, None]
 

@@ -1,7 +1,7 @@
 """Checks and prices a solution from the problem's definition alone. It shares no code with any solver."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from reblock.domain.costs import Costs
 from reblock.solvers.vehicles.problem import Rescue, Trip, Vehicle, VehicleProblem
@@ -52,6 +52,8 @@ class _Audit:
         for depot in self.problem.depots:
             if depot.capacity is not None and sent_out[depot.id] > depot.capacity:
                 yield f"depot {depot.id} sends out {sent_out[depot.id]} vehicles, above its {depot.capacity}"
+        if self.problem.links:
+            yield from self._links(work)
         yield from self._cancellations()
 
     def _permissions(self, vehicle: Vehicle, trips: Sequence[Trip]) -> Iterator[str]:
@@ -105,6 +107,19 @@ class _Audit:
         seconds = int(self.problem.travel_seconds[cell])
         self.costs["empty_running"] += seconds * self.problem.empty_cost_per_minute / 60
         return seconds, 0 if self.problem.travel_meters is None else int(self.problem.travel_meters[cell])
+
+    def _links(self, work: Mapping[str, Sequence[tuple[Trip, int]]]) -> Iterator[str]:
+        runners = {trip.id: vehicle for vehicle, legs in work.items() for trip, _ in legs}
+        planned = {vehicle.id: vehicle.planned_trips for vehicle in self.problem.vehicles}
+        for link in self.problem.links:
+            ends = {link.first, link.second}
+            for vehicle in sorted({runners[trip] for trip in ends if trip in runners}):
+                route = [trip.id for trip, _ in work[vehicle]]
+                if not ends.issubset(route) and ends.isdisjoint(planned[vehicle]):
+                    yield f"vehicle {vehicle} runs only one of the linked trips {link.first} and {link.second}"
+                between = range(self.rank[link.first] + 1, self.rank[link.second])
+                if link.first in route and any(self.rank[trip] in between for trip in route):
+                    yield f"vehicle {vehicle} has other work between the linked trips {link.first} and {link.second}"
 
     def _cancellations(self) -> Iterator[str]:
         carried = {rescue.trip for rescue in self.problem.rescues if self._carries_everyone(rescue)}

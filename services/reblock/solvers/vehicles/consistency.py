@@ -10,7 +10,7 @@ from reblock.solvers.vehicles.problem import VehicleProblem
 def refuse_contradictions(problem: VehicleProblem) -> None:
     """Raises `ValueError` with the first contradiction's place and cause."""
     # Each check relies on those before it.
-    for check in (_repeats, _matrices, _trips, _vehicles, _rescues, _cancel_pairs, _locks):
+    for check in (_repeats, _matrices, _trips, _vehicles, _rescues, _cancel_pairs, _links, _locks):
         for contradiction in check(problem):
             raise ValueError(contradiction)
 
@@ -101,6 +101,21 @@ def _cancel_pairs(problem: VehicleProblem) -> Iterator[str]:
             yield from _unknown(f"cancel_pairs[{index}]", [pair.first, pair.second], trips, "trip")
         if pair.first == pair.second:
             yield f"cancel_pairs[{index}]: pairs trip {pair.first!r} with itself"
+
+
+def _links(problem: VehicleProblem) -> Iterator[str]:
+    if not problem.links:
+        return
+    rank = {trip.id: index for index, trip in enumerate(problem.trips)}
+    planned_for = {trip: vehicle.id for vehicle in problem.vehicles for trip in vehicle.planned_trips}
+    yield from _repeated("links", (link.first for link in problem.links))
+    yield from _repeated("links", (link.second for link in problem.links))
+    for index, link in enumerate(problem.links):
+        yield from _unknown(f"links[{index}]", [link.first, link.second], rank, "trip")
+        if rank[link.first] >= rank[link.second]:
+            yield f"links[{index}]: trip {link.second!r} is not listed after {link.first!r}"
+        if len({planned_for.get(link.first), planned_for.get(link.second)} - {None}) > 1:
+            yield f"links[{index}]: trips {link.first!r} and {link.second!r} are planned for different vehicles"
 
 
 def _locks(problem: VehicleProblem) -> Iterator[str]:

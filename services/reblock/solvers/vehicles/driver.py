@@ -16,6 +16,8 @@ class Driver:
         self._problem = problem
         self._place = {name: index for index, name in enumerate(problem.locations)}
         self._rank = {trip.id: index for index, trip in enumerate(problem.trips)}
+        self._onward = {link.first: link.second for link in problem.links}
+        self._previous = {link.second: link.first for link in problem.links}
 
     def keeping(self, vehicle: Vehicle, required: set[str], optional: set[str]) -> tuple[Departure, ...]:
         """All of the required trips if it can, and as many of the others as fit round them."""
@@ -29,15 +31,33 @@ class Driver:
         return self.through(vehicle, chosen)
 
     def through(self, vehicle: Vehicle, trip_ids: Iterable[str]) -> tuple[Departure, ...]:
+        wanted = set(trip_ids)
+        route = self._drive(vehicle, wanted)
+        while self._onward and (parted := self._parted(vehicle, {departure.trip for departure in route})):
+            wanted -= parted
+            route = self._drive(vehicle, wanted)
+        return route
+
+    def _parted(self, vehicle: Vehicle, run: set[str]) -> set[str]:
+        """The linked trips that the vehicle would take over without the other half."""
+        return {
+            trip
+            for trip in run.difference(vehicle.planned_trips)
+            for other in (self._onward.get(trip), self._previous.get(trip))
+            if other is not None and other not in run and other not in vehicle.planned_trips
+        }
+
+    def _drive(self, vehicle: Vehicle, trip_ids: Iterable[str]) -> tuple[Departure, ...]:
         route: list[Departure] = []
-        able_to_return = 0
+        able_to_return = free_from_rank = 0
         place, ready, meters = vehicle.location, vehicle.available_at, 0
         for rank in sorted(self._rank[trip_id] for trip_id in trip_ids):
             trip = self._problem.trips[rank]
             there, distance = self._run_empty(vehicle, place, trip.origin, ready)
             delay = _delay(vehicle, trip, there)
-            if delay > trip.max_delay or not may_run(vehicle, trip):
+            if delay > trip.max_delay or not may_run(vehicle, trip) or rank < free_from_rank:
                 continue
+            free_from_rank = self._rank[self._onward.get(trip.id, trip.id)]
             route.append(Departure(trip=trip.id, departure=trip.departure + delay))
             place, ready = trip.destination, trip.arrival + delay + trip.min_layover
             meters += distance + trip.distance_meters

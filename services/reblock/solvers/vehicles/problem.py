@@ -8,6 +8,7 @@ from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema, mod
 
 from reblock.domain.model import Document, Id, Model
 from reblock.solvers.fields import LARGEST, Amount, Price, Time
+from reblock.solvers.pairs import CancelPair, LinkedPair
 
 
 def _as_matrix(rows: Any) -> NDArray[np.int32]:
@@ -109,14 +110,6 @@ class Rescue(Model):
     passing: tuple[PassingVehicle, ...] = ()
 
 
-class CancelPair(Model):
-    """A further cost if both trips are cancelled."""
-
-    first: Id
-    second: Id
-    cost: Price
-
-
 class VehicleProblem(Document):
     """Trips are listed by departure, and a vehicle runs its trips in that order, each delayed by whole minutes."""
 
@@ -131,6 +124,11 @@ class VehicleProblem(Document):
     depots: tuple[Depot, ...] = ()
     rescues: tuple[Rescue, ...] = ()
     cancel_pairs: tuple[CancelPair, ...] = ()
+    links: tuple[LinkedPair, ...] = Field(
+        default=(),
+        description="A vehicle runs both trips or neither, unless one of them is planned for it. If it runs the first, "
+        "it runs no trip that is listed between the two.",
+    )
 
     @property
     def size(self) -> int:

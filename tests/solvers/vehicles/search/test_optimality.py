@@ -6,10 +6,11 @@ import pytest
 
 from reblock.solvers.run import Limits
 from reblock.solvers.vehicles.checker import check
+from reblock.solvers.vehicles.hold import hold
 from reblock.solvers.vehicles.search.tree import Tree
 from reblock.solvers.vehicles.solve import solve
 from tests.solvers.vehicles.brute_force import optimum
-from tests.solvers.vehicles.random_problems import FEATURES, random_problem
+from tests.solvers.vehicles.random_problems import FEATURES, random_problem, with_links
 
 COUNT = int(os.environ.get("REBLOCK_RANDOM_PROBLEMS", "250"))
 WHOLE_NUMBERS = FEATURES - {"fractional_costs", "odd_seconds"}
@@ -30,6 +31,17 @@ def assert_proved_optimal(problem, seed):
 def test_it_finds_and_proves_the_optimum(features):
     for seed in range(COUNT):
         assert_proved_optimal(random_problem(seed, features), seed)
+
+
+@pytest.mark.parametrize("features", [FEATURES, frozenset({"delays", "spares"})], ids=["everything", "little else"])
+def test_it_finds_and_proves_the_optimum_with_linked_trips(features):
+    binding = 0
+    for seed in range(COUNT // 2):
+        problem = with_links(free := random_problem(seed, features), seed)
+        assert_proved_optimal(problem, seed)
+        assert check(problem, hold(problem)).violations == (), seed
+        binding += not check(problem, solve(free, Limits(seconds=600))).valid
+    assert binding > COUNT // 10
 
 
 def test_it_is_exact_where_it_has_to_branch(monkeypatch):

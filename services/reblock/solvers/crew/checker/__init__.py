@@ -48,6 +48,14 @@ def price(problem: CrewProblem, routes: Sequence[Route], duties: Sequence[Duty])
     spells = _follow_duties(duties, run, ledger)
     not_run = [task for task in problem.tasks if task.id not in run]
     ledger.costs["cancellation"] = sum(task.cancel_cost for task in not_run)
+    ledger.costs["consecutive_cancellation"] = sum(
+        pair.cost for pair in problem.cancel_pairs if pair.first not in run and pair.second not in run
+    )
+    ledger.violations += [
+        f"the linked tasks {link.first} and {link.second} have different vehicles"
+        for link in problem.links
+        if link.first in run and link.second in run and run[link.first].vehicle is not run[link.second].vehicle
+    ]
     ledger.costs["breaches"] = problem.breach_cost_per_minute * sum(breach.minutes for breach in ledger.breaches)
     return Verdict(
         Costs.model_validate(ledger.costs),

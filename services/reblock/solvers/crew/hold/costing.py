@@ -9,7 +9,9 @@ from reblock.solvers.crew.rota import Rota
 
 def cost_of(layout: Layout, rota: Rota) -> float:
     run = {task for tasks in (*rota.routes, *rota.duties) for task in tasks}
-    cost = sum(task.cancel_cost for number, task in enumerate(layout.tasks) if number not in run)
+    lost = {task.id: task.cancel_cost for number, task in enumerate(layout.tasks) if number not in run}
+    cost = sum(lost.values())
+    cost += sum(pair.cost for pair in layout.problem.cancel_pairs if pair.first in lost and pair.second in lost)
     cost += sum(_route_cost(layout, *each, rota.delays) for each in zip(layout.vehicles, rota.routes, strict=True))
     return float(cost + sum(_duty_cost(layout, driver, rota) for driver in range(len(rota.duties))))
 

@@ -11,6 +11,7 @@ from reblock.solvers.crew.search.labelling import find_path
 from reblock.solvers.crew.search.labels import new_labels
 from reblock.solvers.crew.search.market import ARC_RECORD, CARD_RECORD, NO_BANS, NO_PATTERNS, Job, Market, post_arcs
 from reblock.solvers.crew.search.network import FOREVER, Ints, Network, Records
+from reblock.solvers.crew.search.pairs import Pairs
 from reblock.solvers.crew.search.permissions import Permissions
 from reblock.solvers.crew.search.reading import read_network
 from reblock.solvers.crew.search.traffic import Traffic
@@ -26,6 +27,7 @@ class Finder:
         self.network, berth_stops, gate_stops = read_network(layout, planned)
         self.graphs = read_graphs(self.network, berth_stops, gate_stops)
         self.permissions = Permissions(layout, self.network)
+        self.pairs = Pairs(layout.problem)
         tasks = self.network.tasks
         self.departures, self.arrivals = tasks["departure"].copy(), tasks["arrival"].copy()
         self.start = int(self.departures.min(initial=FOREVER)) // 60 * 60
@@ -33,7 +35,7 @@ class Finder:
             float(np.median(costs)) / 2 if len(costs := tasks["cancel_cost"][tasks["cancel_cost"] > 0]) else 1.0
         )
         """A typical amount of money, so that no setting of the search depends on the unit."""
-        self.cost_step = _cost_step(self.network)
+        self.cost_step = _cost_step(self.network, self.pairs)
         self._gates = tasks["gate"].copy()
         self._gate_order = self._gates * FOREVER + self.departures
         minutes = self.arrivals // 60 - self.departures // 60
@@ -80,7 +82,7 @@ class Finder:
         return self._labels.path[:count][::-1].copy() if count >= 0 else None, bound
 
 
-def _cost_step(network: Network) -> float:
+def _cost_step(network: Network, pairs: Pairs) -> float:
     """An amount of which every plan's cost is a multiple, or zero."""
     tasks, travel = network.tasks, network.transfers[network.transfers > 0]
     times = (
@@ -91,7 +93,7 @@ def _cost_step(network: Network) -> float:
     )
     seconds = np.concatenate((*times, travel, [60]))
     overtime = network.overtime_cost * np.gcd.reduce(seconds[seconds != NEVER]) if network.has_drivers else 0
-    prices = [tasks[name] for name in ("cancel_cost", "delay_cost", "tram_change", "driver_change")]
+    prices = [pairs.costs, *(tasks[name] for name in ("cancel_cost", "delay_cost", "tram_change", "driver_change"))]
     sixtieths = 60 * np.concatenate((*prices, network.drivers["call_out_cost"], [network.breach_cost, overtime]))
     is_whole = np.abs(sixtieths - np.rint(sixtieths)).max() < 1e-9
     return float(np.gcd.reduce(np.rint(sixtieths).astype(np.int64))) / 60 if is_whole else 0.0

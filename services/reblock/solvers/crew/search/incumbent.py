@@ -28,8 +28,10 @@ class Incumbent:
         self.trams, self.cancel_costs = len(rota.routes), tasks["cancel_cost"].copy()
         self.carriers = range(self.trams) if self.network.has_trams else range(len(rota.duties))
         """The owners whose having a task means that it is run."""
+        self.carrying_side = int(not self.network.has_trams)
         self.planners = np.stack((tasks["tram"], tasks["driver"]))
-        self.stranded_cost = _STRANDED_MINUTES * max(self.network.breach_cost, self.cancel_costs.sum(), 1)
+        all_cancelled = self.cancel_costs.sum() + finder.pairs.costs.sum()
+        self.stranded_cost = _STRANDED_MINUTES * max(self.network.breach_cost, all_cancelled, 1)
         self.paths = self.paths_of(rota)
         self.holders = np.full_like(self.planners, NOBODY)
         """By side and task."""
@@ -37,8 +39,12 @@ class Incumbent:
         self._net_costs = np.array([self.net_cost(*each) for each in enumerate(self.paths)])
         self.rules_costs = np.zeros(len(self.paths))
         self._take_up(dict(enumerate(self.paths)))
-        self.objective = float(self.cancel_costs.sum() + self._net_costs.sum())
-        budget.run.found(self.objective)
+        self._count_costs()
+
+    def _count_costs(self) -> None:
+        self._pairs_cost = self.finder.pairs.cost(self.not_run)
+        self.objective = float(self.cancel_costs.sum() + self._net_costs.sum()) + self._pairs_cost
+        self.budget.run.found(self.objective)
 
     def paths_of(self, rota: Rota) -> list[Ints]:
         steps = np.full((2, len(rota.delays), 4), NOBODY)
@@ -59,11 +65,22 @@ class Incumbent:
         return float(min(by_rules, self.stranded_cost) + for_tasks - spared)
 
     def saving(self, paths: Mapping[int, Ints]) -> float:
-        return float(sum(self._net_costs[owner] - self.net_cost(owner, path) for owner, path in paths.items()))
+        saving = float(sum(self._net_costs[owner] - self.net_cost(owner, path) for owner, path in paths.items()))
+        return saving + self._pairs_cost - self.finder.pairs.cost(self.carriers_with(paths) == NOBODY)
+
+    def carriers_with(self, paths: Mapping[int, Ints]) -> Ints:
+        """Who carries each task if these paths take the place of their owners' own."""
+        holders: Ints = self.holders[self.carrying_side].copy()
+        changed = [owner for owner in paths if owner in self.carriers]
+        for owner in changed:
+            holders[self.paths[owner][:, TASK]] = NOBODY
+        for owner in changed:
+            holders[paths[owner][:, TASK]] = owner
+        return holders
 
     def offer(self, paths: Mapping[int, Ints]) -> bool:
-        """Adopts these paths, which must fit with each other and the rest, if they are cheaper."""
-        if self.saving(paths) <= TOLERANCE:
+        """Adopts these paths, which must fit with each other and the rest, if they are cheaper and split no link."""
+        if self.saving(paths) <= TOLERANCE or len(self.finder.pairs.split_links(self.carriers_with(paths))):
             return False
         self._net_costs[list(paths)] = [self.net_cost(*each) for each in paths.items()]
         for owner in paths:
@@ -71,8 +88,7 @@ class Incumbent:
             if owner < self.trams:
                 self.traffic.runs["delay"][self.paths[owner][:, TASK]] = ABSENT
         self._take_up(paths)
-        self.objective = float(self.cancel_costs.sum() + self._net_costs.sum())
-        self.budget.run.found(self.objective)
+        self._count_costs()
         return True
 
     def _take_up(self, paths: Mapping[int, Ints]) -> None:
@@ -88,7 +104,7 @@ class Incumbent:
 
     @property
     def not_run(self) -> Flags:
-        return np.asarray(self.holders[int(not self.network.has_trams)] == NOBODY)
+        return np.asarray(self.holders[self.carrying_side] == NOBODY)
 
     def changed_tasks(self) -> Flags:
         """Those that are late, cancelled or with another owner."""

@@ -7,7 +7,7 @@ from reblock.solvers.crew.search.columns import PLANNED
 from reblock.solvers.crew.search.network import DRIVERS, TRAMS, Floats, Ints, Records
 from reblock.solvers.crew.search.passing import passing_pairs
 from reblock.solvers.crew.search.programme import Programme
-from reblock.solvers.crew.search.rows import DELAY_RANGE, MEAN_DELAY, MINUTE
+from reblock.solvers.crew.search.rows import DELAY_RANGE, MEAN_DELAY, MINUTE, PAIR
 
 FRACTION = 0.01
 """A weight, or a miss of a row, below this is no reason to act."""
@@ -29,13 +29,20 @@ class Mixture:
         return np.bincount(self.steps["key"], values, 2 * self._count).astype(np.float64).reshape(2, -1)
 
     def cover_rows(self, excess: float) -> Records:
-        """This and the next three make the rows that it breaks by more than `excess`, and return their patterns."""
+        """This and the next four make the rows that it breaks by more than `excess`, and return their patterns."""
         programme, part, runs = self._programme, self._part, self.runs
         is_short = (runs < 1 - excess) & ((programme.cancel_costs > 0) | programme.must_run)
         differs = np.abs(runs[TRAMS] - runs[DRIVERS]) * part.needs.all(axis=0) > excess
         broken = (((runs > 1 + excess) | is_short) & part.needs).any(axis=0) | differs
         keys = np.flatnonzero(part.needs & (broken & part.free & ~part.fixed & ~programme.rows.covered))
         return programme.rows.cover(keys, programme.columns.planned)
+
+    def pair_rows(self, excess: float) -> Records:
+        rows, incumbent = self._programme.rows, self._part.incumbent
+        tasks, side = incumbent.finder.pairs.tasks, incumbent.carrying_side
+        broken = (self.runs[side, tasks].sum(axis=1) < 1 - excess) & self._part.free[tasks].all(axis=1)
+        broken[rows.rows["least"][rows.rows["kind"] == PAIR]] = False
+        return rows.pair(np.flatnonzero(broken), tasks[broken] + side * self._count, self._programme.columns.planned)
 
     def mean_rows(self, excess: float) -> Records:
         rows, part = self._programme.rows, self._part

@@ -65,7 +65,7 @@ class Pricing:
                 found.append((owner, path))
             self._failures[owner] = 0 if path is not None else self._failures[owner] + 1
             self._naps[owner] = _NAPS[min(self._failures[owner], len(_NAPS) - 1)] + (finder.effort - effort) // _HARD
-        bound = programme.bound_without_paths(duals, flat) + float(least[part.owners].sum())
+        bound = programme.bound_without_paths(duals) + float(least[part.owners].sum())
         if found:
             programme.add(found)
         return bound

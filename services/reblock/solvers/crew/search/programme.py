@@ -9,7 +9,7 @@ from reblock.solvers.crew.search.balancing import Blocks, Matrix, Singles, balan
 from reblock.solvers.crew.search.columns import Columns
 from reblock.solvers.crew.search.network import NOBODY, Flags, Floats, Ints, Records
 from reblock.solvers.crew.search.part import Part
-from reblock.solvers.crew.search.rows import COVER, PASSING, Rows
+from reblock.solvers.crew.search.rows import COVER, PAIR, PASSING, Rows
 
 _PENALTY = 1e16
 """For an owner with no path, or for cancelling a task that must run."""
@@ -28,14 +28,19 @@ class Programme:
         """By column."""
         self._matrix = Matrix(np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0))
         self.single_rows, self._single_values = np.zeros((0, 2), np.int64), np.zeros(0)
-        self.cancel_costs = (part.incumbent.cancel_costs - part.floors.sum(axis=0)) * part.free
+        self._payments = np.zeros(0)
+        """By single: the cost of the pair of cancellations that it pays for, if any."""
+        incumbent, self._pairs = part.incumbent, part.incumbent.finder.pairs
+        beside_kept = self._pairs.surcharges(incumbent.not_run & ~part.free)
+        self.cancel_costs = (incumbent.cancel_costs + beside_kept - part.floors.sum(axis=0)) * part.free
         """By task, beyond its floors."""
         self.must_run = np.zeros(len(self.cancel_costs), np.bool_)
         self.add(
             [(owner, part.paths[owner][: len(part.paths[owner]) - len(job.tail)]) for owner, job in part.jobs.items()]
         )
         self.weights[:] = 1
-        self.constant = part.incumbent.objective - self.columns.costs.sum() - self.cancel_costs @ part.incumbent.not_run
+        cancelling = self.cancel_costs @ incumbent.not_run + self._pairs.cost(incumbent.not_run & part.free)
+        self.constant = incumbent.objective - self.columns.costs.sum() - cancelling
         self.add([(owner, None) for owner in part.owners])
 
     def add(self, paths: Sequence[tuple[int, Ints | None]]) -> None:
@@ -57,19 +62,24 @@ class Programme:
         starts, at = old.starts + np.searchsorted(columns, np.arange(len(old.starts))), old.starts[columns + 1]
         self._matrix = Matrix(starts, np.insert(old.rows, at, rows), np.insert(old.values, at, values))
         self.centre, self.duals = (np.append(each, np.zeros(len(new))) for each in (self.centre, self.duals))
-        # A task's cancellation is in its cover rows, and a passing row has a slack.
-        covers, slacks = numbers[new["kind"] == COVER], numbers[new["kind"] == PASSING]
+        # A task's cancellation is in its cover rows, a passing row has a slack, and a pair row a slack and a payment.
+        covers, paid = numbers[new["kind"] == COVER], numbers[new["kind"] == PAIR]
+        slacks = np.concatenate((numbers[new["kind"] == PASSING], paid, paid))
         tasks, which = np.unique(self.rows.rows["key"][covers] % len(self.cancel_costs), return_inverse=True)
         pairs = np.full((len(tasks) + len(slacks), 2), NOBODY)
         pairs[which, 1], pairs[which[::-1], 0], pairs[len(tasks) :, 0] = covers, covers[::-1], slacks
         pairs[pairs[:, 0] == pairs[:, 1], 1] = NOBODY
         self.single_rows = np.concatenate((self.single_rows, pairs))
         self._single_values = np.append(self._single_values, np.zeros(len(pairs)))
+        payments = self._pairs.costs[self.rows.rows["least"][paid]]
+        self._payments = np.concatenate((self._payments, np.zeros(len(pairs) - len(paid)), payments))
 
     def take_over(self, earlier: "Programme", centre: Floats) -> None:
         """Starts from the rows and the duals of an earlier part, and from its columns if they are still valid."""
         part, old = self.part, earlier.columns
-        kept = part.free[earlier.rows.rows["key"] % len(part.free)] | (earlier.rows.rows["kind"] == PASSING)
+        rows, count = earlier.rows.rows, len(part.free)
+        kept = part.free[rows["key"] % count] | (rows["kind"] == PASSING)
+        kept &= (rows["kind"] != PAIR) | part.free[rows["most"] % count]
         self.add_rows([self.rows.copy(earlier.rows, kept, self.columns.planned)])
         self.centre = np.append(centre, np.zeros(len(kept) - len(centre)))[kept]
         if part.extends(earlier.part):
@@ -107,7 +117,8 @@ class Programme:
     def single_costs(self) -> Floats:
         rows = self.rows.rows[self.single_rows[:, 0]]
         tasks = rows["key"] % len(self.cancel_costs)
-        return np.where(rows["kind"] == COVER, self.cancel_costs[tasks] + _PENALTY * self.must_run[tasks], 0)
+        cancelling = self.cancel_costs[tasks] + _PENALTY * self.must_run[tasks]
+        return np.where(rows["kind"] == COVER, cancelling, self._payments)
 
     @property
     def value(self) -> float:
@@ -119,10 +130,10 @@ class Programme:
         """The columns' costs at these duals; infinite for those that are not allowed."""
         return np.where(self.allowed, self.path_costs() - duals @ self.sparse(), np.inf)
 
-    def bound_without_paths(self, duals: Floats, flat: Floats) -> float:
-        """The Lagrangian bound, but for each owner's cheapest path. `flat` is what the duals charge by key."""
-        cancelling = self.cancel_costs + _PENALTY * self.must_run + flat.reshape(2, -1).sum(axis=0)
-        return float(self.constant + duals @ self.rows.rows["bound"] + np.minimum(cancelling, 0).sum())
+    def bound_without_paths(self, duals: Floats) -> float:
+        """The Lagrangian bound, but for each owner's cheapest path."""
+        reduced = self.single_costs() - np.append(duals, 0)[self.single_rows].sum(axis=1)
+        return float(self.constant + duals @ self.rows.rows["bound"] + np.minimum(reduced, 0).sum())
 
     def useful(self) -> Flags:
         """The columns in use, and the half of all that is nearest to being so."""

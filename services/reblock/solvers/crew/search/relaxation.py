@@ -76,7 +76,7 @@ class Relaxation:
             programme.solve(self._stiffness, _PASSES)
             programme.centre = programme.duals
         mixture, is_thorough = Mixture(programme), is_thorough or self._round % _ROUNDS_BETWEEN_CUTS == 0
-        patterns = [mixture.cover_rows(FRACTION), mixture.mean_rows(FRACTION)]
+        patterns = [mixture.cover_rows(FRACTION), mixture.pair_rows(FRACTION), mixture.mean_rows(FRACTION)]
         if is_thorough:
             patterns += [mixture.passing_rows(3 * FRACTION), mixture.range_rows(10 * FRACTION)]
             offer_in_pieces(self.incumbent, mixture.heaviest())

@@ -143,9 +143,8 @@ class _Move:
         closes = finder.departures[tail[0, TASK]] if len(tail) else end
         seats = Seats(self._incumbent, self._paths, tram, steps, (turn for turn in turns if turn.time < closes))
         holders, records = self._holders[tasks], rerouting.network.tasks
-        offers["base"][tasks] = -self._incumbent.cancel_costs[tasks] * np.where(
-            (holders < 0) | (holders == tram), 1, share
-        )
+        losses = self._incumbent.cancel_costs[tasks] + finder.pairs.surcharges(self._holders == NOBODY)[tasks]
+        offers["base"][tasks] = -losses * np.where((holders < 0) | (holders == tram), 1, share)
         is_seated = np.zeros(len(self._incumbent.paths) + 1, np.bool_)
         is_seated[seats.drivers] = True
         stranger = ~is_seated[records["driver"][tasks]] * records["needs_driver"][tasks]

@@ -3,6 +3,8 @@
 - A *cover* row has one side run a task once, unless it is cancelled.
 - A *timing* row has both sides agree on a task's mean delay, or on how often its delay lies in a range.
 - A *passing* row rules out one of two ways to run two tasks, where one tram would pass the other.
+- A *pair* row has one of two tasks run, unless the cost of cancelling both is paid. The two runs, that payment and a
+  slack add up to two. Its `key` and `most` are the tasks' keys, and `least` is the pair's number.
 """
 
 import numpy as np
@@ -12,7 +14,7 @@ from reblock.solvers.crew.search.columns import PLANNED
 from reblock.solvers.crew.search.market import PATTERN_RECORD
 from reblock.solvers.crew.search.network import FOREVER, NOBODY, Flags, Floats, Ints, Records, record, spans
 
-COVER, MEAN_DELAY, DELAY_RANGE, PASSING = range(4)
+COVER, MEAN_DELAY, DELAY_RANGE, PASSING, PAIR = range(5)
 MINUTE = 1 / 8
 """Its weight in a mean, which keeps all entries near one."""
 _ROW_RECORD = record("kind key least most", "bound")
@@ -29,7 +31,7 @@ class Rows:
         self._index = np.zeros(2 * tasks + 1, np.int64)
 
     def cover(self, keys: Ints, planned: Floats) -> Records:
-        """This and the next two return the new patterns."""
+        """This and the next three return the new patterns."""
         self.covered[keys % self._tasks] = True
         return self._add(COVER, keys, PLANNED, FOREVER, 1 - planned[keys], self._patterns(keys, PLANNED, FOREVER, 1))
 
@@ -43,11 +45,17 @@ class Rows:
         pairs["row"], pairs["weight"] = len(self.rows) + np.arange(len(pairs)) // 2, 1
         return self._add(PASSING, pairs["task"][::2], 0, 0, 1, pairs)
 
+    def pair(self, numbers: Ints, keys: Ints, planned: Floats) -> Records:
+        patterns = np.concatenate([self._patterns(each, PLANNED, FOREVER, 1) for each in keys.T])
+        return self._add(PAIR, keys[:, 0], numbers, keys[:, 1], 2 - planned[keys].sum(axis=1), patterns)
+
     def copy(self, other: "Rows", kept: Flags, planned: Floats) -> Records:
         """Becomes these rows of another, and returns their patterns."""
         self.longest_delay, self.rows = other.longest_delay, other.rows[kept]
         covers, keys = self.rows["kind"] == COVER, self.rows["key"]
         self.rows["bound"][covers] = 1 - planned[keys[covers]]
+        pairs = self.rows["kind"] == PAIR
+        self.rows["bound"][pairs] = 2 - planned[keys[pairs]] - planned[self.rows["most"][pairs]]
         self.covered[keys[covers] % self._tasks] = self.timed[keys[self.rows["kind"] == MEAN_DELAY]] = True
         patterns: Records = other.patterns[kept[other.patterns["row"]]]
         patterns["row"] = (np.cumsum(kept) - 1)[patterns["row"]]
@@ -102,6 +110,8 @@ class Rows:
         kinds, keys, width = self.rows["kind"], self.rows["key"], self.longest_delay + 1
         flat = np.zeros(2 * self._tasks)
         flat[keys[kinds == COVER]] = -duals[kinds == COVER]
+        for end in ("key", "most"):
+            np.subtract.at(flat, self.rows[end][kinds == PAIR], duals[kinds == PAIR])
         timing = np.flatnonzero(((kinds == MEAN_DELAY) | (kinds == DELAY_RANGE)) & (duals != 0))
         tasks, curve = np.unique(keys[timing], return_inverse=True)
         rises, is_mean = np.zeros((len(tasks), width + 1)), kinds[timing] == MEAN_DELAY

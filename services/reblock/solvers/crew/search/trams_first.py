@@ -75,4 +75,5 @@ def _for_drivers(layout: Layout, trams: Rota, legs: list[tuple[int, list[int]]])
         )
         for driver, own in zip(layout.drivers, planned, strict=True)
     )
-    return problem.model_copy(update={"tasks": tuple(merged), "vehicles": None, "drivers": crew, "blockages": ()})
+    left_out = {"vehicles": None, "blockages": (), "cancel_pairs": (), "links": ()}
+    return problem.model_copy(update={"tasks": tuple(merged), "drivers": crew, **left_out})

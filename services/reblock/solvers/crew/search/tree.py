@@ -1,5 +1,6 @@
 """Branch and price on one part."""
 
+from collections.abc import Mapping
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
@@ -7,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.crew.search.branching import choose
-from reblock.solvers.crew.search.decisions import Decision, Restrictions
+from reblock.solvers.crew.search.decisions import Decision, Question, Restrictions
 from reblock.solvers.crew.search.diving import dive
 from reblock.solvers.crew.search.fitting import Fitting, offer_in_pieces
-from reblock.solvers.crew.search.network import Floats
+from reblock.solvers.crew.search.network import Floats, Ints
 from reblock.solvers.crew.search.relaxation import Relaxation
 
 _ROUNDS, _ATTEMPTS = 50, 12
@@ -56,7 +57,7 @@ class Tree:
         programme.centre = np.append(node.centre, np.zeros(len(programme.centre) - len(node.centre)))
         relaxation.slacken()
         try:
-            decision = self._solve(is_root=not node.decisions)
+            decision = self._solve(node.decisions)
         except BaseException:
             heappush(self._open, node._replace(bound=relaxation.bound))
             raise
@@ -74,9 +75,9 @@ class Tree:
         heappush(self._open, other)
         return likely
 
-    def _solve(self, is_root: bool) -> Decision | None:
+    def _solve(self, decided: tuple[Decision, ...]) -> Decision | None:
         """What to branch on, unless the node is done with."""
-        relaxation, incumbent = self._relaxation, self._incumbent
+        relaxation, incumbent, is_root = self._relaxation, self._incumbent, not decided
         for attempt in range(1, _ATTEMPTS + 1):
             if (mixture := relaxation.solve(_ROUNDS)) is None:
                 break
@@ -91,4 +92,18 @@ class Tree:
                 continue
             if decision := decision or Fitting(incumbent, paths).objection():
                 return decision
+            if split := self._split_link(paths):
+                if undecided := [each for each in split if each not in decided and self._is_open(each.task)]:
+                    return undecided[0].opposite()
+                relaxation.bound = np.inf  # Every plan of this node splits the link.
+                break
         return None
+
+    def _split_link(self, paths: Mapping[int, Ints]) -> list[Decision]:
+        """Who runs each task of a link that these paths split. The programme has no rows for links."""
+        holders = self._incumbent.carriers_with(paths)
+        tasks = self._incumbent.finder.pairs.split_links(holders)[:1].ravel().tolist()
+        return [Decision(Question.OWNER, task, int(holders[task])) for task in tasks]
+
+    def _is_open(self, task: int) -> bool:
+        return bool(self._programme.part.free[task] and not self._programme.part.fixed[task])

@@ -18,7 +18,10 @@ def costs_of(day: Day) -> Costs:
         standing_km += km * max(trip.demand - sum(kind.seats for kind in types), 0)
         carriage_km += km * sum(kind.carriages for kind in types)
     return Costs(
-        cancellation=weights.cancellation * (len(trips) - len(running)),
+        cancellation=sum(weights.cancellation + trip.extra_cancel_cost for trip in trips if not day.trains[trip.id]),
+        consecutive_cancellation=sum(
+            pair.cost for pair in day.problem.cancel_pairs if not (day.trains[pair.first] or day.trains[pair.second])
+        ),
         reassignment=weights.changed_composition * changed,
         seat_shortage=weights.seat_shortage * standing_km,
         mileage=weights.mileage * carriage_km,

@@ -1,4 +1,4 @@
-"""Every choice in the model, as arrays: an arc is a composition change, half of a changed turning, or a placement."""
+"""Every choice in the model, as arrays: a composition change, half of a changed turning, a placement or a payment."""
 
 from enum import IntEnum
 
@@ -20,6 +20,10 @@ class Kind(IntEnum):
     """What is chosen in place of `FROM_PLATFORM`. It has no effect."""
     PLACEMENT = 4
     """Of one unit, at a station or nowhere."""
+    PAYS_FOR_PAIR = 5
+    """It lets both trips of a pair be cancelled. Its `pool` is the pair's number."""
+    SPARES_PAIR = 6
+    """What is chosen in its place. It lets one of them be cancelled."""
 
 
 class Arcs:
@@ -40,6 +44,7 @@ class Arcs:
         self._chains = 0
         self._add_placements(table)
         self._add_links(table, stretches)
+        self._add_pairs(table)
         self.size = np.array(self._sizes, np.int64)
 
         pieces = np.array(self._pieces, np.int64).reshape(-1, 11)
@@ -83,6 +88,14 @@ class Arcs:
             self._sizes.append(int(table.unplaced[kind]))
             for station in (NONE, *range(len(table.cyclic))):
                 self._pieces.append((block, Kind.PLACEMENT, group, chain, station, NONE, kind, *[NONE] * 4))
+
+    def _add_pairs(self, table: Table) -> None:
+        block = self._blocks[_NOTHING]
+        for pair in range(len(table.pairs)):
+            group, chain = len(self._sizes), self._new_chain()
+            self._sizes.append(1)
+            for kind in (Kind.SPARES_PAIR, Kind.PAYS_FOR_PAIR):
+                self._pieces.append((block, kind, group, chain, NONE, pair, NONE, *[NONE] * 4))
 
     def _new_chain(self) -> int:
         self._chains += 1

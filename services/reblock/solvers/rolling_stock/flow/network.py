@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
+from reblock.solvers.rolling_stock.compositions import EMPTY
 from reblock.solvers.rolling_stock.flow.arcs import Arcs, Kind
 from reblock.solvers.rolling_stock.flow.stores import Stores
 from reblock.solvers.rolling_stock.flow.stretches import Stretches
@@ -23,7 +24,7 @@ class Network:
     def __init__(self, table: Table) -> None:
         self.table, self.stretches = table, Stretches(table)
         self.arcs = arcs = Arcs(table, self.stretches)
-        self.stores = Stores(table, arcs)
+        self.stores = Stores(table, arcs, self.stretches)
         self._ends = arc, column = np.nonzero(arcs.trips != NONE)
         trip, departs, width = arcs.trips[arc, column], column >= 2, len(table.trains)
         stretch, facing = self.stretches.of_trip[trip], self.stretches.facing(trip, arcs.compositions[arc, column])
@@ -35,6 +36,7 @@ class Network:
             + table.weights.turning * (arcs.kind == Kind.TO_PLATFORM)
             + table.weights.placed_unit * ((arcs.kind == Kind.PLACEMENT) & (arcs.station != NONE))
         )
+        self.cost[arcs.kind == Kind.PAYS_FOR_PAIR] = table.pair_costs
 
         live = stretch != NONE
         come, go = np.flatnonzero(arcs.kind == Kind.TO_PLATFORM), np.flatnonzero(arcs.kind == Kind.FROM_PLATFORM)
@@ -77,7 +79,9 @@ class Network:
         placements = arcs.kind == Kind.PLACEMENT
         for index in np.flatnonzero(placements).tolist():
             flow[index] = circulation.placed.get((int(arcs.station[index]), int(arcs.type[index])), 0)
-        idle = (arcs.kind == Kind.TURNS_AS_PLANNED) | placements & (arcs.station == NONE)
+        lost = np.asarray(circulation.compositions, np.int64) == EMPTY
+        flow[arcs.kind == Kind.PAYS_FOR_PAIR] = lost[self.table.pairs].all(axis=1)
+        idle = np.isin(arcs.kind, (Kind.TURNS_AS_PLANNED, Kind.SPARES_PAIR)) | placements & (arcs.station == NONE)
         flow[idle] = (arcs.size - np.bincount(arcs.group, flow, len(arcs.size)))[arcs.group[idle]]
         return flow
 

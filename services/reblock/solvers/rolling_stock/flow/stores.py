@@ -1,10 +1,14 @@
-"""What trains compete for: the units of a type in a yard, and the trains of a composition in a pool of turnings."""
+"""What trains compete for: the units of a type in a yard, and the trains of a composition in a pool of turnings.
+
+A pair of trips has a store too, from which each of their cancellations takes one. It holds one, or two if paid for.
+"""
 
 import numpy as np
 from scipy.sparse import csc_array
 
-from reblock.solvers.rolling_stock.compositions import Indexes
-from reblock.solvers.rolling_stock.flow.arcs import Arcs, Kind
+from reblock.solvers.rolling_stock.compositions import EMPTY, Indexes
+from reblock.solvers.rolling_stock.flow.arcs import Arcs, Kind, spread
+from reblock.solvers.rolling_stock.flow.stretches import Stretches
 from reblock.solvers.rolling_stock.table import NONE, Prices, Table
 
 _OPENING, _CLOSING = -(2**28), 2**28
@@ -18,11 +22,12 @@ class Stores:
     No store may be short after any event but its last, the closing, at which a yard is held to its target.
     """
 
-    def __init__(self, table: Table, arcs: Arcs) -> None:
+    def __init__(self, table: Table, arcs: Arcs, stretches: Stretches) -> None:
         types = len(table.unplaced)
         parked = np.array([(each.station * types + each.type, each.ready) for each in table.parked], np.int64)
         yard, ready = parked.reshape(-1, 2).T
         parts = [*_shunting(table, arcs), *_platforms(table, arcs), *_placements(table, arcs)]
+        parts += _pairs(table, arcs, stretches)
         store, time, amount, arc = (np.concatenate(each) for each in zip(*parts, strict=True))
         every = np.union1d(np.arange(table.targets.size), store)
         keys = [_key(store, time, amount < 0), _key(yard, ready, False), _key(every, _CLOSING, True)]
@@ -89,4 +94,20 @@ def _placements(table: Table, arcs: Arcs) -> list[_Entries]:
             arc,
         )
         for arc, time, sign in ((placed, _OPENING, 1), (placed[table.cyclic[arcs.station[placed]]], _CLOSING, -1))
+    ]
+
+
+def _pairs(table: Table, arcs: Arcs, stretches: Stretches) -> list[_Entries]:
+    first_store = table.targets.size + len(table.links) * len(table.trains)
+    allowing = np.flatnonzero(np.isin(arcs.kind, (Kind.SPARES_PAIR, Kind.PAYS_FOR_PAIR)))
+    allowed = 1 + (arcs.kind[allowing] == Kind.PAYS_FOR_PAIR)
+    # A trip is cancelled by any arc in which its stretch departs with no units.
+    arc, column = np.nonzero((arcs.trips[:, 2:] != NONE) & (arcs.compositions[:, 2:] == EMPTY))
+    emptied = stretches.of_trip[arcs.trips[arc, 2 + column]]
+    order, paired = np.argsort(emptied, kind="stable"), stretches.of_trip[table.pairs.ravel()]
+    starts, ends = (np.searchsorted(emptied[order], paired + step) for step in (0, 1))
+    half, at = spread(starts, ends - starts)
+    return [
+        (first_store + arcs.pool[allowing], np.full(len(allowing), _OPENING), allowed, allowing),
+        (first_store + half // 2, np.zeros_like(at), np.full(len(at), -1), arc[order[at]]),
     ]

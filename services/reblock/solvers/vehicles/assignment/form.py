@@ -52,6 +52,8 @@ def _may_follow_a_trip(problem: VehicleProblem, index: int) -> bool:
 def _refuse_fleet_features(problem: VehicleProblem) -> None:
     if any(pair.cost for pair in problem.cancel_pairs):
         raise _refusal("costs for pairs of cancellations")
+    if problem.links:
+        raise _refusal("linked trips")
     if len({vehicle.returns_to for vehicle in problem.vehicles}) > 1:
         raise _refusal("vehicles that return to different places")
     last_return = _last_return(problem)

@@ -101,6 +101,7 @@ def side_constraints(problem: VehicleProblem) -> list[str]:
             rescue.passing or rescue.wait_cost_per_minute or not rescue.passengers for rescue in problem.rescues
         ),
         "costs on pairs of cancellations": any(pair.cost for pair in problem.cancel_pairs),
+        "linked trips": bool(problem.links),
     }
     return [feature for feature, present in features.items() if present]
 

@@ -42,14 +42,26 @@ def cost_of_delay(waits: Floats, trip: Record, delay: int) -> float:
 
 
 @compiled_leaf
+def may_part(network: Network, number: int, second: int) -> bool:
+    """Whether the vehicle may run just one trip of the link that ends with this one."""
+    return bool(network.planned[second] == number or network.planned[network.trips[second].previous] == number)
+
+
+@compiled_leaf
 def drive(network: Network, number: int, route: Ints, departures: Ints) -> float:
     """The cost of a vehicle's route, infinite if it can't run it. Writes each trip's time into `departures`."""
     vehicle = network.vehicles[number]
     place, clock, rest, meters = vehicle.place, vehicle.available_at, 0, 0
     cost: float = vehicle.fixed_cost if len(route) else 0.0
-    offer = vehicle.first_offer
+    offer, onward = vehicle.first_offer, NONE
     for index in route:
         trip = network.trips[index]
+        if index != onward:
+            if onward != NONE and (index < onward or not may_part(network, number, onward)):
+                return np.inf
+            if trip.previous != NONE and not may_part(network, number, index):
+                return np.inf
+        onward = trip.onward
         seconds = network.seconds[place, trip.origin]
         there = end_of_empty_run(network.periods, vehicle, clock + rest, seconds)
         delay = least_delay(network.periods, vehicle, trip, there)
@@ -65,6 +77,8 @@ def drive(network: Network, number: int, route: Ints, departures: Ints) -> float
         departures[index] = trip.departure + delay
         meters += network.meters[place, trip.origin] + trip.meters
         place, clock, rest = trip.destination, trip.arrival + delay, trip.layover
+    if onward != NONE and not may_part(network, number, onward):
+        return np.inf
     if vehicle.home != NONE:
         cost += network.seconds[place, vehicle.home] * network.empty_rate
         clock = end_of_empty_run(network.periods, vehicle, clock, network.seconds[place, vehicle.home])

@@ -5,7 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.compiled import compiled_leaf
-from reblock.solvers.vehicles.search.driving import Record, cost_of_delay, end_of_empty_run, least_delay, whole_minutes
+from reblock.solvers.vehicles.search.driving import (
+    Record,
+    cost_of_delay,
+    end_of_empty_run,
+    least_delay,
+    may_part,
+    whole_minutes,
+)
 from reblock.solvers.vehicles.search.labels import LABEL, ROUNDING, Terms, add_to_front, find_slot, insert, sweep
 from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, Ints, Matrix, Network, Records
 
@@ -63,10 +70,11 @@ def cheapest_route(
 
 @compiled_leaf
 def _extend(
-    network: Network, space: Workspace, terms: Terms, vehicle: Record, item: Record, alive: int, most_meters: int
+    network: Network, space: Workspace, terms: Terms, number: int, item: Record, alive: int, most_meters: int
 ) -> int:
     """Writes the best ways to run a trip after a live label into `space.fresh`. Returns how many there are."""
-    trip, ways, punctual = network.trips[item.trip], 0, np.inf
+    vehicle, trip, ways, punctual = network.vehicles[number], network.trips[item.trip], 0, np.inf
+    only_follows = trip.previous != NONE and not may_part(network, number, item.trip)
     latest = trip.departure + trip.max_delay
     charge = item.charge - network.idle_rate * (trip.arrival - trip.departure)
     # No empty run or wait in a depot makes a label cheaper by more than this.
@@ -75,7 +83,7 @@ def _extend(
         label = space.live[index]
         if label.cost - leeway >= punctual:
             break
-        if label.ready > latest:
+        if label.ready > latest or (label.onward != item.trip and (only_follows or label.onward != NONE)):
             continue
         empty = network.seconds[label.place, trip.origin]
         there, cost = label.ready + empty, label.cost + terms.slope * empty
@@ -97,6 +105,21 @@ def _extend(
             punctual = min(punctual, cost)
         ways = add_to_front(space.fresh, ways, trip.arrival + delay, cost + charge, meters, label.step, terms.ranged)
     return ways
+
+
+@compiled_leaf
+def _pass_links(network: Network, number: int, live: Records, alive: int, reached: int) -> int:
+    """Frees or removes the labels whose onward trip is listed before this one. Returns how many labels are left."""
+    kept = 0
+    for index in range(alive):
+        label = live[index]
+        if NONE != label.onward < reached:
+            if not may_part(network, number, label.onward):
+                continue
+            label.onward = NONE
+        live[kept] = label
+        kept += 1
+    return kept
 
 
 @compiled_leaf
@@ -146,6 +169,7 @@ def _label(
     start = live[0]
     start.place, start.ready, start.meters, start.step = vehicle.place, vehicle.available_at, 0, _START
     start.cost = toll + vehicle.fixed_cost - network.idle_rate * vehicle.available_at
+    start.onward = last_onward = NONE
     start.settles = max(start.ready, vehicle.clear_from) + network.farthest[start.place]
     alive, made, sweep_at, comparisons, complete = 1, 1, 2 + between_sweeps, 0, True
 
@@ -155,18 +179,22 @@ def _label(
         if comparisons > _MOST_COMPARISONS:
             complete = False
             break
+        if last_onward != NONE:
+            alive = _pass_links(network, number, live, alive, item.trip)
+            last_onward = last_onward if last_onward >= item.trip else NONE
+        last_onward = max(last_onward, trip.onward)
         if alive >= sweep_at:
             alive = sweep(terms, live, alive, trip.departure)
             sweep_at = 2 * alive + between_sweeps
         in_time = trip.arrival <= vehicle.return_by
-        ways = _extend(network, space, terms, vehicle, item, alive, most_meters) if in_time else 0
+        ways = _extend(network, space, terms, number, item, alive, most_meters) if in_time else 0
         comparisons += ways * alive
         if item.required:
             alive = 0
         for way in range(ways):
             label = space.fresh[way]
-            label.place = trip.destination
-            if position >= last_required:
+            label.place, label.onward = trip.destination, trip.onward
+            if position >= last_required and (trip.onward == NONE or may_part(network, number, trip.onward)):
                 cost, meters = _go_home(network, vehicle, label)
                 if cost < best - ROUNDING and meters <= most_meters:
                     best, best_step, best_trip, best_meters = cost, label.step, item.trip, meters

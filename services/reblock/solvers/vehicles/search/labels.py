@@ -2,7 +2,8 @@
 
 A label is a way to have run some trips: where and when the vehicle is ready again, at what cost. Its cost leaves out
 the idle rate times its clock, so that labels of different times compare directly. It `settles` at the time by which it
-could be anywhere. Lists of labels run from the dearest to the cheapest.
+could be anywhere. `onward` is the trip that its last one is linked to, for as long as that lies ahead. Lists of labels
+run from the dearest to the cheapest.
 """
 
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from reblock.solvers.vehicles.search.driving import Record
 from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, Matrix, Records
 
 LABEL = np.dtype(
-    [(name, np.int64) for name in ("place", "ready", "settles", "meters", "step")] + [("cost", np.float64)]
+    [(name, np.int64) for name in ("place", "ready", "settles", "meters", "step", "onward")] + [("cost", np.float64)]
 )
 ROUNDING = 1e-9
 
@@ -66,7 +67,7 @@ def _is_dominated(terms: Terms, label: Record, live: Records, first: int, end: i
         cost, meters = label.cost + ROUNDING - other.cost, label.meters - other.meters
         if cost < 0:
             break
-        if terms.ranged and meters < 0:
+        if (terms.ranged and meters < 0) or other.onward != label.onward:
             continue
         if other.place == label.place:
             if other.ready <= label.ready or other.settles <= now:

@@ -29,6 +29,11 @@ class Master:
         self._floors = self.fixed_prices.copy()
         self.shortcuts = np.zeros(len(self.base), np.bool_)
         """Trips that other vehicles may want even at their floor price."""
+        self._chains = np.arange(len(self.base))
+        """For each trip, the first of those that it is linked to."""
+        previous = self._network.trips["previous"]
+        for trip in np.flatnonzero(previous != NONE):
+            self._chains[trip] = self._chains[previous[trip]]
         self.lp, self._columns = LinearProgramme(), Columns()
         self._trip_rows = np.full(len(self.base), NONE)
         self._vehicle_rows = np.full(len(self._depots), NONE)
@@ -182,6 +187,8 @@ class Master:
         to_beat = self._base_costs - self._by_vehicle(prices) + tolls * np.sign(self._base_sizes)
         to_beat += duals[self._vehicle_rows] - TINY - 1e-14 * np.abs(prices).max(initial=0)
         wanted = ((prices > self._floors + TINY) | rules.must_run | self.shortcuts) & (self._trip_rows != NONE)
+        wanted[self._chains[wanted]] = True
+        wanted = wanted[self._chains]
         open_trips = np.flatnonzero((wanted | exact) & (rules.holders != NOBODY))
         return Market(prices, tolls, to_beat, open_trips, rules.holders, rules.bans, self.base)
 

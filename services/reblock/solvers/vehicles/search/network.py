@@ -15,10 +15,11 @@ NONE = -1
 UNLIMITED = 2**60
 
 TRIP = np.dtype(
-    [(name, np.int64) for name in ("origin", "destination", "first_wait", "end_wait")]
+    [(name, np.int64) for name in ("origin", "destination", "first_wait", "end_wait", "previous", "onward")]
     + [(name, np.int64) for name in ("departure", "arrival", "max_delay", "layover", "meters")]
     + [(name, np.float64) for name in ("delay_cost", "reassign_cost", "cancel_cost")]
 )
+"""`previous` and `onward` are the trips that it is linked to, or `NONE`."""
 VEHICLE = np.dtype(
     [(name, np.int64) for name in ("place", "available_at", "home", "return_by", "range", "depot", "clear_from")]
     + [("fixed_cost", np.float64)]

@@ -26,7 +26,7 @@ Index = Mapping[str, int]
 
 _TRIP_TIMES = ("departure", "arrival", "max_delay", "min_layover", "distance_meters")
 _TRIP_NUMBERS = attrgetter(*_TRIP_TIMES, "delay_cost_per_minute", "reassign_cost", "cancel_cost")
-_TRIP_RECORD = Struct("=32x5q3d")
+_TRIP_RECORD = Struct("=48x5q3d")
 """Lays those numbers out as in `TRIP`."""
 _VEHICLE_RECORD = Struct("=7qd40x")
 _TRIP_RULES = attrgetter("vehicle_types", "allowed_vehicles", "vehicle_costs", "locked_to")
@@ -39,6 +39,9 @@ def read_network(problem: VehicleProblem) -> Network:
     trips = np.frombuffer(bytearray().join(starmap(_TRIP_RECORD.pack, map(_TRIP_NUMBERS, problem.trips))), TRIP)
     for end in ("origin", "destination"):
         trips[end] = _look_up(place, map(attrgetter(end), problem.trips))
+    firsts, seconds = (_look_up(rank, map(attrgetter(end), problem.links)) for end in ("first", "second"))
+    trips["previous"] = trips["onward"] = NONE
+    trips["previous"][seconds], trips["onward"][firsts] = firsts, seconds
     waits = _add_rescues(problem.rescues, rank, trips)
     permissions = _Permissions(problem, rank)
     offered_to, offer_trips, offer_fees = permissions.offers()

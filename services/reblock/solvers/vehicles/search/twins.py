@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reblock.solvers.vehicles.search.network import Ints, Network
+from reblock.solvers.vehicles.search.network import NONE, Ints, Network
 
 _TRAITS = ["place", "available_at", "home", "return_by", "range", "kind", "depot", "fixed_cost"]
 
@@ -15,6 +15,9 @@ class Twins:
         plain = (vehicles["first_offer"] == vehicles["end_offer"]) & (
             vehicles["first_period"] == vehicles["end_period"]
         )
+        # A vehicle that has a linked trip planned may run the other half alone, even if it may not run its own.
+        linked = (network.trips["previous"] != NONE) | (network.trips["onward"] != NONE)
+        plain[network.planned[linked & (network.planned != NONE)]] = False
         groups: dict[tuple[float, ...], list[int]] = {}
         for number, traits in zip(np.flatnonzero(plain).tolist(), vehicles[plain][_TRAITS].tolist(), strict=True):
             groups.setdefault(traits, []).append(number)

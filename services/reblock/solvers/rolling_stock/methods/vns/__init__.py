@@ -34,6 +34,8 @@ def search(table: Table, start: Circulation, run: Run) -> Outcome:
     """Goes on until a limit is reached. A round of work is one descent, with the shake before it."""
     if table.unplaced.any():
         raise UnsupportedProblemError("vns can't place units that have no station")
+    if table.pair_costs.any():
+        raise UnsupportedProblemError("vns can't model costs on pairs of cancellations")
     if run.over or table.frozen.all() or not table.problem.unit_types:
         return Outcome(start)
     layout, random = Layout(table), np.random.default_rng(abs(run.limits.seed))

@@ -29,6 +29,8 @@ def warm_up() -> None:
 
 
 def search(problem: VehicleProblem, run: Run) -> Outcome:
+    if problem.links:
+        raise UnsupportedProblemError("mip can't model linked trips")
     if not problem.vehicles and not problem.trips:
         return Outcome({}, 0)
     network = Network(problem)

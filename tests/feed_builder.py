@@ -70,6 +70,19 @@ class FeedBuilder:
         start, end = _with_seconds(start), _with_seconds(end)
         return self.add("frequencies.txt", trip_id=trip_id, start_time=start, end_time=end, headway_secs=headway)
 
+    def link(self, first, second, transfer_type=4):
+        return self.add("transfers.txt", from_trip_id=first, to_trip_id=second, transfer_type=transfer_type)
+
+    def window(self, trip_id, start, end, sequence):
+        """An on-demand call of the trip, in a zone."""
+        times = {"start_pickup_drop_off_window": _with_seconds(start), "end_pickup_drop_off_window": _with_seconds(end)}
+        return self.add("stop_times.txt", trip_id=trip_id, stop_sequence=sequence, location_id="zone", **times)
+
+    def change_call(self, trip_id, stop_id, **columns):
+        calls = (row for row in self.tables["stop_times.txt"] if row["trip_id"] == trip_id)
+        next(row for row in calls if row["stop_id"] == stop_id).update(columns)
+        return self
+
     def trip(
         self, trip_id, calls, *, block="", route="1", direction=0, service="daily", shape="", headsign="", sequences=()
     ):

@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 TripKey = str
 BlockKey = str
 
+Window = tuple[int, int]
+"""When on-demand service starts and ends."""
+
 
 def dated_key(service_date: date, name: str) -> str:
     return f"{service_date:%Y%m%d}/{name}"
@@ -93,6 +96,13 @@ class Trip:
     departure_offsets: tuple[int, ...]
     headway_based: bool = False
     """It comes from `frequencies.txt` without `exact_times`, so riders know its headway, and not its times."""
+    no_pickup: frozenset[int] = frozenset()
+    """The calls at which nobody may board."""
+    no_drop_off: frozenset[int] = frozenset()
+    on_demand: Window | None = None
+    """Its vehicle also serves bookings then. Those stops are not among its calls."""
+    follows: TripKey | None = None
+    """The trip that `transfers.txt` says goes on as this one, with the same vehicle."""
 
     @property
     def arrival(self) -> int:
@@ -118,6 +128,8 @@ class Block:
     mode: Mode
     trips: tuple[Trip, ...]
     inferred: bool = False
+    on_demand: tuple[Window, ...] = ()
+    """The times of its wholly on-demand trips, which are not among `trips`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -2,6 +2,7 @@ from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
@@ -116,3 +117,71 @@ def test_the_blocks_of_cairns_are_the_fewest(feeds):
 def test_trips_of_no_length_at_one_moment_do_not_follow_each_other_round(tmp_path):
     day = FeedBuilder().trip("1", "A 08:00, A 08:00").trip("2", "A 08:00, A 08:00").load(tmp_path).day(DATE)
     assert sorted(name for names in blocks(day).values() for name in names) == ["1", "2"]
+
+
+def shuttles(**block_ids):
+    """Two vehicles meet at B. First in, first out, t1 would go on as t2, and u1 as u2."""
+    calls = {"t1": "A 08:00, B 08:30", "u1": "A 08:05, B 08:35", "t2": "B 08:40, A 09:10", "u2": "B 08:45, A 09:15"}
+    calls |= {"t3": "A 09:12, B 09:42", "u3": "A 09:25, B 09:55"}
+    feed = FeedBuilder()
+    for name, own in calls.items():
+        feed.trip(name, own, block=block_ids.get(name, block_ids.get(name[0], "")))
+    return feed
+
+
+@pytest.mark.parametrize("transfer_type", [4, 5])
+def test_linked_trips_are_in_one_inferred_block(tmp_path, transfer_type):
+    day = shuttles().link("t1", "u2", transfer_type).load(tmp_path).day(DATE)
+    assert list(blocks(day).values()) == [["t1", "u2", "u3"], ["u1", "t2", "t3"]]
+    assert day.trips[key("u2")].follows == key("t1")
+
+
+def test_a_link_overrules_the_block_ids(tmp_path):
+    day = shuttles(t="T", u="U").link("t1", "u2").load(tmp_path).day(DATE)
+    assert blocks(day) == {"T": ["t1", "u2", "u3"], "U": ["u1", "t2", "t3"]}
+    assert "links between two blocks" in day.warnings[0]
+
+
+def test_a_trip_with_no_block_joins_that_of_the_trip_it_is_linked_to(tmp_path):
+    day = shuttles(u2="U").link("t1", "u2").link("u2", "u3").load(tmp_path).day(DATE)
+    assert blocks(day)["U"] == ["t1", "u2", "u3"]
+
+
+def test_nothing_comes_between_linked_trips(tmp_path):
+    day = shuttles(t="T", u="U").link("t1", "t3").load(tmp_path).day(DATE)
+    assert (blocks(day)["T"], blocks(day)["T~2"]) == (["t1", "t3"], ["t2"])
+
+
+def test_a_trip_that_divides_stays_with_its_own_block(tmp_path):
+    day = shuttles(t="T", u="U").link("u1", "t2").link("u1", "u2", 5).load(tmp_path).day(DATE)
+    assert blocks(day) == {"T": ["t1", "t2", "t3"], "U": ["u1", "u2", "u3"]}
+    assert "divides or joins" in day.warnings[0]
+
+
+def test_links_that_no_vehicle_can_keep_are_counted(tmp_path):
+    feed = shuttles(t="T", u="U").route("F", 4).trip("f", "B 09:00, A 10:00", block="F", route="F")
+    timetable = feed.link("t2", "t1").link("t1", "f").link("t1", "nothing").load(tmp_path)
+    assert not any(trip.follows for trip in timetable.day(DATE).trips.values())
+    assert (len(timetable.day(DATE).warnings), len(timetable.repairs)) == (2, 1)
+
+
+def test_each_start_of_a_frequency_trip_is_linked_to_the_next_of_the_other(tmp_path):
+    feed = FeedBuilder().trip("out", "A 08:00, B 08:30").trip("back", "B 08:00, A 08:30").link("out", "back")
+    day = (
+        feed.frequency("out", "08:00", "09:00", 1200).frequency("back", "08:15", "09:15", 1200).load(tmp_path).day(DATE)
+    )
+    assert day.trips[key("back@08:55:00")].follows == key("out@08:20:00")
+
+
+def test_only_links_make_another_version_of_a_feed(tmp_path):
+    feeds = shuttles(), shuttles().link("t1", "u2", 1), shuttles().link("t1", "u2")
+    plain, timed_transfer, linked = (feed.load(tmp_path / str(index)).version for index, feed in enumerate(feeds))
+    assert plain == timed_transfer != linked
+
+
+@pytest.mark.parametrize(("window", "sequence"), [(("08:30", "11:00"), 3), (("05:00", "08:00"), 0)])
+def test_an_inferred_block_has_no_trips_in_an_on_demand_window(tmp_path, window, sequence):
+    feed = FeedBuilder().trip("flex", "A 08:00, B 08:30").window("flex", *window, sequence)
+    day = feed.trip("before", "B 06:00, A 06:30").trip("after", "B 09:20, A 09:50").load(tmp_path).day(DATE)
+    assert (["before", "flex"] if sequence else ["flex", "after"]) in blocks(day).values()
+    assert day.trips[key("flex")].pattern.stop_ids == ("A", "B")

@@ -14,16 +14,16 @@ from reblock.domain.settings.timetable import TimetableSettings
 from reblock.domain.timetable import Stop
 from reblock.feeds.empty_running import estimate
 from reblock.feeds.gtfs.linking import NO_TRIP, Links, Network, augment, link_within_lines, shorten_empty_runs
-from reblock.feeds.gtfs.trips import UndatedTrip
+from reblock.feeds.gtfs.workings import Working
 
 _EMPTY_RUN_LIMITS_SECONDS = (60, 180, 420, 900, 1800, 3600, np.iinfo(np.int32).max)
 _LONGEST_TURN_SECONDS = 120
 
 
 def chain_trips(
-    trips: Sequence[UndatedTrip], stops: Mapping[str, Stop], settings: TimetableSettings
-) -> list[list[UndatedTrip]]:
-    """`trips` are of one mode and in order of departure. So are the chains, by their first trips."""
+    trips: Sequence[Working], stops: Mapping[str, Stop], settings: TimetableSettings
+) -> list[list[Working]]:
+    """Linked trips count as one. `trips` are of one mode and in order of departure, as the chains are."""
     network = _network(trips, stops, settings)
     links = Links(np.full(len(trips), NO_TRIP), np.full(len(trips), NO_TRIP))
     link_within_lines(network, links, _LONGEST_TURN_SECONDS)
@@ -41,14 +41,14 @@ def chain_trips(
     return chains
 
 
-def _network(trips: Sequence[UndatedTrip], stops: Mapping[str, Stop], settings: TimetableSettings) -> Network:
+def _network(trips: Sequence[Working], stops: Mapping[str, Stop], settings: TimetableSettings) -> Network:
     origin_ids, origins = _numbered([trip.origin for trip in trips])
     destination_ids, destinations = _numbered([trip.destination for trip in trips])
     starts, ends = (
         np.array([(stops[stop_id].latitude, stops[stop_id].longitude) for stop_id in stop_ids])
         for stop_ids in (origin_ids, destination_ids)
     )
-    seconds = np.stack([estimate(ends, start, trips[0].route.mode, settings)[0] for start in starts])
+    seconds = np.stack([estimate(ends, start, trips[0].mode, settings)[0] for start in starts])
     departures = np.array([trip.departure for trip in trips])
     # A trip of no length is given a second, so that it can't follow itself.
     arrivals = np.maximum([trip.arrival for trip in trips], departures + 1)
@@ -58,7 +58,7 @@ def _network(trips: Sequence[UndatedTrip], stops: Mapping[str, Stop], settings: 
         arrivals=arrivals,
         origins=origins,
         destinations=destinations,
-        lines=_numbered([trip.route.id for trip in trips])[1],
+        lines=_numbered([each.trips[0].route.id for each in trips])[1],
         seconds_to=seconds,
         nearest_ends=np.stack([np.argsort(row, kind="stable").astype(np.int32) for row in seconds]),
         by_end=by_end,

@@ -7,6 +7,7 @@ from pathlib import Path
 from reblock.domain.errors import InputError
 from reblock.domain.settings.timetable import TimetableSettings
 from reblock.feeds.gtfs.calendar import read_calendar
+from reblock.feeds.gtfs.links import read_links
 from reblock.feeds.gtfs.network import read_routes, read_stops, read_timezone
 from reblock.feeds.gtfs.source import Source
 from reblock.feeds.gtfs.timetable import GtfsTimetable
@@ -22,7 +23,8 @@ def read_timetable(path: Path, settings: TimetableSettings | None = None) -> Gtf
     source = Source(path, settings or TimetableSettings())
     timezone, stops, routes = read_timezone(source), read_stops(source), read_routes(source)
     calendar = read_calendar(source)
-    trips = read_trips(source, routes, stops, calendar.service_ids)
+    trips, on_demand = read_trips(source, routes, stops, calendar.service_ids)
+    links = read_links(source, {trip.trip_id for own in trips.values() for trip in own})
     in_use = {_spelling(service_id) for service_id in trips}
     for service_id in sorted(calendar.service_ids - trips.keys()):
         if _spelling(service_id) in in_use:
@@ -37,7 +39,7 @@ def read_timetable(path: Path, settings: TimetableSettings | None = None) -> Gtf
             f"{path}: its trips with no block_id start or end at {len(termini):,} stops, and blocks are inferred for "
             f"at most {limit:,}; give one operator's feed, or raise timetable.max_inferred_termini"
         )
-    return GtfsTimetable(source, timezone, stops, routes, calendar, trips)
+    return GtfsTimetable(source, timezone, stops, routes, calendar, trips, on_demand, links)
 
 
 def _spelling(service_id: str) -> str:

@@ -15,7 +15,9 @@ from reblock.feeds.tables import Table, read_table
 
 _REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
 _OPTIONAL = ("calendar.txt", "calendar_dates.txt", "frequencies.txt", "shapes.txt")
-_FEED_INFO = "feed_info.txt"
+_FEED_INFO, TRANSFERS = "feed_info.txt", "transfers.txt"
+_UNVERSIONED = (_FEED_INFO, TRANSFERS)
+"""A change in these need not change the timetable."""
 _BLANK_BYTES = b" \t\r\n\x00\xef\xbb\xbf\xff\xfe"
 
 
@@ -26,18 +28,26 @@ class Source:
         self.path = path
         self.settings = settings
         self.repairs = Repairs()
-        files = read_archive(path, (*_REQUIRED, *_OPTIONAL, _FEED_INFO), settings.max_unpacked_megabytes * 10**6).tables
+        files = read_archive(
+            path, (*_REQUIRED, *_OPTIONAL, *_UNVERSIONED), settings.max_unpacked_megabytes * 10**6
+        ).tables
         if missing := [name for name in _REQUIRED if name not in files]:
             raise InputError(f"{path}: not a whole GTFS feed: it has no {' or '.join(missing)}")
         self._files = {
             name: file for name, file in files.items() if name in _REQUIRED or file.content.lstrip(_BLANK_BYTES)
         }
-        digest = hashlib.sha256()
+        self._digest = hashlib.sha256()
         for name, file in sorted(self._files.items()):
-            if name != _FEED_INFO:
-                digest.update(f"{name} {len(file.content)}\n".encode())
-                digest.update(file.content)
-        self.version = digest.hexdigest()[:16]
+            if name not in _UNVERSIONED:
+                self.add_to_version(f"{name} {len(file.content)}\n".encode())
+                self.add_to_version(file.content)
+
+    @property
+    def version(self) -> str:
+        return self._digest.hexdigest()[:16]
+
+    def add_to_version(self, content: bytes) -> None:
+        self._digest.update(content)
 
     def has(self, name: str) -> bool:
         return name in self._files
@@ -45,7 +55,7 @@ class Source:
     def take(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
         """Reads a table, once, and lets its bytes go. One that the feed lacks has no rows."""
         file = self._files.pop(name, None)
-        label, content = (file.label, file.content) if file else (name, ",".join(required).encode())
+        label, content = (file.label, file.content) if file else (name, ",".join((*required, *optional)).encode())
         table = read_table(content, label, required=required, optional=optional, max_rows=self.settings.max_table_rows)
         if is_guessed(table.encoding):
             self.repairs.add(name, f"files that are not UTF-8, read as {table.encoding}", name)

@@ -8,13 +8,14 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from reblock.domain.errors import InputError
-from reblock.domain.timetable import Block, Course, Pattern, Route, ServiceDay, Stop, Trip, dated_key
+from reblock.domain.timetable import Block, Course, Pattern, Route, ServiceDay, Stop, Trip, Window, dated_key
 from reblock.feeds.gtfs.blocks import DayLayout, lay_out
 from reblock.feeds.gtfs.calendar import Calendar
 from reblock.feeds.gtfs.courses import shaped_course, straight_course
+from reblock.feeds.gtfs.links import Links
 from reblock.feeds.gtfs.shapes import Shapes
 from reblock.feeds.gtfs.source import Source
-from reblock.feeds.gtfs.trips import UndatedTrip
+from reblock.feeds.gtfs.trips import OnDemandTrip, UndatedTrip
 from reblock.feeds.repairs import Repair
 
 _LATE_RUNNING_SECONDS = 3 * 3600
@@ -36,6 +37,8 @@ class GtfsTimetable:
         routes: Mapping[str, Route],
         calendar: Calendar,
         trips_by_service: Mapping[str, Sequence[UndatedTrip]],
+        on_demand: Sequence[OnDemandTrip],
+        links: Links,
     ) -> None:
         self.version = source.version
         self.publishers_version = source.take_publishers_version()
@@ -44,6 +47,7 @@ class GtfsTimetable:
         self.routes = routes
         self.calendar = calendar
         self.trips_by_service = trips_by_service
+        self._on_demand, self._links = on_demand, links
         self._source = source
         self._shapes = Shapes(source)
         self._misfits: set[Pattern] = set()
@@ -116,11 +120,12 @@ class GtfsTimetable:
 
     def _lay_out(self, services: frozenset[str]) -> DayLayout:
         trips = (trip for name in services for trip in self.trips_by_service[name])
-        return lay_out(trips, self.stops, self._source.settings)
+        return lay_out(trips, self._links, self.stops, self._source.settings)
 
     def _build_day(self, service_date: date) -> ServiceDay:
         layout, origin, prefix = self.layout(service_date), self._origin(service_date), dated_key(service_date, "")
-        dated, blocks = {}, {}
+        dated, blocks, on_demand = {}, {}, self._on_demand_by_block(service_date)
+        previous = {second: prefix + first.name for first, second in layout.onward.items()}
         for chain in layout.chains:
             key = prefix + chain.block_id
             for trip in chain.trips:
@@ -138,11 +143,24 @@ class GtfsTimetable:
                     arrival_offsets=trip.calls.arrival_offsets,
                     departure_offsets=trip.calls.departure_offsets,
                     headway_based=trip.headway_based,
+                    no_pickup=trip.calls.no_pickup,
+                    no_drop_off=trip.calls.no_drop_off,
+                    on_demand=(window := trip.on_demand) and (origin + window[0], origin + window[1]),
+                    follows=previous.get(trip),
                 )
             members = tuple(dated[trip] for trip in chain.trips)
-            blocks[key] = Block(key, chain.block_id, service_date, members[0].route.mode, members, chain.inferred)
+            mode, busy = members[0].route.mode, tuple(on_demand.get(chain.block_id, ()))
+            blocks[key] = Block(key, chain.block_id, service_date, mode, members, chain.inferred, busy)
         trips = {dated[trip].key: dated[trip] for trip in layout.trips}
         return ServiceDay(service_date, origin, trips, blocks, tuple(map(str, layout.repairs)))
+
+    def _on_demand_by_block(self, service_date: date) -> dict[str, list[Window]]:
+        origin, services = self._origin(service_date), self.calendar.services_on(service_date)
+        windows: dict[str, list[Window]] = {}
+        for service_id, block_id, (start, end) in self._on_demand:
+            if service_id in services:
+                windows.setdefault(block_id, []).append((origin + start, origin + end))
+        return windows
 
     def _build_course(self, pattern: Pattern) -> Course:
         stops = np.array([(self.stops[name].latitude, self.stops[name].longitude) for name in pattern.stop_ids])

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from reblock.domain.instants import gtfs_time
-from reblock.domain.timetable import Route, Stop
+from reblock.domain.timetable import Route, Stop, Window
 from reblock.feeds.gtfs.source import Source
-from reblock.feeds.gtfs.stop_times import Calls, read_calls
+from reblock.feeds.gtfs.stop_times import Calls, read_stop_times
 
 _DIRECTIONS = (None, 0, 1)
 _DAY_SECONDS = 86_400
@@ -28,6 +29,13 @@ class UndatedTrip:
     departure: int
     start_time: str | None = None
     headway_based: bool = False
+    window: Window | None = None
+    """Of its on-demand service, at the times in `stop_times.txt`."""
+
+    @property
+    def on_demand(self) -> Window | None:
+        shift = self.departure - self.calls.departure
+        return self.window and (self.window[0] + shift, self.window[1] + shift)
 
     @property
     def arrival(self) -> int:
@@ -42,42 +50,54 @@ class UndatedTrip:
         return self.calls.pattern.stop_ids[-1]
 
 
+class OnDemandTrip(NamedTuple):
+    """A trip of a block that has too few timed calls to be planned, but keeps the block's vehicle busy."""
+
+    service_id: str
+    block_id: str
+    window: Window
+
+
 def read_trips(
     source: Source, routes: Mapping[str, Route], stops: Mapping[str, Stop], service_ids: Collection[str]
-) -> dict[str, list[UndatedTrip]]:
-    """The trips of each service that has any."""
+) -> tuple[dict[str, list[UndatedTrip]], list[OnDemandTrip]]:
+    """The timed trips of each service that has any, and the wholly on-demand ones."""
     table = source.take(
         "trips.txt", ["trip_id", "route_id", "service_id"], ["trip_headsign", "direction_id", "block_id", "shape_id"]
     )
     table = source.drop_repeats("trips.txt", table, "trip_id")
     shape_ids = dict(zip(table.text("trip_id"), table.text("shape_id"), strict=True))
-    calls = dict(read_calls(source, shape_ids, stops))
+    calls, windows = read_stop_times(source, shape_ids, stops)
     starts = _read_frequencies(source, shape_ids.keys())
     for column, known, reason in (
         ("route_id", routes, "trips of a route that is not in routes.txt"),
         ("service_id", service_ids, "trips of a service that is in no calendar"),
-        ("trip_id", calls, "trips with fewer than two timed calls"),
+        ("trip_id", calls.keys() | windows.keys(), "trips with fewer than two timed calls"),
     ):
         table = source.drop("trips.txt", table, ~table.text(column).is_in(list(known)).fill_null(False), reason)
 
     services: dict[str, list[UndatedTrip]] = defaultdict(list)
-    names = set(shape_ids)
+    names, on_demand = set(shape_ids), []
     for row, direction in zip(table.rows(), table.integers("direction_id", strict=False), strict=True):
         if direction not in _DIRECTIONS or (direction is None and row.text("direction_id")):
             source.repairs.add("trips.txt", "directions other than 0 and 1, ignored", f"line {row.line}")
             direction = None
         trip_id = row["trip_id"]
-        own = calls[trip_id]
+        if (own := calls.get(trip_id)) is None:
+            if block_id := row.text("block_id"):
+                on_demand.append(OnDemandTrip(row["service_id"], block_id, windows[trip_id]))
+            continue
         headsign = row.text("trip_headsign") or stops[own.pattern.stop_ids[-1]].name
         route, block_id = routes[row["route_id"]], row.text("block_id")
         trip = UndatedTrip(trip_id, trip_id, route, direction, headsign, block_id, own, own.departure)
+        trip.window = windows.get(trip_id)
         if trip_id in starts:
             services[row["service_id"]] += [
                 _starting_at(trip, start, exact, names) for start, exact in sorted(starts[trip_id].items())
             ]
         else:
             services[row["service_id"]].append(trip)
-    return {service_id: trips for service_id, trips in services.items() if trips}
+    return {service_id: trips for service_id, trips in services.items() if trips}, on_demand
 
 
 def unused_name(name: str, taken: set[str]) -> str:

@@ -33,7 +33,7 @@ def test_json_is_one_plan_as_of_the_last_event(plan):
 def test_a_person_gets_the_changes_the_cost_and_the_notices(plan):
     _, output, _ = plan([BREAKDOWN])
     assert "moves to 2, 9 min late" in output
-    assert "Cost 1,590 (proved optimal); doing nothing: 104,300." in output
+    assert "Cost 1,590 (proved optimal); doing nothing: 124,300." in output
     assert "- Vehicle 2: Be at Stop B by 08:26" in output
 
 
@@ -63,15 +63,15 @@ def test_alternatives_stand_beside_doing_nothing(plan):
     shown = json.loads(output)
     assert [(each["name"], each["objective"]) for each in shown["alternatives"]][:2] == [
         ("lowest cost", 1590),
-        ("fewest changes", 4800),
+        ("fewest changes", 3240),
     ]
-    assert shown["do_nothing"]["cancellation"] == 104_300
+    assert shown["do_nothing"]["cancellation"] == 124_300
     assert "doing nothing" in plan([BREAKDOWN], "--alternatives")[1]
 
 
 def test_a_lock_in_the_file_holds(plan):
     lock = {"id": "c", "actor": "desk", "type": "lock", "block_id": "2"}
-    assert json.loads(plan([BREAKDOWN, lock], "--json")[1])["objective"] == 104_300
+    assert json.loads(plan([BREAKDOWN, lock], "--json")[1])["objective"] == 124_300
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ FLEET = {"depots": depot_file(), "vehicles": "vehicle_id,depot_id,spare,fixed_co
 
 
 def offered(tmp_path, mode="automatic"):
-    town = Desk(tmp_path, {"1": "t1 A 08:00, t3 A 09:20"}, fleet=FLEET, deciding={"mode": mode})
+    town = Desk(tmp_path, {"1": "t1 A 08:00, t3 A 09:20", "2": "u1 A 14:00"}, fleet=FLEET, deciding={"mode": mode})
     return town.report("09:00", "d", "breakdown", block_id="1").command("09:00", "alternatives")
 
 

@@ -34,7 +34,7 @@ def test_locks_that_make_no_sense_are_refused(tmp_path):
 
 def test_alternatives_differ_change_nothing_and_are_given_once(tmp_path):
     fleet = {"depots": depot_file(), "vehicles": "vehicle_id,depot_id,spare,fixed_cost\ns1,yard,1,700\n"}
-    town = Town(tmp_path, {"1": TWO_BLOCKS["1"]}, fleet=fleet)
+    town = Town(tmp_path, {"1": TWO_BLOCKS["1"], "2": "u1 A 14:00"}, fleet=fleet)
     town.report("09:10", "d2", "breakdown", block_id="1")
     versions = len(town.plans)
     for _ in range(2):

@@ -89,3 +89,19 @@ def test_passengers_are_fetched_from_a_bus_whose_equipment_has_gone_on_to_its_ne
         town.see(f"08:{minute}", "x", 0.2 * minute, "t1")
     town.see("08:20", "x", 4, "t2").see("08:21", "x", 4, "t2")
     assert town.report("08:21", "d", "breakdown", vehicle_id="x", passengers=20).changes["t1"] == "1:1-3 2+12:3-4"
+
+
+def test_a_bus_that_may_not_pick_up_there_is_not_chosen(tmp_path):
+    feed = town_feed(FOLLOWED).change_call("v1", "B", pickup_type=1)
+    town = Town(tmp_path, feed=feed).report("08:12", "d", "breakdown", block_id="1", passengers=10)
+    assert passing(town) == [("w1", "08:25", 10)]
+
+
+def test_a_bus_must_set_down_wherever_their_own_would_have(tmp_path):
+    def taken_by(*barred):
+        feed = town_feed(FOLLOWED)
+        for trip in barred:
+            feed.change_call(trip, "C", drop_off_type=1)
+        return passing(Town(tmp_path, feed=feed).report("08:12", "d", "breakdown", block_id="1", passengers=10))[0][0]
+
+    assert (taken_by("v1"), taken_by("v1", "t1")) == ("w1", "v1")

@@ -63,6 +63,8 @@ class DriverRun:
     routes: frozenset[str] | None = None
     """Those that the driver is qualified for, by `route_id`; None for all."""
     vehicle_types: frozenset[str] | None = None
+    generated: bool = False
+    """It was cut by reblock, not by the operator."""
 
     def spell_at(self, instant: float) -> int:
         """Which spell has begun last by then, or else the first."""

@@ -77,7 +77,7 @@ class SplicedStock:
         present = [stock for _, stock in parts if stock is not None]
         self.modes = frozenset(mode for stock in present for mode in stock.modes)
         self.units = {name: unit for stock in reversed(present) for name, unit in stock.units.items()}
-        self.generated, self.warnings = present[0].generated, present[0].warnings
+        self.generated, self.warnings = any(stock.generated for stock in present), present[0].warnings
 
     def day(self, service_date: date) -> TrainDay | None:
         stock = _governing(self._parts, service_date)

@@ -8,13 +8,16 @@ from reblock.domain.duties import Job
 from reblock.domain.plans import Leg, NeighbourhoodBound, PassingRescue, PlannedTrip, Proposal
 from reblock.domain.recovery import Recovery
 from reblock.domain.timetable import Trip, TripKey
-from reblock.planning.buses.service_rules import breaches
+from reblock.planning.buses.on_demand import on_demand_warnings
 from reblock.planning.changes import Run, changed_trips
 from reblock.planning.check import faults
 from reblock.planning.draft import Draft
 from reblock.planning.drivers.listing import Listing
+from reblock.planning.generated_data import generated_data_warnings
+from reblock.planning.links import broken_link_warnings
 from reblock.planning.parts import InvalidPlanError, Repair
 from reblock.planning.recovery import recovery_from
+from reblock.planning.service_rules import service_warnings
 from reblock.planning.situation import Situation
 from reblock.planning.trains.publishing import compositions, unit_duties
 
@@ -69,17 +72,26 @@ def propose(candidate: Candidate, draft: Draft) -> Proposal:
     reasons = {**drivers.handed_over(), **{key: recovery.reasons[key] for key in changes}}
     changes |= {key: [Run(situation.schedule.trip(key).block_key, Job(key))] for key in reasons.keys() - changes.keys()}
     in_order = sorted(changes, key=lambda key: (situation.schedule.trip(key).departure, key))
+    trains = tuple(compositions(recovery, situation))
+    repaired = {
+        part.mode for part in draft.parts if part.problem is not None or (trains and situation.has_units(part.mode))
+    }
+    repaired.update(situation.schedule.trip(key).route.mode for key in changes)
     return Proposal(
         objective=candidate.costs.total,
         costs=candidate.costs,
         trips=tuple(_planned_trip(key, changes, drivers, reasons[key], recovery, situation) for key in in_order),
         runs=tuple(drivers.runs()),
-        compositions=tuple(compositions(recovery, situation)),
+        compositions=trains,
         unit_duties=tuple(unit_duties(recovery, situation)),
         breaches=tuple(breach for repair in candidate.repairs for breach in repair.breaches),
         warnings=(
             *(warning for repair in candidate.repairs for warning in repair.warnings),
             *_warnings(changes, recovery, situation),
+            *service_warnings(changes, situation),
+            *broken_link_warnings(changes, situation),
+            *on_demand_warnings(situation),
+            *generated_data_warnings(repaired, situation),
         ),
     )
 
@@ -181,4 +193,3 @@ def _warnings(changes: dict[TripKey, list[Run]], recovery: Recovery, situation: 
         if key not in changes and key not in situation.called_off and schedule.trip(key).arrival > situation.now:
             yield f"No vehicle can be spared for extra trip {schedule.trip(key).trip_id}."
     yield from (each.warning for each in situation.closures if each.warning and each.end > situation.now)
-    yield from breaches({key for key, runs in changes.items() if not runs}, situation)

@@ -10,7 +10,7 @@ def test_another_bus_rescues_the_passengers_and_takes_the_trips(tmp_path, names)
     town = Town(tmp_path).report("08:12", "d1", "breakdown", **names)
     assert town.changes == RECOVERED
     assert (town.plan.objective, town.plan.lower_bound) == (3 * 500 + 9 * 10,) * 2
-    assert town.plan.do_nothing_cost == 100_000 + 2 * (2000 + 5 * 30)
+    assert town.plan.do_nothing_cost == 100_000 + 2 * (2000 + 5 * 30) + 20_000  # t2 is the last from D.
     assert {trip.reason for trip in town.plan.trips} == {"Vehicle 1 has broken down."}
 
 
@@ -28,7 +28,12 @@ def test_notices_say_what_to_do_where_and_when(tmp_path):
 def test_with_no_other_bus_the_trip_is_cut_and_the_rest_cancelled(tmp_path):
     town = Town(tmp_path, {"1": TWO_BLOCKS["1"]}).report("08:12", "d1", "breakdown", block_id="1")
     assert town.changes == {"t1": "1:1-2", "t2": "cancelled", "t3": "cancelled"}
-    assert town.plan.warnings == ("No vehicle can reach the passengers of trip t1 at Stop B in time.",)
+    assert town.plan.warnings == (
+        "No vehicle can reach the passengers of trip t1 at Stop B in time.",
+        "Trip t2 is the last on line 1, and is cancelled.",
+        "Trip t3 is the last on line 1, and is cancelled.",
+        "Trips t1 and t3 on line 1 are cancelled or cut short in a row.",
+    )
 
 
 def test_a_bus_that_has_only_just_left_is_split_not_cancelled(tmp_path):

@@ -42,8 +42,14 @@ def test_a_late_shuttle_with_no_layovers_leaves_out_whole_rounds(tmp_path):
         here, there = "BA" if number % 2 else "AB"
         calls = [(here, clock("08:00", 3 * number)), (there, clock("08:03", 3 * number))]
         feed.trip(f"s{number}", calls, block="1", route="T", direction=number % 2)
-    town = Town(tmp_path, feed=feed).report("08:04", "d", "delay", block_id="1", delay_seconds=780)
+
+    def late(**costs):
+        return Town(tmp_path, feed=feed, costs=costs).report("08:04", "d", "delay", block_id="1", delay_seconds=780)
+
+    town = late(last_trip=0, consecutive_cancellation=0)
     assert (town.changes, town.plan.objective) == ({f"s{number}": "cancelled" for number in range(1, 7)}, 6000)
+    spread = [trip for trip, change in late().changes.items() if change == "cancelled"]
+    assert spread == ["s1", "s2", "s5", "s6", "s9", "s10"]
 
 
 def test_a_late_shuttle_keeps_the_overdue_trip_that_it_is_about_to_start(tmp_path):

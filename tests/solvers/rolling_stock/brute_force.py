@@ -11,7 +11,8 @@ from reblock.solvers.rolling_stock.solution import Duty, Leg, RollingStockSoluti
 def least_cost(problem):
     best = inf
     for starts, trips, trains in _days(problem):
-        if trains.count(()) * problem.weights.cancellation < best:
+        lost = sum(trip.cancel_weight for trip, train in zip(trips, trains, strict=True) if not train)
+        if lost * problem.weights.cancellation < best:
             for verdict in (check(problem, plan) for plan in _plans(problem, starts, trips, trains)):
                 # The plans claim no costs.
                 if all(" is given as " in fault for fault in verdict.violations):

@@ -49,7 +49,7 @@ def test_both_exact_methods_match_brute_force():
 def with_dear_cancellations(case, seed):
     random, names = Random(seed), [trip.id for trip in case.trips if not trip.frozen]
     prices = [0, case.weights.cancellation / 2, 3 * case.weights.cancellation]
-    trips = tuple(trip.model_copy(update={"extra_cancel_cost": random.choice(prices)}) for trip in case.trips)
+    trips = tuple(trip.model_copy(update={"cancel_weight": random.choice([0.5, 1, 4])}) for trip in case.trips)
     drawn = (random.sample(names, 2) for _ in names[1:])
     pairs = tuple(CancelPair(first=first, second=second, cost=random.choice(prices)) for first, second in drawn)
     return revised(case, trips=trips, cancel_pairs=pairs)

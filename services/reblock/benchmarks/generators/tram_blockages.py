@@ -11,7 +11,7 @@ from reblock.benchmarks.generators.tram_network import write_tram_network
 from reblock.domain.disruptions import Blockage
 from reblock.domain.errors import InputError
 from reblock.domain.settings import Settings
-from reblock.domain.settings.planning import RuleSettings
+from reblock.domain.settings.planning import CostSettings, RuleSettings
 from reblock.domain.timetable import Mode
 from reblock.domain.track import Segment
 from reblock.planning import effects
@@ -23,7 +23,11 @@ from reblock.planning.runs.cutting import GeneratedRuns, cut_runs
 from reblock.solvers.crew.problem import CrewProblem
 
 # As in the thesis, a plan takes effect at once.
-_SETTINGS = Settings(rules=RuleSettings(notice_seconds=0, split_trams_within_seconds=86_400))
+# The thesis prices every cancelled stop alike.
+_SETTINGS = Settings(
+    costs=CostSettings(last_trip=0, consecutive_cancellation=0),
+    rules=RuleSettings(notice_seconds=0, split_trams_within_seconds=86_400),
+)
 _STRASBOURG = date(2026, 1, 22), ("ELMER_04", "WIHRE_02"), ("HOFER_04", "BROGL_01")
 
 

@@ -1,4 +1,4 @@
-"""Settings for what a plan may do and what it costs. The defaults are those of van Lieshout et al. (2018)."""
+"""Settings for what a plan may do and what it costs. Most defaults are those of van Lieshout et al. (2018)."""
 
 from typing import Annotated, Literal
 
@@ -31,9 +31,10 @@ class CostSettings(Section):
     """For running without passengers."""
     idling_per_minute: Price = 0
     """For waiting between trips."""
-    last_trip: Price | Literal["forbid"] = 0.0
-    """Further, for cancelling a line's last trip in a direction. `forbid` does so only if no plan avoids it."""
-    consecutive_cancellation: Price | Literal["forbid"] = 0.0
+    last_trip: Price | Literal["forbid"] = 20_000.0
+    """Further, for cancelling a line's last trip in a direction. `forbid` does so only if no plan avoids it. For trams
+    and for trains with units, this and the next are scaled from `cancellation` to their own price of one."""
+    consecutive_cancellation: Price | Literal["forbid"] = 2000.0
     """Further, for cancelling two trips in a row on a line and direction; or `forbid`."""
     route_weights: dict[str, Annotated[float, Field(ge=0, le=100)]] = Field(default_factory=dict)
     """Multiplies the cancellation and delay costs of a route, by `route_id`."""

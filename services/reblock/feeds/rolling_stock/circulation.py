@@ -42,12 +42,13 @@ class CirculationBuilder:
         return circulation
 
     def _connected(self, loose: Circulation) -> Iterator[list[_Step]]:
-        """A unit that goes on too soon to have been in the yard stays in its train."""
+        """A unit that goes on too soon to have been in the yard, or to a linked trip, stays in its train."""
         steps = [
             (unit, earlier, later)
             for unit, stages in loose.duties.items()
             for earlier, later in pairwise(stages)
             if earlier.end == later.start
+            or self._trips[later.trip_key].follows == earlier.trip_key
             or later.departure - earlier.arrival < self._stock.station(later.origin).reuse_seconds
         ]
         groups = DisjointSet()

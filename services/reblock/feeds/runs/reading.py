@@ -74,8 +74,18 @@ class TodsRuns:
             allowed = self._qualification(listed.run_id, driver_id)
             mode = modes[0] if modes else self._stand_by_mode(listed, allowed, [each.spells for each in usable], day)
             key = dated_key(service_date, run_id)
+            generated = listed.service_id.startswith(vocabulary.GENERATED)
             runs[key] = DriverRun(
-                key, run_id, service_date, mode, spells, not modes, driver_id, allowed.routes, allowed.vehicle_types
+                key,
+                run_id,
+                service_date,
+                mode,
+                spells,
+                not modes,
+                driver_id,
+                allowed.routes,
+                allowed.vehicle_types,
+                generated,
             )
             ends = {stop_id for spell in spells for stop_id in (spell.start_stop_id, spell.end_stop_id)}
             for stop_id in sorted(ends - self._locations):

@@ -10,6 +10,7 @@ from reblock.domain.timetable import BlockKey, Mode, TripKey
 from reblock.planning.buses.locks import with_locks
 from reblock.planning.buses.problem import vehicle_problem
 from reblock.planning.buses.problem_trips import OpenJob
+from reblock.planning.buses.through_running import with_through_running
 from reblock.planning.changes import Run, changed_trips
 from reblock.planning.facts import Facts
 from reblock.planning.parts import Basis, Part, Repair, insist_valid
@@ -34,8 +35,9 @@ class VehiclePart(Part):
         self.trips, self.vehicles = len(jobs), len(vehicles)
         self.jobs = {job.id: job for job in jobs}
         problem = vehicle_problem(mode, jobs, vehicles, situation, basis)
-        self.fleet, self._broken_locks = with_locks(problem, facts, situation)
-        self.problem = self.fleet
+        problem, self._broken_locks = with_locks(problem, facts, situation)
+        whole = (situation.schedule.trip(job.id) for job in jobs if job.rescue is None)
+        self.problem = self.fleet = with_through_running(problem, whole, situation)
 
     def hold(self) -> Assignment:
         return hold(self.fleet)

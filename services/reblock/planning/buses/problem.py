@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from reblock.domain.timetable import Mode, date_of_key
-from reblock.planning.buses.problem_trips import OpenJob, trip_fields, unserved_trips
+from reblock.planning.buses.problem_trips import OpenJob, trip_fields
 from reblock.planning.buses.problem_vehicles import job_meters, vehicle_fields
-from reblock.planning.buses.service_rules import following_trips, price_of
 from reblock.planning.parts import Basis
+from reblock.planning.service_rules import surcharges, whole
 from reblock.planning.situation import Situation, VehicleDay
 from reblock.solvers.vehicles.problem import VehicleProblem
 
@@ -36,7 +36,9 @@ def vehicle_problem(
             trip["distance_meters"] = job_meters(job.earliest, situation)
     _restrict_types(jobs, trips, fleet, situation)
     rescues = list(_rescues(jobs, trips, situation, origin))
-    cancel_pairs = list(_cancel_pairs(trips, situation)) if costs.consecutive_cancellation else []
+    dearer = surcharges((whole(situation.schedule.trip(job.id)) for job in jobs if job.rescue is None), situation)
+    for name, cost in dearer.by_section.items():
+        trips[name]["cancel_cost"] += cost
 
     places = [trip[end] for trip in trips.values() for end in ("origin", "destination")]
     places += [vehicle[end] for vehicle in fleet.values() for end in ("location", "returns_to") if vehicle[end]]
@@ -53,7 +55,7 @@ def vehicle_problem(
             "idle_cost_per_minute": costs.idling_per_minute,
             "depots": list(_depots(situation)),
             "rescues": rescues,
-            "cancel_pairs": cancel_pairs,
+            "cancel_pairs": dearer.cancel_pairs,
         }
     )
 
@@ -96,21 +98,6 @@ def _rescues(
             "wait_cost_per_minute": costs.passenger_wait_per_minute,
             "passing": [{"at": max(each.at - origin, since), "room": each.passengers} for each in job.rescue.passing],
         }
-
-
-def _cancel_pairs(trips: Mapping[str, Fields], situation: Situation) -> Iterator[Fields]:
-    """Next to a trip that is already lost, the cost falls on the one that is left."""
-    cost = price_of(situation.network.settings.costs.consecutive_cancellation)
-    lost = unserved_trips(situation) - trips.keys()
-    for day in situation.days:
-        for first, following in following_trips(day).items():
-            second = following.key
-            if first in trips and second in trips:
-                yield {"first": first, "second": second, "cost": cost}
-            elif first in trips and second in lost:
-                trips[first]["cancel_cost"] += cost
-            elif first in lost and second in trips:
-                trips[second]["cancel_cost"] += cost
 
 
 def _depots(situation: Situation) -> Iterator[Fields]:

@@ -9,8 +9,8 @@ from reblock.domain.timetable import Mode, TripKey
 from reblock.planning.buses.diversions import diverted, longest_delay
 from reblock.planning.buses.readiness import carried_delays, layover
 from reblock.planning.buses.rescues import OpenRescue
-from reblock.planning.buses.service_rules import following_trips, price_of
 from reblock.planning.parts import Basis
+from reblock.planning.service_rules import unserved_trips
 from reblock.planning.situation import Situation, VehicleDay
 
 
@@ -56,15 +56,6 @@ def open_jobs(situation: Situation, rescues: Sequence[OpenRescue]) -> dict[Mode,
     return by_mode
 
 
-def unserved_trips(situation: Situation) -> set[TripKey]:
-    """Those that no vehicle has now."""
-    trips = situation.released | situation.extra_trips.keys()
-    for key in situation.in_force.duties.keys() & situation.vehicles.keys():
-        trips.update(job.trip_key for job in situation.schedule.timetabled_jobs(key))
-    withdrawn = situation.schedule.extra_trips.keys() - situation.extra_trips.keys()
-    return trips - withdrawn - {job.trip_key for _, job in situation.jobs()}
-
-
 def _uncovered(situation: Situation) -> Iterator[TripKey]:
     """A trip that riders have been told is cancelled comes back only before its time."""
     for key in unserved_trips(situation) - situation.called_off.keys():
@@ -102,9 +93,6 @@ def trip_fields(job: OpenJob, situation: Situation, basis: Basis, origin: int) -
     if job.rescue is None:
         minutes = (trip.arrival - trip.departure) / 60
         fields["cancel_cost"] = round((costs.cancellation + costs.cancellation_per_minute * minutes) * weight)
-        if costs.last_trip and trip.key not in schedule.extra_trips:
-            is_last = trip.key not in following_trips(situation.network.timetable.day(trip.service_date))
-            fields["cancel_cost"] += price_of(costs.last_trip) * is_last
     home = situation.vehicles.get(job.rescue.stranding.block_key if job.rescue else trip.block_key)
     if home is not job.holder:
         own_costs = {}

@@ -5,6 +5,7 @@ from typing import Any
 
 from reblock.domain.duties import Job
 from reblock.domain.timetable import date_of_key
+from reblock.planning.buses.on_demand import on_demand_periods
 from reblock.planning.buses.readiness import carried_delays
 from reblock.planning.network import last_arrival
 from reblock.planning.situation import Pause, Situation, VehicleDay
@@ -43,7 +44,7 @@ def vehicle_fields(vehicle: VehicleDay, planned: Sequence[str], situation: Situa
         "range_meters": range_left(vehicle, situation),
     }
     periods = []
-    for pause in _merged(vehicle.pauses):
+    for pause in _merged([*vehicle.pauses, *on_demand_periods(vehicle, situation)]):
         if pause.end > return_by:
             # It won't work again today, and isn't asked to get home first.
             return_by, fields["returns_to"] = min(return_by, pause.start), None
@@ -75,7 +76,9 @@ def due_home(vehicle: VehicleDay, situation: Situation) -> int:
             and (first := other.block.trips[0]).departure >= last.arrival
             and other is not vehicle
         ):
-            limit = min(limit, first.departure - situation.empty_seconds(vehicle, home, first.origin))
+            windows = (*other.block.on_demand, first.on_demand or (first.departure,))
+            starts = min(first.departure, *(window[0] for window in windows))
+            limit = min(limit, starts - situation.empty_seconds(vehicle, home, first.origin))
     if not vehicle.pending:
         return limit
     *_, job = carried_delays(vehicle, situation) if vehicle.may_run_late else vehicle.pending

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 from reblock.domain.duties import Job
 from reblock.domain.recovery import Pickup
-from reblock.domain.timetable import TripKey
+from reblock.domain.timetable import Trip, TripKey
+from reblock.planning.buses.on_demand import on_demand_periods
 from reblock.planning.buses.problem_vehicles import can_work, due_home, home_of
 from reblock.planning.buses.readiness import carried_delays
 from reblock.planning.situation import Situation, Stranding, VehicleDay, whole_minutes
@@ -66,7 +67,9 @@ def _latest_boarding(backup: Job, limit: int, situation: Situation) -> int:
             there = free_at + situation.empty_seconds(vehicle, vehicle.place, schedule.origin(backup))
             late = whole_minutes(max(there - due, 0))
             way_home = situation.empty_seconds(vehicle, schedule.destination(backup), home_of(vehicle))
-            if schedule.arrival(backup) + late + way_home <= due_home(vehicle, situation):
+            ends = schedule.arrival(backup) + late
+            is_booked = any(period.start < ends for period in on_demand_periods(vehicle, situation))
+            if not is_booked and ends + way_home <= due_home(vehicle, situation):
                 if due + late <= limit:
                     return limit
                 arrivals.append(due + late)
@@ -94,10 +97,11 @@ def yet_to_pass(pickup: Pickup, situation: Situation) -> VehicleDay | None:
 
 
 def _passing(stranding: Stranding, latest: int, situation: Situation) -> Iterator[Pickup]:
-    """Trips that call at all the stops that the cut trip had still to serve (Li et al., 2007)."""
+    """Trips that pick up there, and set down wherever the cut trip had still to (Li et al., 2007)."""
     schedule, rules = situation.schedule, situation.network.settings.rules
     cut_trip = schedule.trip(stranding.trip_key)
-    rest = cut_trip.pattern.stop_ids[stranding.call :]
+    stop_ids = cut_trip.pattern.stop_ids
+    ahead = [stop_ids[call] for call in range(stranding.call + 1, len(stop_ids)) if call not in cut_trip.no_drop_off]
     used = {pickup.trip_key for pickup in past_pickups(stranding.trip_key, situation)} | {stranding.trip_key}
     for vehicle in situation.vehicles.values():
         if vehicle.mode != cut_trip.route.mode or vehicle.cause is not None or vehicle.off_plan:
@@ -109,7 +113,7 @@ def _passing(stranding: Stranding, latest: int, situation: Situation) -> Iterato
             jobs.append(job)
         for job in jobs:
             trip = schedule.trip(job.trip_key)
-            call = _joins_at(trip.pattern.stop_ids, rest)
+            call = _joins_at(trip, stop_ids[stranding.call], ahead or stop_ids[-1:])
             if call is None or call < job.first_call or job.last_call is not None or job.trip_key in used:
                 continue
             at = trip.departure + trip.departure_offsets[call] + job.delay
@@ -118,14 +122,13 @@ def _passing(stranding: Stranding, latest: int, situation: Situation) -> Iterato
                 yield Pickup(job.trip_key, call, at, int(situation.places(vehicle) * (1 - load)))
 
 
-def _joins_at(stops: Sequence[str], rest: Sequence[str]) -> int | None:
-    """The last call from which `stops` serves all of `rest`, in order."""
-    if rest[0] not in stops:
+def _joins_at(trip: Trip, stranded_at: str, ahead: Sequence[str]) -> int | None:
+    """The last call at which the trip picks up at that stop, and then sets down at all those ahead, in order."""
+    stops = trip.pattern.stop_ids
+    if stranded_at not in stops:
         return None
     calls = reversed(range(len(stops)))
-    found = None
-    for stop in reversed(rest):
-        found = next((call for call in calls if stops[call] == stop), None)
-        if found is None:
-            break
-    return found
+    for stop in reversed(ahead):
+        if not any(stops[call] == stop and call not in trip.no_drop_off for call in calls):
+            return None
+    return next((call for call in calls if stops[call] == stranded_at and call not in trip.no_pickup), None)

@@ -53,7 +53,8 @@ def cut_runs(network: Network, service_date: date, modes: Sequence[Mode] = DRIVE
 
 
 def _run(run_id: str, day: ServiceDay, mode: Mode, spells: tuple[Spell, ...]) -> DriverRun:
-    return DriverRun(dated_key(day.service_date, run_id), run_id, day.service_date, mode, spells, not spells[0].stints)
+    key = dated_key(day.service_date, run_id)
+    return DriverRun(key, run_id, day.service_date, mode, spells, stand_by=not spells[0].stints, generated=True)
 
 
 def _cuts(blocks: Sequence[Block], places: Mapping[str, Place], mode: Mode) -> dict[Pattern, list[int]]:

@@ -151,14 +151,12 @@ def _most_trains_needed(stages: Sequence[Stage], stock: Stock) -> int:
 
 
 def _connections(stages: Mapping[Trip, Stage], day: ServiceDay, stock: Stock) -> Iterator[tuple[Trip, Trip]]:
-    """Too quick for the yard: trips that follow each other in a block, and then turnings, first in, first out."""
+    """Linked trips, and what is too quick for the yard: trips in a block, and then turnings, first in, first out."""
 
     def is_quick(first: Trip, second: Trip, least: int) -> bool:
         end, start = stages[first], stages[second]
-        return (
-            end.destination == start.origin
-            and least <= start.departure - end.arrival < stock.station(start.origin).reuse_seconds
-        )
+        in_time = least <= start.departure - end.arrival < stock.station(start.origin).reuse_seconds
+        return end.destination == start.origin and (in_time or second.follows == first.key)
 
     in_blocks = (pair for block in day.blocks.values() if block.trips[0] in stages for pair in pairwise(block.trips))
     onward = {first: second for first, second in in_blocks if is_quick(first, second, 0)}

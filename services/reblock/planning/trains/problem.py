@@ -9,9 +9,11 @@ from reblock.domain.settings.rolling_stock import RollingStockSettings
 from reblock.domain.timetable import TripKey
 from reblock.feeds.rolling_stock.ground import heading, opposed
 from reblock.feeds.rolling_stock.rules import misfit
+from reblock.planning.service_rules import Section, surcharges
 from reblock.planning.situation import FOREVER
 from reblock.planning.trains.outlook import Outlook
 from reblock.solvers.fields import LARGEST
+from reblock.solvers.pairs import CancelPair
 from reblock.solvers.rolling_stock import problem as model
 from reblock.solvers.rolling_stock.compositions import MOST_COMPOSITIONS
 from reblock.solvers.rolling_stock.solution import RollingStockSolution
@@ -57,7 +59,12 @@ class OpenDay:
         self._types_in_family = Counter(kind.family for kind in self._types.values())
         self._axes: dict[str, complex] = {}
         self._units = {unit.id: unit for unit in self._problem_units()}
+        self._surcharges = surcharges(map(self._section, self._open), self._scene.situation)
         self.problem = self._problem()
+
+    def _section(self, stage: Stage) -> Section:
+        trip, calls = self._scene.trips[stage.trip_key], range(stage.first_call, stage.last_call)
+        return Section(stage_id(stage.start), trip, calls, self._network.settings.trains.cancellation)
 
     def _problem(self) -> model.RollingStockProblem:
         settings = self._network.settings.trains
@@ -67,6 +74,7 @@ class OpenDay:
             stations=tuple(self._stations()),
             trips=(*(self._trip(each, frozen=True) for each in self._under_way), *map(self._trip, self._open)),
             transitions=tuple(map(self._transition, self._transitions)),
+            cancel_pairs=tuple(map(CancelPair.model_validate, self._surcharges.cancel_pairs)),
             flexible_turning=settings.flexible_turning,
             weights=weights_of(settings),
         )
@@ -114,6 +122,7 @@ class OpenDay:
         uncoupled = told.uncoupled(told.ending[stage.end]) if stage.end in told.ending else ()
         if frozen:
             coupled, uncoupled = (), tuple(unit for unit in uncoupled if unit not in stage.taken_out)
+        settings, dearer = self._network.settings, self._surcharges.by_section.get(stage_id(stage.start), 0)
         return model.Trip(
             id=stage_id(stage.start),
             origin=stage.origin,
@@ -130,6 +139,8 @@ class OpenDay:
             planned_uncoupled=stock.types_of(uncoupled),
             frozen=frozen,
             locked=stage.trip_key in self._locked and not frozen,
+            cancel_weight=settings.costs.route_weights.get(trip.route.id, 1)
+            + dearer / max(settings.trains.cancellation, 1),
         )
 
     def _to_keep(self, stage: Stage) -> Train:

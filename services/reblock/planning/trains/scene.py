@@ -79,7 +79,9 @@ class Scene:
         if len(transition.arriving) + len(transition.departing) > 2:
             return False
         first, second = (self.trips[points[0][0]] for points in (transition.arriving, transition.departing))
-        return first is not second and (transition.reverses or first.block_key != second.block_key)
+        if first is second or second.follows == first.key:
+            return False
+        return transition.reverses or first.block_key != second.block_key
 
     @cached_property
     def outages(self) -> dict[str, list[Outage]]:

@@ -1,10 +1,12 @@
 """Writes a snapshot as the solver's problem."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from reblock.planning.drivers.standing import Crew, DriverDay
 from reblock.planning.facts import Facts
+from reblock.planning.service_rules import Section, surcharges
+from reblock.planning.trams.linked import awaited_pieces, link_surcharge, linked_pieces
 from reblock.planning.trams.pieces import Piece
 from reblock.planning.trams.snapshot import Snapshot
 from reblock.planning.trams.standing import Tram
@@ -23,6 +25,17 @@ def crew_problem(snapshot: Snapshot, crew: Crew | None, drivers: Sequence[Driver
     }
     stops = {stop for piece in pieces for stop in piece.stops} | {tram.stop_id for tram in snapshot.trams}
     places = {place.id: place for place in (*snapshot.cutter.track.places.values(), *map(snapshot.cutter.place, stops))}
+    sections = (
+        Section(
+            piece.id,
+            piece.trip,
+            range(piece.first_call, piece.last_call),
+            settings.tram_costs.cancelled_stop * len(piece.departures),
+        )
+        for piece in pieces
+        if piece.trip is not None
+    )
+    dearer = surcharges(sections, snapshot.situation)
     return CrewProblem.model_validate(
         {
             "places": [
@@ -45,9 +58,11 @@ def crew_problem(snapshot: Snapshot, crew: Crew | None, drivers: Sequence[Driver
                 for closure in snapshot.closures
                 for start, end in sorted(closure.segments)
             ],
-            "tasks": list(_tasks(pieces, snapshot, facts)),
+            "tasks": list(_tasks(pieces, dearer.by_section, snapshot, facts)),
             "vehicles": [_vehicle(tram, snapshot, facts) for tram in snapshot.trams],
             "drivers": [crew.as_driver(each, settings.tram_costs.stand_by) for each in at_work] if crew else None,
+            "cancel_pairs": dearer.cancel_pairs,
+            "links": list(linked_pieces(snapshot)),
             "rules": settings.labour,
             "overtime_cost_per_minute": settings.tram_costs.overtime_per_minute,
             "breach_cost_per_minute": settings.tram_costs.breach_per_minute,
@@ -55,10 +70,10 @@ def crew_problem(snapshot: Snapshot, crew: Crew | None, drivers: Sequence[Driver
     )
 
 
-def _tasks(pieces: Sequence[Piece], snapshot: Snapshot, facts: Facts) -> Iterator[Fields]:
+def _tasks(pieces: Sequence[Piece], dearer: Mapping[str, float], snapshot: Snapshot, facts: Facts) -> Iterator[Fields]:
     network, origin = snapshot.situation.network, snapshot.day.origin
     costs, weights, resources = network.settings.tram_costs, network.settings.costs.route_weights, network.resources
-    at_work = {tram.day.key for tram in snapshot.trams}
+    at_work, awaited = {tram.day.key for tram in snapshot.trams}, awaited_pieces(snapshot)
     for piece in pieces:
         fields: Fields = {
             "id": piece.id,
@@ -77,16 +92,18 @@ def _tasks(pieces: Sequence[Piece], snapshot: Snapshot, facts: Facts) -> Iterato
             stops, weight = len(piece.departures), weights.get(trip.route.id, 1)
             types = resources.trip_types.get(trip.trip_id, resources.route_types.get(trip.route.id))
             locked_to = facts.locked_trips.get(trip.key) if facts.locked_trips.get(trip.key) in at_work else None
+            cancel_cost = costs.cancelled_stop * stops * weight
+            cancel_cost += dearer.get(piece.id, 0) + link_surcharge(piece, cancel_cost, snapshot)
             fields |= {
                 "trip": trip.key,
                 "route": trip.route.id,
                 # A controller's lock outweighs any saving, but no rule.
-                "cancel_cost": costs.cancelled_stop * stops * weight + (costs.breach_per_minute / 20) * bool(locked_to),
+                "cancel_cost": cancel_cost + (costs.breach_per_minute / 20) * bool(locked_to),
                 "delay_cost_per_minute": costs.delay_per_stop_minute * stops * weight,
                 "vehicle_change_cost": costs.vehicle_change_per_stop * stops,
                 "driver_change_cost": costs.driver_change_per_stop * stops,
                 "vehicle_types": None if types is None else sorted(types),
-                "only_vehicle": piece.only_vehicle or locked_to,
+                "only_vehicle": piece.only_vehicle or locked_to or awaited.get(piece.id),
             }
         yield fields
 

@@ -30,5 +30,7 @@ def _passing(stranding: Stranding, schedule: Schedule, situation: Situation) -> 
             trip = schedule.trip(job.trip_key)
             for call in range(job.first_call, end_of(job, schedule)) if trip.route is cut.route else ():
                 at = trip.departure + trip.departure_offsets[call] + job.delay
-                if trip.pattern.stop_ids[call : call + 2] == segment and situation.now < at <= latest:
+                takes_them = trip.pattern.stop_ids[call : call + 2] == segment and call not in trip.no_pickup
+                sets_down = call + 1 not in trip.no_drop_off or stranding.call + 1 in cut.no_drop_off
+                if takes_them and sets_down and situation.now < at <= latest:
                     yield Pickup(trip.key, call, at, stranding.passengers or 0)

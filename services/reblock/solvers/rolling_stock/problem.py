@@ -67,7 +67,7 @@ class Trip(Model):
     )
     frozen: bool = Field(default=False, description="It has run, or is about to, with just its planned units.")
     locked: bool = Field(default=False, description="It runs with the types of its planned units, or not at all.")
-    extra_cancel_cost: Price = Field(default=0, description="Paid if it has no units, besides `weights.cancellation`.")
+    cancel_weight: float = Field(default=1, ge=0, le=1000, description="Multiplies the cost of cancelling it.")
 
 
 class Transition(Model):

@@ -167,7 +167,7 @@ class Table:
             self.trip_cost += weights.changed_composition * (
                 (listed != EMPTY) & (listed != np.arange(len(self.trains)))
             )
-        self.cancel_cost: Prices = weights.cancellation + np.array([trip.extra_cancel_cost for trip in problem.trips])
+        self.cancel_cost: Prices = weights.cancellation * np.array([trip.cancel_weight for trip in problem.trips])
         self.trip_cost[:, EMPTY] = self.cancel_cost
         pairs = [(self.trip_index[pair.first], self.trip_index[pair.second]) for pair in problem.cancel_pairs]
         self.pairs = _indexes(pairs).reshape(-1, 2)

@@ -1,6 +1,6 @@
 """Finds other drivers, where those who are with the vehicles won't do."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from reblock.solvers.crew.problem import CrewProblem, Task
@@ -9,6 +9,7 @@ from reblock.solvers.crew.staffing.draft import Draft, in_time_order
 from reblock.solvers.crew.staffing.judging import starting_place
 from reblock.solvers.crew.staffing.legs import HOMEWARD, Leg
 from reblock.solvers.crew.staffing.roster import NOBODY
+from reblock.solvers.pairs import CancelPair
 from reblock.solvers.run import Limits
 
 _MOST_NEIGHBOURS = 20
@@ -63,17 +64,32 @@ def _chains(draft: Draft, legs: Sequence[Leg]) -> Iterator[list[Leg]]:
 
 def _drivers_problem(draft: Draft, drivers: Sequence[str], chains: Sequence[Sequence[Leg]]) -> CrewProblem:
     roster, layout = draft.roster, draft.roster.layout
-    tasks = tuple(_task(draft, str(number), chain) for number, chain in enumerate(chains))
+    pairs, dearer = _cancel_pairs(draft, chains)
+    tasks = tuple(_task(draft, str(number), chain, dearer[str(number)]) for number, chain in enumerate(chains))
     staff = []
     for driver in drivers:
         number = roster.drivers[driver]
         planned = tuple(task.id for task, chain in zip(tasks, chains, strict=True) if chain[0].driver == driver)
         place = layout.places[starting_place(roster, number, draft.duties[driver])].id
         staff.append(layout.drivers[number].model_copy(update={"planned_tasks": planned, "place": place}))
-    return layout.problem.model_copy(update={"tasks": tasks, "drivers": tuple(staff)})
+    return layout.problem.model_copy(update={"tasks": tasks, "drivers": tuple(staff), "cancel_pairs": pairs})
 
 
-def _task(draft: Draft, name: str, chain: Sequence[Leg]) -> Task:
+def _cancel_pairs(draft: Draft, chains: Sequence[Sequence[Leg]]) -> tuple[tuple[CancelPair, ...], dict[str, float]]:
+    """The fleet's pairs, on the tasks that begin their trips; and what each task costs beside a cancelled trip."""
+    task_of = {leg.trip: str(number) for number, chain in enumerate(chains) for leg in chain if leg.part == 0}
+    run = {trip for route in draft.routes.values() for trip, _ in route}
+    pairs, dearer = [], defaultdict[str, float](float)
+    for pair in draft.roster.problem.fleet.cancel_pairs:
+        first, second = task_of.get(pair.first), task_of.get(pair.second)
+        if first and second and first != second:
+            pairs.append(CancelPair(first=first, second=second, cost=pair.cost))
+        elif (task := first or second) and not {pair.first, pair.second} <= run:
+            dearer[task] += pair.cost
+    return tuple(pairs), dearer
+
+
+def _task(draft: Draft, name: str, chain: Sequence[Leg], surcharge: float) -> Task:
     roster, places, trips = draft.roster, draft.roster.layout.places, {leg.trip for leg in chain}
     locks = len(trips & roster.locked) * roster.problem.breach_cost_per_minute
     return Task(
@@ -84,7 +100,7 @@ def _task(draft: Draft, name: str, chain: Sequence[Leg]) -> Task:
         departures=(chain[0].departure,),
         arrivals=(chain[-1].arrival,),
         on_track=False,
-        cancel_cost=min(sum(roster.trips[trip].cancel_cost for trip in trips) + locks, 1e9),
+        cancel_cost=min(sum(roster.trips[trip].cancel_cost for trip in trips) + surcharge + locks, 1e9),
         driver_change_cost=roster.problem.driver_change_cost,
         driver_type=roster.vehicles[chain[0].vehicle].vehicle_type,
     )

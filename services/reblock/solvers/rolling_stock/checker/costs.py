@@ -18,7 +18,7 @@ def costs_of(day: Day) -> Costs:
         standing_km += km * max(trip.demand - sum(kind.seats for kind in types), 0)
         carriage_km += km * sum(kind.carriages for kind in types)
     return Costs(
-        cancellation=sum(weights.cancellation + trip.extra_cancel_cost for trip in trips if not day.trains[trip.id]),
+        cancellation=sum(weights.cancellation * trip.cancel_weight for trip in trips if not day.trains[trip.id]),
         consecutive_cancellation=sum(
             pair.cost for pair in day.problem.cancel_pairs if not (day.trains[pair.first] or day.trains[pair.second])
         ),

@@ -12,6 +12,7 @@ from reblock.tracking.faults.double_entry import without_dead_entries
 from reblock.tracking.faults.frozen_fix import is_frozen_fix
 from reblock.tracking.faults.frozen_snapshot import is_frozen
 from reblock.tracking.faults.jump import is_jump
+from reblock.tracking.faults.other_platform import at_timetabled_platform
 from reblock.tracking.faults.outside_network import is_outside_network
 from reblock.tracking.faults.shared_label import with_lasting_name
 from reblock.tracking.faults.stale_stop import without_stuck_stop_id
@@ -92,6 +93,7 @@ def _take(
     fleet: Fleet, position: Position, track: Track, schedule: Schedule, settings: TrackingSettings, counts: Counter[str]
 ) -> str:
     trip = match_trip(position, track, schedule)
+    position = at_timetabled_platform(position, trip, schedule.timetable.stops)
     blocks = match_blocks(position, schedule.timetable)
     named = track.named
     if (said := (position.block_id or named.block_id, position.stop_id, position.stop_sequence)) != named:

@@ -1,5 +1,11 @@
 import pytest
 
+from reblock.domain.duties import Job
+from reblock.domain.recovery import Recovery
+from reblock.planning.draft import make_draft
+from reblock.planning.proposals import doing_nothing
+from tests.feed_builder import key
+from tests.planning.line import Line, line_feed
 from tests.planning.trams.tramway import TURNS_AT_B_AND_D, Tramway
 
 
@@ -98,3 +104,26 @@ def test_even_the_shortest_wait_at_a_blockage_is_an_order(tmp_path):
     town = Tramway(tmp_path).block("08:02", "08:11")
     assert town.notices["1"].text.startswith("Vehicle 1: Wait at C until 08:11")
     assert not town.notices["1"].work[0].is_estimate
+
+
+def test_a_trip_that_is_being_held_can_be_cancelled(tmp_path):
+    town = Tramway(tmp_path).block("08:02", "08:24").report("08:12", "c", "trip_cancelled", trip_id="1a")
+    assert (town.changes["1a"], town.plan.fallback, town.refusals) == ("1:1-3", False, [])
+
+
+def test_no_tram_is_told_to_turn_where_none_is_seen_to(tmp_path):
+    feed = line_feed(0).trip("from-depot", "C1 06:00, D1 06:06, E1 06:12, F1 06:18", block="9")
+    feed.trip("to-depot", "F2 23:00, E2 23:06, D2 23:12", block="8")
+    line = Line(tmp_path, feed=feed, labour={"max_tram_idle_seconds": 3600}).block("08:25", "09:30")
+    assert "Your trip on line 1 ends at" in line.notices["2"].text
+    assert not any("Turn short" in notice.text for notice in line.notices.values())
+
+
+def test_a_tram_that_takes_a_trip_unasked_has_the_legs_that_others_were_given(tmp_path):
+    line = Line(tmp_path, 0).see("08:24", "v1", 8, "t1").see("08:24", "v2", 1.3, "u1")
+    own = (Job(key("u1")), Job(key("t2"), 1800, 3, leg=True))
+    in_force = Recovery({key("1"): (Job(key("t1")), Job(key("t3"))), key("2"): own})
+    line.service.state.facts.recovery = in_force
+    facts = line.see("08:43", "v1", 9, "t2").service.state.facts
+    duties = doing_nothing(make_draft(facts, line.network)).recovery.duties
+    assert [block for block, jobs in duties.items() if key("t2") in (job.trip_key for job in jobs)] == [key("1")]

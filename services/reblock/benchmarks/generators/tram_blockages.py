@@ -1,6 +1,6 @@
 """Van Huizen's 18 scenarios (section 8.2.2), on a generated tram network or on a feed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from itertools import product
@@ -14,6 +14,9 @@ from reblock.domain.settings import Settings
 from reblock.domain.settings.planning import CostSettings, RuleSettings
 from reblock.domain.timetable import Mode
 from reblock.domain.track import Segment
+from reblock.feeds.track.file import TurnEntry
+from reblock.feeds.track.turns import USUAL_TURN_SECONDS, reversals
+from reblock.feeds.track.usage import Usage
 from reblock.planning import effects
 from reblock.planning.assessment import assess
 from reblock.planning.draft import make_draft
@@ -79,6 +82,7 @@ def generated_bed() -> Bed:
     with TemporaryDirectory() as folder:
         made = write_tram_network(Path(folder))
         network = load_network("generated", made.feed, None, _SETTINGS, track=made.track)
+        network = _with_assumed_turns(network, made.service_date)
         return Bed(_with_runs(network, made.service_date), made.service_date, made.quiet, made.central)
 
 
@@ -98,11 +102,26 @@ def bed_from_feed(
     if service_date is None or quiet is None or central is None:
         raise InputError(f"{feed}: give its blockages with --date, --quiet-stretch and --central-stretch")
     network.timetable.require_service(service_date)
+    if track is None:
+        network = _with_assumed_turns(network, service_date)
     return Bed(_with_runs(network, service_date), service_date, quiet, central)
 
 
 def generate(scenario: Scenario, seed: int) -> CrewProblem:
     return generated_bed().problem(scenario, seed)
+
+
+def _with_assumed_turns(network: Network, service_date: date) -> Network:
+    """The thesis's trams have turning points on the line, so the cases assume one wherever a trip begins or ends."""
+    track, blocks = network.track(service_date, Mode.TRAM), network.timetable.day(service_date).blocks.values()
+    usage = Usage([block for block in blocks if block.mode is Mode.TRAM])
+    assumed = [
+        TurnEntry(from_stop=turn[0], to_stop=turn[1], seconds=USUAL_TURN_SECONDS)
+        for turn in reversals(usage, {stop_id: place.id for stop_id, place in track.places.items()})
+        if turn not in track.turns and not usage.termini.isdisjoint(turn)
+    ]
+    file = network.track_file
+    return replace(network, track_file=file.model_copy(update={"turn": (*file.turn, *assumed)}))
 
 
 def _with_runs(network: Network, service_date: date) -> Network:

@@ -45,6 +45,9 @@ def apply(disruption: Standing, situation: Situation) -> None:
         return
     vehicle = situation.vehicles[subject.block_key]
     situation.cut(vehicle, trip_key, subject.call)
+    for holder in situation.holders(trip_key) if not situation.has_units(vehicle.mode) else ():
+        # A plan may have divided the trip, to hold it on its way or to hand it over.
+        situation.release(holder, lambda job: job.trip_key == trip_key and job.leg)
     if vehicle.begun and vehicle.begun[-1].trip_key == trip_key and not vehicle.out_of_service:
         vehicle.place = situation.schedule.destination(vehicle.begun[-1])
         vehicle.free_at, vehicle.last_call = max(situation.now, subject.starts), None

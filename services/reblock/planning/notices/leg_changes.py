@@ -197,9 +197,20 @@ def _at_end(leg: Run, following: Run | None, old: _Work, new: _Work, roster: Ros
     if roster is not None and any(call in new.calls(run) for run in _runs_of_its_vehicle(leg, roster)):
         yield "hand_over"
     elif following is not None and following.block_key == leg.block_key and leg.job.leg:
-        yield "turn_short"
+        yield "end_early" if _runs_straight_on(leg, following, new.situation) else "turn_short"
     else:
         yield "end_early"
+
+
+def _runs_straight_on(leg: Run, following: Run, situation: Situation) -> bool:
+    """Whether a tram takes up another trip in the direction in which it was going, and so makes no turn."""
+    trip, onward = (situation.schedule.trip(each.job.trip_key) for each in (leg, following))
+    if not situation.keeps_to_track(trip.route.mode):
+        return False
+    call, track = end_of(leg.job, situation.schedule), situation.network.track(trip.service_date, trip.route.mode)
+    came_from, here = trip.pattern.stop_ids[call - 1 : call + 1]
+    start, *ahead = following.job.way or onward.pattern.stop_ids[following.job.first_call :]
+    return start == here and track.place(came_from).id not in [track.place(stop).id for stop in ahead[:1]]
 
 
 def _runs_of_its_vehicle(leg: Run, roster: Roster) -> Iterator[Run]:

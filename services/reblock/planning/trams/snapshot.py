@@ -30,6 +30,7 @@ class Snapshot:
         self.cutter = cutter_for(day, mode, vehicles, self.closures, situation)
         self._ways = Ways(day, self.cutter, situation)
         self.everyone = [locate(vehicle, self.cutter, situation) for vehicle in vehicles]
+        self._yield_to_strays()
         self.from_timetable = (
             basis is not Basis.PLAN_IN_FORCE
             and all(map(self._is_as_timetabled, self.everyone))
@@ -51,6 +52,14 @@ class Snapshot:
             self.pieces.setdefault(piece.id, piece)
         self.turns = dict(self.cutter.track.turns) | dict(self._planned_turns())
         self._allow_timetabled_waits()
+
+    def _yield_to_strays(self) -> None:
+        """A tram that has taken a trip unasked has all the rest of it, though the plan shared its legs among others."""
+        taken = {job.trip_key: tram for tram in self.everyone if tram.day.off_plan and (job := tram.day.under_way)}
+        for tram in self.everyone if taken else ():
+            kept = [job for job in tram.ahead if taken.get(job.trip_key, tram) is tram]
+            tram.has_left &= kept[:1] == tram.ahead[:1]
+            tram.ahead = kept
 
     def _is_as_timetabled(self, tram: Tram) -> bool:
         """In all that it has done, or begun."""
@@ -82,7 +91,7 @@ class Snapshot:
 
     def _can_work(self, tram: Tram) -> bool:
         block = tram.day.block
-        if tram.day.out_of_service or tram.ahead or block is None:
+        if tram.day.out_of_service or tram.ahead or tram.day.pending or block is None:
             return not tram.day.out_of_service
         return self.situation.now < block.trips[-1].departure
 

@@ -103,12 +103,19 @@ def _pieces_by_run(
             else:
                 links[piece], previous, empty = (previous, empty), piece, []
     work: dict[RunKey, list[list[Piece]]] = {}
+    # A trip that a tram has taken unasked may still be in the work of two drivers. The first keeps each piece.
+    given: set[Piece] = set()
     for run in runs:
         work[run.key] = [[] for _ in run.spells]
         for spell, pieces in zip(stints[run.key], work[run.key], strict=True):
             for stint in spell:
                 for piece in by_trip.get(stint.trip_key, ()):
-                    if stint.first_call <= piece.first_call < stint.last_call and piece.needs_driver:
+                    if (
+                        stint.first_call <= piece.first_call < stint.last_call
+                        and piece.needs_driver
+                        and piece not in given
+                    ):
+                        given.add(piece)
                         previous, empty = links.get(piece, (None, []))
                         stays_on = pieces[-1] is previous if pieces else previous is None and stint is not spell[0]
                         pieces += [*empty, piece] if stays_on else [piece]

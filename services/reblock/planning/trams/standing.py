@@ -101,7 +101,7 @@ def lay_out(tram: Tram, cutter: Cutter, ways: Ways, situation: Situation) -> Non
             continue
         link = [] if tram.has_left and not tram.pieces else ways.to_job(stop_id, job, pieces[0], free_at)
         if (tram.locked or (tram.day.back_at and not tram.pieces)) and free_at is not None:
-            (link or pieces)[0].max_wait = schedule.departure(job) - free_at + _GRACE_SECONDS
+            (link or pieces)[0].max_wait = max(schedule.departure(job) - free_at, 0) + _GRACE_SECONDS
         tram.pieces += link + pieces
         stop_id, free_at = schedule.destination(job), schedule.arrival(job)
     if tram.pieces:

@@ -84,7 +84,7 @@ async def test_every_role_and_command_works_with_its_listed_acls_and_leaks_no_pa
             await deployment.read("fleet", 1)
             await command("send", "breakdown", "id=d-1", "vehicle_id=bus-1", "occurred_at=2025-06-02T08:05:30Z")
             [plan] = await deployment.read("plans", 1)
-            await command("send", "alternatives")
+            await command("send", "alternatives", "issued_at=2025-06-02T08:05:40Z")
             await deployment.send("assignments", b"{", key="town")
             await deployment.read("alternatives", 1)
             await deployment.read("dead-letters", 1)

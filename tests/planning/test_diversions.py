@@ -86,6 +86,12 @@ def test_every_driver_hears_of_a_detour_at_either_end_of_a_trip_and_of_its_withd
         assert ["Do not take the detour" in notice.text for notice in notices.values()] == [True] * 2
 
 
+def test_a_bus_that_goes_round_a_stop_is_not_sent_to_pick_up_there(tmp_path):
+    line = Line(tmp_path, costs={"reassignment": 90_000}).block("08:13", "08:45", "B", "D", occurred="08:20")
+    line.report("08:14", "d", "breakdown", block_id="1", stop_id="C", passengers=5)
+    assert [trip.passing_rescues for trip in line.plan.trips if trip.trip_id == "t1"] == [None]
+
+
 def street_feed(north_km, shapes):
     """Eastbound and westbound stops have other names, and lie 200 m apart along the street."""
     feed = FeedBuilder()

@@ -116,7 +116,10 @@ def _passing(stranding: Stranding, latest: int, situation: Situation) -> Iterato
             call = _joins_at(trip, stop_ids[stranding.call], ahead or stop_ids[-1:])
             if call is None or call < job.first_call or job.last_call is not None or job.trip_key in used:
                 continue
-            at = trip.departure + trip.departure_offsets[call] + job.delay
+            if any(each.from_call < call < each.to_call for each in job.diversion or ()):
+                continue
+            detours = sum(each.seconds for each in job.diversion or () if each.to_call <= call)
+            at = trip.departure + trip.departure_offsets[call] + job.delay + detours
             load = vehicle.occupancy if vehicle.occupancy is not None else rules.assumed_occupancy
             if situation.now < at <= latest:
                 yield Pickup(job.trip_key, call, at, int(situation.places(vehicle) * (1 - load)))

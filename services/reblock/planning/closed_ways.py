@@ -24,10 +24,8 @@ class _Leg(NamedTuple):
 
 def closed_way_faults(recovery: Recovery, situation: Situation) -> Iterator[str]:
     """Trips that the plan leaves as timetabled count too. A vehicle that is already in the stretch may clear it."""
-    closures, stops = (
-        [each for each in situation.closures if each.end > situation.now],
-        situation.network.timetable.stops,
-    )
+    closures = [each for each in situation.closures if each.end > situation.now]
+    stops = situation.network.timetable.stops
     for leg in _legs(recovery, situation) if closures else ():
         for closure in (each for each in closures if each.mode is leg.trip.route.mode):
             for call in _closed_calls(_as_seen(leg, situation), closure, situation.now):

@@ -129,8 +129,12 @@ def _overlaps(
     firsts: Sequence[Section], seconds: Sequence[Section], situation: Situation
 ) -> Iterator[tuple[Section, Section, float]]:
     """The sections of two trips that serve the same stops, with the share of the second's stops that those are."""
-    if len(firsts) == len(seconds) == 1 and all(each.calls == _all_calls(each.trip) for each in (*firsts, *seconds)):
-        yield firsts[0], seconds[0], 1
+    if not firsts or not seconds:
+        return
+    are_whole = all(own[0].calls == _all_calls(own[0].trip) for own in (firsts, seconds))
+    same_stops = firsts[0].trip.pattern.stop_ids == seconds[0].trip.pattern.stop_ids
+    if are_whole or (same_stops and [each.calls for each in firsts] == [each.calls for each in seconds]):
+        yield from ((first, second, 1) for first, second in zip(firsts, seconds, strict=False))
         return
     serving = {stop: first for first in firsts for stop in _stations(first.trip, first.calls, situation)}
     for second in seconds:

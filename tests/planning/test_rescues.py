@@ -1,5 +1,6 @@
 """Stranded passengers go on with buses that pass them, where those have room."""
 
+from tests.planning.trams.tramway import tram_feed
 from tests.town import TWO_BLOCKS, Town, town_feed
 
 # These pass B at 08:16 and 08:25, each with room for 21 of its 70 places.
@@ -105,3 +106,11 @@ def test_a_bus_must_set_down_wherever_their_own_would_have(tmp_path):
         return passing(Town(tmp_path, feed=feed).report("08:12", "d", "breakdown", block_id="1", passengers=10))[0][0]
 
     assert (taken_by("v1"), taken_by("v1", "t1")) == ("w1", "v1")
+
+
+def test_a_tram_that_may_not_pick_up_there_is_not_counted_on(tmp_path):
+    def taken_by(feed):
+        town = Town(tmp_path, feed=feed, rules={"rescue_within_seconds": 3600})
+        return passing(town.report("08:11", "d", "breakdown", block_id="1", passengers=10))[0][0]
+
+    assert (taken_by(tram_feed()), taken_by(tram_feed().change_call("2a", "Ca", pickup_type=1))) == ("2a", "3a")

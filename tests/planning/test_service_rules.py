@@ -121,10 +121,13 @@ def test_the_last_train_gets_units_that_another_loses(tmp_path):
     assert without_spare_units(tmp_path).fail("05:00", "14").changes.keys().isdisjoint({"d1130", "u1230"})
 
 
-def test_trains_without_units_are_spread_out(tmp_path):
-    trains = without_spare_units(tmp_path, last_trip=0).fail("05:00", "11").fail("05:00", "12")
-    assert len(trains.changes) == 12
-    assert not any("in a row" in warning for warning in trains.plan.warnings)
+def test_cancelled_trains_are_spread_out(tmp_path):
+    def gaps(**costs):
+        trains = without_spare_units(tmp_path, last_trip=0, **costs).fail("07:05", "12").fail("07:05", "13")
+        return [warning for warning in trains.plan.warnings if "in a row" in warning]
+
+    assert len(gaps(consecutive_cancellation=0)) > 1
+    assert gaps() == ["Trips u0730 and u0800 on line 1 are cancelled in a row."]  # No unit can reach those.
 
 
 def test_a_lines_weight_holds_for_trains_with_units(tmp_path):

@@ -89,7 +89,8 @@ class ReplanningSettings(Section):
     unknown_vehicle_wait_seconds: Seconds = 60
     """How long a disruption waits for its vehicle to be seen before it becomes a dead letter."""
     max_disruptions: int = Field(default=5000, gt=0)
-    """The most disruptions that can be open or waiting, and a tenth of the most reports held. One can always be ended."""
+    """The most disruptions that can be open or waiting, and a tenth of the most reports held. One can always be
+    ended."""
 
 
 class SolverSettings(Section):

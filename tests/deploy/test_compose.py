@@ -39,6 +39,7 @@ def test_a_role_finds_the_broker_and_is_found_by_prometheus(monkeypatch, role):
         scraped["port"],
         "wall",
     )
+    assert [spec.settings.simulation.trial for spec in started["specs"]] == [True]
     assert f":{settings.service.port}/readyz" in services[role]["healthcheck"]["test"][-1]
     assert f"://{settings.kafka.bootstrap_servers}," in services["kafka"]["environment"]["KAFKA_ADVERTISED_LISTENERS"]
 

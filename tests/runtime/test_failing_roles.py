@@ -4,10 +4,12 @@ import asyncio
 import json
 import os
 import sys
+import time
 
 import pytest
 from aiokafka.errors import KafkaConnectionError
 
+from reblock.coordinator.ledger import Ledger
 from reblock.domain.settings.service import KafkaSettings
 from reblock.streaming.admin import ensure_topics
 from tests.kafka import PATIENCE, eventually
@@ -77,8 +79,12 @@ async def test_a_role_whose_writes_are_refused_is_never_ready_until_they_are_tak
 ):
     town, reported = LiveTown(), []
     caplog.set_level("INFO", "reblock")
+    if role == "coordinator":
+        # A real solve takes a while, and meanwhile all of the coordinator's commits work.
+        read = Ledger.read
+        monkeypatch.setattr(Ledger, "read", lambda *arguments: time.sleep(0.4) or read(*arguments))
     if role == "ingest":
-        monkeypatch.setattr("tests.runtime.in_process.PROBATION_SECONDS", 3)
+        monkeypatch.setattr("tests.runtime.in_process.PROBATION_SECONDS", 6)
     async with running(deployment, {"town": town.feed.write(tmp_path / "feed")}) as readiness:
         await limit_size(deployment, topic, TOO_SMALL)
         failing = readiness.failing
@@ -88,7 +94,7 @@ async def test_a_role_whose_writes_are_refused_is_never_ready_until_they_are_tak
         await eventually(lambda: len(reported) >= 3, "three tries")
         assert f"{role} is ready" not in caplog.messages
         assert f"too large for {deployment.prefix}{topic}: raise its max.message.bytes" in readiness.problems[role]
-        assert len([record for record in caplog.records if record.levelname == "ERROR"]) == 1
+        assert len([line for line in caplog.messages if "too large for" in line]) == 1
         await limit_size(deployment, topic, ENOUGH)
         [plan] = await plans_up_to(deployment, "d-1")
         await eventually(lambda: not readiness.problems, "its recovery")

@@ -19,7 +19,7 @@ Runner = Callable[[asyncio.Event, Callable[[], None]], Awaitable[None]]
 
 _RESTART_SECONDS = 2
 # A role that has started again needs this long to meet the same fault, if that is a write that is never confirmed.
-_PROBATION_SECONDS = WRITE_SECONDS + 5
+_PROBATION_SECONDS = 2 * WRITE_SECONDS
 _MOST_TRIES = 3
 
 

@@ -75,6 +75,11 @@ async def started(client: Client) -> AsyncIterator[Client]:
     try:
         await client.start()
         yield client
+    except OSError:
+        # After a write that was not confirmed, waiting for it again would only delay the report.
+        if isinstance(client, AIOKafkaProducer):
+            await asyncio.shield(abandon(client))
+        raise
     finally:
         # aiokafka swallows a cancellation that comes while it closes, so it closes in a task of its own.
         await asyncio.shield(_close(client))

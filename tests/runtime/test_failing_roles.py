@@ -22,7 +22,7 @@ TOO_SMALL, ENOUGH = 100, KafkaSettings().max_message_bytes
 def test_a_library_that_cannot_be_imported_ends_the_process_with_the_cause(deployment, tmp_path, monkeypatch):
     (tmp_path / "faust.py").write_text("from aiokafka import a_name_that_has_gone")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
-    service = deployment.serve(tmp_path, "--role", "ingest", "--json")
+    service = deployment.serve(LiveTown().feed.write(tmp_path / "feed"), "--json")
     assert service.process.wait(PATIENCE) == 1
     last = json.loads(service.log.read_text().splitlines()[-1])
     assert "ingest" in last["message"] and "cannot import name 'a_name_that_has_gone'" in last["message"]

@@ -75,10 +75,11 @@ async def replication_problem(settings: KafkaSettings) -> str | None:
         }
         topics = [ConfigResource(ConfigResourceType.TOPIC, name, {MIN_IN_SYNC: None}) for name in replicas]
         configs = await _numbers(admin, topics)
+    in_sync = {name: config[MIN_IN_SYNC] for name, config in configs.items() if MIN_IN_SYNC in config}
     problems = []
     if few := [name for name, count in replicas.items() if count < wanted]:
         problems.append(f"{_listed(few)}: fewer than {wanted} replicas; add some with kafka-reassign-partitions.sh")
-    if lax := [name for name, each in configs.items() if each[MIN_IN_SYNC] < usual_min_in_sync(replicas[name])]:
+    if lax := [name for name, count in in_sync.items() if count < usual_min_in_sync(replicas[name])]:
         least = max(usual_min_in_sync(replicas[name]) for name in lax)
         problems.append(f"{_listed(lax)}: {MIN_IN_SYNC} is below {least}; raise it with kafka-configs.sh")
     return f"a broker's failure could lose messages. {'. '.join(problems)}" if problems else None
@@ -94,10 +95,10 @@ async def _try_creating(admin: AIOKafkaAdminClient, topic: str, replicas: int) -
 async def _numbers(admin: AIOKafkaAdminClient, resources: list[ConfigResource]) -> dict[str, dict[str, int]]:
     """The settings of each broker or topic, where this user may read them."""
     return {
-        resource: {name: int(value) for name, value, *_ in entries if value is not None}
+        resource: {name: int(value) for name, value, *_ in entries if str(value).isdecimal()}
         for response in await admin.describe_configs(resources)
         for code, _, _, resource, entries in response.resources
-        if not code and entries
+        if not code
     }
 
 

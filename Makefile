@@ -2,10 +2,18 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST_FLAGS ?= --numprocesses 3 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: demo test bench lint schemas lock install
+.PHONY: demo check test bench lint schemas lock install
 
 demo: install
 	$(BIN)/reblock demo
+
+# The inner loop: the linters on what differs from main, and every test that is quick.
+CHANGED = $(shell { git diff --name-only --diff-filter=d main; git ls-files --others --exclude-standard; } | grep '\.py$$')
+check: install
+	$(if $(CHANGED),$(BIN)/ruff check $(CHANGED) && $(BIN)/ruff format --check $(CHANGED))
+	$(if $(filter services/%,$(CHANGED)),$(BIN)/mypy && $(BIN)/lint-imports)
+	$(BIN)/python -m reblock.solvers.precompile
+	$(BIN)/pytest --quiet --numprocesses 2 --dist loadgroup -m "not (kafka or browser or image or real_feeds or long_solve)"
 
 # The solvers are compiled once here, not by every test process at the same time.
 test: install

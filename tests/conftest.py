@@ -12,6 +12,13 @@ settings.load_profile("seeded")
 NO_FEEDS = "REBLOCK_FEEDS does not name a folder of real feeds"
 # They start first, so that no process is left alone with one at the end.
 SLOWEST = ("docs", "deploy", "faults", "streaming", "runtime", "console", "simulation")
+# `make check` leaves out the tests with these marks, and those marked `long_solve`.
+MARKS_BY_FIXTURE = {
+    "kafka": {"broker", "own_broker", "secure", "cluster"},
+    "browser": {"browser_at"},
+    "image": {"image", "installed"},
+    "real_feeds": {"feeds"},
+}
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -19,6 +26,9 @@ def pytest_collection_modifyitems(items):
     """A file's tests share a process, and with it their fixtures. So do all that need the image."""
     for item in items:
         item.add_marker(pytest.mark.xdist_group("image" if item.path.parent.name == "deploy" else file_of(item)))
+        for mark, fixtures in MARKS_BY_FIXTURE.items():
+            if not fixtures.isdisjoint(item.fixturenames):
+                item.add_marker(mark)
     ranks = {folder: rank for rank, folder in enumerate(SLOWEST)}
     items.sort(key=lambda item: ranks.get(file_of(item).split("/")[0], len(ranks)))
 

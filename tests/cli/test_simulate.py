@@ -37,6 +37,7 @@ def test_each_policy_gets_a_line_and_the_same_disruptions(command, capsys):
     assert {"cancelled_trips", "delay_minutes", "changed_trips", "cost", "rule_violations"} <= days[0].keys()
 
 
+@pytest.mark.long_solve
 def test_with_a_work_limit_another_process_gives_the_same_result(command, capsys):
     words = [*command, *EVENTFUL, "--json", "--seeds", "2"]
     main(words)

@@ -15,7 +15,6 @@ from reblock.simulation.morning import Morning
 from reblock.streaming.topics import Topic
 from tests.console import journeys
 from tests.console.journeys import decision, open_tab, press
-from tests.console.served import browser_at
 from tests.kafka import eventually, free_port, is_listening, wait_until
 from tests.town import Town
 
@@ -47,7 +46,7 @@ async def bus_with_work_to_come(page):
     raise AssertionError("no bus has a few trips left")
 
 
-async def test_a_breakdown_and_a_tram_blockage_from_report_to_acknowledgement(demo):
+async def test_a_breakdown_and_a_tram_blockage_from_report_to_acknowledgement(browser_at, demo):
     async with browser_at(demo) as page:
         await page.goto("/")
         await journeys.fill_in_breakdown(page, await bus_with_work_to_come(page))

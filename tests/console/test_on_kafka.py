@@ -8,13 +8,12 @@ from playwright.async_api import expect
 
 from tests.console import journeys
 from tests.console.journeys import decision, open_tab, press
-from tests.console.served import browser_at
 from tests.feed_builder import point
 from tests.kafka import Service
 from tests.town import TWO_BLOCKS, town_feed
 
 
-async def test_a_breakdown_is_dealt_with_and_a_new_console_knows_it_all(deployment, tmp_path):
+async def test_a_breakdown_is_dealt_with_and_a_new_console_knows_it_all(browser_at, deployment, tmp_path):
     feed = town_feed(TWO_BLOCKS | {"3": "v1 D 07:55, v2 A 11:00"})
     flags = ["--network", "town", "--clock", "events", "--set", "deciding.mode=approve"]
     flags += [

@@ -7,7 +7,7 @@ from playwright.async_api import expect
 
 from tests.console import journeys
 from tests.console.journeys import decision, open_tab, press
-from tests.console.served import OWN_CLOCK, browser_at, served
+from tests.console.served import OWN_CLOCK, served
 from tests.console.test_pages import assert_sound
 from tests.planning.test_staffed_part import ANN, BOB, SAM, town_with
 from tests.town import TWO_BLOCKS, Town
@@ -27,7 +27,7 @@ def sent(console):
     return [json.loads(each) for each in console.sent]
 
 
-async def test_no_action_is_offered_beside_a_plan_that_is_not_the_real_one(tmp_path):
+async def test_no_action_is_offered_beside_a_plan_that_is_not_the_real_one(browser_at, tmp_path):
     town = Town(tmp_path, THREE_BLOCKS, **OWN_CLOCK).see("08:10", "1", 2, "t1").see("08:10", "2", 2, "u1")
     town.report("08:10", "d", "breakdown", vehicle_id="1").command("08:10", "lock", trip_id="v2", block_id="3")
     town.report("08:10", "c", "trip_cancelled", trip_id="t3").command("08:12", "alternatives")
@@ -80,7 +80,7 @@ async def test_no_action_is_offered_beside_a_plan_that_is_not_the_real_one(tmp_p
         assert [each["type"] for each in sent(console)] == ["what_if"]
 
 
-async def test_a_button_that_is_pressed_again_after_a_timeout_sends_the_same_id(tmp_path):
+async def test_a_button_that_is_pressed_again_after_a_timeout_sends_the_same_id(browser_at, tmp_path):
     town = Town(tmp_path, **OWN_CLOCK).report("08:10", "d", "breakdown", vehicle_id="1")
     async with served(town) as console, browser_at(console.url) as page:
         await page.goto("/")
@@ -103,7 +103,7 @@ async def test_a_button_that_is_pressed_again_after_a_timeout_sends_the_same_id(
         assert len(console.board.outcomes) == 2
 
 
-async def test_what_is_refused_later_stays_with_its_cause_until_it_is_dismissed(tmp_path):
+async def test_what_is_refused_later_stays_with_its_cause_until_it_is_dismissed(browser_at, tmp_path):
     town = Town(tmp_path, console={"answer_seconds": 0.05}, **OWN_CLOCK).see("08:10", "1", 2, "t1")
     town.report("08:10", "d", "breakdown", vehicle_id="1")
     async with served(town) as console, browser_at(console.url) as page:
@@ -131,7 +131,7 @@ async def test_what_is_refused_later_stays_with_its_cause_until_it_is_dismissed(
         await expect(card(page, "Refused")).to_have_count(0)
 
 
-async def test_a_mistyped_vehicle_stays_until_it_is_corrected_or_dismissed(tmp_path):
+async def test_a_mistyped_vehicle_stays_until_it_is_corrected_or_dismissed(browser_at, tmp_path):
     town = Town(tmp_path, **OWN_CLOCK).see("08:10", "2232", 2, "t1")
     async with served(town) as console, browser_at(console.url) as page:
         await page.goto("/")
@@ -156,7 +156,7 @@ async def test_a_mistyped_vehicle_stays_until_it_is_corrected_or_dismissed(tmp_p
     assert [each.report.id for each in console.board.status.disruptions] == [sent(console)[0]["id"]]
 
 
-async def test_a_card_shows_ignored_fields_and_further_reports_and_withdraws_them_all(tmp_path):
+async def test_a_card_shows_ignored_fields_and_further_reports_and_withdraws_them_all(browser_at, tmp_path):
     town = Town(tmp_path, **OWN_CLOCK).see("08:10", "1", 2, "t1")
     town.report("08:10", "radio", "breakdown", vehicle_id="1", garage_ticket=7)
     town.report("08:11", "garage", "breakdown", vehicle_id="1")
@@ -169,7 +169,7 @@ async def test_a_card_shows_ignored_fields_and_further_reports_and_withdraws_the
     assert (console.board.status.disruptions, town.plan.trips) == ((), ())
 
 
-async def test_each_form_sends_only_fields_that_its_type_takes(tmp_path):
+async def test_each_form_sends_only_fields_that_its_type_takes(browser_at, tmp_path):
     town = town_with(tmp_path, ANN, BOB, SAM, service=OWN_CLOCK["service"]).see("08:10", "1", 2, "t1")
     async with served(town) as console, browser_at(console.url) as page:
         await page.goto("/")

@@ -10,7 +10,7 @@ from playwright.async_api import expect
 from reblock.domain.train_plans import PlannedComposition
 from tests.console import journeys
 from tests.console.journeys import decision, open_tab, press
-from tests.console.served import OWN_CLOCK, TOKENS, browser_at, served, tokens_file
+from tests.console.served import OWN_CLOCK, TOKENS, served, tokens_file
 from tests.kafka import free_port
 from tests.town import TWO_BLOCKS, Town, town_feed
 
@@ -53,7 +53,7 @@ async def assert_sound(page, view):
 
 
 @pytest.mark.parametrize("width", [1440, 390], ids=["desk", "phone"])
-async def test_every_view_fits_passes_axe_and_shows_html_as_text(tmp_path, width):
+async def test_every_view_fits_passes_axe_and_shows_html_as_text(browser_at, tmp_path, width):
     size = {"width": width, "height": 900}
     async with served(eventful_town(tmp_path)) as console, browser_at(console.url, viewport=size) as page:
         await page.goto("/")
@@ -80,7 +80,7 @@ async def test_every_view_fits_passes_axe_and_shows_html_as_text(tmp_path, width
         await assert_sound(page, "the driver's page")
 
 
-async def test_a_what_if_and_an_approval_by_keyboard_alone(tmp_path):
+async def test_a_what_if_and_an_approval_by_keyboard_alone(browser_at, tmp_path):
     town = Town(tmp_path, deciding={"mode": "approve"}, **OWN_CLOCK).see("08:10", "1", 2, "t1")
 
     async def tab_to(name):
@@ -116,7 +116,7 @@ async def test_a_what_if_and_an_approval_by_keyboard_alone(tmp_path):
         await expect(page.get_by_role("table", name="Trips that change")).to_contain_text("has broken down")
 
 
-async def test_a_proposal_is_rejected_and_an_alternative_is_chosen(tmp_path):
+async def test_a_proposal_is_rejected_and_an_alternative_is_chosen(browser_at, tmp_path):
     town = Town(tmp_path, deciding={"mode": "approve"}, **OWN_CLOCK).report("08:10", "d", "breakdown", vehicle_id="1")
     async with served(town) as console, browser_at(console.url) as page:
         await page.goto("/")
@@ -136,7 +136,7 @@ async def test_a_proposal_is_rejected_and_an_alternative_is_chosen(tmp_path):
         assert not console.board.status.disruptions
 
 
-async def test_the_map_is_clicked_a_stale_feed_is_announced_and_times_are_told_right(tmp_path):
+async def test_the_map_is_clicked_a_stale_feed_is_announced_and_times_are_told_right(browser_at, tmp_path):
     port = free_port()
     tiles = {"tile_url": f"http://127.0.0.1:{port}/static/icon.svg?{{z}}/{{x}}/{{y}}", "tile_attribution": MARKUP}
     town = Town(tmp_path, console=tiles, service={"port": port, "clock": "events"})
@@ -178,7 +178,7 @@ async def test_the_map_is_clicked_a_stale_feed_is_announced_and_times_are_told_r
         assert await page.evaluate(typed) == "2026-03-29T03:00:00.000Z"
 
 
-async def test_each_role_signs_in_and_is_offered_what_it_may_do(tmp_path):
+async def test_each_role_signs_in_and_is_offered_what_it_may_do(browser_at, tmp_path):
     town = Town(tmp_path, console={"tokens_file": tokens_file(tmp_path)}, **OWN_CLOCK)
     town.report("08:10", "d", "breakdown", vehicle_id="1")
     async with served(town) as console, browser_at(console.url) as page:

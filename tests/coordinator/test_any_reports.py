@@ -120,6 +120,7 @@ def towns(request, tmp_path_factory):
     return {deciding: town(deciding) for deciding in ("automatic", "approve", "approve_large", "shadow")}
 
 
+@pytest.mark.long_solve
 @settings(max_examples=20)
 @given(data=st.data(), actions=st.lists(st.tuples(st.integers(2, 8), ACTIONS), min_size=6, max_size=14))
 def test_each_message_is_in_force_ended_or_refused_and_no_plan_runs_over_a_closed_way(towns, data, actions):

@@ -27,6 +27,7 @@ CASES = {
 }
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize("case", CASES)
 def test_approval_after_a_restart_gives_what_automatic_mode_gives(tmp_path, case):
     automatic, town = CASES[case](tmp_path), CASES[case](tmp_path, deciding={"mode": "approve"})

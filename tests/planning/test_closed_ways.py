@@ -100,6 +100,7 @@ def test_no_alternative_runs_over_a_closed_way(tmp_path, route_type):
         assert line.over_closed_ways(line.plan.model_copy(update={"trips": each.trips})) == []
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize("route_type", [3, 0, 1])
 @pytest.mark.parametrize("seed", range(4))
 def test_whatever_goes_wrong_there_is_a_plan_that_keeps_off_every_closed_way(tmp_path, route_type, seed):

@@ -28,6 +28,7 @@ def network(city):
     return load_network("", city, city / "fleet", Settings(), runs=city / "runs", track=city / "track.toml")
 
 
+@pytest.mark.long_solve
 def test_it_is_the_same_every_time(city, tmp_path):
     write_sample_city(tmp_path)
     first, second = ({file.name: file.read_bytes() for file in top.rglob("*.*")} for top in (city, tmp_path))

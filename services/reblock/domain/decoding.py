@@ -25,11 +25,10 @@ def decode(content: bytes, name: str) -> tuple[str, str]:
     accent = None if content.isascii() else re.search(rb"[\x80-\xff]", content)
     shown = content[max(accent.start() // 16 - 1, 0) * 16 :] if accent else content
     found = chardet.detect(shown, max_bytes=len(shown) + 1, include_encodings=_ENCODINGS, prefer_superset=True)
-    if (encoding := found["encoding"]) is None:
-        raise InputError(
-            f"{name}: not text ({found['mime_type']}): it is packed, is in a spreadsheet's own format, or holds "
-            "control characters; save it as CSV or plain text"
-        )
+    # One control character makes a short table look binary, but of no kind that chardet can name.
+    if found["mime_type"] != "application/octet-stream" and found["encoding"] is None:
+        raise InputError(f"{name}: not text ({found['mime_type']}); unpack it, or save it as CSV or plain text")
+    encoding = found["encoding"] or "utf-8"
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\x00")
     except UnicodeDecodeError as error:
@@ -38,7 +37,7 @@ def decode(content: bytes, name: str) -> tuple[str, str]:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if (position := text.find("\x00")) >= 0:
         line = text.count("\n", 0, position) + 1
-        raise InputError(f"{name}, line {line}: not text: it holds a zero byte")
+        raise InputError(f"{name}, line {line}: not text: it holds a zero byte; save it as CSV or plain text")
     return text, "utf-8" if text.isascii() else encoding
 
 

@@ -11,6 +11,7 @@ def unplanned(problem):
     return {trip.id for trip in problem.trips} - {trip for each in problem.vehicles for trip in each.planned_trips}
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize(("mix", "vehicles", "trips", "cut_path"), [("S", 109.2, 562.3, 6.2), ("M", 168.2, 567.1, 5.0)])
 def test_cases_are_like_those_of_table_2(mix, vehicles, trips, cut_path):
     problems = [generate(RetimingClass(mix), seed) for seed in range(10)]

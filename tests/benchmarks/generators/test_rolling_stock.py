@@ -20,6 +20,7 @@ def cache_folder(tmp_path_factory):
         yield folder / "reblock"
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize(("size", "counts"), list(zip(SIZES, TABLE_2, strict=True)), ids=[s.name for s in SIZES])
 def test_the_sizes_are_the_papers(size, counts):
     day = railway(size)

@@ -61,7 +61,7 @@ def test_every_saved_form_reads_as_the_clean_file(form):
         ("id,size\n1,2\n2,1,5\n", "line 3: 3 values under 2 column names"),
         ('id,name\n1,a\n2,"b\n3,c\n', "line 3: a quote opens here and is never closed"),
         (b"PK\x03\x04...", "save it as CSV"),
-        (b"id,name\n1,a\x00b\n2,c", "x.csv: not text"),
+        (b"id,name\n1,a\x00b\n2,c", "x.csv, line 2: not text"),
         (CLEAN.encode().replace(b"007", b"0\x007"), "line 2: not text"),
         (CLEAN.encode("utf-16")[:-1], "not valid UTF-16"),
     ],

@@ -84,6 +84,7 @@ def test_an_operators_own_runs_are_replaced_only_on_request(tmp_path, capsys):
     assert (main([*command, "--force"]), main([*command, "--mode", "tram"])) == (0, 2)
 
 
+@pytest.mark.long_solve
 def test_the_generated_tram_network_has_the_thesis_size_and_about_its_drivers(tmp_path):
     written = write_tram_network(tmp_path)
     network = load_network("", written.feed, None, Settings(), track=written.track)

@@ -91,6 +91,7 @@ def _with_new_trips(plan, before, now):
     return {run.run_id for run in plan.runs if run.run_id in known and ahead(run) - known[run.run_id]}
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize("seed", range(6))
 def test_every_version_can_be_carried_out(city, seed):
     assert play(city, SAMPLE_DATE, seed).version >= 2

@@ -26,6 +26,7 @@ def small_problem(seed):
     return random_problem(seed, trips=trips, places=places, max_delay=180, planning=planning, mishaps=1 + seed % 2)
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize("seed", [*range(40), 49, 103, 152])
 def test_the_default_finds_and_proves_the_exact_optimum(seed):
     problem = small_problem(seed)
@@ -52,6 +53,7 @@ def with_pairs(problem, seed):
     return problem
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize("seed", range(20))
 def test_it_is_exact_with_pairs_of_cancellations_and_linked_tasks(seed):
     problem = with_pairs(small_problem(seed), seed)
@@ -62,6 +64,7 @@ def test_it_is_exact_with_pairs_of_cancellations_and_linked_tasks(seed):
         assert early.lower_bound - 1e-3 <= best <= early.objective + 1e-3, method
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize("seed", range(6))
 def test_no_method_beats_the_default_or_its_bound(seed):
     problem = random_problem(seed, trams=3, trips=2, places=3 + seed % 2)

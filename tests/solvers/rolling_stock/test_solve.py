@@ -40,6 +40,7 @@ def matched_with_brute_force(case):
     return ours
 
 
+@pytest.mark.long_solve
 def test_both_exact_methods_match_brute_force():
     cases = filter(is_small, (random_problem(seed, trips=4 + seed % 3, units=3) for seed in count()))
     solutions = [matched_with_brute_force(case) for case in islice(cases, 40)]
@@ -55,6 +56,7 @@ def with_dear_cancellations(case, seed):
     return revised(case, trips=trips, cancel_pairs=pairs)
 
 
+@pytest.mark.long_solve
 def test_they_match_it_where_some_cancellations_cost_more():
     cases = (with_dear_cancellations(random_problem(seed, 5, 2, flexible=seed % 2 == 1), seed) for seed in count())
     solutions = [matched_with_brute_force(case) for case in islice(filter(is_small, cases), 25)]
@@ -70,12 +72,14 @@ def test_on_larger_cases_they_agree_on_dear_cancellations(seed, monkeypatch):
     assert early.lower_bound - 1e-2 <= best <= early.objective + 1e-2
 
 
+@pytest.mark.long_solve
 def test_they_match_it_with_flexible_turning():
     cases = filter(has_turnings_to_trade, (random_problem(seed, trips=4, units=2, flexible=True) for seed in count()))
     solutions = [matched_with_brute_force(case) for case in islice(filter(is_small, cases), 15)]
     assert any(solution.turnings for solution in solutions)
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize("seed", range(8))
 def test_on_larger_cases_they_agree_and_flexible_turning_is_never_worse(seed, monkeypatch):
     monkeypatch.setattr(closing, "_FIRST_ARCS", 5)

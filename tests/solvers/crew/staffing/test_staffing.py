@@ -160,6 +160,7 @@ def test_with_no_known_driver_it_is_the_vehicle_problem(seed):
     assert solved(problem)[0].objective == pytest.approx(families.solve(fleet, LIMITS).objective)
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize("seed", range(60))
 def test_any_plan_passes_the_checker_and_costs_no_more_than_holding(seed):
     problem = random_staffed(seed)

@@ -33,6 +33,7 @@ def solved(problem, run=None):
     return outcome
 
 
+@pytest.mark.long_solve
 def test_it_matches_brute_force_on_problems_of_the_form():
     for seed in range(600):
         problem = random_li_problem(seed)

@@ -76,6 +76,7 @@ def test_without_a_disruption_the_plan_stays(method):
     assert (solution.objective, work(solution)) == (0, {"A": "p", "B": "q"})
 
 
+@pytest.mark.long_solve
 def test_random_problems_get_valid_plans_and_bounds_and_mostly_the_optimum(method):
     optimal = 0
     for seed in range(200):

@@ -17,6 +17,7 @@ def breakdown(seed=0, trips=150):
     return retiming.generate(retiming.RetimingClass("M", trips=trips), seed)
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize("features", [FEATURES, {"delays", "non_metric", "odd_seconds"}], ids=["all", "few"])
 def test_it_proves_the_brute_force_optimum(features):
     for seed in range(120):

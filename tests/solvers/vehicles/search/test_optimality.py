@@ -23,6 +23,7 @@ def assert_proved_optimal(problem, seed):
     assert solution.lower_bound == solution.objective, seed
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize(
     "features",
     [FEATURES, WHOLE_NUMBERS, frozenset({"delays", "spares", "depots", "cancel_pairs", "returns"})],
@@ -33,6 +34,7 @@ def test_it_finds_and_proves_the_optimum(features):
         assert_proved_optimal(random_problem(seed, features), seed)
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize("features", [FEATURES, frozenset({"delays", "spares"})], ids=["everything", "little else"])
 def test_it_finds_and_proves_the_optimum_with_linked_trips(features):
     binding = 0
@@ -44,6 +46,7 @@ def test_it_finds_and_proves_the_optimum_with_linked_trips(features):
     assert binding > COUNT // 10
 
 
+@pytest.mark.long_solve
 def test_it_is_exact_where_it_has_to_branch(monkeypatch):
     """Few small problems need branching, so they are picked out of many."""
     nodes, solve_node = [], Tree._solve
@@ -59,6 +62,7 @@ def test_it_is_exact_where_it_has_to_branch(monkeypatch):
     assert branched >= COUNT // 50
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize("work", [0, 2, 6])
 def test_a_search_that_is_cut_short_has_a_valid_plan_and_bound(work):
     for seed in range(COUNT // 3):

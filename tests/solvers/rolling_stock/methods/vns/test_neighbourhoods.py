@@ -131,6 +131,7 @@ def test_two_trains_trade_turnings_where_nothing_can_be_shunted():
     assert hurried.turning.improve(hurried.start) is None
 
 
+@pytest.mark.long_solve
 @settings(max_examples=100)
 @given(st.integers(0, 10**6), st.booleans())
 def test_every_move_of_a_random_walk_passes_the_checker_at_the_cost_that_the_search_gives_it(seed, flexible):

@@ -24,6 +24,7 @@ def problem():
     return placed_problem(3, trips=30, units=10, flexible=True)
 
 
+@pytest.mark.long_solve
 @settings(max_examples=80)
 @given(st.integers(0, 10**6), st.integers(1, 20), st.integers(2, 8))
 def test_answers_pass_the_checker_and_each_stage_is_no_worse_than_its_start(seed, trips, units):
@@ -37,6 +38,7 @@ def test_answers_pass_the_checker_and_each_stage_is_no_worse_than_its_start(seed
         start = solution
 
 
+@pytest.mark.long_solve
 def test_it_finds_the_optimum_of_most_small_problems_and_never_less():
     problems = [placed_problem(seed) for seed in range(40)]
     gaps = [solve(each, rounds(40), "vns").objective - solve(each, rounds(None), "mip").objective for each in problems]

@@ -26,6 +26,7 @@ def bids(problem, threads=1, **variant):
     return search.bids
 
 
+@pytest.mark.long_solve
 @each_auction
 @pytest.mark.parametrize("mix", "SL")
 def test_they_agree_with_scipy(method, mix):
@@ -35,6 +36,7 @@ def test_they_agree_with_scipy(method, mix):
         assert solution.lower_bound == solution.objective == pytest.approx(scipy_optimum(problem))
 
 
+@pytest.mark.long_solve
 @each_auction
 def test_they_match_brute_force(method):
     for seed in range(150):

@@ -14,7 +14,7 @@ NO_FEEDS = "REBLOCK_FEEDS does not name a folder of real feeds"
 SLOWEST = ("docs", "deploy", "faults", "streaming", "runtime", "console", "simulation")
 # `make check` leaves out the tests with these marks, and those marked `long_solve`.
 MARKS_BY_FIXTURE = {
-    "kafka": {"broker", "own_broker", "secure", "cluster"},
+    "kafka": {"broker", "own_broker", "secure"},
     "browser": {"browser_at"},
     "image": {"image", "installed"},
     "real_feeds": {"feeds"},

@@ -81,6 +81,7 @@ def terminal(command, log, **where):
 
 
 @pytest.mark.parametrize("name", [name for name, page in PAGES.items() if lines_of(page) or blocks(page, "python")])
+@pytest.mark.kafka
 def test_a_pages_commands_work_as_written(name, readers_files, tmp_path, request):
     lines, folder = lines_of(PAGES[name]), shutil.copytree(readers_files, tmp_path / "reader")
     environment = {key: value for key, value in os.environ.items() if not key.startswith("REBLOCK_")}

@@ -55,6 +55,7 @@ async def replication_of(admin, topic):
 
 
 @pytest.mark.usefixtures("broker")  # It fetches Kafka, or skips the test where there is no Java.
+@pytest.mark.kafka
 async def test_topics_are_as_safe_as_the_whole_cluster_allows_or_the_log_says_why_not(tmp_path, capsys):
     port, controller = free_port(), f"127.0.0.1:{free_port()}"
     first = f"127.0.0.1:{port}"

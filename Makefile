@@ -9,20 +9,16 @@ demo: install
 
 # The inner loop: the linters on what differs from main, and every test that is quick.
 CHANGED = $(shell { git diff --name-only --diff-filter=d main; git ls-files --others --exclude-standard; } | grep '\.py$$')
-check: install
+check: .venv/compiled
 	$(if $(CHANGED),$(BIN)/ruff check $(CHANGED) && $(BIN)/ruff format --check $(CHANGED))
 	$(if $(filter services/%,$(CHANGED)),$(BIN)/mypy && $(BIN)/lint-imports)
-	$(BIN)/python -m reblock.solvers.precompile
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadgroup -m "not (kafka or browser or image or real_feeds or long_solve)"
 
-# The solvers are compiled once here, not by every test process at the same time.
-test: install
-	$(BIN)/python -m reblock.solvers.precompile
+test: .venv/compiled
 	$(BIN)/pytest $(PYTEST_FLAGS)
 
 # Hours in all. PAGES picks some, as in: make bench PAGES="solver methods/li"
-bench: install
-	$(BIN)/python -m reblock.solvers.precompile
+bench: .venv/compiled
 	$(BIN)/python -m reblock.benchmarks.manual $(PAGES)
 
 lint: install
@@ -39,6 +35,11 @@ lock: install
 		pyproject.toml --all-extras --group dev --output-file requirements.lock
 
 install: .venv/installed
+
+# The solvers are compiled once here, not by every test process at the same time.
+.venv/compiled: .venv/installed $(shell find services/reblock/solvers -name '*.py')
+	$(BIN)/python -m reblock.solvers.precompile
+	touch $@
 
 .venv/installed: pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "reblock needs Python 3.11 or later: make PYTHON=...")'

@@ -247,3 +247,11 @@ async def test_openapi_is_valid_and_every_answer_fits_it(console):
 def test_the_manual_lists_every_endpoint():
     listed = set(re.findall(r"`(GET|POST|DELETE) ([^`?]+)", (ROOT / "docs" / "api.md").read_text()))
     assert listed == {(each.method, each.path.replace("/api/networks/{network}/", "")) for each in ENDPOINTS}
+
+
+async def test_a_refused_revision_of_a_second_report_is_not_called_accepted(console):
+    for name in ("d", "e"):
+        assert (await console.post("disruptions", {"id": name, **BREAKDOWN}))[1]["state"] == "accepted"
+    console.hold_writes()
+    slip = {"id": "e", **BREAKDOWN, "occurred_at": "2026-06-02T08:10:00Z"}
+    assert (await console.post("disruptions", slip))[1]["state"] == "sent"

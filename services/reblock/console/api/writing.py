@@ -121,8 +121,10 @@ def _repeated(report: Disruption, status: NetworkStatus | None) -> Disruption | 
 def _receipt(report: Disruption, before: NetworkStatus | None, now: NetworkStatus | None) -> Receipt | None:
     """None until the status shows that the coordinator has taken the report in."""
     receipt = partial(Receipt, id=report.id, ignored_fields=report.ignored_fields)
+    # The status lists a second report only by its id, which says nothing of a revision of that report.
+    is_new = not _ends_one(report) and report.id not in _open(before)
     for each in now.disruptions if now else ():
-        if each.report == report or (report.id in each.also_reported_as and not _ends_one(report)):
+        if each.report == report or (report.id in each.also_reported_as and is_new):
             state: Literal["waiting", "accepted"] = "waiting" if each.state == "waiting" else "accepted"
             return receipt(state=state, waiting_because=each.waiting_because)
     # What ends a disruption is not listed itself, and shows as one that has gone.

@@ -71,6 +71,13 @@ def test_a_near_miss_is_refused_with_the_name_that_was_meant(kind, field, meant)
         ("blockage", "direction_id"),
         ("driver_absent", "ends_at"),
         ("approve", "trip_ids"),
+        ("trip_cancelled", "service_date"),
+        ("trip_cancelled", "from_station_id"),
+        ("driver_absent", "date"),
+        ("vehicle_unavailable", "to_time"),
+        ("vehicle_unavailable", "back_at"),
+        ("blockage", "one_way"),
+        ("breakdown", "deleted"),
     ],
 )
 def test_a_time_place_or_person_that_would_narrow_the_action_is_refused(kind, field):
@@ -83,6 +90,15 @@ def test_a_time_place_or_person_that_would_narrow_the_action_is_refused(kind, fi
 )
 def test_a_field_that_only_describes_is_accepted_and_listed(field):
     assert read("breakdown", **{field: "1"}).ignored_fields == (field,)
+
+
+def test_a_breakdown_may_give_its_day_and_say_that_it_is_not_over():
+    assert read("breakdown", service_date="2025-06-02", resolved=False).ignored_fields == ("service_date", "resolved")
+
+
+def test_a_trips_start_time_is_not_taken_for_the_start_of_a_period(tmp_path):
+    town = Desk(tmp_path).report("07:30", "u", "vehicle_unavailable", block_id="1", start_time="09:15:00")
+    assert not town.plans and "did you mean starts_at?" in town.refusals[0]
 
 
 @pytest.mark.parametrize("kind", MESSAGES)

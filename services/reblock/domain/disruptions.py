@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from reblock.domain.incoming import ANYTHING, END, LINE, START, STOP, STRETCH, TRIP, IncomingMessage
+from reblock.domain.incoming import ANYTHING, END, LINE, PART, START, STOP, STRETCH, TRIP, IncomingMessage
 from reblock.domain.instants import Instant, ServiceDate, posix
 from reblock.domain.model import Id, Model
 from reblock.domain.references import Reference
@@ -60,7 +60,7 @@ class Delay(VehicleReport):
 class VehicleUnavailable(VehicleReport):
     """The vehicle finishes any trip that is under way, and does no other work in the period."""
 
-    narrowed_by = START | END | STRETCH
+    narrowed_by = START | END | PART | STRETCH
 
     type: Literal["vehicle_unavailable"]
     starts_at: Instant | None = Field(default=None, description="If later than `occurred_at`.")
@@ -101,7 +101,7 @@ class ExtraTrip(Report):
 class TripCancelled(Report, Reference):
     """The operator's own cancellation. A trip that is under way ends at its next stop."""
 
-    narrowed_by = START | END | STRETCH | STOP
+    narrowed_by = START | END | PART | STRETCH | STOP
 
     type: Literal["trip_cancelled"]
     trip_id: Id
@@ -110,7 +110,7 @@ class TripCancelled(Report, Reference):
 class Blockage(Report):
     """The way between two stops is closed. Send it again with a new `ends_at` to revise its end."""
 
-    narrowed_by = START | END | LINE | TRIP
+    narrowed_by = START | END | LINE | TRIP | {"oneway", "bidirectional"}
 
     type: Literal["blockage"]
     from_stop_id: Id = Field(description="The last stop that can be reached. A station stands for its platforms.")
@@ -128,7 +128,7 @@ class Blockage(Report):
 class DriverAbsent(Report):
     """The driver does no more work today. One who is driving goes on to the next relief point."""
 
-    narrowed_by = START | END | STRETCH | TRIP
+    narrowed_by = START | END | PART | STRETCH | TRIP
 
     type: Literal["driver_absent"]
     run_id: Id | None = None

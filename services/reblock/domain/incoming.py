@@ -19,16 +19,24 @@ _FILLERS = {"id", "ids", "at", "is", "time", "date", "seconds", "minutes", "min"
 _REMARKS = ("reason", "actor")
 
 # What a field can say of an action, by the stem of its name. `end_time` and `endsAt` both have the stem "end".
-START = frozenset({"start", "validfrom", "begin"})
-END = frozenset({"end", "ended", "until", "duration", "validto", "validuntil", "expire", "resolved"})
-STRETCH = frozenset({"fromstop", "tostop", "fromstopsequence", "tostopsequence"})
-STOP = frozenset({"stop", "stopsequence"})
+START = frozenset({"start", "validfrom", "effectivefrom", "begin"})
+END = frozenset(
+    {"end", "ended", "ending", "finish", "until", "duration", "expire", "expiry", "expiration", "resolved"}
+    | {"validto", "validuntil", "effectiveto", "effectiveuntil"}
+)
+# On a breakdown these only describe. Elsewhere they say which part of a vehicle's or a driver's work is meant.
+PART = frozenset({"from", "to", "back", "return", "day"})
+STRETCH = frozenset(
+    {"fromstop", "tostop", "fromstopsequence", "tostopsequence", "fromstation", "tostation", "afterstop"}
+)
+STOP = frozenset({"stop", "stopsequence", "station"})
 LINE = frozenset({"route", "line", "mode", "direction"})
 TRIP = frozenset({"trip"})
 VEHICLE = frozenset({"vehicle", "block", "unit"})
 DRIVER = frozenset({"driver", "run"})
 ANYTHING = START | END | STRETCH | STOP | LINE | TRIP | VEHICLE | DRIVER
-_WITHDRAWAL = frozenset({"withdrawn", "withdraw", "withdrawal"})
+_WITHDRAWAL = frozenset({"withdrawn", "withdraw", "withdrawal", "deleted", "retracted", "revoked"})
+_DAY = re.compile(r"(service|operating|trip)?(date|day)")
 
 
 class IncomingMessage(Document):
@@ -60,7 +68,8 @@ class IncomingMessage(Document):
         absent = {_stem(own): own for own in cls.own_fields() if own not in filled and own not in _REMARKS}
         for name in unknown:
             stem = _stem(name)
-            if stem in cls.narrowed_by or (stem in _WITHDRAWAL and filled.get(name) is not False):
+            says_it_stands = filled.get(name) is False and stem in END | _WITHDRAWAL
+            if stem in cls.narrowed_by | _WITHDRAWAL and not says_it_stands:
                 raise _refusal(name, f"it has {', '.join(cls.own_fields())}")
             if stem and stem in absent:
                 raise _refusal(name, f"did you mean {absent[stem]}?")
@@ -94,5 +103,7 @@ def _misspelt(name: str, model: type[IncomingMessage]) -> str | None:
 
 @lru_cache(maxsize=4096)
 def _stem(name: str) -> str:
-    words = (word.lower() for word in _WORD.findall(name))
+    words = [word.lower() for word in _WORD.findall(name)]
+    if _DAY.fullmatch("".join(words)):
+        return "day"
     return "".join(word for word in words if word not in _FILLERS).removesuffix("s")

@@ -42,6 +42,11 @@ def test_while_positions_stream_a_report_for_the_next_day_is_a_slip(town):
     assert (len(town.refusals), town.plan.disruptions) == (1, ("d",))
 
 
+def test_a_breakdown_that_is_revised_with_the_day_mistyped_leaves_the_clock_alone(town):
+    town.send("disruptions", breakdown("d", "06-03T08:12")).send("disruptions", breakdown("e", "06-02T08:14", "2"))
+    assert (len(town.refusals), town.plan.disruptions) == (1, ("d", "e"))
+
+
 def test_reports_alone_may_be_a_day_apart(town):
     assert town.send("disruptions", breakdown("e", "06-03T09:00")).plan.disruptions == ("e",)
 

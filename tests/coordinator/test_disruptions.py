@@ -211,3 +211,49 @@ def test_a_restored_vehicle_stays_restored_though_its_period_had_days_to_run(tmp
     town.report("09:00", "r", "vehicle_restored", vehicle_id="77")
     town.date += timedelta(2)
     assert open_ids(town.wait("06:00")) == []
+
+
+def test_ids_that_restart_each_day_do_not_put_a_broken_bus_back_into_service(tmp_path):
+    town = broken_overnight(tmp_path).report("07:00", "d", "breakdown", block_id="2")
+    assert [each.vehicle_id for each in town.status.disruptions] == ["77"]
+    assert "another vehicle's breakdown" in town.refusals[0]
+
+
+def test_a_repeated_withdrawal_leaves_the_next_bearer_of_its_id_alone(tmp_path):
+    withdrawal = {"block_id": "1", "occurred": "08:12", "withdrawn": True}
+    town = Desk(tmp_path).report("08:12", "d", "breakdown", block_id="1")
+    town.report("08:13", "d", "breakdown", **withdrawal).report("08:14", "d", "breakdown", block_id="2")
+    assert open_ids(town.report("08:15", "d", "breakdown", **withdrawal)) == ["d"]
+
+
+def test_an_id_can_be_used_again_in_the_minute_in_which_it_was_resolved(tmp_path):
+    town = Desk(tmp_path).report("08:12", "d", "breakdown", block_id="1").report("08:20", "d", "resolved")
+    assert open_ids(town.report("08:20", "d", "breakdown", block_id="2")) == ["d"]
+
+
+@pytest.mark.parametrize("slip", ["2025-06-02T20:12:00Z", "2025-06-01T08:20:00Z"])
+def test_a_breakdown_that_has_happened_is_not_moved_by_half_a_day(tmp_path, slip):
+    town = Desk(tmp_path).see("08:10", "77", 2, "t1").report("08:12", "d", "breakdown", vehicle_id="77")
+    town.report("08:13", "d", "breakdown", vehicle_id="77", occurred_at=slip)
+    assert (len(town.plans), len(town.refusals)) == (1, 1)
+
+
+def test_a_repeat_of_yesterdays_breakdown_does_not_take_the_repaired_bus_out(tmp_path):
+    town = Desk(tmp_path).see("09:25", "77", 1, "t3").report("09:26", "d", "breakdown", vehicle_id="77")
+    first = town.report("09:40", "d", "resolved").instant("09:26")
+    town.date += timedelta(1)
+    town.wait("06:00").send("assignments", {"vehicle_id": "77", "block_id": "1"})
+    town.report("06:01", "d", "breakdown", vehicle_id="77", occurred_at=first).command("06:02", "replan")
+    assert (open_ids(town), town.refusals) == ([], [])
+    assert open_ids(town.report("07:00", "d", "breakdown", block_id="2")) == ["d"]
+
+
+@pytest.mark.parametrize("is_seen", [False, True], ids=["signed on", "seen"])
+def test_trips_return_to_a_block_once_a_fit_bus_replaces_one_that_was_out_overnight(tmp_path, is_seen):
+    town = broken_overnight(tmp_path).send("assignments", {"vehicle_id": "77", "block_id": "1"})
+    if is_seen:
+        town.send("assignments", {"type": "sign_off", "vehicle_id": "77"})
+        town.see("07:50", "78", 0, "t1").see("07:51", "78", 0, "t1")
+    else:
+        town.wait("06:10").send("assignments", {"vehicle_id": "78", "block_id": "1"})
+    assert (open_ids(town), town.changes) == (["d"], {})

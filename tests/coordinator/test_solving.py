@@ -148,3 +148,10 @@ def test_a_proposal_can_be_approved_while_another_vehicles_delay_is_revised(tmp_
         town.report("08:12", "late", "delay", block_id="3", occurred="08:10", delay_seconds=seconds)
     assert town.approve("08:12", proposal).outcome.outcome == "done"
     assert [cause.id for cause in town.proposal.causes] == ["late"]
+
+
+def test_a_proposal_can_be_approved_while_a_report_is_sent_again_with_the_present_time(tmp_path):
+    town = Desk(tmp_path, deciding={"mode": "approve"}).report("08:10", "c", "trip_cancelled", trip_id="u2")
+    proposal = town.report("08:12", "d", "breakdown", block_id="1").proposal
+    town.report("08:12:05", "c", "trip_cancelled", trip_id="u2")
+    assert town.approve("08:12:06", proposal).outcome.outcome == "done"

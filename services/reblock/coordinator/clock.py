@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 
+from reblock.coordinator.events import DisruptionReported, Event, PositionsSeen
+from reblock.coordinator.report_ids import name_the_same_vehicle
 from reblock.coordinator.state import NetworkState
 from reblock.domain.errors import InputError
+from reblock.planning.endings import standing_disruptions
 from reblock.planning.network import Network
 
 # Reports alone can be a day apart, but positions pause only for a night.
@@ -13,7 +16,7 @@ _STREAMING_SECONDS = 600
 _MOST_SECONDS_DURING_A_SOLVE = 10
 
 
-def require_credible_time(at: int, is_position: bool, state: NetworkState, network: Network) -> None:
+def require_credible_time(at: int, event: Event, state: NetworkState, network: Network) -> None:
     """Raises `InputError` for a leap ahead, unless the message before made the same leap."""
     now, doubted, state.doubted_time = state.facts.now, state.doubted_time, None
     if at <= now:
@@ -22,7 +25,8 @@ def require_credible_time(at: int, is_position: bool, state: NetworkState, netwo
     if not any(day.trips for day in days):
         network.timetable.require_service(days[-1].service_date)
     is_streaming = now - (state.facts.fleet.newest_at or 0) <= _STREAMING_SECONDS
-    longest = _LONGEST_GAP_IN_POSITIONS_SECONDS if is_position or is_streaming else LONGEST_GAP_SECONDS
+    follows_closely = is_streaming or isinstance(event, PositionsSeen) or _revises_a_breakdown(event, state)
+    longest = _LONGEST_GAP_IN_POSITIONS_SECONDS if follows_closely else LONGEST_GAP_SECONDS
     # The same time again is the same message again, and confirms nothing.
     is_confirmed = doubted is not None and 0 < abs(at - doubted) <= _LONGEST_GAP_IN_POSITIONS_SECONDS
     if now and at - now > longest and not is_confirmed:
@@ -32,6 +36,14 @@ def require_credible_time(at: int, is_position: bool, state: NetworkState, netwo
             f"{network.local(now).isoformat()}; the clock follows if the next message is as late. "
             "To announce something ahead, give reported_at"
         )
+
+
+def _revises_a_breakdown(event: Event, state: NetworkState) -> bool:
+    if not isinstance(event, DisruptionReported) or event.report.type != "breakdown" or event.report.reported_at:
+        return False
+    report = event.report
+    standing = (each for each in standing_disruptions(state.facts.incidents) if each.report.id == report.id)
+    return any(each.ends is None and name_the_same_vehicle(each.report, report) for each in standing)
 
 
 def may_read(headers: Iterable[tuple[str, bytes | None]], state: NetworkState) -> bool:

@@ -11,6 +11,7 @@ from reblock.domain.timetable import date_of_key
 from reblock.planning.assessment import assess
 from reblock.planning.network import Network
 from reblock.planning.schedules import schedule_of
+from reblock.planning.situation import FOREVER, VehicleDay
 from reblock.planning.watch import drifts
 from reblock.planning.watch_list import worth_watching
 from reblock.tracking import is_stale, report
@@ -30,6 +31,11 @@ def _report_is_due(state: NetworkState, network: Network) -> bool:
     return state.facts.now - state.reported_at >= network.settings.service.health_interval_seconds
 
 
+def is_out(vehicle: VehicleDay, now: int) -> bool:
+    """Whether it is out with no end in sight, so that its trips should return if its block gets another vehicle."""
+    return vehicle.out_of_service or any(each.start <= now and each.end == FOREVER for each in vehicle.pauses)
+
+
 def watch(state: NetworkState, network: Network) -> None:
     facts, now = state.facts, state.facts.now
     if not _watch_is_due(state):
@@ -44,7 +50,7 @@ def watch(state: NetworkState, network: Network) -> None:
     among = worth_watching(facts, network)
     situation = assess(facts, network, None if among is None else {*among, *state.out_of_service})
     replaced = (situation.vehicles.get(key) for key in state.out_of_service)
-    if state.solving is None and any(vehicle and not vehicle.out_of_service for vehicle in replaced):
+    if state.solving is None and any(vehicle and not is_out(vehicle, now) for vehicle in replaced):
         state.want(Demand("vehicle_change", homing=True))
     before, state.drifting_since = state.drifting_since, {}
     answered, state.drift_answered = state.drift_answered, {}

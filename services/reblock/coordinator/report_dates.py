@@ -15,6 +15,7 @@ _DAYS_AHEAD_IF_UNFORESEEABLE = 1
 _DAYS_AHEAD_FOR_AN_ENDING = 7
 # Planned works are announced months ahead, and a mistyped year lies further.
 _DAYS_AHEAD = 300
+_MOST_SECONDS_PUT_OFF = 1800
 
 
 def start_of(report: Disruption) -> int:
@@ -51,3 +52,17 @@ def require_plausible_dates(report: Disruption, revised: Disruption | None, now:
         raise InputError(
             f"it is for {network.local(latest).date()}, and a {report.type} can be at most {days} day(s) after {clock}"
         )
+    if isinstance(report, VehicleUnavailable) and report.start_time and not (report.trip_id or report.starts_at):
+        raise InputError("start_time: it only tells a trip from its siblings; did you mean starts_at?")
+    if isinstance(report, Breakdown) and revised is not None and _moves_too_far(revised, report, now):
+        raise InputError(
+            f"occurred_at: {report.id!r} has happened, at {revised.occurred_at.isoformat()}, and can't be moved "
+            "so far; check the date and time, or withdraw it first"
+        )
+
+
+def _moves_too_far(revised: Disruption, report: Disruption, now: int) -> bool:
+    """Whether a revision moves a breakdown that has happened into the future, or to the day before."""
+    was, at = posix(revised.occurred_at), posix(report.occurred_at)
+    has_happened = isinstance(revised, Breakdown) and not revised.withdrawn and was <= now
+    return has_happened and not was - DAY_SECONDS // 2 < at <= now + _MOST_SECONDS_PUT_OFF

@@ -11,6 +11,7 @@ from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
 from reblock.domain.references import Reference
 from reblock.planning.endings import is_ending, same_vehicle, standing_disruptions
+from reblock.planning.facts import Incident
 
 _NAMING = set(Reference.model_fields)
 
@@ -18,7 +19,7 @@ _NAMING = set(Reference.model_fields)
 def name_for(report: Disruption, state: NetworkState) -> str:
     """That of the report which this one repeats, revises or withdraws, or else a new one.
 
-    Raises `InputError` if its id belongs to a disruption of another kind.
+    Raises `InputError` if its id belongs to a disruption that it can't be a revision of.
     """
     namesakes = _under_id(report.id, state, endings=is_ending(report))
     name = next((name for name, earlier in namesakes.items() if earlier == report), None)
@@ -52,13 +53,14 @@ def _under_id(report_id: str, state: NetworkState, *, endings: bool) -> dict[str
 
 
 def _revised_disruption(report: Disruption, namesakes: dict[str, Disruption], state: NetworkState) -> str | None:
-    """A report is new if it occurred after all of its namesakes had ended."""
+    """A report is new if it occurred once all of its namesakes had ended."""
     ends = {each.name: each.ends for each in standing_disruptions(state.facts.incidents) if each.name in namesakes}
     at, last = posix(report.occurred_at), next(reversed(namesakes))
 
     def has_ended(name: str) -> bool:
         end = None if name in state.waiting else ends.get(name)
-        return namesakes[name].withdrawn or (end is not None and end <= state.facts.now and end < at)
+        is_later = end is not None and end <= min(at, state.facts.now) and at > posix(namesakes[name].occurred_at)
+        return namesakes[name].withdrawn or is_later
 
     name = next((name for name in namesakes if not has_ended(name)), None)
     if name is None and not report.withdrawn:
@@ -66,7 +68,27 @@ def _revised_disruption(report: Disruption, namesakes: dict[str, Disruption], st
     earlier = namesakes[name or last]
     if earlier.type != report.type and not _is_new_diagnosis(earlier, report):
         raise InputError(f"id: {report.id!r} is that of a {earlier.type}; give this {report.type} an id of its own")
+    if name in state.facts.incidents and _is_another_vehicles(state.facts.incidents[name], report, state):
+        raise InputError(
+            f"id: {report.id!r} is that of another vehicle's {earlier.type}, of {earlier.occurred_at.isoformat()}"
+            + ("" if report.withdrawn else f", which has not ended; give this {report.type} an id of its own")
+        )
     return name or last
+
+
+def _is_another_vehicles(earlier: Incident, report: Disruption, state: NetworkState) -> bool:
+    """A correction may name another vehicle, but these two would put a broken one back into service.
+
+    One is the late repeat of a withdrawal whose id has been used again. The other comes of ids that restart each day.
+    """
+    subject, was = earlier.subject, earlier.report
+    if not isinstance(report, VehicleReport) or name_the_same_vehicle(was, report):
+        return False
+    if report.vehicle_id is not None and report.vehicle_id == subject.vehicle_id:
+        return False
+    if report.withdrawn:
+        return report.occurred_at < was.occurred_at
+    return subject.service_date < state.last_date and report.occurred_at > was.occurred_at
 
 
 def _is_new_diagnosis(earlier: Disruption, report: Disruption) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from reblock.coordinator import deciding
 from reblock.coordinator.demands import Demand
+from reblock.coordinator.monitoring import is_out
 from reblock.coordinator.outputs import Output
 from reblock.coordinator.requests import request
 from reblock.coordinator.staleness import why_spoilt
@@ -125,7 +126,8 @@ def _conclude(
         kept = prepare(state, draft, nothing, nothing, owed, footing, solutions)
         if upholds := not kept.changes_work:
             prepared, candidate = kept, nothing
-    state.out_of_service = tuple(key for key, each in draft.situation.vehicles.items() if each.out_of_service)
+    situation = draft.situation
+    state.out_of_service = tuple(key for key, each in situation.vehicles.items() if is_out(each, situation.now))
     plan, fate = prepared.plan, deciding.fate_of(prepared, demand, state, network)
     decision = deciding.decide(prepared, fate, state, network)
     yield from deciding.upholding(state, decision) if upholds else decision

@@ -43,14 +43,15 @@ def why_spoilt(recovery: Recovery, draft: Draft, demand: Demand, state: NetworkS
         for each in then.disruptions:
             block = each.subject.block_key
             is_relied_on = block in changed or (each.report.id in answered and recovery != then.in_force)
-            if is_relied_on and _has_changed(each, now.get(each.name), is_reworked=block is None or block in changed):
+            is_reworked = block is None or block in changed
+            if is_relied_on and _has_changed(each, now.get(each.name), facts.now, is_reworked=is_reworked):
                 return f"disruption {each.report.id!r} was changed meanwhile"
     return first_fault(recovery, situation)
 
 
 def is_minor_revision(earlier: Incident, revised: Incident, state: NetworkState, network: Network) -> bool:
     """Whether a proposal or an alternative that has been prepared can stand. It is checked again when it is chosen."""
-    if revised.report.withdrawn or (shift := _shift(earlier.subject, revised.subject)) is None:
+    if revised.report.withdrawn or (shift := _shift(earlier.subject, revised.subject, state.facts.now)) is None:
         return False
     prepared = [
         *([state.pending.prepared] if state.pending else ()),
@@ -61,20 +62,21 @@ def is_minor_revision(earlier: Incident, revised: Incident, state: NetworkState,
     return shift <= (SLACK_SECONDS if is_relied_on else _MOST_SECONDS_UNPLANNED)
 
 
-def _has_changed(then: Standing, now: Standing | None, *, is_reworked: bool) -> bool:
-    if (
-        now is None
-        or (shift := _shift(replace(then.subject, ends=then.ends), replace(now.subject, ends=now.ends))) is None
-    ):
+def _has_changed(then: Standing, since: Standing | None, now: int, *, is_reworked: bool) -> bool:
+    if since is None:
         return True
-    return is_reworked and shift > SLACK_SECONDS
+    shift = _shift(replace(then.subject, ends=then.ends), replace(since.subject, ends=since.ends), now)
+    return shift is None or (is_reworked and shift > SLACK_SECONDS)
 
 
-def _shift(one: Subject, other: Subject) -> int | None:
-    """By how many seconds a revision moves its end. None if it changes more than that."""
-    if replace(one, ends=other.ends) != other or (one.ends is None) != (other.ends is None):
+def _shift(one: Subject, other: Subject, now: int) -> int | None:
+    """By how many seconds a revision moves its start or its end. None if it changes more than that.
+
+    Many senders stamp each revision with the present time, so a start that stays in the past has not moved.
+    """
+    if replace(one, starts=other.starts, ends=other.ends) != other or (one.ends is None) != (other.ends is None):
         return None
-    return abs((one.ends or 0) - (other.ends or 0))
+    return max(abs(max(one.starts, now) - max(other.starts, now)), abs((one.ends or 0) - (other.ends or 0)))
 
 
 def _reworked_blocks(duties: Duties, in_force: Schedule) -> set[BlockKey]:

@@ -116,7 +116,7 @@ def _apply(state: NetworkState, event: Event, network: Network) -> Iterator[Outp
 def _take_time_from(event: Event, state: NetworkState, network: Network) -> None:
     at = time_of(event) if network.settings.service.clock == "events" else None
     if at is not None:
-        require_credible_time(at, isinstance(event, PositionsSeen), state, network)
+        require_credible_time(at, event, state, network)
         _advance(state, at, network)
     if not state.facts.now:
         raise InputError("it gives no time, and with --clock events no message before it has")

@@ -1,6 +1,7 @@
 """Forgets the service days that are over."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from typing import TypeVar
 
@@ -14,6 +15,8 @@ Value = TypeVar("Value")
 
 # A vehicle may be signed on to a block on the day before it runs.
 _SIGN_ON_LEAD_SECONDS = 86_400
+# An older report is refused.
+_REPEAT_SECONDS = 86_400
 
 
 def forget_days_before(first_date: date, facts: Facts, network: Network) -> None:
@@ -46,9 +49,16 @@ def _current_incidents(first_date: date, facts: Facts) -> dict[str, Incident]:
     kept = {name for name, each in facts.incidents.items() if each.subject.service_date >= first_date}
     standing = standing_disruptions(facts.incidents)
     kept |= {each.name for each in standing if each.is_open(facts.now) and each.subject.reaches(first_date)}
+    # If these were forgotten, a repeat of one would take its vehicle out again. They no longer reach today.
+    repaired = {
+        each.name: Incident(each.report, replace(each.subject, until_restored=False))
+        for each in standing
+        if each.name not in kept and each.subject.until_restored and each.subject.starts >= facts.now - _REPEAT_SECONDS
+    }
+    kept |= repaired.keys()
     endings = {each.ended_by for each in standing if each.name in kept}
     return {
-        name: each
+        name: repaired.get(name, each)
         for name, each in facts.incidents.items()
         if name in kept or (is_ending(each.report) and (each.subject in endings or each.subject.starts > facts.now))
     }

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from datetime import date, tzinfo
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from reblock.domain.errors import InputError
@@ -41,6 +41,7 @@ _DISPENSABLE = frozenset(
     | {"occupancy", "occupancy_percentage", "occupancy_status"}
 )
 _POSITION_FIELDS = frozenset(Position.__dataclass_fields__)
+_remembering = lru_cache(maxsize=16_384)
 
 
 class RecordReader:
@@ -53,12 +54,14 @@ class RecordReader:
         zone: tzinfo | None = None,
         *,
         decimal_comma: bool = False,
+        is_table: bool = False,
     ) -> None:
         """`records` gives each with its number, as often as it is called, so that a long file is never held twice.
 
         Only a file has a `zone`, for times without an offset. `decimal_comma` says that 1,234 is a little over one.
         """
         self._records, self._intake, self._zone, self._has_decimal_comma = records, intake, zone, decimal_comma
+        self._is_table = is_table
         self._instants: list[int | None] = []
         self._latest: float | None = None
 
@@ -67,9 +70,12 @@ class RecordReader:
         floated = set(() if self._zone is None else _IDS)
         for number, record in self._records():
             self._instants.append(instant := self._admit(number, record))
-            if floated and instant is not None:
+            if floated and instant is not None and not floated.isdisjoint(record):
                 floated -= {name for name in floated.intersection(record) if not _may_be_floated(record[name])}
         readers = _READERS | dict.fromkeys(floated, values.unfloated_id) if floated else _READERS
+        if self._is_table:
+            # Most columns of a table repeat a few values, so each is read once.
+            readers = {name: _remembering(read) for name, read in (readers | {"start_date": self._date}).items()}
         for (number, record), instant in zip(self._records(), self._instants, strict=True):
             if instant is not None:
                 self._keep(self._fields(number, record, readers), instant)
@@ -81,7 +87,9 @@ class RecordReader:
             if name is None:
                 return intake.admit(number, None, None, None)
             # The sum of some POSIX times can pass for an instant, so a row of totals has to be known by its word.
-            if self._zone is not None and any(map(_is_total, (name, record.get("timestamp"), record.get("date")))):
+            if self._zone is not None and (
+                _is_total(name) or _is_total(record.get("timestamp")) or _is_total(record.get("date"))
+            ):
                 intake.drop(number, "row of totals", "it is a row of totals")
                 return None
             sent_at = None

@@ -3,6 +3,8 @@
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+import polars as pl
+
 from reblock.domain.decoding import is_guessed
 from reblock.domain.errors import InputError
 from reblock.domain.positions import PositionBatch
@@ -11,6 +13,9 @@ from reblock.feeds.positions.format import Format
 from reblock.feeds.positions.intake import Intake
 from reblock.feeds.positions.records import RecordReader
 from reblock.feeds.tables import read_table
+
+_MEASUREMENTS = frozenset({"timestamp", "header_timestamp", "latitude", "longitude"})
+_PLAIN_NUMBER = r"^-?[0-9]{1,19}(\.[0-9]+)?$"
 
 
 def _read_rows(content: bytes, path: Path, timezone: ZoneInfo) -> list[PositionBatch]:
@@ -25,8 +30,15 @@ def _read_rows(content: bytes, path: Path, timezone: ZoneInfo) -> list[PositionB
     if is_guessed(table.encoding):
         intake.repairs[f"not UTF-8, so read as {table.encoding}"] += 1
     rows = table.frame.select(sorted(has))
+    # These hardly repeat, so a column of plain numbers is converted at once. JSON gives the reader numbers too.
+    plain = [name for name in has & _MEASUREMENTS if rows[name].str.contains(_PLAIN_NUMBER).all()]
+    rows = rows.with_columns(pl.col(plain).cast(pl.Float64))
     reader = RecordReader(
-        lambda: enumerate(rows.iter_rows(named=True)), intake, timezone, decimal_comma=table.separator == ";"
+        lambda: enumerate(rows.iter_rows(named=True)),
+        intake,
+        timezone,
+        decimal_comma=table.separator == ";",
+        is_table=True,
     )
     reader.read()
     return intake.as_file()

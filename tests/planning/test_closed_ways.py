@@ -91,6 +91,52 @@ def test_trams_that_cannot_be_planned_still_wait_at_a_blockage(tmp_path, monkeyp
     assert line.over_closed_ways() == []
 
 
+@pytest.mark.parametrize(("stretch", "runs"), [("CD", "1:1-3 1+18:3-6"), ("AB", "cancelled")])
+def test_a_metro_that_is_not_seen_has_not_passed_a_blockage_that_is_reported_late(tmp_path, stretch, runs):
+    assert Line(tmp_path, 1).block("08:19", "08:30", *stretch, occurred="07:59").changes["t1"] == runs
+
+
+def test_a_metro_that_was_seen_beyond_a_blockage_is_not_put_back(tmp_path):
+    line = Line(tmp_path, 1).see("08:19", "m", 6.3, "t1").block("08:23", "08:30", occurred="08:05")
+    assert "t1" not in line.changes
+
+
+@pytest.mark.parametrize("route_type", [3, 1])
+def test_a_cancelled_trip_ends_before_a_closed_way(tmp_path, route_type):
+    line = Line(tmp_path, route_type).block("08:05", "08:30").report("08:12", "c", "trip_cancelled", trip_id="t1")
+    assert line.changes["t1"] == "1:1-3"
+
+
+def test_a_metro_that_runs_empty_is_told_to_wait_at_a_closed_way(tmp_path):
+    line = Line(tmp_path, 1).block("08:05", "08:30").report("08:20", "c", "trip_cancelled", trip_id="t1")
+    assert line.notices["1"].text.startswith(
+        "Vehicle 1: The way from C to D is closed from 08:05 until 08:30: in that time, wait at C. "
+        "Your trip on line 1 ends at C. Run empty to F, and leave there on line 1 at 08:53 for A."
+    )
+
+
+def test_an_empty_run_is_not_taken_to_have_passed_a_closed_way(tmp_path):
+    line = Line(tmp_path, 1).block("08:05", "08:30").report("08:13", "c", "trip_cancelled", trip_id="t1")
+    assert line.command("08:29", "replan").changes["t2"] == "1+13"
+
+
+def test_a_bus_that_a_detour_has_made_late_goes_round_a_blockage_that_it_was_due_to_have_passed(tmp_path):
+    line = Line(tmp_path, rules={"detour_seconds": 600}).block("08:02", "08:30", "B", "C")
+    assert line.block("08:25", "08:50", "D", "E", "second").changes["t1"] == "1:1-2 1+10:3-4 1+20:5-6"
+
+
+def test_a_bus_that_is_cancelled_on_a_detour_ends_where_it_rejoins_its_line(tmp_path):
+    line = Line(tmp_path).block("08:02", "08:30", "B", "E").report("08:14", "c", "trip_cancelled", trip_id="t1")
+    assert line.changes["t1"] == "1:1-2 1+5:5-5"
+
+
+def test_passengers_who_are_stranded_on_a_detour_are_not_fetched_from_a_closed_stop(tmp_path):
+    line = Line(tmp_path).block("08:02", "08:50", "B", "E").report("08:14", "d", "breakdown", trip_id="t1")
+    text = line.notices["2"].text
+    assert line.changes["t1"].startswith("1:1-2 2+")
+    assert text.index("Be at B by") < text.index("Leave line 1 at B")
+
+
 @pytest.mark.parametrize("route_type", [3, 1])
 def test_no_alternative_runs_over_a_closed_way(tmp_path, route_type):
     line = Line(tmp_path, route_type, express=True).block("08:05", "09:00").command("08:05", "alternatives")

@@ -11,6 +11,7 @@ from reblock.planning import effects
 from reblock.planning.buses.diversions import divert
 from reblock.planning.endings import Standing, standing_disruptions
 from reblock.planning.facts import Facts
+from reblock.planning.held_up import hold_up_unseen
 from reblock.planning.network import Network
 from reblock.planning.off_plan import adopt_trip
 from reblock.planning.schedules import schedule_of
@@ -43,6 +44,7 @@ def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -
     for disruption in disruptions:
         effects.apply(disruption, situation)
     _drop_unwanted_jobs(situation)
+    hold_up_unseen(situation, facts.fleet)
     divert(situation)
     return situation
 

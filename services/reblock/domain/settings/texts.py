@@ -107,6 +107,12 @@ class TextSettings(Section):
     """A trip leaves its line, and rejoins it at the origin."""
     detour_to_end: AboutTrip = "Take the detour to {origin}, where the trip ends at about {arrives}."
     """A trip leaves its line, and rejoins it at its last stop."""
+    empty_to_trip: AboutTrip = "Run empty to {origin}, and leave there on line {line} at {leaves} for {destination}."
+    """A tram, or another vehicle that keeps to its way, follows the line without passengers to its next trip."""
+    way_closed: Annotated[Text, may_use("origin", "destination", "starts", "ends")] = (
+        "The way from {origin} to {destination} is closed from {starts} until {ends}: in that time, wait at {origin}."
+    )
+    """Such an empty run leads over a blockage."""
     end_detour: AboutTrip = "Do not take the detour: keep to line {line} as far as {destination}."
     """A detour is withdrawn."""
     change_vehicle: AboutTrip = "At {origin}, change to vehicle {vehicle} for the {leaves} on line {line}."

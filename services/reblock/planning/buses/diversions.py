@@ -42,6 +42,8 @@ def _divert_current(vehicle: VehicleDay, situation: Situation) -> None:
         return
     job, call = vehicle.begun[-1], vehicle.last_call
     if call is not None:
+        if job.diversion is not None and not vehicle.observed:
+            call = vehicle.last_call = min(call, _call_reached(job, situation))
         # A bus that has only just left a stop can still turn off before the next, but it keeps a detour that it is on.
         taken = [each for each in job.diversion or () if each.from_call <= call]
         rest = replace(job, first_call=max([call, *(each.to_call for each in taken)]))
@@ -53,6 +55,14 @@ def _divert_current(vehicle: VehicleDay, situation: Situation) -> None:
         vehicle.free_at = max(vehicle.free_at, situation.schedule.arrival(job))
     elif job.diversion is not None and call is not None:
         vehicle.free_at += sum(each.seconds for each in job.diversion if call <= each.from_call)
+
+
+def _call_reached(job: Job, situation: Situation) -> int:
+    """Where the plan has a bus by now. Its detours have made it later than the job's own delay says."""
+    first, *others = job.legs
+    leg = next((each for each in reversed(others) if situation.schedule.departure(each) <= situation.now), first)
+    call = situation.call_due(leg, situation.now)
+    return call if leg.last_call is None else min(call, leg.last_call)
 
 
 def _ways_round(job: Job, situation: Situation, earliest: int, latest: int) -> list[Diversion]:

@@ -10,6 +10,7 @@ from reblock.domain.runs import DriverRun
 from reblock.domain.timetable import BlockKey, TripKey
 from reblock.planning.changes import Run
 from reblock.planning.drivers.work import Roster, end_of, runs_in_progress
+from reblock.planning.notices.empty_ways import closed_ways, reached_empty
 from reblock.planning.notices.estimates import Departure, ordered_waits, with_estimates
 from reblock.planning.notices.leg_changes import has_left, leg_changes, with_real_holds
 from reblock.planning.notices.text import Addressee, notice_text
@@ -94,6 +95,8 @@ def _notice(changes: Sequence[Change], planned: _Day, old: _Day, new: _Day, vers
         finishing=new.item(current) if current else None,
         empty_runs=tuple(empty_run(ride, situation) for ride in new.rides.values()),
         withdrawn_empty_runs=tuple(empty_run(old.rides[key], situation) for key in old.rides if key not in new.rides),
+        reached_empty=reached_empty([each.job for each in new.work], situation),
+        closed_ways=closed_ways([each.job for each in ahead], situation),
     )
     as_planned = not (new.absent or new.rides or leg_changes(planned.work, new.work, situation, new.roster))
     work, changes = with_estimates(map(new.item, ahead), new.waits), with_estimates(changes, new.waits)

@@ -53,6 +53,9 @@ def settle(report: Breakdown, situation: Situation, facts: Facts) -> Subject:
     else:
         # A vehicle that has only just left counts as at its second stop, so that its leg is not empty.
         cut = call + 1 if call == job.first_call and call + 1 < last else call
+        # A bus on a detour is at none of the stops that it leaves out, and those may be closed off.
+        for detour in (each for each in job.diversion or () if each.from_call < cut < each.to_call):
+            cut = detour.from_call if detour.from_call > job.first_call else detour.to_call
     if cut >= last:
         return replace(subject, stop_id=stops[last])
     return replace(

@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 from reblock.domain.disruptions import TripCancelled
+from reblock.domain.duties import Job
 from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
+from reblock.domain.track import can_leave_its_way
+from reblock.planning.closures import crossings
 from reblock.planning.endings import Standing, with_reason
 from reblock.planning.facts import Facts, Subject
 from reblock.planning.lookup import find_trip
-from reblock.planning.situation import Situation
+from reblock.planning.situation import Situation, VehicleDay
 
 
 def settle(report: TripCancelled, situation: Situation, facts: Facts) -> Subject:
@@ -22,13 +25,25 @@ def settle(report: TripCancelled, situation: Situation, facts: Facts) -> Subject
             break
         if job.last_call is not None:
             subject = replace(subject, block_key=vehicle.key, call=job.last_call)
-        elif job is vehicle.under_way and (vehicle.last_call or 0) + 2 < len(trip.pattern.stop_ids):
-            call = (vehicle.last_call or 0) + 1
+        elif job is vehicle.under_way and (call := _next_stop(vehicle, job, situation)) + 1 < len(
+            trip.pattern.stop_ids
+        ):
             free_at = trip.departure + trip.arrival_offsets[call] + vehicle.delay
             return replace(subject, block_key=vehicle.key, call=call, starts=free_at)
         else:
             raise InputError(f"trip {trip.trip_id!r} has been run, or is nearing its last stop")
     return subject
+
+
+def _next_stop(vehicle: VehicleDay, job: Job, situation: Situation) -> int:
+    """The next call that it can reach. At a closed way that is the one where it stands, or the end of its detour."""
+    call, trip = vehicle.last_call or 0, situation.schedule.trip(job.trip_key)
+    delay = situation.expected_delay(vehicle, job)
+    for each in crossings(trip, situation.closures):
+        is_short_of_it = each.enters + delay >= situation.now or not can_leave_its_way(vehicle.mode)
+        if each.call == call and is_short_of_it and each.closure.start <= each.enters + delay < each.closure.end:
+            return call
+    return next((each.to_call for each in job.diversion or () if each.from_call <= call < each.to_call), call + 1)
 
 
 def apply(disruption: Standing, situation: Situation) -> None:

@@ -9,6 +9,7 @@ from reblock.domain.recovery import Pickup, Recovery
 from reblock.domain.timetable import BlockKey, date_of_key
 from reblock.planning.changes import Run
 from reblock.planning.drivers.notices import driver_notices
+from reblock.planning.notices.empty_ways import closed_ways, reached_empty
 from reblock.planning.notices.estimates import departure_of, ordered_waits, with_estimates
 from reblock.planning.notices.leg_changes import has_left, leg_changes, with_real_holds
 from reblock.planning.notices.text import Addressee, notice_text
@@ -79,6 +80,8 @@ def _vehicle_notices(
             stood_down=vehicle.out_of_service,
             pulls_out_from=depot,
             is_train=situation.has_units(vehicle.mode),
+            reached_empty=reached_empty(after, situation),
+            closed_ways=closed_ways(ahead, situation),
         )
         yield (
             key,
@@ -123,9 +126,6 @@ def _job_changes(
     if situation.has_units(vehicle.mode):
         yield from leg_changes(*as_runs, situation)
         return
-    if any(job.diversion for job in (*before, *after)):
-        changes = leg_changes(*as_runs, situation)
-        yield from (each for each in changes if each.action in ("leave_line", "detour", "end_detour"))
     old, new = {job.identity: job for job in before}, {job.identity: job for job in after}
     own = {job.identity for job in situation.schedule.timetabled_jobs(vehicle.key)}
     for identity, job in old.items():
@@ -144,6 +144,10 @@ def _job_changes(
             and (disrupted or old.keys() != new.keys() or (identity not in own and shift >= _RETIMING_WORTH_TELLING))
         ):
             yield change("retime", job, situation)
+    # These come last, so that the order to run a trip sorts before the order to leave its line.
+    if any(job.diversion for job in (*before, *after)):
+        changes = leg_changes(*as_runs, situation)
+        yield from (each for each in changes if each.action in ("leave_line", "detour", "end_detour"))
 
 
 def _pickups_ahead(recovery: Recovery, situation: Situation) -> list[Pickup]:

@@ -1,11 +1,14 @@
 """A notice in plain words, with stop names and local times, from the operator's templates."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import zip_longest
 
 from reblock.domain.notices import Break, Change, EmptyRun, WorkItem
 from reblock.domain.settings.texts import TextSettings
+from reblock.planning.notices.empty_ways import ClosedWay
+from reblock.planning.notices.estimates import Departure, departure_of
 
 _MOST_RETIMINGS_TOLD = 3
 
@@ -28,6 +31,10 @@ class Addressee:
     """What a driver is on."""
     empty_runs: Sequence[EmptyRun] = ()
     withdrawn_empty_runs: Sequence[EmptyRun] = ()
+    reached_empty: Set[Departure] = frozenset()
+    """The work to which a tram runs empty over known track."""
+    closed_ways: Sequence[ClosedWay] = ()
+    """Those that it meets as it does so."""
 
 
 def notice_text(
@@ -51,16 +58,15 @@ def _body(
         return
     if to.pulls_out_from is not None:
         yield texts.pull_out.format(depot=to.pulls_out_from)
+    for way in to.closed_ways:
+        starts, ends = (moment.strftime(texts.time_format) for moment in (way.starts_at, way.ends_at))
+        yield texts.way_closed.format(origin=way.origin, destination=way.destination, starts=starts, ends=ends)
     first = [run for run in to.empty_runs if changes and run.arrives_at <= changes[0].departs_at]
     yield from (_about_empty_run(run, texts.run_empty, texts) for run in first)
     untold = [change for change in changes if change.action == "retime"][_MOST_RETIMINGS_TOLD:]
-    for change in (each for each in changes if each not in untold):
-        is_late = change.action == "run" and change.delay_seconds >= 60
-        template = texts.run_late if is_late else getattr(texts, change.action)
-        if change.action == "detour" and change.from_stop_sequence == change.to_stop_sequence:
-            template = texts.detour_to_end
-        estimates = {"run": texts.run_estimate, "retime": texts.retime_estimate} if change.is_estimate else {}
-        yield _about(change, estimates.get(change.action, template), texts, to)
+    for change, after_it in zip_longest(changes, changes[1:]):
+        if change not in untold:
+            yield _about(change, _template(change, after_it, texts, to), texts, to)
     if untold and not as_timetabled:
         yield texts.later_times.format()
     elif as_timetabled:
@@ -77,6 +83,23 @@ def _body(
         yield texts.take_break.format(stop=rest.stop_name, starts=starts, ends=ends)
     if to.sign_off_at is not None:
         yield texts.sign_off.format(time=to.sign_off_at.strftime(texts.time_format))
+
+
+def _template(change: Change, following: Change | None, texts: TextSettings, to: Addressee) -> str:
+    if change.action == "run" and change.is_estimate:
+        return texts.run_estimate
+    if change.action == "run" and change.delay_seconds >= 60:
+        return texts.run_late
+    if change.action == "retime" and change.is_estimate:
+        return texts.retime_estimate
+    if change.action == "leave_line" and following is not None and departure_of(following) in to.reached_empty:
+        return texts.end_early
+    if change.action == "detour" and departure_of(change) in to.reached_empty:
+        return texts.empty_to_trip
+    if change.action == "detour" and change.from_stop_sequence == change.to_stop_sequence:
+        return texts.detour_to_end
+    template: str = getattr(texts, change.action)
+    return template
 
 
 def _about_empty_run(run: EmptyRun, template: str, texts: TextSettings) -> str:

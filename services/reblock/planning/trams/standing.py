@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import chain, pairwise
 
 from reblock.domain.duties import Job
 from reblock.planning.closures import crossings
@@ -106,7 +106,7 @@ def lay_out(tram: Tram, cutter: Cutter, ways: Ways, situation: Situation) -> Non
         stop_id, free_at = schedule.destination(job), schedule.arrival(job)
     if tram.pieces:
         tram.pieces += ways.home(tram.day, tram.ahead[-1])
-    _follow_empty_run(tram, situation.now)
+    _follow_empty_run(tram, situation)
     if tram.has_left and tram.pieces:
         first = tram.pieces[0]
         first.move(first.planned_delay)
@@ -147,12 +147,15 @@ def _divide(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> tuple[
     return [*jobs[:index], done], [rest, *jobs[index + 1 :]], has_left
 
 
-def _follow_empty_run(tram: Tram, now: int) -> None:
-    """No position names an empty run, so the tram is taken to make it as planned."""
+def _follow_empty_run(tram: Tram, situation: Situation) -> None:
+    """No position names an empty run, so the tram is taken to make it as planned, as far as the way is open."""
+    now, closures = situation.now, [each for each in situation.closures if each.mode is tram.day.mode]
     while not tram.has_left and tram.pieces and tram.pieces[0].trip is None:
         piece = tram.pieces[0]
         set_out = piece.planned_departure < now and piece.planned_departure >= (tram.standing_since or now)
-        if not set_out or tram.day.stopped:
+        hops = zip(pairwise(piece.stops), (each + piece.planned_delay for each in piece.departures), strict=True)
+        barred = any(each.end > now and each.bars(hop, leaves, leaves) for hop, leaves in hops for each in closures)
+        if not set_out or tram.day.stopped or (barred and piece.on_track):
             return
         if (arrival := piece.arrivals[-1] + piece.planned_delay) > now:
             tram.has_left = True

@@ -257,3 +257,11 @@ def test_trips_return_to_a_block_once_a_fit_bus_replaces_one_that_was_out_overni
     else:
         town.wait("06:10").send("assignments", {"vehicle_id": "78", "block_id": "1"})
     assert (open_ids(town), town.changes) == (["d"], {})
+
+
+def test_a_second_report_can_be_withdrawn_in_the_words_of_the_first(tmp_path):
+    town = Desk(tmp_path).see("08:10", "77", 2, "t1").report("08:12", "d", "breakdown", block_id="1")
+    town.report("08:13", "e", "breakdown", vehicle_id="77")
+    for name in "de":
+        town.report("08:14", name, "breakdown", block_id="1", occurred="08:12", withdrawn=True)
+    assert (open_ids(town), town.refusals) == ([], [])

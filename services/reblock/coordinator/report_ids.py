@@ -82,9 +82,10 @@ def _is_another_vehicles(earlier: Incident, report: Disruption, state: NetworkSt
     One is the late repeat of a withdrawal whose id has been used again. The other comes of ids that restart each day.
     """
     subject, was = earlier.subject, earlier.report
-    if not isinstance(report, VehicleReport) or name_the_same_vehicle(was, report):
+    if not isinstance(report, VehicleReport) or (report.vehicle_id and report.vehicle_id == subject.vehicle_id):
         return False
-    if report.vehicle_id is not None and report.vehicle_id == subject.vehicle_id:
+    its_reports = (each.report for each in state.facts.incidents.values() if same_vehicle(each.subject, subject))
+    if any(name_the_same_vehicle(each, report) for each in its_reports):
         return False
     if report.withdrawn:
         return report.occurred_at < was.occurred_at

@@ -155,3 +155,10 @@ def test_a_proposal_can_be_approved_while_a_report_is_sent_again_with_the_presen
     proposal = town.report("08:12", "d", "breakdown", block_id="1").proposal
     town.report("08:12:05", "c", "trip_cancelled", trip_id="u2")
     assert town.approve("08:12:06", proposal).outcome.outcome == "done"
+
+
+def test_a_false_alarm_is_not_published_though_a_revision_has_spoilt_an_answer_already(tmp_path):
+    town = SlowTown(tmp_path).report("08:12", "d", "breakdown", block_id="1")
+    town.report("08:12", "d", "breakdown", block_id="1", passengers=4).answer()
+    town.report("08:12", "d", "breakdown", block_id="1", withdrawn=True).answer()
+    assert not any(plan.trips for plan in town.plans)

@@ -26,7 +26,7 @@ def why_spoilt(recovery: Recovery, draft: Draft, demand: Demand, state: NetworkS
     """Why the answer to `demand` must be solved again.
 
     A revision does that only once. After that it counts as arriving just behind the answer, and gets the next plan,
-    so that no stream of revisions can hold every plan up.
+    so that no stream of revisions can hold every plan up. A withdrawal or an ending may do it a second time.
     """
     then, facts = draft.situation, state.facts
     changed = _reworked_blocks(recovery.duties, then.schedule)
@@ -37,14 +37,16 @@ def why_spoilt(recovery: Recovery, draft: Draft, demand: Demand, state: NetworkS
     situation = assess(facts, then.network)
     if situation.days != then.days:
         return "the service day changed meanwhile"
-    if not demand.stale_results:
+    if demand.stale_results <= 1:
         now = {each.name: each for each in situation.disruptions}
         answered = {cause.id for cause in demand.causes}
         for each in then.disruptions:
             block = each.subject.block_key
             is_relied_on = block in changed or (each.report.id in answered and recovery != then.in_force)
-            is_reworked = block is None or block in changed
-            if is_relied_on and _has_changed(each, now.get(each.name), facts.now, is_reworked=is_reworked):
+            since, is_reworked = now.get(each.name), block is None or block in changed
+            is_called_off = since is None or (since.ended_by is not None and each.ended_by is None)
+            counts = is_relied_on and (is_called_off or not demand.stale_results)
+            if counts and _has_changed(each, since, facts.now, is_reworked=is_reworked):
                 return f"disruption {each.report.id!r} was changed meanwhile"
     return first_fault(recovery, situation)
 

@@ -1,4 +1,7 @@
+import pytest
+
 from reblock.domain.plans import Alternatives
+from tests.coordinator.desk import Desk
 from tests.town import TWO_BLOCKS, Town, changes, depot_file
 
 
@@ -55,3 +58,16 @@ def test_a_sign_on_names_the_vehicle_of_a_block(tmp_path):
     assert town.send("assignments", {"vehicle_id": "1", "block_id": "9"}).refusals == [
         "no block '9' runs on 2025-06-02"
     ]
+
+
+def test_another_command_under_a_used_id_is_refused_but_a_repeat_is_not(tmp_path):
+    town = Desk(tmp_path).command("07:10", "lock", id="c", trip_id="t1").restart()
+    assert not town.command("07:11", "lock", id="c", trip_id="t1", issued_at=town.instant("07:11")).refusals
+    assert "another command has had 'c'" in town.command("07:12", "lock", id="c", trip_id="u2").outcome.reason
+
+
+@pytest.mark.parametrize("slip", ["2025-06-03T07:10:00Z", "2024-06-02T07:10:00Z"])
+def test_a_sign_on_with_a_mistyped_date_is_refused_and_loses_no_vehicle(tmp_path, slip):
+    town = Desk(tmp_path).wait("07:10").send("assignments", {"vehicle_id": "7", "block_id": "2", "occurred_at": slip})
+    town.see("08:10", "7", 2, "t1").report("08:12", "d", "breakdown", vehicle_id="7")
+    assert ([reason[:12] for reason in town.refusals], town.changes["t3"]) == (["occurred_at:"], "2")

@@ -10,6 +10,7 @@ from reblock.coordinator.outputs import Output
 from reblock.coordinator.state import NetworkState
 from reblock.domain import commands
 from reblock.domain.commands import CommandOutcome
+from reblock.domain.errors import InputError
 from reblock.planning.network import Network
 
 
@@ -17,6 +18,8 @@ def carry_out(state: NetworkState, event: CommandGiven, network: Network) -> Ite
     """Raises `InputError` to refuse it. Its id is then still free."""
     command, version = event.command, state.version
     if command.id in state.commands_done:
+        if state.command_meanings.get(command.id) not in (None, command.meaning):
+            raise InputError(f"id: another command has had {command.id!r}; give this one an id of its own")
         return
     match command:
         case commands.Lock():
@@ -37,7 +40,7 @@ def carry_out(state: NetworkState, event: CommandGiven, network: Network) -> Ite
             acknowledgements.acknowledge(state, command, network)
         case _:
             assert_never(command)
-    state.commands_done[command.id] = state.last_date
+    state.commands_done[command.id], state.command_meanings[command.id] = state.last_date, command.meaning
     yield CommandOutcome(
         network=network.name,
         at=network.local(state.facts.now),

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from reblock.coordinator.demands import Demand
+from reblock.coordinator.report_dates import DAY_SECONDS
 from reblock.coordinator.state import NetworkState
 from reblock.domain.commands import Assignment
 from reblock.domain.errors import InputError
@@ -16,11 +17,18 @@ from reblock.planning.situation import SPARE_PREFIX
 from reblock.tracking import sign_off, sign_on
 
 _LOOK_AHEAD_SECONDS = 3 * 3600
+# No position or sign-on overrules a later one, so a mistyped date would lose the vehicle until that day.
+_MOST_SECONDS_AHEAD = 18 * 3600
 
 
 def assign(state: NetworkState, assignment: Assignment, network: Network) -> None:
     """All of it, or none if it is refused."""
     at = posix(assignment.occurred_at) if assignment.occurred_at else state.facts.now
+    if not -DAY_SECONDS <= at - state.facts.now <= _MOST_SECONDS_AHEAD:
+        raise InputError(
+            f"occurred_at: it must lie between a day before and {_MOST_SECONDS_AHEAD // 3600} hours after "
+            f"{network.local(state.facts.now).isoformat()}"
+        )
     is_off = assignment.type == "sign_off"
     run_key = None if is_off or assignment.run_id is None else _find_run(assignment, network, at)
     if assignment.vehicle_id is not None and (is_off or assignment.block_id is not None):

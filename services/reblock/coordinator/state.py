@@ -135,6 +135,8 @@ class NetworkState:
 
     waiting: dict[str, Waiting] = field(default_factory=dict)
     commands_done: dict[str, date] = field(default_factory=dict)
+    command_meanings: dict[str, str] = field(default_factory=dict)
+    """Of those that are done, to tell a repeat from another command under the same id."""
     locked_by: dict[str, str] = field(default_factory=dict)
     """The actor of each lock, by the dated key of its trip or block with `/trip` or `/block` added."""
     changes: int = 0

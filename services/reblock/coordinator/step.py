@@ -159,6 +159,9 @@ def _forget_commands_before(first_date: date, state: NetworkState) -> None:
 
     yesterday = first_date - timedelta(days=1)
     state.commands_done = {name: day for name, day in state.commands_done.items() if day >= yesterday}
+    state.command_meanings = {
+        name: each for name, each in state.command_meanings.items() if name in state.commands_done
+    }
     state.notices, state.locked_by = current(state.notices), current(state.locked_by)
     state.facts.drivers = current(state.facts.drivers)
     if state.pending is None and state.proposal and state.proposal.prepared.plan.service_date < first_date:

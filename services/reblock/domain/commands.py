@@ -1,7 +1,8 @@
 """A controller's or a driver's word, what became of it, and sign-ons."""
 
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from hashlib import sha256
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -24,6 +25,13 @@ class Order(IncomingMessage):
     @property
     def cause(self) -> Cause:
         return Cause(kind="command", id=self.id, type=self.type, actor=self.actor)
+
+    @property
+    def meaning(self) -> str:
+        """A digest that a repeat shares. It leaves out what has no effect, or is filled in anew at each sending."""
+        of_trials = {"id", "occurred_at", "reported_at", "ignored_fields"}
+        left_out: dict[str, Any] = {"issued_at": True, "ignored_fields": True, "disruptions": {"__all__": of_trials}}
+        return sha256(self.model_dump_json(exclude=left_out, exclude_defaults=True).encode()).hexdigest()[:16]
 
 
 class Lock(Order, Reference):

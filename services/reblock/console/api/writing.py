@@ -95,7 +95,7 @@ async def give_command(call: Call) -> Model | web.Response:
         outcome = await board.wait_for(lambda: _newer(board.outcomes, command.id, earlier), seconds)
     if outcome is None:
         return as_json(Receipt(id=command.id, state="sent", ignored_fields=ignored or None), 202)
-    if _meaning(outcome.command) != _meaning(command):
+    if outcome.command.meaning != command.meaning:
         raise RefusalError(409, "another command has had it", "id")
     if outcome.outcome == "refused":
         refused = await board.wait_for(lambda: _newer(board.dead_letters, command.id, letter), _LETTER_SECONDS)
@@ -137,14 +137,6 @@ def _receipt(report: Disruption, before: NetworkStatus | None, now: NetworkStatu
 
 def _ends_one(report: Disruption) -> bool:
     return report.withdrawn or isinstance(report, Resolved | VehicleRestored)
-
-
-def _meaning(command: Command) -> dict[str, Any]:
-    """Without what has no effect, or is filled in anew each time that it is sent."""
-    of_trials = {"id", "occurred_at", "reported_at", "ignored_fields"}
-    return command.model_dump(
-        exclude={"issued_at": True, "ignored_fields": True, "disruptions": {"__all__": of_trials}}
-    )
 
 
 def _open(status: NetworkStatus | None) -> set[str]:

@@ -11,7 +11,7 @@ from reblock.planning.proposals import doing_nothing, propose
 from reblock.planning.trams import part as tram_part
 from tests.feed_builder import point
 from tests.planning.line import STATIONS, Line, line_feed
-from tests.town import clock
+from tests.town import Town, clock
 
 BUSES = [3, 200, 700, 714]
 OTHER_TYPES = [0, 1, 2, 4, 5, 6, 7, 11, 12, 109, 401, 405, 800, 900, 1000, 1200, 1300, 1400, 1700]
@@ -107,6 +107,13 @@ def test_a_cancelled_trip_ends_before_a_closed_way(tmp_path, route_type):
     assert line.changes["t1"] == "1:1-3"
 
 
+@pytest.mark.parametrize("route_type", [3, 1])
+def test_it_ends_there_if_the_blockage_is_reported_after_the_cancellation(tmp_path, route_type):
+    line = Line(tmp_path, route_type).report("08:12", "c", "trip_cancelled", trip_id="t1")
+    assert line.block("08:13", "08:30", occurred="08:10").changes["t1"] == "1:1-3"
+    assert line.command("08:50", "replan").changes["t1"] == "1:1-3"
+
+
 def test_a_metro_that_runs_empty_is_told_to_wait_at_a_closed_way(tmp_path):
     line = Line(tmp_path, 1).block("08:05", "08:30").report("08:20", "c", "trip_cancelled", trip_id="t1")
     assert line.notices["1"].text.startswith(
@@ -123,6 +130,12 @@ def test_an_empty_run_is_not_taken_to_have_passed_a_closed_way(tmp_path):
 def test_a_bus_that_a_detour_has_made_late_goes_round_a_blockage_that_it_was_due_to_have_passed(tmp_path):
     line = Line(tmp_path, rules={"detour_seconds": 600}).block("08:02", "08:30", "B", "C")
     assert line.block("08:25", "08:50", "D", "E", "second").changes["t1"] == "1:1-2 1+10:3-4 1+20:5-6"
+
+
+def test_the_trip_that_leaves_as_a_detour_ends_is_named_as_the_next(tmp_path):
+    town = Town(tmp_path, rules={"detour_seconds": 600})
+    town.report("08:05", "b", "blockage", from_stop_id="C", to_stop_id="D", ends_at=town.instant("08:30"))
+    assert town.notices["1"].text.endswith("ends at about 08:40. Then go on with the 08:40 on line 1 from Stop D.")
 
 
 def test_a_bus_that_is_cancelled_on_a_detour_ends_where_it_rejoins_its_line(tmp_path):

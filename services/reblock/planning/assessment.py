@@ -41,7 +41,8 @@ def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -
     for key, availability in tracked.items():
         if availability.off_plan and availability.trip_key is not None and key in vehicles:
             adopt_trip(vehicles[key], availability, situation, disruptions)
-    for disruption in disruptions:
+    # Blockages come first, since they decide how far a cancelled trip gets.
+    for disruption in sorted(disruptions, key=lambda each: each.report.type != "blockage"):
         effects.apply(disruption, situation)
     _drop_unwanted_jobs(situation)
     hold_up_unseen(situation, facts.fleet)

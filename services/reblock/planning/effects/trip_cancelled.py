@@ -6,6 +6,7 @@ from reblock.domain.disruptions import TripCancelled
 from reblock.domain.duties import Job
 from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
+from reblock.domain.timetable import Trip
 from reblock.domain.track import can_leave_its_way
 from reblock.planning.closures import crossings
 from reblock.planning.endings import Standing, with_reason
@@ -38,12 +39,25 @@ def settle(report: TripCancelled, situation: Situation, facts: Facts) -> Subject
 def _next_stop(vehicle: VehicleDay, job: Job, situation: Situation) -> int:
     """The next call that it can reach. At a closed way that is the one where it stands, or the end of its detour."""
     call, trip = vehicle.last_call or 0, situation.schedule.trip(job.trip_key)
-    delay = situation.expected_delay(vehicle, job)
-    for each in crossings(trip, situation.closures):
-        is_short_of_it = each.enters + delay >= situation.now or not can_leave_its_way(vehicle.mode)
-        if each.call == call and is_short_of_it and each.closure.start <= each.enters + delay < each.closure.end:
-            return call
+    if _is_held_at(call, trip, situation.expected_delay(vehicle, job), situation.now, situation):
+        return call
     return next((each.to_call for each in job.diversion or () if each.from_call <= call < each.to_call), call + 1)
+
+
+def _is_held_at(call: int, trip: Trip, delay: int, at: int, situation: Situation) -> bool:
+    """Whether a closure keeps it from the next call. A bus that was due in the stretch before `at` has gone round."""
+    since = at if can_leave_its_way(trip.route.mode) else 0
+    onward = (each for each in crossings(trip, situation.closures) if each.call == call)
+    return any(max(each.closure.start, since) <= each.enters + delay < each.closure.end for each in onward)
+
+
+def _was_closed_off_since(subject: Subject, at: int, situation: Situation) -> bool:
+    """Whether a blockage that was reported after the cancellation bars the way to the stop where it was to end."""
+    assert subject.trip_key is not None and subject.call is not None
+    trip = situation.schedule.trip(subject.trip_key)
+    delay = subject.starts - trip.departure - trip.arrival_offsets[subject.call]
+    is_on_detour = can_leave_its_way(trip.route.mode) and _is_held_at(subject.call - 2, trip, delay, 0, situation)
+    return subject.starts > at and not is_on_detour and _is_held_at(subject.call - 1, trip, delay, at, situation)
 
 
 def apply(disruption: Standing, situation: Situation) -> None:
@@ -59,10 +73,17 @@ def apply(disruption: Standing, situation: Situation) -> None:
             situation.release(vehicle, lambda job: job.trip_key == trip_key)
         return
     vehicle = situation.vehicles[subject.block_key]
-    situation.cut(vehicle, trip_key, subject.call)
+    call, ends_at, at = subject.call, subject.starts, posix(disruption.report.occurred_at)
+    if _was_closed_off_since(subject, at, situation):
+        vehicle.begun = [
+            replace(job, last_call=None) if (job.trip_key, job.last_call) == (trip_key, call) else job
+            for job in vehicle.begun
+        ]
+        call, ends_at = call - 1, at
+    situation.cut(vehicle, trip_key, call)
     for holder in situation.holders(trip_key) if not situation.has_units(vehicle.mode) else ():
         # A plan may have divided the trip, to hold it on its way or to hand it over.
         situation.release(holder, lambda job: job.trip_key == trip_key and job.leg)
     if vehicle.begun and vehicle.begun[-1].trip_key == trip_key and not vehicle.out_of_service:
         vehicle.place = situation.schedule.destination(vehicle.begun[-1])
-        vehicle.free_at, vehicle.last_call = max(situation.now, subject.starts), None
+        vehicle.free_at, vehicle.last_call = max(situation.now, ends_at), None

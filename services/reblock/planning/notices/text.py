@@ -72,7 +72,7 @@ def _body(
     elif as_timetabled:
         yield (texts.as_timetabled if work or to.is_train else texts.no_trips).format()
     elif changes and not to.is_train:
-        following = next((item for item in work if item.departs_at > changes[-1].departs_at), None)
+        following = next((item for item in work if _comes_after(item, changes[-1])), None)
         yield texts.no_next_trip.format() if following is None else _about(following, texts.next_trip, texts, to)
     elif to.run_id is not None and not work:
         yield texts.no_trips.format()
@@ -83,6 +83,13 @@ def _body(
         yield texts.take_break.format(stop=rest.stop_name, starts=starts, ends=ends)
     if to.sign_off_at is not None:
         yield texts.sign_off.format(time=to.sign_off_at.strftime(texts.time_format))
+
+
+def _comes_after(item: WorkItem, change: Change) -> bool:
+    """A detour to a trip's last stop is dated at its end, and the next trip may leave in that same minute."""
+    if change.action == "detour" and item.trip_id != change.trip_id:
+        return item.departs_at >= change.departs_at
+    return item.departs_at > change.departs_at
 
 
 def _template(change: Change, following: Change | None, texts: TextSettings, to: Addressee) -> str:

@@ -32,7 +32,7 @@ class Demand:
     causes: tuple[Cause, ...] = ()
     """The newest, where there are very many."""
     is_minor: bool = False
-    """It comes only of revisions that leave the pending proposal and the alternatives standing."""
+    """It comes only of small delays and revisions, which leave the pending proposal and the alternatives standing."""
 
     @property
     def is_asked_for(self) -> bool:

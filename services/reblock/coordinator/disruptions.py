@@ -6,17 +6,16 @@ from dataclasses import replace
 from reblock.coordinator.demands import Demand
 from reblock.coordinator.events import Source
 from reblock.coordinator.report_dates import DAY_SECONDS, require_plausible_dates, start_of, start_of_its_day
-from reblock.coordinator.report_ids import name_for, name_resolved_by, name_the_same_vehicle
-from reblock.coordinator.staleness import is_minor_revision
+from reblock.coordinator.report_ids import name_for, name_resolved_by
+from reblock.coordinator.staleness import is_minor_change
 from reblock.coordinator.state import NetworkState, Waiting
-from reblock.domain.disruptions import Breakdown, Delay, Disruption, Resolved, VehicleReport
+from reblock.coordinator.subjects import subject_of
+from reblock.domain.disruptions import Disruption, Resolved, VehicleReport
 from reblock.domain.effect import Cause
 from reblock.domain.errors import InputError
 from reblock.domain.instants import posix
 from reblock.domain.records import DeadLetter
 from reblock.domain.timetable import date_of_key
-from reblock.planning import effects
-from reblock.planning.assessment import assess
 from reblock.planning.endings import is_ending, standing_disruptions
 from reblock.planning.facts import Facts, Incident, Subject
 from reblock.planning.lookup import NotSeenYetError
@@ -100,7 +99,7 @@ def settle_announced(state: NetworkState, network: Network) -> None:
         if incident.subject.provisional and incident.subject.starts <= facts.now and not incident.report.withdrawn:
             block = incident.subject.block_key
             try:
-                subject = _settle(name, incident.report, facts, network)
+                subject = subject_of(name, incident.report, facts, network)
             except InputError:
                 subject = replace(incident.subject, provisional=False, block_key=None)
             facts.incidents[name] = Incident(incident.report, subject)
@@ -142,7 +141,7 @@ def _take_in(
     if isinstance(report, Resolved):
         incident = _resolution(report, state, network, 0 if has_waited else _CLOCK_SKEW_SECONDS)
     else:
-        incident = Incident(report, _settle(name, report, facts, network))
+        incident = Incident(report, subject_of(name, report, facts, network))
         if incident.subject.service_date < state.first_date and not incident.subject.reaches(state.first_date):
             raise InputError(f"its service day, {incident.subject.service_date}, is over")
     if is_ending(report) and name not in facts.incidents and not _ends_any(incident, state, network):
@@ -221,7 +220,7 @@ def _put_off(state: NetworkState, name: str, report: Disruption, network: Networ
         )
     if not isinstance(report, VehicleReport):
         # Its sender should hear of a wrong id now, not on the day.
-        _settle(name, report, state.facts.copy(), network)
+        subject_of(name, report, state.facts.copy(), network)
     if is_in_force:
         _withdraw(state, name, report.actor, network)
 
@@ -234,37 +233,6 @@ def _give_up(state: NetworkState, name: str, reason: str) -> None:
         state.waiting[name] = replace(waiting, reason=reason, unmatched=True)
     for oldest in [name for name, each in state.waiting.items() if each.unmatched][:-_MOST_UNMATCHED]:
         del state.waiting[oldest]
-
-
-def _settle(name: str, report: Disruption, facts: Facts, network: Network) -> Subject:
-    subject = _subject(name, report, facts, network)
-    # Trains' units are not tracked, so nothing would show that one is back.
-    lasts = isinstance(report, Breakdown) and subject.vehicle_id is not None and not subject.unit_ids
-    return replace(subject, until_restored=lasts)
-
-
-def _subject(name: str, report: Disruption, facts: Facts, network: Network) -> Subject:
-    others = replace(facts, incidents={key: each for key, each in facts.incidents.items() if key != name})
-    earlier = facts.incidents.get(name)
-    if (
-        earlier is None
-        or earlier.report.withdrawn
-        or not isinstance(report, VehicleReport)
-        or earlier.report.type != report.type
-        or not name_the_same_vehicle(earlier.report, report)
-    ):
-        return effects.settle(report, assess(others, network), others)
-    # A revision concerns the same vehicle, even if the trip that names it has since been given to another.
-    subject, was = earlier.subject, earlier.report
-    if isinstance(report, Breakdown) and isinstance(was, Breakdown) and not subject.provisional:  # noqa: SIM102
-        if (report.occurred_at, report.stop_id) == (was.occurred_at, was.stop_id):
-            return replace(subject, passengers=subject.passengers if report.passengers is None else report.passengers)
-    if isinstance(report, Delay) and isinstance(was, Delay) and report.known_at <= max(subject.ends or 0, was.known_at):
-        return replace(subject, ends=(subject.ends or 0) + report.delay_seconds - was.delay_seconds)
-    situation = assess(others, network)
-    if (vehicle := situation.vehicles.get(subject.block_key or "")) and report.vehicle_id is None:
-        report = report.model_copy(update={"block_id": vehicle.block_id, "start_date": subject.service_date})
-    return effects.settle(report, situation, others)
 
 
 def _accept(state: NetworkState, name: str, incident: Incident, network: Network) -> None:
@@ -285,7 +253,7 @@ def _accept(state: NetworkState, name: str, incident: Incident, network: Network
             disrupted_blocks=tuple(block for block in blocks if block is not None),
             homing=earlier is not None or is_ending(report),
             causes=(Cause(kind="disruption", id=report.id, type=report.type, actor=report.actor),),
-            is_minor=earlier is not None and is_minor_revision(earlier, incident, state, network),
+            is_minor=is_minor_change(earlier, incident, state, network),
         )
     )
 

@@ -51,9 +51,14 @@ def why_spoilt(recovery: Recovery, draft: Draft, demand: Demand, state: NetworkS
     return first_fault(recovery, situation)
 
 
-def is_minor_revision(earlier: Incident, revised: Incident, state: NetworkState, network: Network) -> bool:
+def is_minor_change(earlier: Incident | None, revised: Incident, state: NetworkState, network: Network) -> bool:
     """Whether a proposal or an alternative that has been prepared can stand. It is checked again when it is chosen."""
-    if revised.report.withdrawn or (shift := _shift(earlier.subject, revised.subject, state.facts.now)) is None:
+    if earlier is None:
+        # Some senders give each new figure for a delay an id of its own.
+        shift = revised.report.delay_seconds if revised.report.type == "delay" else None
+    else:
+        shift = _shift(earlier.subject, revised.subject, state.facts.now)
+    if revised.report.withdrawn or shift is None:
         return False
     prepared = [
         *([state.pending.prepared] if state.pending else ()),

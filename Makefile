@@ -12,7 +12,7 @@ CHANGED = $(shell { git diff --name-only --diff-filter=d main; git ls-files --ot
 check: .venv/compiled
 	$(if $(CHANGED),$(BIN)/ruff check $(CHANGED) && $(BIN)/ruff format --check $(CHANGED))
 	$(if $(filter services/%,$(CHANGED)),$(BIN)/mypy && $(BIN)/lint-imports)
-	$(BIN)/pytest --quiet --numprocesses 2 --dist loadgroup -m "not (kafka or browser or image or real_feeds or long_solve)"
+	POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses 2 --dist loadgroup -m "not (kafka or browser or image or real_feeds or long_solve)"
 
 test: .venv/compiled
 	$(BIN)/pytest $(PYTEST_FLAGS)

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -31,6 +32,12 @@ def pytest_collection_modifyitems(items):
                 item.add_marker(mark)
     ranks = {folder: rank for rank, folder in enumerate(SLOWEST)}
     items.sort(key=lambda item: ranks.get(file_of(item).split("/")[0], len(ranks)))
+
+
+def pytest_collection_finish():
+    """Thousands of tests and their imports live to the end, and the collector would scan them again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def file_of(item):

@@ -2,9 +2,12 @@
 
 import json
 
+import pytest
+
 from reblock.cli.main import main
 
 
+@pytest.mark.long_solve
 def test_it_writes_a_feed_and_may_be_run_again(tmp_path, capsys):
     folder = tmp_path / "new" / "city"
     assert main(["sample-city", str(folder), "--json"]) == 0
@@ -15,6 +18,7 @@ def test_it_writes_a_feed_and_may_be_run_again(tmp_path, capsys):
     assert (folder / "trips.txt").stat().st_mtime_ns == changed_at
 
 
+@pytest.mark.long_solve
 def test_another_feed_is_replaced_only_on_request(tmp_path, capsys):
     (tmp_path / "trips.txt").write_text("ours")
     assert main(["sample-city", str(tmp_path)]) == 2
@@ -24,6 +28,7 @@ def test_another_feed_is_replaced_only_on_request(tmp_path, capsys):
     assert (tmp_path / "trips.txt").read_text().startswith("route_id")
 
 
+@pytest.mark.long_solve
 def test_a_file_in_place_of_the_folder_is_refused(tmp_path, capsys):
     (file := tmp_path / "city").touch()
     assert main(["sample-city", str(file)]) == 2

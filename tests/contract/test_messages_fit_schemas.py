@@ -60,6 +60,7 @@ def city(tmp_path_factory):
     return folder
 
 
+@pytest.mark.long_solve
 def test_a_mornings_messages_fit(city, tmp_path):
     settings = Settings.model_validate({"solver": {"improve_seconds": 0, "alternatives_seconds": 0.5}})
     morning = Morning(load_network("alderwick", city, city / "fleet", settings), SAMPLE_DATE)
@@ -84,6 +85,7 @@ def test_a_mornings_messages_fit(city, tmp_path):
     validator("avl-report").validate(json.loads(next(iter(morning.fleet.positions(moments[-1].now + 30))).to_json()))
 
 
+@pytest.mark.long_solve
 def test_what_the_commands_print_fits(city, tmp_path, capsys):
     (problem := tmp_path / "problem.json").write_bytes(random_problem(1).to_json())
     validator("vehicle-problem").validate(json.loads(problem.read_text()))

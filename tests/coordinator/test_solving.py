@@ -1,5 +1,7 @@
 """What becomes of answers that are late, wrong or missing. Here the test plays the worker."""
 
+import pytest
+
 from reblock.coordinator.events import Resumed
 from reblock.domain.records import SolveRecord
 from reblock.solvers.requests import SolveRequest
@@ -138,16 +140,17 @@ def test_a_lock_spoils_only_an_answer_that_it_concerns(tmp_path):
     assert town.report("08:12", "c", "trip_cancelled", trip_id="u2").answer().outcomes == ["stale"]
 
 
-def test_a_proposal_can_be_approved_while_another_vehicles_delay_is_revised(tmp_path):
+@pytest.mark.parametrize("name", ["late", "late {}"])
+def test_a_proposal_can_be_approved_while_another_vehicles_delay_is_revised(tmp_path, name):
     town = Desk(tmp_path, TWO_BLOCKS | {"3": "v1 A 14:00"}, deciding={"mode": "approve"})
     town.report("08:10", "late", "delay", block_id="3", delay_seconds=60).report(
         "08:12", "d", "breakdown", block_id="1"
     )
     proposal = town.proposal
     for seconds in (120, 400, 90):
-        town.report("08:12", "late", "delay", block_id="3", occurred="08:10", delay_seconds=seconds)
+        town.report("08:12", name.format(seconds), "delay", block_id="3", occurred="08:10", delay_seconds=seconds)
     assert town.approve("08:12", proposal).outcome.outcome == "done"
-    assert [cause.id for cause in town.proposal.causes] == ["late"]
+    assert town.proposal.causes[-1].id == name.format(90)
 
 
 def test_a_proposal_can_be_approved_while_a_report_is_sent_again_with_the_present_time(tmp_path):

@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+import pytest
+
 from reblock.domain.commands import CommandOutcome
 from reblock.domain.effect import Impact
 from reblock.domain.status import NetworkStatus
@@ -88,6 +90,7 @@ def test_a_plan_gives_its_effect_beside_doing_nothing(tmp_path):
     assert (plan.effect.trips_saved, plan.effect.changed_trips, plan.effect.drivers_affected) == (3, 3, 2)
 
 
+@pytest.mark.long_solve
 def test_turning_short_saves_the_service_that_waiting_for_a_long_blockage_would_lose(tmp_path):
     town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3).block("08:41", "10:00", "Ba", "Da", both_directions=True)
     effect = town.plan.effect

@@ -142,6 +142,7 @@ def judge(town, notice):
                 assert [(item.trip_id, item.from_stop_id) for item in told[block].work] == ahead(runs, now)
 
 
+@pytest.mark.long_solve
 @settings(max_examples=150)
 @given(day=st.lists(st.tuples(st.integers(0, 25), happenings), min_size=1, max_size=8))
 def test_every_version_can_be_carried_out_and_reaches_those_whom_it_concerns(empty_town, day):
@@ -153,6 +154,7 @@ def test_every_version_can_be_carried_out_and_reaches_those_whom_it_concerns(emp
     assert [plan.to_json() for plan in again.plans] == [plan.to_json() for plan in town.plans]
 
 
+@pytest.mark.long_solve
 @settings(max_examples=150)
 @given(day=st.lists(st.tuples(st.integers(0, 12), sightings | sightings | happenings), min_size=4, max_size=14))
 def test_whatever_vehicles_are_seen_to_do_plans_pass_their_checks(empty_town, day):
@@ -176,6 +178,7 @@ def careful_town(tmp_path_factory):
     return Desk(tmp_path_factory.mktemp("town"), BLOCKS, fleet=FLEET, deciding={"mode": "approve"})
 
 
+@pytest.mark.long_solve
 @settings(max_examples=80)
 @given(turns=st.lists(st.tuples(st.integers(0, 25), happenings, st.integers(0, 4), decisions), min_size=1, max_size=5))
 def test_whatever_controllers_decide_no_work_changes_without_their_word(careful_town, turns):

@@ -50,6 +50,7 @@ def test_settings_and_files_reach_each_network(start, tmp_path):
         assert written == [str(city.feed), str(specs["ferries"].feed)]
 
 
+@pytest.mark.long_solve
 def test_the_default_values_serve_the_sample_city(start, tmp_path):
     resources = rendered("default")
     pod = pod_of(resources, "coordinator")

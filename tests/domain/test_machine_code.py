@@ -5,11 +5,14 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.kafka import ROOT
 
 COMPILED = "from reblock.domain.machine_code import machine_code\nfrom reblock.{} import {}\n\n@machine_code\n"
 
 
+@pytest.mark.long_solve
 def test_new_code_runs_after_a_callee_or_its_constant_is_changed_in_another_file(tmp_path):
     package = tmp_path / "reblock"
     (package / "domain").mkdir(parents=True)

@@ -21,6 +21,7 @@ def detours(plan):
     return {trip.trip_id for trip in plan.trips for leg in trip.legs or () if leg.detour_stop_ids is not None}
 
 
+@pytest.mark.long_solve
 @pytest.mark.parametrize("route_type", OTHER_TYPES)
 def test_a_mode_that_cannot_leave_its_way_waits_at_a_blockage(tmp_path, route_type):
     line = Line(tmp_path, route_type).block("08:05", "08:20")

@@ -102,6 +102,7 @@ def test_the_last_tram_is_not_the_one_that_is_cancelled(tmp_path):
     assert "cancelled" not in (protected.changes["3c"], protected.changes["3d"])
 
 
+@pytest.mark.long_solve
 def test_trams_do_not_leave_a_stretch_unserved_twice_in_a_row(tmp_path):
     def warnings(**costs):
         return Tramway(tmp_path, rounds=3, track=TURNS_AT_B_AND_D, costs=costs).block("08:05", "09:00").plan.warnings

@@ -1,5 +1,7 @@
 """The loop closes: vehicles that know only their notices end up doing what the plans say."""
 
+import pytest
+
 from reblock.cli.main import main
 from reblock.domain.plans import Plan
 from reblock.domain.records import DeadLetter, HealthRecord, SolveRecord
@@ -9,6 +11,7 @@ from reblock.simulation.morning import Morning
 from reblock.simulation.sample_city import SAMPLE_DATE, write_sample_city
 
 
+@pytest.mark.long_solve
 def test_vehicles_run_what_the_last_plan_says_and_none_is_flagged(tmp_path):
     write_sample_city(tmp_path)
     network = load_network(
@@ -38,6 +41,7 @@ def test_vehicles_run_what_the_last_plan_says_and_none_is_flagged(tmp_path):
             assert runners.get(trip.trip_id, set()) == planned, trip.trip_id
 
 
+@pytest.mark.long_solve
 def test_the_demo_shows_a_breakdown_and_its_recovery(capsys):
     assert main(["demo", "--headless"]) == 0
     output = capsys.readouterr().out

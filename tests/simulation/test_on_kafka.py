@@ -44,6 +44,7 @@ def notices(city):
     return [each for each in outputs if isinstance(each, CrewNotice)]
 
 
+@pytest.mark.long_solve
 def test_night_trips_finish_and_the_next_day_begins(city):
     traffic = Traffic(city, Script(), at("10T23:50:00"))
     late, after_midnight, night, morning = (

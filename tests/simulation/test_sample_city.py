@@ -36,6 +36,7 @@ def test_it_is_the_same_every_time(city, tmp_path):
     assert len(first) == 15
 
 
+@pytest.mark.long_solve
 def test_it_reads_with_no_warning_on_any_date(city):
     timetable = read_timetable(city)
     resources = read_resources(city / "fleet", timetable)
@@ -47,6 +48,7 @@ def test_it_reads_with_no_warning_on_any_date(city):
     assert {vehicle.type_id for vehicle in resources.vehicles.values()} == {"diesel", "electric", "tram"}
 
 
+@pytest.mark.long_solve
 def test_it_has_peaks_layovers_and_interlining(city):
     timetable = read_timetable(city)
     day = timetable.day(SAMPLE_DATE)
@@ -62,6 +64,7 @@ def test_it_has_peaks_layovers_and_interlining(city):
     assert len({timetable.stops[stop_id].name for stop_id in bus_stops}) == len(bus_stops)
 
 
+@pytest.mark.long_solve
 def test_its_trams_share_track_and_can_turn_and_go_round(network):
     track = network.track(SAMPLE_DATE, Mode.TRAM)
     trips = [trip for trip in network.timetable.day(SAMPLE_DATE).trips.values() if trip.route.mode is Mode.TRAM]
@@ -71,6 +74,7 @@ def test_its_trams_share_track_and_can_turn_and_go_round(network):
     assert any("Corn Exchange" in [track.places[each].name for each in way.stop_ids] for way in track.detours)
 
 
+@pytest.mark.long_solve
 def test_every_trip_has_a_driver_with_a_legal_run_on_any_date(city, network, tmp_path):
     for service_date in (SAMPLE_DATE, date(2044, 2, 29)):
         runs = network.runs.day(service_date)

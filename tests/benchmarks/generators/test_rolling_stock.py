@@ -28,6 +28,7 @@ def test_the_sizes_are_the_papers(size, counts):
     assert sum(map(len, Table(day).allowed)) / len(day.trips) == pytest.approx(size.compositions_per_trip, rel=0.05)
 
 
+@pytest.mark.long_solve
 def test_the_undisturbed_day_runs_every_trip_and_meets_its_targets():
     costs = hold(undisturbed(SLT)).costs
     assert (costs.cancellation, costs.shunting, costs.inventory) == (0, 0, 0)

@@ -68,6 +68,7 @@ def test_a_trip_id_like_a_formula_is_kept_in_quotes_with_a_warning(tmp_path, cap
     assert validate_feed(tmp_path / "out", gtfs=feed).findings == []
 
 
+@pytest.mark.long_solve
 def test_a_tram_blockage_and_an_absent_driver_in_the_sample_city(tmp_path, capsys):
     write_sample_city(city := tmp_path / "city")
     ends = {"from_stop_id": "1001a", "to_stop_id": "1052a", "ends_at": "2026-03-10T08:20:00+00:00"}

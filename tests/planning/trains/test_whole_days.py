@@ -1,5 +1,6 @@
 """Any run of reports leaves a plan that units can carry out, and a restart changes nothing."""
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -59,6 +60,7 @@ def play(folder, day, flexible, restart=False):
     return railway, time
 
 
+@pytest.mark.long_solve
 @settings(max_examples=25)
 @given(day=DAYS, flexible=st.booleans())
 def test_every_plan_can_be_carried_out_and_is_stable(tmp_path_factory, day, flexible):
@@ -70,6 +72,7 @@ def test_every_plan_can_be_carried_out_and_is_stable(tmp_path_factory, day, flex
         assert audit(railway.command(time, "replan").plan, railway.network) == trains[-1]
 
 
+@pytest.mark.long_solve
 @settings(max_examples=5)
 @given(day=DAYS)
 def test_a_restart_changes_no_plan(tmp_path_factory, day):

@@ -23,6 +23,7 @@ _DRIVER = _any_of(r"driver|operator|motor(man|woman|person)|chauffeur")
 _OTHER_CREW = _any_of(r"conduct(or|ress)|guard|collect|attend")
 _OTHER_STAFF = _any_of(
     r"supervis|inspector|traine[er]|student|instruct|clean|wash|mechanic|dispatch|control|radio|police|security"
+    r"|crane|fork.?lift|\btow\b|tower|phone|switchboard|signal|plant\b"
 )
 _JOB_SEPARATOR = _any_of(r"[/,&+]| and | or ")
 _STANDING_BY = _any_of(r"stand.?by|\bspare|extra.?board|\breserve\b|\bcover(age|ing)?\b|protect(ion)?")

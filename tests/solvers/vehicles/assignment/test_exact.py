@@ -92,6 +92,7 @@ def test_an_undisturbed_optimal_plan_is_kept_among_its_ties():
     assert {route.vehicle: tuple(leg.trip for leg in route.trips) for route in second.routes} == work
 
 
+@pytest.mark.long_solve
 def test_importing_it_does_not_import_scipys_solvers():
     script = "import sys, reblock.solvers.vehicles.assignment; sys.exit('scipy.optimize' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -92,6 +92,7 @@ def test_any_multipliers_give_a_lower_bound():
         assert value <= optimum(problem) + 1e-3, seed
 
 
+@pytest.mark.long_solve
 def test_small_problems_get_valid_plans_and_bounds_and_mostly_the_optimum():
     optimal = proved = 0
     for seed in range(200):

@@ -27,6 +27,7 @@ def test_it_proves_the_brute_force_optimum(features):
         assert (solution.objective, solution.lower_bound) == pytest.approx((least, least), abs=1e-3), seed
 
 
+@pytest.mark.long_solve
 def test_a_bound_from_the_first_budget_holds_for_the_whole_problem():
     unproved = 0
     for seed in range(120):

@@ -19,6 +19,7 @@ from tests.solvers.vehicles.random_problems import random_problem
 SLOW_WHOLE = SimpleNamespace(lp_effort=10**9, pricing_effort=0)
 
 
+@pytest.mark.long_solve
 def test_alone_they_give_valid_plans_and_bounds_and_mostly_the_best():
     seeds, optimal = range(80), 0
     for seed in seeds:

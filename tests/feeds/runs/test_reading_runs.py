@@ -108,6 +108,7 @@ def driven(day):
         ("Spare conductor", "Duty", "Spare conductor"),
         ("Trainee driver", "Stand-by", "Trainee driver"),
         ("Radio operator", "Cover", "Radio operator"),
+        ("Crane operator", "Cover", "Crane operator"),
         ("Fueler", "Cover", "Fueler"),
         ("", "Cleaning-cover", "Cleaning-cover"),
     ],

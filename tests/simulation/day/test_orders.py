@@ -81,6 +81,13 @@ def test_a_tram_on_blocked_track_or_passing_another(tmp_path, minutes, found):
     assert desk.faults("07:50", plan=plan(held("1a", 3, minutes))) == found
 
 
+def test_a_tram_that_runs_the_end_of_a_trip_before_its_start_passes_nobody(tmp_path):
+    trip = held("1a", 3, 0)
+    start, end = trip.legs
+    backwards = trip.model_copy(update={"legs": (start.model_copy(update={"delay_seconds": 1500}), end)})
+    assert Desk(Tramway(tmp_path, **PUNCTUAL)).faults("07:50", plan=plan(backwards, held("2a", 3, 1))) == set()
+
+
 def test_a_tram_that_runs_another_trip_between_two_legs_is_in_nobodys_way(tmp_path):
     legs = (Leg.model_construct(from_stop_sequence=3, to_stop_sequence=5, delay_seconds=-1500, vehicle_id="1"),)
     meanwhile = PlannedTrip.model_construct(trip_id="1b", status="split", legs=legs)

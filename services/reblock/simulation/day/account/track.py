@@ -45,7 +45,8 @@ def track_faults(plan: Plan, fleet: SimulatedFleet, closures: Sequence[Closure],
                 segment, start = (stop_ids[call], stop_ids[call + 1]), trip.departure + task.delay
                 enters, leaves = start + trip.departure_offsets[call], start + trip.arrival_offsets[call + 1]
                 uses[*segment, False].append(_Use(enters, leaves, trip.trip_id, vehicle_id))
-                if (here_at := arrived.get((call, vehicle_id))) is not None:
+                # A tram that runs the end of a trip before its start does not wait at the stop between them.
+                if (here_at := arrived.get((call, vehicle_id))) is not None and here_at <= enters:
                     # Between two legs of one trip a tram may go off to run another.
                     goes_off = vehicle_id and any(here_at <= at < task.departs_at for at in starts[vehicle_id])
                     if not (goes_off or fleet.ground.place(segment[0], Mode.TRAM).siding):

@@ -83,12 +83,13 @@ def _assign_vehicle(state: NetworkState, vehicle_id: str, assignment: Assignment
             if subject.block_key == block.key and subject.vehicle_id is None and subject.starts < at:
                 # It was some other vehicle's trouble, which the block's id now stands in for.
                 facts.incidents[name] = replace(incident, subject=replace(subject, vehicle_id=block.block_id))
-    is_out = any(
-        each.subject.vehicle_id == vehicle_id and each.is_open(facts.now)
-        for each in standing_disruptions(facts.incidents)
-    )
-    if is_out or concerned & facts.recovery.duties.keys():
+    if concerned & facts.recovery.duties.keys() or _has_open_disruption(vehicle_id, state):
         state.want(Demand("vehicle_change", homing=bool(concerned.intersection(state.out_of_service))))
+
+
+def _has_open_disruption(vehicle_id: str, state: NetworkState) -> bool:
+    standing = standing_disruptions(state.facts.incidents)
+    return any(each.subject.vehicle_id == vehicle_id and each.is_open(state.facts.now) for each in standing)
 
 
 def _is_spare_covering(vehicle_id: str, block: Block, state: NetworkState) -> bool:

@@ -25,7 +25,8 @@ _MOST_STALE_RESULTS = 3
 
 
 def can_start(state: NetworkState) -> bool:
-    """A demand waits for the solve that is under way, unless that is an improvement or is only for revisions.
+    """A demand waits for the solve that is under way. An improvement gives way to any demand, and a solve that
+    answers no new disruption gives way to one.
 
     Lateness, minor revisions and the like also wait for a pending proposal, which would otherwise keep changing as it
     is read.

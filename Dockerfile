@@ -18,7 +18,7 @@ ARG SOLVER_METHODS=default
 RUN echo "$SOLVER_METHODS" > methods \
     && NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=/opt/reblock/numba-cache \
         xargs /opt/reblock/bin/python -m reblock.solvers.precompile < methods \
-    && /opt/reblock/bin/python -c "import reblock.cli.main, reblock.cli.serve, reblock.ingest.service"
+    && /opt/reblock/bin/python -c "import reblock.cli.main, reblock.cli.serve, reblock.service.ingest.service"
 COPY deploy/entrypoint.sh /opt/reblock/bin/entrypoint
 RUN chmod 755 /opt/reblock/bin/entrypoint && chmod -R a+rX /opt/reblock && mkdir /opt/data
 

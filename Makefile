@@ -37,7 +37,7 @@ lock: install
 install: .venv/installed
 
 # The solvers are compiled once here, not by every test process at the same time.
-.venv/compiled: .venv/installed $(shell find services/reblock/solvers -name '*.py')
+.venv/compiled: .venv/installed $(shell find services/reblock/solvers services/reblock/research -name '*.py')
 	$(BIN)/python -m reblock.solvers.precompile
 	touch $@
 

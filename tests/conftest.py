@@ -12,7 +12,7 @@ settings.load_profile("seeded")
 
 NO_FEEDS = "REBLOCK_FEEDS does not name a folder of real feeds"
 # They start first, so that no process is left alone with one at the end.
-SLOWEST = ("docs", "deploy", "faults", "streaming", "runtime", "console", "simulation")
+SLOWEST = ("docs", "deploy", "faults", "service/kafka", "service/runtime", "service/console", "simulation")
 # `make check` leaves out the tests with these marks, and those marked `long_solve`.
 MARKS_BY_FIXTURE = {
     "kafka": {"broker", "own_broker", "secure"},
@@ -30,8 +30,7 @@ def pytest_collection_modifyitems(items):
         for mark, fixtures in MARKS_BY_FIXTURE.items():
             if not fixtures.isdisjoint(item.fixturenames):
                 item.add_marker(mark)
-    ranks = {folder: rank for rank, folder in enumerate(SLOWEST)}
-    items.sort(key=lambda item: ranks.get(file_of(item).split("/")[0], len(ranks)))
+    items.sort(key=lambda item: [not file_of(item).startswith(folder) for folder in SLOWEST])
 
 
 def pytest_collection_finish():

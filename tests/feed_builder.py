@@ -13,9 +13,9 @@ import math
 from datetime import date, datetime, time
 from zoneinfo import ZoneInfo
 
-from reblock.domain.geometry import METERS_PER_DEGREE
-from reblock.domain.timetable import dated_key
 from reblock.feeds.gtfs import read_timetable
+from reblock.model.geometry import METERS_PER_DEGREE
+from reblock.model.timetable import dated_key
 
 DATE = date(2025, 6, 2)
 """A Monday."""

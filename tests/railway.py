@@ -7,9 +7,9 @@ spare at A, and the longer 29 at E.
 
 from dataclasses import replace
 
-from reblock.domain.notices import CrewNotice
 from reblock.feeds.rolling_stock import read_rolling_stock
-from reblock.runtime.embedded import Embedded
+from reblock.messages.notices import CrewNotice
+from reblock.service.runtime.embedded import Embedded
 from tests.feed_builder import FeedBuilder, point
 from tests.town import Town, clock
 

@@ -57,7 +57,7 @@ def test_trains_keep_their_longer_deadline_unless_a_time_limit_is_given(tmp_path
         seconds.append(request.limits.seconds)
         raise TimeoutError
 
-    monkeypatch.setattr("reblock.runtime.embedded.answer", give_up)
+    monkeypatch.setattr("reblock.service.runtime.embedded.answer", give_up)
     failure = {"id": "f", "type": "unit_failed", "occurred_at": railway.instant("07:05"), "unit_id": "11"}
     for time_limit in (None, 2):
         with pytest.raises(TimeoutError):

@@ -6,13 +6,13 @@ Its stops A, B, C and D lie 2 km apart on one road: 10 minutes in service, and 5
 import json
 from datetime import UTC, datetime
 
-from reblock.domain.notices import CrewNotice
-from reblock.domain.plans import Plan
-from reblock.domain.records import DeadLetter
-from reblock.domain.settings import Settings
-from reblock.planning.network import load_network
-from reblock.runtime.embedded import Embedded
-from reblock.streaming.topics import Topic
+from reblock.messages.metrics import DeadLetter
+from reblock.messages.notices import CrewNotice
+from reblock.messages.plans import Plan
+from reblock.messages.topics import Topic
+from reblock.model.settings import Settings
+from reblock.outlook.loading import load_network
+from reblock.service.runtime.embedded import Embedded
 from tests.feed_builder import DATE, FeedBuilder, point
 
 KILOMETRES = {"A": 0, "B": 2, "C": 4, "D": 6}

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from reblock.api import Planned, inspect, load, plan, simulate, solve
-    from reblock.domain.errors import InputError
-    from reblock.domain.notices import CrewNotice
-    from reblock.domain.plans import Plan
-    from reblock.domain.settings import Settings
+    from reblock.feeds.network import Network
     from reblock.feeds.summary import FeedSummary
-    from reblock.planning.network import Network
+    from reblock.messages.notices import CrewNotice
+    from reblock.messages.plans import Plan
+    from reblock.model.errors import InputError
+    from reblock.model.settings import Settings
     from reblock.simulation.day import DayResult
 
 __all__ = [

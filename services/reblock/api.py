@@ -10,17 +10,18 @@ from typing import Any, TypeVar
 
 from pydantic import PositiveFloat, TypeAdapter, ValidationError
 
-from reblock.domain.errors import InputError, describe
-from reblock.domain.instants import Instant, ServiceDate, posix
-from reblock.domain.notices import CrewNotice
-from reblock.domain.plans import Plan
-from reblock.domain.settings import Settings
-from reblock.domain.settings.planning import SolverSettings
+from reblock.feeds.network import Network
 from reblock.feeds.summary import FeedSummary
-from reblock.planning.network import Network, load_network, network_name
-from reblock.planning.summary import summarize_network
-from reblock.runtime.checked import solve_checked
-from reblock.runtime.from_files import plan_once, read_recording
+from reblock.messages.instants import Instant, ServiceDate, posix
+from reblock.messages.notices import CrewNotice
+from reblock.messages.plans import Plan
+from reblock.model.errors import InputError, describe
+from reblock.model.settings import Settings
+from reblock.model.settings.planning import SolverSettings
+from reblock.outlook.loading import load_network, network_name
+from reblock.outlook.summary import summarize_network
+from reblock.service.runtime.checked import solve_checked
+from reblock.service.runtime.from_files import plan_once, read_recording
 from reblock.simulation.day import POLICIES, DayResult, read_disruptions, simulate_day, with_spares
 from reblock.solvers.families import Problem, Solution, require_method
 from reblock.solvers.files import parse_problem, read_problem

@@ -1,11 +1,11 @@
 import numpy as np
 
 from reblock.benchmarks.availability import CARRIED, LEARNT, TIMETABLE, measure
-from reblock.domain.positions import PositionBatch
 from reblock.feeds.gtfs import read_timetable
 from reblock.feeds.positions import read_positions
-from reblock.tracking import timeline
-from tests.tracking.scene import Scene, town
+from reblock.model.positions import PositionBatch
+from reblock.record.tracking import timeline
+from tests.record.tracking.scene import Scene, town
 
 
 def test_errors_are_those_of_reports_10_to_30_minutes_before_the_last_stop(tmp_path):

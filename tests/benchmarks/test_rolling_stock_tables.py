@@ -1,5 +1,5 @@
-from reblock.benchmarks.results import BenchmarkResult
 from reblock.benchmarks.rolling_stock_tables import tables
+from reblock.messages.benchmark_results import BenchmarkResult
 
 
 def result(method, improvements, bound=0, case_class="A-small", **statistics):

@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 from reblock.benchmarks.suites import SUITES
-from reblock.domain.errors import InputError
+from reblock.model.errors import InputError
 
 
 @pytest.mark.parametrize("suite", SUITES.values(), ids=SUITES)

@@ -1,5 +1,5 @@
-from reblock.benchmarks.results import BenchmarkResult
 from reblock.benchmarks.summary import summarise
+from reblock.messages.benchmark_results import BenchmarkResult
 
 
 def result(method, case, *improvements, **changes):

@@ -3,7 +3,7 @@ import pytest
 
 from reblock.cli.main import main
 from tests.feed_builder import point
-from tests.tracking.scene import town
+from tests.record.tracking.scene import town
 
 REPORTS = [("12", "08:05", 1, "t1"), ("12", "08:10", 2, "t1"), ("13", "08:09", 0, "u1"), ("14", "08:10", 3, "gone")]
 

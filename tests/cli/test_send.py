@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reblock.bridge.drafts import KINDS, drafts_from_text
 from reblock.cli.main import main
-from reblock.domain.errors import InputError
+from reblock.model.errors import InputError
+from reblock.service.bridge.drafts import KINDS, drafts_from_text
 from tests.kafka import ROOT, free_port
 
 

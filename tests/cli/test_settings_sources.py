@@ -1,7 +1,7 @@
 import pytest
 
 from reblock.cli.settings_sources import declared_networks, load_settings
-from reblock.domain.errors import InputError
+from reblock.model.errors import InputError
 
 
 @pytest.fixture

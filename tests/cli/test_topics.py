@@ -1,10 +1,10 @@
-"""`reblock topics`. That its topics and ACLs suffice is shown in tests/streaming/test_secure_broker.py."""
+"""`reblock topics`. That its topics and ACLs suffice is shown in tests/service/kafka/test_secure_broker.py."""
 
 import json
 import shlex
 
 from reblock.cli.main import main
-from reblock.streaming.topics import Topic
+from reblock.messages.topics import Topic
 
 
 def printed(capsys, *words):
@@ -42,7 +42,7 @@ def test_the_acl_commands_grant_what_the_json_lists(capsys):
         for name in values_of(f"--{resource}", words)
     ]
     assert granted == json.loads(printed(capsys, "--acls", "--json"))["acls"]
-    assert "reblock.coordinator-*" in printed(capsys, "--acls")
+    assert "reblock.core-*" in printed(capsys, "--acls")
 
 
 def test_with_no_prefix_a_wildcard_stands_for_all_topics(capsys):

@@ -5,11 +5,11 @@ import json
 
 from aiokafka import AIOKafkaProducer
 
-from reblock.bridge.following import follow
 from reblock.cli.main import main
-from reblock.domain.settings.service import KafkaSettings
-from reblock.streaming.admin import ensure_topics
-from reblock.streaming.topics import Topic
+from reblock.messages.topics import Topic
+from reblock.model.settings.service import KafkaSettings
+from reblock.service.bridge.following import follow
+from reblock.service.kafka.admin import ensure_topics
 
 
 def plan(network, version):

@@ -3,7 +3,7 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from reblock.coordinator.snapshot import FORMAT_VERSION, encode
+from reblock.core.snapshot import FORMAT_VERSION, encode
 from tests.compatibility import stored, surface
 from tests.kafka import ROOT
 

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from reblock.coordinator.events import Resumed, Tick
-from reblock.coordinator.snapshot import Checkpoint, JournalEntry, OwnEvent, Passed, Snapshot, StoredNetwork, Stretch
-from reblock.domain.proposals import ProposedPlan
-from tests.planning.test_staffed_part import ANN, BOB, SAM, town_with
-from tests.planning.trams.tramway import TURNS_AT_B_AND_D, Tramway
+from reblock.core.events import Resumed, Tick
+from reblock.core.snapshot import Checkpoint, JournalEntry, OwnEvent, Passed, Snapshot, StoredNetwork, Stretch
+from reblock.messages.proposals import ProposedPlan
+from tests.outlook.test_staffed_part import ANN, BOB, SAM, town_with
+from tests.outlook.trams.tramway import TURNS_AT_B_AND_D, Tramway
 from tests.railway import Railway
 from tests.town import TWO_BLOCKS, Town, depot_file
 

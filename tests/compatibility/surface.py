@@ -12,9 +12,9 @@ from prometheus_client.metrics import MetricWrapperBase
 
 import reblock
 from reblock.cli.main import COMMANDS
-from reblock.console.site import ENDPOINTS
-from reblock.observability import metrics
-from reblock.streaming.topics import Topic
+from reblock.messages.topics import Topic
+from reblock.service.console.site import ENDPOINTS
+from reblock.service.observability import metrics
 from tests.kafka import ROOT
 
 RELEASED = Path(__file__).with_name("released.txt")

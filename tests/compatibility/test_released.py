@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from reblock.coordinator.events import Resumed
-from reblock.coordinator.snapshot import FORMAT_VERSION, Checkpoint, JournalEntry, Snapshot, decode, encode
+from reblock.core.events import Resumed
+from reblock.core.snapshot import FORMAT_VERSION, Checkpoint, JournalEntry, Snapshot, decode, encode
 from tests.compatibility import stored, surface
 
 KINDS = dict.fromkeys(stored.NETWORKS, Snapshot) | {"checkpoint": Checkpoint, "journal": JournalEntry}

@@ -14,11 +14,11 @@ from reblock.contract.__main__ import TARGETS, main
 from reblock.contract.asyncapi import CHANNELS
 from reblock.contract.permissions import GRANTS
 from reblock.contract.settings_page import NetworkTable
-from reblock.coordinator.outputs import TOPICS
-from reblock.domain.errors import InputError
-from reblock.domain.settings import Settings
-from reblock.ingest.decode import DECODERS
-from reblock.streaming.topics import Topic
+from reblock.core.outputs import TOPICS
+from reblock.messages.topics import Topic
+from reblock.model.errors import InputError
+from reblock.model.settings import Settings
+from reblock.service.ingest.decode import DECODERS
 from tests.kafka import ROOT
 
 

@@ -9,18 +9,18 @@ from itertools import islice
 import pytest
 from jsonschema import Draft202012Validator
 
-from reblock.bridge.drafts import KINDS
 from reblock.cli.main import main
 from reblock.contract.asyncapi import CHANNELS
-from reblock.coordinator.events import Refused, Source
-from reblock.coordinator.outputs import TOPICS
-from reblock.domain.settings import Settings
-from reblock.ingest.decode import decode
-from reblock.planning.network import load_network
+from reblock.core.events import Refused, Source
+from reblock.core.outputs import TOPICS
+from reblock.messages.topics import Topic
+from reblock.model.settings import Settings
+from reblock.outlook.loading import load_network
+from reblock.service.bridge.drafts import KINDS
+from reblock.service.ingest.decode import decode
 from reblock.simulation.morning import Morning
 from reblock.simulation.sample_city import SAMPLE_DATE, write_sample_city
-from reblock.streaming.topics import Topic
-from tests.coordinator.desk import Desk
+from tests.core.desk import Desk
 from tests.kafka import ROOT
 from tests.solvers.vehicles.random_problems import random_problem
 

@@ -17,7 +17,7 @@ def started_with(monkeypatch, arguments, environment):
     with monkeypatch.context() as patch:
         patch.setattr(module, name, record)
         # Both would outlast the call, in the process that runs the tests.
-        patch.setattr("reblock.observability.logs.configure", lambda *_: None)
+        patch.setattr("reblock.service.observability.logs.configure", lambda *_: None)
         patch.setattr("signal.signal", lambda *_: None)
         for variable, value in environment.items():
             patch.setenv(variable, value)

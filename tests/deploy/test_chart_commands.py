@@ -3,8 +3,8 @@
 import pytest
 
 from reblock.cli.main import main
-from reblock.planning.network import load_network
-from reblock.streaming.security import security_options
+from reblock.outlook.loading import load_network
+from reblock.service.kafka.security import security_options
 from tests.deploy.charts import VALUE_SETS, lay_out, of_kind, pod_of, render, rendered
 from tests.deploy.command_line import started_with
 

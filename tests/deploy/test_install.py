@@ -9,8 +9,8 @@ import venv
 import pytest
 
 from tests.kafka import ROOT
-from tests.runtime.in_process import plans_up_to
-from tests.runtime.live_town import LiveTown
+from tests.service.runtime.in_process import plans_up_to
+from tests.service.runtime.live_town import LiveTown
 
 
 @pytest.fixture

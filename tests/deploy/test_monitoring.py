@@ -8,7 +8,7 @@ from itertools import combinations
 
 import pytest
 
-from reblock.bridge import service as bridge
+from reblock.service.bridge import service as bridge
 from tests.deploy.stack import ROLES, Stack
 from tests.deploy.tools import DASHBOARDS, alert_rules, compose_services, program
 from tests.kafka import Deployment

@@ -9,7 +9,7 @@ import pytest
 from aiokafka import AIOKafkaProducer
 
 from examples.crew_notices import pass_on
-from reblock.domain.notices import CrewNotice
+from reblock.messages.notices import CrewNotice
 from tests.kafka import ROOT
 
 

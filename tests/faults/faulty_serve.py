@@ -11,8 +11,8 @@ import sys
 from aiokafka import AIOKafkaProducer
 
 from reblock.cli.main import main
-from reblock.runtime import supervision
-from reblock.streaming import clients
+from reblock.service.kafka import clients
+from reblock.service.runtime import supervision
 
 POINTS = ("plans", "crew-notices", "metrics", "state")
 """In the order in which a commit writes to them."""

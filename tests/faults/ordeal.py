@@ -26,7 +26,7 @@ from aiokafka import AIOKafkaProducer
 from tests.faults import judge
 from tests.faults.faulty_serve import POINTS
 from tests.kafka import PATIENCE, Deployment, RestartableBroker, eventually
-from tests.runtime.live_town import LiveTown
+from tests.service.runtime.live_town import LiveTown
 
 ROLES = ("ingest", "coordinator", "worker")
 NETWORKS = ("north", "south")

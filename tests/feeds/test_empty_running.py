@@ -1,9 +1,9 @@
 import pytest
 
-from reblock.domain.depots import Depot, Resources
-from reblock.domain.settings import TimetableSettings
-from reblock.domain.timetable import Mode
 from reblock.feeds.empty_running import EmptyRunning
+from reblock.model.depots import Depot, Resources
+from reblock.model.settings import TimetableSettings
+from reblock.model.timetable import Mode
 from tests.feed_builder import DATE, FeedBuilder, point
 
 PLACES = ["A", "B", "C", "yard", "A"]

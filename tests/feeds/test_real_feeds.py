@@ -4,12 +4,12 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from reblock.domain.depots import Resources
-from reblock.domain.settings import TimetableSettings
-from reblock.domain.timetable import Mode
 from reblock.feeds.empty_running import EmptyRunning
 from reblock.feeds.gtfs import read_timetable
 from reblock.feeds.summary import summarize
+from reblock.model.depots import Resources
+from reblock.model.settings import TimetableSettings
+from reblock.model.timetable import Mode
 
 COUNTS = {
     "halifax": ("2025-11-06", 4_200, 467),

@@ -3,7 +3,7 @@
 import json
 from dataclasses import replace
 
-from reblock.ingest.messages import read_disruption
+from reblock.service.ingest.messages import read_disruption
 from reblock.simulation.day import simulate_day
 from reblock.simulation.vehicles import SimulatedFleet
 from reblock.simulation.world.tasks import Order, Task

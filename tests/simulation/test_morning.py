@@ -3,10 +3,10 @@
 import pytest
 
 from reblock.cli.main import main
-from reblock.domain.plans import Plan
-from reblock.domain.records import DeadLetter, HealthRecord, SolveRecord
-from reblock.domain.settings import Settings
-from reblock.planning.network import load_network
+from reblock.messages.metrics import DeadLetter, HealthRecord, SolveRecord
+from reblock.messages.plans import Plan
+from reblock.model.settings import Settings
+from reblock.outlook.loading import load_network
 from reblock.simulation.morning import Morning
 from reblock.simulation.sample_city import SAMPLE_DATE, write_sample_city
 

@@ -9,17 +9,18 @@ from datetime import UTC, datetime
 import pytest
 
 from reblock.cli.main import main
-from reblock.domain.errors import InputError
-from reblock.domain.notices import CrewNotice
-from reblock.domain.settings import Settings
-from reblock.domain.settings.service import KafkaSettings
-from reblock.planning.network import Network, load_network
-from reblock.runtime.embedded import Embedded
+from reblock.feeds.network import Network
+from reblock.messages.notices import CrewNotice
+from reblock.messages.topics import Topic
+from reblock.model.errors import InputError
+from reblock.model.settings import Settings
+from reblock.model.settings.service import KafkaSettings
+from reblock.outlook.loading import load_network
+from reblock.service.runtime.embedded import Embedded
 from reblock.simulation.on_kafka import Script, Traffic, drive
 from reblock.simulation.sample_city import write_sample_city
-from reblock.streaming.topics import Topic
 from tests.kafka import PATIENCE, eventually
-from tests.runtime.in_process import running
+from tests.service.runtime.in_process import running
 from tests.town import TWO_BLOCKS, town_feed
 
 

@@ -5,13 +5,13 @@ from itertools import pairwise
 import pytest
 from tods_validate import validate_feed
 
-from reblock.domain.settings import Settings, TimetableSettings
-from reblock.domain.timetable import Mode
 from reblock.feeds.gtfs import read_timetable
 from reblock.feeds.resources import read_resources
 from reblock.feeds.runs.summary import summarize_runs
 from reblock.feeds.summary import summarize
-from reblock.planning.network import load_network
+from reblock.model.settings import Settings, TimetableSettings
+from reblock.model.timetable import Mode
+from reblock.outlook.loading import load_network
 from reblock.simulation.sample_city import SAMPLE_DATE, write_sample_city
 from reblock.simulation.sample_city.service import FIRST_DATE, LAST_DATE
 

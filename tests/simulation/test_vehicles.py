@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from tests.feed_builder import point
-from tests.planning.trams.tramway import Tramway
+from tests.outlook.trams.tramway import Tramway
 from tests.simulation.staging import PUNCTUAL, finished, fleet_of, order, report, task
 from tests.town import Town
 

@@ -46,7 +46,7 @@ volumeMounts:
   - {name: settings, mountPath: /etc/reblock/settings, readOnly: true}
   - {name: tmp, mountPath: /tmp}
 {{- if not $timetable.sample }}
-command: [python, -m, reblock.bridge.timetable]
+command: [python, -m, reblock.service.bridge.timetable]
 env:
   - name: TIMETABLE_URL
     {{- if $timetable.url }}

@@ -16,15 +16,15 @@ from time import process_time
 
 import numpy as np
 
-from reblock.domain.errors import InputError
-from reblock.domain.positions import Position, PositionBatch
-from reblock.domain.schedule import Schedule
-from reblock.domain.settings.tracking import TrackingSettings
-from reblock.domain.timetable import Timetable, Trip, TripKey
 from reblock.feeds.gtfs import read_timetable
 from reblock.feeds.positions import read_positions
-from reblock.tracking import Fleet, availabilities, health, observe, timeline
-from reblock.tracking.matching import match_trip
+from reblock.model.errors import InputError
+from reblock.model.positions import Position, PositionBatch
+from reblock.model.schedule import Schedule
+from reblock.model.settings.tracking import TrackingSettings
+from reblock.model.timetable import Timetable, Trip, TripKey
+from reblock.record.tracking import Fleet, availabilities, health, observe, timeline
+from reblock.record.tracking.matching import match_trip
 
 Arrivals = Sequence[tuple[int, PositionBatch]]
 

@@ -1,7 +1,7 @@
 """Measures one method on one problem of trams and drivers."""
 
 from reblock.benchmarks.measuring import measurement_of, with_cpu_seconds
-from reblock.benchmarks.results import Measurement
+from reblock.messages.benchmark_results import Measurement
 from reblock.solvers.crew.checker import check
 from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.solve import load_method, solve

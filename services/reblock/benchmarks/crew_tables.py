@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from reblock.benchmarks.results import DEFAULT, BenchmarkResult, ResultTable, no_dearer
-from reblock.domain.settings.crew import TramCostSettings
+from reblock.messages.benchmark_results import DEFAULT, BenchmarkResult, ResultTable, no_dearer
+from reblock.model.settings.crew import TramCostSettings
 
 _BREACH_PER_MINUTE = TramCostSettings().breach_per_minute
 _DEFAULTS_HEADINGS = ("first plan s", "whole cost at 1 s", "gap, neighbourhood", "gap, whole")

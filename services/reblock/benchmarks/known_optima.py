@@ -15,8 +15,8 @@ from fnmatch import fnmatch
 from pathlib import Path
 from statistics import mean, median
 
-from reblock.domain.errors import InputError
 from reblock.feeds.tables import read_table
+from reblock.model.errors import InputError
 from reblock.solvers.files import read_problem
 from reblock.solvers.run import Limits
 from reblock.solvers.vehicles.checker import check

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from time import process_time
 from typing import Any, TypeVar
 
-from reblock.benchmarks.results import Measurement
+from reblock.messages.benchmark_results import Measurement
 from reblock.solvers.solution import Solved
 from reblock.solvers.verdict import Verdict
 

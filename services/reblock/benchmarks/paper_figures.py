@@ -6,10 +6,10 @@ from statistics import fmean
 from time import process_time
 
 from reblock.benchmarks.generators import backup, multi_depot
+from reblock.research.vehicles.auction.networks import NetworkSearch
+from reblock.research.vehicles.tabu import LocalSearch
 from reblock.solvers.run import Limits, Run
 from reblock.solvers.vehicles import assignment
-from reblock.solvers.vehicles.methods.auction.networks import NetworkSearch
-from reblock.solvers.vehicles.methods.tabu import LocalSearch
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solve import load_method, solve
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from reblock.research.vehicles.tables import NOWHERE, Floats, Ints, side_constraints, tabulate
 from reblock.solvers.run import Limits, Run, UnsupportedProblemError
 from reblock.solvers.vehicles.hold import hold
-from reblock.solvers.vehicles.methods.tables import NOWHERE, Floats, Ints, side_constraints, tabulate
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import Assignment, VehicleSolution
 

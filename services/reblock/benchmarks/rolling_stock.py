@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from reblock.benchmarks.measuring import measurement_of, with_cpu_seconds
-from reblock.benchmarks.results import Measurement
+from reblock.messages.benchmark_results import Measurement
 from reblock.solvers.rolling_stock.checker import check
 from reblock.solvers.rolling_stock.problem import RollingStockProblem
 from reblock.solvers.rolling_stock.solution import RollingStockSolution

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import inf
 from statistics import fmean, median
 
-from reblock.benchmarks.results import DEFAULT, BenchmarkResult, ResultTable, no_dearer
+from reblock.messages.benchmark_results import DEFAULT, BenchmarkResult, ResultTable, no_dearer
 from reblock.solvers.rolling_stock.problem import Weights
 
 NEAR = 0.01

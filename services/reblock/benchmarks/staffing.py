@@ -12,14 +12,15 @@ from pathlib import Path
 from random import Random
 from statistics import mean
 
-from reblock.domain.errors import InputError
-from reblock.domain.plans import Plan
-from reblock.domain.records import SolveRecord
-from reblock.domain.settings import Settings
-from reblock.domain.settings.planning import SolverSettings
-from reblock.domain.timetable import Mode
-from reblock.planning.network import Network, load_network
-from reblock.runtime.from_files import plan_once, read_recording
+from reblock.feeds.network import Network
+from reblock.messages.metrics import SolveRecord
+from reblock.messages.plans import Plan
+from reblock.model.errors import InputError
+from reblock.model.settings import Settings
+from reblock.model.settings.planning import SolverSettings
+from reblock.model.timetable import Mode
+from reblock.outlook.loading import load_network
+from reblock.service.runtime.from_files import plan_once, read_recording
 from reblock.solvers.families import load_methods
 
 _CASES = 20

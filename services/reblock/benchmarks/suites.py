@@ -7,10 +7,10 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from reblock.benchmarks import crew, crew_tables, rolling_stock_tables, vehicle_tables
 from reblock.benchmarks.generators import backup, multi_depot, retiming, rolling_stock, tram_blockages
-from reblock.benchmarks.results import DEFAULT, BenchmarkResult, Measurement, ResultTable
 from reblock.benchmarks.rolling_stock import RIVALS, SECONDS, measure_rolling_stock
 from reblock.benchmarks.vehicles import VEHICLE_METHODS, measure_vehicles
-from reblock.domain.errors import InputError
+from reblock.messages.benchmark_results import DEFAULT, BenchmarkResult, Measurement, ResultTable
+from reblock.model.errors import InputError
 from reblock.solvers.run import Limits
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from statistics import fmean, median
 
-from reblock.benchmarks.results import DEFAULT, BenchmarkResult, no_dearer
+from reblock.messages.benchmark_results import DEFAULT, BenchmarkResult, no_dearer
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from math import sqrt
 from statistics import median, stdev
 
-from reblock.benchmarks.results import BenchmarkResult, ResultTable
 from reblock.benchmarks.summary import MethodSummary, summarise
+from reblock.messages.benchmark_results import BenchmarkResult, ResultTable
 
 _HEADINGS = (
     "class and method",

@@ -4,7 +4,7 @@ from time import perf_counter
 
 from reblock.benchmarks import pyvrp_rival
 from reblock.benchmarks.measuring import measurement_of, with_cpu_seconds
-from reblock.benchmarks.results import Measurement
+from reblock.messages.benchmark_results import Measurement
 from reblock.solvers.run import Limits, UnsupportedProblemError
 from reblock.solvers.vehicles.checker import check
 from reblock.solvers.vehicles.problem import VehicleProblem

@@ -6,12 +6,12 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from reblock.bridge.endpoint import Endpoint
-from reblock.bridge.service import FORMATS, Polling, run_bridge
 from reblock.cli import options
-from reblock.domain.errors import InputError
-from reblock.observability import logs
-from reblock.streaming.security import read_secret
+from reblock.model.errors import InputError
+from reblock.service.bridge.endpoint import Endpoint
+from reblock.service.bridge.service import FORMATS, Polling, run_bridge
+from reblock.service.kafka.security import read_secret
+from reblock.service.observability import logs
 
 _KEY_FLAGS = {
     "--header": ("'NAME: VALUE'", "a header that is no secret"),

@@ -7,16 +7,16 @@ from pathlib import Path
 from reblock.cli import options
 from reblock.cli.output import print_json, print_line, progress
 from reblock.cli.train_tables import print_circulations
-from reblock.domain.errors import InputError
-from reblock.domain.rolling_stock import TRAIN_MODES, Stock
-from reblock.domain.timetable import Mode
 from reblock.feeds.gtfs import GtfsTimetable, read_timetable
 from reblock.feeds.rolling_stock import read_rolling_stock
 from reblock.feeds.rolling_stock.ground import kinds_of_day, services_of
 from reblock.feeds.rolling_stock.stations import infer_stations
 from reblock.feeds.rolling_stock.summary import Circulated, summarize_circulation
 from reblock.feeds.rolling_stock.writing import operators_file, write_generated
-from reblock.planning.trains.circulating import FAMILY, MOST_UNITS, circulate, equipped, fleet_for, trains_of
+from reblock.model.errors import InputError
+from reblock.model.rolling_stock import TRAIN_MODES, Stock
+from reblock.model.timetable import Mode
+from reblock.outlook.trains.circulating import FAMILY, MOST_UNITS, circulate, equipped, fleet_for, trains_of
 
 _DAYS_AHEAD = 366
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from reblock.cli.output import print_line, print_table
-from reblock.domain.timetable import Mode
 from reblock.feeds.runs.summary import RunsSummary
 from reblock.feeds.track.summary import PlaceSummary, TrackSummary
+from reblock.model.timetable import Mode
 
 
 def print_track(track: TrackSummary) -> None:

@@ -17,17 +17,18 @@ from reblock.cli import options
 from reblock.cli.loading import network_from
 from reblock.cli.output import print_json, print_line, print_note, progress
 from reblock.cli.plan_tables import print_notices, print_plan
-from reblock.console.site import mount
-from reblock.domain.errors import InputError
-from reblock.domain.notices import CrewNotice
-from reblock.domain.plans import Plan
-from reblock.domain.records import DeadLetter, SolveRecord
-from reblock.domain.settings import Settings
-from reblock.domain.status import DecidingMode
 from reblock.feeds.gtfs import GtfsTimetable
-from reblock.observability.readiness import Readiness
-from reblock.planning.network import Network, network_name
-from reblock.runtime.http import serving
+from reblock.feeds.network import Network
+from reblock.messages.metrics import DeadLetter, SolveRecord
+from reblock.messages.notices import CrewNotice
+from reblock.messages.plans import Plan
+from reblock.model.errors import InputError
+from reblock.model.settings import Settings
+from reblock.model.settings.deciding import DecidingMode
+from reblock.outlook.loading import network_name
+from reblock.service.console.site import mount
+from reblock.service.observability.readiness import Readiness
+from reblock.service.runtime.http import serving
 from reblock.simulation.live_day import LiveDay
 from reblock.simulation.morning import Moment, Morning
 from reblock.simulation.sample_city import SAMPLE_DATE, write_sample_city

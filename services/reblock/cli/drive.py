@@ -10,8 +10,9 @@ from reblock.cli.loading import network_from
 from reblock.cli.on_kafka import run_on_kafka
 from reblock.cli.output import print_json, print_line, progress
 from reblock.contract.printed import DriveEvent
-from reblock.domain.errors import InputError
-from reblock.planning.network import Network, network_name
+from reblock.feeds.network import Network
+from reblock.model.errors import InputError
+from reblock.outlook.loading import network_name
 from reblock.simulation.on_kafka import Happening, Script, drive
 
 

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from reblock.cli import options
 from reblock.cli.output import print_json, print_line, print_note, print_table, progress
-from reblock.domain.errors import InputError
-from reblock.domain.fleet_report import FleetReport, VehicleState
-from reblock.domain.positions import PositionBatch
-from reblock.domain.schedule import Schedule
-from reblock.domain.timetable import Timetable
 from reblock.feeds.gtfs import read_timetable
 from reblock.feeds.positions import read_positions
-from reblock.tracking import Fleet, observe, report, timeline
+from reblock.messages.fleet_report import FleetReport, VehicleState
+from reblock.model.errors import InputError
+from reblock.model.positions import PositionBatch
+from reblock.model.schedule import Schedule
+from reblock.model.timetable import Timetable
+from reblock.record.tracking import Fleet, observe, report, timeline
 
 _MOSTLY_UNMATCHED = 0.5
 

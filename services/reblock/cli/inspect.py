@@ -10,7 +10,7 @@ from reblock.cli.output import print_json, print_line, print_note, print_table, 
 from reblock.cli.train_tables import print_circulations
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.summary import FeedSummary
-from reblock.planning.summary import summarize_network
+from reblock.outlook.summary import summarize_network
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

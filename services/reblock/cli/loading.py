@@ -2,8 +2,9 @@
 
 import argparse
 
-from reblock.domain.settings import Settings
-from reblock.planning.network import Network, load_network
+from reblock.feeds.network import Network
+from reblock.model.settings import Settings
+from reblock.outlook.loading import load_network
 
 
 def network_from(arguments: argparse.Namespace, name: str, settings: Settings) -> Network:

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
 
-from reblock.domain.errors import InputError
-from reblock.observability.collector import collect_rarely
-from reblock.observability.logs import printable
+from reblock.model.errors import InputError
+from reblock.service.observability.collector import collect_rarely
+from reblock.service.observability.logs import printable
 
 # Each is a module here with `add_arguments(parser)` and `run(arguments)`, imported only when it is the one asked for.
 COMMANDS = {
@@ -33,6 +33,7 @@ COMMANDS = {
     "replay": "Rebuild a published plan from what Kafka holds.",
     "bench": "Generate cases and compare methods on them.",
 }
+_ELSEWHERE = {"bench": "reblock.benchmarks.command"}
 
 
 def parse(words: list[str]) -> argparse.Namespace:
@@ -45,7 +46,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if words[:1] == [name]:
-            module = import_module(f"reblock.cli.{name.replace('-', '_')}")
+            module = import_module(_ELSEWHERE.get(name, f"reblock.cli.{name.replace('-', '_')}"))
             module.add_arguments(command)
             command.add_argument("--json", action="store_true", help="print JSON alone on standard output")
             command.set_defaults(run=module.run)

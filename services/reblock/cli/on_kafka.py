@@ -7,11 +7,11 @@ from typing import TypeVar
 
 from aiokafka.errors import KafkaError
 
-from reblock.domain.errors import InputError
-from reblock.domain.settings.service import KafkaSettings
-from reblock.streaming.probe import describe_failure, kafka_problem
-from reblock.streaming.replication import TooFewBrokersError
-from reblock.streaming.writing import WriteError
+from reblock.model.errors import InputError
+from reblock.model.settings.service import KafkaSettings
+from reblock.service.kafka.probe import describe_failure, kafka_problem
+from reblock.service.kafka.replication import TooFewBrokersError
+from reblock.service.kafka.writing import WriteError
 
 Result = TypeVar("Result")
 

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 from reblock.cli.settings_sources import load_settings
-from reblock.domain.settings import Settings
+from reblock.model.settings import Settings
 
 LOADING_SOLVER = "Loading the solver (the first run compiles it, which can take a minute)"
 

@@ -10,8 +10,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from reblock.domain.model import Model
-from reblock.observability.logs import printable
+from reblock.model.documents import Model
+from reblock.service.observability.logs import printable
 
 _WIDTH_WITHOUT_TERMINAL = 160
 

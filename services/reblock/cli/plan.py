@@ -8,12 +8,13 @@ from reblock.cli import options
 from reblock.cli.loading import network_from
 from reblock.cli.output import print_json, print_line, print_note, progress
 from reblock.cli.plan_tables import print_alternatives, print_notices, print_plan
-from reblock.domain.notices import CrewNotice
-from reblock.domain.plans import Alternatives, Plan
-from reblock.domain.records import DeadLetter, SolveRecord
-from reblock.planning.network import Network, network_name
-from reblock.planning.runs.exporting import export_plan, require_free
-from reblock.runtime.from_files import Recording, extra_trips, plan_once, play_through, read_recording
+from reblock.feeds.network import Network
+from reblock.messages.metrics import DeadLetter, SolveRecord
+from reblock.messages.notices import CrewNotice
+from reblock.messages.plans import Alternatives, Plan
+from reblock.outlook.loading import network_name
+from reblock.outlook.runs.exporting import export_plan, require_free
+from reblock.service.runtime.from_files import Recording, extra_trips, plan_once, play_through, read_recording
 from reblock.solvers.families import load_methods
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from reblock.cli.output import print_line, print_table
 from reblock.cli.train_tables import print_units
-from reblock.domain.costs import Costs
-from reblock.domain.notices import CrewNotice
-from reblock.domain.plans import Alternatives, Leg, Plan, PlannedRun, PlannedTrip, Proposal
+from reblock.messages.costs import Costs
+from reblock.messages.notices import CrewNotice
+from reblock.messages.plans import Alternatives, Leg, Plan, PlannedRun, PlannedTrip, Proposal
 
 _MOST_LATE_TRIPS_LISTED = 25
 _STATUS_WORDS = {"changed": "changed", "split": "run in parts", "added": "added", "cancelled": "cancelled"}

@@ -2,9 +2,9 @@
 
 from reblock.cli.output import print_line, print_table
 from reblock.cli.plan_tables import print_trips, print_warnings
-from reblock.domain.commands import CommandOutcome
-from reblock.domain.effect import Impact
-from reblock.domain.proposals import Preview, ProposedPlan, WhatIfAnswer
+from reblock.messages.commands import CommandOutcome
+from reblock.messages.effect import Impact
+from reblock.messages.proposals import Preview, ProposedPlan, WhatIfAnswer
 
 
 def print_proposal(proposal: ProposedPlan) -> None:

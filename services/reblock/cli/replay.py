@@ -6,7 +6,7 @@ from reblock.cli import options
 from reblock.cli.on_kafka import run_on_kafka
 from reblock.cli.output import print_json, print_note, progress
 from reblock.cli.plan_tables import print_plan
-from reblock.coordinator.replay import replay
+from reblock.service.coordinator.replay import replay
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

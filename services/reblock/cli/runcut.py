@@ -8,16 +8,17 @@ from reblock.cli import options
 from reblock.cli.crew_tables import print_runs
 from reblock.cli.loading import network_from
 from reblock.cli.output import print_json, print_line, print_note, progress
-from reblock.domain.errors import InputError
-from reblock.domain.timetable import Mode
 from reblock.feeds.gtfs import GtfsTimetable
+from reblock.feeds.network import Network
 from reblock.feeds.runs import holds_own_runs, vocabulary
 from reblock.feeds.runs.folder import CALENDAR_DATES, EVENTS
 from reblock.feeds.runs.summary import CutRuns, summarize_runs
 from reblock.feeds.runs.writing import run_rows, service_rows
 from reblock.feeds.tables.writing import Tables, write_standard_tables
-from reblock.planning.network import Network
-from reblock.planning.runs.cutting import DRIVEN_MODES, GeneratedRuns, cut_runs
+from reblock.model.errors import InputError
+from reblock.model.timetable import Mode
+from reblock.outlook.loading import with_runs
+from reblock.outlook.runs.cutting import DRIVEN_MODES, GeneratedRuns, cut_runs
 
 _DAYS_EITHER_SIDE = 400
 
@@ -70,7 +71,7 @@ def _cut(network: Network, service_date: date, modes: list[Mode], covered: set[d
     dates = [each for each in _dates_like(network, service_date) if each not in covered]
     tables[EVENTS] += run_rows(runs.runs.values(), day, service_id, network.settings.labour.break_seconds)
     tables[CALENDAR_DATES] += service_rows(service_id, dates)
-    checked = network.with_runs(GeneratedRuns({service_date: runs})).runs
+    checked = with_runs(network, GeneratedRuns({service_date: runs})).runs
     assert checked is not None
     return CutRuns(
         service_date=service_date,

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 from reblock.cli.output import print_json, print_line
 from reblock.contract.printed import WrittenCity
-from reblock.domain.errors import InputError
+from reblock.model.errors import InputError
 from reblock.simulation.sample_city import write_sample_city
 
 

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from reblock.bridge.drafts import Draft, draft_from_words, drafts_from_text
 from reblock.cli import options
 from reblock.cli.on_kafka import run_on_kafka
 from reblock.cli.output import print_line, print_note
-from reblock.domain.decoding import decode_unicode
-from reblock.domain.errors import InputError
-from reblock.domain.settings.service import KafkaSettings
-from reblock.ingest.messages import KINDS
-from reblock.streaming.admin import ensure_topics
-from reblock.streaming.writing import Message, WriteError, Writer
+from reblock.model.decoding import decode_unicode
+from reblock.model.errors import InputError
+from reblock.model.settings.service import KafkaSettings
+from reblock.service.bridge.drafts import Draft, draft_from_words, drafts_from_text
+from reblock.service.ingest.messages import KINDS
+from reblock.service.kafka.admin import ensure_topics
+from reblock.service.kafka.writing import Message, WriteError, Writer
 
 _STANDARD_INPUT = "-"
 _PATIENCE_SECONDS = 60

@@ -11,13 +11,13 @@ from typing import get_args
 
 from reblock.cli import options
 from reblock.cli.settings_sources import FILES, declared_networks
-from reblock.coordinator.deployment import NetworkSpec
-from reblock.domain.errors import InputError
-from reblock.domain.settings import Settings
-from reblock.observability import logs
-from reblock.planning.network import network_name
-from reblock.runtime.serve import Role, serve
-from reblock.runtime.supervision import RoleFailedError
+from reblock.model.errors import InputError
+from reblock.model.settings import Settings
+from reblock.outlook.loading import network_name
+from reblock.service.coordinator.deployment import NetworkSpec
+from reblock.service.observability import logs
+from reblock.service.runtime.serve import Role, serve
+from reblock.service.runtime.supervision import RoleFailedError
 from reblock.solvers.families import require_method
 
 _log = logging.getLogger(__name__)

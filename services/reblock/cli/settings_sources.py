@@ -8,9 +8,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from reblock.domain.decoding import decode_unicode
-from reblock.domain.errors import InputError, describe
-from reblock.domain.settings import OF_THE_DEPLOYMENT, Settings
+from reblock.model.decoding import decode_unicode
+from reblock.model.errors import InputError, describe
+from reblock.model.settings import OF_THE_DEPLOYMENT, Settings
 
 _PREFIX = "REBLOCK_"
 _SEPARATOR = "__"

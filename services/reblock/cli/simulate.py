@@ -7,14 +7,15 @@ from pathlib import Path
 from reblock.cli import options
 from reblock.cli.loading import network_from
 from reblock.cli.output import print_json, print_line, print_note, print_table, progress
-from reblock.domain.disruptions import Disruption
-from reblock.domain.errors import InputError
-from reblock.planning.network import Network, network_name
+from reblock.feeds.network import Network
+from reblock.messages.disruptions import Disruption
+from reblock.model.errors import InputError
+from reblock.outlook.loading import network_name
 from reblock.simulation.day import POLICIES, DayResult, read_disruptions, simulate_day, with_spares
-from reblock.simulation.day.kept import KeptDays
 from reblock.simulation.day.loop import fingerprint
 from reblock.simulation.day.report.measures import MEASURES, by_policy, estimate, headline
 from reblock.simulation.day.report.page import report_page
+from reblock.simulation.day.saved_days import KeptDays
 from reblock.solvers.families import require_method
 
 _FAULTS_SHOWN = 10

@@ -9,8 +9,8 @@ from reblock.cli import options
 from reblock.cli.output import print_json, print_line, print_table, progress
 from reblock.cli.plan_tables import print_costs_side_by_side
 from reblock.cli.solution_tables import SUMMARY_HEADINGS, print_changes, summary_row
-from reblock.domain.errors import InputError
-from reblock.runtime.checked import RefusedPlanError, require_valid, solve_checked
+from reblock.model.errors import InputError
+from reblock.service.runtime.checked import RefusedPlanError, require_valid, solve_checked
 from reblock.solvers.alternatives import AlternativeSolutions, find_alternatives
 from reblock.solvers.families import Problem, cost_of_holding, load_methods
 from reblock.solvers.files import read_problem

@@ -5,7 +5,7 @@ import json
 import sys
 
 from reblock.cli import options
-from reblock.domain.settings.texts import TextSettings
+from reblock.model.settings.texts import TextSettings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

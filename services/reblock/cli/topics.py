@@ -8,9 +8,9 @@ from itertools import groupby
 from reblock.cli import options
 from reblock.cli.output import print_json, print_line, print_table
 from reblock.contract.listings import ListedAcl, list_acls, list_topics
-from reblock.domain.errors import InputError
-from reblock.domain.settings.service import KafkaSettings
-from reblock.streaming.topics import CO_PARTITIONED
+from reblock.messages.topics import CO_PARTITIONED
+from reblock.model.errors import InputError
+from reblock.model.settings.service import KafkaSettings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

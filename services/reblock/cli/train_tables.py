@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from reblock.cli.output import print_line, print_table
-from reblock.domain.plans import Proposal
-from reblock.domain.train_plans import PlannedComposition, UnitDuty
 from reblock.feeds.rolling_stock.rules import written
 from reblock.feeds.rolling_stock.summary import CirculationSummary
+from reblock.messages.plans import Proposal
+from reblock.messages.train_plans import PlannedComposition, UnitDuty
 
 _MOST_RENUMBERED_LISTED = 15
 

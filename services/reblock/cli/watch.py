@@ -8,22 +8,22 @@ import orjson
 from aiokafka import ConsumerRecord
 from pydantic import ValidationError
 
-from reblock.bridge.following import follow
 from reblock.cli import options
 from reblock.cli.on_kafka import run_on_kafka
 from reblock.cli.output import print_line, print_note
 from reblock.cli.plan_tables import print_alternatives, print_plan
 from reblock.cli.proposal_tables import print_outcome, print_proposal, print_what_if
-from reblock.domain.commands import CommandOutcome
-from reblock.domain.errors import describe
-from reblock.domain.model import Document
-from reblock.domain.notices import CrewNotice
-from reblock.domain.plans import Alternatives, Plan
-from reblock.domain.proposals import ProposedPlan, WhatIfAnswer
-from reblock.domain.records import DeadLetter
-from reblock.domain.settings.service import KafkaSettings
-from reblock.streaming.probe import kafka_problem
-from reblock.streaming.topics import Topic
+from reblock.messages.commands import CommandOutcome
+from reblock.messages.metrics import DeadLetter
+from reblock.messages.notices import CrewNotice
+from reblock.messages.plans import Alternatives, Plan
+from reblock.messages.proposals import ProposedPlan, WhatIfAnswer
+from reblock.messages.topics import Topic
+from reblock.model.documents import Document
+from reblock.model.errors import describe
+from reblock.model.settings.service import KafkaSettings
+from reblock.service.bridge.following import follow
+from reblock.service.kafka.probe import kafka_problem
 
 _MODELS: dict[Topic, type[Document]] = {
     Topic.PLANS: Plan,

@@ -7,8 +7,8 @@ from typing import Any, Literal
 import yaml
 
 from reblock.contract.schemas import SHAPES, file_name
-from reblock.domain.settings.service import KafkaSettings
-from reblock.streaming.topics import Topic
+from reblock.messages.topics import Topic
+from reblock.model.settings.service import KafkaSettings
 
 _ABOUT = (
     "Real-time disruption recovery for public transport. The addresses have the default kafka.topic_prefix. "

@@ -3,10 +3,10 @@
 from pydantic import Field
 
 from reblock.contract.permissions import GRANTS, Operation, Resource
-from reblock.domain.model import Document, Model
-from reblock.domain.settings.service import KafkaSettings
-from reblock.streaming.replication import MIN_IN_SYNC, USUAL_REPLICAS, usual_min_in_sync
-from reblock.streaming.topics import topic_specs
+from reblock.messages.topics import topic_specs
+from reblock.model.documents import Document, Model
+from reblock.model.settings.service import KafkaSettings
+from reblock.service.kafka.replication import MIN_IN_SYNC, USUAL_REPLICAS, usual_min_in_sync
 
 
 class ListedTopic(Model):

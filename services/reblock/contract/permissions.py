@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from reblock.streaming.topics import LANES, SOURCES, Topic
+from reblock.messages.topics import LANES, SOURCES, Topic
 
 Operation = Literal["Describe", "Read", "Write"]
 Resource = Literal["topic", "group", "transactional-id"]

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from reblock.domain.model import Document
+from reblock.model.documents import Document
 
 
 class WrittenCity(Document):

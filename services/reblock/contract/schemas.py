@@ -8,23 +8,23 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, JsonSchemaValue
 from pydantic_core import core_schema
 
-from reblock.benchmarks.results import BenchmarkResult
 from reblock.contract.listings import AclListing, TopicListing
 from reblock.contract.printed import DriveEvent, WrittenCity
 from reblock.contract.settings_page import SettingsFile
-from reblock.domain.commands import Assignment, Command, CommandOutcome
-from reblock.domain.disruptions import Disruption
-from reblock.domain.fleet_report import FleetReport
-from reblock.domain.notices import CrewNotice
-from reblock.domain.plans import Alternatives, Plan
-from reblock.domain.proposals import ProposedPlan, WhatIfAnswer
-from reblock.domain.records import DeadLetter, MetricRecord
-from reblock.domain.status import NetworkStatus
 from reblock.feeds.positions import AvlReport
 from reblock.feeds.rolling_stock.summary import Circulated
 from reblock.feeds.runs.summary import CutRuns
 from reblock.feeds.summary import FeedSummary
 from reblock.feeds.track import TrackFile
+from reblock.messages.benchmark_results import BenchmarkResult
+from reblock.messages.commands import Assignment, Command, CommandOutcome
+from reblock.messages.disruptions import Disruption
+from reblock.messages.fleet_report import FleetReport
+from reblock.messages.metrics import DeadLetter, MetricRecord
+from reblock.messages.notices import CrewNotice
+from reblock.messages.plans import Alternatives, Plan
+from reblock.messages.proposals import ProposedPlan, WhatIfAnswer
+from reblock.messages.status import NetworkStatus
 from reblock.simulation.day.result import DayResult
 from reblock.solvers.alternatives import AlternativeSolutions
 from reblock.solvers.crew.problem import CrewProblem

@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from pydantic import Field, create_model
 
-from reblock.domain.settings import OF_THE_DEPLOYMENT, Settings
-from reblock.domain.settings.base import Section
+from reblock.model.settings import OF_THE_DEPLOYMENT, Settings
+from reblock.model.settings.base import Section
 
 _OF_ONE_NETWORK: dict[str, Any] = {
     name: (field.annotation, field) for name, field in Settings.model_fields.items() if name not in OF_THE_DEPLOYMENT
@@ -36,7 +36,7 @@ class SettingsFile(Settings):
 _HEAD = f"""\
 # Settings
 
-<!-- Written by `python -m reblock.contract settings`, from the models in services/reblock/domain/settings. -->
+<!-- Written by `python -m reblock.contract settings`, from the models in services/reblock/model/settings. -->
 
 Every command takes its settings from these sources. A later one wins.
 

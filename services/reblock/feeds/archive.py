@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from reblock.domain.errors import InputError
+from reblock.model.errors import InputError
 
 _DEEPEST_FOLDER = 3
 _MOST_NAMES_SHOWN = 12

@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from reblock.domain.depots import Resources
-from reblock.domain.geometry import distance_meters
-from reblock.domain.settings.timetable import TimetableSettings
-from reblock.domain.timetable import Block, ServiceDay, Timetable
 from reblock.feeds.repairs import Repair, Repairs
+from reblock.model.depots import Resources
+from reblock.model.geometry import distance_meters
+from reblock.model.settings.timetable import TimetableSettings
+from reblock.model.timetable import Block, ServiceDay, Timetable
 
 _FASTEST_KMH = 120
 _SAME_TERMINUS_METERS = 1000

@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from reblock.domain.depots import Resources
-from reblock.domain.geometry import distance_meters
-from reblock.domain.settings.timetable import TimetableSettings
-from reblock.domain.timetable import Mode, ServiceDay, Timetable
 from reblock.feeds.repairs import Repair, Repairs
+from reblock.model.depots import Resources
+from reblock.model.geometry import distance_meters
+from reblock.model.settings.timetable import TimetableSettings
+from reblock.model.timetable import Mode, ServiceDay, Timetable
 
 _DAYS_KEPT = 8
 _ESTIMATES_KEPT = 65_536

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import polars as pl
 
-from reblock.domain.decoding import is_guessed
-from reblock.domain.errors import suggestion
 from reblock.feeds.archive import read_archive
 from reblock.feeds.repairs import Repairs
 from reblock.feeds.tables import Row, read_table
 from reblock.feeds.tables.writing import ESCAPED_FORMULA
+from reblock.model.decoding import is_guessed
+from reblock.model.errors import suggestion
 
 _TODS_COLUMNS = ("vehicle_label", "license_plate")
 _SPREADSHEET_SUFFIXES = (".csv", ".tsv", ".xls", ".xlsx", ".ods")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import orjson
 
-from reblock.domain.errors import InputError
+from reblock.model.errors import InputError
 
 
 def json_values(text: str, path: Path) -> list[tuple[int, object]]:

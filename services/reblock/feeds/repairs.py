@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from reblock.domain.model import Model
+from reblock.model.documents import Model
 
 
 class Repair(Model):

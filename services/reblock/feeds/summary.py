@@ -4,10 +4,6 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 
-from reblock.domain.depots import Resources
-from reblock.domain.model import Document, Model
-from reblock.domain.settings.timetable import TimetableSettings
-from reblock.domain.timetable import Block, Mode, ServiceDay
 from reblock.feeds.doubts import blocks_beyond_range, impossible_connections
 from reblock.feeds.empty_running import EmptyRunning
 from reblock.feeds.gtfs import GtfsTimetable
@@ -16,6 +12,10 @@ from reblock.feeds.repairs import Repair
 from reblock.feeds.rolling_stock.summary import CirculationSummary
 from reblock.feeds.runs.summary import RunsSummary
 from reblock.feeds.track.summary import TrackSummary
+from reblock.model.depots import Resources
+from reblock.model.documents import Document, Model
+from reblock.model.settings.timetable import TimetableSettings
+from reblock.model.timetable import Block, Mode, ServiceDay
 
 
 class ModeSummary(Model):

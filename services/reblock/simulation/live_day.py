@@ -6,16 +6,16 @@ import time
 from collections.abc import Callable, Iterable
 from random import Random
 
-from reblock.console.board import LOGS, STATES, Board
-from reblock.console.desk import Desk
-from reblock.coordinator.outputs import TOPICS, Output, value_of
-from reblock.domain.commands import Acknowledge
-from reblock.domain.disruptions import Blockage, Breakdown, Delay, DriverAbsent
-from reblock.domain.notices import CrewNotice
-from reblock.domain.plans import Alternatives
-from reblock.domain.status import OpenDisruption
+from reblock.core.outputs import TOPICS, Output, value_of
+from reblock.messages.commands import Acknowledge
+from reblock.messages.disruptions import Blockage, Breakdown, Delay, DriverAbsent
+from reblock.messages.notices import CrewNotice
+from reblock.messages.plans import Alternatives
+from reblock.messages.status import OpenDisruption
+from reblock.messages.topics import Topic
+from reblock.service.console.board import LOGS, STATES, Board
+from reblock.service.console.desk import Desk
 from reblock.simulation.morning import STEP_SECONDS, Moment, Morning
-from reblock.streaming.topics import Topic
 
 # To just before the first mishap, by when each vehicle's lateness is known.
 _SKIPPED_SECONDS = 8 * 60

@@ -8,14 +8,14 @@ from random import Random
 
 import orjson
 
-from reblock.coordinator.outputs import Output
-from reblock.domain.disruptions import Blockage
-from reblock.domain.notices import CrewNotice
-from reblock.domain.timetable import Mode
-from reblock.planning.network import Network
-from reblock.runtime.embedded import Embedded
+from reblock.core.outputs import Output
+from reblock.feeds.network import Network
+from reblock.messages.disruptions import Blockage
+from reblock.messages.notices import CrewNotice
+from reblock.messages.topics import Topic
+from reblock.model.timetable import Mode
+from reblock.service.runtime.embedded import Embedded
 from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
-from reblock.streaming.topics import Topic
 
 STEP_SECONDS = 30
 _STARTS_AT = 7 * 3600 + 1800

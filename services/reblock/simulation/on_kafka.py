@@ -13,19 +13,19 @@ from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.errors import GroupAuthorizationFailedError, KafkaError
 from pydantic import ValidationError
 
-from reblock.coordinator.trial_mark import is_trial
-from reblock.domain.errors import InputError
-from reblock.domain.instants import posix
-from reblock.domain.notices import CrewNotice
+from reblock.feeds.network import Network
 from reblock.feeds.positions import AvlReport
-from reblock.planning.network import Network
+from reblock.messages.instants import posix
+from reblock.messages.notices import CrewNotice
+from reblock.messages.topics import Topic
+from reblock.model.errors import InputError
+from reblock.service.coordinator.trial_mark import is_trial
+from reblock.service.kafka import clients
+from reblock.service.kafka.admin import partition_counts
+from reblock.service.kafka.reading import records_to_end
+from reblock.service.kafka.writing import Message, WriteError, Writer, WriteRefusedError
 from reblock.simulation.morning import Mishap, Mishaps
 from reblock.simulation.vehicles import SimulatedFleet
-from reblock.streaming import clients
-from reblock.streaming.admin import partition_counts
-from reblock.streaming.reading import records_to_end
-from reblock.streaming.topics import Topic
-from reblock.streaming.writing import Message, WriteError, Writer, WriteRefusedError
 
 # Long enough for the service to have seen the vehicles, and short enough to wait for.
 _FIRST_MISHAP_SECONDS = 30

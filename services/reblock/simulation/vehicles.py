@@ -7,11 +7,11 @@ from heapq import heappop, heappush
 from itertools import count
 from random import Random
 
-from reblock.domain.disruptions import Blockage
-from reblock.domain.notices import CrewNotice
-from reblock.domain.timetable import Mode, Trip
+from reblock.feeds.network import Network
 from reblock.feeds.positions import AvlReport
-from reblock.planning.network import Network
+from reblock.messages.disruptions import Blockage
+from reblock.messages.notices import CrewNotice
+from reblock.model.timetable import Mode, Trip
 from reblock.simulation.world.ground import Ground
 from reblock.simulation.world.movement import Movement
 from reblock.simulation.world.notices import order_in

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from reblock.domain.costs import Costs
+from reblock.messages.costs import Costs
 
 _Problem = TypeVar("_Problem")
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from reblock.domain.costs import Costs
-from reblock.domain.model import Document, Model
+from reblock.messages.costs import Costs
+from reblock.model.documents import Document, Model
 from reblock.solvers.aim import Aim
 from reblock.solvers.families import Problem, Solution, check, load_methods, part_of_family, solve
 from reblock.solvers.run import Limits, Run

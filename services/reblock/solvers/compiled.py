@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from numba.extending import register_jitable
 
-from reblock.domain.machine_code import machine_code
+from reblock.model.machine_code import machine_code
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

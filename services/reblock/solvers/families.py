@@ -9,8 +9,8 @@ from typing import Annotated, Any, cast
 
 from pydantic import Discriminator, Tag
 
-from reblock.domain.costs import Costs
-from reblock.domain.errors import InputError
+from reblock.messages.costs import Costs
+from reblock.model.errors import InputError
 from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.solution import CrewSolution
 from reblock.solvers.crew.staffing.problem import StaffedProblem

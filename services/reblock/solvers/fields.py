@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from reblock.domain.model import Cost
+from reblock.model.documents import Cost
 
 LARGEST = 10**8
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import orjson
 from pydantic import TypeAdapter, ValidationError
 
-from reblock.domain.decoding import decode_unicode
-from reblock.domain.errors import InputError, describe
+from reblock.model.decoding import decode_unicode
+from reblock.model.errors import InputError, describe
 from reblock.solvers.families import Problem
 
 MAX_PROBLEM_BYTES = 512 * 2**20

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib import import_module
 from typing import Generic, TypeVar
 
-from reblock.domain.errors import InputError
-from reblock.domain.model import Model
+from reblock.model.documents import Model
+from reblock.model.errors import InputError
 
 _Search = TypeVar("_Search")
 
@@ -13,11 +13,11 @@ _Search = TypeVar("_Search")
 class Methods(Generic[_Search]):
     """A method is a module with the family's `search`, and a `warm_up` that loads all compiled code within its reach.
 
-    `modules` are named from `package` on. `answers` are the models that a solution is made of.
+    `modules` are named from `reblock` on. `answers` are the models that a solution is made of.
     """
 
-    def __init__(self, package: str, modules: Mapping[str, str], answers: Sequence[type[Model]]) -> None:
-        self._package, self._modules, self._answers = package, modules, answers
+    def __init__(self, modules: Mapping[str, str], answers: Sequence[type[Model]]) -> None:
+        self._modules, self._answers = modules, answers
         self._loaded: dict[str, _Search] = {}
 
     def __iter__(self) -> Iterator[str]:
@@ -30,7 +30,7 @@ class Methods(Generic[_Search]):
         if name not in self._loaded:
             for model in self._answers:
                 model.model_rebuild()
-            module = import_module(f"{self._package}.{self._modules[name]}")
+            module = import_module(f"reblock.{self._modules[name]}")
             module.warm_up()
             self._loaded[name] = module.search
         return self._loaded[name]

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable
 
 from pydantic import Field
 
-from reblock.domain.model import Id, Model
+from reblock.model.documents import Id, Model
 from reblock.solvers.consistency import require_known
 from reblock.solvers.fields import Price
 

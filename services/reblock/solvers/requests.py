@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Literal
 
-from reblock.domain.model import Document
+from reblock.model.documents import Document
 from reblock.solvers.alternatives import NamedSolution, find_alternatives
 from reblock.solvers.families import Problem, Solution, solve_or_default
 from reblock.solvers.run import Limits

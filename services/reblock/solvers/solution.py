@@ -4,8 +4,8 @@ from typing import Any, Self
 
 from pydantic import Field
 
-from reblock.domain.costs import Costs
-from reblock.domain.model import Cost, Document, Id, Model
+from reblock.messages.costs import Costs
+from reblock.model.documents import Cost, Document, Id, Model
 from reblock.solvers.run import Run
 
 

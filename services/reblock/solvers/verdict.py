@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import isclose
 
-from reblock.domain.costs import Costs
+from reblock.messages.costs import Costs
 from reblock.solvers.solution import Answer, Solved
 
 _TOLERANCE = 1e-4

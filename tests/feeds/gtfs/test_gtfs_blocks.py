@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from reblock.domain.depots import Resources
-from reblock.domain.settings import TimetableSettings
-from reblock.domain.timetable import Mode
 from reblock.feeds.empty_running import EmptyRunning
 from reblock.feeds.gtfs import read_timetable
+from reblock.model.depots import Resources
+from reblock.model.settings import TimetableSettings
+from reblock.model.timetable import Mode
 from tests.feed_builder import DATE, FeedBuilder, key, point
 
 

@@ -2,7 +2,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from reblock.domain.errors import InputError
+from reblock.model.errors import InputError
 from tests.feed_builder import DATE, FeedBuilder, key
 
 TUESDAY = DATE + timedelta(days=1)

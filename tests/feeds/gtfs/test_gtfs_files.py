@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reblock.domain.depots import Resources
-from reblock.domain.errors import InputError
-from reblock.domain.settings import TimetableSettings
 from reblock.feeds.gtfs import read_timetable
 from reblock.feeds.summary import summarize
+from reblock.model.depots import Resources
+from reblock.model.errors import InputError
+from reblock.model.settings import TimetableSettings
 from tests.feed_builder import DATE, FeedBuilder, point
 from tests.feeds.damage import damaged
 

@@ -1,7 +1,7 @@
 import pytest
 
-from reblock.domain.timetable import Mode
 from reblock.feeds.gtfs.network import mode_of
+from reblock.model.timetable import Mode
 from tests.feed_builder import DATE, FeedBuilder, key, point
 
 

@@ -7,9 +7,9 @@ import orjson
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reblock.domain.errors import InputError
 from reblock.feeds.positions import AvlReport, decode_avl, decode_gtfs_realtime, read_positions
 from reblock.feeds.positions.columns import COLUMNS
+from reblock.model.errors import InputError
 from tests.feeds.positions.messages import NOW, message, vehicle
 
 REPORT = {"vehicle_id": "12", "timestamp": NOW, "latitude": 44.5, "longitude": -63.5}

@@ -4,9 +4,9 @@ import jsonschema
 import orjson
 import pytest
 
-from reblock.domain.errors import InputError
-from reblock.domain.positions import Position, PositionBatch
 from reblock.feeds.positions import AvlReport, decode_avl
+from reblock.model.errors import InputError
+from reblock.model.positions import Position, PositionBatch
 from tests.feeds.positions.messages import NOW
 
 REPORT = {"vehicle_id": "12", "timestamp": "2025-11-06T17:03:00-04:00", "latitude": 44.5, "longitude": -63.5}

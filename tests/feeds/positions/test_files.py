@@ -3,9 +3,9 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from reblock.domain.errors import InputError
-from reblock.domain.positions import Position, StopStatus
 from reblock.feeds.positions import read_positions
+from reblock.model.errors import InputError
+from reblock.model.positions import Position, StopStatus
 from tests.feeds.positions.messages import NOW, message, vehicle
 
 HALIFAX = ZoneInfo("America/Halifax")

@@ -3,10 +3,10 @@ from datetime import date
 
 import pytest
 
-from reblock.domain.errors import InputError
-from reblock.domain.positions import Position, PositionBatch, StopStatus
 from reblock.feeds.positions import decode_gtfs_realtime
 from reblock.feeds.positions.faults.packed import MOST_MESSAGE_BYTES
+from reblock.model.errors import InputError
+from reblock.model.positions import Position, PositionBatch, StopStatus
 from tests.feeds.positions.messages import NOW, message, vehicle
 
 

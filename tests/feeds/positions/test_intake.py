@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from reblock.domain.errors import InputError
 from reblock.feeds.positions import decode_avl, read_positions
+from reblock.model.errors import InputError
 from tests.feeds.positions.messages import NOW
 
 BUS = {"vehicle_id": "12", "timestamp": NOW, "latitude": 44.5, "longitude": -63.5}

@@ -5,10 +5,10 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from reblock.domain.errors import InputError
-from reblock.domain.positions import Position, PositionBatch
 from reblock.feeds.positions import FORMATS, decode_positions, read_positions
 from reblock.feeds.positions.format import Format
+from reblock.model.errors import InputError
+from reblock.model.positions import Position, PositionBatch
 
 BATCH = PositionBatch((Position("7", 1762462980),))
 MESSAGE = b'{"Siri": {}}'

@@ -4,12 +4,12 @@ from datetime import timedelta
 import pytest
 from hypothesis import given, settings
 
-from reblock.domain.depots import BlockHome, Depot, FleetVehicle, Resources, VehicleType
-from reblock.domain.errors import InputError
-from reblock.domain.settings import TimetableSettings
-from reblock.domain.timetable import Mode
 from reblock.feeds.resources import read_resources
 from reblock.feeds.summary import summarize
+from reblock.model.depots import BlockHome, Depot, FleetVehicle, Resources, VehicleType
+from reblock.model.errors import InputError
+from reblock.model.settings import TimetableSettings
+from reblock.model.timetable import Mode
 from tests.feed_builder import DATE, FeedBuilder, key, point
 from tests.feeds.damage import damaged
 

@@ -4,8 +4,8 @@ from datetime import timedelta
 
 import pytest
 
-from reblock.domain.errors import InputError
 from reblock.feeds.rolling_stock import read_rolling_stock
+from reblock.model.errors import InputError
 from tests.feed_builder import DATE, key, point
 from tests.railway import railway, write_files
 

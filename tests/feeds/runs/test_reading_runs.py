@@ -4,11 +4,11 @@ from datetime import timedelta
 
 import pytest
 
-from reblock.domain.errors import InputError
-from reblock.domain.runs import Stint
-from reblock.domain.settings import Settings
-from reblock.domain.timetable import Mode
-from reblock.planning.network import load_network
+from reblock.model.errors import InputError
+from reblock.model.runs import Stint
+from reblock.model.settings import Settings
+from reblock.model.timetable import Mode
+from reblock.outlook.loading import load_network
 from tests.feed_builder import DATE, key
 from tests.run_files import events, write_runs
 from tests.town import town_feed

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reblock.domain.errors import InputError
 from reblock.feeds.tables import read_table
+from reblock.model.errors import InputError
 
 CLEAN = 'id,name,size\n007,"Café, Süd",1.5\n8,Rue d\u2019Or,\n'
 

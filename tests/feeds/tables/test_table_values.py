@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from reblock.domain.errors import InputError
 from reblock.feeds.tables import read_table
+from reblock.model.errors import InputError
 
 
 def column(*texts):

@@ -4,13 +4,13 @@ from datetime import date
 
 import pytest
 
-from reblock.domain.errors import InputError
-from reblock.domain.settings import Settings
-from reblock.domain.timetable import Mode
-from reblock.domain.track import Detour
-from reblock.planning.network import load_network
+from reblock.model.errors import InputError
+from reblock.model.settings import Settings
+from reblock.model.timetable import Mode
+from reblock.model.track import Detour
+from reblock.outlook.loading import load_network
 from tests.feed_builder import DATE, FeedBuilder, point
-from tests.planning.line import line_feed
+from tests.outlook.line import line_feed
 from tests.run_files import events, write_runs
 
 # Line 1 runs W - F - X - J - E. Line 2 leaves it at F and joins it at J, by way of L. Line 3 crosses it at X.

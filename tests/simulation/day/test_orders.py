@@ -2,15 +2,15 @@
 
 import pytest
 
-from reblock.domain.plans import Breach, Leg, Plan, PlannedTrip
+from reblock.messages.plans import Breach, Leg, Plan, PlannedTrip
 from reblock.simulation.day.account.drivers import DriversDay
 from reblock.simulation.day.account.orders import OrderBook
 from reblock.simulation.day.account.service import ServiceRun
 from reblock.simulation.day.happenings import Happenings
 from reblock.simulation.day.policies import Decision
 from reblock.simulation.world.tasks import Errand
-from tests.planning.test_staffed_part import town_with
-from tests.planning.trams.tramway import Tramway
+from tests.outlook.test_staffed_part import town_with
+from tests.outlook.trams.tramway import Tramway
 from tests.run_files import events
 from tests.simulation.staging import PUNCTUAL, finished, fleet_of, order, report, task
 from tests.town import Town

@@ -4,7 +4,7 @@ import pytest
 
 from reblock.simulation.day import POLICIES, with_spares
 from tests.feed_builder import DATE
-from tests.planning.trams.tramway import Tramway
+from tests.outlook.trams.tramway import Tramway
 from tests.simulation.staging import PUNCTUAL, play, report
 from tests.town import Town
 

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from reblock.domain.errors import InputError
+from reblock.model.errors import InputError
 from reblock.solvers.crew.checker import check
 from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.solve import METHODS, solve

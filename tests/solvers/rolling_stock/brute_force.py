@@ -3,7 +3,7 @@
 from itertools import permutations, product
 from math import inf
 
-from reblock.domain.costs import Costs
+from reblock.messages.costs import Costs
 from reblock.solvers.rolling_stock.checker import check
 from reblock.solvers.rolling_stock.solution import Duty, Leg, RollingStockSolution, Turning
 

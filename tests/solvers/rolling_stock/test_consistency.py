@@ -1,6 +1,6 @@
 import pytest
 
-from reblock.domain.errors import InputError
+from reblock.model.errors import InputError
 from reblock.solvers.files import read_problem
 from tests.solvers.rolling_stock.line import changed, problem, then, trip, turn, units
 

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from reblock.benchmarks.generators.rolling_stock_editing import adopt, revised, without_trips
-from reblock.domain.errors import InputError
+from reblock.model.errors import InputError
 from reblock.solvers.pairs import CancelPair
 from reblock.solvers.rolling_stock.checker import check
 from reblock.solvers.rolling_stock.hold import hold

@@ -2,7 +2,7 @@
 
 import pytest
 
-from reblock.domain.costs import Costs
+from reblock.messages.costs import Costs
 from reblock.solvers.vehicles.checker import check, price
 from reblock.solvers.vehicles.solution import Departure, Route, VehicleSolution
 from tests.solvers.vehicles.search.small_problems import problem, trip, vehicle

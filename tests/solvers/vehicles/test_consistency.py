@@ -3,7 +3,7 @@
 import pytest
 from pydantic import ValidationError
 
-from reblock.domain.errors import describe
+from reblock.model.errors import describe
 from reblock.solvers.vehicles.checker import check
 from reblock.solvers.vehicles.solve import solve
 from tests.solvers.vehicles.search.small_problems import problem, trip, vehicle

@@ -8,21 +8,22 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from reblock.benchmarks.generators.tram_network import write_tram_network
-from reblock.domain.disruptions import Blockage
-from reblock.domain.errors import InputError
-from reblock.domain.settings import Settings
-from reblock.domain.settings.planning import CostSettings, RuleSettings
-from reblock.domain.timetable import Mode
-from reblock.domain.track import Segment
+from reblock.feeds.network import Network
 from reblock.feeds.track.file import TurnEntry
 from reblock.feeds.track.turns import USUAL_TURN_SECONDS, reversals
 from reblock.feeds.track.usage import Usage
-from reblock.planning import effects
-from reblock.planning.assessment import assess
-from reblock.planning.draft import make_draft
-from reblock.planning.facts import Facts, Incident
-from reblock.planning.network import Network, load_network
-from reblock.planning.runs.cutting import GeneratedRuns, cut_runs
+from reblock.messages.disruptions import Blockage
+from reblock.model.errors import InputError
+from reblock.model.settings import Settings
+from reblock.model.settings.planning import CostSettings, RuleSettings
+from reblock.model.timetable import Mode
+from reblock.model.track import Segment
+from reblock.outlook import effects
+from reblock.outlook.assessment import assess
+from reblock.outlook.draft import make_draft
+from reblock.outlook.loading import load_network, with_runs
+from reblock.outlook.runs.cutting import GeneratedRuns, cut_runs
+from reblock.record.facts import Facts, Incident
 from reblock.solvers.crew.problem import CrewProblem
 
 # As in the thesis, a plan takes effect at once.
@@ -127,4 +128,4 @@ def _with_assumed_turns(network: Network, service_date: date) -> Network:
 def _with_runs(network: Network, service_date: date) -> Network:
     if network.runs is not None:
         return network
-    return network.with_runs(GeneratedRuns({service_date: cut_runs(network, service_date, [Mode.TRAM])}))
+    return with_runs(network, GeneratedRuns({service_date: cut_runs(network, service_date, [Mode.TRAM])}))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from reblock.domain.track import Segment
+from reblock.model.track import Segment
 from reblock.simulation.sample_city.files import write_feed
 from reblock.simulation.sample_city.service import SAMPLE_DATE, Line, plan_blocks
 from reblock.simulation.sample_city.streets import Point, Streets

@@ -24,12 +24,13 @@ from playwright.async_api import Page, async_playwright
 from reblock.benchmarks.service.harness import PATIENCE_SECONDS, Harness, breakdown, deployed, run, spread
 from reblock.benchmarks.service.latency import NETWORK
 from reblock.benchmarks.service.traffic import Snapshots
-from reblock.domain.errors import InputError
-from reblock.domain.settings import Settings
-from reblock.planning.network import Network, load_network
+from reblock.feeds.network import Network
+from reblock.messages.topics import Topic
+from reblock.model.errors import InputError
+from reblock.model.settings import Settings
+from reblock.outlook.loading import load_network
+from reblock.service.kafka import clients
 from reblock.simulation.vehicles import SimulatedFleet
-from reblock.streaming import clients
-from reblock.streaming.topics import Topic
 
 _DATE = date(2026, 3, 10)
 _BUSES_ON_A_LINE = 20

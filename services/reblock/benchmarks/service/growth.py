@@ -26,15 +26,15 @@ import polars as pl
 
 from reblock.benchmarks.service.harness import breakdown
 from reblock.benchmarks.service.traffic import Snapshots, Traffic
-from reblock.coordinator.snapshot import Snapshot, StoredNetwork, decode, encode
-from reblock.domain.plans import Plan
-from reblock.domain.settings import Settings
-from reblock.domain.settings.planning import SolverSettings
-from reblock.observability.collector import collect_rarely
-from reblock.planning.network import load_network
-from reblock.runtime.embedded import Embedded
+from reblock.core.snapshot import Snapshot, StoredNetwork, decode, encode
+from reblock.messages.plans import Plan
+from reblock.messages.topics import Topic
+from reblock.model.settings import Settings
+from reblock.model.settings.planning import SolverSettings
+from reblock.outlook.loading import load_network
+from reblock.service.observability.collector import collect_rarely
+from reblock.service.runtime.embedded import Embedded
 from reblock.solvers.vehicles.solve import load_method
-from reblock.streaming.topics import Topic
 
 _COPIED = ("routes.txt", "stops.txt", "trips.txt", "stop_times.txt", "shapes.txt", "frequencies.txt")
 _SHARED = ("agency.txt", "calendar.txt", "calendar_dates.txt")

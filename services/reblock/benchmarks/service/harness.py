@@ -21,11 +21,11 @@ import orjson
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from prometheus_client.parser import text_string_to_metric_families
 
-from reblock.domain.errors import InputError
-from reblock.domain.settings.service import KafkaSettings
-from reblock.streaming import clients
-from reblock.streaming.admin import ensure_topics
-from reblock.streaming.topics import Topic
+from reblock.messages.topics import Topic
+from reblock.model.errors import InputError
+from reblock.model.settings.service import KafkaSettings
+from reblock.service.kafka import clients
+from reblock.service.kafka.admin import ensure_topics
 
 PATIENCE_SECONDS = 300
 Message = dict[str, Any]

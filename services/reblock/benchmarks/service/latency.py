@@ -13,9 +13,9 @@ from random import Random
 import orjson
 
 from reblock.benchmarks.service.harness import Harness, Message, breakdown, deployed, parser_for, run, spread
-from reblock.domain.errors import InputError
-from reblock.streaming import clients
-from reblock.streaming.topics import Topic
+from reblock.messages.topics import Topic
+from reblock.model.errors import InputError
+from reblock.service.kafka import clients
 
 NETWORK = "benchmark"
 _PAUSE_SECONDS = 1

@@ -25,10 +25,11 @@ import orjson
 
 from reblock.benchmarks.service.harness import Harness, Service, breakdown, deployed, parser_for, run, spread
 from reblock.benchmarks.service.traffic import Report, Snapshots, Traffic, avl_messages
-from reblock.domain.errors import InputError
-from reblock.domain.settings import Settings
-from reblock.planning.network import Network, load_network
-from reblock.streaming.topics import Topic
+from reblock.feeds.network import Network
+from reblock.messages.topics import Topic
+from reblock.model.errors import InputError
+from reblock.model.settings import Settings
+from reblock.outlook.loading import load_network
 
 _STARTS_AT = 7 * 3600
 _BREAKDOWN_INTERVAL_SECONDS = 20

@@ -19,9 +19,10 @@ import orjson
 
 from reblock.benchmarks.service.harness import Harness, breakdown, deployed, parser_for, run, spread
 from reblock.benchmarks.service.traffic import Snapshots, Traffic
-from reblock.domain.settings import Settings
-from reblock.planning.network import Network, load_network
-from reblock.streaming.topics import Topic
+from reblock.feeds.network import Network
+from reblock.messages.topics import Topic
+from reblock.model.settings import Settings
+from reblock.outlook.loading import load_network
 
 _STARTS_AT = 8 * 3600
 _REVISIONS_PER_SECOND = 5

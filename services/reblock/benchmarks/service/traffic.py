@@ -10,7 +10,7 @@ import numpy as np
 import orjson
 from google.transit import gtfs_realtime_pb2 as realtime
 
-from reblock.planning.network import Network
+from reblock.feeds.network import Network
 from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
 
 Report = tuple[str, str, float, float]

@@ -7,13 +7,13 @@ from itertools import accumulate
 
 import numpy as np
 
-from reblock.domain.geometry import distance_meters
-from reblock.domain.settings.timetable import TimetableSettings
-from reblock.domain.timetable import Mode, Stop
 from reblock.feeds.gtfs.links import Links, link_trips, linked_blocks
 from reblock.feeds.gtfs.trips import UndatedTrip, unused_name
 from reblock.feeds.gtfs.workings import Working, workings
 from reblock.feeds.repairs import Repair, Repairs
+from reblock.model.geometry import distance_meters
+from reblock.model.settings.timetable import TimetableSettings
+from reblock.model.timetable import Mode, Stop
 
 _MOST_CHAINS = 8
 """A `block_id` that needs more vehicles than this at once is a placeholder, such as 0 or NULL."""

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from reblock.domain.geometry import east_and_north, meters_along
-from reblock.domain.timetable import Course
+from reblock.model.geometry import east_and_north, meters_along
+from reblock.model.timetable import Course
 
 _FARTHEST_STOP_METERS = 250
 """A stop that lies farther than this from its place on the shape is not on it."""

@@ -10,11 +10,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from reblock.domain.settings.timetable import TimetableSettings
-from reblock.domain.timetable import Stop
 from reblock.feeds.empty_running import estimate
 from reblock.feeds.gtfs.linking import NO_TRIP, Links, Network, augment, link_within_lines, shorten_empty_runs
 from reblock.feeds.gtfs.workings import Working
+from reblock.model.settings.timetable import TimetableSettings
+from reblock.model.timetable import Stop
 
 _EMPTY_RUN_LIMITS_SECONDS = (60, 180, 420, 900, 1800, 3600, np.iinfo(np.int32).max)
 _LONGEST_TURN_SECONDS = 120

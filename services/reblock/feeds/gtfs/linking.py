@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from reblock.domain.machine_code import machine_code
+from reblock.model.machine_code import machine_code
 
 NO_TRIP = -1
 _CHANGE_OF_LINE_SECONDS = 120

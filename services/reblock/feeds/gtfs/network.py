@@ -2,10 +2,10 @@
 
 from zoneinfo import ZoneInfo, available_timezones
 
-from reblock.domain.errors import InputError
-from reblock.domain.timetable import Mode, Route, Stop
 from reblock.feeds.gtfs.source import Source
 from reblock.feeds.tables import Row
+from reblock.model.errors import InputError
+from reblock.model.timetable import Mode, Route, Stop
 
 _BASIC_MODES = {
     0: Mode.TRAM,

@@ -4,14 +4,14 @@ import unicodedata
 from datetime import date
 from pathlib import Path
 
-from reblock.domain.errors import InputError
-from reblock.domain.settings.timetable import TimetableSettings
 from reblock.feeds.gtfs.calendar import read_calendar
 from reblock.feeds.gtfs.links import read_links
 from reblock.feeds.gtfs.network import read_routes, read_stops, read_timezone
 from reblock.feeds.gtfs.source import Source
 from reblock.feeds.gtfs.timetable import GtfsTimetable
 from reblock.feeds.gtfs.trips import read_trips
+from reblock.model.errors import InputError
+from reblock.model.settings.timetable import TimetableSettings
 
 
 def read_timetable(path: Path, settings: TimetableSettings | None = None) -> GtfsTimetable:

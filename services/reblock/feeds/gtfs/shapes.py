@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from reblock.domain.errors import InputError
 from reblock.feeds.gtfs.source import Source
+from reblock.model.errors import InputError
 
 _FILE = "shapes.txt"
 

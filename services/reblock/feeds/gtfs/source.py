@@ -6,12 +6,12 @@ from pathlib import Path
 
 import polars as pl
 
-from reblock.domain.decoding import is_guessed
-from reblock.domain.errors import InputError
-from reblock.domain.settings.timetable import TimetableSettings
 from reblock.feeds.archive import read_archive
 from reblock.feeds.repairs import Repairs
 from reblock.feeds.tables import Table, read_table
+from reblock.model.decoding import is_guessed
+from reblock.model.errors import InputError
+from reblock.model.settings.timetable import TimetableSettings
 
 _REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
 _OPTIONAL = ("calendar.txt", "calendar_dates.txt", "frequencies.txt", "shapes.txt")

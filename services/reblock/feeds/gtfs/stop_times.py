@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from reblock.domain.geometry import meters_along
-from reblock.domain.timetable import Pattern, Stop, Window
 from reblock.feeds.gtfs.call_times import mend_times
 from reblock.feeds.gtfs.source import Source
 from reblock.feeds.tables import Table
+from reblock.model.geometry import meters_along
+from reblock.model.timetable import Pattern, Stop, Window
 
 _FILE = "stop_times.txt"
 _LARGEST_STOP_SEQUENCE = 2**32 - 1

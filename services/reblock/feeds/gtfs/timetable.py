@@ -7,8 +7,6 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from reblock.domain.errors import InputError
-from reblock.domain.timetable import Block, Course, Pattern, Route, ServiceDay, Stop, Trip, Window, dated_key
 from reblock.feeds.gtfs.blocks import DayLayout, lay_out
 from reblock.feeds.gtfs.calendar import Calendar
 from reblock.feeds.gtfs.courses import shaped_course, straight_course
@@ -17,6 +15,8 @@ from reblock.feeds.gtfs.shapes import Shapes
 from reblock.feeds.gtfs.source import Source
 from reblock.feeds.gtfs.trips import OnDemandTrip, UndatedTrip
 from reblock.feeds.repairs import Repair
+from reblock.model.errors import InputError
+from reblock.model.timetable import Block, Course, Pattern, Route, ServiceDay, Stop, Trip, Window, dated_key
 
 _LATE_RUNNING_SECONDS = 3 * 3600
 """A service day stays live for this long after its last timetabled arrival."""

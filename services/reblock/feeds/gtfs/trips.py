@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from reblock.domain.instants import gtfs_time
-from reblock.domain.timetable import Route, Stop, Window
 from reblock.feeds.gtfs.source import Source
 from reblock.feeds.gtfs.stop_times import Calls, read_stop_times
+from reblock.messages.instants import gtfs_time
+from reblock.model.timetable import Route, Stop, Window
 
 _DIRECTIONS = (None, 0, 1)
 _DAY_SECONDS = 86_400

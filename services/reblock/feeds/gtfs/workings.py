@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from reblock.domain.timetable import Mode
 from reblock.feeds.gtfs.trips import UndatedTrip
+from reblock.model.timetable import Mode
 
 
 @dataclass(slots=True, eq=False)

@@ -1,6 +1,6 @@
 """What we take GTFS-Realtime's enums to mean. Exports write them by name or by number."""
 
-from reblock.domain.positions import StopStatus, TripRelation
+from reblock.model.positions import StopStatus, TripRelation
 
 STOP_STATUSES = {
     "INCOMING_AT": StopStatus.INCOMING,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from reblock.domain.positions import PositionBatch
+from reblock.model.positions import PositionBatch
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,12 +6,12 @@ from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter
 
-from reblock.domain.errors import InputError
-from reblock.domain.positions import Position, PositionBatch, TripRelation
-from reblock.domain.shares import CHARGE, OCCUPANCY, Gauge
 from reblock.feeds.positions.faults.coordinates import bad_coordinates
 from reblock.feeds.positions.faults.shared_labels import tell_apart
 from reblock.feeds.positions.faults.timestamps import posix_seconds
+from reblock.model.errors import InputError
+from reblock.model.positions import Position, PositionBatch, TripRelation
+from reblock.model.shares import CHARGE, OCCUPANCY, Gauge
 
 _LONGEST_TEXT = 512
 _NOTHING = frozenset({"", "NA", "N/A", "#N/A", "NaN", "nan", "NaT", "NULL", "null", "None", "\\N"})

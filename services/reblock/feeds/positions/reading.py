@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from reblock.domain.errors import InputError
-from reblock.domain.positions import PositionBatch
 from reblock.feeds.positions.faults.packed import MOST_FILE_BYTES, unpacked
 from reblock.feeds.positions.faults.wrong_content import wrong_content
 from reblock.feeds.positions.format import Format
 from reblock.feeds.positions.formats import FORMATS
+from reblock.model.errors import InputError
+from reblock.model.positions import PositionBatch
 
 
 def read_positions(path: Path, timezone: ZoneInfo) -> list[PositionBatch]:

@@ -8,14 +8,14 @@ from datetime import date, tzinfo
 from functools import cached_property, lru_cache
 from typing import Any
 
-from reblock.domain.errors import InputError
-from reblock.domain.positions import Position, TripRelation
-from reblock.domain.shares import CHARGE, OCCUPANCY, Gauge
 from reblock.feeds.positions import values
 from reblock.feeds.positions.faults.timestamps import posix_seconds
 from reblock.feeds.positions.instants import parse_instant
 from reblock.feeds.positions.intake import Intake, filled
 from reblock.feeds.tables import cells
+from reblock.model.errors import InputError
+from reblock.model.positions import Position, TripRelation
+from reblock.model.shares import CHARGE, OCCUPANCY, Gauge
 
 Record = Mapping[str, Any]
 """Values by the names in `columns.py`."""

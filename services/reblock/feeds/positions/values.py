@@ -9,11 +9,11 @@ from functools import lru_cache
 from math import isfinite
 from typing import TypeVar
 
-from reblock.domain.instants import gtfs_time
-from reblock.domain.positions import StopStatus
 from reblock.feeds.positions import enums
 from reblock.feeds.positions.intake import filled
 from reblock.feeds.tables import cells
+from reblock.messages.instants import gtfs_time
+from reblock.model.positions import StopStatus
 
 _Value = TypeVar("_Value")
 _NUMBERS = (int, float)

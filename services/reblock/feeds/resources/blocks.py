@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 
-from reblock.domain.depots import BlockHome, Resources
-from reblock.domain.timetable import BlockKey, dated_key
 from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs.trips import UndatedTrip
 from reblock.feeds.resources.feed_blocks import FeedBlocks
 from reblock.feeds.tables import Row
 from reblock.feeds.tables.checks import Entries, reference
+from reblock.model.depots import BlockHome, Resources
+from reblock.model.timetable import BlockKey, dated_key
 
 _Planned = Entries[tuple[date | None, str], str]
 """The vehicle, by date and `block_id`. No date means every day."""

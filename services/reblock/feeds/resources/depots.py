@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from reblock.domain.depots import Depot
-from reblock.domain.geometry import distance_meters
-from reblock.domain.timetable import Stop
 from reblock.feeds.folder import TableFolder
 from reblock.feeds.tables import Row
 from reblock.feeds.tables.checks import Entries, bounded
+from reblock.model.depots import Depot
+from reblock.model.geometry import distance_meters
+from reblock.model.timetable import Stop
 
 _SAME_PLACE_METERS = 150
 _FARTHEST_DEPOT_KM = 300

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import product
 
-from reblock.domain.depots import Depot
-from reblock.domain.stations import station_of
-from reblock.domain.timetable import Stop
 from reblock.feeds.folder import TableFolder
 from reblock.feeds.tables import Row
 from reblock.feeds.tables.checks import Entries, bounded, reference
+from reblock.model.depots import Depot
+from reblock.model.stations import station_of
+from reblock.model.timetable import Stop
 
 _FILE = "empty_running.csv"
 _LONGEST_MINUTES = 24 * 60

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from reblock.domain.depots import BlockHome, Resources
 from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.resources.blocks import read_assignments, read_block_homes
@@ -12,6 +11,7 @@ from reblock.feeds.resources.empty_times import read_empty_times
 from reblock.feeds.resources.feed_blocks import FeedBlocks
 from reblock.feeds.resources.tods import read_supplement
 from reblock.feeds.resources.vehicles import read_allowed_types, read_vehicle_types, read_vehicles
+from reblock.model.depots import BlockHome, Resources
 
 _PLAIN_FILES = (
     "depots.csv",

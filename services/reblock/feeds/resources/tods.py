@@ -10,13 +10,13 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from statistics import median_high
 
-from reblock.domain.depots import Depot
-from reblock.domain.timetable import Stop
 from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.resources.depots import depot_position
 from reblock.feeds.tables import Row
 from reblock.feeds.tables.checks import Entries
+from reblock.model.depots import Depot
+from reblock.model.timetable import Stop
 
 _STOPS, _TRIPS, _STOP_TIMES = "stops_supplement.txt", "trips_supplement.txt", "stop_times_supplement.txt"
 # TODS leaves both kinds as free text.

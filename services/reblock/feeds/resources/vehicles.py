@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from reblock.domain.depots import Depot, FleetVehicle, VehicleType
-from reblock.domain.timetable import Mode
 from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.tables.checks import Entries, bounded, reference
+from reblock.model.depots import Depot, FleetVehicle, VehicleType
+from reblock.model.timetable import Mode
 
 _MOST_PLACES = 10_000
 _LONGEST_RANGE_KM = 10_000

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 from scipy.cluster.hierarchy import DisjointSet
 
-from reblock.domain.errors import InputError
-from reblock.domain.rolling_stock import Circulation, Point, Stage, Stock, Transition
-from reblock.domain.timetable import Timetable, Trip, TripKey
 from reblock.feeds.rolling_stock.ground import reverses
 from reblock.feeds.rolling_stock.rules import Contradiction, Rules, written
 from reblock.feeds.rolling_stock.sheets import Composition, Entry
+from reblock.model.errors import InputError
+from reblock.model.rolling_stock import Circulation, Point, Stage, Stock, Transition
+from reblock.model.timetable import Timetable, Trip, TripKey
 
 _Step = tuple[str, Stage, Stage]
 """A unit, with two of its stages in a row."""

@@ -5,9 +5,9 @@ from datetime import date
 
 import numpy as np
 
-from reblock.domain.geometry import east_and_north
-from reblock.domain.timetable import Mode, Pattern, Timetable, Trip
 from reblock.feeds.gtfs import GtfsTimetable
+from reblock.model.geometry import east_and_north
+from reblock.model.timetable import Mode, Pattern, Timetable, Trip
 
 # Far enough to be clear of the platforms, and near enough that the line has not yet curved away.
 _APPROACH_METERS = 400

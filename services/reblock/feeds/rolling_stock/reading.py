@@ -7,9 +7,6 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TypeVar
 
-from reblock.domain.errors import InputError
-from reblock.domain.rolling_stock import Stock, TrainDay
-from reblock.domain.timetable import Trip
 from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.rolling_stock.circulation import CirculationBuilder
@@ -17,6 +14,9 @@ from reblock.feeds.rolling_stock.ground import kinds_of_day, services_of
 from reblock.feeds.rolling_stock.sheets import COMPOSITIONS, DEMAND, Composition, Entry, SheetReader, Sheets
 from reblock.feeds.rolling_stock.stations import STATIONS, read_stations
 from reblock.feeds.rolling_stock.units import UNIT_TYPES, UNITS, read_unit_types, read_units
+from reblock.model.errors import InputError
+from reblock.model.rolling_stock import Stock, TrainDay
+from reblock.model.timetable import Trip
 
 FILES = (UNIT_TYPES, UNITS, COMPOSITIONS, STATIONS, DEMAND)
 _DAYS_KEPT = 8

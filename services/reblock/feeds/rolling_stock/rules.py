@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from itertools import chain, pairwise
 
-from reblock.domain.rolling_stock import Circulation, Side, Stage, Station, Stock, Train
-from reblock.domain.timetable import Trip, TripKey
+from reblock.model.rolling_stock import Circulation, Side, Stage, Station, Stock, Train
+from reblock.model.timetable import Trip, TripKey
 
 _SIDES = {"none": "at neither end", "front": "only at the front", "rear": "only at the rear", "either": "at an end"}
 _TOLERANCE_METERS = 1e-6

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Generic, TypeVar
 
-from reblock.domain.errors import suggestion
-from reblock.domain.rolling_stock import TRAIN_MODES, Station, Train, Unit
 from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.gtfs.trips import UndatedTrip
 from reblock.feeds.rolling_stock.units import BETWEEN_UNITS, GENERATED, MOST_UNITS, UNITS
 from reblock.feeds.tables import Row
 from reblock.feeds.tables.checks import bounded, reference
+from reblock.model.errors import suggestion
+from reblock.model.rolling_stock import TRAIN_MODES, Station, Train, Unit
 
 COMPOSITIONS, DEMAND = "compositions.csv", "demand.csv"
 _OPTIONAL = ("date", "start_time", "from_stop_id", GENERATED)

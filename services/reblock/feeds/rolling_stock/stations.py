@@ -4,9 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, get_args
 
-from reblock.domain.rolling_stock import TRAIN_MODES, Side, Station
-from reblock.domain.stations import station_of
-from reblock.domain.timetable import Stop
 from reblock.feeds.folder import TableFolder
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.rolling_stock.ground import kinds_of_day, services_of
@@ -15,6 +12,9 @@ from reblock.feeds.tables import Row
 from reblock.feeds.tables.checks import Entries, bounded, reference
 from reblock.feeds.track.platforms import group_platforms
 from reblock.feeds.track.usage import Usage
+from reblock.model.rolling_stock import TRAIN_MODES, Side, Station
+from reblock.model.stations import station_of
+from reblock.model.timetable import Stop
 
 STATIONS = "stations.csv"
 _OPTIONAL = ("name", "platform_meters", "couple", "uncouple", "turns", "turn_seconds", "reuse_seconds", "part_of")

@@ -5,8 +5,8 @@ from datetime import date
 
 from pydantic import Field
 
-from reblock.domain.model import Document, Model
-from reblock.domain.rolling_stock import TrainDay
+from reblock.model.documents import Document, Model
+from reblock.model.rolling_stock import TrainDay
 
 
 class CirculationSummary(Model):

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping
 
-from reblock.domain.rolling_stock import Station, Unit, UnitType
 from reblock.feeds.folder import TableFolder
 from reblock.feeds.tables.checks import Entries, bounded, reference
+from reblock.model.rolling_stock import Station, Unit, UnitType
 
 UNIT_TYPES, UNITS = "unit_types.csv", "units.csv"
 GENERATED = "generated"

@@ -3,9 +3,6 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from reblock.domain.errors import InputError
-from reblock.domain.rolling_stock import Stock, Train
-from reblock.domain.timetable import Trip
 from reblock.feeds.rolling_stock.reading import FILES
 from reblock.feeds.rolling_stock.rules import written
 from reblock.feeds.rolling_stock.sheets import COMPOSITIONS, DEMAND
@@ -13,6 +10,9 @@ from reblock.feeds.rolling_stock.stations import STATIONS
 from reblock.feeds.rolling_stock.units import GENERATED, UNIT_TYPES, UNITS
 from reblock.feeds.tables import read_table
 from reblock.feeds.tables.writing import Cells, write_tables
+from reblock.model.errors import InputError
+from reblock.model.rolling_stock import Stock, Train
+from reblock.model.timetable import Trip
 
 _KEY_COLUMNS = ("type_id", "station_id", "trip_id")
 

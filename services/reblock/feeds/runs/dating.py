@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from reblock.domain.runs import Spell, Stint, join_stints
-from reblock.domain.stations import meant_by
-from reblock.domain.timetable import ServiceDay, Stop, Trip
 from reblock.feeds.runs.events import Event, Moment
 from reblock.feeds.runs.folder import EVENTS, Supplements
 from reblock.feeds.runs.splitting import duty_parts
+from reblock.model.runs import Spell, Stint, join_stints
+from reblock.model.stations import meant_by
+from reblock.model.timetable import ServiceDay, Stop, Trip
 
 
 class UnusableRunError(Exception):

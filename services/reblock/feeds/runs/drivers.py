@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from reblock.domain.runs import Spell, Stint
-from reblock.domain.timetable import Mode, ServiceDay
 from reblock.feeds.runs.dating import SpellReader, UnusableRunError
 from reblock.feeds.runs.events import Event, ListedRun
 from reblock.feeds.runs.sharing import Share, share_trips
 from reblock.feeds.runs.vocabulary import Job
+from reblock.model.runs import Spell, Stint
+from reblock.model.timetable import Mode, ServiceDay
 
 _JOB_SETTING, _EVENT_SETTING = "timetable.tods_job_types", "timetable.tods_event_types"
 

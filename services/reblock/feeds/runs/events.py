@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from reblock.domain.errors import InputError
 from reblock.feeds.runs.vocabulary import Meaning, Vocabulary
 from reblock.feeds.tables import Row
+from reblock.model.errors import InputError
 
 REQUIRED = (
     "service_id",

@@ -7,13 +7,13 @@ from datetime import date
 from difflib import SequenceMatcher
 from pathlib import Path
 
-from reblock.domain.decoding import is_guessed
-from reblock.domain.errors import InputError, suggestion
-from reblock.domain.timetable import Route, Stop
 from reblock.feeds.archive import read_archive
 from reblock.feeds.gtfs.calendar import WEEKDAYS, Calendar, Weekly
 from reblock.feeds.tables import Row, read_table
 from reblock.feeds.tables.checks import reference
+from reblock.model.decoding import is_guessed
+from reblock.model.errors import InputError, suggestion
+from reblock.model.timetable import Route, Stop
 
 EVENTS, EMPLOYEES, QUALIFICATIONS = "run_events.txt", "employee_run_dates.txt", "qualifications.csv"
 CALENDAR, CALENDAR_DATES = "calendar_supplement.txt", "calendar_dates_supplement.txt"

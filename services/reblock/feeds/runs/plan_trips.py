@@ -7,12 +7,12 @@ further leg on another vehicle is a trip of its own.
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from reblock.domain.instants import gtfs_time
-from reblock.domain.plans import PlannedTrip
-from reblock.domain.timetable import ServiceDay, Trip
 from reblock.feeds.runs.folder import STOP_TIMES, TRIPS
 from reblock.feeds.runs.writing import Drive, Point, published_id
 from reblock.feeds.tables.writing import Cells, Tables
+from reblock.messages.instants import gtfs_time
+from reblock.messages.plans import PlannedTrip
+from reblock.model.timetable import ServiceDay, Trip
 
 _DELETED = {"TODS_delete": 1}
 

@@ -7,10 +7,6 @@ from datetime import date
 from functools import lru_cache
 from pathlib import Path
 
-from reblock.domain.errors import InputError
-from reblock.domain.runs import DayOfRuns, DriverRun, Spell
-from reblock.domain.settings.timetable import TimetableSettings
-from reblock.domain.timetable import Mode, ServiceDay, dated_key
 from reblock.feeds.gtfs import GtfsTimetable
 from reblock.feeds.runs import vocabulary
 from reblock.feeds.runs.dating import SpellReader
@@ -29,6 +25,10 @@ from reblock.feeds.runs.folder import (
     supplemented_calendar,
 )
 from reblock.feeds.tables import read_table
+from reblock.model.errors import InputError
+from reblock.model.runs import DayOfRuns, DriverRun, Spell
+from reblock.model.settings.timetable import TimetableSettings
+from reblock.model.timetable import Mode, ServiceDay, dated_key
 
 _DAYS_KEPT = 8
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from reblock.domain.runs import Stint
-from reblock.domain.timetable import TripKey
 from reblock.feeds.runs.events import Event
+from reblock.model.runs import Stint
+from reblock.model.timetable import TripKey
 
 
 @dataclass(frozen=True, slots=True)

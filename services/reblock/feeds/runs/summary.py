@@ -6,9 +6,9 @@ from itertools import groupby
 
 from pydantic import Field
 
-from reblock.domain.model import Document, Model
-from reblock.domain.runs import DayOfRuns, DriverRun
-from reblock.domain.timetable import Mode, ServiceDay
+from reblock.model.documents import Document, Model
+from reblock.model.runs import DayOfRuns, DriverRun
+from reblock.model.timetable import Mode, ServiceDay
 
 
 class RunsSummary(Model):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cache
 
-from reblock.domain.settings.timetable import Activity, TimetableSettings
-from reblock.domain.timetable import Mode
+from reblock.model.settings.timetable import Activity, TimetableSettings
+from reblock.model.timetable import Mode
 
 GENERATED = "generated"
 """Begins the `service_id` of runs that were cut by reblock."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from reblock.domain.instants import gtfs_time
-from reblock.domain.runs import DriverRun, Spell, Stint
-from reblock.domain.timetable import Block, ServiceDay
 from reblock.feeds.runs import vocabulary
 from reblock.feeds.tables.writing import Cells
+from reblock.messages.instants import gtfs_time
+from reblock.model.runs import DriverRun, Spell, Stint
+from reblock.model.timetable import Block, ServiceDay
 
 _SEQUENCE_STEP = 10
 

@@ -8,8 +8,8 @@
 Every failure is an `InputError` that names the file, the line and the cause.
 """
 
-from reblock.domain.decoding import decode
 from reblock.feeds.tables.reading import read_table
 from reblock.feeds.tables.table import Row, Table
+from reblock.model.decoding import decode
 
 __all__ = ["Row", "Table", "decode", "read_table"]

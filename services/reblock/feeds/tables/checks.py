@@ -4,8 +4,8 @@ from collections.abc import Container, Hashable, Mapping
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from reblock.domain.errors import suggestion
 from reblock.feeds.tables.table import Row
+from reblock.model.errors import suggestion
 
 _Key = TypeVar("_Key", bound=Hashable)
 _Value = TypeVar("_Value")

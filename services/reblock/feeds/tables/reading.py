@@ -9,9 +9,9 @@ from itertools import chain, islice
 
 import polars as pl
 
-from reblock.domain.decoding import decode
-from reblock.domain.errors import InputError
 from reblock.feeds.tables.table import Table
+from reblock.model.decoding import decode
+from reblock.model.errors import InputError
 
 _SEPARATORS = ",;\t|"
 _LINES_SEARCHED_FOR_HEADER = 30

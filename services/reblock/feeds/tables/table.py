@@ -8,8 +8,8 @@ from typing import TypeVar
 
 import polars as pl
 
-from reblock.domain.errors import InputError
 from reblock.feeds.tables import cells
+from reblock.model.errors import InputError
 
 _Value = TypeVar("_Value")
 _LONGEST_VALUE_SHOWN = 60

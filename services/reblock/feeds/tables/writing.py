@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from reblock.domain.errors import InputError
+from reblock.model.errors import InputError
 
 Cells = Mapping[str, object]
 Tables = dict[str, list[Cells]]

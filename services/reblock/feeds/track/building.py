@@ -5,15 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
-from reblock.domain.runs import DayOfRuns
-from reblock.domain.stations import meant_by
-from reblock.domain.timetable import Mode, ServiceDay, Stop
-from reblock.domain.track import Detour, Place, Segment, Track, can_leave_its_way
 from reblock.feeds.track.detours import infer_detours
 from reblock.feeds.track.file import DetourEntry, PlaceEntry, TrackFile
 from reblock.feeds.track.platforms import group_platforms
 from reblock.feeds.track.turns import USUAL_TURN_SECONDS, reversals, timetabled_turns
 from reblock.feeds.track.usage import Usage
+from reblock.model.runs import DayOfRuns
+from reblock.model.stations import meant_by
+from reblock.model.timetable import Mode, ServiceDay, Stop
+from reblock.model.track import Detour, Place, Segment, Track, can_leave_its_way
 
 
 def build_track(

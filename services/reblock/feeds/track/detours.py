@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import pairwise
 
-from reblock.domain.track import Detour, Segment
 from reblock.feeds.track.usage import Usage
+from reblock.model.track import Detour, Segment
 
 _LONGEST_SECONDS = 1800
 

@@ -7,10 +7,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from reblock.domain.decoding import decode_unicode
-from reblock.domain.errors import InputError, describe, suggestion
-from reblock.domain.model import Id
-from reblock.domain.timetable import Mode, Stop
+from reblock.model.decoding import decode_unicode
+from reblock.model.documents import Id
+from reblock.model.errors import InputError, describe, suggestion
+from reblock.model.timetable import Mode, Stop
 
 _MAX_BYTES = 10**7
 _Seconds = Annotated[int, Field(ge=0, le=86_400, strict=True)]

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
-from reblock.domain.geometry import distance_meters
-from reblock.domain.timetable import Mode, Pattern, Timetable
-from reblock.domain.track import ClosedPart, Segment
 from reblock.feeds.track.streets import Street
+from reblock.model.geometry import distance_meters
+from reblock.model.timetable import Mode, Pattern, Timetable
+from reblock.model.track import ClosedPart, Segment
 
 # These modes have many streets to choose from, so where a line has a shape, only that says which one it takes.
 _ON_THE_ROAD = (Mode.BUS, Mode.TROLLEYBUS)

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
-from reblock.domain.geometry import east_and_north
-from reblock.domain.timetable import Stop
 from reblock.feeds.track.usage import Usage
+from reblock.model.geometry import east_and_north
+from reblock.model.timetable import Stop
 
 _NAMESAKE_METERS = 250
 _LAYOVER_METERS = 150

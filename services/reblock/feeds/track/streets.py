@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from reblock.domain.geometry import east_and_north
-from reblock.domain.timetable import Course
-from reblock.domain.track import ClosedPart
+from reblock.model.geometry import east_and_north
+from reblock.model.timetable import Course
+from reblock.model.track import ClosedPart
 
 _POINTS_ON_A_HOP = 40
 _PARALLEL_COSINE = 0.7

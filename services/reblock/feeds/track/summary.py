@@ -2,9 +2,9 @@
 
 from pydantic import Field
 
-from reblock.domain.model import Model
-from reblock.domain.timetable import Mode
-from reblock.domain.track import Track
+from reblock.model.documents import Model
+from reblock.model.timetable import Mode
+from reblock.model.track import Track
 
 
 class TurnSummary(Model):

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from reblock.domain.track import Segment
 from reblock.feeds.track.usage import Usage
+from reblock.model.track import Segment
 
 USUAL_TURN_SECONDS = 300
 """Where the timetable shows no turn, or only longer layovers."""

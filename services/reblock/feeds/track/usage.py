@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import pairwise
 from statistics import median_high
 
-from reblock.domain.timetable import Block, Trip
-from reblock.domain.track import Segment
+from reblock.model.timetable import Block, Trip
+from reblock.model.track import Segment
 
 
 class Usage:

@@ -6,8 +6,8 @@ from random import Random
 
 import orjson
 
-from reblock.domain.geometry import METERS_PER_DEGREE
-from reblock.domain.timetable import Trip
+from reblock.model.geometry import METERS_PER_DEGREE
+from reblock.model.timetable import Trip
 from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
 
 _OUTLIERS, _OUTLIER_FACTOR = 0.01, 15

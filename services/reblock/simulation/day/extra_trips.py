@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from reblock.domain.disruptions import ExtraTrip
-from reblock.domain.errors import InputError
-from reblock.domain.instants import posix
-from reblock.domain.timetable import Pattern, Trip, dated_key
+from reblock.messages.disruptions import ExtraTrip
+from reblock.messages.instants import posix
+from reblock.model.errors import InputError
+from reblock.model.timetable import Pattern, Trip, dated_key
 from reblock.simulation.world.ground import Ground
 
 

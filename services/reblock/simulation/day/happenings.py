@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from reblock.domain.disruptions import (
+from reblock.messages.disruptions import (
     Blockage,
     Breakdown,
     Delay,
@@ -17,11 +17,11 @@ from reblock.domain.disruptions import (
     VehicleRestored,
     VehicleUnavailable,
 )
-from reblock.domain.errors import InputError
-from reblock.domain.geometry import distance_meters
-from reblock.domain.instants import posix
-from reblock.domain.references import Reference
-from reblock.domain.timetable import Mode, Trip, TripKey
+from reblock.messages.instants import posix
+from reblock.messages.references import Reference
+from reblock.model.errors import InputError
+from reblock.model.geometry import distance_meters
+from reblock.model.timetable import Mode, Trip, TripKey
 from reblock.simulation.day.extra_trips import extra_trip
 from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
 from reblock.simulation.world.crew import SimulatedDriver

@@ -7,21 +7,21 @@ from hashlib import sha256
 from heapq import merge
 from itertools import count
 
-from reblock.domain.costs import Costs
-from reblock.domain.disruptions import Disruption
-from reblock.domain.timetable import Mode
-from reblock.planning.network import Network, last_arrival
+from reblock.feeds.network import Network, last_arrival
+from reblock.messages.costs import Costs
+from reblock.messages.disruptions import Disruption
+from reblock.model.timetable import Mode
 from reblock.simulation.day.account.drivers import DriversDay
 from reblock.simulation.day.account.orders import OrderBook
 from reblock.simulation.day.account.riders import extra_wait_seconds
 from reblock.simulation.day.account.service import ServiceRun
-from reblock.simulation.day.drawing import draw_disruptions
 from reblock.simulation.day.happenings import Happenings
 from reblock.simulation.day.policies import Policy
 from reblock.simulation.day.policies.dispatcher import Dispatcher
 from reblock.simulation.day.policies.holding import Holding
 from reblock.simulation.day.policies.service import Service
 from reblock.simulation.day.result import DayResult
+from reblock.simulation.day.scenario import draw_disruptions
 from reblock.simulation.vehicles import ON_DUTY_SECONDS, SimulatedFleet
 
 POLICIES: dict[str, Callable[[SimulatedFleet, Happenings, int], Policy]] = {

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from reblock.coordinator.events import DisruptionReported
-from reblock.domain.disruptions import Disruption
-from reblock.domain.errors import InputError
-from reblock.domain.instants import posix
-from reblock.planning.network import Network, last_arrival
-from reblock.runtime.from_files import read_recording
+from reblock.core.events import DisruptionReported
+from reblock.feeds.network import Network, last_arrival
+from reblock.messages.disruptions import Disruption
+from reblock.messages.instants import posix
+from reblock.model.errors import InputError
+from reblock.service.runtime.from_files import read_recording
 from reblock.simulation.day.happenings import Happenings
 from reblock.simulation.vehicles import SimulatedFleet
 

@@ -5,9 +5,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from reblock.domain.costs import Costs
-from reblock.domain.model import Cost, Document, Model
-from reblock.domain.timetable import Mode
+from reblock.messages.costs import Costs
+from reblock.model.documents import Cost, Document, Model
+from reblock.model.timetable import Mode
 
 FaultKind = Literal[
     "out_of_service",

@@ -5,10 +5,10 @@ from dataclasses import replace
 from datetime import date
 from itertools import accumulate
 
-from reblock.domain.depots import Depot, FleetVehicle
-from reblock.domain.errors import InputError
-from reblock.domain.timetable import Mode
-from reblock.planning.network import Network
+from reblock.feeds.network import Network
+from reblock.model.depots import Depot, FleetVehicle
+from reblock.model.errors import InputError
+from reblock.model.timetable import Mode
 
 _BUSES_TO_A_SPARE = 50
 _DEPOT = "spare-stand"

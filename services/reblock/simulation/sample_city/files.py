@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from reblock.domain.geometry import METERS_PER_DEGREE
+from reblock.model.geometry import METERS_PER_DEGREE
 from reblock.simulation.sample_city import trams
 from reblock.simulation.sample_city.runs import write_runs
 from reblock.simulation.sample_city.service import (

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from reblock.domain.settings import Settings
 from reblock.feeds.gtfs.calendar import WEEKDAYS
 from reblock.feeds.runs import vocabulary
 from reblock.feeds.runs.folder import CALENDAR, EVENTS
 from reblock.feeds.runs.writing import run_rows
 from reblock.feeds.tables.writing import Tables, write_standard_tables
-from reblock.planning.network import load_network
-from reblock.planning.runs.cutting import cut_runs
+from reblock.model.settings import Settings
+from reblock.outlook.loading import load_network
+from reblock.outlook.runs.cutting import cut_runs
 from reblock.simulation.sample_city.service import FIRST_DATE, LAST_DATE, SAMPLE_DATE
 
 _SERVICE_ID = f"{vocabulary.GENERATED}-daily"

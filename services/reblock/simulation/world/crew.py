@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from reblock.domain.runs import DriverRun
-from reblock.domain.timetable import Mode, Trip, TripKey
+from reblock.model.runs import DriverRun
+from reblock.model.timetable import Mode, Trip, TripKey
 from reblock.simulation.world.ground import Ground
 from reblock.simulation.world.labour import DutyRecord, Shift, review
 from reblock.simulation.world.tasks import Errand, Order, Task, Worker

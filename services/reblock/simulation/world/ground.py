@@ -8,14 +8,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from reblock.domain.disruptions import Blockage
-from reblock.domain.errors import InputError
-from reblock.domain.instants import posix
-from reblock.domain.runs import DayOfRuns
-from reblock.domain.timetable import Mode, Pattern, Trip
-from reblock.domain.track import Place, Segment, can_leave_its_way
 from reblock.feeds.empty_running import estimate
-from reblock.planning.network import Network
+from reblock.feeds.network import Network
+from reblock.messages.disruptions import Blockage
+from reblock.messages.instants import posix
+from reblock.model.errors import InputError
+from reblock.model.runs import DayOfRuns
+from reblock.model.timetable import Mode, Pattern, Trip
+from reblock.model.track import Place, Segment, can_leave_its_way
 from reblock.simulation.world.tasks import Task
 from reblock.simulation.world.way import Closure
 

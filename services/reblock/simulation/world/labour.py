@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from reblock.domain.runs import DriverRun, Spell
+from reblock.model.runs import DriverRun, Spell
 from reblock.simulation.world.ground import Ground
 
 

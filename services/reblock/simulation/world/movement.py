@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from reblock.domain.timetable import Mode, Trip
+from reblock.model.timetable import Mode, Trip
 from reblock.simulation.world.crew import Crew, SimulatedDriver
 from reblock.simulation.world.ground import Ground
 from reblock.simulation.world.tasks import Task

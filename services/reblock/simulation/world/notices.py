@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
-from reblock.domain.instants import posix
-from reblock.domain.notices import CrewNotice, WorkItem
-from reblock.domain.timetable import Trip
+from reblock.messages.instants import posix
+from reblock.messages.notices import CrewNotice, WorkItem
+from reblock.model.timetable import Trip
 from reblock.simulation.world.tasks import Errand, Order, Task
 
 TripName = tuple[str, str | None]

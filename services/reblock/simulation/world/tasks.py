@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import dataclass, field, replace
 
-from reblock.domain.timetable import Trip, TripKey
+from reblock.model.timetable import Trip, TripKey
 
 TaskId = tuple[TripKey, int, bool]
 

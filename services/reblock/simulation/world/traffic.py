@@ -3,7 +3,7 @@
 import math
 from random import Random
 
-from reblock.domain.timetable import Mode, Trip
+from reblock.model.timetable import Mode, Trip
 
 _SLOT_SECONDS = 900
 # From one quarter of an hour to the next, so that a bad spell fades over about two hours.

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from reblock.domain.timetable import Mode
+from reblock.model.timetable import Mode
 from reblock.simulation.world.ground import Ground, Point, between
 from reblock.simulation.world.tasks import Task, Worker
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from reblock.domain.runs import Spell
-from reblock.domain.timetable import Mode
+from reblock.model.runs import Spell
+from reblock.model.timetable import Mode
 from reblock.simulation.world.ground import Ground
 from reblock.simulation.world.labour import Shift
 from reblock.simulation.world.tasks import Errand, Task

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from reblock.domain.track import Segment
+from reblock.model.track import Segment
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,7 @@ a line in `no_worse`. The checker has its own statement of each rule.
 
 from typing import NamedTuple
 
-from reblock.domain.settings.crew import LabourSettings
+from reblock.model.settings.crew import LabourSettings
 from reblock.solvers.crew.problem import Driver
 
 NEVER = -(2**40)

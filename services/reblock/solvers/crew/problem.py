@@ -8,8 +8,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from reblock.domain.model import Document, Id, Model
-from reblock.domain.settings.crew import LabourSettings
+from reblock.model.documents import Document, Id, Model
+from reblock.model.settings.crew import LabourSettings
 from reblock.solvers.fields import Amount, Price, Time
 from reblock.solvers.pairs import CancelPair, LinkedPair
 

@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from reblock.domain.costs import Costs
-from reblock.domain.model import Cost, Id, Model
+from reblock.messages.costs import Costs
+from reblock.model.documents import Cost, Id, Model
 from reblock.solvers.solution import Answer, Solved
 
 

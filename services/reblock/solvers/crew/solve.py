@@ -15,12 +15,11 @@ Search = Callable[[CrewProblem, Run], Outcome]
 """Returns a plan within the run's limits, valid whenever holding is."""
 
 METHODS = Methods[Search](
-    "reblock.solvers.crew",
     {
-        "default": "search",
-        "column-generation": "methods.column_generation",
-        "sequential": "methods.sequential",
-        "hold": "hold",
+        "default": "solvers.crew.search",
+        "column-generation": "research.crew.column_generation",
+        "sequential": "research.crew.sequential",
+        "hold": "solvers.crew.hold",
     },
     answers=(Departure, Route, Duty, Scope, CrewPlan, CrewSolution),
 )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reblock.domain.costs import Costs
+from reblock.messages.costs import Costs
 from reblock.solvers.rolling_stock.compositions import EMPTY, Indexes
 from reblock.solvers.rolling_stock.solution import Circulation
 from reblock.solvers.rolling_stock.table import NONE, Table

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from reblock.domain.model import Document, Id, Model
+from reblock.model.documents import Document, Id, Model
 from reblock.solvers.fields import Amount, Price, Time
 from reblock.solvers.pairs import CancelPair
 

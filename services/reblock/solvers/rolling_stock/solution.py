@@ -6,8 +6,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from reblock.domain.costs import Costs
-from reblock.domain.model import Id, Model
+from reblock.messages.costs import Costs
+from reblock.model.documents import Id, Model
 from reblock.solvers.solution import Solved
 
 

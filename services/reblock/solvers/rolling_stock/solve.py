@@ -16,8 +16,11 @@ Search = Callable[[Table, Circulation, Run], Outcome]
 """Returns a circulation no dearer than that one within the run's limits, or raises `UnsupportedProblemError`."""
 
 METHODS = Methods[Search](
-    "reblock.solvers.rolling_stock",
-    {"default": "search", "mip": "methods.mip", "vns": "methods.vns"},
+    {
+        "default": "solvers.rolling_stock.search",
+        "mip": "research.rolling_stock.mip",
+        "vns": "research.rolling_stock.vns",
+    },
     answers=(Leg, Duty, Turning, RollingStockSolution),
 )
 load_method = METHODS.load

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from reblock.domain.settings.crew import LabourSettings
+from reblock.model.settings.crew import LabourSettings
 from reblock.solvers.runcut.annealing import STEPS_PER_MOVE, Choices, Links, anneal
 from reblock.solvers.runcut.spell_costs import NONE, Numbers, Rules, Work
 

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from reblock.domain.costs import Costs
+from reblock.messages.costs import Costs
 from reblock.solvers.vehicles.problem import Rescue, Trip, Vehicle, VehicleProblem
 from reblock.solvers.vehicles.solution import Assignment, Route
 from reblock.solvers.verdict import Verdict, false_claims

@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
-from reblock.solvers.vehicles.driver import Driver
 from reblock.solvers.vehicles.problem import VehicleProblem
+from reblock.solvers.vehicles.route_timer import Driver
 
 
 def refuse_contradictions(problem: VehicleProblem) -> None:

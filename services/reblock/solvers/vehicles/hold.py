@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from reblock.solvers.vehicles.checker import price
-from reblock.solvers.vehicles.driver import Driver
 from reblock.solvers.vehicles.problem import VehicleProblem
+from reblock.solvers.vehicles.route_timer import Driver
 from reblock.solvers.vehicles.solution import Assignment, Route
 
 

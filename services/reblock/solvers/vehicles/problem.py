@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
 
-from reblock.domain.model import Document, Id, Model
+from reblock.model.documents import Document, Id, Model
 from reblock.solvers.fields import LARGEST, Amount, Price, Time
 from reblock.solvers.pairs import CancelPair, LinkedPair
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from reblock.domain.model import Id, Model
+from reblock.model.documents import Id, Model
 from reblock.solvers.solution import Answer, Solved
 
 

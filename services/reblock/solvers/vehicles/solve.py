@@ -12,17 +12,16 @@ Search = Callable[[VehicleProblem, Run], Outcome]
 """Returns a valid plan within the run's limits, or raises `UnsupportedProblemError`."""
 
 METHODS = Methods[Search](
-    "reblock.solvers.vehicles",
     {
-        "default": "search",
-        "lagrangian": "methods.lagrangian",
-        "auction": "methods.auction.sequential",
-        "parallel-auction": "methods.auction.parallel",
-        "cfn": "methods.auction.cfn",
-        "parallel-cfn": "methods.auction.parallel_cfn",
-        "recursive": "methods.recursive",
-        "tabu": "methods.tabu",
-        "mip": "methods.mip",
+        "default": "solvers.vehicles.search",
+        "lagrangian": "research.vehicles.lagrangian",
+        "auction": "research.vehicles.auction.sequential",
+        "parallel-auction": "research.vehicles.auction.parallel",
+        "cfn": "research.vehicles.auction.cfn",
+        "parallel-cfn": "research.vehicles.auction.parallel_cfn",
+        "recursive": "research.vehicles.recursive",
+        "tabu": "research.vehicles.tabu",
+        "mip": "research.vehicles.mip",
     },
     answers=(Departure, Route, Assignment, VehicleSolution),
 )

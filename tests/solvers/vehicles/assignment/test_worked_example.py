@@ -2,11 +2,11 @@
 
 import pytest
 
+from reblock.research.vehicles.auction.networks import NetworkSearch
 from reblock.solvers.run import Limits, Run
 from reblock.solvers.vehicles.assignment.model import Model
 from reblock.solvers.vehicles.assignment.network import link_cost
 from reblock.solvers.vehicles.checker import check
-from reblock.solvers.vehicles.methods.auction.networks import NetworkSearch
 from reblock.solvers.vehicles.solve import solve
 from tests.solvers.vehicles.li_problems import worked_example
 

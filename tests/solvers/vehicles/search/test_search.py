@@ -8,7 +8,7 @@ from reblock.benchmarks import large_day
 from reblock.solvers.files import read_problem
 from reblock.solvers.run import Limits
 from reblock.solvers.vehicles.checker import check
-from reblock.solvers.vehicles.search import blending, estimates, labelling, mending, pricing
+from reblock.solvers.vehicles.search import blending, estimates, labelling, pricing, repair
 from reblock.solvers.vehicles.solve import solve
 from tests.solvers.vehicles.random_problems import random_problem
 from tests.solvers.vehicles.search.small_problems import problem, trip, vehicle
@@ -127,9 +127,9 @@ def test_the_warm_up_loads_all_compiled_code(day):
         pricing.price_vehicles,
         estimates._lower_estimates,
         blending._parts,
-        mending.mend,
-        mending.insert_uncovered,
-        mending.route_costs,
+        repair.mend,
+        repair.insert_uncovered,
+        repair.route_costs,
     )
     for given in (pickle.loads(pickle.dumps(day)), *map(random_problem, range(30))):
         solve(given, Limits(600, work=10))

@@ -4,7 +4,7 @@ import gzip
 import io
 import zlib
 
-from reblock.domain.errors import InputError
+from reblock.model.errors import InputError
 
 MOST_MESSAGE_BYTES = 32 * 2**20
 MOST_FILE_BYTES = 512 * 2**20

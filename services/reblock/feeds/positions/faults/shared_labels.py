@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from reblock.domain.geometry import distance_meters
-from reblock.domain.positions import Position
+from reblock.model.geometry import distance_meters
+from reblock.model.positions import Position
 
 _JITTER_METERS = 500
 _TOP_METERS_PER_SECOND = 50

@@ -2,7 +2,7 @@
 
 import re
 
-from reblock.domain.errors import InputError
+from reblock.model.errors import InputError
 
 _SNIFFED = 400
 _SHOWN = 80

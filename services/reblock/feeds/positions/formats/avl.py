@@ -8,11 +8,6 @@ from zoneinfo import ZoneInfo
 import orjson
 from pydantic import AwareDatetime, ConfigDict, Field, WithJsonSchema
 
-from reblock.domain.decoding import decode, is_guessed
-from reblock.domain.errors import InputError
-from reblock.domain.instants import ServiceDate
-from reblock.domain.model import Document, Id
-from reblock.domain.positions import PositionBatch, StopStatus
 from reblock.feeds.json_lines import json_values
 from reblock.feeds.positions.columns import ALIASES
 from reblock.feeds.positions.faults.packed import unpacked
@@ -20,6 +15,11 @@ from reblock.feeds.positions.faults.wrong_content import wrong_content
 from reblock.feeds.positions.format import Format
 from reblock.feeds.positions.intake import Intake
 from reblock.feeds.positions.records import Record, RecordReader
+from reblock.messages.instants import ServiceDate
+from reblock.model.decoding import decode, is_guessed
+from reblock.model.documents import Document, Id
+from reblock.model.errors import InputError
+from reblock.model.positions import PositionBatch, StopStatus
 
 _EXPECTED = "an AVL report as a JSON object"
 _SNIFFED_BYTES = 4096

@@ -5,14 +5,14 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from reblock.domain.decoding import is_guessed
-from reblock.domain.errors import InputError
-from reblock.domain.positions import PositionBatch
 from reblock.feeds.positions.columns import ALIASES, COLUMNS
 from reblock.feeds.positions.format import Format
 from reblock.feeds.positions.intake import Intake
 from reblock.feeds.positions.records import RecordReader
 from reblock.feeds.tables import read_table
+from reblock.model.decoding import is_guessed
+from reblock.model.errors import InputError
+from reblock.model.positions import PositionBatch
 
 _MEASUREMENTS = frozenset({"timestamp", "header_timestamp", "latitude", "longitude"})
 _PLAIN_NUMBER = r"^-?[0-9]{1,19}(\.[0-9]+)?$"

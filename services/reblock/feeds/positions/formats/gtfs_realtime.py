@@ -9,15 +9,15 @@ from typing import Any
 from google.protobuf.message import DecodeError
 from google.transit import gtfs_realtime_pb2 as realtime
 
-from reblock.domain.errors import InputError
-from reblock.domain.positions import Position, PositionBatch, TripRelation
-from reblock.domain.shares import OCCUPANCY
 from reblock.feeds.positions.enums import OCCUPANCY_BY_NUMBER, RELATION_BY_NUMBER, STOP_STATUS_BY_NUMBER
 from reblock.feeds.positions.faults.packed import unpacked
 from reblock.feeds.positions.faults.timestamps import posix_seconds
 from reblock.feeds.positions.faults.wrong_content import wrong_content
 from reblock.feeds.positions.format import Format
 from reblock.feeds.positions.intake import Intake, filled
+from reblock.model.errors import InputError
+from reblock.model.positions import Position, PositionBatch, TripRelation
+from reblock.model.shares import OCCUPANCY
 
 _EXPECTED = "a GTFS-Realtime FeedMessage as protobuf"
 # A FeedMessage opens with its header, and that with a version such as "2.0".

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Set
 
-from reblock.domain.timetable import Mode
+from reblock.model.timetable import Mode
 from reblock.simulation.day.result import WorkedBreach
 from reblock.simulation.vehicles import SimulatedFleet
 from reblock.simulation.world.crew import SimulatedDriver

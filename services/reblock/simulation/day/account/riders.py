@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable
 
-from reblock.domain.timetable import Trip
+from reblock.model.timetable import Trip
 from reblock.simulation.world.vehicle import Journey
 
 _GIVES_UP_SECONDS = 3600

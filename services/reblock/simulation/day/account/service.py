@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from reblock.domain.timetable import Mode, Trip, TripKey
+from reblock.model.timetable import Mode, Trip, TripKey
 from reblock.simulation.day.account.stranded import wait_of
 from reblock.simulation.day.happenings import Happenings
 from reblock.simulation.day.result import ModeResult

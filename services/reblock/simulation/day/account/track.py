@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import chain, combinations
 from typing import NamedTuple
 
-from reblock.domain.plans import Plan, PlannedTrip
-from reblock.domain.timetable import Mode, Trip
+from reblock.messages.plans import Plan, PlannedTrip
+from reblock.model.timetable import Mode, Trip
 from reblock.simulation.day.result import FaultKind
 from reblock.simulation.vehicles import SimulatedFleet
 from reblock.simulation.world.tasks import Task

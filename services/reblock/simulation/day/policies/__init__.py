@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from reblock.domain.disruptions import Disruption
-from reblock.domain.plans import Plan
+from reblock.messages.disruptions import Disruption
+from reblock.messages.plans import Plan
 from reblock.simulation.world.tasks import Order
 
 

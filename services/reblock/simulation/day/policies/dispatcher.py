@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from reblock.domain.timetable import Mode
+from reblock.model.timetable import Mode
 from reblock.simulation.day.account.stranded import taken_on
 from reblock.simulation.day.forecast import departures
 from reblock.simulation.day.happenings import Happenings, Stranding

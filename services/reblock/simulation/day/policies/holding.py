@@ -6,7 +6,7 @@ It hears of a disruption when the service does, but sees where every vehicle rea
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from reblock.domain.disruptions import Disruption
+from reblock.messages.disruptions import Disruption
 from reblock.simulation.day.forecast import departures, has_gone_home, may_run
 from reblock.simulation.day.happenings import Happenings
 from reblock.simulation.day.policies import Decision

@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from reblock.coordinator.outputs import Output
-from reblock.domain.disruptions import Disruption
-from reblock.domain.notices import CrewNotice
-from reblock.domain.plans import Plan
-from reblock.domain.records import DeadLetter
-from reblock.domain.settings import Settings
-from reblock.runtime.embedded import Embedded
+from reblock.core.outputs import Output
+from reblock.messages.disruptions import Disruption
+from reblock.messages.metrics import DeadLetter
+from reblock.messages.notices import CrewNotice
+from reblock.messages.plans import Plan
+from reblock.messages.topics import Topic
+from reblock.model.settings import Settings
+from reblock.service.runtime.embedded import Embedded
 from reblock.simulation.day.equipment import Equipment
 from reblock.simulation.day.policies import Decision
 from reblock.simulation.vehicles import SimulatedFleet
 from reblock.simulation.world.notices import order_in
-from reblock.streaming.topics import Topic
 
 # Nobody is there to approve a plan or to read a report, and time stands still for a solve, so none gets a second look.
 _UNATTENDED: dict[str, dict[str, object]] = {

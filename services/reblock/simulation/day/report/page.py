@@ -5,8 +5,8 @@ from statistics import fmean
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from reblock.domain.costs import Costs
-from reblock.domain.settings import Settings
+from reblock.messages.costs import Costs
+from reblock.model.settings import Settings
 from reblock.simulation.day.report.charts import BarChart
 from reblock.simulation.day.report.measures import CANCELLED, COST, MEASURES, by_policy, difference, estimate, headline
 from reblock.simulation.day.result import DayResult

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from reblock.domain.costs import Costs
+from reblock.messages.costs import Costs
 from reblock.solvers.crew.checker.duties import follow_duty
 from reblock.solvers.crew.checker.labour import LABOUR_RULES
 from reblock.solvers.crew.checker.ledger import Ledger, Movement

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from reblock.domain.settings.crew import LabourSettings
+from reblock.model.settings.crew import LabourSettings
 from reblock.solvers.crew.checker.ledger import Ledger, Movement
 from reblock.solvers.crew.checker.verdict import Pause, WorkedSpell
 from reblock.solvers.crew.problem import Driver, Spell

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from reblock.domain.settings.crew import LabourSettings
+from reblock.model.settings.crew import LabourSettings
 from reblock.solvers.crew.checker.verdict import Breach, WorkedSpell, minutes_over
 from reblock.solvers.crew.problem import Driver
 

@@ -11,8 +11,8 @@ from reblock.solvers.crew.search import neighbourhoods
 from reblock.solvers.crew.search.beginning import WARM_UP_PROBLEM, begin
 from reblock.solvers.crew.search.fitting import Fitting
 from reblock.solvers.crew.search.incumbent import Incumbent
+from reblock.solvers.crew.search.lns import mend
 from reblock.solvers.crew.search.local_search import LocalSearch
-from reblock.solvers.crew.search.mending import mend
 from reblock.solvers.crew.search.neighbourhoods import Neighbourhood
 from reblock.solvers.crew.search.network import Ints
 from reblock.solvers.crew.search.part import Part

@@ -9,7 +9,6 @@ import numpy as np
 
 from reblock.solvers.compiled import compiled_inline, compiled_inner
 from reblock.solvers.crew.labour import NEVER
-from reblock.solvers.crew.search.market import ARC_RECORD, CARD_RECORD, Job, Market, price_on, write_card
 from reblock.solvers.crew.search.network import (
     DELAY,
     FOREVER,
@@ -22,6 +21,7 @@ from reblock.solvers.crew.search.network import (
     Records,
     record,
 )
+from reblock.solvers.crew.search.reduced_costs import ARC_RECORD, CARD_RECORD, Job, Market, price_on, write_card
 from reblock.solvers.crew.search.steps import route_cost, stand_after, terms_of, travel_seconds
 
 _WINDOW_RECORD = record("first last due latest home", "rest")

@@ -8,8 +8,8 @@ from reblock.solvers.crew.labour import NEVER, Shift, Terms
 from reblock.solvers.crew.layout import NO_WAY
 from reblock.solvers.crew.search.estimates import Estimates
 from reblock.solvers.crew.search.labels import LABELS, Labels, add
-from reblock.solvers.crew.search.market import Job, Market, matches, may_follow, price_of, price_on
 from reblock.solvers.crew.search.network import FOREVER, IMPOSSIBLE, NOBODY, SPELL, TASK, Network
+from reblock.solvers.crew.search.reduced_costs import Job, Market, matches, may_follow, price_of, price_on
 from reblock.solvers.crew.search.steps import (
     Stand,
     drive,

@@ -9,11 +9,19 @@ from reblock.solvers.crew.search.estimates import new_estimates
 from reblock.solvers.crew.search.graphs import read_graphs
 from reblock.solvers.crew.search.labelling import find_path
 from reblock.solvers.crew.search.labels import new_labels
-from reblock.solvers.crew.search.market import ARC_RECORD, CARD_RECORD, NO_BANS, NO_PATTERNS, Job, Market, post_arcs
 from reblock.solvers.crew.search.network import FOREVER, Ints, Network, Records
 from reblock.solvers.crew.search.pairs import Pairs
 from reblock.solvers.crew.search.permissions import Permissions
 from reblock.solvers.crew.search.reading import read_network
+from reblock.solvers.crew.search.reduced_costs import (
+    ARC_RECORD,
+    CARD_RECORD,
+    NO_BANS,
+    NO_PATTERNS,
+    Job,
+    Market,
+    post_arcs,
+)
 from reblock.solvers.crew.search.traffic import Traffic
 
 _TIMES, _TRAVEL = [Shift._fields.index(name) for name in ("ready", "free_since")], Terms._fields.index("travel")

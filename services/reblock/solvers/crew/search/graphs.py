@@ -3,8 +3,8 @@
 import numpy as np
 
 from reblock.solvers.crew.layout import NO_WAY, STRAIGHT_ON
-from reblock.solvers.crew.search.market import Graph
 from reblock.solvers.crew.search.network import FOREVER, Ints, Network
+from reblock.solvers.crew.search.reduced_costs import Graph
 
 
 def read_graphs(network: Network, berth_stops: Ints, gate_stops: Ints) -> tuple[Graph, Graph]:

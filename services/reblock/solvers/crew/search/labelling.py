@@ -10,8 +10,8 @@ from reblock.solvers.crew.labour import NEVER, Shift
 from reblock.solvers.crew.search.estimates import Estimates, estimate
 from reblock.solvers.crew.search.extending import Position, extend, tolls_for, unpack
 from reblock.solvers.crew.search.labels import LABELS, OPEN, Labels, add, clear, pop, push
-from reblock.solvers.crew.search.market import Job, Market, may_follow
 from reblock.solvers.crew.search.network import DELAY, FOREVER, IMPOSSIBLE, NOBODY, PARTNER, SPELL, TASK, Ints, Network
+from reblock.solvers.crew.search.reduced_costs import Job, Market, may_follow
 from reblock.solvers.crew.search.steps import (
     advance,
     first_stand,

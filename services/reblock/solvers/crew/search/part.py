@@ -4,7 +4,6 @@ import numpy as np
 
 from reblock.solvers.crew.labour import NEVER
 from reblock.solvers.crew.search.incumbent import Incumbent
-from reblock.solvers.crew.search.market import NO_SEATS, SEAT_RECORD, Job, blank_offers
 from reblock.solvers.crew.search.network import (
     DELAY,
     DRIVERS,
@@ -18,6 +17,7 @@ from reblock.solvers.crew.search.network import (
     Ints,
     Records,
 )
+from reblock.solvers.crew.search.reduced_costs import NO_SEATS, SEAT_RECORD, Job, blank_offers
 from reblock.solvers.crew.search.traffic import ABSENT
 
 _OVERRUN = 3600

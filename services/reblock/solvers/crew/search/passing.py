@@ -3,8 +3,8 @@
 import numpy as np
 
 from reblock.solvers.crew.labour import NEVER
-from reblock.solvers.crew.search.market import PATTERN_RECORD
 from reblock.solvers.crew.search.network import FOREVER, NOBODY, Flags, Floats, Network, Records, record, spans
+from reblock.solvers.crew.search.reduced_costs import PATTERN_RECORD
 
 _VISIT_RECORD = record("task delay stop came_from going_to enters leaves reaches is_first moved waits_anew", "weight")
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from reblock.solvers.crew.search.incumbent import TOLERANCE
-from reblock.solvers.crew.search.market import NO_BANS, Market
 from reblock.solvers.crew.search.network import DRIVERS, NOBODY, TRAMS, Floats
 from reblock.solvers.crew.search.part import Part
 from reblock.solvers.crew.search.programme import Programme
+from reblock.solvers.crew.search.reduced_costs import NO_BANS, Market
 
 _EFFORT, _EFFORT_FOR_BOUNDS, _EFFORT_AT_FLOORS = 4000, 40_000, 300
 _NAPS = (1, 2, 3, 5, 8, 13, 25)

@@ -7,7 +7,6 @@ import numpy as np
 
 from reblock.solvers.crew.labour import NEVER
 from reblock.solvers.crew.search.incumbent import Incumbent
-from reblock.solvers.crew.search.market import Job, blank_offers
 from reblock.solvers.crew.search.network import (
     DELAY,
     FOREVER,
@@ -19,6 +18,7 @@ from reblock.solvers.crew.search.network import (
     TRAMS,
     Ints,
 )
+from reblock.solvers.crew.search.reduced_costs import Job, blank_offers
 from reblock.solvers.crew.search.seats import Seats, Turn
 from reblock.solvers.crew.search.traffic import ABSENT, first_clash, occupy
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from reblock.solvers.crew.labour import NEVER
 from reblock.solvers.crew.search.columns import PLANNED
-from reblock.solvers.crew.search.market import PATTERN_RECORD
 from reblock.solvers.crew.search.network import FOREVER, NOBODY, Flags, Floats, Ints, Records, record, spans
+from reblock.solvers.crew.search.reduced_costs import PATTERN_RECORD
 
 COVER, MEAN_DELAY, DELAY_RANGE, PASSING, PAIR = range(5)
 MINUTE = 1 / 8

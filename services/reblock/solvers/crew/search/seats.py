@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.crew.search.incumbent import Incumbent
-from reblock.solvers.crew.search.market import SEAT_RECORD
 from reblock.solvers.crew.search.network import DELAY, FOREVER, NO_STEPS, NOBODY, PARTNER, SPELL, TASK, Ints
+from reblock.solvers.crew.search.reduced_costs import SEAT_RECORD
 
 
 class Turn(NamedTuple):

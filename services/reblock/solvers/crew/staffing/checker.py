@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from reblock.domain.costs import Costs
+from reblock.messages.costs import Costs
 from reblock.solvers import verdict
 from reblock.solvers.crew import checker as crew
 from reblock.solvers.crew.checker.verdict import minutes_over

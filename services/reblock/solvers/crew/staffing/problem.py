@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from reblock.domain.model import Document, Id, Model
-from reblock.domain.settings.crew import LabourSettings
+from reblock.model.documents import Document, Id, Model
+from reblock.model.settings.crew import LabourSettings
 from reblock.solvers.crew.problem import Driver, Place, Transfer
 from reblock.solvers.fields import Price, Time
 from reblock.solvers.vehicles.problem import VehicleProblem

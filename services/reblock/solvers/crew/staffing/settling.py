@@ -9,8 +9,8 @@ from reblock.solvers.crew.staffing.judging import judge
 from reblock.solvers.crew.staffing.legs import Departures, Leg
 from reblock.solvers.crew.staffing.roster import NOBODY, Roster
 from reblock.solvers.crew.staffing.substitutes import find_substitutes
-from reblock.solvers.vehicles.driver import Driver
 from reblock.solvers.vehicles.problem import Period
+from reblock.solvers.vehicles.route_timer import Driver
 
 _MOST_WAITS = 12
 """A wait can make the next driver late, and so on."""

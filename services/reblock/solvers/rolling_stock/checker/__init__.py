@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import isclose
 
-from reblock.domain.costs import Costs
+from reblock.messages.costs import Costs
 from reblock.solvers.rolling_stock.checker.costs import costs_of
 from reblock.solvers.rolling_stock.checker.day import Day
 from reblock.solvers.rolling_stock.checker.rules import broken_rules

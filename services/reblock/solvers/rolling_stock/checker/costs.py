@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from reblock.domain.costs import Costs
+from reblock.messages.costs import Costs
 from reblock.solvers.rolling_stock.checker.day import Day
 from reblock.solvers.rolling_stock.problem import Trip
 

@@ -10,8 +10,8 @@ import numpy as np
 from reblock.solvers.vehicles.assignment.form import find_backup
 from reblock.solvers.vehicles.assignment.network import HOME, SIXTIETHS, Ints, Network, Nodes, complete, total_cost
 from reblock.solvers.vehicles.assignment.passengers import Passengers
-from reblock.solvers.vehicles.driver import may_run
 from reblock.solvers.vehicles.problem import Trip, Vehicle, VehicleProblem
+from reblock.solvers.vehicles.route_timer import may_run
 from reblock.solvers.vehicles.solution import Outcome
 
 

@@ -9,13 +9,13 @@ from reblock.solvers.run import Limits, Run
 from reblock.solvers.vehicles import assignment
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.search.estimates import estimate_prices, floor_prices
-from reblock.solvers.vehicles.search.homing import send_trips_home
 from reblock.solvers.vehicles.search.incumbent import Incumbent, SearchOverError, cost_step
 from reblock.solvers.vehicles.search.neighbourhoods import Neighbourhoods
 from reblock.solvers.vehicles.search.network import Floats
 from reblock.solvers.vehicles.search.pricer import Pricer
 from reblock.solvers.vehicles.search.reading import read_network
 from reblock.solvers.vehicles.search.relaxation import Relaxation
+from reblock.solvers.vehicles.search.reverting import send_trips_home
 from reblock.solvers.vehicles.search.tree import Tree
 from reblock.solvers.vehicles.solution import Outcome
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.vehicles.search.labelling import Workspace
-from reblock.solvers.vehicles.search.mending import route_costs
 from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
+from reblock.solvers.vehicles.search.repair import route_costs
 
 
 class Base(NamedTuple):

@@ -4,8 +4,8 @@ import numpy as np
 
 from reblock.solvers.compiled import compiled
 from reblock.solvers.vehicles.search.labelling import Workspace
-from reblock.solvers.vehicles.search.mending import route_costs
 from reblock.solvers.vehicles.search.network import NONE, Ints, Network, sums
+from reblock.solvers.vehicles.search.repair import route_costs
 
 
 def best_of_both(network: Network, space: Workspace, plan: Ints, other: Ints) -> Ints:

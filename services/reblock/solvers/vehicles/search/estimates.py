@@ -7,8 +7,8 @@ from reblock.solvers.vehicles.search.base import Base
 from reblock.solvers.vehicles.search.driving import Record, whole_minutes
 from reblock.solvers.vehicles.search.incumbent import Incumbent
 from reblock.solvers.vehicles.search.labelling import Workspace
-from reblock.solvers.vehicles.search.mending import route_costs
 from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
+from reblock.solvers.vehicles.search.repair import route_costs
 from reblock.solvers.vehicles.search.twins import Twins
 
 _MOST_EJECTED = 2

@@ -6,8 +6,8 @@ from reblock.solvers.run import Run
 from reblock.solvers.vehicles.search.base import Base
 from reblock.solvers.vehicles.search.blending import best_of_both
 from reblock.solvers.vehicles.search.labelling import new_workspace
-from reblock.solvers.vehicles.search.mending import insert_uncovered, mend, route_costs
 from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network, sums
+from reblock.solvers.vehicles.search.repair import insert_uncovered, mend, route_costs
 from reblock.solvers.vehicles.solution import Outcome
 
 _ANSWER_SECONDS_PER_TRIP = 2.5e-5

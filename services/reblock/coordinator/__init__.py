@@ -1,1 +1,0 @@
-"""Owns a network's state and decides what is published."""

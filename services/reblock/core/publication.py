@@ -1,0 +1,45 @@
+"""Publishes what follows from the state alone: the status when it changes, and the riders' feeds."""
+
+from collections.abc import Iterator
+from hashlib import sha256
+
+from reblock.core.outputs import Output
+from reblock.core.state import NetworkState
+from reblock.core.status import status
+from reblock.feeds.network import Network
+from reblock.orders.riders import announced_extra_trips, rider_feeds
+
+# Each message needs a later timestamp than the last, so a burst of plans runs ahead of the clock, but only so far.
+_MOST_SECONDS_AHEAD = 10
+_FEW_REPORTS = 20
+
+
+def tell_status(state: NetworkState, network: Network) -> Iterator[Output]:
+    telling = state.telling
+    if not telling.status_is_due or not state.facts.now:
+        return
+    # In a flood of reports, listing them all after each would cost more than taking it in. The answer is near.
+    if state.awaits_plan and len(state.facts.incidents) > _FEW_REPORTS and telling.status_told_at == state.facts.now:
+        return
+    telling.status_is_due, telling.status_told_at = False, state.facts.now
+    current = status(state, network)
+    digest = sha256(current.model_dump_json(exclude={"as_of"}).encode()).hexdigest()
+    if digest != telling.status_digest:
+        telling.status_digest = digest
+        yield current
+
+
+def tell_riders(state: NetworkState, network: Network) -> Iterator[Output]:
+    telling, now, riders = state.telling, state.facts.now, network.settings.riders
+    if not now or not riders.publish or network.settings.deciding.mode == "shadow":
+        return
+    has_news = telling.riders_version != state.version and telling.riders_timestamp < now + _MOST_SECONDS_AHEAD
+    if has_news or now - telling.riders_told_at >= riders.interval_seconds:
+        telling.riders_told_at, telling.riders_version = now, state.version
+        telling.riders_timestamp = max(now, telling.riders_timestamp + 1)
+        telling.riders_extra_trips = announced_extra_trips(telling.riders_extra_trips, state.facts)
+        yield from rider_feeds(state.plan, state.facts, network, telling.riders_timestamp, telling.riders_extra_trips)
+
+
+TELLERS = (tell_status, tell_riders)
+"""Each notes first that it has run, so one that fails is not tried again with every event."""

@@ -1,0 +1,168 @@
+"""Asks for solves, and checks each answer against the state as it is by then."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from reblock.core import deciding
+from reblock.core.monitoring import is_out
+from reblock.core.outputs import Output
+from reblock.core.replan_requests import Demand
+from reblock.core.requests import request
+from reblock.core.staleness import why_spoilt
+from reblock.core.state import Footing, NetworkState, Solving
+from reblock.core.versions import prepare
+from reblock.feeds.network import Network
+from reblock.messages.metrics import SolveOutcome, SolveRecord
+from reblock.outlook.candidates import Candidate, checked, doing_nothing
+from reblock.outlook.draft import Draft, make_draft
+from reblock.outlook.parts import Basis, InvalidPlanError
+from reblock.solvers.families import Solution
+from reblock.solvers.requests import SolveResult
+
+RETRY_SECONDS = 30
+_MOST_FAILURES = 2
+_MOST_STALE_RESULTS = 3
+
+
+def can_start(state: NetworkState) -> bool:
+    """A demand waits for the solve that is under way. An improvement gives way to any demand, and a solve that
+    answers no new disruption gives way to one.
+
+    Lateness, minor revisions and the like also wait for a pending proposal, which would otherwise keep changing as it
+    is read.
+    """
+    demand = state.demand
+    if demand is None:
+        return False
+    if state.solving is not None and state.awaits_plan:
+        return bool(demand.new_disruptions) and not state.solving.demand.new_disruptions
+    return state.pending is None or (demand.is_asked_for and not demand.is_minor) or demand.trigger == "improvement"
+
+
+def basis_for(demand: Demand) -> Basis:
+    return Basis.HOMING if demand.homing else Basis.PLAN_IN_FORCE
+
+
+def start(state: NetworkState, network: Network) -> Iterator[Output]:
+    demand = state.demand
+    if demand is None or not can_start(state):
+        return
+    if state.solving is not None and state.awaits_plan:
+        demand = demand.joined(replace(state.solving.demand, stale_results=0))
+    draft = make_draft(state.facts, network, basis_for(demand.joined(state.unanswered)))
+    if state.solving is not None:
+        state.drafts.pop(state.solving.request_id, None)
+    state.demand = state.solving = state.retry_at = None
+    state.unplanned.clear()
+    gives_up = demand.failures >= _MOST_FAILURES or demand.stale_results >= _MOST_STALE_RESULTS
+    if draft.problems and not gives_up:
+        asking = request(state, "improvement" if demand.trigger == "improvement" else "plan", draft)
+        state.solving = Solving(asking.request_id, demand, state.footing())
+        yield asking
+        return
+    if draft.problems:
+        state.retry_at = state.facts.now + RETRY_SECONDS
+    nothing = doing_nothing(draft)
+    yield from _conclude(state, demand, state.footing(), draft, nothing, nothing, None if draft.problems else ())
+
+
+def finish(state: NetworkState, result: SolveResult, network: Network) -> Iterator[Output]:
+    solving = state.solving
+    if solving is None or solving.request_id != result.request_id:
+        return
+    draft, demand = state.drafts.pop(solving.request_id), solving.demand
+    is_second_look = demand.trigger == "improvement"
+    state.solving = None
+    try:
+        candidate = answer_to(draft, result)
+    except InvalidPlanError as error:
+        if not is_second_look:
+            state.want_again(replace(demand, failures=demand.failures + 1))
+        yield _record(demand, draft, "failed", detail=str(error))
+        return
+    nothing, min_gain = doing_nothing(draft), network.settings.replanning.min_gain
+    gain = nothing.costs.total - candidate.costs.total
+    if gain <= 0 or (not demand.joined(state.unanswered).is_asked_for and gain < min_gain):
+        candidate = nothing
+    shown = state.proposal.prepared.plan if state.proposal and state.proposal.state != "expired" else None
+    is_no_better = candidate is nothing or (shown is not None and shown.objective - candidate.costs.total < min_gain)
+    if (why := why_spoilt(candidate.recovery, draft, demand, state)) is not None:
+        if not is_second_look:
+            state.want_again(replace(demand, stale_results=demand.stale_results + 1))
+        yield _record(demand, draft, "stale", result.solutions, detail=why)
+    elif is_second_look and is_no_better:
+        yield _record(demand, draft, "unchanged", result.solutions)
+    else:
+        yield from _conclude(state, demand, solving.footing, draft, candidate, nothing, result.solutions)
+
+
+def answer_to(draft: Draft, result: SolveResult) -> Candidate:
+    """Raises `InvalidPlanError` if the worker failed, or a check refuses its answer."""
+    if result.error is not None:
+        raise InvalidPlanError(result.error)
+    return checked(draft, result.solutions)
+
+
+def resume(state: NetworkState) -> None:
+    if state.solving is not None:
+        state.want_again(state.solving.demand)
+    state.solving = state.alternatives_request = None
+    state.drafts.clear()
+
+
+def _conclude(
+    state: NetworkState,
+    demand: Demand,
+    footing: Footing,
+    draft: Draft,
+    candidate: Candidate,
+    nothing: Candidate,
+    solutions: Sequence[Solution] | None,
+) -> Iterator[Output]:
+    """No `solutions` is the fallback."""
+    network, owed = draft.situation.network, demand.joined(state.unanswered)
+    prepared, upholds = prepare(state, draft, candidate, nothing, owed, footing, solutions), False
+    if deciding.was_rejected(prepared, demand, state):
+        # The plan in force may still have news of its own, such as a new driver who must hear of it.
+        kept = prepare(state, draft, nothing, nothing, owed, footing, solutions)
+        if upholds := not kept.changes_work:
+            prepared, candidate = kept, nothing
+    situation = draft.situation
+    state.out_of_service = tuple(key for key, each in situation.vehicles.items() if is_out(each, situation.now))
+    plan, fate = prepared.plan, deciding.fate_of(prepared, demand, state, network)
+    decision = deciding.decide(prepared, fate, state, network)
+    yield from deciding.upholding(state, decision) if upholds else decision
+    yield _record(demand, draft, "fallback" if solutions is None else fate, solutions or ()).model_copy(
+        update={
+            "plan_version": plan.version if fate == "published" else None,
+            "objective": plan.objective,
+            "lower_bound": plan.lower_bound,
+            "do_nothing_cost": plan.do_nothing_cost,
+            "cancellations_avoided": nothing.cancelled - candidate.cancelled,
+        }
+    )
+    worth_a_second_look = plan.objective - plan.lower_bound >= max(network.settings.replanning.min_gain, 1)
+    is_overruled = state.proposal is not None and state.proposal.state == "rejected"
+    may_look = demand.is_asked_for and not is_overruled and network.settings.solver.improve_seconds
+    if solutions and worth_a_second_look and may_look and state.demand is None:
+        state.want(Demand("improvement"))
+
+
+def _record(
+    demand: Demand, draft: Draft, outcome: SolveOutcome, solutions: Sequence[Solution] = (), detail: str | None = None
+) -> SolveRecord:
+    network = draft.situation.network
+    return SolveRecord(
+        network=network.name,
+        at=network.local(draft.situation.now),
+        trigger=demand.trigger,
+        outcome=outcome,
+        disruptions=demand.new_disruptions,
+        trips=sum(part.trips for part in draft.parts),
+        vehicles=sum(part.vehicles for part in draft.parts),
+        method=solutions[-1].method if solutions else None,
+        solve_seconds=sum(solution.solve_seconds for solution in solutions) if solutions else None,
+        objective=sum(solution.objective for solution in solutions) if solutions else None,
+        lower_bound=sum(solution.lower_bound for solution in solutions) if solutions else None,
+        detail=detail,
+    )

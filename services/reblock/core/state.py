@@ -1,0 +1,206 @@
+"""What the coordinator remembers of a network."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import Field, GetPydanticSchema
+from pydantic_core import core_schema
+
+from reblock.core.events import Source
+from reblock.core.replan_requests import Demand
+from reblock.messages.disruptions import Disruption
+from reblock.messages.notices import CrewNotice
+from reblock.messages.plans import Plan
+from reblock.messages.proposals import ProposalState
+from reblock.messages.status import SentNotice
+from reblock.model.recovery import Recovery
+from reblock.model.settings.deciding import DecidingMode
+from reblock.model.timetable import BlockKey, TripKey
+from reblock.outlook.draft import Draft
+from reblock.record.endings import standing_disruptions
+from reblock.record.facts import Facts
+
+
+@dataclass(frozen=True, slots=True)
+class Footing:
+    """What a problem was made from, beyond positions."""
+
+    version: int
+    changes: int
+    days: tuple[date, date]
+    open_disruptions: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Solving:
+    request_id: str
+    demand: Demand
+    footing: Footing
+
+
+@dataclass(frozen=True, slots=True)
+class Prepared:
+    """A plan with all that it takes to put it in force, so that it can wait for a controller across a restart."""
+
+    plan: Plan
+    notices: tuple[CrewNotice, ...]
+    recovery: Recovery
+    call_outs: tuple[BlockKey, ...]
+    """The spares that it takes out of their depots."""
+    demand: Demand
+    footing: Footing
+    is_news: bool
+    """Otherwise it takes no version."""
+    changes_work: bool
+    """Otherwise it at most forecasts lateness anew, and there is nothing to decide."""
+    signature: tuple[str, ...]
+    expires_at: int
+
+
+@dataclass(frozen=True, slots=True)
+class Proposed:
+    id: str
+    state: ProposalState
+    mode: DecidingMode
+    prepared: Prepared
+    checked_at: int
+    is_answered: bool = False
+    """It was rejected, and a plan without its changes has come into force."""
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    """The newest alternatives, by name."""
+
+    command_id: str
+    plans: dict[str, Prepared]
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    """A what-if that is being solved."""
+
+    command_id: str
+    actor: str
+    demand: Demand
+    footing: Footing
+
+
+@dataclass(frozen=True, slots=True)
+class Waiting:
+    """A disruption that can't be placed yet."""
+
+    report: Disruption
+    source: Source
+    not_before: int
+    gives_up_at: int
+    reason: str
+    unmatched: bool = False
+    """Its time ran out, and it has had its dead letter."""
+
+
+@dataclass(slots=True)
+class Telling:
+    """What has been published of the status, and to riders."""
+
+    status_is_due: bool = True
+    status_digest: str = ""
+    status_told_at: int = 0
+    riders_told_at: int = 0
+    riders_version: int = 0
+    riders_timestamp: int = 0
+    riders_extra_trips: tuple[TripKey, ...] = ()
+
+
+@dataclass(slots=True)
+class NetworkState:
+    facts: Facts = field(default_factory=Facts)
+    first_date: date = date.min
+    """Of the service days in progress."""
+    last_date: date = date.min
+    doubted_time: int | None = None
+    """With `--clock events`, that of the last message, if it was refused for lying far ahead."""
+
+    version: int = 0
+    plan: Plan | None = None
+    """In force. Before the first, the timetable is."""
+    published_disruptions: tuple[str, ...] = ()
+    out_of_service: tuple[BlockKey, ...] = ()
+    notices: dict[str, SentNotice] = field(default_factory=dict)
+    """The newest to each addressee, by a dated key."""
+    proposal: Proposed | None = None
+    """The newest, until a plan comes into force. A rejected one outlasts a plan that only upholds the rejection."""
+    offer: Offer | None = None
+    telling: Telling = field(default_factory=Telling)
+
+    waiting: dict[str, Waiting] = field(default_factory=dict)
+    commands_done: dict[str, date] = field(default_factory=dict)
+    command_meanings: dict[str, str] = field(default_factory=dict)
+    """Of those that are done, to tell a repeat from another command under the same id."""
+    locked_by: dict[str, str] = field(default_factory=dict)
+    """The actor of each lock, by the dated key of its trip or block with `/trip` or `/block` added."""
+    changes: int = 0
+    """Counts changes to disruptions and locks."""
+
+    demand: Demand | None = None
+    retry_at: int | None = None
+    """When to try the solver again, after a fallback."""
+    resting_until: int = 0
+    """After an unforeseen error, which would otherwise come back with every event."""
+    unplanned: dict[str, Source] = field(default_factory=dict)
+    """The disruptions that no problem has been made with yet, in case one of them makes that impossible."""
+    solving: Solving | None = None
+    alternatives_wanted: tuple[str, ...] = ()
+    """By command id. The first is being solved once it has a request."""
+    alternatives_request: Solving | None = None
+    trials: dict[str, Trial] = field(default_factory=dict)
+    """By request."""
+    requests_made: int = 0
+    proposals_made: int = 0
+    drafts: Annotated[dict[str, Draft], GetPydanticSchema(lambda *_: core_schema.any_schema()), Field(exclude=True)] = (
+        field(default_factory=dict)
+    )
+    """By request. They are large and can be made again, so they are not stored."""
+
+    drifting_since: dict[BlockKey, int] = field(default_factory=dict)
+    drift_answered: dict[BlockKey, int] = field(default_factory=dict)
+    """The lateness that last made each block ask for a plan, for as long as it still drifts."""
+    watched_at: int = 0
+    has_new_positions: bool = False
+    reported_at: int = 0
+    position_counts: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def awaits_plan(self) -> bool:
+        return self.solving is not None and self.solving.demand.trigger != "improvement"
+
+    @property
+    def pending(self) -> Proposed | None:
+        return self.proposal if self.proposal and self.proposal.state == "pending" else None
+
+    @property
+    def unanswered(self) -> Demand | None:
+        """What the last proposal was for. The next plan has to answer that too."""
+        last = self.proposal
+        return last.prepared.demand if last and last.state != "shadow" and not last.is_answered else None
+
+    def open_disruptions(self) -> tuple[str, ...]:
+        standing = standing_disruptions(self.facts.incidents)
+        return tuple(each.report.id for each in standing if each.is_open(self.facts.now))
+
+    def footing(self) -> Footing:
+        return Footing(self.version, self.changes, (self.first_date, self.last_date), self.open_disruptions())
+
+    def want(self, demand: Demand) -> None:
+        self.changes += demand.trigger in ("disruption", "command") and not demand.is_minor
+        self.want_again(demand)
+
+    def want_again(self, demand: Demand) -> None:
+        """Nothing has changed that would make a waiting plan stale."""
+        self.demand = demand.joined(self.demand)
+
+    def copy(self) -> "NetworkState":
+        values = ((name, getattr(self, name)) for name in self.__slots__)
+        containers: dict[str, Any] = {name: value.copy() for name, value in values if isinstance(value, dict)}
+        return replace(self, facts=self.facts.copy(), telling=replace(self.telling), **containers)

@@ -1,0 +1,99 @@
+"""What changes for one driver or vehicle."""
+
+from datetime import date, datetime
+from typing import Literal
+
+from pydantic import Field
+
+from reblock.messages.train_plans import ShuntingMove
+from reblock.model.documents import Document, Model
+
+Action = Literal[
+    "run",
+    "rescue",
+    "drop",
+    "drop_rescue",
+    "retime",
+    "end_early",
+    "carry_on",
+    "pick_up",
+    "skip_pick_up",
+    "hold",
+    "turn_short",
+    "leave_line",
+    "detour",
+    "end_detour",
+    "change_vehicle",
+    "hand_over",
+]
+
+
+class WorkItem(Model):
+    trip_id: str
+    start_date: date
+    start_time: str | None = None
+    route_name: str
+    from_stop_sequence: int
+    from_stop_id: str
+    from_stop_name: str
+    to_stop_id: str
+    to_stop_name: str
+    be_there_at: datetime = Field(description="Before `departs_at` for a rescue, while passengers change over.")
+    departs_at: datetime
+    arrives_at: datetime
+    delay_seconds: int
+    is_estimate: bool = Field(
+        default=False, description="`departs_at` is no order to wait: leave when ready, from the timetabled time on."
+    )
+    to_stop_sequence: int | None = None
+    block_id: str | None = Field(default=None, description="In a driver's work: the vehicle that it is done with.")
+    vehicle_id: str | None = None
+    way_stop_ids: tuple[str, ...] | None = Field(default=None, description="A tram's detour or empty run to its start.")
+
+
+class Break(Model):
+    stop_id: str
+    stop_name: str
+    starts_at: datetime
+    ends_at: datetime
+
+
+class EmptyRun(Model):
+    block_id: str
+    vehicle_id: str
+    from_stop_id: str
+    from_stop_name: str
+    to_stop_id: str = Field(description="A stop's id, or a depot's.")
+    to_stop_name: str
+    departs_at: datetime
+    arrives_at: datetime
+
+
+class Change(WorkItem):
+    action: Action
+
+
+class CrewNotice(Document):
+    notice_id: str
+    network: str
+    plan_version: int
+    start_date: date = Field(description="The service date of the block or run, since their ids repeat each day.")
+    block_id: str
+    vehicle_id: str
+    run_id: str | None = Field(default=None, description="Set if it is for a driver, whose next vehicle is named.")
+    driver_id: str | None = None
+    issued_at: datetime
+    text: str
+    changes: tuple[Change, ...] = Field(description="Against the version before.")
+    under_way: WorkItem | None = Field(default=None, description="What they are on, with where it now ends.")
+    work: tuple[WorkItem, ...] = Field(description="All that the driver or vehicle has still to start, in order.")
+    breaks: tuple[Break, ...] | None = Field(default=None, description="A driver's breaks that are still to end.")
+    empty_runs: tuple[EmptyRun, ...] | None = Field(
+        default=None, description="A driver's that are still to end, but for those between two trips on one vehicle."
+    )
+    sign_off_at: datetime | None = None
+    station_id: str | None = Field(default=None, description="Set if it is for a station's shunters, not a vehicle.")
+    station_name: str | None = None
+    shunting: tuple[ShuntingMove, ...] | None = Field(default=None, description="What is new to it, or withdrawn.")
+    shunting_work: tuple[ShuntingMove, ...] | None = Field(default=None, description="All that it has still to do.")
+    back_to_timetable: bool = Field(description="Every earlier change to its remaining work is withdrawn.")

@@ -1,0 +1,76 @@
+"""The plan in force, in the form that the next one builds on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+from reblock.model.duties import Duties
+from reblock.model.rolling_stock import TrainChanges
+from reblock.model.runs import RunKey, Stint
+from reblock.model.timetable import BlockKey, TripKey
+
+Link = tuple[TripKey | None, TripKey | None]
+"""Two trips in a row on one vehicle. None is the start or the end of its day."""
+
+
+@dataclass(frozen=True, slots=True)
+class Pickup:
+    """Stranded passengers who board a trip that passes them."""
+
+    trip_key: TripKey
+    call: int
+    at: int
+    passengers: int
+
+
+@dataclass(frozen=True, slots=True)
+class Rest:
+    """A driver's break."""
+
+    stop_id: str
+    starts: int
+    ends: int
+
+
+@dataclass(frozen=True, slots=True)
+class Ride:
+    """An empty run that a driver's trips don't imply: they bring a vehicle for another driver, or fetch one."""
+
+    block_key: BlockKey
+    link: Link
+    from_stop_id: str
+    to_stop_id: str
+    starts: int
+    ends: int
+    is_made: bool = False
+    """It is over, under way or too near to change."""
+
+
+@dataclass(frozen=True, slots=True)
+class Shift:
+    """A driver's day, where it differs from their run in its work or its times."""
+
+    stints: tuple[tuple[Stint, ...], ...]
+    """Those of each spell, past ones included."""
+    rests: tuple[Rest, ...]
+    sign_off: int
+    overtime: int
+    absent: bool
+    reason: str
+    rides: tuple[Ride, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Recovery:
+    """A timetabled trip that is in nobody's duty is cancelled."""
+
+    duties: Duties = field(default_factory=dict)
+    pickups: Mapping[TripKey, tuple[Pickup, ...]] = field(default_factory=dict)
+    """By the trip that was cut."""
+    reasons: Mapping[TripKey, str] = field(default_factory=dict)
+    vehicles: Mapping[BlockKey, str] = field(default_factory=dict)
+    """Who was told of each duty."""
+    run_overnight: tuple[TripKey, ...] = ()
+    """Trips that a vehicle of the day before ran. Its duty has been forgotten, but they were not cancelled."""
+    shifts: Mapping[RunKey, Shift] = field(default_factory=dict)
+    trains: Mapping[date, TrainChanges] = field(default_factory=dict)

@@ -1,0 +1,93 @@
+"""Drivers' planned work. Every time is in POSIX seconds."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Protocol
+
+from reblock.model.settings.crew import LabourSettings
+from reblock.model.timetable import Mode, Trip, TripKey
+
+RunKey = str
+"""`YYYYMMDD/run_id`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Stint:
+    """One driver at the controls, from one call of a trip to a later one."""
+
+    trip_key: TripKey
+    first_call: int
+    last_call: int
+
+    def stops(self, trip: Trip) -> tuple[str, str]:
+        return trip.pattern.stop_ids[self.first_call], trip.pattern.stop_ids[self.last_call]
+
+    def times(self, trip: Trip) -> tuple[int, int]:
+        """When it leaves and arrives, by the timetable."""
+        leaves, arrives = trip.departure_offsets[self.first_call], trip.arrival_offsets[self.last_call]
+        return trip.departure + leaves, trip.departure + arrives
+
+
+def join_stints(stints: Iterable[Stint]) -> tuple[Stint, ...]:
+    """Makes one of those that follow each other on a trip."""
+    joined: list[Stint] = []
+    for stint in stints:
+        goes_on = joined and (joined[-1].trip_key, joined[-1].last_call) == (stint.trip_key, stint.first_call)
+        joined.append(Stint(stint.trip_key, joined.pop().first_call, stint.last_call) if goes_on else stint)
+    return tuple(joined)
+
+
+@dataclass(frozen=True, slots=True)
+class Spell:
+    """From a sign-on to a sign-off. A split duty has two."""
+
+    starts: int
+    start_stop_id: str
+    ends: int
+    end_stop_id: str
+    stints: tuple[Stint, ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class DriverRun:
+    """One driver's planned day, in one mode. A stand-by run has no stints."""
+
+    key: RunKey
+    run_id: str
+    service_date: date
+    mode: Mode
+    spells: tuple[Spell, ...]
+    stand_by: bool = False
+    driver_id: str | None = None
+    routes: frozenset[str] | None = None
+    """Those that the driver is qualified for, by `route_id`; None for all."""
+    vehicle_types: frozenset[str] | None = None
+    generated: bool = False
+    """It was cut by reblock, not by the operator."""
+
+    def spell_at(self, instant: float) -> int:
+        """Which spell has begun last by then, or else the first."""
+        return sum(spell.starts <= instant for spell in self.spells[1:])
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class DayOfRuns:
+    runs: Mapping[RunKey, DriverRun] = field(default_factory=dict)
+    """No two share a part of a trip, and none overlaps itself. A trip in none has a driver whom we don't know."""
+    warnings: tuple[str, ...] = ()
+    """Most name a run: one that was left out, or that breaks a rule as planned."""
+    own_rules: Mapping[RunKey, LabourSettings] = field(default_factory=dict)
+    """For each run that breaks a rule as planned: the rules, eased just so far, so that no plan sets out to mend it."""
+    location_names: Mapping[str, str] = field(default_factory=dict)
+    """Of garages and other places where spells begin or end, and that the public feed doesn't have."""
+
+
+class Runs(Protocol):
+    """An operator's runs. Days are worked out when first asked for, and the recent ones are kept."""
+
+    @property
+    def generated(self) -> bool:
+        """They were cut by reblock, not by the operator."""
+
+    def day(self, service_date: date) -> DayOfRuns: ...

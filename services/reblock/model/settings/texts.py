@@ -1,0 +1,212 @@
+"""What drivers and riders read, as templates that an operator can translate."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from string import Formatter
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from reblock.model.settings.base import Section
+
+
+def _check(template: str, names: Sequence[str]) -> str:
+    try:
+        parts = list(Formatter().parse(template))
+    except ValueError:
+        raise ValueError("its braces don't match; for a brace itself, write two") from None
+    for _, name, specification, conversion in parts:
+        if name is not None and name not in names:
+            known = ", ".join(f"{{{each}}}" for each in names) or "none"
+            raise ValueError(f"{{{name}}} is no placeholder of this text, which has {known}")
+        if specification or conversion:
+            raise ValueError(f"write {{{name}}} with nothing else inside the braces")
+    return template
+
+
+def may_use(*names: str) -> AfterValidator:
+    """Refuses a template that has any other placeholder."""
+    return AfterValidator(lambda template: _check(template, names))
+
+
+def _shows_a_time(time_format: str) -> str:
+    one, other = (datetime.fromisoformat(f"2026-01-01T{time}Z") for time in ("08:00", "08:01"))
+    if one.strftime(time_format) == other.strftime(time_format):
+        raise ValueError("it doesn't show the minutes; write it like %H:%M")
+    return time_format
+
+
+Text = Annotated[str, Field(min_length=1, max_length=1000)]
+Plain = Annotated[Text, may_use()]
+AboutTrip = Annotated[
+    Text, may_use("line", "trip", "vehicle", "origin", "destination", "there", "due", "leaves", "arrives", "minutes")
+]
+AboutEmptyRun = Annotated[Text, may_use("vehicle", "origin", "destination", "leaves", "arrives")]
+AboutBlockage = Annotated[Text, may_use("lines", "origin", "destination", "starts", "ends")]
+AboutTrain = Annotated[Text, may_use("due", "line", "trip", "origin", "destination", "units")]
+OnArrival = Annotated[Text, may_use("units", "arriving")]
+OnDeparture = Annotated[Text, may_use("units", "departing")]
+BetweenTrains = Annotated[Text, may_use("units", "arriving", "departing")]
+AboutCancellation = Annotated[Text, may_use("line", "origin", "destination", "due")]
+
+
+class TextSettings(Section):
+    """The sentences of notices and alerts. `reblock texts` prints them all, ready to translate."""
+
+    language: str = Field(default="en", pattern=r"^[A-Za-z]{2,3}(-[A-Za-z0-9]{1,8})*$")
+    """Of these texts, as a BCP 47 tag."""
+    time_format: Annotated[Text, AfterValidator(_shows_a_time)] = "%H:%M"
+    """As for `strftime`: `%I:%M %p` gives 05:03 PM."""
+
+    to_vehicle: Annotated[Text, may_use("vehicle")] = "Vehicle {vehicle}:"
+    """Opens a vehicle's notice."""
+    to_run: Annotated[Text, may_use("run", "vehicle")] = "Run {run}:"
+    """Opens a driver's notice."""
+    pull_out: Annotated[Text, may_use("depot")] = "Pull out from {depot}."
+    """A spare is called out."""
+
+    run: AboutTrip = "Run the {due} on line {line} from {origin} to {destination}."
+    """A trip is given."""
+    run_late: AboutTrip = (
+        "Run the {due} on line {line} from {origin} to {destination}, leaving {minutes} min late at {leaves}."
+    )
+    """A trip is given, with a delay."""
+    drop: AboutTrip = "Do not run the {due} on line {line} from {origin}."
+    """A trip is taken away."""
+    retime: AboutTrip = "Leave {origin} on line {line} at {leaves} (timetable: {due})."
+    """A trip's time changes."""
+    retime_estimate: AboutTrip = (
+        "Leave {origin} on line {line} as soon as you can, at about {leaves} (timetable: {due})."
+    )
+    """The same, where the new time is only an estimate."""
+    run_estimate: AboutTrip = (
+        "Run the {due} on line {line} from {origin} to {destination} as soon as you can, at about {leaves}."
+    )
+    """A trip is given that the vehicle is expected to reach late."""
+    rescue: AboutTrip = (
+        "Be at {origin} by {there} for the stranded passengers of line {line}, and take them to {destination}."
+    )
+    """A back-up trip is given."""
+    drop_rescue: AboutTrip = "Do not go to {origin}: you are no longer needed for the stranded passengers."
+    """A back-up trip is taken away."""
+    end_early: AboutTrip = "Your trip on line {line} ends at {destination}."
+    """A trip is cut short."""
+    carry_on: AboutTrip = "Carry on with your trip on line {line} to {destination}."
+    """It is no longer cut short."""
+    pick_up: AboutTrip = "At {origin}, at about {leaves}, take stranded passengers on board."
+    """A passing vehicle helps."""
+    skip_pick_up: AboutTrip = "You are no longer needed for the stranded passengers at {origin}."
+    """It need not."""
+    hold: AboutTrip = "Wait at {origin} until {leaves}, then go on to {destination}."
+    """A trip is held on its way."""
+    turn_short: AboutTrip = "Turn short at {destination}, at about {arrives}: all passengers leave there."
+    """A trip turns before its end."""
+    leave_line: AboutTrip = "Leave line {line} at {destination}."
+    """Where a detour begins."""
+    detour: AboutTrip = "Take the detour to {origin}, and go on from there at {leaves} to {destination}."
+    """A trip leaves its line, and rejoins it at the origin."""
+    detour_to_end: AboutTrip = "Take the detour to {origin}, where the trip ends at about {arrives}."
+    """A trip leaves its line, and rejoins it at its last stop."""
+    empty_to_trip: AboutTrip = "Run empty to {origin}, and leave there on line {line} at {leaves} for {destination}."
+    """A tram, or another vehicle that keeps to its way, follows the line without passengers to its next trip."""
+    way_closed: Annotated[Text, may_use("origin", "destination", "starts", "ends")] = (
+        "The way from {origin} to {destination} is closed from {starts} until {ends}: in that time, wait at {origin}."
+    )
+    """Such an empty run leads over a blockage."""
+    end_detour: AboutTrip = "Do not take the detour: keep to line {line} as far as {destination}."
+    """A detour is withdrawn."""
+    change_vehicle: AboutTrip = "At {origin}, change to vehicle {vehicle} for the {leaves} on line {line}."
+    """A driver moves to another vehicle."""
+    hand_over: AboutTrip = "At {destination}, at about {arrives}, hand vehicle {vehicle} over to another driver."
+    """A trip goes on without its driver."""
+    run_empty: AboutEmptyRun = "At {leaves}, take vehicle {vehicle} empty from {origin} to {destination}."
+    """A driver brings a vehicle for another, or fetches one."""
+    do_not_run_empty: AboutEmptyRun = "Do not take vehicle {vehicle} empty from {origin} to {destination}."
+    """They no longer do."""
+
+    next_trip: AboutTrip = "Then go on with the {leaves} on line {line} from {origin}."
+    """The first trip after the changes."""
+    later_times: Plain = "Later trips have new times too: see your list of work."
+    """In place of any new times after the third."""
+    no_next_trip: Plain = "After that you have no further trips."
+    """There is none."""
+    as_timetabled: Plain = "You are back on your timetabled work."
+    """Every earlier change is withdrawn."""
+    no_trips: Plain = "You have no further trips."
+    """So it is, and no work is left."""
+    out_of_service: Plain = "You are out of service, with no further trips."
+    """To a vehicle that has broken down."""
+    drive_on: AboutTrip = "Drive on as far as {destination}."
+    """To a driver who is absent, and has yet to reach a relief point."""
+    relieved: Plain = "You are relieved of the rest of your run."
+    """To a driver who is absent."""
+    take_break: Annotated[Text, may_use("stop", "starts", "ends")] = "Take a break at {stop} from {starts} to {ends}."
+    """For each of a driver's breaks that is still to end."""
+    sign_off: Annotated[Text, may_use("time")] = "Sign off at {time}."
+    """Closes a driver's notice."""
+
+    to_station: Annotated[Text, may_use("station")] = "Shunting at {station}:"
+    """Opens a station's notice."""
+    arriving_train: AboutTrain = "the {due} from {origin}"
+    """What `{arriving}` stands for."""
+    departing_train: AboutTrain = "the {due} to {destination}"
+    """What `{departing}` stands for."""
+    two_trains: Annotated[Text, may_use("front", "front_units", "rear", "rear_units")] = (
+        "{front} ({front_units}, in front) and {rear} ({rear_units})"
+    )
+    """The same, where a train splits or combines."""
+    form: OnDeparture = "Bring out {units} for {departing}."
+    """A whole train comes from the yard."""
+    do_not_form: OnDeparture = "Do not bring out {units} for {departing}."
+    """It no longer does."""
+    stable: OnArrival = "Put away {arriving} ({units})."
+    """A whole train goes to the yard."""
+    do_not_stable: OnArrival = "Do not put away {arriving}."
+    """It no longer does."""
+    couple_front: OnDeparture = "Couple {units} to the front of {departing}."
+    """Units are put on."""
+    couple_rear: OnDeparture = "Couple {units} to the rear of {departing}."
+    """The same, at the other end."""
+    do_not_couple: OnDeparture = "Do not couple {units} to {departing}."
+    """They no longer are."""
+    uncouple_front: OnArrival = "Uncouple {units} from the front of {arriving}."
+    """Units are taken off."""
+    uncouple_rear: OnArrival = "Uncouple {units} from the rear of {arriving}."
+    """The same, at the other end."""
+    take_out: OnArrival = "Take {units} out of {arriving}."
+    """A unit that has failed is at neither end."""
+    do_not_uncouple: OnArrival = "Do not uncouple {units} from {arriving}."
+    """They stay in their train."""
+    turn: BetweenTrains = "Send {arriving} out as {departing}."
+    """An arriving train leaves as another."""
+    do_not_turn: BetweenTrains = "Do not send {arriving} out as {departing}."
+    """It no longer does."""
+    split: BetweenTrains = "Split {arriving} into {departing}."
+    """One train becomes two."""
+    do_not_split: BetweenTrains = "Do not split {arriving}."
+    """It no longer does."""
+    combine: BetweenTrains = "Combine {arriving} into {departing}."
+    """Two trains become one."""
+    do_not_combine: BetweenTrains = "Do not combine {arriving}."
+    """They no longer do."""
+    more_shunting: Annotated[Text, may_use("count")] = "Later changes: {count}."
+    """Follows the first twelve sentences. The notice's data has them all."""
+    shunting_as_planned: Plain = "The rest of your shunting is as planned."
+    """Every earlier change is withdrawn."""
+
+    blockage_header: AboutBlockage = "No service between {origin} and {destination}"
+    """The heading of the riders' alert for a blockage."""
+    blockage_description: AboutBlockage = (
+        "The way between {origin} and {destination} is closed from {starts} until about {ends}. Lines: {lines}."
+    )
+    """Its text."""
+    one_way_blockage_header: AboutBlockage = "No service from {origin} to {destination}"
+    """The heading where one direction is closed."""
+    one_way_blockage_description: AboutBlockage = (
+        "The way from {origin} to {destination} is closed from {starts} until about {ends}. Lines: {lines}."
+    )
+    """Its text."""
+    cancellation_header: Annotated[Text, may_use("line")] = "Cancellations on line {line}"
+    """The heading of the riders' alert for a line's cancelled trips."""
+    cancellation_description: AboutCancellation = "The {due} from {origin} to {destination} is cancelled."
+    """A sentence of its text, for each trip."""

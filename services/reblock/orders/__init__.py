@@ -1,0 +1,1 @@
+"""What people are told: which changes are due, the notices to crews, and the feeds for riders."""

@@ -1,0 +1,67 @@
+"""Drivers in a published plan: who has each trip, and each run that differs from the one planned."""
+
+from collections.abc import Iterator, Sequence
+
+from reblock.messages.plans import PlannedRun
+from reblock.model.recovery import Recovery
+from reblock.model.runs import DriverRun, Stint
+from reblock.model.timetable import TripKey
+from reblock.orders.notices.drivers import breaks_ahead
+from reblock.orders.notices.work_items import work_item
+from reblock.outlook.changes import Run
+from reblock.outlook.drivers.work import Roster, end_of, planned_stints, runs_in_progress, stints_of, within
+from reblock.outlook.situation import Situation
+
+
+class Listing:
+    def __init__(self, recovery: Recovery, situation: Situation) -> None:
+        self._situation, self._recovery = situation, recovery
+        self._runs = runs_in_progress(situation)
+        self._roster = Roster(recovery, situation.schedule) if self._runs else None
+        self._drivers: dict[TripKey, list[tuple[Stint, DriverRun]]] = {}
+        for run in self._runs.values():
+            for stint in (stint for spell in stints_of(run, recovery) for stint in spell):
+                self._drivers.setdefault(stint.trip_key, []).append((stint, run))
+
+    def handed_over(self) -> dict[TripKey, str]:
+        """The trips that a driver has who isn't planned for them, each with the reason."""
+        found = {}
+        for key, shift in self._recovery.shifts.items():
+            planned = planned_stints(self._runs[key]) if key in self._runs else shift.stints
+            own = [stint for spell in planned for stint in spell]
+            for stint in (stint for spell in shift.stints for stint in spell):
+                if not any(_covers(each, stint) for each in own):
+                    found[stint.trip_key] = f"Run {self._runs[key].run_id} drives it, since {shift.reason}."
+        return found
+
+    def with_drivers(self, key: TripKey, runs: Sequence[Run]) -> list[tuple[Run, str | None]]:
+        """A trip's jobs, divided where its driver changes, each with the run's id."""
+        schedule, stints = self._situation.schedule, self._drivers.get(key, ())
+        parts: list[tuple[Run, str | None]] = []
+        for run in runs:
+            driven = [(part, driver.run_id) for stint, driver in stints for part in within(stint, [run], schedule)]
+            hops = sum(end_of(part.job, schedule) - part.job.first_call for part, _ in driven)
+            is_whole = driven and hops == end_of(run.job, schedule) - run.job.first_call
+            parts += sorted(driven, key=lambda each: each[0].job.first_call) if is_whole else [(run, None)]
+        return parts
+
+    def runs(self) -> Iterator[PlannedRun]:
+        situation, local = self._situation, self._situation.network.local
+        for key, shift in sorted(self._recovery.shifts.items()):
+            if (run := self._runs.get(key)) is not None and self._roster is not None:
+                work = self._roster.work(run)
+                yield PlannedRun(
+                    run_id=run.run_id,
+                    start_date=run.service_date,
+                    driver_id=situation.drivers.get(key, run.driver_id),
+                    absent=shift.absent,
+                    work=tuple(work_item(each.job, situation, situation.vehicles[each.block_key]) for each in work),
+                    breaks=tuple(breaks_ahead(shift.rests, run, situation)),
+                    sign_off_at=local(shift.sign_off),
+                    planned_sign_off_at=local(run.spells[-1].ends),
+                    overtime_seconds=shift.overtime,
+                )
+
+
+def _covers(stint: Stint, part: Stint) -> bool:
+    return stint.trip_key == part.trip_key and stint.first_call <= part.first_call and part.last_call <= stint.last_call

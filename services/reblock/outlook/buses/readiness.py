@@ -1,0 +1,132 @@
+"""From when and where each vehicle can act on a new plan, and how late its own trips must then leave."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from reblock.model.duties import Job
+from reblock.model.geometry import distance_meters
+from reblock.outlook.buses.diversions import diverted
+from reblock.outlook.closures import crossings
+from reblock.outlook.drivers.deadheads import settle_rides
+from reblock.outlook.situation import Pause, Situation, VehicleDay, whole_minutes
+
+
+def make_ready(situation: Situation, notice: int) -> None:
+    """Moves each vehicle on to the first moment at which a driver who is told now can do something else."""
+    for vehicle in situation.vehicles.values():
+        if not vehicle.out_of_service and situation.runs_freely(vehicle.mode):
+            _sit_out_pauses(vehicle)
+            while _commit_to_next_job(vehicle, situation, situation.now + notice):
+                pass
+            if not vehicle.in_depot:
+                vehicle.free_at = max(vehicle.free_at, situation.now + notice)
+            if situation.closures:
+                _divert_late_jobs(vehicle, situation)
+    settle_rides(situation, situation.now + notice)
+
+
+def carried_delays(vehicle: VehicleDay, situation: Situation) -> Iterator[Job]:
+    """Its pending jobs, each with the least delay that its lateness allows."""
+    clock, place = vehicle.free_at, vehicle.place
+    for job in vehicle.pending:
+        there = clock + situation.empty_seconds(vehicle, place, situation.schedule.origin(job))
+        due = situation.boarding_time(job) - job.delay
+        for pause in vehicle.pauses:
+            if pause.carried and pause.start <= max(there, due) < pause.end:
+                there = pause.end
+        delay = whole_minutes(max(there - due, 0))
+        delayed = job if delay == job.delay else replace(job, delay=delay)
+        yield delayed
+        clock = situation.schedule.arrival(delayed) + layover(job, situation)
+        place = situation.schedule.destination(job)
+
+
+def layover(job: Job, situation: Situation) -> int:
+    """The rest after a job: the minimum, unless the timetable itself gives less."""
+    minimum = situation.network.settings.rules.min_layover_seconds
+    if minimum == 0:
+        return 0
+    trip = situation.schedule.trip(job.trip_key)
+    owner = situation.vehicles.get(trip.block_key)
+    if owner is None or owner.block is None or trip is owner.block.trips[-1]:
+        return minimum
+    following = owner.block.trips[owner.block.trips.index(trip) + 1]
+    slack = following.departure - trip.arrival - situation.empty_seconds(owner, trip.destination, following.origin)
+    return max(0, min(minimum, slack))
+
+
+def _divert_late_jobs(vehicle: VehicleDay, situation: Situation) -> None:
+    """Lateness may take a trip into a blockage, and each diversion may make the later trips later."""
+    for index, job in enumerate(vehicle.pending):
+        if crossings(situation.schedule.trip(job.trip_key), situation.closures):
+            carried = next(islice(carried_delays(vehicle, situation), index, None)).delay
+            vehicle.pending[index] = diverted(job, situation, latest=max(carried, job.delay))
+
+
+def _sit_out_pauses(vehicle: VehicleDay) -> None:
+    vehicle.pauses.sort(key=lambda pause: pause.start)
+    for pause in vehicle.pauses:
+        if pause.carried and pause.start <= vehicle.free_at < pause.end:
+            vehicle.free_at, vehicle.place = pause.end, pause.place or vehicle.place
+    vehicle.pauses = [pause for pause in vehicle.pauses if pause.end > vehicle.free_at]
+
+
+def _may_have_left_before(pause: Pause, due: int, vehicle: VehicleDay, situation: Situation) -> bool:
+    """Positions show a departure only a while later. If it is there still by then, the watch asks for a new plan."""
+    shows_by = pause.start + situation.network.settings.tracking.stale_after_seconds
+    is_ready = vehicle.observed and vehicle.free_at <= situation.now and not vehicle.under_way
+    return is_ready and not pause.carried and due <= pause.start <= situation.now <= shows_by
+
+
+def _rest_of_connection(vehicle: VehicleDay, start: str, end: str, situation: Situation) -> int:
+    """At the connection's own pace, which on a motorway is far above that of an estimate from the nearest stop."""
+    whole = situation.empty_seconds(vehicle, start, end)
+    if not whole or vehicle.place in (start, end):
+        return whole
+    where = situation.network.empty_running.coordinates
+    left, length = (float(distance_meters(*where(place), *where(end))) for place in (vehicle.place, start))
+    return round(whole * left / length) if left < length else whole
+
+
+def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int) -> bool:
+    """True if its next job leaves too soon to be changed. A vehicle that must set out for it by then is moved there."""
+    schedule = situation.schedule
+    last = vehicle.begun[-1] if vehicle.begun else None
+    rest = layover(last, situation) if last else 0
+    if last is not None and rest:
+        vehicle.free_at = max(vehicle.free_at + (rest if vehicle.under_way else 0), schedule.arrival(last) + rest)
+    if not vehicle.pending or vehicle.free_at > told_at or vehicle.stopped:
+        return False
+    job = vehicle.pending[0]
+    if vehicle.observed and not job.rescue:
+        # A late time is only an estimate, and its driver leaves when ready.
+        job = replace(job, delay=0) if job.delay else job
+    origin, due = schedule.origin(job), situation.boarding_time(job)
+    travel = situation.empty_seconds(vehicle, vehicle.place, origin)
+    if told_at + travel <= due or situation.locked_trips.get(job.trip_key, vehicle.key) != vehicle.key:
+        return False
+    there = vehicle.free_at + travel
+    on_its_way = not vehicle.under_way and not vehicle.off_plan
+    if on_its_way and vehicle.observed and last is not None:
+        there = min(
+            there, vehicle.free_at + _rest_of_connection(vehicle, schedule.destination(last), origin, situation)
+        )
+    elif on_its_way and not vehicle.observed:
+        there = max(vehicle.free_at, min(there, due))
+    if on_its_way and due <= situation.now < schedule.departure(job) and not (vehicle.observed and travel):
+        there = due  # The stranded passengers are boarding.
+    delayed = replace(job, delay=job.delay + whole_minutes(max(there - due, 0)))
+    delayed = diverted(delayed, situation, latest=delayed.delay)
+    limit = situation.network.settings.rules.max_carried_delay_seconds
+    pauses = [pause for pause in vehicle.pauses if travel or not _may_have_left_before(pause, due, vehicle, situation)]
+    if delayed.delay > limit or any(pause.start < schedule.arrival(delayed) for pause in pauses):
+        return False
+    if situation.boarding_time(delayed) >= told_at and len(pauses) == len(vehicle.pauses):
+        vehicle.place, vehicle.free_at = origin, max(there, due)
+        return False
+    vehicle.begun.append(delayed)
+    situation.committed.append(delayed)
+    del vehicle.pending[0]
+    vehicle.place, vehicle.free_at, vehicle.last_call = schedule.destination(job), schedule.arrival(delayed), None
+    return True

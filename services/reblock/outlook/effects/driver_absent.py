@@ -1,0 +1,52 @@
+"""A driver does no more work today."""
+
+from collections.abc import Iterator
+
+from reblock.messages.disruptions import DriverAbsent
+from reblock.messages.instants import posix
+from reblock.model.errors import InputError
+from reblock.model.runs import RunKey
+from reblock.outlook.situation import Absence, Situation
+from reblock.record.endings import Standing
+from reblock.record.facts import Facts, Subject
+
+_CLOCK_SKEW_SECONDS = 60
+
+
+def settle(report: DriverAbsent, situation: Situation, facts: Facts) -> Subject:
+    network, at = situation.network, posix(report.occurred_at)
+    if network.runs is None:
+        raise InputError("no runs are loaded, so there are no drivers; give them with --runs")
+    dates = [report.start_date] if report.start_date else [day.service_date for day in network.timetable.days_at(at)]
+    runs = [
+        run
+        for service_date in dates
+        for run in network.runs.day(service_date).runs.values()
+        if run.run_id == report.run_id
+        or (report.run_id is None and facts.drivers.get(run.key, run.driver_id) == report.driver_id)
+    ]
+    if not runs:
+        named = f"run {report.run_id!r}" if report.run_id else f"run for driver {report.driver_id!r}"
+        raise InputError(f"there is no {named} on {dates[-1]}")
+    run = min(runs, key=lambda each: (each.spells[-1].ends < at - 3600, each.spells[0].starts))
+    return Subject(run.service_date, at, run_key=run.key)
+
+
+def apply(disruption: Standing, situation: Situation) -> None:
+    """A driver who is due back later stays absent until then."""
+    if disruption.is_open(situation.now + _CLOCK_SKEW_SECONDS):
+        for key in _runs_of_the_driver(disruption, situation):
+            # Plans are widely read and long kept, so they name only the run, and never give the report's reason.
+            cause = f"the driver of run {key.partition('/')[2]} is absent"
+            situation.absences.setdefault(key, Absence(disruption.subject.starts, cause))
+
+
+def _runs_of_the_driver(disruption: Standing, situation: Situation) -> Iterator[RunKey]:
+    """One who is named by `driver_id` may have further runs that day."""
+    report, subject, runs = disruption.report, disruption.subject, situation.network.runs
+    assert isinstance(report, DriverAbsent) and subject.run_key is not None
+    yield subject.run_key
+    if report.run_id is None and runs is not None:
+        for key, run in runs.day(subject.service_date).runs.items():
+            if situation.drivers.get(key, run.driver_id) == report.driver_id and run.spells[-1].ends > subject.starts:
+                yield key

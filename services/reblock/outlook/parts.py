@@ -1,0 +1,78 @@
+"""Each mode that needs repair is one part of a draft: buses, trams with their drivers, or trains with their units."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from reblock.messages.costs import Costs
+from reblock.messages.plans import Breach, NeighbourhoodBound
+from reblock.model.duties import Duties
+from reblock.model.recovery import Recovery
+from reblock.model.timetable import Mode, TripKey
+from reblock.outlook.changes import Run
+from reblock.solvers.families import Problem
+from reblock.solvers.verdict import Verdict
+
+
+class Basis(Enum):
+    """What changes are counted against. The value is the share of a reassignment that a moved trip pays to stay."""
+
+    PLAN_IN_FORCE = 0.0
+    HOMING = 0.5
+    """A disruption has ended or changed, so trips lean back toward their timetabled vehicles."""
+    TIMETABLE = 1.0
+
+
+class InvalidPlanError(Exception):
+    """A check refused a solver's answer."""
+
+
+@dataclass(frozen=True, slots=True)
+class Repair:
+    """One part's share of the next plan."""
+
+    duties: Duties
+    """The whole day, past jobs included. A vehicle that is left out keeps the work that it has."""
+    costs: Costs
+    cancelled: int
+    """Of the trips that were still open."""
+    amend: Callable[[Recovery], Recovery] = lambda recovery: recovery
+    """Puts what else the part decides into the plan, once every part's duties are in it."""
+    unavoidable: float = 0
+    """The share of `costs` that lies outside the problem, and so is in every plan."""
+    breaches: tuple[Breach, ...] = ()
+    warnings: tuple[str, ...] = ()
+    neighbourhood: NeighbourhoodBound | None = None
+
+
+class Part(ABC):
+    """A problem as of one instant, with what it takes to read its solutions."""
+
+    mode: Mode
+    problem: Problem | None
+    """None where nothing is left to choose. Then `hold` gives its solution."""
+    trips: int
+    vehicles: int
+
+    @abstractmethod
+    def hold(self) -> object:
+        """The solution that keeps to the plan in force, and cancels what is uncovered. It needs no solver."""
+
+    @abstractmethod
+    def read(self, solution: Any) -> Repair:
+        """Raises `InvalidPlanError` if the family's checker refuses it."""
+
+    @abstractmethod
+    def why_changed(self, key: TripKey, runs: Sequence[Run], duties: Duties) -> str:
+        """As a clause, for a trip of this mode that differs from the timetable."""
+
+    def cost_of_no_plan(self) -> Costs:
+        """What alternatives are set beside."""
+        return self.read(self.hold()).costs
+
+
+def insist_valid(verdict: Verdict) -> None:
+    if verdict.violations:
+        raise InvalidPlanError(verdict.violations[0])

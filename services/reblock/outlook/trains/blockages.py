@@ -1,0 +1,81 @@
+"""A train that meets a blockage waits for its end if that is near, and otherwise turns short on each side of it."""
+
+from collections.abc import Iterable, Sequence
+
+from reblock.model.rolling_stock import Stage
+from reblock.model.timetable import Trip
+from reblock.outlook.closures import Crossing, crossings
+from reblock.outlook.trains.alterations import Alteration, Alterations, was_cut_short
+from reblock.outlook.trains.scene import Scene
+
+
+def meet_blockages(stages: Iterable[Stage], alterations: Alterations, scene: Scene) -> bool:
+    """Alters each trip that would enter a closed stretch at these times. False if none would."""
+    altered = False
+    for stage in stages if scene.situation.closures else ():
+        trip = scene.trips[stage.trip_key]
+        hops = crossings(trip, scene.situation.closures)
+        for hop in hops:
+            if stage.first_call <= hop.call < stage.last_call and not _seen_beyond(trip, hop.call, scene):
+                run = _Run(stage, alterations.get(trip.key) or Alteration(), scene)
+                if run.is_barred(hop):
+                    run.give_way(hop, hops)
+                    alterations[trip.key], altered = run.alteration, True
+                    break
+    return altered
+
+
+def _seen_beyond(trip: Trip, call: int, scene: Scene) -> bool:
+    """Whether its positions show that the train has got through."""
+    vehicle = scene.situation.vehicles.get(trip.block_key)
+    if vehicle is None or not vehicle.observed:
+        return False
+    for job in vehicle.begun:
+        if job.trip_key == trip.key and job.first_call <= call < (job.last_call or len(trip.pattern.stop_ids)):
+            return job is not vehicle.under_way or (vehicle.last_call or 0) > call
+    return False
+
+
+class _Run:
+    """A stage at the times that it would keep."""
+
+    def __init__(self, stage: Stage, alteration: Alteration, scene: Scene) -> None:
+        self.alteration = alteration
+        self._stage, self._scene, self._trip = stage, scene, scene.trips[stage.trip_key]
+
+    def is_barred(self, hop: Crossing) -> bool:
+        """A train that is in the stretch when it closes runs on to its next stop."""
+        delay = self._delay_at(hop.call + 1)
+        enters, leaves = hop.enters + delay, hop.leaves + delay
+        return self._known_from(hop) <= enters and hop.closure.holds_during(enters, leaves)
+
+    def give_way(self, hop: Crossing, hops: Sequence[Crossing]) -> None:
+        scene, trip, alteration = self._scene, self._trip, self.alteration
+        alteration.cause = hop.closure.cause
+        late_by = hop.closure.end - hop.enters
+        # A train that has been told to turn doesn't start to wait instead, just because time has passed.
+        wait = late_by if was_cut_short(trip, scene) else late_by - self._delay_at(hop.call + 1)
+        turning = [call for call in range(1, len(trip.pattern.stop_ids) - 1) if self._turns(call)]
+        turn_at = max((call for call in turning if call <= hop.call), default=0)
+        if not self._can_stop_at(hop.call, hop):
+            alteration.run_late(hop.call + 1, late_by)
+        elif wait <= scene.situation.network.settings.rules.max_delay_seconds or not self._can_stop_at(turn_at, hop):
+            alteration.hold(hop.call, scene.due_out((trip.key, hop.call)) + late_by)
+        else:
+            closed, beyond = {each.call for each in hops if each.closure is hop.closure}, hop.call
+            while beyond in closed:
+                beyond += 1
+            last = len(trip.pattern.stop_ids) - 1
+            alteration.gaps.append((turn_at, min((call for call in turning if call >= beyond), default=last)))
+
+    def _turns(self, call: int) -> bool:
+        return self._scene.stock.station(self._trip.pattern.stop_ids[call]).turns
+
+    def _can_stop_at(self, call: int, hop: Crossing) -> bool:
+        return self._scene.due_out((self._trip.key, call)) + self._delay_at(call) >= self._known_from(hop)
+
+    def _known_from(self, hop: Crossing) -> int:
+        return min(hop.closure.start, self._scene.now)
+
+    def _delay_at(self, call: int) -> int:
+        return max(self._scene.delay(self._stage), self.alteration.lateness(self._stage.first_call, call))

@@ -1,0 +1,117 @@
+"""One service day of trains, as of one instant."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from reblock.feeds.rolling_stock.rules import written
+from reblock.messages.disruptions import Breakdown, UnitFailed
+from reblock.model.recovery import Recovery
+from reblock.model.rolling_stock import Circulation, Point, Stage, Stock, TrainChanges, TrainDay, Transition
+from reblock.model.timetable import Trip, TripKey
+from reblock.outlook.situation import FOREVER, Situation
+from reblock.record.endings import Standing, with_reason
+
+
+@dataclass(frozen=True, slots=True)
+class Outage:
+    """A period in which a unit starts no trip."""
+
+    start: int
+    end: int
+    cause: str
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    situation: Situation
+    day: TrainDay
+
+    @property
+    def stock(self) -> Stock:
+        return self.day.stock
+
+    @property
+    def now(self) -> int:
+        return self.situation.now
+
+    @cached_property
+    def horizon(self) -> int:
+        """What leaves before this is frozen."""
+        return self.now + self.situation.network.settings.trains.frozen_seconds
+
+    @cached_property
+    def in_force(self) -> Circulation:
+        return self.circulation(self.situation.in_force)
+
+    def changes(self, recovery: Recovery) -> TrainChanges:
+        return recovery.trains.get(self.day.service_date, TrainChanges())
+
+    def circulation(self, recovery: Recovery) -> Circulation:
+        return self.changes(recovery).applied_to(self.day.planned)
+
+    @cached_property
+    def trips(self) -> dict[TripKey, Trip]:
+        """The timetable's, and every extra one that has been asked for."""
+        schedule = self.situation.schedule
+        timetabled = schedule.timetable.day(self.day.service_date).trips
+        extra = (trip for trip in schedule.extra_trips.values() if trip.service_date == self.day.service_date)
+        trips = {key: timetabled[key] for key in self.day.planned.stages}
+        return trips | {trip.key: trip for trip in extra if self.situation.has_units(trip.route.mode)}
+
+    def due_out(self, point: Point) -> int:
+        trip = self.trips[point[0]]
+        return trip.departure + trip.departure_offsets[point[1]]
+
+    def due_in(self, point: Point) -> int:
+        trip = self.trips[point[0]]
+        return trip.departure + trip.arrival_offsets[point[1]]
+
+    def delay(self, stage: Stage) -> int:
+        return stage.departure - self.due_out(stage.start)
+
+    def lateness(self, stage: Stage) -> int:
+        """On arrival, in whole minutes."""
+        return (stage.arrival - self.due_in(stage.end)) // 60 * 60
+
+    def is_turning(self, transition: Transition) -> bool:
+        """Whether one train ends and another begins, so that nobody stays aboard."""
+        if len(transition.arriving) + len(transition.departing) > 2:
+            return False
+        first, second = (self.trips[points[0][0]] for points in (transition.arriving, transition.departing))
+        if first is second or second.follows == first.key:
+            return False
+        return transition.reverses or first.block_key != second.block_key
+
+    @cached_property
+    def outages(self) -> dict[str, list[Outage]]:
+        """By unit, in order. One that is announced ahead holds from the horizon, as the solver can't wait for it."""
+        outages: dict[str, list[Outage]] = {}
+        for each in self.situation.disruptions:
+            subject = each.subject
+            if not subject.provisional and (subject.service_date >= self.day.service_date or subject.ends is not None):
+                outage = Outage(min(subject.starts, self.horizon), each.ends or FOREVER, why_out(each))
+                for unit in subject.unit_ids if (each.ends or FOREVER) > subject.starts else ():
+                    outages.setdefault(unit, []).append(outage)
+        return outages
+
+    def fit_from(self, unit: str, instant: int) -> int:
+        """The first moment from then on at which the unit may leave; `FOREVER` if there is none."""
+        for outage in self.outages.get(unit, ()):
+            if outage.start <= instant < outage.end:
+                instant = outage.end
+        return instant
+
+
+def why_out(disruption: Standing) -> str:
+    units = written(disruption.subject.unit_ids)
+    if isinstance(disruption.report, UnitFailed):
+        return with_reason(f"unit {units} has failed", disruption)
+    verb = "has broken down" if isinstance(disruption.report, Breakdown) else "is unavailable"
+    return with_reason(f"train {units} {verb}", disruption)
+
+
+def scenes(situation: Situation) -> Iterator[Scene]:
+    if (rolling_stock := situation.network.rolling_stock) is not None:
+        days = (rolling_stock.day(each.service_date) for each in situation.days)
+        yield from (Scene(situation, day) for day in days if day is not None)

@@ -1,0 +1,82 @@
+"""What a circulation asks of each station."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from reblock.messages.train_plans import ShuntingAction
+from reblock.model.rolling_stock import Circulation, Stage, Train, Transition
+from reblock.outlook.trains.scene import Scene
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    action: ShuntingAction
+    units: Train
+    arriving: Sequence[Stage] = ()
+    departing: Sequence[Stage] = ()
+    side: Literal["front", "rear"] | None = None
+
+    @property
+    def station_id(self) -> str:
+        return self.arriving[0].destination if self.arriving else self.departing[0].origin
+
+    @property
+    def at(self) -> int:
+        return max(stage.arrival for stage in self.arriving) if self.arriving else self.departing[0].departure
+
+    @property
+    def over_at(self) -> int:
+        return max((stage.departure for stage in self.departing), default=self.at)
+
+    @property
+    def subject(self) -> tuple[object, ...]:
+        """The same for a move and for the one that takes its place."""
+        return self.action, *(stage.end for stage in self.arriving), *(stage.start for stage in self.departing)
+
+    @property
+    def work(self) -> tuple[object, ...]:
+        """Shunters choose the units that leave the yard. For any that simply arrive, only their number matters."""
+        if self.action == "turn":
+            return self.subject
+        by_name = self.action in ("form", "couple") or any(
+            set(self.units) & set(each.taken_out) for each in self.arriving
+        )
+        sizes = [len(stage.units) for stage in self.departing]
+        return self.subject, self.side, self.units if by_name else (len(self.units), *sizes)
+
+
+def moves(circulation: Circulation, scene: Scene) -> list[Move]:
+    """In order of time."""
+    found = [move for transition in circulation.transitions for move in _at_transition(transition, circulation, scene)]
+    for stage in (each for each in circulation if each.units):
+        if stage.start not in circulation.before:
+            found.append(Move("form", stage.units, departing=[stage]))
+        if stage.end not in circulation.after:
+            found.append(Move("stable", stage.units, arriving=[stage]))
+    return sorted(found, key=lambda move: (move.at, move.action))
+
+
+def _at_transition(transition: Transition, circulation: Circulation, scene: Scene) -> Iterator[Move]:
+    arriving = [stage for end in transition.arriving if (stage := circulation.ending[end]).units]
+    departing = [stage for start in transition.departing if (stage := circulation.starting[start]).units]
+    for stage in arriving:
+        off = circulation.uncoupled(stage)
+        for units in (stage.taken_out, tuple(unit for unit in off if unit not in stage.taken_out)):
+            if units:
+                train = stage.units if units == stage.taken_out else stage.aboard
+                yield Move("uncouple", units, arriving=[stage], side=_side(units, train))
+    staying = tuple(unit for stage in departing for unit in stage.units if unit not in circulation.coupled(stage))
+    if len(departing) > 1 or len(arriving) > 1:
+        yield Move("split" if len(departing) > 1 else "combine", staying, arriving, departing)
+    elif scene.is_turning(transition):
+        yield Move("turn", staying, arriving, departing)
+    for stage in departing:
+        if units := circulation.coupled(stage):
+            yield Move("couple", units, departing=[stage], side=_side(units, stage.units) or "front")
+
+
+def _side(units: Train, train: Train) -> Literal["front", "rear"] | None:
+    if train[-len(units) :] == units:
+        return "rear"
+    return "front" if train[: len(units)] == units else None

@@ -1,0 +1,130 @@
+"""Writes a snapshot as the solver's problem."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from reblock.outlook.drivers.progress import Crew, DriverDay
+from reblock.outlook.service_rules import Section, surcharges
+from reblock.outlook.trams.linked import awaited_pieces, link_surcharge, linked_pieces
+from reblock.outlook.trams.pieces import Piece
+from reblock.outlook.trams.progress import Tram
+from reblock.outlook.trams.snapshot import Snapshot
+from reblock.record.facts import Facts
+from reblock.solvers.crew.problem import CrewProblem
+
+Fields = dict[str, Any]
+
+
+def crew_problem(snapshot: Snapshot, crew: Crew | None, drivers: Sequence[DriverDay], facts: Facts) -> CrewProblem:
+    settings, origin = snapshot.situation.network.settings, snapshot.day.origin
+    pieces = sorted(snapshot.pieces.values(), key=lambda piece: (piece.departures[0], piece.id))
+    at_work = [driver for driver in drivers if driver.spells]
+    # Drivers must be able to begin and end where their runs say, whatever the track file does.
+    reliefs = {
+        stop for each in at_work for spell in each.run.spells for stop in (spell.start_stop_id, spell.end_stop_id)
+    }
+    stops = {stop for piece in pieces for stop in piece.stops} | {tram.stop_id for tram in snapshot.trams}
+    places = {place.id: place for place in (*snapshot.cutter.track.places.values(), *map(snapshot.cutter.place, stops))}
+    sections = (
+        Section(
+            piece.id,
+            piece.trip,
+            range(piece.first_call, piece.last_call),
+            settings.tram_costs.cancelled_stop * len(piece.departures),
+        )
+        for piece in pieces
+        if piece.trip is not None
+    )
+    dearer = surcharges(sections, snapshot.situation)
+    return CrewProblem.model_validate(
+        {
+            "places": [
+                {
+                    "id": name,
+                    "stops": place.stop_ids,
+                    "relief": place.relief or not reliefs.isdisjoint(place.stop_ids),
+                    "siding": place.siding,
+                    "depot": place.depot,
+                }
+                for name, place in sorted(places.items())
+            ],
+            "turns": [
+                {"from_stop": start, "to_stop": end, "seconds": seconds}
+                for (start, end), seconds in sorted(snapshot.turns.items())
+            ],
+            "transfers": crew.transfers if crew else (),
+            "blockages": [
+                {"from_stop": start, "to_stop": end, "start": closure.start - origin, "end": closure.end - origin}
+                for closure in snapshot.closures
+                for start, end in sorted(closure.segments)
+            ],
+            "tasks": list(_tasks(pieces, dearer.by_section, snapshot, facts)),
+            "vehicles": [_vehicle(tram, snapshot, facts) for tram in snapshot.trams],
+            "drivers": [crew.as_driver(each, settings.tram_costs.stand_by) for each in at_work] if crew else None,
+            "cancel_pairs": dearer.cancel_pairs,
+            "links": list(linked_pieces(snapshot)),
+            "rules": settings.labour,
+            "overtime_cost_per_minute": settings.tram_costs.overtime_per_minute,
+            "breach_cost_per_minute": settings.tram_costs.breach_per_minute,
+        }
+    )
+
+
+def _tasks(pieces: Sequence[Piece], dearer: Mapping[str, float], snapshot: Snapshot, facts: Facts) -> Iterator[Fields]:
+    network, origin = snapshot.situation.network, snapshot.day.origin
+    costs, weights, resources = network.settings.tram_costs, network.settings.costs.route_weights, network.resources
+    at_work, awaited = {tram.day.key for tram in snapshot.trams}, awaited_pieces(snapshot)
+    for piece in pieces:
+        fields: Fields = {
+            "id": piece.id,
+            "stops": piece.stops,
+            "departures": [time - origin for time in piece.departures],
+            "arrivals": [time - origin for time in piece.arrivals],
+            "on_track": piece.on_track,
+            "fixed": piece.fixed,
+            "max_delay": 0 if piece.under_way else None,
+            "turn_seconds": piece.turn_seconds,
+            "max_wait": piece.max_wait,
+            "needs_driver": piece.needs_driver,
+            "only_vehicle": piece.only_vehicle,
+        }
+        if (trip := piece.trip) is not None:
+            stops, weight = len(piece.departures), weights.get(trip.route.id, 1)
+            types = resources.trip_types.get(trip.trip_id, resources.route_types.get(trip.route.id))
+            locked_to = facts.locked_trips.get(trip.key) if facts.locked_trips.get(trip.key) in at_work else None
+            cancel_cost = costs.cancelled_stop * stops * weight
+            cancel_cost += dearer.get(piece.id, 0) + link_surcharge(piece, cancel_cost, snapshot)
+            fields |= {
+                "trip": trip.key,
+                "route": trip.route.id,
+                # A controller's lock outweighs any saving, but no rule.
+                "cancel_cost": cancel_cost + (costs.breach_per_minute / 20) * bool(locked_to),
+                "delay_cost_per_minute": costs.delay_per_stop_minute * stops * weight,
+                "vehicle_change_cost": costs.vehicle_change_per_stop * stops,
+                "driver_change_cost": costs.driver_change_per_stop * stops,
+                "vehicle_types": None if types is None else sorted(types),
+                "only_vehicle": piece.only_vehicle or locked_to or awaited.get(piece.id),
+            }
+        yield fields
+
+
+def _vehicle(tram: Tram, snapshot: Snapshot, facts: Facts) -> Fields:
+    origin, vehicle = snapshot.day.origin, tram.day
+    # One that the operator takes out of service stays where that finds it.
+    goes_home = vehicle.block is not None and (not tram.locked or vehicle.pending[-1:] == tram.ahead[-1:])
+    last = vehicle.block.trips[-1] if vehicle.block and goes_home else None
+    if last is not None and last.key in snapshot.situation.called_off:
+        last = None
+    return {
+        "id": vehicle.key,
+        "stop": tram.stop_id,
+        "came_from": tram.came_from,
+        "available_at": tram.available_at - origin,
+        # How long a tram stood before it left is past mending, and says nothing of the order that it is in now.
+        "standing_since": None if tram.standing_since is None or tram.has_left else tram.standing_since - origin,
+        "planned_tasks": [piece.id for piece in tram.pieces],
+        "ends_at": last and snapshot.cutter.place(last.destination).id,
+        "due_back": last and last.arrival - origin,
+        "vehicle_type": vehicle.vehicle_type and vehicle.vehicle_type.id,
+        "locked": tram.locked or vehicle.key in facts.locked_blocks,
+    }

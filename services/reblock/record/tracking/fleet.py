@@ -1,0 +1,222 @@
+"""The stored state: what each vehicle last did, which block it has, and how the feed and the roads are running."""
+
+from collections.abc import Container
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import NamedTuple, TypeVar
+
+from reblock.model.timetable import BlockKey, TripKey
+
+_Value = TypeVar("_Value")
+
+
+class Phase(StrEnum):
+    WAITING = "waiting"
+    """At the first stop, or on the way there."""
+    RUNNING = "running"
+    ARRIVED = "arrived"
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """How far along one trip a vehicle was at an instant."""
+
+    trip_key: TripKey
+    phase: Phase
+    at: int
+    meters: int
+    call: int
+    """The call that it last reached."""
+    delay: int
+    call_delay: int = 0
+    """The delay on reaching `call`."""
+    entry_meters: int = 0
+    """Where it was first seen running."""
+    entry_delay: int = 0
+    on_route: bool = True
+    """On the trip's line; for one that is waiting, at the first stop."""
+    astray: bool = False
+    """Too far from the line for a detour."""
+
+    @property
+    def lateness(self) -> "Lateness":
+        return Lateness(self.trip_key, self.entry_delay, self.call, self.call_delay, self.delay)
+
+
+class Lateness(NamedTuple):
+    """A vehicle's delays on one trip: when it was first seen running, on reaching its last call so far, and since."""
+
+    trip_key: TripKey
+    at_start: int
+    call: int
+    at_call: int
+    at_last: int
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    latitude: float
+    longitude: float
+    at: int
+
+
+class Named(NamedTuple):
+    """What a vehicle's equipment last said, in the feed's own ids."""
+
+    block_id: str | None = None
+    stop_id: str | None = None
+    stop_sequence: int | None = None
+
+
+_NOTHING_NAMED = Named()
+
+
+@dataclass(frozen=True, slots=True)
+class Track:
+    """What one vehicle's reports add up to."""
+
+    seen_at: int
+    moved_at: int
+    location: Location | None = None
+    """The last good coordinates."""
+    anchor: Location | None = None
+    """Where it was at `moved_at`; movement is measured from here, so that GPS jitter is none."""
+    jumped: bool = False
+    """The last coordinates were dropped as a jump. The next are believed."""
+    reported_trip: TripKey | None = None
+    """What the equipment says, which may lag behind `progress`."""
+    unmatched: bool = False
+    """The equipment names a trip or block that the timetable doesn't have."""
+    progress: Progress | None = None
+    served: TripKey | None = None
+    """The last job of its duty that it has left behind."""
+    off_plan: bool = False
+    state_of_charge: float | None = None
+    occupancy: float | None = None
+    late_trips: tuple[Lateness, ...] = ()
+    """The last few that it ran late, from which drivers' real breaks are worked out."""
+    named: Named = _NOTHING_NAMED
+    fix_frozen: bool = False
+    """Its receiver repeats `location`, although its stops show that it has gone on."""
+
+    def lateness_on(self, trip_key: TripKey) -> Lateness | None:
+        if self.progress and self.progress.trip_key == trip_key and self.progress.phase is not Phase.WAITING:
+            return self.progress.lateness
+        return next((each for each in reversed(self.late_trips) if each.trip_key == trip_key), None)
+
+
+@dataclass(frozen=True, slots=True)
+class Binding:
+    vehicle_id: str
+    since: int
+    signed_on: bool = False
+    """A sign-on made it, which counts for more than the block that some vehicle's equipment names."""
+
+
+@dataclass(frozen=True, slots=True)
+class RunningTimes:
+    """What vehicles lately took over the timetable from each call of one pattern to the next."""
+
+    excess_seconds: tuple[float, ...]
+    passes: tuple[int, ...]
+    at: int
+
+
+Spot = tuple[float | None, float | None, str | None, int | None]
+"""Where a report puts a vehicle: at a latitude and longitude, or else at a stop id and sequence."""
+
+
+@dataclass(slots=True)
+class Quirks:
+    """What has to be remembered of a few feeds and vehicles only. Each dict is keyed by vehicle id."""
+
+    charge_votes: int = 0
+    """Above zero, the feed's charges are percentages. `domain/shares.py` explains the votes."""
+    occupancy_votes: int = 0
+    bare_charges: dict[str, float] = field(default_factory=dict)
+    """The last charge of each vehicle that sends it with no unit."""
+    other_names: dict[str, str] = field(default_factory=dict)
+    """The entity id of a vehicle that goes by its label, and the label of one that goes by its entity id."""
+    double_entries: dict[str, tuple[Spot, ...]] = field(default_factory=dict)
+    """Where the entries put a vehicle, when it was last listed more than once."""
+    couplings: dict[str, str] = field(default_factory=dict)
+    """The vehicle that a car is coupled to, which has the block for both."""
+
+    def copy(self, among: Container[str] | None = None) -> "Quirks":
+        """With `among`, only what concerns those vehicles is kept."""
+
+        def kept(by_vehicle: dict[str, _Value]) -> dict[str, _Value]:
+            if among is None:
+                return by_vehicle.copy()
+            return {vehicle_id: value for vehicle_id, value in by_vehicle.items() if vehicle_id in among}
+
+        return replace(
+            self,
+            bare_charges=kept(self.bare_charges),
+            other_names=kept(self.other_names),
+            double_entries=kept(self.double_entries),
+            couplings=kept(self.couplings),
+        )
+
+
+@dataclass(slots=True)
+class Fleet:
+    """Plain dicts of frozen values: a copy shares the values, and JSON holds it all."""
+
+    tracks: dict[str, Track] = field(default_factory=dict)
+    bindings: dict[BlockKey, Binding] = field(default_factory=dict)
+    blocks: dict[str, BlockKey] = field(default_factory=dict)
+    """`bindings` the other way round."""
+    running_times: dict[str, RunningTimes] = field(default_factory=dict)
+    newest_at: int | None = None
+    """The latest report of any vehicle."""
+    resumed_at: int = 0
+    """When the feed last came back. Nobody has been silent for longer than since then."""
+    interrupted: bool = False
+    """The last snapshot was empty or frozen."""
+    quirks: Quirks = field(default_factory=Quirks)
+
+    def copy(self) -> "Fleet":
+        return Fleet(
+            self.tracks.copy(),
+            self.bindings.copy(),
+            self.blocks.copy(),
+            self.running_times.copy(),
+            self.newest_at,
+            self.resumed_at,
+            self.interrupted,
+            self.quirks.copy(),
+        )
+
+    def block_of(self, vehicle_id: str) -> BlockKey | None:
+        return self.blocks.get(vehicle_id)
+
+    def vehicle_of(self, block_key: BlockKey) -> str | None:
+        binding = self.bindings.get(block_key)
+        return binding.vehicle_id if binding else None
+
+    def knows(self, vehicle_id: str) -> bool:
+        """Whether the vehicle has reported, or is signed on."""
+        return vehicle_id in self.tracks or vehicle_id in self.blocks
+
+    def bind(self, vehicle_id: str, block_key: BlockKey, at: int, *, signed_on: bool = False) -> None:
+        """Gives the vehicle this block alone, and the block this vehicle alone."""
+        self.unbind(vehicle_id)
+        if (holder := self.vehicle_of(block_key)) is not None:
+            self.unbind(holder)
+        self.bindings[block_key] = Binding(vehicle_id, at, signed_on)
+        self.quirks.couplings.pop(vehicle_id, None)
+        self.blocks[vehicle_id] = block_key
+
+    def unbind(self, vehicle_id: str) -> None:
+        if (block_key := self.blocks.pop(vehicle_id, None)) is not None:
+            del self.bindings[block_key]
+
+    def forget_before(self, instant: int) -> None:
+        """Drops the vehicles, sign-ons and running times of which nothing has been heard since `instant`."""
+        self.tracks = {vehicle_id: track for vehicle_id, track in self.tracks.items() if track.seen_at >= instant}
+        self.running_times = {name: times for name, times in self.running_times.items() if times.at >= instant}
+        self.quirks = self.quirks.copy(among=self.tracks)
+        for binding in list(self.bindings.values()):
+            if binding.since < instant and binding.vehicle_id not in self.tracks:
+                self.unbind(binding.vehicle_id)

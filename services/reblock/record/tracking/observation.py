@@ -1,0 +1,151 @@
+"""Takes a batch of reports into the fleet's state."""
+
+from collections import Counter
+
+from reblock.model.positions import Position, PositionBatch
+from reblock.model.schedule import Schedule
+from reblock.model.settings.tracking import TrackingSettings
+from reblock.model.timetable import Trip
+from reblock.record.tracking.changeover import settle_block
+from reblock.record.tracking.faults.bare_numbers import charge_of, occupancy_of
+from reblock.record.tracking.faults.double_entry import without_dead_entries
+from reblock.record.tracking.faults.frozen_fix import is_frozen_fix
+from reblock.record.tracking.faults.frozen_snapshot import is_frozen
+from reblock.record.tracking.faults.jump import is_jump
+from reblock.record.tracking.faults.other_platform import at_timetabled_platform
+from reblock.record.tracking.faults.outside_network import is_outside_network
+from reblock.record.tracking.faults.shared_label import with_lasting_name
+from reblock.record.tracking.faults.stale_stop import without_stuck_stop_id
+from reblock.record.tracking.faults.untimely import untimely
+from reblock.record.tracking.fleet import Fleet, Lateness, Location, Named, Phase, Progress, Track
+from reblock.record.tracking.following import Follower
+from reblock.record.tracking.matching import match_blocks, match_trip
+from reblock.record.tracking.placing import place
+from reblock.record.tracking.running_times import learn
+from reblock.record.tracking.sighting import sight
+from reblock.record.tracking.work import find_trip
+
+_OUTSIDE = "outside the network"
+_JUMP = "jumped"
+_FROZEN_FIX = "frozen coordinates"
+_LATE_SECONDS = 60
+_LATE_TRIPS_KEPT = 10
+
+
+def observe(
+    fleet: Fleet, batch: PositionBatch, schedule: Schedule, settings: TrackingSettings, now: int
+) -> Counter[str]:
+    """Updates `fleet` in place, and counts what became of the reports, by reasons that are fit for metric labels.
+
+    Each report counts once as matched, unmatched, unassigned, repeated, out of order, from the future, too old,
+    frozen or a dead entry. Coordinates and numbers that were dropped from it are counted besides. The batch's own
+    `repairs` are not included.
+    """
+    counts: Counter[str] = Counter()
+    if not batch.positions and batch.snapshot_at is not None:
+        fleet.interrupted = fleet.interrupted or batch.snapshot_at >= (fleet.newest_at or 0)
+        return Counter({"empty snapshot": 1})
+    if is_frozen(batch, fleet):
+        fleet.interrupted = True
+        return Counter(frozen=len(batch.positions))
+    live = without_dead_entries(batch, fleet)
+    if len(live) < len(batch.positions):
+        counts["dead entry"] = len(batch.positions) - len(live)
+    for entry in live:
+        position = with_lasting_name(entry, batch.snapshot_at is not None, fleet, settings) if entry.aliases else entry
+        at, track = position.timestamp, fleet.tracks.get(position.vehicle_id)
+        if fault := untimely(at, track, settings, now):
+            counts[fault] += 1
+            continue
+        _note_pulse(fleet, min(at, now), settings)
+        if track is None or at - track.seen_at > settings.lost_after_seconds:
+            track = Track(at, at)
+        outcome = _take(fleet, position, track, schedule, settings, counts)
+        counts[outcome] += 1
+    return counts
+
+
+def _note_pulse(fleet: Fleet, at: int, settings: TrackingSettings) -> None:
+    if fleet.newest_at is None:
+        fleet.newest_at, fleet.interrupted = at, False
+    elif at > fleet.newest_at:
+        if fleet.interrupted or at - fleet.newest_at > settings.stale_after_seconds:
+            fleet.resumed_at = at
+        fleet.newest_at, fleet.interrupted = at, False
+
+
+def _good_location(
+    position: Position, trip: Trip | None, track: Track, schedule: Schedule, settings: TrackingSettings
+) -> tuple[Location | None, str | None]:
+    if position.latitude is None or position.longitude is None:
+        return None, None
+    last = track.location
+    is_repeated = last is not None and position.latitude == last.latitude and position.longitude == last.longitude
+    if is_repeated and is_frozen_fix(position, trip, track, schedule.timetable, settings):
+        return None, _FROZEN_FIX
+    location = Location(position.latitude, position.longitude, position.timestamp)
+    if is_outside_network(location, schedule.timetable, settings.network_margin_meters):
+        return None, _OUTSIDE
+    return (None, _JUMP) if is_jump(location, track) else (location, None)
+
+
+def _take(
+    fleet: Fleet, position: Position, track: Track, schedule: Schedule, settings: TrackingSettings, counts: Counter[str]
+) -> str:
+    trip = match_trip(position, track, schedule)
+    position = at_timetabled_platform(position, trip, schedule.timetable.stops)
+    blocks = match_blocks(position, schedule.timetable)
+    named = track.named
+    if (said := (position.block_id or named.block_id, position.stop_id, position.stop_sequence)) != named:
+        named = Named(*said)
+        if position.stop_id == track.named.stop_id:
+            position = without_stuck_stop_id(position, trip, track)
+    location, fault = _good_location(position, trip, track, schedule, settings)
+    if fault:
+        counts[fault] += 1
+    sighting = sight(position, trip, location, track, settings)
+    work = settle_block(fleet, sighting, blocks, track, schedule, settings)
+    before = track.progress
+    if work is None:
+        progress = place(sighting, trip, before, schedule.timetable, settings) if trip else None
+        served, off_plan = None, False
+    else:
+        follower = Follower(sighting, track, work, schedule, settings)
+        progress, off_plan = follower.follow()
+        served = follower.served(progress)
+    if sighting.recent and before and progress and progress.call > before.call and progress.trip_key == before.trip_key:
+        in_service = work is not None and (off_plan or work.index(progress.trip_key) is not None)
+        if in_service and (run := find_trip(schedule, progress.trip_key)):
+            learn(fleet, run, before, progress)
+    unmatched = trip is None and (position.trip_id is not None or (position.block_id is not None and not blocks))
+    charge = track.state_of_charge if position.state_of_charge is None else charge_of(position, fleet, counts)
+    occupancy = position.occupancy if position.bare_occupancy is None else occupancy_of(position, fleet, counts)
+    fleet.tracks[position.vehicle_id] = Track(
+        position.timestamp,
+        sighting.moved_at,
+        location or track.location,
+        sighting.anchor,
+        fault == _JUMP,
+        trip.key if trip else None,
+        unmatched,
+        progress,
+        served,
+        off_plan,
+        track.state_of_charge if charge is None else charge,
+        occupancy,
+        _late_trips(track, progress),
+        named,
+        fault == _FROZEN_FIX,
+    )
+    if unmatched:
+        return "unmatched"
+    return "unassigned" if trip is None and work is None else "matched"
+
+
+def _late_trips(track: Track, progress: Progress | None) -> tuple[Lateness, ...]:
+    before = track.progress
+    if before is None or before.phase is Phase.WAITING or (progress and progress.trip_key == before.trip_key):
+        return track.late_trips
+    if max(before.entry_delay, before.delay) < _LATE_SECONDS:
+        return track.late_trips
+    return (*track.late_trips, before.lateness)[-_LATE_TRIPS_KEPT:]

@@ -1,0 +1,1 @@
+"""The papers' methods. They are finished, and the rest of the product loads them only by name."""

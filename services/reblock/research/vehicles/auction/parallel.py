@@ -1,0 +1,11 @@
+"""PA_T_VRSP (section 5.3): an auction from zero prices for each feasible network, with bids made side by side."""
+
+from reblock.research.vehicles.auction.networks import NetworkSearch
+from reblock.research.vehicles.auction.networks import warm_up as warm_up
+from reblock.solvers.run import Run
+from reblock.solvers.vehicles.problem import VehicleProblem
+from reblock.solvers.vehicles.solution import Outcome
+
+
+def search(problem: VehicleProblem, run: Run) -> Outcome:
+    return NetworkSearch(problem, run, jacobi=True, common_network=False).solve()

@@ -1,0 +1,1 @@
+"""The running service: its roles, and how they use Kafka and HTTP."""

@@ -1,0 +1,176 @@
+"""Who runs what under one plan: the timetable and the drivers' runs, with the plan's differences laid over them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import cached_property
+
+from pydantic import Field
+
+from reblock.feeds.network import Network
+from reblock.messages.notices import WorkItem
+from reblock.messages.plans import PlannedRun, PlannedTrip, Proposal
+from reblock.model.documents import Model
+from reblock.model.runs import DriverRun
+from reblock.model.timetable import Trip, dated_key
+
+TripName = tuple[date, str, str | None]
+"""Service date, `trip_id` and `start_time`."""
+Dated = tuple[date, str]
+"""A block or a run, with its service date."""
+
+
+class Piece(Model):
+    """A trip, or a part of one, with one vehicle."""
+
+    trip_id: str
+    start_date: date
+    start_time: str | None = None
+    route_name: str
+    from_stop_name: str
+    to_stop_name: str
+    departs_at: datetime
+    arrives_at: datetime
+    delay_seconds: int = 0
+    block_id: str | None = None
+    vehicle_id: str | None = Field(default=None, description="Where the plan names one.")
+    run_id: str | None = None
+
+    @property
+    def trip_name(self) -> TripName:
+        return self.start_date, self.trip_id, self.start_time
+
+
+@dataclass(frozen=True, slots=True)
+class Stretch:
+    trip: Trip
+    first_call: int
+    last_call: int
+    delay: int
+    block_id: str | None
+    vehicle_id: str | None = None
+    run_id: str | None = None
+
+
+class Working:
+    def __init__(self, network: Network, service_date: date, plan: Proposal | None = None) -> None:
+        """With no plan, it is the timetable."""
+        self.network = network
+        trips, runs = (plan.trips, plan.runs) if plan else ((), ())
+        self.changes: dict[TripName, PlannedTrip] = {
+            (trip.start_date or service_date, trip.trip_id, trip.start_time): trip for trip in trips
+        }
+        self.changed_runs: dict[Dated, PlannedRun] = {(run.start_date, run.run_id): run for run in runs}
+
+    def stretches(self, trip: Trip) -> list[Stretch]:
+        """What is run of a timetabled trip."""
+        change, last = self.changes.get(name_of(trip)), len(trip.pattern.stop_ids) - 1
+        if change is None:
+            return [Stretch(trip, 0, last, 0, self._block_id(trip))]
+        if change.status == "cancelled":
+            return []
+        if change.legs is None:
+            return [
+                Stretch(trip, 0, last, change.delay_seconds or 0, change.block_id, change.vehicle_id, change.run_id)
+            ]
+        calls = {sequence: call for call, sequence in enumerate(trip.pattern.stop_sequences)}
+        return [
+            Stretch(trip, first, end, leg.delay_seconds, leg.block_id, leg.vehicle_id, leg.run_id)
+            for leg in change.legs
+            if (first := calls.get(leg.from_stop_sequence)) is not None
+            if (end := calls.get(leg.to_stop_sequence)) is not None
+        ]
+
+    def of_trip(self, name: TripName) -> list[Piece]:
+        if (trip := self.timetabled(name)) is not None:
+            return [self._piece(stretch) for stretch in self.stretches(trip)]
+        change = self.changes.get(name)
+        return _extra_pieces(name, change) if change and change.status != "cancelled" else []
+
+    def of_block(self, block: Dated) -> list[Piece]:
+        timetabled = self.network.timetable.day(block[0]).blocks.get(dated_key(*block))
+        own = (name for trip in (timetabled.trips if timetabled else ()) if (name := name_of(trip)) not in self.changes)
+        pieces = [*(piece for name in own for piece in self.of_trip(name)), *self.changed_work.get(block, ())]
+        return sorted(pieces, key=lambda piece: piece.departs_at)
+
+    def of_run(self, run: Dated) -> list[Piece]:
+        if (changed := self.changed_runs.get(run)) is not None:
+            return [piece_of(item, changed.run_id) for item in changed.work]
+        if (planned := self.planned_runs(run[0]).get(run[1])) is None:
+            return []
+        trips = self.network.timetable.day(run[0]).trips
+        return [
+            self._piece(Stretch(trip, first, last, part.delay, part.block_id, part.vehicle_id, planned.run_id))
+            for spell in planned.spells
+            for stint in spell.stints
+            if (trip := trips.get(stint.trip_key)) is not None
+            for part in self.stretches(trip)
+            if (first := max(stint.first_call, part.first_call)) < (last := min(stint.last_call, part.last_call))
+        ]
+
+    def planned_runs(self, service_date: date) -> dict[str, DriverRun]:
+        runs = self.network.runs
+        return {run.run_id: run for run in runs.day(service_date).runs.values()} if runs else {}
+
+    def timetabled(self, name: TripName) -> Trip | None:
+        return self.network.timetable.day(name[0]).trip_named(*name[1:])
+
+    @cached_property
+    def changed_work(self) -> dict[Dated, list[Piece]]:
+        """The pieces of the trips that differ from the timetable, by block."""
+        work = defaultdict(list)
+        for name in self.changes:
+            for piece in self.of_trip(name):
+                work[piece.start_date, piece.block_id or ""].append(piece)
+        return dict(work)
+
+    def _block_id(self, trip: Trip) -> str:
+        return self.network.timetable.day(trip.service_date).blocks[trip.block_key].block_id
+
+    def _piece(self, stretch: Stretch) -> Piece:
+        trip, stops, local = stretch.trip, self.network.timetable.stops, self.network.local
+        return Piece(
+            trip_id=trip.trip_id,
+            start_date=trip.service_date,
+            start_time=trip.start_time,
+            route_name=trip.route.name,
+            from_stop_name=stops[trip.pattern.stop_ids[stretch.first_call]].name,
+            to_stop_name=stops[trip.pattern.stop_ids[stretch.last_call]].name,
+            departs_at=local(trip.departure + trip.departure_offsets[stretch.first_call] + stretch.delay),
+            arrives_at=local(trip.departure + trip.arrival_offsets[stretch.last_call] + stretch.delay),
+            delay_seconds=stretch.delay,
+            block_id=stretch.block_id,
+            vehicle_id=stretch.vehicle_id,
+            run_id=stretch.run_id,
+        )
+
+
+def name_of(trip: Trip) -> TripName:
+    return trip.service_date, trip.trip_id, trip.start_time
+
+
+def piece_of(item: WorkItem, run_id: str | None) -> Piece:
+    return Piece.model_validate({**dict(item), "run_id": run_id})
+
+
+def trips_between(network: Network, starts: int, ends: int) -> Iterator[Trip]:
+    days = {day.service_date: day for instant in (starts, ends) for day in network.timetable.days_at(instant)}
+    for day in days.values():
+        yield from (trip for trip in day.trips.values() if trip.departure <= ends and trip.arrival >= starts)
+
+
+def _extra_pieces(name: TripName, change: PlannedTrip) -> list[Piece]:
+    """The timetable doesn't have it, so all that is known of it is in the plan."""
+    trip = {"trip_id": change.trip_id, "start_date": name[0], "route_name": change.route_name}
+    if change.legs is not None:
+        return [Piece.model_validate(dict(leg) | trip) for leg in change.legs]
+    delay = timedelta(seconds=change.delay_seconds or 0)
+    whole = {
+        "from_stop_name": change.origin_name,
+        "to_stop_name": change.destination_name,
+        "departs_at": change.timetabled_departure + delay,
+        "arrives_at": change.timetabled_arrival + delay,
+    }
+    runner = change.model_dump(include={"block_id", "vehicle_id", "run_id", "delay_seconds"}, exclude_none=True)
+    return [Piece.model_validate(trip | whole | runner)]

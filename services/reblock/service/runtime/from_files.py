@@ -1,0 +1,156 @@
+"""Plans from files of events and positions, by the code that the service runs."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from reblock.core.clock import LONGEST_GAP_SECONDS
+from reblock.core.events import Incoming, PositionsSeen, Refused, Source, Tick, time_of
+from reblock.core.outputs import Output
+from reblock.core.replan_requests import Demand
+from reblock.core.step import act, receive
+from reblock.feeds.json_lines import json_values
+from reblock.feeds.network import Network
+from reblock.feeds.positions import read_positions
+from reblock.feeds.tables import decode as decode_text
+from reblock.messages.disruptions import ExtraTrip
+from reblock.messages.metrics import DeadLetter
+from reblock.messages.topics import Topic
+from reblock.model.decoding import is_guessed
+from reblock.model.errors import InputError
+from reblock.model.settings.deciding import DecidingSettings
+from reblock.model.timetable import Trip
+from reblock.outlook.assessment import assess
+from reblock.record.tracking import timeline
+from reblock.service.ingest.decode import decode
+from reblock.service.ingest.messages import KINDS
+from reblock.service.runtime.embedded import Embedded
+
+
+@dataclass(frozen=True, slots=True)
+class Recording:
+    """What is known by an instant, in order of time."""
+
+    as_of: int
+    events: Sequence[tuple[int, Incoming]]
+    notes: Sequence[str] = ()
+    """What was guessed or left out."""
+
+
+def read_recording(
+    network: Network, events: Path | Sequence[object] | None, positions: Sequence[Path], at: int | None
+) -> Recording:
+    """`events` is a file, or the messages themselves."""
+    batches = [batch for path in positions for batch in read_positions(path, network.timetable.timezone)]
+    timed: list[tuple[int, Incoming]] = [
+        (instant, PositionsSeen(source=Source(topic="positions", offset=number), batch=batch))
+        for number, (instant, batch) in enumerate(timeline(batches, at))
+    ]
+    notes: list[str] = []
+    written = [(time_of(event), event) for event in (_read_events(events, network, notes) if events else ())]
+    instants = [instant for instant, _ in (*timed, *written) if instant is not None]
+    if at is None and not instants:
+        raise InputError("no event or position gives a time, so say which instant to plan for (--at)")
+    as_of = _last_instant(instants, network) if at is None else at
+    known = [(as_of if instant is None else instant, event) for instant, event in written]
+    timed += [(instant, event) for instant, event in known if instant <= as_of]
+    days = network.timetable.days_at(as_of)
+    if not any(day.trips for day in days):
+        network.timetable.require_service(days[-1].service_date)
+    if later := sum(instant > as_of for instant, _ in known):
+        notes.append(f"Left out: {later} event(s) after that instant. To announce one ahead, give it reported_at.")
+    if earlier := sum(as_of - instant > LONGEST_GAP_SECONDS for instant, _ in known):
+        notes.append(f"{earlier} event(s) are from an earlier day, and may have no effect on this one.")
+    messages = (getattr(event, name, None) for _, event in written for name in ("report", "command", "assignment"))
+    if ignored := sorted({name for message in messages if message for name in message.ignored_fields}):
+        notes.append(f"Ignored fields: {', '.join(ignored)}.")
+    return Recording(as_of, sorted(timed, key=lambda each: each[0]), notes)
+
+
+def _last_instant(instants: Sequence[int], network: Network) -> int:
+    """One message with a mistyped date must not decide which day is planned."""
+    *others, last = sorted(instants)
+    if others and last - others[-1] > LONGEST_GAP_SECONDS:
+        raise InputError(
+            f"one event or position is of {network.local(last).date()}, and the rest end on "
+            f"{network.local(others[-1]).date()}; correct its date, or say which instant to plan for (--at)"
+        )
+    return last
+
+
+def plan_once(network: Network, recording: Recording, *, alternatives: bool = False) -> list[Output]:
+    """Takes everything in, and then solves once. Raises `InputError` for an event that the service would refuse."""
+    network = _automatic(network)
+    service = _taken_in(network, recording)
+    state = service.state
+    state.alternatives_wanted = ("plan",) if alternatives else ()
+    state.demand = None if alternatives else Demand("request", must_publish=True).joined(state.demand)
+    return service.settle(act(state, network))
+
+
+def extra_trips(network: Network, recording: Recording) -> list[Trip]:
+    """Those that the recording adds to the timetable, the ones that are still wanted last."""
+    if not any(isinstance(getattr(event, "report", None), ExtraTrip) for _, event in recording.events):
+        return []
+    situation = assess(_taken_in(_automatic(network), recording).state.facts, network)
+    return sorted(situation.schedule.extra_trips.values(), key=lambda trip: trip.key in situation.extra_trips)
+
+
+def _taken_in(network: Network, recording: Recording) -> Embedded:
+    service = Embedded(network)
+    state = service.state
+    for instant, event in recording.events:
+        _refuse_dead_letters([*receive(state, Tick(now=instant), network), *receive(state, event, network)])
+    _refuse_dead_letters(list(receive(state, Tick(now=recording.as_of), network)))
+    for waiting in state.waiting.values():
+        if waiting.not_before <= recording.as_of:
+            _refuse_dead_letters([waiting.source.dead_letter(waiting.reason)])
+    return service
+
+
+def play_through(network: Network, recording: Recording) -> Iterator[Output]:
+    """Everything that the service would have published, in automatic mode."""
+    service = Embedded(_automatic(network))
+    for instant, event in recording.events:
+        yield from service.tick(instant)
+        yield from service.apply(event)
+    yield from service.tick(recording.as_of)
+
+
+def _automatic(network: Network) -> Network:
+    """Nobody is there to approve a plan, and nobody is told of it."""
+    if network.settings.deciding.mode == "automatic":
+        return network
+    return replace(network, settings=network.settings.model_copy(update={"deciding": DecidingSettings()}))
+
+
+def _read_events(events: Path | Sequence[object], network: Network, notes: list[str]) -> Iterator[Incoming]:
+    name, values = (
+        (str(events), _values(events, notes)) if isinstance(events, Path) else ("events", enumerate(events, 1))
+    )
+    for line, value in values:
+        for message in value if isinstance(value, list) else [value]:
+            source = Source(topic=name, offset=line)
+            kind = KINDS.get(str(message.get("type"))) if isinstance(message, dict) else None
+            topic = kind.topic if kind else Topic.DISRUPTIONS
+            for event in decode(topic, None, json.dumps(message, default=str).encode(), source, [network.name])[1]:
+                if isinstance(event, Refused):
+                    _refuse_dead_letters([source.dead_letter(event.reason)])
+                yield event
+
+
+def _values(path: Path, notes: list[str]) -> Iterator[tuple[int, object]]:
+    try:
+        text, encoding = decode_text(path.read_bytes(), str(path))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if is_guessed(encoding):
+        notes.append(f"{path} is not UTF-8, and was read as {encoding}.")
+    yield from json_values(text, path)
+
+
+def _refuse_dead_letters(outputs: Sequence[Output]) -> None:
+    for output in outputs:
+        if isinstance(output, DeadLetter):
+            raise InputError(f"{output.topic}, line {output.offset}: {output.reason}")

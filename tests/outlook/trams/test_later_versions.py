@@ -1,0 +1,160 @@
+"""What becomes of a plan, and what drivers are told, when things change while it is being carried out."""
+
+from reblock.core.snapshot import Snapshot, StoredNetwork, decode, encode
+from tests.feed_builder import point
+from tests.outlook.trams.tramway import TURNS_AT_B_AND_D, Tramway
+
+RUNS = {"p": "1a 1b", "q": "1c 1d", "r": "2a 2b 2c 2d", "s": "3a 3b 3c 3d"}
+DETOUR = '[[detour]]\nstops = ["Ba", "Da"]\nseconds = [720]\n'
+RELIEF_AT_C = '[[place]]\nstops = ["Ca"]\nrelief = true\n'
+
+
+def actions(notice):
+    return [each.action for each in notice.changes]
+
+
+def run_of(town, name):
+    [run] = [each for each in town.plan.runs if each.run_id == name]
+    return [item.trip_id for item in run.work], f"{run.sign_off_at:%H:%M}"
+
+
+def test_a_tram_that_is_being_held_is_told_to_go_when_the_blockage_ends_early(tmp_path):
+    town = Tramway(tmp_path, runs=RUNS).block("08:02", "08:24").report("08:13", "e", "resolved", disruption_id="b")
+    for notice in (town.notices["1"], town.driver_notices["p"]):
+        assert "Leave C on line T as soon as you can, at about 08:13" in notice.text
+
+
+def test_a_tram_that_is_being_held_is_told_to_turn_when_the_blockage_is_extended(tmp_path):
+    town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3).block("08:01", "08:14", "Ba", "Da")
+    assert town.changes["1a"].startswith("1:1-2 1+9")
+    town.block("08:10", "09:30", "Ba", "Da", occurred="08:01")
+    assert town.notices["1"].text.startswith("Vehicle 1: Turn short at B")
+
+
+def test_a_tram_that_has_stopped_for_a_short_turn_is_told_if_it_carries_on(tmp_path):
+    town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3).block("08:01", "09:30", "Ba", "Da")
+    assert actions(town.notices["1"])[0] == "turn_short"
+    town.report("08:06", "e", "resolved", disruption_id="b")
+    assert town.notices["1"].text.startswith("Vehicle 1: Carry on with your trip on line T to E.")
+
+
+def test_a_tram_that_is_on_a_detour_keeps_to_it_when_the_blockage_ends(tmp_path):
+    town = Tramway(tmp_path, track=DETOUR).block("08:01", "08:26", "Ba", "Da")
+    town.report("08:09", "e", "resolved", disruption_id="b")
+    assert (town.changes, town.notices) == ({"1a": "1:1-2 1+2:4-5"}, {})
+
+
+def test_a_detour_that_has_been_run_is_not_withdrawn(tmp_path):
+    town = Tramway(tmp_path, track=DETOUR).see("08:00", "1", 0, "1a").block("08:01", "08:26", "Ba", "Da")
+    for time, kilometres, north in (("08:03", 1.2, 0), ("08:05", 2, 0), ("08:11", 4, 0.6), ("08:17", 6, 0)):
+        latitude, longitude = point(kilometres, north)
+        town.see(time, "1", kilometres, "1a", latitude=latitude, longitude=longitude)
+    town.see("08:19", "1", 6.8, "1a").command("08:19", "replan")
+    assert town.plan.version == 1
+
+
+def test_a_tram_that_did_not_wait_is_planned_from_when_it_really_arrived(tmp_path):
+    town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3).see("08:00", "1", 0, "1a")
+    town.block("08:01", "09:00", "Ba", "Da", both_directions=True)
+    assert town.changes["1a"] == "1+25:1-2"
+    for minute in range(2, 7):
+        town.see(f"08:0{minute}", "1", min(0.4 * minute, 2), "1a")
+    assert town.command("08:06", "replan").changes["1a"].split()[0] in ("1:1-2", "1+1:1-2")
+
+
+def test_a_tram_may_run_the_start_of_a_trip_whose_end_it_ran_earlier(tmp_path):
+    town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3).command("08:00", "lock", trip_id="1c", block_id="1")
+    town.block("08:22", "09:30", "Ba", "Da", both_directions=True)
+    assert town.changes["1c"] == "1+55:1-4 1+2:4-5"
+    town.block("10:01", "10:12", name="c")
+    assert town.changes["1c"].startswith("1+55:1-3 1+62:3-")
+
+
+def test_a_driver_who_runs_empty_with_the_tram_is_where_the_tram_is(tmp_path):
+    town = Tramway(tmp_path, runs=RUNS).report("08:10", "c", "trip_cancelled", trip_id="2b")
+    for time in ("08:45", "08:55", "09:15"):
+        town.command(time, "replan")
+    assert town.changes == {"2b": "cancelled"}
+
+
+def test_a_restored_tram_takes_up_the_first_of_its_trips_that_it_can_reach(tmp_path):
+    town = Tramway(tmp_path, runs=RUNS).report("08:07", "d", "breakdown", block_id="1")
+    assert run_of(town, "p") == (["1a"], "08:50")
+    town.report("08:35", "e", "vehicle_restored", block_id="1")
+    for time in ("08:50", "08:59", "09:05"):
+        town.command(time, "replan")
+    assert (town.plan.version, town.changes) == (2, {"1a": "1:1-2", "1b": "cancelled"})
+
+
+def test_a_driver_who_is_back_does_not_displace_the_stand_by_at_the_controls(tmp_path):
+    town = Tramway(tmp_path, runs=RUNS | {"x": "Aa"}).report("08:00", "a", "driver_absent", run_id="r")
+    town.report("08:55", "e", "resolved", disruption_id="a")
+    assert run_of(town, "x")[0][:2] == ["2a", "2b"]
+    assert town.driver_notices["r"].text == "Run r: You have no further trips. Sign off at 10:10."
+
+
+def test_a_driver_who_will_be_back_later_gets_no_work_meanwhile(tmp_path):
+    town = Tramway(tmp_path, runs=RUNS | {"x": "Aa"}).report("08:00", "a", "driver_absent", run_id="r")
+    town.report("08:05", "e", "resolved", disruption_id="a", occurred="09:15")
+    assert run_of(town, "r")[0] == []
+
+
+def test_a_driver_who_falls_ill_is_told_how_far_to_drive(tmp_path):
+    town = Tramway(tmp_path, track=RELIEF_AT_C, runs=RUNS | {"x": "Ca"})
+    town.report("08:03", "a", "driver_absent", run_id="p")
+    assert town.driver_notices["p"].text == "Run p: Drive on as far as C. You are relieved of the rest of your run."
+
+
+def test_a_driver_who_leaves_later_hands_the_tram_over_and_signs_off_then(tmp_path):
+    town = Tramway(tmp_path, track=RELIEF_AT_C, runs=RUNS | {"x": "Ca"})
+    town.report("08:03", "a", "driver_absent", run_id="r", occurred="09:25")
+    text = town.driver_notices["r"].text
+    assert text.startswith("Run r: At C, at about 09:30, hand vehicle 2 over") and text.endswith("Sign off at 09:30.")
+
+
+def test_an_absence_from_the_gap_of_a_split_duty_does_not_lengthen_its_first_part(tmp_path):
+    town = Tramway(tmp_path, runs={"p": "1a 1b | 1g 1h", "q": "1c 1d 1e 1f"}, rounds=4)
+    town.report("08:05", "a", "driver_absent", run_id="p", occurred="10:55")
+    town.report("08:10", "b", "driver_absent", run_id="q")
+    assert run_of(town, "p")[0] == ["1a", "1b"]
+
+
+def test_a_driver_with_two_runs_is_absent_from_both(tmp_path):
+    town = Tramway(tmp_path, runs={"p1": "1a 1b", "p2": "3c 3d", "x": "Aa"})
+    town.report("07:30", "a", "driver_absent", driver_id="driver-p")
+    assert [run.run_id for run in town.plan.runs if run.absent] == ["p1", "p2"]
+
+
+def late_into_the_break(folder, minutes_lost):
+    """The driver may work 45 minutes at a stretch, and each layover of ten minutes is a break, with two to spare."""
+    labour = {"break_seconds": 480, "max_stretch_seconds": 2700}
+    town = Tramway(folder, runs={"p": "1a 1b 1c 1d"}, labour=labour)
+    for minute in range(21 + minutes_lost):
+        town.see(f"08:{minute:02}", "1", 8 * minute / (20 + minutes_lost), "1a")
+    return town.see("08:28", "1", 8, "1b")
+
+
+def test_a_break_that_lateness_cuts_short_is_made_up(tmp_path):
+    town = late_into_the_break(tmp_path, 6).report("08:28", "x", "delay", block_id="3", delay_seconds=600)
+    assert (town.changes["1b"], town.plan.breaches) == ("1+5", ())
+    assert "Take a break at E from 08:26 to 08:35." in town.driver_notices["p"].text
+
+
+def test_a_break_that_lateness_has_cut_short_is_not_counted_even_after_a_restart(tmp_path):
+    town = late_into_the_break(tmp_path, 6)
+    for minute in range(30, 36):
+        town.see(f"08:{minute}", "1", 8 - 0.4 * (minute - 30), "1b")
+    stored = decode(Snapshot, encode(Snapshot(1, networks={"town": StoredNetwork(town.service.state)})))
+    assert stored.networks["town"].state.facts == town.service.state.facts
+    town.report("08:35", "x", "delay", block_id="3", delay_seconds=600)
+    assert [(each.rule, each.run_id, each.minutes) for each in town.plan.breaches] == [("stretch", "p", 5)]
+
+
+def test_a_tram_that_was_to_join_a_trip_on_its_way_is_told_to_run_all_of_it(tmp_path):
+    town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3).see("08:00", "1", 0, "1a")
+    town.block("08:01", "09:30", "Ba", "Da", both_directions=True)
+    [joins] = [each for each in town.notices["1"].work if each.trip_id == "1b"]
+    assert joins.from_stop_name == "B"
+    town.see("08:02", "1", 0.8, "1a").report("08:02", "e", "resolved", disruption_id="b")
+    notice = town.notices["1"]
+    assert (notice.under_way.trip_id, notice.work[0].trip_id, notice.work[0].from_stop_name) == ("1a", "1b", "E")

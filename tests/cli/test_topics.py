@@ -42,7 +42,7 @@ def test_the_acl_commands_grant_what_the_json_lists(capsys):
         for name in values_of(f"--{resource}", words)
     ]
     assert granted == json.loads(printed(capsys, "--acls", "--json"))["acls"]
-    assert "reblock.core-*" in printed(capsys, "--acls")
+    assert "reblock.coordinator-*" in printed(capsys, "--acls")
 
 
 def test_with_no_prefix_a_wildcard_stands_for_all_topics(capsys):

@@ -5,13 +5,12 @@ import inspect
 import json
 import re
 from collections import defaultdict
-from importlib import import_module
 from pathlib import Path
 
 from prometheus_client.metrics import MetricWrapperBase
 
 import reblock
-from reblock.cli.main import COMMANDS
+from reblock.cli.main import COMMANDS, module_of
 from reblock.messages.topics import Topic
 from reblock.service.console.site import ENDPOINTS
 from reblock.service.observability import metrics
@@ -98,5 +97,5 @@ def _python():
 
 def _flags():
     for name in COMMANDS:
-        import_module(f"reblock.cli.{name.replace('-', '_')}").add_arguments(parser := argparse.ArgumentParser())
+        module_of(name).add_arguments(parser := argparse.ArgumentParser())
         yield from ((f"reblock {name}", flag) for action in parser._actions for flag in action.option_strings)

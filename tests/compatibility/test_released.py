@@ -5,11 +5,12 @@ import json
 import pytest
 
 from reblock.core.events import Resumed
-from reblock.core.snapshot import FORMAT_VERSION, Checkpoint, JournalEntry, Snapshot, decode, encode
+from reblock.core.migration import from_format_1
+from reblock.core.snapshot import Checkpoint, JournalEntry, Snapshot, decode, encode
 from tests.compatibility import stored, surface
 
 KINDS = dict.fromkeys(stored.NETWORKS, Snapshot) | {"checkpoint": Checkpoint, "journal": JournalEntry}
-FORMATS = range(1, FORMAT_VERSION + 1)
+FORMATS = [1]
 
 
 def content(version, name):
@@ -35,9 +36,11 @@ def test_a_field_that_becomes_required_counts_as_a_loss():
 
 
 @pytest.mark.parametrize("name", KINDS)
-def test_nothing_that_was_stored_in_this_format_is_lost(name):
-    old = content(FORMAT_VERSION, name)
-    assert set(leaves(json.loads(old))) - set(leaves(json.loads(encode(decode(KINDS[name], old))))) == set()
+def test_nothing_that_was_stored_is_lost(name):
+    old = content(1, name)
+    assert (
+        set(leaves(from_format_1(json.loads(old)))) - set(leaves(json.loads(encode(decode(KINDS[name], old))))) == set()
+    )
 
 
 @pytest.mark.parametrize("version", FORMATS)

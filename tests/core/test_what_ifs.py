@@ -4,8 +4,8 @@ from tests.core.desk import Desk, SlowTown
 from tests.town import changes
 
 
-def what_if(town, time, *trials):
-    reports = [{"id": "trial", "occurred_at": town.instant(time)} | trial for trial in trials]
+def what_if(town, time, *what_ifs):
+    reports = [{"id": "trial", "occurred_at": town.instant(time)} | pending for pending in what_ifs]
     return town.command(time, "what_if", disruptions=reports)
 
 

@@ -15,8 +15,8 @@ COMPILED = "from reblock.model.machine_code import machine_code\nfrom reblock.{}
 @pytest.mark.long_solve
 def test_new_code_runs_after_a_callee_or_its_constant_is_changed_in_another_file(tmp_path):
     package = tmp_path / "reblock"
-    (package / "domain").mkdir(parents=True)
-    for name in ("__init__.py", "domain/__init__.py", "domain/machine_code.py"):
+    (package / "model").mkdir(parents=True)
+    for name in ("__init__.py", "model/__init__.py", "model/machine_code.py"):
         shutil.copy(ROOT / "services" / "reblock" / name, package / name)
     (package / "caller.py").write_text(COMPILED.format("callee", "inner") + "def outer(): return inner()")
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from reblock.service.ingest.messages import read_disruption
 from reblock.simulation.day import simulate_day
 from reblock.simulation.vehicles import SimulatedFleet
-from reblock.simulation.world.tasks import Order, Task
+from reblock.simulation.world.tasks import Instruction, Task
 from tests.feed_builder import DATE, key
 
 PUNCTUAL = {"simulation": {"running_time_spread": 0, "outages": 0}, "solver": {"work_limit": 50}}
@@ -30,7 +30,7 @@ def task(fleet, trip, minutes_late=0, **fields):
 
 
 def order(fleet, name, *work, **fields):
-    return Order(name, tuple(task(fleet, each) if isinstance(each, str) else each for each in work), **fields)
+    return Instruction(name, tuple(task(fleet, each) if isinstance(each, str) else each for each in work), **fields)
 
 
 def finished(fleet):

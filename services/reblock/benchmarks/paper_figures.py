@@ -8,7 +8,7 @@ from time import process_time
 from reblock.benchmarks.generators import backup, multi_depot
 from reblock.research.vehicles.auction.networks import NetworkSearch
 from reblock.research.vehicles.tabu import LocalSearch
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 from reblock.solvers.vehicles import assignment
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solve import load_method, solve
@@ -27,7 +27,7 @@ def auctions(case_class: backup.BackupClass, seeds: Sequence[int], threads: int)
     for name in ("auction", "cfn", "parallel-auction", "parallel-cfn"):
         bids, times, started = [], [], process_time()
         for problem, optimum in zip(problems, optima, strict=True):
-            run = Run(Limits(_SECONDS, threads=threads))
+            run = SearchRun(Limits(_SECONDS, threads=threads))
             search = NetworkSearch(problem, run, jacobi="parallel" in name, common_network="cfn" in name)
             if abs(search.solve().objective - optimum) > _TOLERANCE:
                 raise RuntimeError(f"{name} misses the optimum of {optimum}")
@@ -54,7 +54,7 @@ def heuristics(case_class: multi_depot.MultiDepotClass, seeds: Sequence[int], se
 
 def _exactly(problem: VehicleProblem) -> tuple[float, float]:
     started = process_time()
-    outcome = assignment.solve_exactly(problem, Run(Limits(_SECONDS)))
+    outcome = assignment.solve_exactly(problem, SearchRun(Limits(_SECONDS)))
     assert outcome is not None
     return outcome.objective, process_time() - started
 
@@ -63,7 +63,7 @@ def _heuristically(problem: VehicleProblem, name: str) -> tuple[float, float]:
     started = process_time()
     if name != "tabu without chains":
         return solve(problem, Limits(_SECONDS), name).objective, process_time() - started
-    search = LocalSearch(problem, Run(Limits(_SECONDS)))
+    search = LocalSearch(problem, SearchRun(Limits(_SECONDS)))
     search.follow_best_neighbours()
     return search.schedule.best_cost, process_time() - started
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from reblock.research.vehicles.tables import NOWHERE, Floats, Ints, side_constraints, tabulate
-from reblock.solvers.run import Limits, Run, UnsupportedProblemError
+from reblock.solvers.run import Limits, SearchRun, UnsupportedProblemError
 from reblock.solvers.vehicles.hold import hold
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import Assignment, VehicleSolution
@@ -33,7 +33,7 @@ def solve_with_pyvrp(problem: VehicleProblem, limits: Limits) -> VehicleSolution
         raise UnsupportedProblemError("PyVRP is not installed: it comes with the extra `reblock[bench]`")
     import pyvrp
 
-    run = Run(limits)
+    run = SearchRun(limits)
     model = _Model(_without_surplus_spares(problem))
     best = hold(problem)
     start = model.solution_of(best)

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
+from types import ModuleType
 
 from reblock.model.errors import InputError
 from reblock.service.observability.collector import collect_rarely
@@ -33,7 +34,12 @@ COMMANDS = {
     "replay": "Rebuild a published plan from what Kafka holds.",
     "bench": "Generate cases and compare methods on them.",
 }
-_ELSEWHERE = {"bench": "reblock.benchmarks.command"}
+
+
+def module_of(command: str) -> ModuleType:
+    return import_module(
+        "reblock.benchmarks.command" if command == "bench" else f"reblock.cli.{command.replace('-', '_')}"
+    )
 
 
 def parse(words: list[str]) -> argparse.Namespace:
@@ -46,7 +52,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if words[:1] == [name]:
-            module = import_module(_ELSEWHERE.get(name, f"reblock.cli.{name.replace('-', '_')}"))
+            module = module_of(name)
             module.add_arguments(command)
             command.add_argument("--json", action="store_true", help="print JSON alone on standard output")
             command.set_defaults(run=module.run)

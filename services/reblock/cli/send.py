@@ -12,7 +12,7 @@ from reblock.cli.output import print_line, print_note
 from reblock.model.decoding import decode_unicode
 from reblock.model.errors import InputError
 from reblock.model.settings.service import KafkaSettings
-from reblock.service.bridge.drafts import Draft, draft_from_words, drafts_from_text
+from reblock.service.bridge.drafts import MessageDraft, draft_from_words, drafts_from_text
 from reblock.service.ingest.messages import KINDS
 from reblock.service.kafka.admin import ensure_topics
 from reblock.service.kafka.writing import Message, WriteError, Writer
@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> None:
             print_line(f"Sent {draft.title} to {draft.topic.named(kafka)}.")
 
 
-def _drafts(what: str | None, fields: Sequence[str]) -> list[Draft]:
+def _drafts(what: str | None, fields: Sequence[str]) -> list[MessageDraft]:
     if what is not None and (fields or what.replace("-", "_") in KINDS):
         return [draft_from_words(what.replace("-", "_"), fields)]
     if what is None and sys.stdin.isatty():
@@ -72,7 +72,7 @@ def _drafts(what: str | None, fields: Sequence[str]) -> list[Draft]:
     return drafts_from_text(decode_unicode(content, name), name)
 
 
-async def _publish(kafka: KafkaSettings, network: str | None, drafts: Sequence[Draft]) -> None:
+async def _publish(kafka: KafkaSettings, network: str | None, drafts: Sequence[MessageDraft]) -> None:
     for name in await ensure_topics(kafka, {draft.topic for draft in drafts}):
         print_note(f"Created {name}. No service has run with this kafka.topic_prefix yet.")
     key = network.encode(errors="replace") if network else None

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from reblock.core import deciding
 from reblock.core.outputs import Output
-from reblock.core.replan_requests import Demand
+from reblock.core.replan_requests import ReplanRequest
 from reblock.core.requests import request
 from reblock.core.state import NetworkState, Offer, Prepared, Solving
 from reblock.core.versions import prepare, why_stale, why_too_late
@@ -35,8 +35,8 @@ def can_start(state: NetworkState) -> bool:
 def start(state: NetworkState, network: Network) -> Iterator[Output]:
     if can_start(state):
         asking = request(state, "alternatives", make_draft(state.facts, network, Basis.TIMETABLE))
-        demand = Demand("command", homing=True).joined(state.unanswered)
-        state.alternatives_request = Solving(asking.request_id, demand, state.footing())
+        replan = ReplanRequest("command", reverting=True).joined(state.unanswered)
+        state.alternatives_request = Solving(asking.request_id, replan, state.input_version())
         yield asking
 
 
@@ -96,4 +96,7 @@ def _combined(
     names = dict.fromkeys([CHEAPEST, *(plan.name for plans in reversed(by_problem) for plan in plans)])
     for name in list(names)[:MOST_ALTERNATIVES]:
         chosen = [next((plan for plan in plans if plan.name == name), plans[0]).solution for plans in by_problem]
-        yield name, prepare(state, draft, checked(draft, chosen), nothing, solving.demand, solving.footing, cheapest)
+        yield (
+            name,
+            prepare(state, draft, checked(draft, chosen), nothing, solving.replan, solving.input_version, cheapest),
+        )

@@ -7,7 +7,7 @@ from reblock.core.report_ids import name_the_same_vehicle
 from reblock.core.state import NetworkState
 from reblock.feeds.network import Network
 from reblock.model.errors import InputError
-from reblock.record.endings import standing_disruptions
+from reblock.record.endings import reported_disruptions
 
 # Reports alone can be a day apart, but positions pause only for a night.
 LONGEST_GAP_SECONDS = 36 * 3600
@@ -42,7 +42,7 @@ def _revises_a_breakdown(event: Event, state: NetworkState) -> bool:
     if not isinstance(event, DisruptionReported) or event.report.type != "breakdown" or event.report.reported_at:
         return False
     report = event.report
-    standing = (each for each in standing_disruptions(state.facts.incidents) if each.report.id == report.id)
+    standing = (each for each in reported_disruptions(state.facts.incidents) if each.report.id == report.id)
     return any(each.ends is None and name_the_same_vehicle(each.report, report) for each in standing)
 
 
@@ -54,6 +54,6 @@ def may_read(headers: Iterable[tuple[str, bytes | None]], state: NetworkState) -
     if (solving := state.solving) is None or not state.awaits_plan:
         return True
     at = dict(headers).get("time") or b""
-    if solving.demand.new_disruptions or solving.demand.trigger != "disruption" or not (at.isdigit() and len(at) < 20):
+    if solving.replan.new_disruptions or solving.replan.trigger != "disruption" or not (at.isdigit() and len(at) < 20):
         return False
     return int(at) <= state.drafts[solving.request_id].situation.now + _MOST_SECONDS_DURING_A_SOLVE

@@ -6,7 +6,7 @@ from typing import assert_never
 from reblock.core import acknowledgements, alternatives, deciding, locks, what_ifs
 from reblock.core.events import CommandGiven, Received
 from reblock.core.outputs import Output
-from reblock.core.replan_requests import Demand
+from reblock.core.replan_requests import ReplanRequest
 from reblock.core.state import NetworkState
 from reblock.feeds.network import Network
 from reblock.messages import commands
@@ -25,7 +25,7 @@ def carry_out(state: NetworkState, event: CommandGiven, network: Network) -> Ite
         case commands.Lock():
             locks.set_lock(state, command, network)
         case commands.Replan():
-            state.want_again(Demand("request", causes=(command.cause,)))
+            state.want_again(ReplanRequest("request", causes=(command.cause,)))
         case commands.ShowAlternatives():
             alternatives.ask(state, command)
         case commands.Choose():

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Literal
 
 from reblock.core.outputs import Output
-from reblock.core.replan_requests import Demand
+from reblock.core.replan_requests import ReplanRequest
 from reblock.core.requests import abandon_solve
 from reblock.core.state import NetworkState, Prepared, Proposed
 from reblock.core.versions import prepare, preview, put_in_force, why_stale, why_too_late
@@ -24,7 +24,7 @@ _REVIEW_INTERVAL_SECONDS = 15
 Fate = Literal["published", "proposed", "unchanged"]
 
 
-def fate_of(prepared: Prepared, asked: Demand, state: NetworkState, network: Network) -> Fate:
+def fate_of(prepared: Prepared, asked: ReplanRequest, state: NetworkState, network: Network) -> Fate:
     """`asked` is what this solve was for, without what earlier proposals have left unanswered."""
     deciding, last = network.settings.deciding, state.proposal
     repeats = last is not None and last.prepared.signature == prepared.signature
@@ -43,7 +43,7 @@ def fate_of(prepared: Prepared, asked: Demand, state: NetworkState, network: Net
     return "unchanged" if stands and prepared.plan.fallback and repeats else "proposed"
 
 
-def was_rejected(prepared: Prepared, asked: Demand, state: NetworkState) -> bool:
+def was_rejected(prepared: Prepared, asked: ReplanRequest, state: NetworkState) -> bool:
     """Whether it only brings back, unasked, what a controller has turned down."""
     last = state.proposal
     if last is None or last.state != "rejected" or asked.causes:
@@ -90,8 +90,8 @@ def reject(state: NetworkState, command: Reject, network: Network) -> Iterator[O
     if command.cancel_uncovered:
         draft = make_draft(state.facts, network)
         nothing = doing_nothing(draft)
-        demand = Demand("command").joined(pending.prepared.demand)
-        prepared = prepare(state, draft, nothing, nothing, demand, state.footing())
+        replan = ReplanRequest("command").joined(pending.prepared.replan)
+        prepared = prepare(state, draft, nothing, nothing, replan, state.input_version())
         yield from upholding(state, enact(state, prepared, command, network))
     elif not state.awaits_plan:
         abandon_solve(state)
@@ -133,7 +133,7 @@ def review(state: NetworkState, network: Network) -> Iterator[Output]:
         return
     if last.mode != mode:
         yield from _close(state, network, "superseded", f"the mode is {mode} now")
-        state.want_again(Demand("request").joined(state.unanswered))
+        state.want_again(ReplanRequest("request").joined(state.unanswered))
         state.proposal = None
     elif (why := why_too_late(last.prepared, state, network)) is not None:
         yield from _expire(state, network, why)
@@ -156,7 +156,7 @@ def _pending(command: Approve | Reject, state: NetworkState, network: Network) -
 
 def _expire(state: NetworkState, network: Network, why: str) -> Iterator[Output]:
     assert state.proposal is not None
-    state.want_again(Demand(state.proposal.prepared.demand.trigger))
+    state.want_again(ReplanRequest(state.proposal.prepared.replan.trigger))
     yield from _close(state, network, "expired", why)
 
 

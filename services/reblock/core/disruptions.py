@@ -4,7 +4,7 @@ from collections.abc import Iterator, Set
 from dataclasses import replace
 
 from reblock.core.events import Source
-from reblock.core.replan_requests import Demand
+from reblock.core.replan_requests import ReplanRequest
 from reblock.core.report_dates import DAY_SECONDS, require_plausible_dates, start_of, start_of_its_day
 from reblock.core.report_ids import name_for, name_resolved_by
 from reblock.core.staleness import is_minor_change
@@ -18,7 +18,7 @@ from reblock.messages.metrics import DeadLetter
 from reblock.model.errors import InputError
 from reblock.model.timetable import date_of_key
 from reblock.outlook.lookup import NotSeenYetError
-from reblock.record.endings import is_ending, standing_disruptions
+from reblock.record.endings import is_ending, reported_disruptions
 from reblock.record.facts import Facts, Incident, Subject
 
 # A vehicle that turns up later than this is more likely to be a sound one whose number was typed by mistake.
@@ -73,7 +73,7 @@ def retry_waiting(state: NetworkState, network: Network, news_of: Set[str] | Non
         overdue = now - waiting.gives_up_at
         if waiting.unmatched and overdue > DAY_SECONDS:
             del state.waiting[name]
-            state.telling.status_is_due = True
+            state.published.status_is_due = True
         is_due = named and overdue <= _LATEST_MATCH_SECONDS if waiting.unmatched else named or overdue >= 0
         if now < waiting.not_before or not is_due or name not in state.waiting:
             continue
@@ -87,7 +87,7 @@ def retry_waiting(state: NetworkState, network: Network, news_of: Set[str] | Non
         except Exception as error:
             # If it stayed, it would fail every event that follows.
             del state.waiting[name]
-            state.telling.status_is_due = True
+            state.published.status_is_due = True
             cause = str(error) if isinstance(error, InputError) else f"applying it failed unexpectedly: {error!r}"
             yield waiting.source.dead_letter(cause)
 
@@ -103,7 +103,7 @@ def settle_announced(state: NetworkState, network: Network) -> None:
             except InputError:
                 subject = replace(incident.subject, provisional=False, block_key=None)
             facts.incidents[name] = Incident(incident.report, subject)
-            state.want(Demand("disruption", disrupted_blocks=(block,) if block else ()))
+            state.want(ReplanRequest("disruption", disrupted_blocks=(block,) if block else ()))
 
 
 def end_breakdowns_seen_in_service(state: NetworkState) -> None:
@@ -111,7 +111,7 @@ def end_breakdowns_seen_in_service(state: NetworkState) -> None:
     facts = state.facts
     for name, incident in list(facts.incidents.items()):
         subject = incident.subject
-        track = facts.fleet.tracks.get(subject.vehicle_id or "") if subject.until_restored else None
+        track = facts.fleet.vehicle_states.get(subject.vehicle_id or "") if subject.until_restored else None
         if track is None or track.progress is None or subject.ends is not None or incident.report.withdrawn:
             continue
         progress = track.progress
@@ -121,7 +121,7 @@ def end_breakdowns_seen_in_service(state: NetworkState) -> None:
             and track.moved_at > subject.starts
         ):
             facts.incidents[name] = replace(incident, subject=replace(subject, ends=min(progress.at, facts.now)))
-            state.want(Demand("vehicle_change", homing=True))
+            state.want(ReplanRequest("vehicle_change", reverting=True))
 
 
 def _require_room(state: NetworkState, network: Network) -> None:
@@ -159,7 +159,7 @@ def _ends_any(ending: Incident, state: NetworkState, network: Network) -> bool:
     incidents = state.facts.incidents
     if len(incidents) + len(state.waiting) < network.settings.replanning.max_disruptions:
         return True
-    ended = (each.ended_by for each in standing_disruptions({**incidents, "": ending}))
+    ended = (each.ended_by for each in reported_disruptions({**incidents, "": ending}))
     return ending.resolves in state.waiting or any(each is ending.subject for each in ended)
 
 
@@ -204,7 +204,7 @@ def _withdraw(state: NetworkState, name: str, actor: str | None, network: Networ
 
 def _hand_on_resolutions(name: str, facts: Facts) -> None:
     """Where the same thing was reported twice, it stays resolved when the report that was resolved is withdrawn."""
-    firsts = {each.name: each.first_name for each in standing_disruptions(facts.incidents)}
+    firsts = {each.name: each.first_name for each in reported_disruptions(facts.incidents)}
     if twin := next((other for other, first in firsts.items() if other != name and first == firsts.get(name)), None):
         resolutions = {key: each for key, each in facts.incidents.items() if each.resolved_name == name}
         facts.incidents |= {key: replace(each, resolves=twin) for key, each in resolutions.items()}
@@ -228,7 +228,7 @@ def _put_off(state: NetworkState, name: str, report: Disruption, network: Networ
 def _give_up(state: NetworkState, name: str, reason: str) -> None:
     """A new disruption stays before the controller. A revision or an ending leaves things as they were."""
     waiting, incident = state.waiting.pop(name), state.facts.incidents.get(name)
-    state.telling.status_is_due = True
+    state.published.status_is_due = True
     if not is_ending(waiting.report) and (incident is None or incident.report.withdrawn):
         state.waiting[name] = replace(waiting, reason=reason, unmatched=True)
     for oldest in [name for name, each in state.waiting.items() if each.unmatched][:-_MOST_UNMATCHED]:
@@ -247,11 +247,11 @@ def _accept(state: NetworkState, name: str, incident: Incident, network: Network
     blocks = (each.subject.block_key for each in (incident, earlier) if each is not None)
     shares_its_id = is_ending(report) and name != report.id
     state.want(
-        Demand(
+        ReplanRequest(
             "disruption",
             new_disruptions=(report.id,) if earlier is None and not shares_its_id else (),
             disrupted_blocks=tuple(block for block in blocks if block is not None),
-            homing=earlier is not None or is_ending(report),
+            reverting=earlier is not None or is_ending(report),
             causes=(Cause(kind="disruption", id=report.id, type=report.type, actor=report.actor),),
             is_minor=is_minor_change(earlier, incident, state, network),
         )

@@ -1,6 +1,6 @@
 """Takes in a controller's locks."""
 
-from reblock.core.replan_requests import Demand
+from reblock.core.replan_requests import ReplanRequest
 from reblock.core.state import NetworkState
 from reblock.feeds.network import Network
 from reblock.messages.commands import Lock
@@ -29,4 +29,4 @@ def set_lock(state: NetworkState, lock: Lock, network: Network) -> None:
             raise InputError(f"vehicle {vehicle.name} is out of service, or of another mode than the trip")
         facts.locked_trips[trip.key] = vehicle.key
         state.locked_by[f"{trip.key}/trip"] = lock.actor
-    state.want(Demand("command", causes=(lock.cause,)))
+    state.want(ReplanRequest("command", causes=(lock.cause,)))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from reblock.core.disruptions import end_breakdowns_seen_in_service
 from reblock.core.outputs import Output
-from reblock.core.replan_requests import Demand
+from reblock.core.replan_requests import ReplanRequest
 from reblock.core.state import NetworkState
 from reblock.feeds.network import Network
 from reblock.messages.metrics import HealthRecord
@@ -51,7 +51,7 @@ def watch(state: NetworkState, network: Network) -> None:
     situation = assess(facts, network, None if among is None else {*among, *state.out_of_service})
     replaced = (situation.vehicles.get(key) for key in state.out_of_service)
     if state.solving is None and any(vehicle and not is_out(vehicle, now) for vehicle in replaced):
-        state.want(Demand("vehicle_change", homing=True))
+        state.want(ReplanRequest("vehicle_change", reverting=True))
     before, state.drifting_since = state.drifting_since, {}
     answered, state.drift_answered = state.drift_answered, {}
     for drift in drifts(situation):
@@ -67,7 +67,7 @@ def watch(state: NetworkState, network: Network) -> None:
         at_once = since is None and drift.trigger == "off_plan"
         lasted = since is not None and now - since >= network.settings.replanning.lateness_persists_seconds
         if drift.serious and (at_once or lasted):
-            state.want(Demand(drift.trigger))
+            state.want(ReplanRequest(drift.trigger))
             since = None
             state.drift_answered |= {} if drift.seconds is None else {drift.block_key: drift.seconds}
         state.drifting_since[drift.block_key] = now if since is None else since

@@ -14,32 +14,34 @@ _MOST_SECONDS_AHEAD = 10
 _FEW_REPORTS = 20
 
 
-def tell_status(state: NetworkState, network: Network) -> Iterator[Output]:
-    telling = state.telling
-    if not telling.status_is_due or not state.facts.now:
+def publish_status(state: NetworkState, network: Network) -> Iterator[Output]:
+    published = state.published
+    if not published.status_is_due or not state.facts.now:
         return
     # In a flood of reports, listing them all after each would cost more than taking it in. The answer is near.
-    if state.awaits_plan and len(state.facts.incidents) > _FEW_REPORTS and telling.status_told_at == state.facts.now:
+    if state.awaits_plan and len(state.facts.incidents) > _FEW_REPORTS and published.status_told_at == state.facts.now:
         return
-    telling.status_is_due, telling.status_told_at = False, state.facts.now
+    published.status_is_due, published.status_told_at = False, state.facts.now
     current = status(state, network)
     digest = sha256(current.model_dump_json(exclude={"as_of"}).encode()).hexdigest()
-    if digest != telling.status_digest:
-        telling.status_digest = digest
+    if digest != published.status_digest:
+        published.status_digest = digest
         yield current
 
 
-def tell_riders(state: NetworkState, network: Network) -> Iterator[Output]:
-    telling, now, riders = state.telling, state.facts.now, network.settings.riders
+def publish_rider_feeds(state: NetworkState, network: Network) -> Iterator[Output]:
+    published, now, riders = state.published, state.facts.now, network.settings.riders
     if not now or not riders.publish or network.settings.deciding.mode == "shadow":
         return
-    has_news = telling.riders_version != state.version and telling.riders_timestamp < now + _MOST_SECONDS_AHEAD
-    if has_news or now - telling.riders_told_at >= riders.interval_seconds:
-        telling.riders_told_at, telling.riders_version = now, state.version
-        telling.riders_timestamp = max(now, telling.riders_timestamp + 1)
-        telling.riders_extra_trips = announced_extra_trips(telling.riders_extra_trips, state.facts)
-        yield from rider_feeds(state.plan, state.facts, network, telling.riders_timestamp, telling.riders_extra_trips)
+    has_news = published.riders_version != state.version and published.riders_timestamp < now + _MOST_SECONDS_AHEAD
+    if has_news or now - published.riders_told_at >= riders.interval_seconds:
+        published.riders_told_at, published.riders_version = now, state.version
+        published.riders_timestamp = max(now, published.riders_timestamp + 1)
+        published.riders_extra_trips = announced_extra_trips(published.riders_extra_trips, state.facts)
+        yield from rider_feeds(
+            state.plan, state.facts, network, published.riders_timestamp, published.riders_extra_trips
+        )
 
 
-TELLERS = (tell_status, tell_riders)
+PUBLISHERS = (publish_status, publish_rider_feeds)
 """Each notes first that it has run, so one that fails is not tried again with every event."""

@@ -20,12 +20,12 @@ _MOST_CAUSES = 100
 
 
 @dataclass(frozen=True, slots=True)
-class Demand:
+class ReplanRequest:
     trigger: Trigger
     new_disruptions: tuple[str, ...] = ()
     disrupted_blocks: tuple[BlockKey, ...] = ()
     must_publish: bool = False
-    homing: bool = False
+    reverting: bool = False
     """Something has ended or been revised, so trips may be able to go back to their timetabled vehicles."""
     failures: int = 0
     stale_results: int = 0
@@ -39,15 +39,15 @@ class Demand:
         """Otherwise it is the service's own idea."""
         return bool(self.causes) or self.trigger in ("disruption", "command", "vehicle_change", "request")
 
-    def joined(self, other: "Demand | None") -> "Demand":
+    def joined(self, other: "ReplanRequest | None") -> "ReplanRequest":
         if other is None:
             return self
-        return Demand(
+        return ReplanRequest(
             min(self.trigger, other.trigger, key=_MOST_PRESSING_FIRST.index),
             tuple(dict.fromkeys(other.new_disruptions + self.new_disruptions)),
             tuple(dict.fromkeys(other.disrupted_blocks + self.disrupted_blocks)),
             self.must_publish or other.must_publish,
-            self.homing or other.homing,
+            self.reverting or other.reverting,
             max(self.failures, other.failures),
             max(self.stale_results, other.stale_results),
             tuple(dict.fromkeys(other.causes + self.causes))[-_MOST_CAUSES:],

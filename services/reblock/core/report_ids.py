@@ -10,7 +10,7 @@ from reblock.messages.disruptions import Disruption, Resolved, VehicleReport
 from reblock.messages.instants import posix
 from reblock.messages.references import Reference
 from reblock.model.errors import InputError
-from reblock.record.endings import is_ending, same_vehicle, standing_disruptions
+from reblock.record.endings import is_ending, reported_disruptions, same_vehicle
 from reblock.record.facts import Incident
 
 _NAMING = set(Reference.model_fields)
@@ -54,7 +54,7 @@ def _under_id(report_id: str, state: NetworkState, *, endings: bool) -> dict[str
 
 def _revised_disruption(report: Disruption, namesakes: dict[str, Disruption], state: NetworkState) -> str | None:
     """A report is new if it occurred once all of its namesakes had ended."""
-    ends = {each.name: each.ends for each in standing_disruptions(state.facts.incidents) if each.name in namesakes}
+    ends = {each.name: each.ends for each in reported_disruptions(state.facts.incidents) if each.name in namesakes}
     at, last = posix(report.occurred_at), next(reversed(namesakes))
 
     def has_ended(name: str) -> bool:

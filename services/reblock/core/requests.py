@@ -51,7 +51,7 @@ def abandon_solve(state: NetworkState) -> None:
     """For when the plan that it builds on is no longer in force, or no longer wanted. A second look just ends."""
     if state.solving is not None:
         del state.drafts[state.solving.request_id]
-        state.want_again(state.solving.demand)
+        state.want_again(state.solving.replan)
         state.solving = None
-    if state.demand is not None and state.demand.trigger == "improvement":
-        state.demand = None
+    if state.replan is not None and state.replan.trigger == "improvement":
+        state.replan = None

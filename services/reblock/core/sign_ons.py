@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from reblock.core.replan_requests import Demand
+from reblock.core.replan_requests import ReplanRequest
 from reblock.core.report_dates import DAY_SECONDS
 from reblock.core.state import NetworkState
 from reblock.feeds.network import Network
@@ -13,7 +13,7 @@ from reblock.model.runs import DriverRun, RunKey
 from reblock.model.timetable import Block, dated_key
 from reblock.outlook.lookup import find_block
 from reblock.outlook.situation import SPARE_PREFIX
-from reblock.record.endings import standing_disruptions
+from reblock.record.endings import reported_disruptions
 from reblock.record.tracking import sign_off, sign_on
 
 _LOOK_AHEAD_SECONDS = 3 * 3600
@@ -44,7 +44,7 @@ def _assign_driver(state: NetworkState, driver_id: str, run_key: RunKey | None) 
     state.facts.drivers = after = after if run_key is None else after | {run_key: driver_id}
     changed_runs = (dated_key(run.start_date, run.run_id) for run in (state.plan.runs if state.plan else ()))
     if any(before.get(key) != after.get(key) for key in changed_runs):
-        state.want(Demand("vehicle_change"))
+        state.want(ReplanRequest("vehicle_change"))
 
 
 def _find_run(assignment: Assignment, network: Network, at: int) -> RunKey:
@@ -84,11 +84,11 @@ def _assign_vehicle(state: NetworkState, vehicle_id: str, assignment: Assignment
                 # It was some other vehicle's trouble, which the block's id now stands in for.
                 facts.incidents[name] = replace(incident, subject=replace(subject, vehicle_id=block.block_id))
     if concerned & facts.recovery.duties.keys() or _has_open_disruption(vehicle_id, state):
-        state.want(Demand("vehicle_change", homing=bool(concerned.intersection(state.out_of_service))))
+        state.want(ReplanRequest("vehicle_change", reverting=bool(concerned.intersection(state.out_of_service))))
 
 
 def _has_open_disruption(vehicle_id: str, state: NetworkState) -> bool:
-    standing = standing_disruptions(state.facts.incidents)
+    standing = reported_disruptions(state.facts.incidents)
     return any(each.subject.vehicle_id == vehicle_id and each.is_open(state.facts.now) for each in standing)
 
 

@@ -1,5 +1,6 @@
 """The stored forms: a partition's state, and the journal that says how it came about."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
@@ -9,11 +10,12 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
 
 from reblock.core.editions import Tenure
 from reblock.core.events import Event
+from reblock.core.migration import from_format_1
 from reblock.core.state import NetworkState
 from reblock.model.errors import InputError, describe
 from reblock.model.settings import Settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # Whatever got into the state must come out again, or no restart could succeed.
 _LOSSLESS = ConfigDict(ser_json_inf_nan="constants")
@@ -98,7 +100,9 @@ def encode(stored: Stored) -> bytes:
 def decode(kind: type[Stored], content: bytes) -> Stored:
     """Raises `InputError` for a format that a later release wrote, and for damaged content."""
     try:
-        if (found := _adapter(_AnyFormat).validate_json(content).format_version) != FORMAT_VERSION:
+        if (found := _adapter(_AnyFormat).validate_json(content).format_version) == 1:
+            content = json.dumps(from_format_1(json.loads(content))).encode()
+        elif found != FORMAT_VERSION:
             raise InputError(
                 f"the stored state has format {found}, and this release reads format {FORMAT_VERSION}; "
                 "run the release that wrote it, or start afresh under another kafka.topic_prefix"
@@ -106,6 +110,8 @@ def decode(kind: type[Stored], content: bytes) -> Stored:
         stored: Stored = _adapter(kind).validate_json(content)
     except ValidationError as error:
         raise InputError(f"the stored state is damaged: {describe(error)}") from None
+    except (LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"the stored state is damaged: it is not of format 1 ({error!r})") from None
     return stored
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from reblock.core import deciding
 from reblock.core.monitoring import is_out
 from reblock.core.outputs import Output
-from reblock.core.replan_requests import Demand
+from reblock.core.replan_requests import ReplanRequest
 from reblock.core.requests import request
 from reblock.core.staleness import why_spoilt
-from reblock.core.state import Footing, NetworkState, Solving
+from reblock.core.state import InputVersion, NetworkState, Solving
 from reblock.core.versions import prepare
 from reblock.feeds.network import Network
 from reblock.messages.metrics import SolveOutcome, SolveRecord
@@ -31,69 +31,69 @@ def can_start(state: NetworkState) -> bool:
     Lateness, minor revisions and the like also wait for a pending proposal, which would otherwise keep changing as it
     is read.
     """
-    demand = state.demand
-    if demand is None:
+    replan = state.replan
+    if replan is None:
         return False
     if state.solving is not None and state.awaits_plan:
-        return bool(demand.new_disruptions) and not state.solving.demand.new_disruptions
-    return state.pending is None or (demand.is_asked_for and not demand.is_minor) or demand.trigger == "improvement"
+        return bool(replan.new_disruptions) and not state.solving.replan.new_disruptions
+    return state.pending is None or (replan.is_asked_for and not replan.is_minor) or replan.trigger == "improvement"
 
 
-def basis_for(demand: Demand) -> Basis:
-    return Basis.HOMING if demand.homing else Basis.PLAN_IN_FORCE
+def basis_for(replan: ReplanRequest) -> Basis:
+    return Basis.REVERTING if replan.reverting else Basis.PLAN_IN_FORCE
 
 
 def start(state: NetworkState, network: Network) -> Iterator[Output]:
-    demand = state.demand
-    if demand is None or not can_start(state):
+    replan = state.replan
+    if replan is None or not can_start(state):
         return
     if state.solving is not None and state.awaits_plan:
-        demand = demand.joined(replace(state.solving.demand, stale_results=0))
-    draft = make_draft(state.facts, network, basis_for(demand.joined(state.unanswered)))
+        replan = replan.joined(replace(state.solving.replan, stale_results=0))
+    draft = make_draft(state.facts, network, basis_for(replan.joined(state.unanswered)))
     if state.solving is not None:
         state.drafts.pop(state.solving.request_id, None)
-    state.demand = state.solving = state.retry_at = None
+    state.replan = state.solving = state.retry_at = None
     state.unplanned.clear()
-    gives_up = demand.failures >= _MOST_FAILURES or demand.stale_results >= _MOST_STALE_RESULTS
+    gives_up = replan.failures >= _MOST_FAILURES or replan.stale_results >= _MOST_STALE_RESULTS
     if draft.problems and not gives_up:
-        asking = request(state, "improvement" if demand.trigger == "improvement" else "plan", draft)
-        state.solving = Solving(asking.request_id, demand, state.footing())
+        asking = request(state, "improvement" if replan.trigger == "improvement" else "plan", draft)
+        state.solving = Solving(asking.request_id, replan, state.input_version())
         yield asking
         return
     if draft.problems:
         state.retry_at = state.facts.now + RETRY_SECONDS
     nothing = doing_nothing(draft)
-    yield from _conclude(state, demand, state.footing(), draft, nothing, nothing, None if draft.problems else ())
+    yield from _conclude(state, replan, state.input_version(), draft, nothing, nothing, None if draft.problems else ())
 
 
 def finish(state: NetworkState, result: SolveResult, network: Network) -> Iterator[Output]:
     solving = state.solving
     if solving is None or solving.request_id != result.request_id:
         return
-    draft, demand = state.drafts.pop(solving.request_id), solving.demand
-    is_second_look = demand.trigger == "improvement"
+    draft, replan = state.drafts.pop(solving.request_id), solving.replan
+    is_second_look = replan.trigger == "improvement"
     state.solving = None
     try:
         candidate = answer_to(draft, result)
     except InvalidPlanError as error:
         if not is_second_look:
-            state.want_again(replace(demand, failures=demand.failures + 1))
-        yield _record(demand, draft, "failed", detail=str(error))
+            state.want_again(replace(replan, failures=replan.failures + 1))
+        yield _record(replan, draft, "failed", detail=str(error))
         return
     nothing, min_gain = doing_nothing(draft), network.settings.replanning.min_gain
     gain = nothing.costs.total - candidate.costs.total
-    if gain <= 0 or (not demand.joined(state.unanswered).is_asked_for and gain < min_gain):
+    if gain <= 0 or (not replan.joined(state.unanswered).is_asked_for and gain < min_gain):
         candidate = nothing
     shown = state.proposal.prepared.plan if state.proposal and state.proposal.state != "expired" else None
     is_no_better = candidate is nothing or (shown is not None and shown.objective - candidate.costs.total < min_gain)
-    if (why := why_spoilt(candidate.recovery, draft, demand, state)) is not None:
+    if (why := why_spoilt(candidate.recovery, draft, replan, state)) is not None:
         if not is_second_look:
-            state.want_again(replace(demand, stale_results=demand.stale_results + 1))
-        yield _record(demand, draft, "stale", result.solutions, detail=why)
+            state.want_again(replace(replan, stale_results=replan.stale_results + 1))
+        yield _record(replan, draft, "stale", result.solutions, detail=why)
     elif is_second_look and is_no_better:
-        yield _record(demand, draft, "unchanged", result.solutions)
+        yield _record(replan, draft, "unchanged", result.solutions)
     else:
-        yield from _conclude(state, demand, solving.footing, draft, candidate, nothing, result.solutions)
+        yield from _conclude(state, replan, solving.input_version, draft, candidate, nothing, result.solutions)
 
 
 def answer_to(draft: Draft, result: SolveResult) -> Candidate:
@@ -105,34 +105,34 @@ def answer_to(draft: Draft, result: SolveResult) -> Candidate:
 
 def resume(state: NetworkState) -> None:
     if state.solving is not None:
-        state.want_again(state.solving.demand)
+        state.want_again(state.solving.replan)
     state.solving = state.alternatives_request = None
     state.drafts.clear()
 
 
 def _conclude(
     state: NetworkState,
-    demand: Demand,
-    footing: Footing,
+    replan: ReplanRequest,
+    input_version: InputVersion,
     draft: Draft,
     candidate: Candidate,
     nothing: Candidate,
     solutions: Sequence[Solution] | None,
 ) -> Iterator[Output]:
     """No `solutions` is the fallback."""
-    network, owed = draft.situation.network, demand.joined(state.unanswered)
-    prepared, upholds = prepare(state, draft, candidate, nothing, owed, footing, solutions), False
-    if deciding.was_rejected(prepared, demand, state):
+    network, owed = draft.situation.network, replan.joined(state.unanswered)
+    prepared, upholds = prepare(state, draft, candidate, nothing, owed, input_version, solutions), False
+    if deciding.was_rejected(prepared, replan, state):
         # The plan in force may still have news of its own, such as a new driver who must hear of it.
-        kept = prepare(state, draft, nothing, nothing, owed, footing, solutions)
+        kept = prepare(state, draft, nothing, nothing, owed, input_version, solutions)
         if upholds := not kept.changes_work:
             prepared, candidate = kept, nothing
     situation = draft.situation
     state.out_of_service = tuple(key for key, each in situation.vehicles.items() if is_out(each, situation.now))
-    plan, fate = prepared.plan, deciding.fate_of(prepared, demand, state, network)
+    plan, fate = prepared.plan, deciding.fate_of(prepared, replan, state, network)
     decision = deciding.decide(prepared, fate, state, network)
     yield from deciding.upholding(state, decision) if upholds else decision
-    yield _record(demand, draft, "fallback" if solutions is None else fate, solutions or ()).model_copy(
+    yield _record(replan, draft, "fallback" if solutions is None else fate, solutions or ()).model_copy(
         update={
             "plan_version": plan.version if fate == "published" else None,
             "objective": plan.objective,
@@ -143,21 +143,25 @@ def _conclude(
     )
     worth_a_second_look = plan.objective - plan.lower_bound >= max(network.settings.replanning.min_gain, 1)
     is_overruled = state.proposal is not None and state.proposal.state == "rejected"
-    may_look = demand.is_asked_for and not is_overruled and network.settings.solver.improve_seconds
-    if solutions and worth_a_second_look and may_look and state.demand is None:
-        state.want(Demand("improvement"))
+    may_look = replan.is_asked_for and not is_overruled and network.settings.solver.improve_seconds
+    if solutions and worth_a_second_look and may_look and state.replan is None:
+        state.want(ReplanRequest("improvement"))
 
 
 def _record(
-    demand: Demand, draft: Draft, outcome: SolveOutcome, solutions: Sequence[Solution] = (), detail: str | None = None
+    replan: ReplanRequest,
+    draft: Draft,
+    outcome: SolveOutcome,
+    solutions: Sequence[Solution] = (),
+    detail: str | None = None,
 ) -> SolveRecord:
     network = draft.situation.network
     return SolveRecord(
         network=network.name,
         at=network.local(draft.situation.now),
-        trigger=demand.trigger,
+        trigger=replan.trigger,
         outcome=outcome,
-        disruptions=demand.new_disruptions,
+        disruptions=replan.new_disruptions,
         trips=sum(part.trips for part in draft.parts),
         vehicles=sum(part.vehicles for part in draft.parts),
         method=solutions[-1].method if solutions else None,

@@ -3,18 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from reblock.core.replan_requests import Demand
+from reblock.core.replan_requests import ReplanRequest
 from reblock.core.state import NetworkState
 from reblock.core.versions import SLACK_SECONDS, first_fault
 from reblock.feeds.network import Network
-from reblock.model.duties import Duties
+from reblock.model.duties import RevisedBlocks
 from reblock.model.recovery import Recovery
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import BlockKey
 from reblock.outlook.assessment import assess
 from reblock.outlook.draft import Draft
 from reblock.outlook.situation import Situation
-from reblock.record.endings import Standing
+from reblock.record.endings import ReportedDisruption
 from reblock.record.facts import Facts, Incident, Subject
 from reblock.record.schedules import schedule_of
 
@@ -22,8 +22,8 @@ from reblock.record.schedules import schedule_of
 _MOST_SECONDS_UNPLANNED = 600
 
 
-def why_spoilt(recovery: Recovery, draft: Draft, demand: Demand, state: NetworkState) -> str | None:
-    """Why the answer to `demand` must be solved again.
+def why_spoilt(recovery: Recovery, draft: Draft, replan: ReplanRequest, state: NetworkState) -> str | None:
+    """Why the answer to `replan` must be solved again.
 
     A revision does that only once. After that it counts as arriving just behind the answer, and gets the next plan,
     so that no stream of revisions can hold every plan up. A withdrawal or an ending may do it a second time.
@@ -32,20 +32,20 @@ def why_spoilt(recovery: Recovery, draft: Draft, demand: Demand, state: NetworkS
     changed = _reworked_blocks(recovery.duties, then.schedule)
     if _breaks_new_lock(changed, then, state):
         return "a lock was set meanwhile"
-    if demand.stale_results:
+    if replan.stale_results:
         facts = _without_revised_delays(facts, then)
     situation = assess(facts, then.network)
     if situation.days != then.days:
         return "the service day changed meanwhile"
-    if demand.stale_results <= 1:
+    if replan.stale_results <= 1:
         now = {each.name: each for each in situation.disruptions}
-        answered = {cause.id for cause in demand.causes}
+        answered = {cause.id for cause in replan.causes}
         for each in then.disruptions:
             block = each.subject.block_key
             is_relied_on = block in changed or (each.report.id in answered and recovery != then.in_force)
             since, is_reworked = now.get(each.name), block is None or block in changed
             is_called_off = since is None or (since.ended_by is not None and each.ended_by is None)
-            counts = is_relied_on and (is_called_off or not demand.stale_results)
+            counts = is_relied_on and (is_called_off or not replan.stale_results)
             if counts and _has_changed(each, since, facts.now, is_reworked=is_reworked):
                 return f"disruption {each.report.id!r} was changed meanwhile"
     return first_fault(recovery, situation)
@@ -69,7 +69,7 @@ def is_minor_change(earlier: Incident | None, revised: Incident, state: NetworkS
     return shift <= (SLACK_SECONDS if is_relied_on else _MOST_SECONDS_UNPLANNED)
 
 
-def _has_changed(then: Standing, since: Standing | None, now: int, *, is_reworked: bool) -> bool:
+def _has_changed(then: ReportedDisruption, since: ReportedDisruption | None, now: int, *, is_reworked: bool) -> bool:
     if since is None:
         return True
     shift = _shift(replace(then.subject, ends=then.ends), replace(since.subject, ends=since.ends), now)
@@ -86,7 +86,7 @@ def _shift(one: Subject, other: Subject, now: int) -> int | None:
     return max(abs(max(one.starts, now) - max(other.starts, now)), abs((one.ends or 0) - (other.ends or 0)))
 
 
-def _reworked_blocks(duties: Duties, in_force: Schedule) -> set[BlockKey]:
+def _reworked_blocks(duties: RevisedBlocks, in_force: Schedule) -> set[BlockKey]:
     """Those that gain or lose trips. A vehicle that only runs its own trips late is given no order."""
     planned = replace(in_force, duties=duties)
     return {
@@ -97,7 +97,7 @@ def _reworked_blocks(duties: Duties, in_force: Schedule) -> set[BlockKey]:
 
 
 def _breaks_new_lock(changed: set[BlockKey], then: Situation, state: NetworkState) -> bool:
-    if state.demand is None or not any(cause.type == "lock" for cause in state.demand.causes):
+    if state.replan is None or not any(cause.type == "lock" for cause in state.replan.causes):
         return False
     facts = state.facts
     holders = {vehicle.key for vehicle, job in then.jobs() if job.trip_key in facts.locked_trips}

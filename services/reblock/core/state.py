@@ -8,7 +8,7 @@ from pydantic import Field, GetPydanticSchema
 from pydantic_core import core_schema
 
 from reblock.core.events import Source
-from reblock.core.replan_requests import Demand
+from reblock.core.replan_requests import ReplanRequest
 from reblock.messages.disruptions import Disruption
 from reblock.messages.notices import CrewNotice
 from reblock.messages.plans import Plan
@@ -18,12 +18,12 @@ from reblock.model.recovery import Recovery
 from reblock.model.settings.deciding import DecidingMode
 from reblock.model.timetable import BlockKey, TripKey
 from reblock.outlook.draft import Draft
-from reblock.record.endings import standing_disruptions
+from reblock.record.endings import reported_disruptions
 from reblock.record.facts import Facts
 
 
 @dataclass(frozen=True, slots=True)
-class Footing:
+class InputVersion:
     """What a problem was made from, beyond positions."""
 
     version: int
@@ -35,8 +35,8 @@ class Footing:
 @dataclass(frozen=True, slots=True)
 class Solving:
     request_id: str
-    demand: Demand
-    footing: Footing
+    replan: ReplanRequest
+    input_version: InputVersion
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,8 +48,8 @@ class Prepared:
     recovery: Recovery
     call_outs: tuple[BlockKey, ...]
     """The spares that it takes out of their depots."""
-    demand: Demand
-    footing: Footing
+    replan: ReplanRequest
+    input_version: InputVersion
     is_news: bool
     """Otherwise it takes no version."""
     changes_work: bool
@@ -78,13 +78,13 @@ class Offer:
 
 
 @dataclass(frozen=True, slots=True)
-class Trial:
+class PendingWhatIf:
     """A what-if that is being solved."""
 
     command_id: str
     actor: str
-    demand: Demand
-    footing: Footing
+    replan: ReplanRequest
+    input_version: InputVersion
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,7 +101,7 @@ class Waiting:
 
 
 @dataclass(slots=True)
-class Telling:
+class PublicationState:
     """What has been published of the status, and to riders."""
 
     status_is_due: bool = True
@@ -132,7 +132,7 @@ class NetworkState:
     proposal: Proposed | None = None
     """The newest, until a plan comes into force. A rejected one outlasts a plan that only upholds the rejection."""
     offer: Offer | None = None
-    telling: Telling = field(default_factory=Telling)
+    published: PublicationState = field(default_factory=PublicationState)
 
     waiting: dict[str, Waiting] = field(default_factory=dict)
     commands_done: dict[str, date] = field(default_factory=dict)
@@ -143,7 +143,7 @@ class NetworkState:
     changes: int = 0
     """Counts changes to disruptions and locks."""
 
-    demand: Demand | None = None
+    replan: ReplanRequest | None = None
     retry_at: int | None = None
     """When to try the solver again, after a fallback."""
     resting_until: int = 0
@@ -154,7 +154,7 @@ class NetworkState:
     alternatives_wanted: tuple[str, ...] = ()
     """By command id. The first is being solved once it has a request."""
     alternatives_request: Solving | None = None
-    trials: dict[str, Trial] = field(default_factory=dict)
+    what_ifs: dict[str, PendingWhatIf] = field(default_factory=dict)
     """By request."""
     requests_made: int = 0
     proposals_made: int = 0
@@ -173,34 +173,34 @@ class NetworkState:
 
     @property
     def awaits_plan(self) -> bool:
-        return self.solving is not None and self.solving.demand.trigger != "improvement"
+        return self.solving is not None and self.solving.replan.trigger != "improvement"
 
     @property
     def pending(self) -> Proposed | None:
         return self.proposal if self.proposal and self.proposal.state == "pending" else None
 
     @property
-    def unanswered(self) -> Demand | None:
+    def unanswered(self) -> ReplanRequest | None:
         """What the last proposal was for. The next plan has to answer that too."""
         last = self.proposal
-        return last.prepared.demand if last and last.state != "shadow" and not last.is_answered else None
+        return last.prepared.replan if last and last.state != "shadow" and not last.is_answered else None
 
     def open_disruptions(self) -> tuple[str, ...]:
-        standing = standing_disruptions(self.facts.incidents)
+        standing = reported_disruptions(self.facts.incidents)
         return tuple(each.report.id for each in standing if each.is_open(self.facts.now))
 
-    def footing(self) -> Footing:
-        return Footing(self.version, self.changes, (self.first_date, self.last_date), self.open_disruptions())
+    def input_version(self) -> InputVersion:
+        return InputVersion(self.version, self.changes, (self.first_date, self.last_date), self.open_disruptions())
 
-    def want(self, demand: Demand) -> None:
-        self.changes += demand.trigger in ("disruption", "command") and not demand.is_minor
-        self.want_again(demand)
+    def want(self, replan: ReplanRequest) -> None:
+        self.changes += replan.trigger in ("disruption", "command") and not replan.is_minor
+        self.want_again(replan)
 
-    def want_again(self, demand: Demand) -> None:
+    def want_again(self, replan: ReplanRequest) -> None:
         """Nothing has changed that would make a waiting plan stale."""
-        self.demand = demand.joined(self.demand)
+        self.replan = replan.joined(self.replan)
 
     def copy(self) -> "NetworkState":
         values = ((name, getattr(self, name)) for name in self.__slots__)
         containers: dict[str, Any] = {name: value.copy() for name, value in values if isinstance(value, dict)}
-        return replace(self, facts=self.facts.copy(), telling=replace(self.telling), **containers)
+        return replace(self, facts=self.facts.copy(), published=replace(self.published), **containers)

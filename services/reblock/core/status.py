@@ -9,7 +9,7 @@ from reblock.messages.status import HeldLock, NetworkStatus, OpenDisruption, Sig
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import BlockKey, TripKey, date_of_key
 from reblock.outlook.situation import SPARE_PREFIX
-from reblock.record.endings import Standing, standing_disruptions
+from reblock.record.endings import ReportedDisruption, reported_disruptions
 from reblock.record.schedules import schedule_of
 from reblock.record.tracking.fleet_health import block_id_of
 
@@ -43,11 +43,11 @@ def status(state: NetworkState, network: Network) -> NetworkStatus:
 
 
 def _disruptions(state: NetworkState, schedule: Schedule, network: Network) -> Iterator[OpenDisruption]:
-    demands = (state.demand, state.solving.demand if state.solving else None, state.unanswered)
-    owed = {cause.id for demand in demands if demand for cause in demand.causes if cause.kind == "disruption"}
+    replans = (state.replan, state.solving.replan if state.solving else None, state.unanswered)
+    owed = {cause.id for replan in replans if replan for cause in replan.causes if cause.kind == "disruption"}
     answered = set(state.published_disruptions) - owed
-    reports: dict[str, list[Standing]] = {}
-    for each in standing_disruptions(state.facts.incidents):
+    reports: dict[str, list[ReportedDisruption]] = {}
+    for each in reported_disruptions(state.facts.incidents):
         reports.setdefault(each.first_name, []).append(each)
     for each, *others in reports.values():
         subject = each.subject

@@ -20,15 +20,15 @@ from reblock.core.events import (
     time_of,
 )
 from reblock.core.outputs import Output
-from reblock.core.publication import TELLERS
-from reblock.core.replan_requests import Demand
+from reblock.core.publication import PUBLISHERS
+from reblock.core.replan_requests import ReplanRequest
 from reblock.core.state import NetworkState
 from reblock.feeds.network import Network
 from reblock.model.errors import InputError
 from reblock.model.positions import PositionBatch
 from reblock.model.timetable import date_of_key
 from reblock.outlook.rollover import forget_days_before
-from reblock.record.endings import standing_disruptions
+from reblock.record.endings import reported_disruptions
 from reblock.record.schedules import schedule_of
 from reblock.record.tracking import observe
 
@@ -38,12 +38,12 @@ Value = TypeVar("Value")
 def step(state: NetworkState, event: Event, network: Network) -> list[Output]:
     """Changes the state in place, and returns what is to be published."""
     outputs = [*receive(state, event, network), *act(state, network)]
-    return outputs + [output for tell in TELLERS for output in tell(state, network)]
+    return outputs + [output for tell in PUBLISHERS for output in tell(state, network)]
 
 
 def receive(state: NetworkState, event: Event, network: Network) -> Iterator[Output]:
     """Takes the event into the state. What it refuses becomes a dead letter."""
-    state.telling.status_is_due |= not isinstance(event, Tick | PositionsSeen)
+    state.published.status_is_due |= not isinstance(event, Tick | PositionsSeen)
     try:
         if isinstance(event, Received) and not isinstance(event, Refused):
             _take_time_from(event, state, network)
@@ -60,8 +60,8 @@ def act(state: NetworkState, network: Network) -> Iterator[Output]:
         return
     if state.retry_at is not None and state.facts.now >= state.retry_at:
         state.retry_at = None
-        state.want_again(Demand("disruption"))
-    state.telling.status_is_due = True
+        state.want_again(ReplanRequest("disruption"))
+    state.published.status_is_due = True
     yield from deciding.review(state, network)
     alternatives.drop_lapsed_offer(state)
     monitoring.watch(state, network)
@@ -138,7 +138,7 @@ def _advance(state: NetworkState, now: int, network: Network) -> bool:
     if is_new_date:
         state.last_date = last_date
         if _is_disrupted_already(last_date, state, network):
-            state.want(Demand("disruption"))
+            state.want(ReplanRequest("disruption"))
     disruptions.settle_announced(state, network)
     return is_new_date
 
@@ -147,7 +147,7 @@ def _is_disrupted_already(day: date, state: NetworkState, network: Network) -> b
     """A vehicle that broke down on an earlier day matters only if it has a block on this one."""
     facts, assignments = state.facts, network.resources.assignments
     due_out = {facts.fleet.vehicle_of(key) or assignments.get(key) for key in network.timetable.day(day).blocks}
-    subjects = (each.subject for each in standing_disruptions(facts.incidents) if each.is_open(facts.now))
+    subjects = (each.subject for each in reported_disruptions(facts.incidents) if each.is_open(facts.now))
     return any(each.vehicle_id in due_out if each.until_restored else each.reaches(day) for each in subjects)
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from reblock.core import acknowledgements
 from reblock.core.outputs import Output
-from reblock.core.replan_requests import Demand
-from reblock.core.state import Footing, NetworkState, Prepared
+from reblock.core.replan_requests import ReplanRequest
+from reblock.core.state import InputVersion, NetworkState, Prepared
 from reblock.feeds.network import Network
 from reblock.messages.instants import posix
 from reblock.messages.plans import Plan
@@ -36,23 +36,23 @@ def prepare(
     draft: Draft,
     candidate: Candidate,
     nothing: Candidate,
-    demand: Demand,
-    footing: Footing,
+    replan: ReplanRequest,
+    input_version: InputVersion,
     solutions: Sequence[Solution] | None = (),
 ) -> Prepared:
     """It changes nothing. `solutions` give the bound, and None means the fallback."""
-    situation, recovery, version = draft.situation, candidate.recovery, footing.version + 1
+    situation, recovery, version = draft.situation, candidate.recovery, input_version.version + 1
     network, proposal = situation.network, propose(candidate, draft)
     service_date = network.service_date(situation.now)
-    open_now, open_before = set(footing.open_disruptions), set(state.published_disruptions)
+    open_now, open_before = set(input_version.open_disruptions), set(state.published_disruptions)
     # Disruptions that simply run out are no news.
-    has_ended = demand.homing and not open_before <= open_now
-    has_begun = bool(demand.new_disruptions) or not open_now <= open_before
-    is_news = has_begun or has_ended or demand.must_publish or not says_the_same(state.plan, proposal)
+    has_ended = replan.reverting and not open_before <= open_now
+    has_begun = bool(replan.new_disruptions) or not open_now <= open_before
+    is_news = has_begun or has_ended or replan.must_publish or not says_the_same(state.plan, proposal)
     # A plan that only cancels names no vehicle, so it reads the same when another signs on, which must still be told.
     has_newcomer = any(situation.in_force.vehicles.get(key, name) != name for key, name in recovery.vehicles.items())
     may_tell = is_news or has_newcomer
-    to_send = tuple(notices(recovery, situation, version, set(demand.disrupted_blocks))) if may_tell else ()
+    to_send = tuple(notices(recovery, situation, version, set(replan.disrupted_blocks))) if may_tell else ()
     is_news |= bool(to_send)
     change = difference(state.plan, proposal, recovery, to_send, situation)
     impacts = impact(recovery, situation), impact(nothing.recovery, situation)
@@ -64,23 +64,23 @@ def prepare(
         service_date=service_date,
         as_of=network.local(situation.now),
         feed_version=network.feed_version(service_date),
-        disruptions=tuple(dict.fromkeys(footing.open_disruptions + demand.new_disruptions)),
-        trigger=demand.trigger,
+        disruptions=tuple(dict.fromkeys(input_version.open_disruptions + replan.new_disruptions)),
+        trigger=replan.trigger,
         lower_bound=min(unavoidable + sum(each.lower_bound for each in solutions or ()), proposal.objective),
         neighbourhood=candidate.neighbourhood,
         do_nothing_cost=nothing.costs.total,
         fallback=solutions is None,
-        causes=demand.causes,
+        causes=replan.causes,
     )
     return Prepared(
         plan=plan,
         notices=to_send,
         recovery=recovery,
         call_outs=tuple(key for key in recovery.duties if situation.vehicles[key].in_depot),
-        demand=replace(demand, new_disruptions=(), failures=0, stale_results=0),
-        footing=footing,
+        replan=replace(replan, new_disruptions=(), failures=0, stale_results=0),
+        input_version=input_version,
         is_news=is_news,
-        changes_work=change.trips > 0 or (change.has_other_delays and bool(demand.causes)),
+        changes_work=change.trips > 0 or (change.has_other_delays and bool(replan.causes)),
         signature=change.signature,
         expires_at=deadline(recovery, to_send, situation),
     )
@@ -93,22 +93,22 @@ def put_in_force(state: NetworkState, prepared: Prepared) -> Iterator[Output]:
         sign_on(state.facts.fleet, prepared.recovery.vehicles[key], key, posix(plan.as_of))
     if prepared.is_news:
         state.version, state.plan, state.offer = plan.version, plan, None
-        state.published_disruptions = prepared.footing.open_disruptions
+        state.published_disruptions = prepared.input_version.open_disruptions
         acknowledgements.await_answers(state, prepared.notices)
         yield plan
         yield from prepared.notices
 
 
 def preview(prepared: Prepared) -> Preview:
-    extra = {"based_on_version": prepared.footing.version, "notices": prepared.notices}
+    extra = {"based_on_version": prepared.input_version.version, "notices": prepared.notices}
     return Preview.model_validate(dict(prepared.plan) | extra)
 
 
 def why_stale(prepared: Prepared, state: NetworkState) -> str | None:
     """What has happened since its problem was made that it doesn't allow for, positions aside."""
-    if prepared.footing.version != state.version:
+    if prepared.input_version.version != state.version:
         return f"version {state.version} has come into force since"
-    if prepared.footing.changes != state.changes:
+    if prepared.input_version.changes != state.changes:
         return "a disruption or a lock has changed since"
     return None
 
@@ -117,7 +117,7 @@ def why_too_late(prepared: Prepared, state: NetworkState, network: Network) -> s
     """Why it can no longer be carried out."""
     if state.facts.now > prepared.expires_at:
         return f"its time ran out at {network.local(prepared.expires_at):%H:%M:%S}"
-    if prepared.footing.days != (state.first_date, state.last_date):
+    if prepared.input_version.days != (state.first_date, state.last_date):
         return "the service day has changed"
     situation = assess(state.facts, network)
     for key, name in prepared.recovery.vehicles.items():

@@ -14,7 +14,7 @@ from reblock.messages.references import Reference
 from reblock.model.documents import Document, Id
 
 
-class Order(IncomingMessage):
+class BaseCommand(IncomingMessage):
     narrowed_by = ANYTHING
 
     id: Id = Field(description="A command is carried out once, however often it is sent.")
@@ -34,7 +34,7 @@ class Order(IncomingMessage):
         return sha256(self.model_dump_json(exclude=left_out, exclude_defaults=True).encode()).hexdigest()[:16]
 
 
-class Lock(Order, Reference):
+class Lock(BaseCommand, Reference):
     """With `trip_id`, the trip stays with the vehicle named, or with its own. Without, the vehicle is left alone."""
 
     narrowed_by = ANYTHING - LINE
@@ -47,19 +47,19 @@ class Lock(Order, Reference):
         return self
 
 
-class Replan(Order):
+class Replan(BaseCommand):
     """Solves again as things stand: after a rejection, for instance."""
 
     type: Literal["replan"]
 
 
-class ShowAlternatives(Order):
+class ShowAlternatives(BaseCommand):
     """Asks for up to three plans that really differ. None comes into force until it is chosen."""
 
     type: Literal["alternatives"]
 
 
-class Choose(Order):
+class Choose(BaseCommand):
     """Puts one of the newest set of alternatives in force."""
 
     type: Literal["choose"]
@@ -67,14 +67,14 @@ class Choose(Order):
     name: Id
 
 
-class Approve(Order):
+class Approve(BaseCommand):
     """Puts the proposal that is pending in force."""
 
     type: Literal["approve"]
     proposal_id: Id
 
 
-class Reject(Order):
+class Reject(BaseCommand):
     """Turns down the proposal that is pending. The plan in force stays."""
 
     type: Literal["reject"]
@@ -85,14 +85,14 @@ class Reject(Order):
     )
 
 
-class WhatIf(Order):
+class WhatIf(BaseCommand):
     """Asks what the plan would be if these were reported. One with a known `id` is tried as a revision."""
 
     type: Literal["what_if"]
     disruptions: tuple[Disruption, ...] = Field(min_length=1, max_length=20)
 
 
-class Acknowledge(Order):
+class Acknowledge(BaseCommand):
     """A driver has read a notice."""
 
     narrowed_by = frozenset()

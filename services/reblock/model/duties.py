@@ -68,4 +68,4 @@ class Job:
 
 
 # The whole day, past jobs included, of each block whose work differs from the timetable.
-Duties = Mapping[BlockKey, tuple[Job, ...]]
+RevisedBlocks = Mapping[BlockKey, tuple[Job, ...]]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
-from reblock.model.duties import Duties
+from reblock.model.duties import RevisedBlocks
 from reblock.model.rolling_stock import TrainChanges
 from reblock.model.runs import RunKey, Stint
 from reblock.model.timetable import BlockKey, TripKey
@@ -33,7 +33,7 @@ class Rest:
 
 
 @dataclass(frozen=True, slots=True)
-class Ride:
+class Deadhead:
     """An empty run that a driver's trips don't imply: they bring a vehicle for another driver, or fetch one."""
 
     block_key: BlockKey
@@ -47,7 +47,7 @@ class Ride:
 
 
 @dataclass(frozen=True, slots=True)
-class Shift:
+class RevisedRun:
     """A driver's day, where it differs from their run in its work or its times."""
 
     stints: tuple[tuple[Stint, ...], ...]
@@ -57,14 +57,14 @@ class Shift:
     overtime: int
     absent: bool
     reason: str
-    rides: tuple[Ride, ...] = ()
+    deadheads: tuple[Deadhead, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Recovery:
     """A timetabled trip that is in nobody's duty is cancelled."""
 
-    duties: Duties = field(default_factory=dict)
+    duties: RevisedBlocks = field(default_factory=dict)
     pickups: Mapping[TripKey, tuple[Pickup, ...]] = field(default_factory=dict)
     """By the trip that was cut."""
     reasons: Mapping[TripKey, str] = field(default_factory=dict)
@@ -72,5 +72,5 @@ class Recovery:
     """Who was told of each duty."""
     run_overnight: tuple[TripKey, ...] = ()
     """Trips that a vehicle of the day before ran. Its duty has been forgotten, but they were not cancelled."""
-    shifts: Mapping[RunKey, Shift] = field(default_factory=dict)
+    revised_runs: Mapping[RunKey, RevisedRun] = field(default_factory=dict)
     trains: Mapping[date, TrainChanges] = field(default_factory=dict)

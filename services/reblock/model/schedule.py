@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from reblock.model.duties import Duties, Job
+from reblock.model.duties import Job, RevisedBlocks
 from reblock.model.timetable import Block, BlockKey, ServiceDay, Timetable, Trip, TripKey, date_of_key
 
 
@@ -13,7 +13,7 @@ class Schedule:
     """Answers who is meant to run what. A spare has a duty, but no block in the timetable."""
 
     timetable: Timetable
-    duties: Duties = field(default_factory=dict)
+    duties: RevisedBlocks = field(default_factory=dict)
     extra_trips: Mapping[TripKey, Trip] = field(default_factory=dict)
     _days: dict[str, ServiceDay] = field(default_factory=dict, init=False, repr=False, compare=False)
 

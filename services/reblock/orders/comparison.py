@@ -13,7 +13,7 @@ from reblock.messages.plans import Plan, Proposal
 from reblock.model.duties import Job
 from reblock.model.recovery import Recovery
 from reblock.model.timetable import TripKey
-from reblock.outlook.changes import Run, changed_trips
+from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.situation import Situation
 
 _COSTING = {"objective", "costs", "effect"}
@@ -95,10 +95,13 @@ def _trains(plan: Proposal | None) -> dict[_Name, list[object]]:
 def _reworked(recovery: Recovery, situation: Situation) -> set[_Name]:
     """The trips that get another vehicle or other stops, or are cancelled or brought back."""
 
-    def untimed(plan: Recovery) -> dict[TripKey, list[Run]]:
+    def untimed(plan: Recovery) -> dict[TripKey, list[TripAssignment]]:
         changes = changed_trips(replace(situation.schedule, duties=plan.duties))
-        runs = {key: [Run(x.block_key, replace(x.job, delay=0, way=())) for x in each] for key, each in changes.items()}
-        return {key: each for key, each in runs.items() if each != [Run(trip(key).block_key, Job(key))]}
+        runs = {
+            key: [TripAssignment(x.block_key, replace(x.job, delay=0, way=())) for x in each]
+            for key, each in changes.items()
+        }
+        return {key: each for key, each in runs.items() if each != [TripAssignment(trip(key).block_key, Job(key))]}
 
     trip = situation.schedule.trip
     trips = map(trip, _unlike(untimed(recovery), untimed(situation.in_force)))

@@ -8,7 +8,7 @@ from reblock.model.runs import DriverRun, Stint
 from reblock.model.timetable import TripKey
 from reblock.orders.notices.drivers import breaks_ahead
 from reblock.orders.notices.work_items import work_item
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.drivers.work import Roster, end_of, planned_stints, runs_in_progress, stints_of, within
 from reblock.outlook.situation import Situation
 
@@ -26,7 +26,7 @@ class Listing:
     def handed_over(self) -> dict[TripKey, str]:
         """The trips that a driver has who isn't planned for them, each with the reason."""
         found = {}
-        for key, shift in self._recovery.shifts.items():
+        for key, shift in self._recovery.revised_runs.items():
             planned = planned_stints(self._runs[key]) if key in self._runs else shift.stints
             own = [stint for spell in planned for stint in spell]
             for stint in (stint for spell in shift.stints for stint in spell):
@@ -34,10 +34,10 @@ class Listing:
                     found[stint.trip_key] = f"Run {self._runs[key].run_id} drives it, since {shift.reason}."
         return found
 
-    def with_drivers(self, key: TripKey, runs: Sequence[Run]) -> list[tuple[Run, str | None]]:
+    def with_drivers(self, key: TripKey, runs: Sequence[TripAssignment]) -> list[tuple[TripAssignment, str | None]]:
         """A trip's jobs, divided where its driver changes, each with the run's id."""
         schedule, stints = self._situation.schedule, self._drivers.get(key, ())
-        parts: list[tuple[Run, str | None]] = []
+        parts: list[tuple[TripAssignment, str | None]] = []
         for run in runs:
             driven = [(part, driver.run_id) for stint, driver in stints for part in within(stint, [run], schedule)]
             hops = sum(end_of(part.job, schedule) - part.job.first_call for part, _ in driven)
@@ -47,7 +47,7 @@ class Listing:
 
     def runs(self) -> Iterator[PlannedRun]:
         situation, local = self._situation, self._situation.network.local
-        for key, shift in sorted(self._recovery.shifts.items()):
+        for key, shift in sorted(self._recovery.revised_runs.items()):
             if (run := self._runs.get(key)) is not None and self._roster is not None:
                 work = self._roster.work(run)
                 yield PlannedRun(

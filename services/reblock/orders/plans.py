@@ -11,7 +11,7 @@ from reblock.orders.planned_runs import Listing
 from reblock.orders.planned_trains import compositions, unit_duties
 from reblock.outlook.buses.on_demand import on_demand_warnings
 from reblock.outlook.candidates import Candidate
-from reblock.outlook.changes import Run, changed_trips
+from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.draft import Draft
 from reblock.outlook.generated_data import generated_data_warnings
 from reblock.outlook.links import broken_link_warnings
@@ -26,7 +26,10 @@ def propose(candidate: Candidate, draft: Draft) -> Proposal:
     changes = {key: runs for key, runs in changes.items() if not _only_its_way_differs(key, runs, situation)}
     drivers = Listing(recovery, situation)
     reasons = {**drivers.handed_over(), **{key: recovery.reasons[key] for key in changes}}
-    changes |= {key: [Run(situation.schedule.trip(key).block_key, Job(key))] for key in reasons.keys() - changes.keys()}
+    changes |= {
+        key: [TripAssignment(situation.schedule.trip(key).block_key, Job(key))]
+        for key in reasons.keys() - changes.keys()
+    }
     in_order = sorted(changes, key=lambda key: (situation.schedule.trip(key).departure, key))
     trains = tuple(compositions(recovery, situation))
     repaired = {
@@ -52,15 +55,15 @@ def propose(candidate: Candidate, draft: Draft) -> Proposal:
     )
 
 
-def _only_its_way_differs(key: TripKey, runs: Sequence[Run], situation: Situation) -> bool:
+def _only_its_way_differs(key: TripKey, runs: Sequence[TripAssignment], situation: Situation) -> bool:
     """An empty run to its start is its driver's business, and no change to the trip."""
-    own = Run(situation.schedule.trip(key).block_key, Job(key))
-    return [Run(run.block_key, replace(run.job, way=())) for run in runs] == [own]
+    own = TripAssignment(situation.schedule.trip(key).block_key, Job(key))
+    return [TripAssignment(run.block_key, replace(run.job, way=())) for run in runs] == [own]
 
 
 def _planned_trip(
     key: TripKey,
-    changes: dict[TripKey, list[Run]],
+    changes: dict[TripKey, list[TripAssignment]],
     drivers: Listing,
     reason: str,
     recovery: Recovery,
@@ -82,7 +85,7 @@ def _planned_trip(
         "timetabled_block_id": home and home.block_id,
         "reason": reason,
     }
-    served = [Run(run.block_key, leg) for run in runs for leg in run.job.legs]
+    served = [TripAssignment(run.block_key, leg) for run in runs for leg in run.job.legs]
     legs = [_leg(run, run_id, trip, situation) for run, run_id in drivers.with_drivers(key, served)]
     if runs and (len(legs) > 1 or runs[0].job.last_call is not None or runs[0].job.leg):
         passing = tuple(_passing_rescues(key, changes, recovery, situation))
@@ -93,7 +96,7 @@ def _planned_trip(
     return PlannedTrip.model_validate(fields)
 
 
-def _leg(run: Run, run_id: str | None, trip: Trip, situation: Situation) -> Leg:
+def _leg(run: TripAssignment, run_id: str | None, trip: Trip, situation: Situation) -> Leg:
     vehicle, sequences = situation.vehicles[run.block_key], trip.pattern.stop_sequences
     stops = situation.network.timetable.stops
     # The block may have a new vehicle by now, but the leg was run by the one that broke down.
@@ -114,7 +117,7 @@ def _leg(run: Run, run_id: str | None, trip: Trip, situation: Situation) -> Leg:
 
 
 def _passing_rescues(
-    key: TripKey, changes: dict[TripKey, list[Run]], recovery: Recovery, situation: Situation
+    key: TripKey, changes: dict[TripKey, list[TripAssignment]], recovery: Recovery, situation: Situation
 ) -> Iterator[PassingRescue]:
     for pickup in recovery.pickups.get(key, ()):
         trip = situation.schedule.trip(pickup.trip_key)
@@ -129,7 +132,7 @@ def _passing_rescues(
             )
 
 
-def _warnings(changes: dict[TripKey, list[Run]], recovery: Recovery, situation: Situation) -> Iterator[str]:
+def _warnings(changes: dict[TripKey, list[TripAssignment]], recovery: Recovery, situation: Situation) -> Iterator[str]:
     schedule = situation.schedule
     for stranding in situation.strandings:
         key = stranding.trip_key

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 
 from reblock.feeds.network import Network
-from reblock.model.duties import Duties, Job
+from reblock.model.duties import Job, RevisedBlocks
 from reblock.model.positions import Availability
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import Block, BlockKey, Mode, date_of_key, dated_key
@@ -13,7 +13,7 @@ from reblock.outlook.buses.diversions import divert
 from reblock.outlook.held_up import hold_up_unseen
 from reblock.outlook.off_plan import adopt_trip
 from reblock.outlook.situation import SPARE_PREFIX, Situation, VehicleDay
-from reblock.record.endings import Standing, standing_disruptions
+from reblock.record.endings import ReportedDisruption, reported_disruptions
 from reblock.record.facts import Facts
 from reblock.record.schedules import schedule_of
 from reblock.record.tracking import availabilities, coupled_blocks
@@ -24,7 +24,7 @@ _MOST_MADE_UP_SECONDS = 120
 
 def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -> Situation:
     """With `among` it has only those blocks, which is enough to watch them but not to plan."""
-    disruptions = standing_disruptions(facts.incidents)
+    disruptions = reported_disruptions(facts.incidents)
     schedule = schedule_of(facts, network, _without_withdrawn_cuts(facts, network, disruptions))
     tracked = availabilities(facts.fleet, schedule, network.settings.tracking, facts.now, among)
     vehicles = {
@@ -50,7 +50,7 @@ def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -
     return situation
 
 
-def _without_withdrawn_cuts(facts: Facts, network: Network, disruptions: Sequence[Standing]) -> Duties:
+def _without_withdrawn_cuts(facts: Facts, network: Network, disruptions: Sequence[ReportedDisruption]) -> RevisedBlocks:
     """A trip that was cut short by a false alarm goes on, unless it is over or has been taken over by now."""
     schedule = schedule_of(facts, network)
     cuts = {(each.subject.trip_key, each.subject.call) for each in disruptions}
@@ -119,7 +119,7 @@ def _keep_each_vehicle_in_one_place(situation: Situation, facts: Facts) -> None:
             continue
         if vehicle.block is None:
             vehicle.out_of_service, vehicle.cause = True, f"vehicle {vehicle.name} has taken block {actual.block_id}"
-            situation.release(vehicle, lambda job: True)
+            situation.unassign(vehicle, lambda job: True)
         elif actual.block is not None and _overlap(vehicle.block, actual.block):
             vehicle.vehicle_id = None
 
@@ -164,4 +164,4 @@ def _drop_unwanted_jobs(situation: Situation) -> None:
         return job.trip_key in situation.extra_trips or job.trip_key not in situation.schedule.extra_trips
 
     for key in situation.schedule.duties.keys() & situation.vehicles.keys():
-        situation.release(situation.vehicles[key], lambda job: not wanted(job))
+        situation.unassign(situation.vehicles[key], lambda job: not wanted(job))

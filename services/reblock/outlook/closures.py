@@ -10,7 +10,7 @@ from reblock.messages.disruptions import Blockage
 from reblock.model.stations import meant_by
 from reblock.model.timetable import Mode, Trip
 from reblock.model.track import ClosedPart, Segment
-from reblock.record.endings import Standing, with_reason
+from reblock.record.endings import ReportedDisruption, with_reason
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -56,7 +56,7 @@ def crossings(trip: Trip, closures: list[Closure]) -> list[Crossing]:
 
 
 def closures_of(
-    blockage: Standing, network: Network, now: int, extra_trips: Collection[Trip] = ()
+    blockage: ReportedDisruption, network: Network, now: int, extra_trips: Collection[Trip] = ()
 ) -> Iterator[Closure]:
     """One for each mode that it concerns. Its stretch is looked for on every day in progress, and on extra trips."""
     report, subject, stops = blockage.report, blockage.subject, network.timetable.stops

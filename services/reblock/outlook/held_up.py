@@ -15,8 +15,8 @@ def hold_up_unseen(situation: Situation, fleet: Fleet) -> None:
     modes = {each.mode for each in closures if not can_leave_its_way(each.mode) and not situation.has_units(each.mode)}
     for vehicle in situation.vehicles.values() if modes else ():
         if vehicle.mode in modes and not vehicle.observed and not vehicle.out_of_service:
-            track = fleet.tracks.get(vehicle.vehicle_id or "")
-            if found := _first_closed_call(vehicle, closures, track.seen_at if track else 0, situation):
+            state = fleet.vehicle_states.get(vehicle.vehicle_id or "")
+            if found := _first_closed_call(vehicle, closures, state.seen_at if state else 0, situation):
                 _put_back(vehicle, *found, situation)
 
 

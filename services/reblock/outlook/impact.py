@@ -7,14 +7,14 @@ from math import inf
 from reblock.messages.effect import Impact
 from reblock.model.recovery import Recovery
 from reblock.model.timetable import Trip
-from reblock.outlook.changes import Run, changed_trips
+from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.situation import Situation
 
 
 def impact(recovery: Recovery, situation: Situation) -> Impact:
     """An extra trip that is wanted and has no vehicle counts as cancelled."""
     schedule = replace(situation.schedule, duties=recovery.duties)
-    changes = {key: list[Run]() for key in situation.extra_trips} | changed_trips(schedule)
+    changes = {key: list[TripAssignment]() for key in situation.extra_trips} | changed_trips(schedule)
     running = [(schedule.trip(key), runs) for key, runs in changes.items() if runs]
     delays = [max(leg.delay for run in runs for leg in run.job.legs) for _, runs in running]
     cancelled = sum(not runs and key not in recovery.run_overnight for key, runs in changes.items())
@@ -29,7 +29,7 @@ def impact(recovery: Recovery, situation: Situation) -> Impact:
     )
 
 
-def _share_lost(trip: Trip, runs: Sequence[Run], most_delay: float = inf) -> float:
+def _share_lost(trip: Trip, runs: Sequence[TripAssignment], most_delay: float = inf) -> float:
     """Of its hops from stop to stop. A rescue is never too late, since its passengers have no better way on."""
     hops, served, reached = len(trip.pattern.stop_ids) - 1, set[int](), 0
     for run in runs:

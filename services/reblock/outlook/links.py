@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from reblock.model.timetable import BlockKey, ServiceDay, Trip, TripKey
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.situation import Situation
 
 
-def broken_link_warnings(changes: Mapping[TripKey, Sequence[Run]], situation: Situation) -> Iterator[str]:
+def broken_link_warnings(changes: Mapping[TripKey, Sequence[TripAssignment]], situation: Situation) -> Iterator[str]:
     """Names each linked trip that reaches its end, and whose vehicle does not go on as the next one."""
 
     def arriving(trip: Trip) -> set[BlockKey]:

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from reblock.model.duties import Job
 from reblock.model.positions import Availability
 from reblock.outlook.situation import Situation, VehicleDay
-from reblock.record.endings import Standing
+from reblock.record.endings import ReportedDisruption
 
 
-def adopt_trip(vehicle: VehicleDay, seen: Availability, situation: Situation, disruptions: Sequence[Standing]) -> None:
+def adopt_trip(
+    vehicle: VehicleDay, seen: Availability, situation: Situation, disruptions: Sequence[ReportedDisruption]
+) -> None:
     """It has the trip that it is really on, and not those that it was given instead."""
     trip_key = seen.trip_key
     assert trip_key is not None

@@ -8,10 +8,10 @@ from typing import Any
 
 from reblock.messages.costs import Costs
 from reblock.messages.plans import Breach, NeighbourhoodBound
-from reblock.model.duties import Duties
+from reblock.model.duties import RevisedBlocks
 from reblock.model.recovery import Recovery
 from reblock.model.timetable import Mode, TripKey
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.solvers.families import Problem
 from reblock.solvers.verdict import Verdict
 
@@ -20,7 +20,7 @@ class Basis(Enum):
     """What changes are counted against. The value is the share of a reassignment that a moved trip pays to stay."""
 
     PLAN_IN_FORCE = 0.0
-    HOMING = 0.5
+    REVERTING = 0.5
     """A disruption has ended or changed, so trips lean back toward their timetabled vehicles."""
     TIMETABLE = 1.0
 
@@ -33,7 +33,7 @@ class InvalidPlanError(Exception):
 class Repair:
     """One part's share of the next plan."""
 
-    duties: Duties
+    duties: RevisedBlocks
     """The whole day, past jobs included. A vehicle that is left out keeps the work that it has."""
     costs: Costs
     cancelled: int
@@ -65,7 +65,7 @@ class Part(ABC):
         """Raises `InvalidPlanError` if the family's checker refuses it."""
 
     @abstractmethod
-    def why_changed(self, key: TripKey, runs: Sequence[Run], duties: Duties) -> str:
+    def why_changed(self, key: TripKey, runs: Sequence[TripAssignment], duties: RevisedBlocks) -> str:
         """As a clause, for a trip of this mode that differs from the timetable."""
 
     def cost_of_no_plan(self) -> Costs:

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from reblock.model.duties import Duties, Job
+from reblock.model.duties import Job, RevisedBlocks
 from reblock.model.timetable import TripKey
 from reblock.outlook.buses.diversions import cause_of
 from reblock.outlook.buses.problem_trips import OpenJob
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.situation import Situation, VehicleDay
 
 
@@ -15,7 +15,11 @@ def sentence(clause: str) -> str:
 
 
 def why_changed(
-    key: TripKey, runs: Sequence[Run], duties: Duties, situation: Situation, open_job: OpenJob | None = None
+    key: TripKey,
+    runs: Sequence[TripAssignment],
+    duties: RevisedBlocks,
+    situation: Situation,
+    open_job: OpenJob | None = None,
 ) -> str:
     """As a clause. `open_job` is the trip as it went into the problem."""
     if key in situation.called_off:
@@ -40,7 +44,7 @@ def why_changed(
     return _why_given_up(holder, key, duties, situation)
 
 
-def _why_late(vehicle: VehicleDay, key: TripKey, duties: Duties, situation: Situation, by_choice: bool) -> str:
+def _why_late(vehicle: VehicleDay, key: TripKey, duties: RevisedBlocks, situation: Situation, by_choice: bool) -> str:
     departure = situation.schedule.trip(key).departure
     before = [
         job
@@ -51,7 +55,7 @@ def _why_late(vehicle: VehicleDay, key: TripKey, duties: Duties, situation: Situ
     return (by_choice and errand) or vehicle.cause or errand or _lateness(vehicle)
 
 
-def _why_given_up(vehicle: VehicleDay, key: TripKey, duties: Duties, situation: Situation) -> str:
+def _why_given_up(vehicle: VehicleDay, key: TripKey, duties: RevisedBlocks, situation: Situation) -> str:
     if vehicle.cause is not None:
         return vehicle.cause
     departure = situation.schedule.trip(key).departure
@@ -64,7 +68,7 @@ def _why_given_up(vehicle: VehicleDay, key: TripKey, duties: Duties, situation: 
     return _lateness(vehicle)
 
 
-def _further_work(vehicle: VehicleDay, duties: Duties, situation: Situation) -> list[Job]:
+def _further_work(vehicle: VehicleDay, duties: RevisedBlocks, situation: Situation) -> list[Job]:
     """Its jobs, but for the timetabled and the finished ones."""
     own = {job.identity for job in situation.schedule.timetabled_jobs(vehicle.key)}
     jobs = duties.get(vehicle.key, ())

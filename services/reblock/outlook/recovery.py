@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from reblock.model.duties import Duties
+from reblock.model.duties import RevisedBlocks
 from reblock.model.recovery import Recovery
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import TripKey
 from reblock.outlook.buses.rescues import past_pickups
-from reblock.outlook.changes import Run, changed_trips
+from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.draft import Draft
 from reblock.outlook.parts import Repair
 from reblock.outlook.reasons import sentence, why_changed
@@ -23,7 +23,9 @@ def recovery_from(draft: Draft, repairs: Sequence[Repair]) -> Recovery:
         if jobs != situation.schedule.timetabled_jobs(key):
             duties[key] = jobs
     schedule = replace(situation.schedule, duties=duties)
-    changes = changed_trips(schedule) | {key: list[Run]() for key in _without_vehicle(situation.extra_trips, duties)}
+    changes = changed_trips(schedule) | {
+        key: list[TripAssignment]() for key in _without_vehicle(situation.extra_trips, duties)
+    }
     before = changed_trips(replace(schedule, duties=situation.in_force.duties))
     parts = {part.mode: part for part in draft.parts}
     reasons = {}
@@ -48,12 +50,12 @@ def recovery_from(draft: Draft, repairs: Sequence[Repair]) -> Recovery:
     return recovery
 
 
-def _without_vehicle(trips: Mapping[TripKey, str], duties: Duties) -> list[TripKey]:
+def _without_vehicle(trips: Mapping[TripKey, str], duties: RevisedBlocks) -> list[TripKey]:
     covered = {job.trip_key for jobs in duties.values() for job in jobs}
     return [key for key in trips if key not in covered]
 
 
-def _shape(runs: Sequence[Run], schedule: Schedule) -> list[tuple[object, ...]]:
+def _shape(runs: Sequence[TripAssignment], schedule: Schedule) -> list[tuple[object, ...]]:
     """What a reason explains: who runs the trip, or how late it is where that is all that has changed."""
     if (
         len(runs) == 1

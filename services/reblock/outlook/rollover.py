@@ -8,7 +8,7 @@ from typing import TypeVar
 from reblock.feeds.network import Network
 from reblock.model.recovery import Recovery
 from reblock.model.timetable import date_of_key
-from reblock.record.endings import is_ending, standing_disruptions
+from reblock.record.endings import is_ending, reported_disruptions
 from reblock.record.facts import Facts, Incident
 
 Value = TypeVar("Value")
@@ -35,7 +35,7 @@ def forget_days_before(first_date: date, facts: Facts, network: Network) -> None
         current(recovery.reasons),
         current(recovery.vehicles),
         tuple(filter(is_current, [*recovery.run_overnight, *overnight])),
-        shifts=current(recovery.shifts),
+        revised_runs=current(recovery.revised_runs),
         trains={day: changes for day, changes in recovery.trains.items() if day >= first_date},
     )
     facts.extra_trips, facts.locked_trips = current(facts.extra_trips), current(facts.locked_trips)
@@ -47,7 +47,7 @@ def forget_days_before(first_date: date, facts: Facts, network: Network) -> None
 def _current_incidents(first_date: date, facts: Facts) -> dict[str, Incident]:
     """A disruption may outlast its service day. Whatever ends one is kept as long as that is."""
     kept = {name for name, each in facts.incidents.items() if each.subject.service_date >= first_date}
-    standing = standing_disruptions(facts.incidents)
+    standing = reported_disruptions(facts.incidents)
     kept |= {each.name for each in standing if each.is_open(facts.now) and each.subject.reaches(first_date)}
     # If these were forgotten, a repeat of one would take its vehicle out again. They no longer reach today.
     repaired = {

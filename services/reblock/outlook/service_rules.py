@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from reblock.model.stations import station_of
 from reblock.model.timetable import ServiceDay, Trip, TripKey
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.situation import Situation
 
 # A limit is a cost that outweighs all others, so that a plan exists even where the limit can't be kept.
@@ -76,14 +76,14 @@ def surcharges(sections: Iterable[Section], situation: Situation) -> Surcharges:
 
 def unserved_trips(situation: Situation) -> set[TripKey]:
     """Those that no vehicle has now."""
-    trips = situation.released | situation.extra_trips.keys()
+    trips = situation.unassigned | situation.extra_trips.keys()
     for key in situation.in_force.duties.keys() & situation.vehicles.keys():
         trips.update(job.trip_key for job in situation.schedule.timetabled_jobs(key))
     withdrawn = situation.schedule.extra_trips.keys() - situation.extra_trips.keys()
     return trips - withdrawn - {job.trip_key for _, job in situation.jobs()}
 
 
-def service_warnings(changes: Mapping[TripKey, Sequence[Run]], situation: Situation) -> Iterator[str]:
+def service_warnings(changes: Mapping[TripKey, Sequence[TripAssignment]], situation: Situation) -> Iterator[str]:
     """Names each last trip that a plan cancels or cuts short, and each series of such trips on a line."""
     schedule = situation.schedule
     timetabled = (schedule.trip(key) for key in changes.keys() - schedule.extra_trips.keys())
@@ -143,7 +143,7 @@ def _overlaps(
             yield first, second, count / len(stops)
 
 
-def _missed_stops(trip: Trip, runs: Sequence[Run], situation: Situation) -> set[str]:
+def _missed_stops(trip: Trip, runs: Sequence[TripAssignment], situation: Situation) -> set[str]:
     """The stops from which no vehicle takes the trip on. A bus that goes round a blockage misses none in this sense."""
     calls = set(_all_calls(trip))
     for job in (run.job for run in runs):

@@ -7,13 +7,13 @@ from functools import cached_property
 from reblock.feeds.network import Network
 from reblock.model.depots import Depot, VehicleType
 from reblock.model.duties import Job
-from reblock.model.recovery import Recovery, Ride
+from reblock.model.recovery import Deadhead, Recovery
 from reblock.model.runs import RunKey
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import Block, BlockKey, Mode, ServiceDay, TripKey
 from reblock.model.track import can_leave_its_way
 from reblock.outlook.closures import Closure
-from reblock.record.endings import Standing
+from reblock.record.endings import ReportedDisruption
 from reblock.record.tracking.assumption import call_due
 
 SPARE_PREFIX = "spare-"
@@ -123,7 +123,7 @@ class Situation:
     """The operator's own cancellations, each with its reason."""
     extra_trips: dict[TripKey, str] = field(default_factory=dict)
     """Those that are wanted, each with its reason."""
-    released: set[TripKey] = field(default_factory=set)
+    unassigned: set[TripKey] = field(default_factory=set)
     """Trips that have a vehicle in the plan in force, which won't run them."""
     committed: list[Job] = field(default_factory=list)
     """Jobs that have yet to leave, but too soon to be changed."""
@@ -132,9 +132,9 @@ class Situation:
     drivers: Mapping[RunKey, str] = field(default_factory=dict)
     """Those who have signed on."""
     absences: dict[RunKey, Absence] = field(default_factory=dict)
-    rides: dict[RunKey, list[Ride]] = field(default_factory=dict)
+    deadheads: dict[RunKey, list[Deadhead]] = field(default_factory=dict)
     """Those in force that still stand, once the vehicles have been made ready."""
-    disruptions: Sequence[Standing] = ()
+    disruptions: Sequence[ReportedDisruption] = ()
 
     def runs_freely(self, mode: Mode) -> bool:
         """Whether the mode's vehicles can go anywhere. The others have parts of their own, which check their plans."""
@@ -222,9 +222,9 @@ class Situation:
             vehicle.last_call, vehicle.stopped = None, True
         vehicle.begun, vehicle.pending = still, undone + vehicle.pending
 
-    def release(self, vehicle: VehicleDay, given_up: Callable[[Job], bool]) -> None:
+    def unassign(self, vehicle: VehicleDay, given_up: Callable[[Job], bool]) -> None:
         vehicle.stopped |= bool(vehicle.pending) and given_up(vehicle.pending[0])
-        self.released.update(job.trip_key for job in vehicle.pending if given_up(job) and not job.rescue)
+        self.unassigned.update(job.trip_key for job in vehicle.pending if given_up(job) and not job.rescue)
         vehicle.pending = [job for job in vehicle.pending if not given_up(job)]
 
     def give_up(self, vehicle: VehicleDay, job: Job) -> None:

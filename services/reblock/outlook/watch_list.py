@@ -22,15 +22,15 @@ def worth_watching(facts: Facts, network: Network) -> set[BlockKey] | None:
     keys = {each.block_key for each in subjects if each.block_key and now < each.starts + _AFTERMATH_SECONDS}
     lifts = {pickup.trip_key for each in facts.recovery.pickups.values() for pickup in each}
     for vehicle_id, key in facts.fleet.blocks.items():
-        track = facts.fleet.tracks.get(vehicle_id)
-        if track is None or now - track.seen_at > settings.tracking.silent_after_seconds:
+        state = facts.fleet.vehicle_states.get(vehicle_id)
+        if state is None or now - state.seen_at > settings.tracking.silent_after_seconds:
             continue
-        work, progress = work_of(schedule, key), track.progress
-        if work.is_left_by(track):
+        work, progress = work_of(schedule, key), state.progress
+        if work.is_left_by(state):
             return None
         if (
             progress is None
-            or track.state_of_charge is not None
+            or state.state_of_charge is not None
             or progress.trip_key in lifts
             or _may_be_off_its_times(work, progress, margin, schedule, network)
         ):

@@ -8,7 +8,7 @@ from reblock.record.facts import Incident, Subject
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class ReportedDisruption:
     """A disruption that has not been withdrawn."""
 
     report: Disruption
@@ -38,7 +38,7 @@ def same_vehicle(one: Subject, other: Subject) -> bool:
     return one.block_key == other.block_key
 
 
-def standing_disruptions(incidents: Mapping[str, Incident]) -> list[Standing]:
+def reported_disruptions(incidents: Mapping[str, Incident]) -> list[ReportedDisruption]:
     """By their start."""
     live = [(name, each) for name, each in incidents.items() if not each.report.withdrawn]
     live.sort(key=lambda item: item[1].subject.starts)
@@ -60,7 +60,7 @@ def standing_disruptions(incidents: Mapping[str, Incident]) -> list[Standing]:
 
     return _ending_together(
         [
-            Standing(each.report, each.subject, first_ending(name, each), name, name)
+            ReportedDisruption(each.report, each.subject, first_ending(name, each), name, name)
             for name, each in live
             if not is_ending(each.report)
         ]
@@ -71,7 +71,7 @@ def _earliest(endings: Iterable[Subject | None]) -> Subject | None:
     return min(filter(None, endings), key=lambda ending: ending.starts, default=None)
 
 
-def _ending_together(disruptions: list[Standing]) -> list[Standing]:
+def _ending_together(disruptions: list[ReportedDisruption]) -> list[ReportedDisruption]:
     """Reports of the same thing are one disruption, which ends when any of them is resolved."""
     newest: dict[object, list[int]] = {}
     for index, each in enumerate(disruptions):
@@ -91,11 +91,11 @@ def _ending_together(disruptions: list[Standing]) -> list[Standing]:
     return disruptions
 
 
-def _start_together(one: Standing, other: Standing) -> bool:
+def _start_together(one: ReportedDisruption, other: ReportedDisruption) -> bool:
     return one.subject.starts == other.subject.starts
 
 
-def _thing_reported(disruption: Standing) -> object:
+def _thing_reported(disruption: ReportedDisruption) -> object:
     """None where two reports may well have two causes, as for two blockages of one street."""
     kind, subject, ending = disruption.report.type, disruption.subject, disruption.ended_by
     if subject.provisional or (ending is not None and ending.starts < subject.starts):
@@ -108,5 +108,5 @@ def _thing_reported(disruption: Standing) -> object:
     return None
 
 
-def with_reason(clause: str, disruption: Standing) -> str:
+def with_reason(clause: str, disruption: ReportedDisruption) -> str:
     return f"{clause} ({disruption.report.reason})" if disruption.report.reason else clause

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from reblock.feeds.network import Network
-from reblock.model.duties import Duties
+from reblock.model.duties import RevisedBlocks
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import Pattern, Route, Trip, TripKey, date_of_key
 from reblock.record.facts import ExtraTripTimes, Facts
@@ -12,7 +12,7 @@ from reblock.record.facts import ExtraTripTimes, Facts
 NO_BLOCK = ""
 
 
-def schedule_of(facts: Facts, network: Network, duties: Duties | None = None) -> Schedule:
+def schedule_of(facts: Facts, network: Network, duties: RevisedBlocks | None = None) -> Schedule:
     routes: Mapping[str, Route] = network.timetable.routes
     extra_trips = {key: _trip(key, times, routes[times.route_id]) for key, times in facts.extra_trips.items()}
     return Schedule(network.timetable, facts.recovery.duties if duties is None else duties, extra_trips)

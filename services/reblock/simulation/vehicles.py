@@ -15,7 +15,7 @@ from reblock.model.timetable import Mode, Trip
 from reblock.simulation.world.ground import Ground
 from reblock.simulation.world.movement import Movement
 from reblock.simulation.world.notices import order_in
-from reblock.simulation.world.tasks import Order, Task, Worker
+from reblock.simulation.world.tasks import Instruction, Task, Worker
 from reblock.simulation.world.traffic import Traffic
 from reblock.simulation.world.vehicle import SimulatedVehicle
 
@@ -113,10 +113,10 @@ class SimulatedFleet:
         if self.addressee(order) is not None:
             self.tell(order, now, longest_reaction=0)
 
-    def addressee(self, order: Order) -> Worker | None:
+    def addressee(self, order: Instruction) -> Worker | None:
         return self.crew.drivers.get(order.name) if order.for_driver else self.vehicles.get(order.name)
 
-    def tell(self, order: Order, now: float, longest_reaction: float) -> float:
+    def tell(self, order: Instruction, now: float, longest_reaction: float) -> float:
         """Returns when the order takes effect."""
         self.advance(now)
         worker = self.addressee(order)

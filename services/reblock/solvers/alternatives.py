@@ -7,7 +7,7 @@ from reblock.messages.costs import Costs
 from reblock.model.documents import Document, Model
 from reblock.solvers.aim import Aim
 from reblock.solvers.families import Problem, Solution, check, load_methods, part_of_family, solve
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 
 MOST_ALTERNATIVES = 3
 CHEAPEST = "lowest cost"
@@ -31,7 +31,7 @@ class AlternativeSolutions(Document):
 def find_alternatives(problem: Problem, limits: Limits) -> tuple[NamedSolution, ...]:
     """Up to three plans, the cheapest first. The time limit covers them all."""
     load_methods("default", [problem.kind])
-    clock = Run(limits)
+    clock = SearchRun(limits)
 
     def best_of(variant: Problem, name: str, solves_left: int) -> NamedSolution:
         found = solve(variant, replace(limits, seconds=max(clock.remaining, 0) / solves_left))

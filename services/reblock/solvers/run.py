@@ -17,7 +17,7 @@ class UnsupportedProblemError(ValueError):
     """The method can't model this problem. The message names the feature."""
 
 
-class Run:
+class SearchRun:
     """One search's clock, which starts when it is made, and its improvements."""
 
     def __init__(self, limits: Limits) -> None:

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from reblock.messages.costs import Costs
 from reblock.model.documents import Cost, Document, Id, Model
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 
 class Answer(Model):
@@ -33,7 +33,7 @@ class Solved(Answer, Document):
         return self.model_copy(update={"costs": costs, "objective": costs.total, "lower_bound": 0, "improvements": ()})
 
 
-def record_of(run: Run, method: str) -> dict[str, Any]:
+def record_of(run: SearchRun, method: str) -> dict[str, Any]:
     """The fields of `Solved` that tell of the search, which ends with this call."""
     return {
         "method": method,

@@ -147,7 +147,9 @@ def test_a_driver_does_not_stand_by_while_on_another_job(tmp_path):
         ("", "work"),
     ],
 )
-@pytest.mark.parametrize(("other_job", "other_kind"), [("Conductor", "Trip"), ("", "Conductor"), ("Operator", "Ride")])
+@pytest.mark.parametrize(
+    ("other_job", "other_kind"), [("Conductor", "Trip"), ("", "Conductor"), ("Operator", "Deadhead")]
+)
 def test_the_driver_keeps_a_trip_that_others_are_on(tmp_path, job, kind, other_job, other_kind):
     other = events("a", f"t1:{other_kind} A 08:00 D 08:30", job=other_job)
     day = read(tmp_path, other, events("b", f"t1:{kind} A 08:00 D 08:30", job=job))

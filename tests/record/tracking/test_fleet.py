@@ -91,7 +91,7 @@ def test_forgetting_drops_all_that_is_old_and_nothing_else(scene):
     scene.drive("08:00", "08:05", early=(0, 1.2, "t1"), late=(0, 0, "u1"))
     scene.see("late", "09:14", 1, "u3")
     scene.fleet.forget_before(scene.at("09:00"))
-    assert (list(scene.fleet.tracks), scene.fleet.blocks) == (["late"], {"late": key("b2")})
+    assert (list(scene.fleet.vehicle_states), scene.fleet.blocks) == (["late"], {"late": key("b2")})
     assert (list(scene.fleet.bindings), scene.fleet.running_times) == ([key("b2")], {})
 
 

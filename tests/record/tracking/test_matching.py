@@ -60,9 +60,9 @@ def test_runs_of_a_frequency_are_told_apart_by_start_time_or_location(tmp_path, 
     feed = street().trip("f", calls("ABCDEF", "00:00")).frequency("f", "08:00", "09:00", 600)
     scene = Scene(feed, tmp_path)
     scene.see("bus", "08:19", 2, "f", start_time=start_time)
-    assert scene.fleet.tracks["bus"].progress.trip_key == key("f@08:10:00")
+    assert scene.fleet.vehicle_states["bus"].progress.trip_key == key("f@08:10:00")
     scene.drive("08:20", "08:30", bus=(2, 3, "f"))
-    assert scene.fleet.tracks["bus"].progress.trip_key == key("f@08:10:00")
+    assert scene.fleet.vehicle_states["bus"].progress.trip_key == key("f@08:10:00")
 
 
 def test_a_block_id_alone_finds_the_trip_on_the_ground(scene):
@@ -103,7 +103,7 @@ def test_a_modified_run_of_a_frequency_is_found_by_its_start_time(tmp_path):
     scene.receive_entities(
         "08:19", entity("bus", 2, {"modified_trip": {"affected_trip_id": "f", "start_time": "08:00:00"}})
     )
-    assert scene.fleet.tracks["bus"].progress.trip_key == key("f@08:00:00")
+    assert scene.fleet.vehicle_states["bus"].progress.trip_key == key("f@08:00:00")
 
 
 @pytest.mark.parametrize("relationship", ["ADDED", "DUPLICATED", "NEW"])

@@ -54,7 +54,7 @@ def test_wmata_is_followed_from_trip_to_trip_when_the_equipment_never_moves_on(w
         ]
         observe(fleet, replace(batch, positions=tuple(stuck)), schedule, SETTINGS, now)
         for one in batch.positions:
-            track, trip = fleet.tracks[one.vehicle_id], schedule.trip(f"20260216/{one.trip_id}")
+            track, trip = fleet.vehicle_states[one.vehicle_id], schedule.trip(f"20260216/{one.trip_id}")
             call = trip.pattern.stop_sequences.index(one.stop_sequence)
             if 3 <= call < len(trip.pattern.stop_ids) - 3:
                 found = track.progress and track.progress.trip_key == trip.key and not track.off_plan

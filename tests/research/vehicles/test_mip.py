@@ -48,14 +48,14 @@ def test_with_no_time_it_keeps_the_plan_in_force():
 
 
 def test_a_small_budget_leaves_most_arcs_out():
-    whole = network.Network(breakdown())
+    whole = network.ArcGraph(breakdown())
     small, everything = (whole.within(budget, lambda: False) for budget in (499, float("inf")))
     assert 20 * len(small.arcs) < len(everything.arcs)
     assert whole.floor + 499 < small.bound_outside < everything.bound_outside == float("inf")
 
 
 def test_vehicles_that_differ_only_in_the_back_up_trip_share_one_layer_after_it():
-    merged = network.Network(backup.generate(backup.BackupClass("S", 100, 10), 0))
+    merged = network.ArcGraph(backup.generate(backup.BackupClass("S", 100, 10), 0))
     heads = Model(merged, merged.within(float("inf"), lambda: False).arcs, None).arcs["head"]
     assert set(heads[heads >= 0] // merged.node_count) == {0}
 

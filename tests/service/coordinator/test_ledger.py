@@ -107,12 +107,14 @@ def test_a_state_with_numbers_that_json_lacks_can_be_read_back(town):
     ledger, now = ledger_of(town), town.feed.at("08:05")
     ledger.apply(Tick(now=now))
     ledger.read(Topic.POSITION_EVENTS, record(position(now)))
-    tracks = ledger.snapshot.networks["town"].state.facts.fleet.tracks
+    tracks = ledger.snapshot.networks["town"].state.facts.fleet.vehicle_states
     tracks["bus"] = replace(tracks["bus"], location=replace(tracks["bus"].location, latitude=math.inf))
     assert decode(Snapshot, encode(ledger.snapshot)) == ledger.snapshot
 
 
-@pytest.mark.parametrize("content", [b"", b"[]", b'{"format_version": 1}'])
+@pytest.mark.parametrize(
+    "content", [b"", b"[]", b'{"format_version": 2}', b'{"format_version": 1, "networks": {"a": {}}}']
+)
 def test_a_damaged_snapshot_is_refused(content):
     with pytest.raises(InputError, match="damaged"):
         decode(Snapshot, content)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from reblock.solvers.highs import branching, new_highs
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 
 ITEMS = 14
 WEIGHTS = np.random.default_rng(0).integers(10, 99, (4, ITEMS)).astype(float)
@@ -20,7 +20,7 @@ COSTS, ROOM = -WEIGHTS.sum(axis=0) - np.arange(ITEMS), WEIGHTS.sum(axis=1) // 2
 @contextmanager
 def knapsack():
     columns = np.arange(ITEMS, dtype=np.int32)
-    with new_highs(Run(Limits())) as highs:
+    with new_highs(SearchRun(Limits())) as highs:
         highs.addVars(ITEMS, np.zeros(ITEMS), np.ones(ITEMS))
         highs.changeColsCost(ITEMS, columns, COSTS)
         highs.changeColsIntegrality(ITEMS, columns, np.ones(ITEMS, np.uint8))

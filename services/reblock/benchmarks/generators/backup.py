@@ -9,8 +9,8 @@ from reblock.benchmarks.generators.carpaneto import (
     IDLE_COST_PER_MINUTE,
     MIXED_LONG_SHARE,
     VEHICLE_COST,
+    FreePosition,
     RandomTimetable,
-    Standing,
     draw_relief_point_count,
     draw_timetable,
     optimal_blocks,
@@ -54,7 +54,7 @@ def generate(case_class: BackupClass, seed: int) -> VehicleProblem:
     timetable, cut = _draw(case_class, np.random.default_rng([seed, case_class.trips, ord(case_class.mix)]))
     now, depot = _middle(timetable, cut), int(timetable.depots[0])
     standings = [standing_at(timetable, block, now) for block in optimal_blocks(timetable) if cut not in block]
-    standings += [Standing(depot, now, [])] * _SPARES
+    standings += [FreePosition(depot, now, [])] * _SPARES
 
     points = [*timetable.points, timetable.points[[timetable.origin[cut], timetable.destination[cut]]].mean(axis=0)]
     breakdown = len(points) - 1

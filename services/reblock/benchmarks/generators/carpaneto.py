@@ -118,7 +118,7 @@ def optimal_blocks(
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class FreePosition:
     """Where and when a vehicle is next free: at a place of the timetable, or at coordinates on its way."""
 
     place: int | Floats
@@ -126,7 +126,7 @@ class Standing:
     remaining: list[int]
 
 
-def standing_at(timetable: RandomTimetable, block: list[int], now: int) -> Standing:
+def standing_at(timetable: RandomTimetable, block: list[int], now: int) -> FreePosition:
     """A vehicle leaves the depot just in time, and makes for its next trip as soon as it ends one."""
     depot = int(timetable.depots[0])
     begun = [trip for trip in block if timetable.departure[trip] <= now]
@@ -137,9 +137,9 @@ def standing_at(timetable: RandomTimetable, block: list[int], now: int) -> Stand
     else:
         source, left = depot, int(timetable.departure[block[0]] - timetable.travel[depot, target])
     if left >= now:
-        return Standing(source, left if begun else now, remaining)
+        return FreePosition(source, left if begun else now, remaining)
     way = timetable.points[target] - timetable.points[source]
     length = float(np.hypot(*way))
     if now - left >= length:
-        return Standing(target, now, remaining)
-    return Standing(timetable.points[source] + way * (now - left) / length, now, remaining)
+        return FreePosition(target, now, remaining)
+    return FreePosition(timetable.points[source] + way * (now - left) / length, now, remaining)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reblock.feeds.empty_running import estimate
-from reblock.feeds.gtfs.linking import NO_TRIP, Links, Network, augment, link_within_lines, shorten_empty_runs
+from reblock.feeds.gtfs.linking import NO_TRIP, Links, TripGraph, augment, link_within_lines, shorten_empty_runs
 from reblock.feeds.gtfs.workings import Working
 from reblock.model.settings.timetable import TimetableSettings
 from reblock.model.timetable import Stop
@@ -41,7 +41,7 @@ def chain_trips(
     return chains
 
 
-def _network(trips: Sequence[Working], stops: Mapping[str, Stop], settings: TimetableSettings) -> Network:
+def _network(trips: Sequence[Working], stops: Mapping[str, Stop], settings: TimetableSettings) -> TripGraph:
     origin_ids, origins = _numbered([trip.origin for trip in trips])
     destination_ids, destinations = _numbered([trip.destination for trip in trips])
     starts, ends = (
@@ -53,7 +53,7 @@ def _network(trips: Sequence[Working], stops: Mapping[str, Stop], settings: Time
     # A trip of no length is given a second, so that it can't follow itself.
     arrivals = np.maximum([trip.arrival for trip in trips], departures + 1)
     by_end = np.lexsort((arrivals, destinations))
-    return Network(
+    return TripGraph(
         departures=departures,
         arrivals=arrivals,
         origins=origins,

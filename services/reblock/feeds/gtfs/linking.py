@@ -18,7 +18,7 @@ _CHANGE_OF_LINE_SECONDS = 120
 _MOST_SHORTENING_PASSES = 8
 
 
-class Network(NamedTuple):
+class TripGraph(NamedTuple):
     """Trips, numbered in order of departure. Origins and destinations are numbered apart."""
 
     departures: NDArray[np.int64]
@@ -42,7 +42,7 @@ class Links(NamedTuple):
 
 
 @machine_code
-def link_within_lines(network: Network, links: Links, limit: int) -> None:
+def link_within_lines(network: TripGraph, links: Links, limit: int) -> None:
     """Gives each departure the vehicle of its own line that has waited longest at the nearest terminus."""
     first_waiting = network.end_bounds[:-1].copy()
     for trip in range(len(network.departures)):
@@ -63,7 +63,7 @@ def link_within_lines(network: Network, links: Links, limit: int) -> None:
 
 
 @machine_code
-def augment(network: Network, links: Links, limit: int) -> None:
+def augment(network: TripGraph, links: Links, limit: int) -> None:
     """Saves every vehicle that can be saved with new empty runs of at most `limit` seconds (Kuhn's method)."""
     # What a failed search has seen can lead to no free vehicle later either, so the next starts beyond it.
     exhausted = network.end_bounds[:-1].copy()
@@ -85,7 +85,7 @@ def augment(network: Network, links: Links, limit: int) -> None:
 
 @machine_code
 def _find_free_vehicle(
-    network: Network,
+    network: TripGraph,
     links: Links,
     limit: int,
     trip: int,
@@ -124,7 +124,7 @@ def _find_free_vehicle(
 
 
 @machine_code
-def shorten_empty_runs(network: Network, links: Links) -> None:
+def shorten_empty_runs(network: TripGraph, links: Links) -> None:
     """Has pairs of vehicles exchange the rest of their days wherever that saves empty running or changes of line."""
     for _ in range(_MOST_SHORTENING_PASSES):
         exchanges = 0
@@ -143,7 +143,7 @@ def shorten_empty_runs(network: Network, links: Links) -> None:
 
 
 @machine_code
-def _best_exchange(network: Network, links: Links, trip: int) -> int:
+def _best_exchange(network: TripGraph, links: Links, trip: int) -> int:
     """The trip whose vehicle had best take `trip` over, leaving its own next one to the vehicle that it relieves."""
     own, origin = links.preceding[trip], network.origins[trip]
     own_cost = _link_cost(network, own, trip)
@@ -169,6 +169,6 @@ def _best_exchange(network: Network, links: Links, trip: int) -> int:
 
 
 @njit(inline="always")
-def _link_cost(network: Network, earlier: int, later: int) -> int:
+def _link_cost(network: TripGraph, earlier: int, later: int) -> int:
     change = _CHANGE_OF_LINE_SECONDS if network.lines[earlier] != network.lines[later] else 0
     return int(network.seconds_to[network.origins[later], network.destinations[earlier]] + change)

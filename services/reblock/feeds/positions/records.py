@@ -17,7 +17,7 @@ from reblock.model.errors import InputError
 from reblock.model.positions import Position, TripRelation
 from reblock.model.shares import CHARGE, OCCUPANCY, Gauge
 
-Record = Mapping[str, Any]
+Row = Mapping[str, Any]
 """Values by the names in `columns.py`."""
 
 _ROUNDED = re.compile(r"\d[.,]\d{0,7}[eE]\+?\d+")
@@ -49,7 +49,7 @@ class RecordReader:
 
     def __init__(
         self,
-        records: Callable[[], Iterable[tuple[int, Record]]],
+        records: Callable[[], Iterable[tuple[int, Row]]],
         intake: Intake,
         zone: tzinfo | None = None,
         *,
@@ -80,7 +80,7 @@ class RecordReader:
             if instant is not None:
                 self._keep(self._fields(number, record, readers), instant)
 
-    def _admit(self, number: int, record: Record) -> int | None:
+    def _admit(self, number: int, record: Row) -> int | None:
         intake, field = self._intake, "vehicle_id"
         try:
             name = values.text(record.get(field)) or values.text(record.get(field := "vehicle_label"))
@@ -99,7 +99,7 @@ class RecordReader:
         except ValueError as error:
             raise self._fault(number, field, record[field], error) from None
 
-    def _fields(self, number: int, record: Record, readers: Mapping[str, Callable[[object], object]]) -> dict[str, Any]:
+    def _fields(self, number: int, record: Row, readers: Mapping[str, Callable[[object], object]]) -> dict[str, Any]:
         fields = {}
         for name, value in record.items():
             try:
@@ -126,7 +126,7 @@ class RecordReader:
     def _fault(self, number: int, name: str, value: object, error: ValueError) -> InputError:
         return InputError(f"{self._intake.place(number)}{name} {value!r:.62} {error}")
 
-    def _instant(self, record: Record, name: str) -> float | None:
+    def _instant(self, record: Row, name: str) -> float | None:
         value = record.get(name)
         if (number := values.plain_number(value)) is not None or (text := values.spelling(value)) is None:
             return number

@@ -32,7 +32,7 @@ class Drive:
 
 
 @dataclass(frozen=True, slots=True)
-class Shift:
+class WrittenSpell:
     """A spell as it is written."""
 
     sign_on: Point
@@ -40,9 +40,9 @@ class Shift:
     drives: Sequence[Drive] = field(default=())
 
 
-def planned_shift(spell: Spell, day: ServiceDay) -> Shift:
+def planned_shift(spell: Spell, day: ServiceDay) -> WrittenSpell:
     drives = [planned_drive(stint, day) for stint in spell.stints]
-    return Shift(Point(spell.start_stop_id, spell.starts), Point(spell.end_stop_id, spell.ends), drives)
+    return WrittenSpell(Point(spell.start_stop_id, spell.starts), Point(spell.end_stop_id, spell.ends), drives)
 
 
 def planned_drive(stint: Stint, day: ServiceDay) -> Drive:
@@ -59,7 +59,7 @@ def published_id(block: Block) -> str | None:
 
 
 def event_rows(
-    run: DriverRun, shifts: Sequence[Shift], service_id: str, origin: int, break_seconds: int
+    run: DriverRun, shifts: Sequence[WrittenSpell], service_id: str, origin: int, break_seconds: int
 ) -> Iterator[Cells]:
     """Each event begins where the one before ends. `origin` is the instant from which the day's times count."""
     piece, vehicle = 0, None
@@ -86,7 +86,7 @@ def event_rows(
 
 
 def _events(
-    run: DriverRun, shifts: Sequence[Shift], break_seconds: int
+    run: DriverRun, shifts: Sequence[WrittenSpell], break_seconds: int
 ) -> Iterator[tuple[str, Point, Point, Drive | None]]:
     for number, shift in enumerate(shifts):
         if number:

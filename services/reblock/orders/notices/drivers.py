@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from reblock.messages.notices import Break, Change, CrewNotice, EmptyRun, WorkItem
-from reblock.model.recovery import Recovery, Rest, Ride
+from reblock.model.recovery import Deadhead, Recovery, Rest
 from reblock.model.runs import DriverRun
 from reblock.model.timetable import BlockKey, TripKey
 from reblock.orders.notices.empty_ways import closed_ways, reached_empty
@@ -13,7 +13,7 @@ from reblock.orders.notices.estimates import Departure, ordered_waits, with_esti
 from reblock.orders.notices.leg_changes import has_left, leg_changes, with_real_holds
 from reblock.orders.notices.text import Addressee, notice_text
 from reblock.orders.notices.work_items import work_item
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.drivers.work import Roster, end_of, runs_in_progress
 from reblock.outlook.situation import Situation
 
@@ -23,7 +23,7 @@ _SIGN_OFF_WORTH_TELLING = 300
 
 def driver_notices(recovery: Recovery, situation: Situation, version: int, told: Set[BlockKey]) -> Iterator[CrewNotice]:
     """`told` are the vehicles that get a notice. A driver who is merely late, and so knows it, gets none."""
-    changed = recovery.shifts.keys() | situation.in_force.shifts.keys()
+    changed = recovery.revised_runs.keys() | situation.in_force.revised_runs.keys()
     # A detour changes nobody's trips, and mostly not their times, so it need not give the driver a shift.
     duties = (*recovery.duties.values(), *situation.in_force.duties.values())
     diverted = {job.trip_key for jobs in duties for job in jobs if job.diversion}
@@ -48,12 +48,14 @@ class _Day:
 
     def __init__(self, run: DriverRun, roster: Roster, situation: Situation) -> None:
         self.run, self.roster, self.situation = run, roster, situation
-        self.work, self.shift = roster.work(run), roster.recovery.shifts.get(run.key)
+        self.work, self.shift = roster.work(run), roster.recovery.revised_runs.get(run.key)
         self.blocks = {each.block_key for each in self.work}
         self.absent = self.shift is not None and self.shift.absent
         self.sign_off = self.shift.sign_off if self.shift else run.spells[-1].ends
-        rides = (each for each in (self.shift.rides if self.shift else ()) if each.block_key in situation.vehicles)
-        self.rides = {(each.block_key, each.link): each for each in rides if each.ends > situation.now}
+        deadheads = (
+            each for each in (self.shift.deadheads if self.shift else ()) if each.block_key in situation.vehicles
+        )
+        self.deadheads = {(each.block_key, each.link): each for each in deadheads if each.ends > situation.now}
 
     @cached_property
     def waits(self) -> set[Departure]:
@@ -61,14 +63,14 @@ class _Day:
         keys = self.blocks & vehicles.keys() & duties.keys()
         return {wait for key in keys for wait in ordered_waits(duties[key], vehicles[key], self.situation)}
 
-    def item(self, part: Run) -> WorkItem:
+    def item(self, part: TripAssignment) -> WorkItem:
         return work_item(part.job, self.situation, self.situation.vehicles[part.block_key])
 
 
 def _is_news(changes: Sequence[Change], old: _Day, new: _Day, told: Set[BlockKey]) -> bool:
     if old.absent != new.absent or any(each.action not in ("retime", "hold") for each in changes):
         return True
-    if old.rides.keys() != new.rides.keys():
+    if old.deadheads.keys() != new.deadheads.keys():
         return True
     if changes:
         return not told.isdisjoint(old.blocks | new.blocks)
@@ -93,12 +95,14 @@ def _notice(changes: Sequence[Change], planned: _Day, old: _Day, new: _Day, vers
         breaks=() if is_relieved else tuple(breaks_ahead(rests, run, situation)),
         sign_off_at=None if is_relieved else network.local(new.sign_off),
         finishing=new.item(current) if current else None,
-        empty_runs=tuple(empty_run(ride, situation) for ride in new.rides.values()),
-        withdrawn_empty_runs=tuple(empty_run(old.rides[key], situation) for key in old.rides if key not in new.rides),
+        empty_runs=tuple(empty_run(deadhead, situation) for deadhead in new.deadheads.values()),
+        withdrawn_empty_runs=tuple(
+            empty_run(old.deadheads[key], situation) for key in old.deadheads if key not in new.deadheads
+        ),
         reached_empty=reached_empty([each.job for each in new.work], situation),
         closed_ways=closed_ways([each.job for each in ahead], situation),
     )
-    as_planned = not (new.absent or new.rides or leg_changes(planned.work, new.work, situation, new.roster))
+    as_planned = not (new.absent or new.deadheads or leg_changes(planned.work, new.work, situation, new.roster))
     work, changes = with_estimates(map(new.item, ahead), new.waits), with_estimates(changes, new.waits)
     return CrewNotice(
         notice_id=f"{network.name}:{version}:{run.service_date:%Y%m%d}:run:{run.run_id}",
@@ -121,7 +125,7 @@ def _notice(changes: Sequence[Change], planned: _Day, old: _Day, new: _Day, vers
     )
 
 
-def _is_on(part: Run, situation: Situation) -> bool:
+def _is_on(part: TripAssignment, situation: Situation) -> bool:
     """For a part that has begun. A late vehicle is still on it, though its time has passed."""
     vehicle = situation.vehicles[part.block_key]
     if vehicle.observed and vehicle.under_way is not None and vehicle.under_way.trip_key == part.job.trip_key:
@@ -129,17 +133,17 @@ def _is_on(part: Run, situation: Situation) -> bool:
     return not vehicle.out_of_service and situation.schedule.arrival(part.job) > situation.now
 
 
-def empty_run(ride: Ride, situation: Situation) -> EmptyRun:
-    network, vehicle = situation.network, situation.vehicles[ride.block_key]
+def empty_run(deadhead: Deadhead, situation: Situation) -> EmptyRun:
+    network, vehicle = situation.network, situation.vehicles[deadhead.block_key]
     return EmptyRun(
         block_id=vehicle.block_id,
         vehicle_id=vehicle.name,
-        from_stop_id=ride.from_stop_id,
-        from_stop_name=_place_name(ride.from_stop_id, situation),
-        to_stop_id=ride.to_stop_id,
-        to_stop_name=_place_name(ride.to_stop_id, situation),
-        departs_at=network.local(ride.starts),
-        arrives_at=network.local(ride.ends),
+        from_stop_id=deadhead.from_stop_id,
+        from_stop_name=_place_name(deadhead.from_stop_id, situation),
+        to_stop_id=deadhead.to_stop_id,
+        to_stop_name=_place_name(deadhead.to_stop_id, situation),
+        departs_at=network.local(deadhead.starts),
+        arrives_at=network.local(deadhead.ends),
     )
 
 
@@ -161,7 +165,7 @@ def breaks_ahead(rests: Sequence[Rest], run: DriverRun, situation: Situation) ->
             )
 
 
-def _planned_rests(work: Sequence[Run], run: DriverRun, situation: Situation) -> list[Rest]:
+def _planned_rests(work: Sequence[TripAssignment], run: DriverRun, situation: Situation) -> list[Rest]:
     schedule, shortest = situation.schedule, situation.network.settings.labour.break_seconds
     places = situation.network.track(run.service_date, run.mode).places
     rests = []

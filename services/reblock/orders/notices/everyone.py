@@ -14,7 +14,7 @@ from reblock.orders.notices.leg_changes import has_left, leg_changes, with_real_
 from reblock.orders.notices.stations import station_notices
 from reblock.orders.notices.text import Addressee, notice_text
 from reblock.orders.notices.work_items import change, work_item
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.situation import Situation, VehicleDay
 
 # A driver who is late leaves as soon as possible anyway. Times that were given as orders are corrected from this much.
@@ -61,7 +61,7 @@ def _vehicle_notices(
         # A late vehicle has yet to start jobs whose time has passed.
         left = {job.identity for job in vehicle.begun if situation.schedule.departure(job) < situation.now}
         if situation.keeps_to_track(vehicle.mode):
-            left = {job.identity for job in after if has_left(Run(key, job), job.first_call, situation)}
+            left = {job.identity for job in after if has_left(TripAssignment(key, job), job.first_call, situation)}
         ahead = [job for job in after if job.identity not in left]
         current = [job for job in after if job.identity in left][-1:] if vehicle.under_way else []
         usual = [job for job in timetabled if situation.schedule.departure(job) >= situation.now]
@@ -115,7 +115,7 @@ def _known_to_a_new_driver(
 def _job_changes(
     before: Sequence[Job], after: Sequence[Job], vehicle: VehicleDay, situation: Situation, disrupted: bool
 ) -> Iterator[Change]:
-    as_runs = [Run(vehicle.key, job) for job in before], [Run(vehicle.key, job) for job in after]
+    as_runs = [TripAssignment(vehicle.key, job) for job in before], [TripAssignment(vehicle.key, job) for job in after]
     if situation.keeps_to_track(vehicle.mode):
         if changes := leg_changes(*as_runs, situation):
             waits, old_waits = (ordered_waits(jobs, vehicle, situation) for jobs in (after, before))

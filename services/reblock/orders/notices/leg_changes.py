@@ -8,7 +8,7 @@ from reblock.messages.notices import Action, Change
 from reblock.model.timetable import TripKey
 from reblock.orders.notices.estimates import Departure, departure_of
 from reblock.orders.notices.work_items import change
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.drivers.work import Roster, end_of
 from reblock.outlook.situation import Situation
 
@@ -17,7 +17,10 @@ _Hop = tuple[TripKey, int]
 
 
 def leg_changes(
-    before: Sequence[Run], after: Sequence[Run], situation: Situation, roster: Roster | None = None
+    before: Sequence[TripAssignment],
+    after: Sequence[TripAssignment],
+    situation: Situation,
+    roster: Roster | None = None,
 ) -> list[Change]:
     """In the order of the work. What is past is no news. A driver's work comes with the `roster` that `after` is of."""
     old, new = _Work(before, situation), _Work(after, situation)
@@ -37,7 +40,7 @@ def with_real_holds(changes: Iterable[Change], waits: Set[Departure], old_waits:
             yield each.model_copy(update={"action": "retime"})
 
 
-def has_left(run: Run, call: int, situation: Situation) -> bool:
+def has_left(run: TripAssignment, call: int, situation: Situation) -> bool:
     """Whether the job's vehicle has left this call. A late one has yet to, though its time has passed."""
     vehicle, job = situation.vehicles.get(run.block_key), run.job
     if vehicle is not None and vehicle.observed:
@@ -52,18 +55,18 @@ def has_left(run: Run, call: int, situation: Situation) -> bool:
 
 
 class _Work:
-    def __init__(self, runs: Sequence[Run], situation: Situation) -> None:
+    def __init__(self, runs: Sequence[TripAssignment], situation: Situation) -> None:
         self.situation = situation
-        self.legs = [Run(run.block_key, leg) for run in runs for leg in run.job.legs]
+        self.legs = [TripAssignment(run.block_key, leg) for run in runs for leg in run.job.legs]
         self.hops = {(leg.job.trip_key, call): leg for leg in self.legs for call in self.calls(leg)}
         self.joined = {(leg.job.trip_key, leg.job.first_call): leg for leg in self.legs if leg.job.detoured}
         """The legs that follow a bus's detour. One that rejoins its line at the last stop has no hop."""
         self.arriving = {(leg.job.trip_key, leg.job.first_call): last for last, leg in pairwise(self.legs)}
 
-    def calls(self, leg: Run) -> range:
+    def calls(self, leg: TripAssignment) -> range:
         return range(leg.job.first_call, end_of(leg.job, self.situation.schedule))
 
-    def is_ahead(self, leg: Run, call: int) -> bool:
+    def is_ahead(self, leg: TripAssignment, call: int) -> bool:
         return not has_left(leg, call, self.situation)
 
     def delay(self, hop: _Hop) -> int | None:
@@ -80,14 +83,14 @@ class _Work:
         return leg.job.detoured or (bool(leg.job.way) and (last.job.last_call is not None or hop[1] > 0))
 
 
-_Found = tuple[int, Action, Run]
+_Found = tuple[int, Action, TripAssignment]
 
 
-def _at(action: Action, leg: Run, work: _Work, first_call: int | None = None) -> _Found:
+def _at(action: Action, leg: TripAssignment, work: _Work, first_call: int | None = None) -> _Found:
     job = leg.job if first_call is None else replace(leg.job, first_call=first_call)
     schedule = work.situation.schedule
     at_its_end = action in ("turn_short", "end_early", "leave_line", "hand_over")
-    return schedule.arrival(job) if at_its_end else schedule.departure(job), action, Run(leg.block_key, job)
+    return schedule.arrival(job) if at_its_end else schedule.departure(job), action, TripAssignment(leg.block_key, job)
 
 
 def _given_up(old: _Work, new: _Work) -> Iterator[_Found]:
@@ -133,7 +136,7 @@ def _ordered(old: _Work, new: _Work, roster: Roster | None) -> Iterator[_Found]:
             yield from (_at(action, leg, new) for action in _at_end(leg, following, old, new, roster))
 
 
-def _boards_anew(leg: Run, old: _Work, new: _Work) -> bool:
+def _boards_anew(leg: TripAssignment, old: _Work, new: _Work) -> bool:
     """The driver gets on to a vehicle here, and didn't know of that."""
     hop = leg.job.trip_key, leg.job.first_call
     was = old.hops.get(hop)
@@ -144,7 +147,7 @@ def _boards_anew(leg: Run, old: _Work, new: _Work) -> bool:
     return hop in new.arriving and old.block_before(hop) == leg.block_key
 
 
-def _at_start(leg: Run, old: _Work, new: _Work) -> Iterator[Action]:
+def _at_start(leg: TripAssignment, old: _Work, new: _Work) -> Iterator[Action]:
     job = leg.job
     hop, last_hop = (job.trip_key, job.first_call), (job.trip_key, job.first_call - 1)
     was, last = old.hops.get(hop), new.arriving.get(hop)
@@ -167,7 +170,7 @@ def _at_start(leg: Run, old: _Work, new: _Work) -> Iterator[Action]:
         yield "retime"
 
 
-def _on_the_way(leg: Run, call: int, old: _Work, new: _Work) -> Action | None:
+def _on_the_way(leg: TripAssignment, call: int, old: _Work, new: _Work) -> Action | None:
     """Where the old work ended, or was held, within a new leg."""
     trip_key = leg.job.trip_key
     leaving, arriving = old.delay((trip_key, call)), old.delay((trip_key, call - 1))
@@ -183,7 +186,9 @@ def _has_detour(trip_key: TripKey, work: _Work) -> bool:
     return any(work.detours_to(hop) for hop in work.arriving if hop[0] == trip_key)
 
 
-def _at_end(leg: Run, following: Run | None, old: _Work, new: _Work, roster: Roster | None) -> Iterator[Action]:
+def _at_end(
+    leg: TripAssignment, following: TripAssignment | None, old: _Work, new: _Work, roster: Roster | None
+) -> Iterator[Action]:
     """For a leg that ends before its trip does."""
     trip_key, call = end = leg.job.trip_key, new.calls(leg).stop
     onward = (following.job.trip_key, following.job.first_call) if following else None
@@ -202,7 +207,7 @@ def _at_end(leg: Run, following: Run | None, old: _Work, new: _Work, roster: Ros
         yield "end_early"
 
 
-def _runs_straight_on(leg: Run, following: Run, situation: Situation) -> bool:
+def _runs_straight_on(leg: TripAssignment, following: TripAssignment, situation: Situation) -> bool:
     """Whether a tram takes up another trip in the direction in which it was going, and so makes no turn."""
     trip, onward = (situation.schedule.trip(each.job.trip_key) for each in (leg, following))
     if not situation.keeps_to_track(trip.route.mode):
@@ -213,5 +218,5 @@ def _runs_straight_on(leg: Run, following: Run, situation: Situation) -> bool:
     return start == here and track.place(came_from).id not in [track.place(stop).id for stop in ahead[:1]]
 
 
-def _runs_of_its_vehicle(leg: Run, roster: Roster) -> Iterator[Run]:
+def _runs_of_its_vehicle(leg: TripAssignment, roster: Roster) -> Iterator[TripAssignment]:
     return (run for run in roster.runs_of(leg.job.trip_key) if run.block_key == leg.block_key)

@@ -12,13 +12,13 @@ from reblock.messages.disruptions import Blockage
 from reblock.model.timetable import Mode, Pattern, Route, ServiceDay, Trip
 from reblock.orders.riders.trip_updates import name_trip
 from reblock.outlook.closures import closures_of
-from reblock.record.endings import Standing
+from reblock.record.endings import ReportedDisruption
 
 _MOST_TRIPS_IN_WORDS = 10
 _NEAR_SECONDS = 12 * 3600
 
 
-def add_blockage_alert(message: Any, blockage: Standing, network: Network, now: int) -> None:
+def add_blockage_alert(message: Any, blockage: ReportedDisruption, network: Network, now: int) -> None:
     report, subject, texts = blockage.report, blockage.subject, network.settings.texts
     assert isinstance(report, Blockage) and blockage.ends is not None
     routes = _routes_over(blockage, network, now)
@@ -76,7 +76,7 @@ def _set_periods(alert: Any, starts: int, ends: int) -> None:
     alert.active_period.add(end=ends)
 
 
-def _routes_over(blockage: Standing, network: Network, now: int) -> list[Route]:
+def _routes_over(blockage: ReportedDisruption, network: Network, now: int) -> list[Route]:
     """A line that passes the stretch without calling is stopped too."""
     day = network.timetable.day(max(blockage.subject.service_date, network.service_date(now)))
     routes = {

@@ -13,7 +13,7 @@ from reblock.model.timetable import Trip, TripKey
 from reblock.orders.riders.alerts import add_blockage_alert, add_cancellation_alert
 from reblock.orders.riders.journeys import journeys
 from reblock.orders.riders.trip_updates import add_trip_update
-from reblock.record.endings import standing_disruptions
+from reblock.record.endings import reported_disruptions
 from reblock.record.facts import Facts
 
 
@@ -32,7 +32,7 @@ def rider_feeds(
             add_trip_update(updates, journey, network, facts.now)
             if not journey.stages and not journey.is_extra and journey.trip.arrival > facts.now:
                 cancelled.setdefault(journey.trip.route.id, []).append(journey.trip)
-        for each in standing_disruptions(facts.incidents):
+        for each in reported_disruptions(facts.incidents):
             if isinstance(each.report, Blockage) and each.is_open(facts.now) and each.report.id in plan.disruptions:
                 add_blockage_alert(alerts, each, network, facts.now)
         for trips in cancelled.values():

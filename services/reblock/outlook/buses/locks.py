@@ -3,14 +3,14 @@
 from reblock.outlook.situation import Situation
 from reblock.record.facts import Facts
 from reblock.solvers.vehicles.problem import Vehicle, VehicleProblem
-from reblock.solvers.vehicles.route_timer import Driver
+from reblock.solvers.vehicles.route_timer import RouteTimer
 
 
 def with_locks(problem: VehicleProblem, facts: Facts, situation: Situation) -> tuple[VehicleProblem, list[str]]:
     """The problem, and a warning for each lock that can't hold."""
     if not facts.locked_trips and not facts.locked_blocks:
         return problem, []
-    driver = Driver(problem)
+    timer = RouteTimer(problem)
     wishes = {trip.id: facts.locked_trips[trip.id] for trip in problem.trips if trip.id in facts.locked_trips}
     locked_to: dict[str, str] = {}
     vehicles: list[Vehicle] = []
@@ -21,7 +21,7 @@ def with_locks(problem: VehicleProblem, facts: Facts, situation: Situation) -> t
         if not wished and not left_alone:
             vehicles.append(vehicle)
             continue
-        route = [departure.trip for departure in driver.keeping(vehicle, wished, own)]
+        route = [departure.trip for departure in timer.keeping(vehicle, wished, own)]
         locked_to.update({trip: vehicle.id for trip in route if trip in wished})
         # The route shows that the locks hold together. Locking a spare to a trip overrides its depot's capacity.
         depot = None if route else vehicle.depot

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reblock.messages.costs import Costs
-from reblock.model.duties import Duties, Job
+from reblock.model.duties import Job, RevisedBlocks
 from reblock.model.recovery import Recovery
 from reblock.model.timetable import BlockKey, Mode, TripKey
 from reblock.outlook.buses.locks import with_locks
 from reblock.outlook.buses.problem import vehicle_problem
 from reblock.outlook.buses.problem_trips import OpenJob
 from reblock.outlook.buses.through_running import with_through_running
-from reblock.outlook.changes import Run, changed_trips
+from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.parts import Basis, Part, Repair, insist_valid
 from reblock.outlook.reasons import why_changed
 from reblock.outlook.situation import Situation, VehicleDay
@@ -63,7 +63,7 @@ class VehiclePart(Part):
             warnings=tuple(self._broken_locks),
         )
 
-    def why_changed(self, key: TripKey, runs: Sequence[Run], duties: Duties) -> str:
+    def why_changed(self, key: TripKey, runs: Sequence[TripAssignment], duties: RevisedBlocks) -> str:
         return why_changed(key, runs, duties, self.situation, self.jobs.get(key))
 
     def cost_of_no_plan(self) -> Costs:

@@ -8,7 +8,7 @@ from reblock.model.duties import Job
 from reblock.model.geometry import distance_meters
 from reblock.outlook.buses.diversions import diverted
 from reblock.outlook.closures import crossings
-from reblock.outlook.drivers.deadheads import settle_rides
+from reblock.outlook.drivers.deadheads import settle_deadheads
 from reblock.outlook.situation import Pause, Situation, VehicleDay, whole_minutes
 
 
@@ -23,7 +23,7 @@ def make_ready(situation: Situation, notice: int) -> None:
                 vehicle.free_at = max(vehicle.free_at, situation.now + notice)
             if situation.closures:
                 _divert_late_jobs(vehicle, situation)
-    settle_rides(situation, situation.now + notice)
+    settle_deadheads(situation, situation.now + notice)
 
 
 def carried_delays(vehicle: VehicleDay, situation: Situation) -> Iterator[Job]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from reblock.messages.costs import Costs
-from reblock.model.duties import Duties
+from reblock.model.duties import RevisedBlocks
 from reblock.model.recovery import Recovery
 from reblock.model.runs import DriverRun, RunKey, Stint
 from reblock.model.timetable import Mode, TripKey
@@ -13,7 +13,7 @@ from reblock.outlook.buses.problem_trips import OpenJob, open_jobs
 from reblock.outlook.buses.problem_vehicles import can_work
 from reblock.outlook.buses.rescues import open_rescues
 from reblock.outlook.buses.staffed_problem import ABSENT, Staff
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.drivers.deadheads import solved_rides
 from reblock.outlook.drivers.revised_runs import named_breaches, with_shifts
 from reblock.outlook.drivers.work import runs_in_progress
@@ -67,7 +67,7 @@ class StaffedPart(VehiclePart):
             warnings=(*repair.warnings, *(f"Trip {each} is locked, but no driver may take it." for each in trip_ids)),
         )
 
-    def why_changed(self, key: TripKey, runs: Sequence[Run], duties: Duties) -> str:
+    def why_changed(self, key: TripKey, runs: Sequence[TripAssignment], duties: RevisedBlocks) -> str:
         job, situation = self.jobs.get(key), self.situation
         if job is None or key in situation.extra_trips or key in situation.locked_trips:
             return super().why_changed(key, runs, duties)
@@ -85,7 +85,7 @@ class StaffedPart(VehiclePart):
     def cost_of_no_plan(self) -> Costs:
         return check(self.problem, hold(self.problem, self.timetabled_trips())).costs
 
-    def _has_reasons_of_its_own(self, job: OpenJob, holder: VehicleDay, duties: Duties) -> bool:
+    def _has_reasons_of_its_own(self, job: OpenJob, holder: VehicleDay, duties: RevisedBlocks) -> bool:
         own = {each.identity for each in self.situation.schedule.timetabled_jobs(holder.key)}
         has_errands = any(each.identity not in own for each in duties.get(holder.key, ()))
         is_hindered = holder.cause or holder.state_of_charge is not None or job.earliest.diversion
@@ -101,10 +101,10 @@ class StaffedPart(VehiclePart):
                 ahead[piece.driver][piece.spell].append(staff.parts(self.jobs[piece.trip].earliest)[piece.part])
         jobs = {name: job.earliest for name, job in self.jobs.items()}
         homes = {vehicle.id: vehicle.returns_to for vehicle in self.fleet.vehicles}
-        rides = solved_rides(plan.pieces, jobs, homes, staff.origin, self.situation)
+        deadheads = solved_rides(plan.pieces, jobs, homes, staff.origin, self.situation)
         for crew in staff.crews:
             drivers = [staff.drivers[run.key] for run in crew.runs]
-            recovery = with_shifts(recovery, crew, drivers, ahead, verdict.labour, rides)
+            recovery = with_shifts(recovery, crew, drivers, ahead, verdict.labour, deadheads)
         return recovery
 
 
@@ -128,7 +128,7 @@ def road_parts(situation: Situation, facts: Facts, basis: Basis) -> Iterator[Par
 
 def _concerns_drivers(runs: Sequence[DriverRun], vehicles: Sequence[VehicleDay], situation: Situation) -> bool:
     return (
-        any(run.key in situation.absences or run.key in situation.in_force.shifts for run in runs)
+        any(run.key in situation.absences or run.key in situation.in_force.revised_runs for run in runs)
         or any(vehicle.cause or vehicle.delay >= _LATENESS_IGNORED_SECONDS for vehicle in vehicles)
         or any(job.diversion for vehicle in vehicles for job in (*vehicle.begun[-1:], *vehicle.pending))
         or runs[0].mode in _modes_called_off(situation)

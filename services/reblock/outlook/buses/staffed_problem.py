@@ -53,10 +53,10 @@ class Staff:
         self._in_force = _by_trip(stints)
         self._relinked = {link[1] for vehicle in vehicles for link in new_links(vehicle, situation)}
         self._approaches = {
-            (ride.block_key, ride.link[1]): Approach(driver=key, departure=ride.starts - self.origin)
-            for key, rides in situation.rides.items()
-            for ride in rides
-            if not ride.is_made
+            (deadhead.block_key, deadhead.link[1]): Approach(driver=key, departure=deadhead.starts - self.origin)
+            for key, deadheads in situation.deadheads.items()
+            for deadhead in deadheads
+            if not deadhead.is_made
         }
         everyone = [each for each in situation.vehicles.values() if each.mode is runs[0].mode]
         past = jobs_by_trip((vehicle, job) for vehicle in everyone for job in vehicle.begun)
@@ -78,9 +78,9 @@ class Staff:
         """As in force, but a driver whose absence is withdrawn has their trips back from when they can be there."""
         situation, in_force = self.situation, self.situation.in_force
         stints = {run.key: stints_of(run, in_force) for run in runs}
-        back = [run for run in runs if run.key in in_force.shifts.keys() - situation.absences.keys()]
+        back = [run for run in runs if run.key in in_force.revised_runs.keys() - situation.absences.keys()]
         soonest = situation.now + situation.network.settings.labour.travel_seconds
-        for run in (run for run in back if in_force.shifts[run.key].absent):
+        for run in (run for run in back if in_force.revised_runs[run.key].absent):
             returned = [
                 [stint for stint in spell if stint.times(situation.schedule.trip(stint.trip_key))[0] >= soonest]
                 for spell in planned_stints(run)

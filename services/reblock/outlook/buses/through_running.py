@@ -6,7 +6,7 @@ from typing import Any
 from reblock.model.timetable import Trip
 from reblock.outlook.situation import Situation
 from reblock.solvers.vehicles.problem import VehicleProblem
-from reblock.solvers.vehicles.route_timer import Driver
+from reblock.solvers.vehicles.route_timer import RouteTimer
 
 
 def with_through_running(problem: VehicleProblem, trips: Iterable[Trip], situation: Situation) -> VehicleProblem:
@@ -27,7 +27,7 @@ def with_through_running(problem: VehicleProblem, trips: Iterable[Trip], situati
 
 class _Editor:
     def __init__(self, problem: VehicleProblem, situation: Situation) -> None:
-        self._situation, self._driver = situation, Driver(problem)
+        self._situation, self._driver = situation, RouteTimer(problem)
         self._seconds, self._locations = problem.travel_seconds, problem.locations
         self.trips = {trip.id: trip for trip in problem.trips}
         self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}

@@ -3,36 +3,39 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from reblock.model.duties import Job
-from reblock.model.recovery import Ride
+from reblock.model.recovery import Deadhead
 from reblock.model.runs import DriverRun
 from reblock.model.timetable import BlockKey, TripKey
 from reblock.outlook.buses.readiness import layover
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.drivers.deadheads import is_last_move
 from reblock.outlook.drivers.progress import Crew, DriverDay
 from reblock.outlook.drivers.work import Stints, end_of, within
 from reblock.outlook.situation import Situation, VehicleDay
 
-Jobs = Mapping[TripKey, Sequence[Run]]
+Jobs = Mapping[TripKey, Sequence[TripAssignment]]
 
 
 def jobs_by_trip(jobs: Iterator[tuple[VehicleDay, Job]]) -> Jobs:
-    found: dict[TripKey, list[Run]] = {}
+    found: dict[TripKey, list[TripAssignment]] = {}
     for vehicle, job in sorted(jobs, key=lambda each: each[1].first_call):
-        found.setdefault(job.trip_key, []).append(Run(vehicle.key, job))
+        found.setdefault(job.trip_key, []).append(TripAssignment(vehicle.key, job))
     return found
 
 
 def locate(
     run: DriverRun, stints: Stints, past: Jobs, ahead: Jobs, fleet: Mapping[BlockKey, VehicleDay], crew: Crew
-) -> tuple[DriverDay, list[Run]]:
+) -> tuple[DriverDay, list[TripAssignment]]:
     """The driver, and the work ahead that an absence leaves them. `fleet` has the vehicles that can still work."""
     schedule = crew.situation.schedule
     by_spell = [
         [part for stint in spell for part in within(stint, ahead.get(stint.trip_key, ()), schedule)] for spell in stints
     ]
-    rides = [ride for ride in crew.situation.rides.get(run.key, ()) if not ride.is_made]
-    with_work = [*(index for index, own in enumerate(by_spell) if own), *(run.spell_at(ride.starts) for ride in rides)]
+    deadheads = [deadhead for deadhead in crew.situation.deadheads.get(run.key, ()) if not deadhead.is_made]
+    with_work = [
+        *(index for index, own in enumerate(by_spell) if own),
+        *(run.spell_at(deadhead.starts) for deadhead in deadheads),
+    ]
     driver = crew.recall(run, stints, past, min(with_work, default=None))
     work = _until_absent(driver, [part for own in by_spell[driver.spells.start :] for part in own], crew)
     if not driver.spells:
@@ -47,7 +50,7 @@ def locate(
         return driver, work
     was_at = driver.place
     starts = [(schedule.origin(part.job), schedule.departure(part.job)) for part in work]
-    starts += [(ride.from_stop_id, ride.starts) for ride in rides]
+    starts += [(deadhead.from_stop_id, deadhead.starts) for deadhead in deadheads]
     crew.make_way(driver, sorted(starts, key=lambda start: start[1]))
     if last is not None and last.key in fleet and driver.place is was_at:
         driver.on_vehicle = last.key
@@ -106,14 +109,14 @@ def _board(driver: DriverDay, vehicle: VehicleDay, job: Job, crew: Crew) -> None
     driver.on_vehicle = vehicle.key
 
 
-def _ride_to(vehicle: VehicleDay, job: Job, there_at: int, situation: Situation) -> Ride:
+def _ride_to(vehicle: VehicleDay, job: Job, there_at: int, situation: Situation) -> Deadhead:
     last = vehicle.begun[-1]
     start = situation.schedule.destination(last)
     sets_out = there_at - situation.empty_seconds(vehicle, start, vehicle.place)
-    return Ride(vehicle.key, (last.trip_key, job.trip_key), start, vehicle.place, sets_out, there_at, is_made=True)
+    return Deadhead(vehicle.key, (last.trip_key, job.trip_key), start, vehicle.place, sets_out, there_at, is_made=True)
 
 
-def _until_absent(driver: DriverDay, work: list[Run], crew: Crew) -> list[Run]:
+def _until_absent(driver: DriverDay, work: list[TripAssignment], crew: Crew) -> list[TripAssignment]:
     situation = crew.situation
     if (absence := situation.absences.get(driver.run.key)) is None or not driver.spells:
         return work

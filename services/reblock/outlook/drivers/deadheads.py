@@ -6,57 +6,57 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from reblock.model.duties import Job
-from reblock.model.recovery import Link, Ride
+from reblock.model.recovery import Deadhead, Link
 from reblock.model.runs import RunKey
 from reblock.model.timetable import TripKey
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.situation import Situation, VehicleDay
 from reblock.solvers.crew.staffing.solution import Piece
 
 
-def settle_rides(situation: Situation, told_at: int) -> None:
+def settle_deadheads(situation: Situation, told_at: int) -> None:
     """Finds the rides in force that still stand, and moves on each vehicle whose ride is too near to change."""
-    situation.rides = {}
-    for key, shift in situation.in_force.shifts.items():
+    situation.deadheads = {}
+    for key, shift in situation.in_force.revised_runs.items():
         absence = situation.absences.get(key)
-        for ride in shift.rides:
-            vehicle = situation.vehicles.get(ride.block_key)
-            if vehicle is None or (absence is not None and absence.start < ride.starts):
+        for deadhead in shift.deadheads:
+            vehicle = situation.vehicles.get(deadhead.block_key)
+            if vehicle is None or (absence is not None and absence.start < deadhead.starts):
                 continue
-            if vehicle.out_of_service and not (ride.is_made and ride.ends <= situation.now):
+            if vehicle.out_of_service and not (deadhead.is_made and deadhead.ends <= situation.now):
                 continue
-            if ride.is_made or ride.link in _links([*vehicle.begun, *vehicle.pending]):
-                is_made = ride.is_made or _is_too_near(ride, vehicle, told_at)
-                situation.rides.setdefault(key, []).append(replace(ride, is_made=is_made))
-                if is_made and is_last_move(ride, vehicle):
-                    _move(vehicle, ride, situation)
+            if deadhead.is_made or deadhead.link in _links([*vehicle.begun, *vehicle.pending]):
+                is_made = deadhead.is_made or _is_too_near(deadhead, vehicle, told_at)
+                situation.deadheads.setdefault(key, []).append(replace(deadhead, is_made=is_made))
+                if is_made and is_last_move(deadhead, vehicle):
+                    _move(vehicle, deadhead, situation)
 
 
-def is_last_move(ride: Ride, vehicle: VehicleDay) -> bool:
+def is_last_move(deadhead: Deadhead, vehicle: VehicleDay) -> bool:
     """Nothing has happened to the vehicle since."""
     was_taken_off = vehicle.out_of_service or vehicle.broke_down or vehicle.in_depot
-    return ride.link[0] == _last_trip(vehicle) and not was_taken_off
+    return deadhead.link[0] == _last_trip(vehicle) and not was_taken_off
 
 
-def _is_too_near(ride: Ride, vehicle: VehicleDay, told_at: int) -> bool:
+def _is_too_near(deadhead: Deadhead, vehicle: VehicleDay, told_at: int) -> bool:
     """A way home is, once the last trip has begun: a problem has no place for one without a trip before it."""
-    if ride.link[0] != _last_trip(vehicle):
-        return ride.link[1] is not None and ride.link in _links(vehicle.begun)
-    return ride.link[1] is None or ride.starts < told_at or vehicle.place == ride.to_stop_id
+    if deadhead.link[0] != _last_trip(vehicle):
+        return deadhead.link[1] is not None and deadhead.link in _links(vehicle.begun)
+    return deadhead.link[1] is None or deadhead.starts < told_at or vehicle.place == deadhead.to_stop_id
 
 
-def _move(vehicle: VehicleDay, ride: Ride, situation: Situation) -> None:
-    way = situation.empty_seconds(vehicle, vehicle.place, ride.to_stop_id)
+def _move(vehicle: VehicleDay, deadhead: Deadhead, situation: Situation) -> None:
+    way = situation.empty_seconds(vehicle, vehicle.place, deadhead.to_stop_id)
     is_known = vehicle.observed or vehicle.under_way is not None or not way
-    vehicle.place = ride.to_stop_id
-    vehicle.free_at = vehicle.free_at + way if is_known else max(vehicle.free_at, ride.ends)
+    vehicle.place = deadhead.to_stop_id
+    vehicle.free_at = vehicle.free_at + way if is_known else max(vehicle.free_at, deadhead.ends)
 
 
 def solved_rides(
     pieces: Sequence[Piece], jobs: Mapping[str, Job], homes: Mapping[str, str | None], origin: int, situation: Situation
-) -> dict[RunKey, list[Ride]]:
+) -> dict[RunKey, list[Deadhead]]:
     """Every empty run that a solution gives to a known driver. Its times count from `origin`."""
-    rides, schedule = defaultdict(list), situation.schedule
+    deadheads, schedule = defaultdict(list), situation.schedule
     for key, own in groupby(pieces, key=lambda piece: piece.vehicle):
         vehicle = situation.vehicles[key]
         stop_id, before = vehicle.place, _last_trip(vehicle)
@@ -67,23 +67,23 @@ def solved_rides(
             elif piece.driver is not None:
                 after, goal = (None, homes[key]) if piece.homeward else (job.trip_key, schedule.origin(job))
                 times = origin + piece.departure, origin + piece.arrival
-                rides[piece.driver].append(Ride(key, (before, after), stop_id, goal or stop_id, *times))
-    return rides
+                deadheads[piece.driver].append(Deadhead(key, (before, after), stop_id, goal or stop_id, *times))
+    return deadheads
 
 
 def rides_to_tell(
-    key: RunKey, rides: Sequence[Ride], day: Sequence[Run], is_as_planned: bool, situation: Situation
-) -> tuple[Ride, ...]:
+    key: RunKey, deadheads: Sequence[Deadhead], day: Sequence[TripAssignment], is_as_planned: bool, situation: Situation
+) -> tuple[Deadhead, ...]:
     """With those that are made. A driver who keeps to their run knows the timetable's own empty runs."""
     own_links = set(pairwise((part.block_key, part.job.trip_key) for part in day))
     new = (
-        ride
-        for ride in rides
-        if ((ride.block_key, ride.link[0]), (ride.block_key, ride.link[1])) not in own_links
-        and not (is_as_planned and ride.link in _links(situation.schedule.timetabled_jobs(ride.block_key)))
+        deadhead
+        for deadhead in deadheads
+        if ((deadhead.block_key, deadhead.link[0]), (deadhead.block_key, deadhead.link[1])) not in own_links
+        and not (is_as_planned and deadhead.link in _links(situation.schedule.timetabled_jobs(deadhead.block_key)))
     )
-    made = (ride for ride in situation.rides.get(key, ()) if ride.is_made)
-    return tuple(sorted((*made, *new), key=lambda ride: ride.starts))
+    made = (deadhead for deadhead in situation.deadheads.get(key, ()) if deadhead.is_made)
+    return tuple(sorted((*made, *new), key=lambda deadhead: deadhead.starts))
 
 
 def new_links(vehicle: VehicleDay, situation: Situation) -> set[Link]:

@@ -6,11 +6,11 @@ from heapq import merge
 from operator import itemgetter
 from typing import NamedTuple
 
-from reblock.model.recovery import Ride
+from reblock.model.recovery import Deadhead
 from reblock.model.runs import DriverRun, join_stints
 from reblock.model.timetable import BlockKey, ServiceDay, TripKey
 from reblock.model.track import Place
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.drivers.real_times import RealTimes
 from reblock.outlook.drivers.work import Stints, stint_of, within
 from reblock.outlook.runs.as_planned import planned_transfers
@@ -37,9 +37,9 @@ class DriverDay:
     breaks_taken: int = 0
     overtime_worked: int = 0
     last_block: BlockKey | None = None
-    last_ride: Ride | None = None
+    last_ride: Deadhead | None = None
     """Set if that is what they did last."""
-    ride_under_way: Ride | None = None
+    ride_under_way: Deadhead | None = None
     """They have set out with their vehicle for its next trip, which a plan may yet give to another."""
     on_vehicle: BlockKey | None = None
     leaves: tuple[int, Place] | None = None
@@ -55,7 +55,7 @@ class _Move(NamedTuple):
     destination: str
     arrival: int
     block_key: BlockKey
-    ride: Ride | None = None
+    deadhead: Deadhead | None = None
 
 
 class Crew:
@@ -86,7 +86,11 @@ class Crew:
         return 0 if origin.id == destination.id else self._journeys.get((origin.id, destination.id), usual)
 
     def recall(
-        self, run: DriverRun, stints: Stints, past: Mapping[TripKey, Sequence[Run]], first_with_work: int | None
+        self,
+        run: DriverRun,
+        stints: Stints,
+        past: Mapping[TripKey, Sequence[TripAssignment]],
+        first_with_work: int | None,
     ) -> DriverDay:
         """`past` is what the vehicles have done. `first_with_work` is the first spell that has work ahead."""
         schedule, now = self.situation.schedule, self.situation.now
@@ -113,21 +117,21 @@ class Crew:
         for move in moves[current]:
             self.go(driver, self.place(move.origin), move.departure, move.block_key)
             driver.place, driver.free_since = self.place(move.destination), move.arrival
-            driver.last_block, driver.last_ride = move.block_key, move.ride
+            driver.last_block, driver.last_ride = move.block_key, move.deadhead
         driver.available_at = max(driver.available_at, driver.free_since or 0)
         return driver
 
-    def _moves(self, run: DriverRun, spell: int, parts: Sequence[Run], times: RealTimes) -> Iterator[_Move]:
+    def _moves(self, run: DriverRun, spell: int, parts: Sequence[TripAssignment], times: RealTimes) -> Iterator[_Move]:
         """The spell's work that can't be changed, with its rides. A late trip puts off the ride after it."""
         schedule = self.situation.schedule
-        rides = (ride for ride in self.situation.rides.get(run.key, ()) if ride.is_made)
-        own: list[tuple[int, Run | Ride]] = [
-            (each.starts, each) for each in rides if run.spell_at(each.starts) == spell
+        deadheads = (deadhead for deadhead in self.situation.deadheads.get(run.key, ()) if deadhead.is_made)
+        own: list[tuple[int, TripAssignment | Deadhead]] = [
+            (each.starts, each) for each in deadheads if run.spell_at(each.starts) == spell
         ]
-        driven: list[tuple[int, Run | Ride]] = [(schedule.departure(part.job), part) for part in parts]
+        driven: list[tuple[int, TripAssignment | Deadhead]] = [(schedule.departure(part.job), part) for part in parts]
         arrival = 0
         for _, each in merge(driven, own, key=itemgetter(0)):
-            if isinstance(each, Ride):
+            if isinstance(each, Deadhead):
                 departure = max(each.starts, arrival)
                 arrival = departure + each.ends - each.starts
                 yield _Move(each.from_stop_id, departure, each.to_stop_id, arrival, each.block_key, each)

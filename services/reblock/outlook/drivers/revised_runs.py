@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from reblock.messages.plans import Breach
-from reblock.model.recovery import Recovery, Rest, Ride, Shift
+from reblock.model.recovery import Deadhead, Recovery, Rest, RevisedRun
 from reblock.model.runs import RunKey, Stint, join_stints
 from reblock.model.track import Place
 from reblock.outlook.drivers.deadheads import rides_to_tell
@@ -27,19 +27,23 @@ def with_shifts(
     drivers: Sequence[DriverDay],
     ahead: Mapping[RunKey, Sequence[Sequence[Stint]]],
     verdict: checker.Verdict,
-    rides: Mapping[RunKey, Sequence[Ride]],
+    deadheads: Mapping[RunKey, Sequence[Deadhead]],
 ) -> Recovery:
-    """`ahead` has each driver's new stints, for each of their spells in the problem, and `rides` their empty runs."""
+    """`ahead` has the new stints of each driver, for each of their spells in the problem."""
     situation = crew.situation
     roster, timetabled = Roster(recovery, situation.schedule), Roster(Recovery(), situation.schedule)
-    shifts = dict(recovery.shifts)
+    revised_runs = dict(recovery.revised_runs)
     for driver in drivers:
         run = driver.run
         new = dict(zip(driver.spells, ahead.get(run.key, ()), strict=False))
         stints = tuple(join_stints([*done, *new.get(index, ())]) for index, done in enumerate(driver.done))
-        work, absence, before = roster.work(run, stints), situation.absences.get(run.key), shifts.pop(run.key, None)
+        work, absence, before = (
+            roster.work(run, stints),
+            situation.absences.get(run.key),
+            revised_runs.pop(run.key, None),
+        )
         is_as_planned = work == timetabled.work(run)
-        new_rides = [*filter(None, [driver.ride_under_way]), *rides.get(run.key, ())]
+        new_rides = [*filter(None, [driver.ride_under_way]), *deadheads.get(run.key, ())]
         own_rides = rides_to_tell(run.key, new_rides, work, is_as_planned, situation)
         if absence is None and is_as_planned and not own_rides:
             continue
@@ -52,11 +56,11 @@ def with_shifts(
         if absence is not None:
             leaves = max([absence.start, *(situation.schedule.arrival(each.job) for each in work[-1:])])
             shift = _until(max(leaves, run.spells[0].starts), shift)
-        shifts[run.key] = replace(shift, rides=own_rides)
-    return replace(recovery, shifts=shifts)
+        revised_runs[run.key] = replace(shift, deadheads=own_rides)
+    return replace(recovery, revised_runs=revised_runs)
 
 
-def _shift(driver: DriverDay, stints: Stints, verdict: checker.Verdict, crew: Crew, reason: str) -> Shift:
+def _shift(driver: DriverDay, stints: Stints, verdict: checker.Verdict, crew: Crew, reason: str) -> RevisedRun:
     run, origin = driver.run, crew.day.origin
     spells = verdict.spells.get(run.key, ())
     worked = [spell for spell in spells if spell is not None]
@@ -70,10 +74,10 @@ def _shift(driver: DriverDay, stints: Stints, verdict: checker.Verdict, crew: Cr
     last = spells[-1] if spells and driver.spells.stop == len(run.spells) else None
     sign_off = max(run.spells[-1].ends, 0 if last is None else origin + last.sign_off)
     overtime = driver.overtime_worked + sum(spell.overtime for spell in worked)
-    return Shift(stints, rests, sign_off, overtime, False, reason)
+    return RevisedRun(stints, rests, sign_off, overtime, False, reason)
 
 
-def _until(leaves: int, shift: Shift) -> Shift:
+def _until(leaves: int, shift: RevisedRun) -> RevisedRun:
     """An absence ends it."""
     rests = tuple(rest for rest in shift.rests if rest.ends < leaves)
     return replace(shift, rests=rests, sign_off=min(shift.sign_off, leaves), absent=True)

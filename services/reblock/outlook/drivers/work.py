@@ -8,7 +8,7 @@ from reblock.model.recovery import Recovery
 from reblock.model.runs import DriverRun, RunKey, Stint, join_stints
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import TripKey
-from reblock.outlook.changes import Run, changed_trips
+from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.situation import Situation
 
 Stints = tuple[tuple[Stint, ...], ...]
@@ -25,7 +25,7 @@ def planned_stints(run: DriverRun) -> Stints:
 
 
 def stints_of(run: DriverRun, recovery: Recovery) -> Stints:
-    shift = recovery.shifts.get(run.key)
+    shift = recovery.revised_runs.get(run.key)
     return shift.stints if shift is not None and len(shift.stints) == len(run.spells) else planned_stints(run)
 
 
@@ -38,7 +38,7 @@ def stint_of(job: Job, schedule: Schedule) -> Stint:
     return Stint(job.trip_key, job.first_call, end_of(job, schedule))
 
 
-def within(stint: Stint, runs: Iterable[Run], schedule: Schedule) -> Iterator[Run]:
+def within(stint: Stint, runs: Iterable[TripAssignment], schedule: Schedule) -> Iterator[TripAssignment]:
     """The parts of a trip's jobs that fall in the stint."""
     for run in runs:
         job, end = run.job, end_of(run.job, schedule)
@@ -48,7 +48,7 @@ def within(stint: Stint, runs: Iterable[Run], schedule: Schedule) -> Iterator[Ru
         elif first < last:
             begins_it = first == job.first_call
             part = replace(job, first_call=first, last_call=job.last_call if last == end else last, leg=True)
-            yield Run(run.block_key, part if begins_it else replace(part, way=(), rescue=False))
+            yield TripAssignment(run.block_key, part if begins_it else replace(part, way=(), rescue=False))
 
 
 class Roster:
@@ -56,14 +56,14 @@ class Roster:
 
     def __init__(self, recovery: Recovery, schedule: Schedule) -> None:
         self.recovery, self.schedule = recovery, replace(schedule, duties=recovery.duties)
-        self.changes: Mapping[TripKey, Sequence[Run]] = changed_trips(self.schedule)
+        self.changes: Mapping[TripKey, Sequence[TripAssignment]] = changed_trips(self.schedule)
 
-    def runs_of(self, key: TripKey) -> Sequence[Run]:
+    def runs_of(self, key: TripKey) -> Sequence[TripAssignment]:
         if key in self.changes or key in self.schedule.extra_trips:
             return self.changes.get(key, ())
-        return [Run(self.schedule.trip(key).block_key, Job(key))]
+        return [TripAssignment(self.schedule.trip(key).block_key, Job(key))]
 
-    def work(self, run: DriverRun, stints: Stints | None = None) -> list[Run]:
+    def work(self, run: DriverRun, stints: Stints | None = None) -> list[TripAssignment]:
         """The whole day, in order."""
         spells = stints_of(run, self.recovery) if stints is None else stints
         return [

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 from reblock.messages.disruptions import TYPES, Disruption
 from reblock.outlook.situation import Situation
 from reblock.outlook.trains.effects import apply_to_trains, settle_for_trains
-from reblock.record.endings import Standing
+from reblock.record.endings import ReportedDisruption
 from reblock.record.facts import Facts, Subject
 
 
@@ -14,7 +14,7 @@ class _Effect(Protocol):
     def settle(self, report: Any, situation: Situation, facts: Facts) -> Subject:
         """Works out what the report concerns, or raises `InputError`."""
 
-    def apply(self, disruption: Standing, situation: Situation) -> None:
+    def apply(self, disruption: ReportedDisruption, situation: Situation) -> None:
         """Changes the situation. It is called for every plan, also once the disruption has ended.
 
         A type that only ends others has none, nor has one that only the trains' part reads.
@@ -30,6 +30,6 @@ def settle(report: Disruption, situation: Situation, facts: Facts) -> Subject:
     return settle_for_trains(report, situation, lambda named: effect.settle(named, situation, facts))
 
 
-def apply(disruption: Standing, situation: Situation) -> None:
+def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     if not apply_to_trains(disruption, situation):
         _EFFECTS[disruption.report.type].apply(disruption, situation)

@@ -15,7 +15,7 @@ from reblock.model.track import Segment
 from reblock.outlook.closures import closures_of
 from reblock.outlook.lookup import find_stop
 from reblock.outlook.situation import Situation
-from reblock.record.endings import Standing
+from reblock.record.endings import ReportedDisruption
 from reblock.record.facts import Facts, Subject
 
 _Way = tuple[Segment, ...]
@@ -32,7 +32,7 @@ def settle(report: Blockage, situation: Situation, facts: Facts) -> Subject:
     return Subject(service_date, starts, ends, segments=segments)
 
 
-def apply(disruption: Standing, situation: Situation) -> None:
+def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     situation.closures += closures_of(
         disruption, situation.network, situation.now, situation.schedule.extra_trips.values()
     )

@@ -9,7 +9,7 @@ from reblock.outlook.effects.vehicles import about, affected, pause
 from reblock.outlook.lookup import find_stop, find_vehicle
 from reblock.outlook.platforms import calls_at, platform_for
 from reblock.outlook.situation import Situation, Stranding, VehicleDay
-from reblock.record.endings import Standing, standing_disruptions, with_reason
+from reblock.record.endings import ReportedDisruption, reported_disruptions, with_reason
 from reblock.record.facts import Facts, Subject
 from reblock.record.tracking import health
 from reblock.record.tracking.assumption import call_due
@@ -68,7 +68,7 @@ def settle(report: Breakdown, situation: Situation, facts: Facts) -> Subject:
     )
 
 
-def apply(disruption: Standing, situation: Situation) -> None:
+def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     subject = disruption.subject
     for vehicle in affected(subject, situation):
         if disruption.is_open(situation.now):
@@ -88,7 +88,7 @@ def apply(disruption: Standing, situation: Situation) -> None:
             situation.strandings.append(stranding)
 
 
-def _stop(vehicle: VehicleDay, disruption: Standing, situation: Situation) -> None:
+def _stop(vehicle: VehicleDay, disruption: ReportedDisruption, situation: Situation) -> None:
     """Takes back whatever the vehicle was assumed to do after it broke down, until it was restored."""
     subject, back_at = disruption.subject, disruption.ends
     before = {job.identity for job in subject.jobs_begun}
@@ -115,12 +115,12 @@ def _stop(vehicle: VehicleDay, disruption: Standing, situation: Situation) -> No
     vehicle.back_at, vehicle.broke_down = back_at, True
     if back_at is None:
         vehicle.out_of_service = True
-        situation.release(vehicle, lambda job: True)
+        situation.unassign(vehicle, lambda job: True)
 
 
 def _open_breakdown(vehicle: VehicleDay, facts: Facts) -> Subject | None:
     """A second report of it says the same, so that either can be withdrawn."""
-    open_ones = (each for each in standing_disruptions(facts.incidents) if each.ends is None)
+    open_ones = (each for each in reported_disruptions(facts.incidents) if each.ends is None)
     return next(
         (e.subject for e in open_ones if e.report.type == "breakdown" and e.subject.block_key == vehicle.key), None
     )
@@ -128,10 +128,10 @@ def _open_breakdown(vehicle: VehicleDay, facts: Facts) -> Subject | None:
 
 def _last_seen(vehicle: VehicleDay, report: Breakdown, situation: Situation, facts: Facts) -> Whereabouts | None:
     """A vehicle that fell silent in mid-trip, while the others go on reporting, has died where it was last seen."""
-    track, settings = facts.fleet.tracks.get(vehicle.vehicle_id or ""), situation.network.settings
-    if track is None or (progress := track.progress) is None or progress.phase is not Phase.RUNNING:
+    state, settings = facts.fleet.vehicle_states.get(vehicle.vehicle_id or ""), situation.network.settings
+    if state is None or (progress := state.progress) is None or progress.phase is not Phase.RUNNING:
         return None
-    silent_for = situation.now - track.seen_at
+    silent_for = situation.now - state.seen_at
     index = next((index for index, job in enumerate(vehicle.begun) if job.trip_key == progress.trip_key), None)
     if index is None or not settings.tracking.stale_after_seconds < silent_for <= settings.rules.rescue_within_seconds:
         return None
@@ -146,13 +146,13 @@ def _short_of_its_end(
     vehicle: VehicleDay, report: Breakdown, situation: Situation, facts: Facts, at: int
 ) -> Whereabouts | None:
     """It has passengers and can't have arrived, though its equipment has gone on to a next trip that starts nearby."""
-    track = facts.fleet.tracks.get(vehicle.vehicle_id or "")
-    if not (report.passengers and track and track.location and vehicle.observed and vehicle.begun) or vehicle.under_way:
+    state = facts.fleet.vehicle_states.get(vehicle.vehicle_id or "")
+    if not (report.passengers and state and state.location and vehicle.observed and vehicle.begun) or vehicle.under_way:
         return None
     job, network = vehicle.begun[-1], situation.network
-    trip, lateness = situation.schedule.trip(job.trip_key), track.lateness_on(job.trip_key)
+    trip, lateness = situation.schedule.trip(job.trip_key), state.lateness_on(job.trip_key)
     delay = lateness.at_last if lateness else 0
-    away = distance(track.location, network.timetable.stops[trip.destination])
+    away = distance(state.location, network.timetable.stops[trip.destination])
     if job.last_call is not None or trip.arrival + delay <= at or away <= network.settings.tracking.terminal_meters:
         return None
     return vehicle.begun, call_due(trip, at - delay), vehicle.place

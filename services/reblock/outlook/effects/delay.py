@@ -10,7 +10,7 @@ from reblock.model.errors import InputError
 from reblock.outlook.effects.vehicles import about, affected
 from reblock.outlook.lookup import find_trip, find_vehicle
 from reblock.outlook.situation import Pause, Situation, VehicleDay, whole_minutes
-from reblock.record.endings import Standing, with_reason
+from reblock.record.endings import ReportedDisruption, with_reason
 from reblock.record.facts import Facts, Subject
 
 
@@ -37,7 +37,7 @@ def settle(report: Delay, situation: Situation, facts: Facts) -> Subject:
     return replace(subject, trip_key=job.trip_key, stop_id=None if has_left else schedule.origin(job))
 
 
-def apply(disruption: Standing, situation: Situation) -> None:
+def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     assert isinstance(disruption.report, Delay) and disruption.ends is not None
     subject = disruption.subject
     pause = Pause(subject.starts, disruption.ends, True, None if disruption.ended_by else subject.stop_id)

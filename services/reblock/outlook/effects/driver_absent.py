@@ -7,7 +7,7 @@ from reblock.messages.instants import posix
 from reblock.model.errors import InputError
 from reblock.model.runs import RunKey
 from reblock.outlook.situation import Absence, Situation
-from reblock.record.endings import Standing
+from reblock.record.endings import ReportedDisruption
 from reblock.record.facts import Facts, Subject
 
 _CLOCK_SKEW_SECONDS = 60
@@ -32,7 +32,7 @@ def settle(report: DriverAbsent, situation: Situation, facts: Facts) -> Subject:
     return Subject(run.service_date, at, run_key=run.key)
 
 
-def apply(disruption: Standing, situation: Situation) -> None:
+def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     """A driver who is due back later stays absent until then."""
     if disruption.is_open(situation.now + _CLOCK_SKEW_SECONDS):
         for key in _runs_of_the_driver(disruption, situation):
@@ -41,7 +41,7 @@ def apply(disruption: Standing, situation: Situation) -> None:
             situation.absences.setdefault(key, Absence(disruption.subject.starts, cause))
 
 
-def _runs_of_the_driver(disruption: Standing, situation: Situation) -> Iterator[RunKey]:
+def _runs_of_the_driver(disruption: ReportedDisruption, situation: Situation) -> Iterator[RunKey]:
     """One who is named by `driver_id` may have further runs that day."""
     report, subject, runs = disruption.report, disruption.subject, situation.network.runs
     assert isinstance(report, DriverAbsent) and subject.run_key is not None

@@ -9,7 +9,7 @@ from reblock.model.timetable import dated_key
 from reblock.outlook.lookup import find_stop
 from reblock.outlook.platforms import platforms_along
 from reblock.outlook.situation import Situation
-from reblock.record.endings import Standing, with_reason
+from reblock.record.endings import ReportedDisruption, with_reason
 from reblock.record.facts import ExtraTripTimes, Facts, Subject
 
 
@@ -30,7 +30,7 @@ def settle(report: ExtraTrip, situation: Situation, facts: Facts) -> Subject:
     return Subject(service_date, posix(report.occurred_at), trip_key=key)
 
 
-def apply(disruption: Standing, situation: Situation) -> None:
+def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     key = disruption.subject.trip_key
     assert key is not None
     trip = situation.schedule.trip(key)

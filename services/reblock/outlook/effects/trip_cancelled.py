@@ -11,7 +11,7 @@ from reblock.model.track import can_leave_its_way
 from reblock.outlook.closures import crossings
 from reblock.outlook.lookup import find_trip
 from reblock.outlook.situation import Situation, VehicleDay
-from reblock.record.endings import Standing, with_reason
+from reblock.record.endings import ReportedDisruption, with_reason
 from reblock.record.facts import Facts, Subject
 
 
@@ -60,7 +60,7 @@ def _was_closed_off_since(subject: Subject, at: int, situation: Situation) -> bo
     return subject.starts > at and not is_on_detour and _is_held_at(subject.call - 1, trip, delay, at, situation)
 
 
-def apply(disruption: Standing, situation: Situation) -> None:
+def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     subject, trip_key = disruption.subject, disruption.subject.trip_key
     assert trip_key is not None
     if disruption.ends is not None and disruption.ends <= situation.schedule.trip(trip_key).departure:
@@ -70,7 +70,7 @@ def apply(disruption: Standing, situation: Situation) -> None:
         for vehicle in situation.holders(trip_key):
             if not vehicle.observed:
                 situation.take_back(vehicle, lambda job: job.trip_key == trip_key)
-            situation.release(vehicle, lambda job: job.trip_key == trip_key)
+            situation.unassign(vehicle, lambda job: job.trip_key == trip_key)
         return
     vehicle = situation.vehicles[subject.block_key]
     call, ends_at, at = subject.call, subject.starts, posix(disruption.report.occurred_at)
@@ -83,7 +83,7 @@ def apply(disruption: Standing, situation: Situation) -> None:
     situation.cut(vehicle, trip_key, call)
     for holder in situation.holders(trip_key) if not situation.has_units(vehicle.mode) else ():
         # A plan may have divided the trip, to hold it on its way or to hand it over.
-        situation.release(holder, lambda job: job.trip_key == trip_key and job.leg)
+        situation.unassign(holder, lambda job: job.trip_key == trip_key and job.leg)
     if vehicle.begun and vehicle.begun[-1].trip_key == trip_key and not vehicle.out_of_service:
         vehicle.place = situation.schedule.destination(vehicle.begun[-1])
         vehicle.free_at, vehicle.last_call = max(situation.now, ends_at), None

@@ -5,7 +5,7 @@ from reblock.messages.instants import posix
 from reblock.outlook.effects.vehicles import about, affected, pause
 from reblock.outlook.lookup import find_vehicle
 from reblock.outlook.situation import Situation
-from reblock.record.endings import Standing, with_reason
+from reblock.record.endings import ReportedDisruption, with_reason
 from reblock.record.facts import Facts, Subject
 
 
@@ -14,7 +14,7 @@ def settle(report: VehicleUnavailable, situation: Situation, facts: Facts) -> Su
     return about(find_vehicle(report, situation, starts), starts, posix(report.ends_at) if report.ends_at else None)
 
 
-def apply(disruption: Standing, situation: Situation) -> None:
+def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     local = situation.network.local
     until = f" to {local(disruption.ends):%H:%M}" if disruption.ends else ""
     for vehicle in affected(disruption.subject, situation):

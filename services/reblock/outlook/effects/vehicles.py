@@ -2,7 +2,7 @@
 
 from reblock.model.timetable import date_of_key
 from reblock.outlook.situation import FOREVER, Pause, Situation, VehicleDay
-from reblock.record.endings import Standing
+from reblock.record.endings import ReportedDisruption
 from reblock.record.facts import Subject
 
 
@@ -19,7 +19,7 @@ def affected(subject: Subject, situation: Situation) -> list[VehicleDay]:
     return [block, *own] if block and block.vehicle_id is None else own
 
 
-def pause(vehicle: VehicleDay, disruption: Standing, situation: Situation) -> None:
+def pause(vehicle: VehicleDay, disruption: ReportedDisruption, situation: Situation) -> None:
     """Keeps the vehicle from work for as long as the disruption lasts."""
     start, end = disruption.subject.starts, disruption.ends or FOREVER
     if not vehicle.observed:

@@ -115,11 +115,11 @@ def _stand_by_spells(duties: Sequence[Sequence[Spell]], places: Mapping[str, Pla
     spells = [spell for duty in duties for spell in duty]
     first, last = min(spell.starts for spell in spells), max(spell.ends for spell in spells)
     length = min(_STAND_BY_SECONDS, last - first)
-    shifts = -(-(last - first) // length)
+    revised_runs = -(-(last - first) // length)
     stop_ids = {places[spell.start_stop_id]: spell.start_stop_id for spell in reversed(spells)}
     busiest = [place for place, _ in Counter(places[spell.start_stop_id] for spell in spells).most_common()]
-    for team in range(round(len(duties) / _RUNS_PER_STAND_BY / shifts + 0.3)):
+    for team in range(round(len(duties) / _RUNS_PER_STAND_BY / revised_runs + 0.3)):
         stop_id = stop_ids[busiest[team % len(busiest)]]
-        for shift in range(shifts):
-            starts = first + (last - length - first) * shift // max(shifts - 1, 1) // 60 * 60
+        for shift in range(revised_runs):
+            starts = first + (last - length - first) * shift // max(revised_runs - 1, 1) // 60 * 60
             yield Spell(starts, stop_id, starts + length, stop_id, ())

@@ -8,7 +8,7 @@ from reblock.feeds.network import Network
 from reblock.feeds.runs import holds_own_runs
 from reblock.feeds.runs.folder import CALENDAR_DATES, EMPLOYEES, EVENTS, STOPS
 from reblock.feeds.runs.plan_trips import PlanTrips
-from reblock.feeds.runs.writing import Drive, Point, Shift, event_rows, service_rows
+from reblock.feeds.runs.writing import Drive, Point, WrittenSpell, event_rows, service_rows
 from reblock.feeds.tables.writing import Tables, write_standard_tables
 from reblock.messages.instants import posix
 from reblock.messages.plans import Plan, PlannedRun, PlannedTrip
@@ -44,8 +44,10 @@ def export_plan(plan: Plan, network: Network, folder: Path, added: Iterable[Trip
     tables: Tables = {EVENTS: [], EMPLOYEES: [], CALENDAR_DATES: service_rows(service_id, [day.service_date])}
     for run in runs.runs.values():
         new = new_days.get(run.run_id)
-        if shifts := list(_shifts(run, new, _drives(run, new, day, trips, changed))):
-            tables[EVENTS] += event_rows(run, shifts, service_id, day.origin, network.settings.labour.break_seconds)
+        if revised_runs := list(_shifts(run, new, _drives(run, new, day, trips, changed))):
+            tables[EVENTS] += event_rows(
+                run, revised_runs, service_id, day.origin, network.settings.labour.break_seconds
+            )
             if driver_id := new.driver_id if new else run.driver_id:
                 row = {"service_id": service_id, "run_id": run.run_id, "employee_id": driver_id}
                 tables[EMPLOYEES].append({"date": f"{day.service_date:%Y%m%d}", **row})
@@ -72,7 +74,7 @@ def _drives(run: DriverRun, new: PlannedRun | None, day: ServiceDay, trips: _Tri
     return drives
 
 
-def _shifts(run: DriverRun, new: PlannedRun | None, drives: Sequence[Drive]) -> Iterator[Shift]:
+def _shifts(run: DriverRun, new: PlannedRun | None, drives: Sequence[Drive]) -> Iterator[WrittenSpell]:
     """An absent driver's day ends with their last trip."""
     limits = [(before.ends + after.starts) / 2 for before, after in pairwise(run.spells)]
     for number, spell in enumerate(run.spells):
@@ -81,9 +83,9 @@ def _shifts(run: DriverRun, new: PlannedRun | None, drives: Sequence[Drive]) -> 
         ends = posix(new.sign_off_at) if new and spell is run.spells[-1] else spell.ends
         sign_off = Point(spell.end_stop_id, max([ends, *(each.end.time for each in own)]))
         if new is None or not new.absent or (own and own[-1] is not drives[-1]):
-            yield Shift(sign_on, sign_off, own)
+            yield WrittenSpell(sign_on, sign_off, own)
         elif own:
-            yield Shift(sign_on, own[-1].end._replace(mid_trip=False), own)
+            yield WrittenSpell(sign_on, own[-1].end._replace(mid_trip=False), own)
 
 
 def _omissions(plan: Plan, exported: Sequence[PlannedTrip]) -> Iterator[str]:

@@ -11,7 +11,7 @@ from reblock.model.timetable import Trip, TripKey
 from reblock.outlook.closures import crossings
 from reblock.outlook.situation import whole_minutes
 from reblock.outlook.trains.scene import Scene, why_out
-from reblock.record.endings import Standing, with_reason
+from reblock.record.endings import ReportedDisruption, with_reason
 
 
 @dataclass(slots=True)
@@ -75,7 +75,7 @@ def observed_lateness(scene: Scene) -> Iterator[tuple[TripKey, int, int, bool]]:
             yield job.trip_key, job.first_call, max(vehicle.delay, 0), False
 
 
-def _apply(disruption: Standing, trip: Trip, alteration: Alteration, scene: Scene) -> None:
+def _apply(disruption: ReportedDisruption, trip: Trip, alteration: Alteration, scene: Scene) -> None:
     report, subject, ends = disruption.report, disruption.subject, disruption.ends
     if isinstance(report, TripCancelled) and trip.key in scene.situation.called_off:
         alteration.gaps.append((subject.call or 0, _last_call(trip)))

@@ -9,7 +9,7 @@ from reblock.model.rolling_stock import Stage
 from reblock.model.timetable import BlockKey, Trip, dated_key
 from reblock.outlook.situation import Situation, VehicleDay
 from reblock.outlook.trains.scene import scenes
-from reblock.record.endings import Standing
+from reblock.record.endings import ReportedDisruption
 from reblock.record.facts import Subject
 
 # The solver can't plan a unit up to a given time, so one that is to be out is withheld from this long before.
@@ -53,7 +53,7 @@ def settle_for_trains(report: Disruption, situation: Situation, settle: Callable
     return _put_off(subject, situation)
 
 
-def apply_to_trains(disruption: Standing, situation: Situation) -> bool:
+def apply_to_trains(disruption: ReportedDisruption, situation: Situation) -> bool:
     """True if it is wholly a matter for the trains' part, which reads it from the situation."""
     report, subject = disruption.report, disruption.subject
     if isinstance(report, ExtraTrip) and subject.trip_key is not None:

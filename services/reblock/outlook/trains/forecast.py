@@ -19,7 +19,7 @@ _TRAINS_OFFERED_A_PICK_UP = 3
 
 
 @dataclass(frozen=True, slots=True)
-class Outlook:
+class TrainForecast:
     scene: Scene
     alterations: Alterations
     walked: Walked
@@ -36,7 +36,7 @@ class Outlook:
         return has_its_own and day.night(self.walked.circulation) == day.night(day.planned)
 
 
-def look_ahead(scene: Scene, homing: bool) -> Outlook | None:
+def look_ahead(scene: Scene, homing: bool) -> TrainForecast | None:
     """None if nothing touches the day. With `homing`, the planned circulation is taken up again if it can be, whole."""
     if homing and scene.changes(scene.situation.in_force):
         home = _outlook(scene, alterations(scene), homing=True)
@@ -55,11 +55,11 @@ def look_ahead(scene: Scene, homing: bool) -> Outlook | None:
     return None
 
 
-def _outlook(scene: Scene, altered: Alterations, homing: bool) -> Outlook:
+def _outlook(scene: Scene, altered: Alterations, homing: bool) -> TrainForecast:
     walked = _settle(scene, altered, homing)
     if _offer_pick_ups(walked, altered, scene):
         walked = _settle(scene, altered, homing)
-    return Outlook(scene, altered, walked)
+    return TrainForecast(scene, altered, walked)
 
 
 def _settle(scene: Scene, altered: Alterations, homing: bool) -> Walked:

@@ -4,16 +4,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from reblock.messages.costs import Costs
-from reblock.model.duties import Duties, Job
+from reblock.model.duties import Job, RevisedBlocks
 from reblock.model.recovery import Recovery
 from reblock.model.rolling_stock import Circulation, Stage, TrainChanges
 from reblock.model.timetable import BlockKey, TripKey
 from reblock.outlook.buses.problem_trips import delay_cost
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.parts import Basis, Part, Repair, insist_valid
 from reblock.outlook.situation import Situation
 from reblock.outlook.trains.effects import train_key
-from reblock.outlook.trains.forecast import Outlook, look_ahead
+from reblock.outlook.trains.forecast import TrainForecast, look_ahead
 from reblock.outlook.trains.problem import OpenDay
 from reblock.outlook.trains.reasons import reasons
 from reblock.outlook.trains.retiming import retimed
@@ -33,7 +33,7 @@ def train_parts(situation: Situation, facts: Facts, basis: Basis) -> Iterator[Pa
 class TrainPart(Part):
     """A block is a train as riders know it, and keeps its own trips. What changes is the units that run them."""
 
-    def __init__(self, scene: Scene, outlook: Outlook | None, facts: Facts) -> None:
+    def __init__(self, scene: Scene, outlook: TrainForecast | None, facts: Facts) -> None:
         self._scene, self._outlook = scene, outlook
         self.mode = next(iter(scene.trips.values())).route.mode
         locked, self._warnings = _locks(scene, outlook, facts)
@@ -68,7 +68,7 @@ class TrainPart(Part):
             warnings=(*self._warnings, *_stranded(circulation, scene)),
         )
 
-    def why_changed(self, key: TripKey, runs: Sequence[Run], duties: Duties) -> str:
+    def why_changed(self, key: TripKey, runs: Sequence[TripAssignment], duties: RevisedBlocks) -> str:
         """Only a repair knows the units, so it puts its own reasons in place of this."""
         return "its train is rescheduled"
 
@@ -82,7 +82,7 @@ def _amended(recovery: Recovery, changes: TrainChanges, scene: Scene) -> Recover
     )
 
 
-def _duties(circulation: Circulation, scene: Scene) -> Duties:
+def _duties(circulation: Circulation, scene: Scene) -> RevisedBlocks:
     duties: dict[BlockKey, list[Job]] = {}
     for key, trip in scene.trips.items():
         duties.setdefault(train_key(trip), []).extend(_jobs(circulation.stages.get(key, ()), scene))
@@ -110,7 +110,7 @@ def _jobs(stages: Sequence[Stage], scene: Scene) -> Iterator[Job]:
         )
 
 
-def _outside_the_problem(circulation: Circulation, outlook: Outlook) -> tuple[Costs, float]:
+def _outside_the_problem(circulation: Circulation, outlook: TrainForecast) -> tuple[Costs, float]:
     """The costs of delays to come and of frozen trains without units, and how much of that every plan has."""
     scene, walked = outlook.scene, outlook.walked
     ahead = [stage for stage in circulation if stage.departure >= scene.now]
@@ -126,7 +126,7 @@ def _outside_the_problem(circulation: Circulation, outlook: Outlook) -> tuple[Co
     return Costs(cancellation=cancellation, delay=delays(running)), cancellation + min(delays(at_best), delays(running))
 
 
-def _locks(scene: Scene, outlook: Outlook | None, facts: Facts) -> tuple[set[TripKey], tuple[str, ...]]:
+def _locks(scene: Scene, outlook: TrainForecast | None, facts: Facts) -> tuple[set[TripKey], tuple[str, ...]]:
     """A lock keeps a train's composition. One that events have overtaken is left off and reported."""
     locked, warnings = set(), []
     for key, trip in scene.trips.items() if facts.locked_trips or facts.locked_blocks else ():

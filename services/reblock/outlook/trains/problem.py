@@ -11,7 +11,7 @@ from reblock.model.settings.rolling_stock import RollingStockSettings
 from reblock.model.timetable import TripKey
 from reblock.outlook.service_rules import Section, surcharges
 from reblock.outlook.situation import FOREVER
-from reblock.outlook.trains.forecast import Outlook
+from reblock.outlook.trains.forecast import TrainForecast
 from reblock.solvers.fields import LARGEST
 from reblock.solvers.pairs import CancelPair
 from reblock.solvers.rolling_stock import problem as model
@@ -47,7 +47,7 @@ def weights_of(settings: RollingStockSettings) -> model.Weights:
 class OpenDay:
     """The open stages, and the frozen ones whose trains go on to them. Times count from the horizon."""
 
-    def __init__(self, outlook: Outlook, locked: Collection[TripKey]) -> None:
+    def __init__(self, outlook: TrainForecast, locked: Collection[TripKey]) -> None:
         self._scene, self._walked, self._locked = outlook.scene, outlook.walked, locked
         self._stock, self._network = self._scene.stock, self._scene.situation.network
         circulation, frozen = self._walked.circulation, self._walked.frozen

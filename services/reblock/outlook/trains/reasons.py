@@ -3,10 +3,10 @@
 from reblock.model.rolling_stock import Circulation, Stage
 from reblock.model.timetable import TripKey
 from reblock.outlook.reasons import sentence
-from reblock.outlook.trains.forecast import Outlook
+from reblock.outlook.trains.forecast import TrainForecast
 
 
-def reasons(circulation: Circulation, outlook: Outlook) -> dict[TripKey, str]:
+def reasons(circulation: Circulation, outlook: TrainForecast) -> dict[TripKey, str]:
     """A trip that stays as it was keeps its reason, unless it is still to run and its own cause has been revised."""
     scene = outlook.scene
     told, found = scene.changes(scene.situation.in_force).reasons, {}
@@ -26,7 +26,7 @@ def _outline(stages: tuple[Stage, ...] | None) -> list[tuple[object, ...]] | Non
     return None if stages is None else [(each.start, each.end, each.departure, each.units) for each in stages]
 
 
-def _clause(key: TripKey, stages: tuple[Stage, ...], cause: str | None, outlook: Outlook) -> str:
+def _clause(key: TripKey, stages: tuple[Stage, ...], cause: str | None, outlook: TrainForecast) -> str:
     scene = outlook.scene
     situation, cancelled = scene.situation, [stage for stage in stages if not stage.units]
     if key in situation.called_off:
@@ -49,12 +49,12 @@ def _clause(key: TripKey, stages: tuple[Stage, ...], cause: str | None, outlook:
     return f"{what}: {latest}" if (latest := _latest_cause(outlook)) else what
 
 
-def _has_other_units(stage: Stage, outlook: Outlook) -> bool:
+def _has_other_units(stage: Stage, outlook: TrainForecast) -> bool:
     planned = outlook.scene.day.planned.covering(stage.start)
     return planned is None or planned.units != stage.units
 
 
-def _why_missed(stage: Stage, outlook: Outlook) -> str | None:
+def _why_missed(stage: Stage, outlook: TrainForecast) -> str | None:
     """What has become of a unit that the stage should have had."""
     scene = outlook.scene
     told = scene.in_force.covering(stage.start)
@@ -69,7 +69,7 @@ def _why_missed(stage: Stage, outlook: Outlook) -> str | None:
     return None
 
 
-def _root_of_delay(key: TripKey, outlook: Outlook) -> str | None:
+def _root_of_delay(key: TripKey, outlook: TrainForecast) -> str | None:
     seen = {key}
     while (key := outlook.walked.waits_for.get(key, key)) not in seen:
         seen.add(key)
@@ -78,7 +78,7 @@ def _root_of_delay(key: TripKey, outlook: Outlook) -> str | None:
     return None
 
 
-def _latest_cause(outlook: Outlook) -> str | None:
+def _latest_cause(outlook: TrainForecast) -> str | None:
     scene = outlook.scene
     causes = [(outage.start, outage.cause) for outages in scene.outages.values() for outage in outages]
     causes += [(scene.trips[key].departure, each.cause) for key, each in outlook.alterations.items() if each.cause]

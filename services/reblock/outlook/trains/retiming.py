@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from reblock.model.rolling_stock import Circulation, Stage
 from reblock.outlook.trains.blockages import meet_blockages
-from reblock.outlook.trains.forecast import Outlook
+from reblock.outlook.trains.forecast import TrainForecast
 from reblock.outlook.trains.stages import leaving_at, with_made_transitions
 from reblock.outlook.trains.walk import walk
 
 
-def retimed(solved: Circulation, outlook: Outlook) -> Circulation:
+def retimed(solved: Circulation, outlook: TrainForecast) -> Circulation:
     """Times are settled before units are, so a train may be waiting for units that it doesn't get in the end."""
     scene, walked = outlook.scene, outlook.walked
 

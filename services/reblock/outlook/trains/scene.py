@@ -10,7 +10,7 @@ from reblock.model.recovery import Recovery
 from reblock.model.rolling_stock import Circulation, Point, Stage, Stock, TrainChanges, TrainDay, Transition
 from reblock.model.timetable import Trip, TripKey
 from reblock.outlook.situation import FOREVER, Situation
-from reblock.record.endings import Standing, with_reason
+from reblock.record.endings import ReportedDisruption, with_reason
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,7 +103,7 @@ class Scene:
         return instant
 
 
-def why_out(disruption: Standing) -> str:
+def why_out(disruption: ReportedDisruption) -> str:
     units = written(disruption.subject.unit_ids)
     if isinstance(disruption.report, UnitFailed):
         return with_reason(f"unit {units} has failed", disruption)

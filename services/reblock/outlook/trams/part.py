@@ -9,11 +9,11 @@ from functools import cached_property
 from itertools import product
 
 from reblock.messages.plans import NeighbourhoodBound
-from reblock.model.duties import Duties
+from reblock.model.duties import RevisedBlocks
 from reblock.model.recovery import Pickup, Recovery
 from reblock.model.runs import DriverRun, Stint
 from reblock.model.timetable import Mode, ServiceDay, TripKey, date_of_key
-from reblock.outlook.changes import Run, changed_trips
+from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.drivers.progress import Crew
 from reblock.outlook.drivers.revised_runs import named_breaches, with_shifts
 from reblock.outlook.drivers.work import runs_in_progress
@@ -93,7 +93,7 @@ class TramPart(Part):
             neighbourhood=self._neighbourhood(solution),
         )
 
-    def why_changed(self, key: TripKey, runs: Sequence[Run], duties: Duties) -> str:
+    def why_changed(self, key: TripKey, runs: Sequence[TripAssignment], duties: RevisedBlocks) -> str:
         return why_changed(key, runs, duties, self._situation)
 
     def _left_to_the_controller(self, verdict: Verdict) -> Repair:
@@ -110,7 +110,7 @@ class TramPart(Part):
         if self._crew is None:
             return recovery
         ahead = {duty.driver: [list(self._stints(spell)) for spell in duty.spells] for duty in solution.duties}
-        return with_shifts(recovery, self._crew, self._drivers, ahead, verdict, rides={})
+        return with_shifts(recovery, self._crew, self._drivers, ahead, verdict, deadheads={})
 
     def _stints(self, tasks: Sequence[str]) -> Iterator[Stint]:
         for piece in map(self._snapshot.pieces.__getitem__, tasks):
@@ -121,7 +121,7 @@ class TramPart(Part):
         pickups: Mapping[TripKey, tuple[Pickup, ...]] = next_trams(self.mode, recovery, self._situation)
         return replace(recovery, pickups={**recovery.pickups, **pickups}) if pickups else recovery
 
-    def _broken_locks(self, duties: Duties) -> Iterator[str]:
+    def _broken_locks(self, duties: RevisedBlocks) -> Iterator[str]:
         situation = self._situation
         locks = {key: block for key, block in situation.locked_trips.items() if block in duties}
         changes = changed_trips(replace(situation.schedule, duties=duties)) if locks else {}
@@ -154,7 +154,7 @@ def _needs_repair(
     day: ServiceDay, mode: Mode, trams: Sequence[VehicleDay], runs: Sequence[DriverRun], situation: Situation
 ) -> bool:
     schedule = situation.schedule
-    special = situation.released | situation.extra_trips.keys() | situation.locked_trips.keys()
+    special = situation.unassigned | situation.extra_trips.keys() | situation.locked_trips.keys()
     trips = (schedule.trip(key) for key in special if date_of_key(key) == day.service_date)
     if any(trip.route.mode is mode and trip.arrival > situation.now for trip in trips):
         return True
@@ -166,7 +166,7 @@ def _needs_repair(
         return True
     return bool(at_work) and (
         any(each.mode is mode and each.end > situation.now for each in situation.closures)
-        or any(key in situation.absences or key in situation.in_force.shifts for key in on_duty)
+        or any(key in situation.absences or key in situation.in_force.revised_runs for key in on_duty)
         or any(each.pauses or each.delay >= worrying for each in at_work)
     )
 

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from reblock.model.duties import Duties
+from reblock.model.duties import RevisedBlocks
 from reblock.model.timetable import Mode, Trip, TripKey
 from reblock.outlook import reasons
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.drivers.work import end_of, runs_in_progress
 from reblock.outlook.situation import Situation
 
 
-def why_changed(key: TripKey, runs: Sequence[Run], duties: Duties, situation: Situation) -> str:
+def why_changed(key: TripKey, runs: Sequence[TripAssignment], duties: RevisedBlocks, situation: Situation) -> str:
     trip = situation.schedule.trip(key)
     if key in situation.called_off or key in situation.extra_trips:
         return reasons.why_changed(key, runs, duties, situation)
@@ -37,7 +37,7 @@ def why_changed(key: TripKey, runs: Sequence[Run], duties: Duties, situation: Si
     return f"{what}, as a knock-on effect: {causes[-1]}"
 
 
-def _what_happens(trip: Trip, runs: Sequence[Run], situation: Situation) -> str:
+def _what_happens(trip: Trip, runs: Sequence[TripAssignment], situation: Situation) -> str:
     schedule, stops = situation.schedule, situation.network.timetable.stops
 
     def name(call: int) -> str:

@@ -80,7 +80,7 @@ class Snapshot:
         begun |= {(job.trip_key, job.first_call) for tram in self.everyone if tram.has_left for job in tram.ahead[:1]}
         return any(
             begun & _hops(chain(*shift.stints)) != begun & _hops(chain(*planned_stints(runs[key])))
-            for key, shift in situation.in_force.shifts.items()
+            for key, shift in situation.in_force.revised_runs.items()
             if key in runs
         )
 
@@ -125,7 +125,7 @@ class Snapshot:
                 yield from empty_runs_for(trip, self.trams, self.cutter, self._ways, situation)
             for piece in self.cutter.of_job(trip, Job(trip.key), whole=whole):
                 is_free = all(run.stop <= piece.first_call or run.start >= piece.last_call for run in runs)
-                if is_free and (piece.departures[0] >= now or trip.key in situation.released):
+                if is_free and (piece.departures[0] >= now or trip.key in situation.unassigned):
                     yield piece
 
     def _open_trips(self) -> Iterator[Trip]:

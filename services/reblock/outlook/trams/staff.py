@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from reblock.model.runs import DriverRun, RunKey
 from reblock.model.timetable import TripKey
-from reblock.outlook.changes import Run
+from reblock.outlook.changes import TripAssignment
 from reblock.outlook.drivers.progress import Crew, DriverDay
 from reblock.outlook.drivers.work import Stints, planned_stints, stints_of
 from reblock.outlook.trams.pieces import Piece
@@ -24,10 +24,10 @@ def staff(snapshot: Snapshot, crew: Crew) -> list[DriverDay]:
     if snapshot.taken_back:
         stints = {run.key: with_trips_back(run, stints[run.key], snapshot.taken_back) for run in crew.runs}
     work = _pieces_by_run(snapshot, crew.runs, stints)
-    past: dict[TripKey, list[Run]] = {}
+    past: dict[TripKey, list[TripAssignment]] = {}
     for tram in snapshot.everyone:
         for job in tram.past:
-            past.setdefault(job.trip_key, []).append(Run(tram.day.key, job))
+            past.setdefault(job.trip_key, []).append(TripAssignment(tram.day.key, job))
     for runs in past.values():
         runs.sort(key=lambda run: run.job.first_call)
     tram_of = {piece: tram for tram in snapshot.trams for piece in tram.pieces[:1]}

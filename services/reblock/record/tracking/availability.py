@@ -10,7 +10,7 @@ from reblock.model.settings.tracking import TrackingSettings
 from reblock.model.timetable import BlockKey, Trip, dated_key
 from reblock.record.tracking.assumption import Prospect, as_planned, call_due, carried_on, overdue
 from reblock.record.tracking.feed_state import is_stale
-from reblock.record.tracking.fleet import Fleet, Phase, Progress, Track
+from reblock.record.tracking.fleet import Fleet, Phase, Progress, VehicleState
 from reblock.record.tracking.line import line_of
 from reblock.record.tracking.next_job import next_job
 from reblock.record.tracking.places import distance, nearest_stop
@@ -26,7 +26,7 @@ def availabilities(
 
     A spare whose duty is empty, and that has never given its location, is nowhere and is left out.
     """
-    outlook = Outlook(fleet, schedule, settings, now, is_stale(fleet, schedule, settings, now))
+    outlook = FleetView(fleet, schedule, settings, now, is_stale(fleet, schedule, settings, now))
     days = schedule.timetable.days_at(now)
     starts = tuple(dated_key(day.service_date, "") for day in days)
     every = dict.fromkeys(chain(*(day.blocks for day in days), schedule.duties)) if among is None else sorted(among)
@@ -35,7 +35,7 @@ def availabilities(
 
 
 @dataclass(frozen=True, slots=True)
-class Outlook:
+class FleetView:
     """The fleet, as seen from one instant."""
 
     fleet: Fleet
@@ -46,15 +46,15 @@ class Outlook:
 
     def of_block(self, work: Work) -> Availability | None:
         vehicle_id = self.fleet.vehicle_of(work.key)
-        track = None if vehicle_id is None else self.fleet.tracks.get(vehicle_id)
-        if track is None:
+        state = None if vehicle_id is None else self.fleet.vehicle_states.get(vehicle_id)
+        if state is None:
             assumed = self._assumed(work.as_listed)
             return Availability(work.key, vehicle_id, *assumed) if assumed else None
-        placed_at = _placed_at(track)
+        placed_at = _placed_at(state)
         known = placed_at is not None and self.now - placed_at <= self.settings.lost_after_seconds
         # One that was stood down on its way somewhere is not where its last job ended.
-        known |= placed_at is not None and work.jobs is not None and work.index(track.served) == len(work) - 1
-        prospect = (self.of_vehicle(track, work) if known else None) or self._assumed(work.as_listed)
+        known |= placed_at is not None and work.jobs is not None and work.index(state.served) == len(work) - 1
+        prospect = (self.of_vehicle(state, work) if known else None) or self._assumed(work.as_listed)
         observed = placed_at is not None and self.now - placed_at <= self.settings.silent_after_seconds
         if prospect is None:
             return None
@@ -64,23 +64,23 @@ class Outlook:
             vehicle_id,
             *prospect,
             observed=observed,
-            off_plan=on_other_trip or (observed and work.is_left_by(track)),
-            state_of_charge=track.state_of_charge,
-            occupancy=track.occupancy if observed else None,
-            standing=observed and standing_since(track, work, self.schedule, self.settings) is not None,
+            off_plan=on_other_trip or (observed and work.is_left_by(state)),
+            state_of_charge=state.state_of_charge,
+            occupancy=state.occupancy if observed else None,
+            standing=observed and standing_since(state, work, self.schedule, self.settings) is not None,
         )
 
-    def of_vehicle(self, track: Track, work: Work) -> Prospect | None:
-        progress = track.progress
+    def of_vehicle(self, state: VehicleState, work: Work) -> Prospect | None:
+        progress = state.progress
         if progress and progress.phase is Phase.RUNNING and (not progress.astray or work.is_on_detour(progress)):
             index, trip = work.index_at(progress), find_trip(self.schedule, progress.trip_key)
             if trip and progress.call < len(trip.arrival_offsets):
                 if index is not None and not work.is_done(index, progress):
-                    return self._under_way(track, progress, trip, work, work.last_call(index), index + 1)
-                if index is None and (track.off_plan or work is NO_WORK):
+                    return self._under_way(state, progress, trip, work, work.last_call(index), index + 1)
+                if index is None and (state.off_plan or work is NO_WORK):
                     ahead = _first_ahead(work, self.now)
-                    return self._under_way(track, progress, trip, work, len(trip.arrival_offsets) - 1, ahead)
-        return self._between_jobs(track, work)
+                    return self._under_way(state, progress, trip, work, len(trip.arrival_offsets) - 1, ahead)
+        return self._between_jobs(state, work)
 
     def _assumed(self, work: Work) -> Prospect | None:
         block = self.schedule.block(work.key) if work.jobs is not None else None
@@ -92,10 +92,10 @@ class Outlook:
         return as_planned(work, self.now) if work else None
 
     def _under_way(
-        self, track: Track, progress: Progress, trip: Trip, work: Work, last_call: int, following: int
+        self, state: VehicleState, progress: Progress, trip: Trip, work: Work, last_call: int, following: int
     ) -> Prospect:
         settings, now, delay = self.settings, self.now, progress.delay
-        if (since := standing_since(track, work, self.schedule, settings)) is not None:
+        if (since := standing_since(state, work, self.schedule, settings)) is not None:
             # From here on it is a matter for the controller, and its lateness stops growing.
             delay -= max(progress.at - since - settings.standing_after_seconds, 0)
         arrival = trip.departure + trip.arrival_offsets[last_call] + delay
@@ -111,12 +111,12 @@ class Outlook:
                 call = min(max(call_due(trip, now - delay), call), last_call - 1)
         return Prospect(max(arrival, now), stop_id, work.number(following), trip.key, call, delay)
 
-    def _between_jobs(self, track: Track, work: Work) -> Prospect | None:
+    def _between_jobs(self, state: VehicleState, work: Work) -> Prospect | None:
         """None where there is nothing to add to what the plan assumes."""
-        seen_at, progress = _placed_at(track) or track.seen_at, track.progress
-        index = _first_ahead(work, seen_at) if track.off_plan else next_job(work, track.served, progress, seen_at)
-        stop_id = self._whereabouts(track, work, index)
-        parked = seen_at - track.moved_at > self.settings.stale_after_seconds and not (progress and progress.on_route)
+        seen_at, progress = _placed_at(state) or state.seen_at, state.progress
+        index = _first_ahead(work, seen_at) if state.off_plan else next_job(work, state.served, progress, seen_at)
+        stop_id = self._whereabouts(state, work, index)
+        parked = seen_at - state.moved_at > self.settings.stale_after_seconds and not (progress and progress.on_route)
         in_depot = parked and work.jobs is None and index == 0 < len(work) and self.now < work.departure(0)
         if stop_id is None or in_depot:
             return None
@@ -125,9 +125,9 @@ class Outlook:
             return carried_on(work.as_listed, work.number(index), seen_at, stop_id, self.now)
         return Prospect(self.now, stop_id, work.number(index), delay=overdue(work, index, seen_at))
 
-    def _whereabouts(self, track: Track, work: Work, index: int) -> str | None:
+    def _whereabouts(self, state: VehicleState, work: Work, index: int) -> str | None:
         """A terminal of its own if it is near one, so that no empty run is invented between two stands."""
-        timetable, progress, location = self.schedule.timetable, track.progress, track.location
+        timetable, progress, location = self.schedule.timetable, state.progress, state.location
         if progress and (location is None or location.at < progress.at):
             trip = find_trip(self.schedule, progress.trip_key)
             return trip.pattern.stop_ids[min(progress.call, len(trip.arrival_offsets) - 1)] if trip else None
@@ -142,9 +142,9 @@ class Outlook:
         return nearest_stop(timetable, timetable.days_at(self.now)[-1], mode, location)
 
 
-def _placed_at(track: Track) -> int | None:
+def _placed_at(state: VehicleState) -> int | None:
     """When it last said where it is. A report without a location or a stop is only a sign of life."""
-    return max((seen.at for seen in (track.progress, track.location) if seen), default=None)
+    return max((seen.at for seen in (state.progress, state.location) if seen), default=None)
 
 
 def _first_ahead(work: Work, instant: int) -> int:

@@ -7,7 +7,7 @@ from reblock.model.schedule import Schedule
 from reblock.model.settings.tracking import TrackingSettings
 from reblock.model.timetable import BlockKey, Trip
 from reblock.record.tracking.coupling import couple, is_stranger, stays_coupled
-from reblock.record.tracking.fleet import Fleet, Phase, Progress, Track
+from reblock.record.tracking.fleet import Fleet, Phase, Progress, VehicleState
 from reblock.record.tracking.placing import place
 from reblock.record.tracking.sighting import Sighting
 from reblock.record.tracking.work import Work, work_of
@@ -17,7 +17,7 @@ def settle_block(
     fleet: Fleet,
     sighting: Sighting,
     named: Sequence[BlockKey],
-    track: Track,
+    state: VehicleState,
     schedule: Schedule,
     settings: TrackingSettings,
 ) -> Work | None:
@@ -32,22 +32,22 @@ def settle_block(
     if not wanted and not is_coupled:
         return work
     contested = work is not None or is_coupled or wanted[0] in fleet.bindings
-    claim = place(sighting, trip, track.progress, schedule.timetable, settings) if trip and contested else None
+    claim = place(sighting, trip, state.progress, schedule.timetable, settings) if trip and contested else None
     if is_coupled and stays_coupled(fleet, sighting, claim, settings):
         return work
-    if work is not None and (at < fleet.bindings[work.key].since or not _may_leave(work, track, claim, at)):
+    if work is not None and (at < fleet.bindings[work.key].since or not _may_leave(work, state, claim, at)):
         return work
     # After an outage everyone looks silent, and an old rival must not win by being the first one back.
-    heard_at = fleet.resumed_at if vehicle_id in fleet.tracks else 0
+    heard_at = fleet.resumed_at if vehicle_id in fleet.vehicle_states else 0
     for block_key in wanted:
         other = work_of(schedule, block_key)
         is_named = block_key in named
-        holder = fleet.tracks.get(fleet.vehicle_of(block_key) or "")
+        holder = fleet.vehicle_states.get(fleet.vehicle_of(block_key) or "")
         logged_in_elsewhere = holder is not None and not is_named and is_stranger(sighting.position.block_id, holder)
         if holder and logged_in_elsewhere and _is_about_to_leave(holder, at, settings):
             continue
         # Where a plan has given the trip to a rescuer too, the rescuer's login to the broken block is no title to it.
-        has_title = is_named and len(wanted) == 1 and _has_better_title(fleet, sighting, track, other, claim)
+        has_title = is_named and len(wanted) == 1 and _has_better_title(fleet, sighting, state, other, claim)
         if has_title or _is_vacant(fleet, other, claim, settings, at, heard_at):
             fleet.bind(vehicle_id, block_key, at)
             return other
@@ -78,13 +78,15 @@ def _other_blocks_named(
     return sorted(keys, key=lambda key: key not in named) + fallback
 
 
-def _has_better_title(fleet: Fleet, sighting: Sighting, track: Track, work: Work, claim: Progress | None) -> bool:
+def _has_better_title(
+    fleet: Fleet, sighting: Sighting, state: VehicleState, work: Work, claim: Progress | None
+) -> bool:
     """A vehicle that is logged in to a block, and at work, takes it from one that only named a trip of it."""
     binding, block_id = fleet.bindings.get(work.key), sighting.position.block_id
-    holder = fleet.tracks.get(binding.vehicle_id) if binding and not binding.signed_on else None
+    holder = fleet.vehicle_states.get(binding.vehicle_id) if binding and not binding.signed_on else None
     if holder is None or holder.named.block_id == block_id:
         return False
-    just_logged_in = track.named.block_id != block_id
+    just_logged_in = state.named.block_id != block_id
     if claim is None:
         return just_logged_in
     if work.index(claim.trip_key) is None or claim.phase is Phase.ARRIVED or claim.astray:
@@ -93,7 +95,7 @@ def _has_better_title(fleet: Fleet, sighting: Sighting, track: Track, work: Work
     return just_logged_in or (sighting.moved and claim.on_route)
 
 
-def _is_about_to_leave(holder: Track, at: int, settings: TrackingSettings) -> bool:
+def _is_about_to_leave(holder: VehicleState, at: int, settings: TrackingSettings) -> bool:
     """An extra may well set out first, so a vehicle that is logged in and waits at its first stop is given time."""
     own = holder.progress
     if own is None or holder.named.block_id is None or at - holder.seen_at > settings.stale_after_seconds:
@@ -101,20 +103,20 @@ def _is_about_to_leave(holder: Track, at: int, settings: TrackingSettings) -> bo
     return own.phase is Phase.WAITING and own.on_route and own.delay < settings.standing_after_seconds
 
 
-def _may_leave(work: Work, track: Track, claim: Progress | None, at: int) -> bool:
+def _may_leave(work: Work, state: VehicleState, claim: Progress | None, at: int) -> bool:
     """A vehicle whose work the plan has changed stays with it until it is done."""
-    left_over = claim is not None and claim.trip_key == track.reported_trip and claim.phase is not Phase.RUNNING
-    if _is_finished(work, track, at):
+    left_over = claim is not None and claim.trip_key == state.reported_trip and claim.phase is not Phase.RUNNING
+    if _is_finished(work, state, at):
         # One that has been stood down goes on naming the trip that it was waiting for.
         return work.jobs is None or not left_over
     return work.jobs is None and not left_over
 
 
-def _is_finished(work: Work, track: Track, at: int) -> bool:
-    last, progress = len(work) - 1, track.progress
+def _is_finished(work: Work, state: VehicleState, at: int) -> bool:
+    last, progress = len(work) - 1, state.progress
     if progress and work.index(progress.trip_key) == last and work.is_done(last, progress):
         return True
-    return work.is_over(at) or work.index(track.served) == last
+    return work.is_over(at) or work.index(state.served) == last
 
 
 def _is_vacant(
@@ -126,7 +128,7 @@ def _is_vacant(
         return True
     if claim and claim.phase is Phase.ARRIVED:
         return False
-    holder = fleet.tracks.get(binding.vehicle_id)
+    holder = fleet.vehicle_states.get(binding.vehicle_id)
     quiet = at - max(holder.seen_at if holder else 0, binding.since, heard_at)
     if quiet > settings.silent_after_seconds:
         return True
@@ -137,7 +139,7 @@ def _is_vacant(
     return _has_given_up(holder, work, claim, settings)
 
 
-def _has_given_up(holder: Track, work: Work, claim: Progress, settings: TrackingSettings) -> bool:
+def _has_given_up(holder: VehicleState, work: Work, claim: Progress, settings: TrackingSettings) -> bool:
     """The block's vehicle still reports, but it is the claimant that does the work."""
     own, claimed, running = holder.progress, work.index(claim.trip_key), claim.phase is Phase.RUNNING
     if own is None or claimed is None:

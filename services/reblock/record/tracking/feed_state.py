@@ -17,13 +17,13 @@ def is_stale(fleet: Fleet, schedule: Schedule, settings: TrackingSettings, now: 
         return True
     reporting = quiet = 0
     for vehicle_id, block_key in fleet.blocks.items():
-        if (track := fleet.tracks.get(vehicle_id)) is None:
+        if (state := fleet.vehicle_states.get(vehicle_id)) is None:
             continue
-        age = now - track.seen_at
+        age = now - state.seen_at
         if age <= settings.stale_after_seconds:
-            reporting += track.progress is not None and track.progress.phase is Phase.RUNNING
+            reporting += state.progress is not None and state.progress.phase is Phase.RUNNING
         # They count for a little longer than they can be suspicions, so that the last of a group never become any.
         elif age <= settings.lost_after_seconds + settings.silent_after_seconds:
-            since = missed_since(track, work_of(schedule, block_key), settings, now)
+            since = missed_since(state, work_of(schedule, block_key), settings, now)
             quiet += since is not None and now - since > settings.stale_after_seconds
     return quiet >= max(_FEWEST_TOGETHER, settings.stale_share * (quiet + reporting))

@@ -72,7 +72,7 @@ _NOTHING_NAMED = Named()
 
 
 @dataclass(frozen=True, slots=True)
-class Track:
+class VehicleState:
     """What one vehicle's reports add up to."""
 
     seen_at: int
@@ -163,7 +163,7 @@ class Quirks:
 class Fleet:
     """Plain dicts of frozen values: a copy shares the values, and JSON holds it all."""
 
-    tracks: dict[str, Track] = field(default_factory=dict)
+    vehicle_states: dict[str, VehicleState] = field(default_factory=dict)
     bindings: dict[BlockKey, Binding] = field(default_factory=dict)
     blocks: dict[str, BlockKey] = field(default_factory=dict)
     """`bindings` the other way round."""
@@ -178,7 +178,7 @@ class Fleet:
 
     def copy(self) -> "Fleet":
         return Fleet(
-            self.tracks.copy(),
+            self.vehicle_states.copy(),
             self.bindings.copy(),
             self.blocks.copy(),
             self.running_times.copy(),
@@ -197,7 +197,7 @@ class Fleet:
 
     def knows(self, vehicle_id: str) -> bool:
         """Whether the vehicle has reported, or is signed on."""
-        return vehicle_id in self.tracks or vehicle_id in self.blocks
+        return vehicle_id in self.vehicle_states or vehicle_id in self.blocks
 
     def bind(self, vehicle_id: str, block_key: BlockKey, at: int, *, signed_on: bool = False) -> None:
         """Gives the vehicle this block alone, and the block this vehicle alone."""
@@ -214,9 +214,11 @@ class Fleet:
 
     def forget_before(self, instant: int) -> None:
         """Drops the vehicles, sign-ons and running times of which nothing has been heard since `instant`."""
-        self.tracks = {vehicle_id: track for vehicle_id, track in self.tracks.items() if track.seen_at >= instant}
+        self.vehicle_states = {
+            vehicle_id: state for vehicle_id, state in self.vehicle_states.items() if state.seen_at >= instant
+        }
         self.running_times = {name: times for name, times in self.running_times.items() if times.at >= instant}
-        self.quirks = self.quirks.copy(among=self.tracks)
+        self.quirks = self.quirks.copy(among=self.vehicle_states)
         for binding in list(self.bindings.values()):
-            if binding.since < instant and binding.vehicle_id not in self.tracks:
+            if binding.since < instant and binding.vehicle_id not in self.vehicle_states:
                 self.unbind(binding.vehicle_id)

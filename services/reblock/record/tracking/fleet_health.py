@@ -9,7 +9,7 @@ from reblock.model.schedule import Schedule
 from reblock.model.settings.tracking import TrackingSettings
 from reblock.model.timetable import BlockKey, TripKey
 from reblock.record.tracking.feed_state import is_stale
-from reblock.record.tracking.fleet import Fleet, Phase, Track
+from reblock.record.tracking.fleet import Fleet, Phase, VehicleState
 from reblock.record.tracking.suspicions import missed_since, standing_since
 from reblock.record.tracking.work import find_trip, work_of
 
@@ -18,26 +18,26 @@ def health(fleet: Fleet, schedule: Schedule, settings: TrackingSettings, now: in
     """Counts cover the vehicles that are not silent. A stale feed has no suspicions."""
     stale = is_stale(fleet, schedule, settings, now)
     live = {
-        vehicle_id: track
-        for vehicle_id, track in sorted(fleet.tracks.items())
-        if now - track.seen_at <= settings.silent_after_seconds
+        vehicle_id: state
+        for vehicle_id, state in sorted(fleet.vehicle_states.items())
+        if now - state.seen_at <= settings.silent_after_seconds
     }
     in_service = _blocks_in_service(schedule, now)
-    unmatched = sum(track.unmatched for track in live.values())
+    unmatched = sum(state.unmatched for state in live.values())
     return FleetHealth(
         feed="none" if fleet.newest_at is None else "stale" if stale else "live",
         vehicles=len(live),
         matched=sum(
-            not track.unmatched and (track.reported_trip is not None or vehicle_id in fleet.blocks)
-            for vehicle_id, track in live.items()
+            not state.unmatched and (state.reported_trip is not None or vehicle_id in fleet.blocks)
+            for vehicle_id, state in live.items()
         ),
         unmatched_share=round(unmatched / len(live), 4) if live else 0,
         blocks_in_service=len(in_service),
         blocks_tracked=sum(fleet.vehicle_of(key) in live for key in in_service),
         off_plan=tuple(
             vehicle_id
-            for vehicle_id, track in live.items()
-            if track.off_plan and (key := fleet.block_of(vehicle_id)) and work_of(schedule, key).is_left_by(track)
+            for vehicle_id, state in live.items()
+            if state.off_plan and (key := fleet.block_of(vehicle_id)) and work_of(schedule, key).is_left_by(state)
         ),
         clashes=tuple(_clashes(fleet, live, schedule)),
         suspicions=() if stale else tuple(_suspicions(fleet, schedule, settings, now)),
@@ -57,7 +57,7 @@ def _blocks_in_service(schedule: Schedule, now: int) -> list[BlockKey]:
     return [key for key, (start, end) in spans.items() if start <= now < end]
 
 
-def _clashes(fleet: Fleet, live: Mapping[str, Track], schedule: Schedule) -> Iterator[Clash]:
+def _clashes(fleet: Fleet, live: Mapping[str, VehicleState], schedule: Schedule) -> Iterator[Clash]:
     """A rescue puts two vehicles on one trip too, but both have it in their duty."""
 
     def is_assigned(vehicle_id: str, trip_key: TripKey) -> bool:
@@ -65,9 +65,9 @@ def _clashes(fleet: Fleet, live: Mapping[str, Track], schedule: Schedule) -> Ite
         return block_key is not None and work_of(schedule, block_key).index(trip_key) is not None
 
     on_trip = defaultdict(list)
-    for vehicle_id, track in live.items():
-        if track.progress and track.progress.phase is not Phase.ARRIVED:
-            on_trip[track.progress.trip_key].append(vehicle_id)
+    for vehicle_id, state in live.items():
+        if state.progress and state.progress.phase is not Phase.ARRIVED:
+            on_trip[state.progress.trip_key].append(vehicle_id)
     for trip_key, vehicle_ids in sorted(on_trip.items()):
         if len(vehicle_ids) < 2 or (trip := find_trip(schedule, trip_key)) is None:
             continue
@@ -81,14 +81,14 @@ def _clashes(fleet: Fleet, live: Mapping[str, Track], schedule: Schedule) -> Ite
 
 def _suspicions(fleet: Fleet, schedule: Schedule, settings: TrackingSettings, now: int) -> Iterator[Suspicion]:
     for vehicle_id, block_key in sorted(fleet.blocks.items()):
-        track = fleet.tracks.get(vehicle_id)
-        if track is None or now - track.seen_at > settings.lost_after_seconds:
+        state = fleet.vehicle_states.get(vehicle_id)
+        if state is None or now - state.seen_at > settings.lost_after_seconds:
             continue
-        silent = now - max(track.seen_at, fleet.resumed_at) > settings.silent_after_seconds
-        if not silent and track.seen_at - track.moved_at < settings.standing_after_seconds:
+        silent = now - max(state.seen_at, fleet.resumed_at) > settings.silent_after_seconds
+        if not silent and state.seen_at - state.moved_at < settings.standing_after_seconds:
             continue
         work = work_of(schedule, block_key)
-        since = missed_since(track, work, settings, now) if silent else standing_since(track, work, schedule, settings)
+        since = missed_since(state, work, settings, now) if silent else standing_since(state, work, schedule, settings)
         if since is not None and (not silent or now - since > settings.silent_after_seconds):
             yield Suspicion(
                 vehicle_id=vehicle_id,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from reblock.model.schedule import Schedule
 from reblock.model.settings.tracking import TrackingSettings
 from reblock.model.timetable import Trip, TripKey
-from reblock.record.tracking.fleet import Phase, Progress, Track
+from reblock.record.tracking.fleet import Phase, Progress, VehicleState
 from reblock.record.tracking.next_job import next_job
 from reblock.record.tracking.places import displacement, distance
 from reblock.record.tracking.placing import place
@@ -30,16 +30,16 @@ class Follower:
     """Weighs one sighting against the vehicle's duty."""
 
     sighting: Sighting
-    track: Track
+    state: VehicleState
     work: Work
     schedule: Schedule
     settings: TrackingSettings
 
     def follow(self) -> tuple[Progress | None, bool]:
         """The vehicle's progress, and whether it is off plan."""
-        trip, before = self.sighting.trip, self.track.progress
+        trip, before = self.sighting.trip, self.state.progress
         if self.sighting.location is None and not (trip and named_calls(self.sighting.position, trip)):
-            return before, self.track.off_plan
+            return before, self.state.off_plan
         named = self.work.index(trip.key) if trip else None
         progress = self._on_duty(named)
         running = progress is not None and progress.phase is Phase.RUNNING
@@ -53,13 +53,13 @@ class Follower:
 
     def served(self, progress: Progress | None) -> TripKey | None:
         """The last job left behind, once the vehicle has gone on to `progress`."""
-        before = self.track.progress
+        before = self.state.progress
         if before is None or before.phase is Phase.WAITING or (progress and progress.trip_key == before.trip_key):
-            return self.track.served
-        return self.track.served if self.work.index(before.trip_key) is None else before.trip_key
+            return self.state.served
+        return self.state.served if self.work.index(before.trip_key) is None else before.trip_key
 
     def _on_duty(self, named: int | None) -> Progress | None:
-        before, work = self.track.progress, self.work
+        before, work = self.state.progress, self.work
         current = work.index_at(before) if before else None
         if (
             before
@@ -89,17 +89,17 @@ class Follower:
 
     def _equipment_lags(self, named: int, current: int | None) -> bool:
         """It still names a job that the vehicle has left behind."""
-        track = self.track
-        if track.reported_trip != self.work.trips[named].key:
+        state = self.state
+        if state.reported_trip != self.work.trips[named].key:
             return False
-        if track.progress and current == named:
-            return self.work.is_done(named, track.progress)
-        served = self.work.index(track.served)
+        if state.progress and current == named:
+            return self.work.is_done(named, state.progress)
+        served = self.work.index(state.served)
         return served is not None and named <= served
 
     def _still_finishing(self, continued: Progress) -> bool:
         """The equipment has gone on to the next trip before the vehicle has."""
-        sighting, before = self.sighting, self.track.progress
+        sighting, before = self.sighting, self.state.progress
         return (
             before is not None
             and sighting.trip is not None
@@ -113,14 +113,14 @@ class Follower:
 
     def _has_left_it(self, continued: Progress) -> bool:
         """It is off the line, or moves without getting further along it."""
-        before = self.track.progress
+        before = self.state.progress
         return not continued.on_route or (
             self.sighting.moved and before is not None and continued.meters == before.meters
         )
 
     def _search(self, end: int) -> Progress | None:
         """The job before `end` that the vehicle is running, going by its location and heading alone."""
-        work, at, before = self.work, self.sighting.at, self.track.progress
+        work, at, before = self.work, self.sighting.at, self.state.progress
         if self.sighting.location is None:
             return None
         served = work.index(self.served(None))
@@ -136,37 +136,37 @@ class Follower:
         return min(fits)[2] if fits else None
 
     def _awaiting(self) -> Progress | None:
-        index = next_job(self.work, self.served(None), self.track.progress, self.sighting.at)
+        index = next_job(self.work, self.served(None), self.state.progress, self.sighting.at)
         progress = self._place(index) if index < len(self.work) else None
         if progress is None or progress.phase is Phase.WAITING:
             return progress
-        before = self.track.progress
+        before = self.state.progress
         # Near the line is not enough to start a job that the equipment doesn't name.
         return progress if progress.on_route or (before and before.phase is Phase.RUNNING) else None
 
     def _instead_of_duty(self, trip: Trip, job: Progress | None) -> Progress | None:
         """The progress on a named trip that is not in the duty, if the vehicle does seem to run it."""
-        other = place(self.sighting, trip, self.track.progress, self.schedule.timetable, self.settings)
+        other = place(self.sighting, trip, self.state.progress, self.schedule.timetable, self.settings)
         if other is None or other.phase is not Phase.RUNNING or other.astray:
             return None
         if job is None or not job.on_route:
             return other if other.on_route or job is None else None
         planned = self.work.delay(self.work.index(job.trip_key) or 0)
-        fits_better = abs(other.delay) + (0 if self.track.off_plan else _BETTER_FIT_SECONDS) < abs(job.delay - planned)
+        fits_better = abs(other.delay) + (0 if self.state.off_plan else _BETTER_FIT_SECONDS) < abs(job.delay - planned)
         return other if other.on_route and fits_better else None
 
     def _may_be_running_empty(self, trip: Trip, other: Progress) -> bool:
         """The way to its next job may well lie along the trip that its equipment still names."""
         sighting, work = self.sighting, self.work
         if self._is_near(trip.origin, _SURE_METERS):
-            return not self.track.off_plan
-        index = next_job(work, self.track.served, None, sighting.at)
+            return not self.state.off_plan
+        index = next_job(work, self.state.served, None, sighting.at)
         if sighting.location is None or index == len(work) or sighting.at > work.departure(index) + _OVERDUE_SECONDS:
             return False
         if self._is_near(work.origin(index)):
             return True
         if not sighting.movement:
-            return other.meters > other.entry_meters and not self.track.off_plan
+            return other.meters > other.entry_meters and not self.state.off_plan
         toward = displacement(sighting.location, self.schedule.timetable.stops[work.origin(index)])
         gaining = other.delay < other.entry_delay - _GAIN_SECONDS
         return (sighting.movement / toward).real > 0 and (gaining or trip.arrival + other.delay > work.departure(index))
@@ -185,4 +185,4 @@ class Follower:
     def _place(self, index: int) -> Progress | None:
         work, timetable = self.work, self.schedule.timetable
         trip, first_call, delay = work.trips[index], work.first_call(index), work.delay(index)
-        return place(self.sighting, trip, self.track.progress, timetable, self.settings, first_call, delay)
+        return place(self.sighting, trip, self.state.progress, timetable, self.settings, first_call, delay)

@@ -9,7 +9,7 @@ from reblock.model.positions import Position, TripRelation
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import Block, BlockKey, ServiceDay, Timetable, Trip
 from reblock.record.tracking.caching import per_timetable
-from reblock.record.tracking.fleet import Location, Phase, Track
+from reblock.record.tracking.fleet import Location, Phase, VehicleState
 from reblock.record.tracking.line import line_of
 
 # A trip or block further than this from its timetabled run is a leftover in the equipment.
@@ -34,7 +34,7 @@ class _Index:
             self.by_start[trip.route.id, (trip.departure - day.origin) % _DAY_SECONDS].append(trip)
 
 
-def match_trip(position: Position, track: Track | None, schedule: Schedule) -> Trip | None:
+def match_trip(position: Position, state: VehicleState | None, schedule: Schedule) -> Trip | None:
     """The run that is nearest in time, whatever `start_date` says: feeds put the calendar date there after midnight."""
     if position.trip_id is None and position.start_time is None:
         return None
@@ -52,7 +52,7 @@ def match_trip(position: Position, track: Track | None, schedule: Schedule) -> T
         runs = _by_route_and_start(position, indexes)
     runs = [trip for trip in runs if _gap(trip.departure, trip.arrival, position.timestamp) <= _REACH_SECONDS]
     if len(runs) > 1:
-        return _one_of(runs, position, track, schedule.timetable)
+        return _one_of(runs, position, state, schedule.timetable)
     return runs[0] if runs else None
 
 
@@ -103,16 +103,16 @@ def _by_route_and_start(position: Position, indexes: Iterable[_Index]) -> list[T
     return runs if len({trip.direction_id for trip in runs}) == 1 else []
 
 
-def _one_of(runs: list[Trip], position: Position, track: Track | None, timetable: Timetable) -> Trip:
+def _one_of(runs: list[Trip], position: Position, state: VehicleState | None, timetable: Timetable) -> Trip:
     """Tells apart the runs of a frequency-based trip, and the branches of a route that leave together."""
     start = _time_of_day(position.start_time)
     if start is not None:
         runs = [min(runs, key=lambda trip: _apart(start, trip))] if runs[0].start_time else runs
     if len(runs) == 1:
         return runs[0]
-    if track and track.progress and track.progress.phase is not Phase.ARRIVED:
+    if state and state.progress and state.progress.phase is not Phase.ARRIVED:
         for trip in runs:
-            if trip.key == track.progress.trip_key:
+            if trip.key == state.progress.trip_key:
                 return trip
     if position.latitude is None or position.longitude is None:
         return min(runs, key=lambda trip: abs(trip.departure + trip.arrival - 2 * position.timestamp))

@@ -17,7 +17,7 @@ from reblock.record.tracking.faults.outside_network import is_outside_network
 from reblock.record.tracking.faults.shared_label import with_lasting_name
 from reblock.record.tracking.faults.stale_stop import without_stuck_stop_id
 from reblock.record.tracking.faults.untimely import untimely
-from reblock.record.tracking.fleet import Fleet, Lateness, Location, Named, Phase, Progress, Track
+from reblock.record.tracking.fleet import Fleet, Lateness, Location, Named, Phase, Progress, VehicleState
 from reblock.record.tracking.following import Follower
 from reblock.record.tracking.matching import match_blocks, match_trip
 from reblock.record.tracking.placing import place
@@ -53,14 +53,14 @@ def observe(
         counts["dead entry"] = len(batch.positions) - len(live)
     for entry in live:
         position = with_lasting_name(entry, batch.snapshot_at is not None, fleet, settings) if entry.aliases else entry
-        at, track = position.timestamp, fleet.tracks.get(position.vehicle_id)
-        if fault := untimely(at, track, settings, now):
+        at, state = position.timestamp, fleet.vehicle_states.get(position.vehicle_id)
+        if fault := untimely(at, state, settings, now):
             counts[fault] += 1
             continue
         _note_pulse(fleet, min(at, now), settings)
-        if track is None or at - track.seen_at > settings.lost_after_seconds:
-            track = Track(at, at)
-        outcome = _take(fleet, position, track, schedule, settings, counts)
+        if state is None or at - state.seen_at > settings.lost_after_seconds:
+            state = VehicleState(at, at)
+        outcome = _take(fleet, position, state, schedule, settings, counts)
         counts[outcome] += 1
     return counts
 
@@ -75,42 +75,47 @@ def _note_pulse(fleet: Fleet, at: int, settings: TrackingSettings) -> None:
 
 
 def _good_location(
-    position: Position, trip: Trip | None, track: Track, schedule: Schedule, settings: TrackingSettings
+    position: Position, trip: Trip | None, state: VehicleState, schedule: Schedule, settings: TrackingSettings
 ) -> tuple[Location | None, str | None]:
     if position.latitude is None or position.longitude is None:
         return None, None
-    last = track.location
+    last = state.location
     is_repeated = last is not None and position.latitude == last.latitude and position.longitude == last.longitude
-    if is_repeated and is_frozen_fix(position, trip, track, schedule.timetable, settings):
+    if is_repeated and is_frozen_fix(position, trip, state, schedule.timetable, settings):
         return None, _FROZEN_FIX
     location = Location(position.latitude, position.longitude, position.timestamp)
     if is_outside_network(location, schedule.timetable, settings.network_margin_meters):
         return None, _OUTSIDE
-    return (None, _JUMP) if is_jump(location, track) else (location, None)
+    return (None, _JUMP) if is_jump(location, state) else (location, None)
 
 
 def _take(
-    fleet: Fleet, position: Position, track: Track, schedule: Schedule, settings: TrackingSettings, counts: Counter[str]
+    fleet: Fleet,
+    position: Position,
+    state: VehicleState,
+    schedule: Schedule,
+    settings: TrackingSettings,
+    counts: Counter[str],
 ) -> str:
-    trip = match_trip(position, track, schedule)
+    trip = match_trip(position, state, schedule)
     position = at_timetabled_platform(position, trip, schedule.timetable.stops)
     blocks = match_blocks(position, schedule.timetable)
-    named = track.named
+    named = state.named
     if (said := (position.block_id or named.block_id, position.stop_id, position.stop_sequence)) != named:
         named = Named(*said)
-        if position.stop_id == track.named.stop_id:
-            position = without_stuck_stop_id(position, trip, track)
-    location, fault = _good_location(position, trip, track, schedule, settings)
+        if position.stop_id == state.named.stop_id:
+            position = without_stuck_stop_id(position, trip, state)
+    location, fault = _good_location(position, trip, state, schedule, settings)
     if fault:
         counts[fault] += 1
-    sighting = sight(position, trip, location, track, settings)
-    work = settle_block(fleet, sighting, blocks, track, schedule, settings)
-    before = track.progress
+    sighting = sight(position, trip, location, state, settings)
+    work = settle_block(fleet, sighting, blocks, state, schedule, settings)
+    before = state.progress
     if work is None:
         progress = place(sighting, trip, before, schedule.timetable, settings) if trip else None
         served, off_plan = None, False
     else:
-        follower = Follower(sighting, track, work, schedule, settings)
+        follower = Follower(sighting, state, work, schedule, settings)
         progress, off_plan = follower.follow()
         served = follower.served(progress)
     if sighting.recent and before and progress and progress.call > before.call and progress.trip_key == before.trip_key:
@@ -118,12 +123,12 @@ def _take(
         if in_service and (run := find_trip(schedule, progress.trip_key)):
             learn(fleet, run, before, progress)
     unmatched = trip is None and (position.trip_id is not None or (position.block_id is not None and not blocks))
-    charge = track.state_of_charge if position.state_of_charge is None else charge_of(position, fleet, counts)
+    charge = state.state_of_charge if position.state_of_charge is None else charge_of(position, fleet, counts)
     occupancy = position.occupancy if position.bare_occupancy is None else occupancy_of(position, fleet, counts)
-    fleet.tracks[position.vehicle_id] = Track(
+    fleet.vehicle_states[position.vehicle_id] = VehicleState(
         position.timestamp,
         sighting.moved_at,
-        location or track.location,
+        location or state.location,
         sighting.anchor,
         fault == _JUMP,
         trip.key if trip else None,
@@ -131,9 +136,9 @@ def _take(
         progress,
         served,
         off_plan,
-        track.state_of_charge if charge is None else charge,
+        state.state_of_charge if charge is None else charge,
         occupancy,
-        _late_trips(track, progress),
+        _late_trips(state, progress),
         named,
         fault == _FROZEN_FIX,
     )
@@ -142,10 +147,10 @@ def _take(
     return "unassigned" if trip is None and work is None else "matched"
 
 
-def _late_trips(track: Track, progress: Progress | None) -> tuple[Lateness, ...]:
-    before = track.progress
+def _late_trips(state: VehicleState, progress: Progress | None) -> tuple[Lateness, ...]:
+    before = state.progress
     if before is None or before.phase is Phase.WAITING or (progress and progress.trip_key == before.trip_key):
-        return track.late_trips
+        return state.late_trips
     if max(before.entry_delay, before.delay) < _LATE_SECONDS:
-        return track.late_trips
-    return (*track.late_trips, before.lateness)[-_LATE_TRIPS_KEPT:]
+        return state.late_trips
+    return (*state.late_trips, before.lateness)[-_LATE_TRIPS_KEPT:]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from reblock.model.positions import Position, StopStatus
 from reblock.model.settings.tracking import TrackingSettings
 from reblock.model.timetable import Trip
-from reblock.record.tracking.fleet import Location, Track
+from reblock.record.tracking.fleet import Location, VehicleState
 from reblock.record.tracking.places import displacement
 
 # Less than this is GPS jitter.
@@ -34,21 +34,21 @@ class Sighting:
 
 
 def sight(
-    position: Position, trip: Trip | None, location: Location | None, track: Track, settings: TrackingSettings
+    position: Position, trip: Trip | None, location: Location | None, state: VehicleState, settings: TrackingSettings
 ) -> Sighting:
-    at, anchor = position.timestamp, track.anchor
-    recent = 0 < at - track.seen_at <= settings.stale_after_seconds
-    same_stop = position.stop_id == track.named.stop_id and position.stop_sequence == track.named.stop_sequence
+    at, anchor = position.timestamp, state.anchor
+    recent = 0 < at - state.seen_at <= settings.stale_after_seconds
+    same_stop = position.stop_id == state.named.stop_id and position.stop_sequence == state.named.stop_sequence
     if location is None:
         if trip is None or not named_calls(position, trip):
-            return Sighting(position, at, trip, None, recent, same_stop, track.moved_at, anchor)
-        moved_at = track.moved_at if _still_at_stop(position, trip, track) else at
+            return Sighting(position, at, trip, None, recent, same_stop, state.moved_at, anchor)
+        moved_at = state.moved_at if _still_at_stop(position, trip, state) else at
         return Sighting(position, at, trip, None, recent, same_stop, moved_at)
     if anchor is None:
         return Sighting(position, at, trip, location, recent, same_stop, at, location)
     movement = displacement(anchor, location)
     if abs(movement) < _MOVED_METERS:
-        return Sighting(position, at, trip, location, recent, same_stop, track.moved_at, anchor)
+        return Sighting(position, at, trip, location, recent, same_stop, state.moved_at, anchor)
     return Sighting(position, at, trip, location, recent, same_stop, at, location, movement if recent else 0)
 
 
@@ -65,10 +65,10 @@ def named_calls(position: Position, trip: Trip) -> list[int]:
     return [call for call, stop_id in enumerate(pattern.stop_ids) if stop_id == position.stop_id]
 
 
-def _still_at_stop(position: Position, trip: Trip, track: Track) -> bool:
+def _still_at_stop(position: Position, trip: Trip, state: VehicleState) -> bool:
     return (
         position.stop_status is StopStatus.STOPPED
-        and track.progress is not None
-        and track.progress.trip_key == trip.key
-        and track.progress.call in named_calls(position, trip)
+        and state.progress is not None
+        and state.progress.trip_key == trip.key
+        and state.progress.call in named_calls(position, trip)
     )

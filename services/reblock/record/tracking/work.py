@@ -7,7 +7,7 @@ from reblock.model.duties import Job
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import BlockKey, Timetable, Trip, TripKey, date_of_key
 from reblock.record.tracking.caching import per_timetable
-from reblock.record.tracking.fleet import Phase, Progress, Track
+from reblock.record.tracking.fleet import Phase, Progress, VehicleState
 
 _MOST_KEPT = 10_000
 
@@ -101,10 +101,10 @@ class Work:
             and progress.call >= self.last_call(index) < len(self.trips[index].arrival_offsets) - 1
         )
 
-    def is_left_by(self, track: Track) -> bool:
+    def is_left_by(self, state: VehicleState) -> bool:
         """Whether the vehicle is off plan. It no longer is once a new plan has given it the trip that it runs."""
-        progress = track.progress
-        return track.off_plan and (progress is None or progress.astray or self.index(progress.trip_key) is None)
+        progress = state.progress
+        return state.off_plan and (progress is None or progress.astray or self.index(progress.trip_key) is None)
 
     def is_over(self, instant: int) -> bool:
         return not self.trips or self.arrival(len(self) - 1) <= instant

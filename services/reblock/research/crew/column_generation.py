@@ -17,7 +17,7 @@ from reblock.solvers.crew.search.fitting import Fitting
 from reblock.solvers.crew.search.network import Ints
 from reblock.solvers.crew.search.part import Part
 from reblock.solvers.crew.search.pricing import Pricing
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 warm_up = default.warm_up
 
@@ -26,7 +26,7 @@ _SHARE_FOR_COLUMNS = 0.8
 """The rest of the limit is for the last integer solve."""
 
 
-def search(problem: CrewProblem, run: Run) -> Outcome:
+def search(problem: CrewProblem, run: SearchRun) -> Outcome:
     """Holding, if it finds nothing better in time. A unit of work is one round of pricing."""
     incumbent, planned = begin(problem, run)
     changes, where = neighbourhoods.around_changes(incumbent), neighbourhoods.of_the_thesis(incumbent, planned)

@@ -10,7 +10,7 @@ from reblock.solvers.crew.layout import Layout
 from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.rota import Outcome, Rota
 from reblock.solvers.crew.search.trams_first import trams_first
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 warm_up = default.warm_up
 
@@ -18,14 +18,14 @@ _TRAMS_SHARE, _DRIVERS_SHARE = 0.5, 0.7
 """Each of the time that is left."""
 
 
-def search(problem: CrewProblem, run: Run) -> Outcome:
+def search(problem: CrewProblem, run: SearchRun) -> Outcome:
     """It holds if the drivers don't fit, or if that is cheaper. Each side has the whole limit on work."""
     if problem.vehicles is None or problem.drivers is None:
         return default.search(problem, run)
 
     def solve(side: CrewProblem) -> Outcome:
         share = _TRAMS_SHARE if side.drivers is None else _DRIVERS_SHARE
-        return default.search(side, Run(replace(run.limits, seconds=share * run.remaining)))
+        return default.search(side, SearchRun(replace(run.limits, seconds=share * run.remaining)))
 
     layout, held = Layout(problem), hold.search(problem, run)
     run.found(held.objective)

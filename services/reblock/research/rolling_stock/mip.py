@@ -3,20 +3,20 @@
 import numpy as np
 
 from reblock.solvers.rolling_stock.flow.incumbent import Incumbent
-from reblock.solvers.rolling_stock.flow.network import Network
+from reblock.solvers.rolling_stock.flow.network import ArcGraph
 from reblock.solvers.rolling_stock.flow.program import Program
 from reblock.solvers.rolling_stock.solution import Circulation, Outcome
 from reblock.solvers.rolling_stock.table import Table
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 
 def warm_up() -> None:
     """Nothing here is compiled."""
 
 
-def search(table: Table, start: Circulation, run: Run) -> Outcome:
+def search(table: Table, start: Circulation, run: SearchRun) -> Outcome:
     """The relaxation comes first, since it is often whole. A work limit counts the nodes of the tree."""
-    network = Network(table)
+    network = ArcGraph(table)
     incumbent = Incumbent(network, start, run)
     program = Program(incumbent, np.ones(len(network.arcs), bool))
     run.built()

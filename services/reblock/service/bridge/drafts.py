@@ -17,13 +17,13 @@ from reblock.service.ingest.messages import KINDS, Kind
 
 
 @dataclass(frozen=True, slots=True)
-class Draft:
+class MessageDraft:
     topic: Topic
     value: bytes
     title: str
 
 
-def draft_from_words(type_name: str, words: Sequence[str]) -> Draft:
+def draft_from_words(type_name: str, words: Sequence[str]) -> MessageDraft:
     """Each word is `NAME=VALUE`. Unlike a reader of messages, it refuses an unknown name: here that is a slip."""
     known = _kind(type_name).model.own_fields()
     fields: dict[str, object] = {}
@@ -41,7 +41,7 @@ def draft_from_words(type_name: str, words: Sequence[str]) -> Draft:
     return _complete({"type": type_name} | fields)
 
 
-def drafts_from_text(text: str, source: str) -> list[Draft]:
+def drafts_from_text(text: str, source: str) -> list[MessageDraft]:
     """JSON lines, or one JSON object or list. Raises `InputError` at the first fault, so that none is sent."""
     drafts = []
     for line, value in json_values(text, Path(source)):
@@ -73,7 +73,7 @@ def _kind(type_name: object) -> Kind:
     return KINDS[type_name]
 
 
-def _complete(message: object) -> Draft:
+def _complete(message: object) -> MessageDraft:
     if not isinstance(message, dict):
         raise InputError(f"expected a JSON object, but got {message!r:.80}")
     kind = _kind(message.get("type"))
@@ -101,7 +101,9 @@ def _complete(message: object) -> Draft:
     # As the schema has it, and with any further fields that a file gave.
     whole |= read.model_dump(mode="json", exclude_unset=True, exclude={"ignored_fields"})
     name = whole["id"] if "id" in kind.model.model_fields else f"of {whole.get('vehicle_id') or whole['driver_id']}"
-    return Draft(kind.topic, orjson.dumps({"schema_version": read.schema_version} | whole), f"{message['type']} {name}")
+    return MessageDraft(
+        kind.topic, orjson.dumps({"schema_version": read.schema_version} | whole), f"{message['type']} {name}"
+    )
 
 
 def _user() -> str:

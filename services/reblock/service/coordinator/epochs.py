@@ -46,7 +46,7 @@ class Epochs:
         if time.monotonic() - self._began_at < _LONGEST_SECONDS and self._marks == self._present_marks():
             return False
         states = (self._ledger.snapshot.networks[name].state for name in self._ledger.networks)
-        return not any(state.awaits_plan or state.alternatives_request or state.trials for state in states)
+        return not any(state.awaits_plan or state.alternatives_request or state.what_ifs for state in states)
 
     def _present_marks(self) -> list[tuple[str, date]]:
         stored = self._ledger.snapshot.networks

@@ -8,7 +8,7 @@ from dataclasses import replace
 from reblock.core.commands import refuse
 from reblock.core.events import Event, PositionsSeen, Received, Solved, Tick
 from reblock.core.outputs import Output
-from reblock.core.publication import TELLERS
+from reblock.core.publication import PUBLISHERS
 from reblock.core.solving import RETRY_SECONDS
 from reblock.core.state import NetworkState
 from reblock.core.step import act, is_due, receive
@@ -30,7 +30,7 @@ def guarded_step(state: NetworkState, event: Event, network: Network) -> tuple[N
     if is_due(state, network):
         state, acted = _act(state, network)
         outputs += acted
-    for tell in TELLERS:
+    for tell in PUBLISHERS:
         try:
             outputs += tell(state, network)
         except Exception:
@@ -70,10 +70,10 @@ def _refuse_unplanned(state: NetworkState, error: Exception) -> Iterator[Output]
         if (incident := state.facts.incidents.pop(name, None)) is not None:
             refused.add(incident.report.id)
         yield source.dead_letter(f"planning with it failed unexpectedly: {error!r}")
-    if state.demand is not None:
-        kept = tuple(name for name in state.demand.new_disruptions if name not in refused)
-        causes = tuple(cause for cause in state.demand.causes if cause.id not in refused)
-        state.demand = replace(state.demand, new_disruptions=kept, causes=causes)
+    if state.replan is not None:
+        kept = tuple(name for name in state.replan.new_disruptions if name not in refused)
+        causes = tuple(cause for cause in state.replan.causes if cause.id not in refused)
+        state.replan = replace(state.replan, new_disruptions=kept, causes=causes)
     state.unplanned.clear()
 
 

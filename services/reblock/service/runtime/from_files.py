@@ -8,7 +8,7 @@ from pathlib import Path
 from reblock.core.clock import LONGEST_GAP_SECONDS
 from reblock.core.events import Incoming, PositionsSeen, Refused, Source, Tick, time_of
 from reblock.core.outputs import Output
-from reblock.core.replan_requests import Demand
+from reblock.core.replan_requests import ReplanRequest
 from reblock.core.step import act, receive
 from reblock.feeds.json_lines import json_values
 from reblock.feeds.network import Network
@@ -85,7 +85,7 @@ def plan_once(network: Network, recording: Recording, *, alternatives: bool = Fa
     service = _taken_in(network, recording)
     state = service.state
     state.alternatives_wanted = ("plan",) if alternatives else ()
-    state.demand = None if alternatives else Demand("request", must_publish=True).joined(state.demand)
+    state.replan = None if alternatives else ReplanRequest("request", must_publish=True).joined(state.replan)
     return service.settle(act(state, network))
 
 

@@ -8,8 +8,8 @@ from functools import partial
 from reblock.model.runs import DriverRun
 from reblock.model.timetable import Mode, Trip, TripKey
 from reblock.simulation.world.ground import Ground
-from reblock.simulation.world.labour import DutyRecord, Shift, review
-from reblock.simulation.world.tasks import Errand, Order, Task, Worker
+from reblock.simulation.world.labour import DrivingPeriod, DutyRecord, review
+from reblock.simulation.world.tasks import Errand, Instruction, Task, Worker
 from reblock.simulation.world.walks import Walks, between
 
 
@@ -17,7 +17,7 @@ from reblock.simulation.world.walks import Walks, between
 class SimulatedDriver(Worker):
     run: DriverRun
     timetabled: tuple[Task, ...]
-    shifts: list[Shift] = field(default_factory=list)
+    shifts: list[DrivingPeriod] = field(default_factory=list)
     """The last is still open while they are busy."""
     driven: list[Task] = field(default_factory=list)
     """What each shift that is over was spent on."""
@@ -50,7 +50,7 @@ class Crew:
                 self._in_runs[task.trip.key].append(task)
             self._note_work(driver, work)
 
-    def note_order(self, driver: SimulatedDriver, order: Order) -> None:
+    def note_order(self, driver: SimulatedDriver, order: Instruction) -> None:
         self._note_work(driver, order.work)
         driver.errands = [*(each for each in driver.errands if each.arrives <= order.taken_as_begun), *order.errands]
         driver.breaks = order.breaks
@@ -103,8 +103,8 @@ class Crew:
         driver.call, driver.busy = call, False
 
     def foresee(
-        self, driver: SimulatedDriver, past: Sequence[Shift], work: Sequence[Task], late: float | None = None
-    ) -> list[Shift]:
+        self, driver: SimulatedDriver, past: Sequence[DrivingPeriod], work: Sequence[Task], late: float | None = None
+    ) -> list[DrivingPeriod]:
         """Their day, if they go on from `past` with this work at its ordered times or as soon after as they can.
 
         `late` is how far behind the timetable the task that they are on really is.
@@ -123,22 +123,22 @@ class Crew:
             shifts.append(replace(shift, starts=starts, ends=starts + task.seconds))
         return shifts
 
-    def review(self, driver: SimulatedDriver, shifts: Sequence[Shift]) -> DutyRecord:
+    def review(self, driver: SimulatedDriver, shifts: Sequence[DrivingPeriod]) -> DutyRecord:
         mode = driver.run.mode
         whole = list(self.walks.with_errands(mode, shifts, driver.errands)) if driver.errands else shifts
         return review(driver.run, whole, partial(self.walks.seconds, mode), self._ground)
 
-    def _set_out_after(self, driver: SimulatedDriver, past: Sequence[Shift], at: float) -> Shift:
+    def _set_out_after(self, driver: SimulatedDriver, past: Sequence[DrivingPeriod], at: float) -> DrivingPeriod:
         """For work that starts at this instant: their last shift, or signing on if it is the first of its spell."""
         spell = driver.run.spells[driver.run.spell_at(at)]
         if past and (past[-1].starts >= spell.starts or spell is driver.run.spells[0]):
             return past[-1]
         stop_id = spell.start_stop_id
-        return Shift(spell.starts, stop_id, spell.starts, stop_id, 0, on_foot=True, ordered_for=spell.starts)
+        return DrivingPeriod(spell.starts, stop_id, spell.starts, stop_id, 0, on_foot=True, ordered_for=spell.starts)
 
     def _next_shift(
-        self, driver: SimulatedDriver, past: Sequence[Shift], task: Task, at: float, vehicle_id: str | None
-    ) -> Shift:
+        self, driver: SimulatedDriver, past: Sequence[DrivingPeriod], task: Task, at: float, vehicle_id: str | None
+    ) -> DrivingPeriod:
         mode, last = driver.run.mode, self._set_out_after(driver, past, at)
         is_named = mode is not Mode.TRAM and task.vehicle_id is not None
         errands = between(driver.errands, last.ordered_for, task.departs_at)
@@ -147,7 +147,9 @@ class Crew:
         if not (is_named or last.on_foot) and (stays or mode is not Mode.TRAM):
             # Where no notice says otherwise, they are taken to have a bus to drive there.
             travel = min(travel, self._ground.empty_seconds(last.to_stop, task.origin, mode))
-        return Shift(at, task.origin, at + task.seconds, task.destination, travel, False, vehicle_id, task.departs_at)
+        return DrivingPeriod(
+            at, task.origin, at + task.seconds, task.destination, travel, False, vehicle_id, task.departs_at
+        )
 
     def _needs_break(self, driver: SimulatedDriver, task: Task, now: float) -> bool:
         """The pause was to be a break, lateness has eaten into it, and the day would be unlawful without it."""

@@ -9,7 +9,7 @@ from reblock.simulation.world.ground import Ground
 
 
 @dataclass(frozen=True, slots=True)
-class Shift:
+class DrivingPeriod:
     """An unbroken time at the controls."""
 
     starts: float
@@ -32,7 +32,9 @@ class DutyRecord:
     """By how many seconds each rule is broken."""
 
 
-def review(run: DriverRun, shifts: Sequence[Shift], way: Callable[[str, str], float], ground: Ground) -> DutyRecord:
+def review(
+    run: DriverRun, shifts: Sequence[DrivingPeriod], way: Callable[[str, str], float], ground: Ground
+) -> DutyRecord:
     """`way` is how long this driver needs from one stop to another."""
     rules, excess, overtime = ground.settings.labour, {"breaks": 0.0, "stretch": 0.0, "driver_idle": 0.0}, 0.0
     for spell, own in _by_spell(run, shifts):
@@ -59,7 +61,7 @@ def review(run: DriverRun, shifts: Sequence[Shift], way: Callable[[str, str], fl
     return DutyRecord(overtime, {rule: seconds for rule, seconds in excess.items() if seconds > 0})
 
 
-def _by_spell(run: DriverRun, shifts: Sequence[Shift]) -> Iterator[tuple[Spell, list[Shift]]]:
+def _by_spell(run: DriverRun, shifts: Sequence[DrivingPeriod]) -> Iterator[tuple[Spell, list[DrivingPeriod]]]:
     starts = [-float("inf"), *(spell.starts for spell in run.spells[1:]), float("inf")]
     for spell, (since, until) in zip(run.spells, pairwise(starts), strict=True):
         if own := [shift for shift in shifts if since <= shift.starts < until]:

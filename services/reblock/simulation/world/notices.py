@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from reblock.messages.instants import posix
 from reblock.messages.notices import CrewNotice, WorkItem
 from reblock.model.timetable import Trip
-from reblock.simulation.world.tasks import Errand, Order, Task
+from reblock.simulation.world.tasks import Errand, Instruction, Task
 
 TripName = tuple[str, str | None]
 """A `trip_id`, and the `start_time` of a frequency-based trip."""
@@ -14,7 +14,7 @@ _DROPS = ("drop", "drop_rescue")
 _CUTS = ("end_early", "turn_short", "leave_line", "carry_on", "hand_over")
 
 
-def order_in(notice: CrewNotice, trips: Mapping[TripName, Trip]) -> Order:
+def order_in(notice: CrewNotice, trips: Mapping[TripName, Trip]) -> Instruction:
     """Whatever concerns other trips than these, such as another day's, is left out."""
 
     def tasks(items: Iterable[WorkItem]) -> tuple[Task, ...]:
@@ -22,7 +22,7 @@ def order_in(notice: CrewNotice, trips: Mapping[TripName, Trip]) -> Order:
         return tuple(_task(item, trip) for item, trip in named if trip and trip.service_date == item.start_date)
 
     changes = notice.changes
-    return Order(
+    return Instruction(
         name=notice.run_id or notice.vehicle_id,
         for_driver=notice.run_id is not None,
         work=tuple(task for task in tasks(notice.work) if task.first_call < task.last_call),

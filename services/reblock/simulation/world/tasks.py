@@ -77,7 +77,7 @@ class Errand:
 
 
 @dataclass(frozen=True, slots=True)
-class Order:
+class Instruction:
     """What one vehicle or driver is told."""
 
     name: str
@@ -111,7 +111,7 @@ class Worker:
     begun: set[TaskId] = field(default_factory=set)
     passed: dict[TripKey, set[int]] = field(default_factory=dict)
     """The calls that it has left behind, on tasks before the latest."""
-    unread: deque[Order] = field(default_factory=deque)
+    unread: deque[Instruction] = field(default_factory=deque)
 
     def begin(self, task: Task) -> None:
         if self.latest is not None:
@@ -130,7 +130,7 @@ class Worker:
             latest, work = self._after(order, latest, work)
         return latest if self.busy else None, work
 
-    def _after(self, order: Order, latest: Task | None, old: list[Task]) -> tuple[Task | None, list[Task]]:
+    def _after(self, order: Instruction, latest: Task | None, old: list[Task]) -> tuple[Task | None, list[Task]]:
         known = order.dropped | {task.id for task in order.work}
         overdue = [task for task in old if task.departs_at < order.taken_as_begun and task.id not in known]
         endings = {task.id: task for task in order.cuts}

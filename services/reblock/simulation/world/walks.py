@@ -8,7 +8,7 @@ from itertools import pairwise
 from reblock.model.runs import Spell
 from reblock.model.timetable import Mode
 from reblock.simulation.world.ground import Ground
-from reblock.simulation.world.labour import Shift
+from reblock.simulation.world.labour import DrivingPeriod
 from reblock.simulation.world.tasks import Errand, Task
 
 
@@ -30,7 +30,9 @@ class Walks:
         way, usual = self._ends(mode, origin, destination), self._ground.settings.labour.travel_seconds
         return 0 if way[0] == way[1] else min(self._in_runs.get(way, usual), usual)
 
-    def after(self, mode: Mode, last: Shift, errands: Sequence[Errand], goal: str, vehicle_id: str | None) -> float:
+    def after(
+        self, mode: Mode, last: DrivingPeriod, errands: Sequence[Errand], goal: str, vehicle_id: str | None
+    ) -> float:
         """To a stop where they take this vehicle. If it is the one that they have, they drive there."""
         total, stop_id, has = 0.0, last.to_stop, last.vehicle_id
         for errand in errands:
@@ -38,13 +40,15 @@ class Walks:
             stop_id, has = errand.destination, errand.vehicle_id
         return total + self._way(mode, stop_id, goal, vehicle_id is not None and vehicle_id == has)
 
-    def with_errands(self, mode: Mode, shifts: Sequence[Shift], errands: Sequence[Errand]) -> Iterator[Shift]:
+    def with_errands(
+        self, mode: Mode, shifts: Sequence[DrivingPeriod], errands: Sequence[Errand]
+    ) -> Iterator[DrivingPeriod]:
         """Each errand is a shift of its own, as near to its time as the shifts around it allow."""
         for last, following in pairwise([None, *shifts, None]) if shifts else ():
             own = between(errands, last.ordered_for if last else 0, following.ordered_for if following else math.inf)
             for index, errand in enumerate(own):
                 way = self.after(mode, last, (), errand.origin, errand.vehicle_id) if last else 0
-                shift = Shift(0, errand.origin, 0, errand.destination, way, vehicle_id=errand.vehicle_id)
+                shift = DrivingPeriod(0, errand.origin, 0, errand.destination, way, vehicle_id=errand.vehicle_id)
                 starts, seconds = float(errand.leaves), self._driven(mode, errand)
                 if following is not None:
                     rest = self.after(mode, shift, own[index + 1 :], following.from_stop, following.vehicle_id)

@@ -1,7 +1,7 @@
 """How trams and drivers get from one task to the next."""
 
 from reblock.solvers.crew import labour
-from reblock.solvers.crew.labour import NEVER, Shift, Terms
+from reblock.solvers.crew.labour import NEVER, DutyState, Terms
 from reblock.solvers.crew.problem import CrewProblem, Driver, Task, Vehicle
 
 Berth = tuple[str | None, str]
@@ -70,10 +70,10 @@ class Layout:
     def travel(self, terms: Terms, origin: int, destination: int) -> int:
         return 0 if origin == destination else self.transfers.get((origin, destination), terms.travel)
 
-    def first_shift(self, driver: int) -> Shift:
+    def first_shift(self, driver: int) -> DutyState:
         return labour.first_shift(self.drivers[driver], self.place_named[self.drivers[driver].place])
 
-    def advance(self, driver: int, shift: Shift, spell: int) -> tuple[Shift, int]:
+    def advance(self, driver: int, shift: DutyState, spell: int) -> tuple[DutyState, int]:
         """The shift at the start of a later spell, or after the last, and the minutes of breach on the way."""
         terms, spells, breach = self.terms[driver], self.drivers[driver].spells, 0
         for number in range(shift.spell, spell):

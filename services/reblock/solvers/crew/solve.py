@@ -8,10 +8,10 @@ from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.rota import Outcome, name_rota
 from reblock.solvers.crew.solution import CrewPlan, CrewSolution, Departure, Duty, Route, Scope
 from reblock.solvers.methods import Methods
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 from reblock.solvers.solution import record_of
 
-Search = Callable[[CrewProblem, Run], Outcome]
+Search = Callable[[CrewProblem, SearchRun], Outcome]
 """Returns a plan within the run's limits, valid whenever holding is."""
 
 METHODS = Methods[Search](
@@ -29,7 +29,7 @@ load_method = METHODS.load
 def solve(problem: CrewProblem, limits: Limits | None = None, method: str = "default") -> CrewSolution:
     """The best plan that the method finds within the limits (default: ten seconds). The default uses one thread."""
     search = load_method(method)
-    run = Run(limits or Limits())
+    run = SearchRun(limits or Limits())
     with _no_collection():
         outcome = search(problem, run)
         run.found(outcome.objective)

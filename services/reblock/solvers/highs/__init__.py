@@ -5,11 +5,11 @@ from contextlib import contextmanager
 
 import highspy
 
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 
 @contextmanager
-def new_highs(run: Run) -> Iterator[highspy.Highs]:
+def new_highs(run: SearchRun) -> Iterator[highspy.Highs]:
     """HiGHS fixes its thread count at its first run, and fails a later one that asks for another: hence the resets."""
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
@@ -23,7 +23,7 @@ def new_highs(run: Run) -> Iterator[highspy.Highs]:
         highspy.Highs.resetGlobalScheduler(True)
 
 
-def solved_in_time(highs: highspy.Highs, run: Run) -> bool:
+def solved_in_time(highs: highspy.Highs, run: SearchRun) -> bool:
     """Runs for what is left of the time, and tells whether that gave a proved optimum."""
     if run.remaining <= 0:
         return False

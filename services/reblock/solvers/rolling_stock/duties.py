@@ -7,11 +7,11 @@ from reblock.solvers.fields import LARGEST
 from reblock.solvers.rolling_stock.pricing import price, shunting_of
 from reblock.solvers.rolling_stock.solution import Circulation, Duty, Leg, Outcome, RollingStockSolution, Turning
 from reblock.solvers.rolling_stock.table import NONE, Link, Table
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 from reblock.solvers.solution import record_of
 
 
-def name_outcome(table: Table, outcome: Outcome, method: str, run: Run) -> RollingStockSolution:
+def name_outcome(table: Table, outcome: Outcome, method: str, run: SearchRun) -> RollingStockSolution:
     """Gives each place in each train a unit: the planned one, wherever that is at hand."""
     trips, circulation = table.problem.trips, outcome.circulation
     costs, roster = price(table, circulation), _Roster(table, circulation)

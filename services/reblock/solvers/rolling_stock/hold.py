@@ -10,14 +10,14 @@ from reblock.solvers.rolling_stock.duties import name_outcome
 from reblock.solvers.rolling_stock.problem import RollingStockProblem
 from reblock.solvers.rolling_stock.solution import Circulation, Outcome, RollingStockSolution
 from reblock.solvers.rolling_stock.table import NONE, Link, Table
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 
 _UNDECIDED = -1
 
 
 def hold(problem: RollingStockProblem) -> RollingStockSolution:
     """Always valid. It is the plan in force if nothing has disturbed that, and it places no unit."""
-    run, table = Run(Limits()), Table(problem)
+    run, table = SearchRun(Limits()), Table(problem)
     return name_outcome(table, Outcome(carry_on(table)), "hold", run)
 
 

@@ -10,9 +10,9 @@ from reblock.solvers.rolling_stock.pricing import price
 from reblock.solvers.rolling_stock.problem import RollingStockProblem
 from reblock.solvers.rolling_stock.solution import Circulation, Duty, Leg, Outcome, RollingStockSolution, Turning
 from reblock.solvers.rolling_stock.table import Table
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 
-Search = Callable[[Table, Circulation, Run], Outcome]
+Search = Callable[[Table, Circulation, SearchRun], Outcome]
 """Returns a circulation no dearer than that one within the run's limits, or raises `UnsupportedProblemError`."""
 
 METHODS = Methods[Search](
@@ -40,7 +40,7 @@ def solve(
     Raises `UnsupportedProblemError` if the method can't model the problem.
     """
     search = load_method(method)
-    run = Run(limits or Limits())
+    run = SearchRun(limits or Limits())
     table = Table(problem)
     first = carry_on(table) if start is None else read_circulation(table, start)
     run.found(price(table, first).total)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
 from reblock.solvers.vehicles.problem import VehicleProblem
-from reblock.solvers.vehicles.route_timer import Driver
+from reblock.solvers.vehicles.route_timer import RouteTimer
 
 
 def refuse_contradictions(problem: VehicleProblem) -> None:
@@ -138,10 +138,10 @@ def _locked_work(problem: VehicleProblem, holder: dict[str, str]) -> Iterator[st
     held: defaultdict[str, set[str]] = defaultdict(set)
     for trip, vehicle_id in holder.items():
         held[vehicle_id].add(trip)
-    driver = Driver(problem)
+    timer = RouteTimer(problem)
     for index, vehicle in enumerate(problem.vehicles):
         if required := held.get(vehicle.id):
-            route = driver.keeping(vehicle, required, {trip for trip in vehicle.planned_trips if trip not in holder})
+            route = timer.keeping(vehicle, required, {trip for trip in vehicle.planned_trips if trip not in holder})
             if missed := required - {departure.trip for departure in route}:
                 yield (
                     f"vehicles[{index}]: the lock of trip {min(missed)!r} to vehicle {vehicle.id!r} can't hold: "

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from reblock.solvers.vehicles.checker import price
 from reblock.solvers.vehicles.problem import VehicleProblem
-from reblock.solvers.vehicles.route_timer import Driver
+from reblock.solvers.vehicles.route_timer import RouteTimer
 from reblock.solvers.vehicles.solution import Assignment, Route
 
 
 def hold(problem: VehicleProblem, trips_of: Mapping[str, Iterable[str]] | None = None) -> Assignment:
     """Doing nothing. `trips_of` replaces the planned trips, by vehicle; locks override both."""
-    driver = Driver(problem)
+    timer = RouteTimer(problem)
     locked: dict[str, set[str]] = {}
     for trip in problem.trips:
         if trip.locked_to is not None:
@@ -23,7 +23,7 @@ def hold(problem: VehicleProblem, trips_of: Mapping[str, Iterable[str]] | None =
         required = set(vehicle.planned_trips) if vehicle.locked else locked.get(vehicle.id, set())
         wanted = vehicle.planned_trips if trips_of is None else trips_of.get(vehicle.id, ())
         optional = set() if vehicle.locked else (set(wanted) & open_trips) - taken
-        routes.append(Route(vehicle=vehicle.id, trips=driver.keeping(vehicle, required, optional)))
+        routes.append(Route(vehicle=vehicle.id, trips=timer.keeping(vehicle, required, optional)))
     routes = list(_within_capacities(problem, routes, set(locked)))
     run = {departure.trip for route in routes for departure in route.trips}
     return Assignment(

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from reblock.solvers.vehicles.problem import Trip, Vehicle, VehicleProblem
 
 
-class Driver:
+class RouteTimer:
     def __init__(self, problem: VehicleProblem) -> None:
         self._problem = problem
         self._place = {name: index for index, name in enumerate(problem.locations)}

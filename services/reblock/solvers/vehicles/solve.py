@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 from reblock.solvers.methods import Methods
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 from reblock.solvers.solution import record_of
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import Assignment, Departure, Outcome, Route, VehicleSolution
 
-Search = Callable[[VehicleProblem, Run], Outcome]
+Search = Callable[[VehicleProblem, SearchRun], Outcome]
 """Returns a valid plan within the run's limits, or raises `UnsupportedProblemError`."""
 
 METHODS = Methods[Search](
@@ -34,7 +34,7 @@ def solve(problem: VehicleProblem, limits: Limits | None = None, method: str = "
     Raises `UnsupportedProblemError` if the method can't model the problem. The default models them all.
     """
     search = load_method(method)
-    run = Run(limits or Limits())
+    run = SearchRun(limits or Limits())
     outcome = search(problem, run)
     run.found(outcome.objective)
     return VehicleSolution(

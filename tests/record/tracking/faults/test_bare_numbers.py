@@ -5,7 +5,7 @@ def send(scene, field, *numbers):
     """Each number comes from another vehicle, in a message of its own."""
     for index, number in enumerate(numbers):
         scene.receive("08:04", (f"bus {index}", 1, None, {field: number}))
-    return [getattr(track, field) for track in scene.fleet.tracks.values()]
+    return [getattr(track, field) for track in scene.fleet.vehicle_states.values()]
 
 
 @pytest.mark.parametrize(
@@ -29,10 +29,10 @@ def test_single_messages_share_one_unit_of_occupancy(scene):
 def test_a_flat_bus_that_reports_alone_stays_flat(scene):
     for step, number in enumerate([3, 2, 1] + [0.5] * 20):
         scene.receive(scene.at("08:00") + step, ("bus", 1, None, {"state_of_charge": number}))
-    assert scene.fleet.tracks["bus"].state_of_charge == 0.005
+    assert scene.fleet.vehicle_states["bus"].state_of_charge == 0.005
 
 
 def test_a_feed_that_changes_its_unit_is_followed(scene):
     for step, number in enumerate([50, 51] * 200 + [0.5, 0.51] * 60):
         scene.receive(scene.at("08:00") + step, ("bus", 1, None, {"state_of_charge": number}))
-    assert scene.fleet.tracks["bus"].state_of_charge == 0.51
+    assert scene.fleet.vehicle_states["bus"].state_of_charge == 0.51

@@ -8,7 +8,7 @@ def harbour(entity_id, east, trip):
 
 
 def holders(scene):
-    return [scene.fleet.vehicle_of(key(block)) for block in ("b1", "b2")], len(scene.fleet.tracks)
+    return [scene.fleet.vehicle_of(key(block)) for block in ("b1", "b2")], len(scene.fleet.vehicle_states)
 
 
 @pytest.mark.parametrize(("ids", "names"), [("ab", ["a", "b"]), ("aa", ["Harbour (t1)", "Harbour (u1)"])])
@@ -22,7 +22,7 @@ def test_each_keeps_its_name_as_the_other_comes_and_goes(scene):
     scene.receive_entities("08:14", harbour("b", 1, "u1"), harbour("a", 3.5, "t1"))
     scene.receive_entities("08:15", harbour("b", 1.25, "u1"))
     assert holders(scene) == (["Harbour", "b"], 2)
-    assert scene.fleet.tracks["b"].seen_at == scene.at("08:15")
+    assert scene.fleet.vehicle_states["b"].seen_at == scene.at("08:15")
 
 
 def test_they_are_two_in_separate_differential_messages(scene):

@@ -3,7 +3,10 @@ def test_only_a_later_report_changes_a_vehicle(scene):
     for seconds, east in ((100, 1.4), (130, 1.5), (130, 1.9), (115, 1.45)):
         scene.send(start + 130, [scene.position("bus", start + seconds, east, "t1")])
     assert scene.counts == {"matched": 2, "repeated": 1, "out of order": 1}
-    assert (scene.fleet.tracks["bus"].seen_at, scene.fleet.tracks["bus"].progress.meters) == (start + 130, 1500)
+    assert (scene.fleet.vehicle_states["bus"].seen_at, scene.fleet.vehicle_states["bus"].progress.meters) == (
+        start + 130,
+        1500,
+    )
 
 
 def test_a_report_from_the_future_does_not_block_the_true_ones(scene):

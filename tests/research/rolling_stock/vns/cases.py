@@ -15,7 +15,7 @@ from reblock.solvers.rolling_stock.duties import name_outcome
 from reblock.solvers.rolling_stock.hold import carry_on
 from reblock.solvers.rolling_stock.solution import Outcome
 from reblock.solvers.rolling_stock.table import Table
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 from tests.solvers.rolling_stock.random_problems import random_problem
 
 
@@ -34,7 +34,7 @@ class Parts:
         self.problem, self.table = problem, Table(problem)
         self.layout = layout = Layout(self.table)
         self.start = assess(layout, layout.state(carry_on(self.table)))
-        graphs, run, random = Graphs(layout, self.start.state), Run(rounds(None)), np.random.default_rng(0)
+        graphs, run, random = Graphs(layout, self.start.state), SearchRun(rounds(None)), np.random.default_rng(0)
         self.duty = TwoOptDuty(layout)
         self.path = AdjustedPath(layout, graphs, run, random)
         self.change = CompositionChange(layout, graphs, random)
@@ -42,6 +42,6 @@ class Parts:
 
     def checked(self, point):
         """The point as a solution, which has passed the checker."""
-        solution = name_outcome(self.table, Outcome(self.layout.circulation(point.state)), "vns", Run(Limits()))
+        solution = name_outcome(self.table, Outcome(self.layout.circulation(point.state)), "vns", SearchRun(Limits()))
         assert check(self.problem, solution).violations == ()
         return solution

@@ -4,7 +4,7 @@ import pytest
 
 from reblock.benchmarks.generators.backup import BackupClass, generate
 from reblock.research.vehicles.auction.networks import NetworkSearch
-from reblock.solvers.run import Limits, Run, UnsupportedProblemError
+from reblock.solvers.run import Limits, SearchRun, UnsupportedProblemError
 from reblock.solvers.vehicles.checker import check
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solve import solve
@@ -21,7 +21,7 @@ def solved(problem, method, **limits):
 
 
 def bids(problem, threads=1, **variant):
-    search = NetworkSearch(problem, Run(Limits(seconds=600, threads=threads)), **variant)
+    search = NetworkSearch(problem, SearchRun(Limits(seconds=600, threads=threads)), **variant)
     search.solve()
     return search.bids
 

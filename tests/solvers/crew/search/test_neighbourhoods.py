@@ -4,13 +4,13 @@ from reblock.solvers.crew.checker import check
 from reblock.solvers.crew.search.beginning import begin
 from reblock.solvers.crew.search.neighbourhoods import of_the_thesis
 from reblock.solvers.crew.solve import solve
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 from tests.solvers.crew.shuttle import blocked, driver, shuttle, tram
 
 
 def test_the_thesis_frees_the_blocked_tram_and_its_driver_until_a_layover_absorbs_the_delay():
     problem = shuttle([tram("a", 0, layover=10), tram("b", 15)], blockages=blocked(8, 15))
-    owners, until = of_the_thesis(*begin(problem, Run(Limits())))
+    owners, until = of_the_thesis(*begin(problem, SearchRun(Limits())))
     assert owners.tolist() == [True, False, True, False]
     assert until == 30 * 60 + 1
 
@@ -24,7 +24,7 @@ def test_the_thesis_follows_a_driver_to_another_tram():
     ]
     trams = [tram("a", 0, layover=3), tram("b", 3, layover=2), tram("c", 100)]
     problem = shuttle(trams, drivers=drivers, blockages=blocked(8, 13))
-    owners, _ = of_the_thesis(*begin(problem, Run(Limits())))
+    owners, _ = of_the_thesis(*begin(problem, SearchRun(Limits())))
     assert owners.tolist() == [True, True, False, True, True, False]
 
 

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from reblock.benchmarks.generators.backup import BackupClass, generate
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 from reblock.solvers.vehicles import assignment
 from reblock.solvers.vehicles.checker import check
 from reblock.solvers.vehicles.solve import name_outcome
@@ -13,7 +13,7 @@ from tests.solvers.vehicles.li_problems import random_li_problem, scipy_optimum
 from tests.solvers.vehicles.random_problems import FEATURES, random_problem
 
 
-class CountdownRun(Run):
+class CountdownRun(SearchRun):
     """Its time is up after so many looks at the clock."""
 
     def __init__(self, looks):
@@ -27,7 +27,7 @@ class CountdownRun(Run):
 
 
 def solved(problem, run=None):
-    outcome = assignment.solve_exactly(problem, run or Run(Limits(seconds=600)))
+    outcome = assignment.solve_exactly(problem, run or SearchRun(Limits(seconds=600)))
     if outcome is not None:
         assert check(problem, name_outcome(problem, outcome)).violations == ()
     return outcome

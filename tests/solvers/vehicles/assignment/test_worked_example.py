@@ -3,7 +3,7 @@
 import pytest
 
 from reblock.research.vehicles.auction.networks import NetworkSearch
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 from reblock.solvers.vehicles.assignment.model import Model
 from reblock.solvers.vehicles.assignment.network import link_cost
 from reblock.solvers.vehicles.checker import check
@@ -34,7 +34,7 @@ def test_the_feasible_networks_are_those_of_figure_2(passes_at, networks):
                 if link_cost(model.network, model.nodes_of(candidate), candidate.node, trip) < float("inf")
             ],
         )
-        for candidate in NetworkSearch(problem, Run(Limits()), jacobi=False, common_network=False).candidates
+        for candidate in NetworkSearch(problem, SearchRun(Limits()), jacobi=False, common_network=False).candidates
     ]
 
 

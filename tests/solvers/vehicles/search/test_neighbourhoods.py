@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 from reblock.solvers.vehicles.checker import check
 from reblock.solvers.vehicles.search.incumbent import Incumbent, SearchOverError
 from reblock.solvers.vehicles.search.neighbourhoods import Neighbourhoods
@@ -24,7 +24,7 @@ def test_alone_they_give_valid_plans_and_bounds_and_mostly_the_best():
     seeds, optimal = range(80), 0
     for seed in seeds:
         problem = random_problem(seed)
-        incumbent = Incumbent(read_network(problem), Run(Limits(seconds=600, work=30)))
+        incumbent = Incumbent(read_network(problem), SearchRun(Limits(seconds=600, work=30)))
         with ThreadPoolExecutor(1) as pool, suppress(SearchOverError):
             if not incumbent.finished:
                 Neighbourhoods(incumbent, Pricer(incumbent, pool)).take_turn(SLOW_WHOLE)

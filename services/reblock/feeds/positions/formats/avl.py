@@ -14,7 +14,7 @@ from reblock.feeds.positions.faults.packed import unpacked
 from reblock.feeds.positions.faults.wrong_content import wrong_content
 from reblock.feeds.positions.format import Format
 from reblock.feeds.positions.intake import Intake
-from reblock.feeds.positions.records import Record, RecordReader
+from reblock.feeds.positions.records import RecordReader, Row
 from reblock.messages.instants import ServiceDate
 from reblock.model.decoding import decode, is_guessed
 from reblock.model.documents import Document, Id
@@ -112,7 +112,7 @@ def _take(reports: Sequence[tuple[int, Any]], intake: Intake, zone: ZoneInfo | N
     RecordReader(lambda: reports, intake, zone).read()
 
 
-def _says_where(report: Record) -> bool:
+def _says_where(report: Row) -> bool:
     """A stop will do, unless the coordinates are there under other names and would be lost."""
     if "latitude" in report and "longitude" in report:
         return True

@@ -42,6 +42,6 @@ def _capped(votes: int) -> int:
 
 def _read_charges_again(fleet: Fleet) -> None:
     for vehicle_id, number in fleet.quirks.bare_charges.items():
-        if track := fleet.tracks.get(vehicle_id):
+        if state := fleet.vehicle_states.get(vehicle_id):
             charge = CHARGE.share(number, Counter(), percent=fleet.quirks.charge_votes > 0)
-            fleet.tracks[vehicle_id] = replace(track, state_of_charge=charge)
+            fleet.vehicle_states[vehicle_id] = replace(state, state_of_charge=charge)

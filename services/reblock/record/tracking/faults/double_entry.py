@@ -27,7 +27,7 @@ def _live(entries: list[Position], fleet: Fleet) -> list[Position]:
     vehicle_id = entries[0].vehicle_id
     earlier = fleet.quirks.double_entries.get(vehicle_id, ())
     fleet.quirks.double_entries[vehicle_id] = spots
-    last = track.location if (track := fleet.tracks.get(vehicle_id)) else None
+    last = state.location if (state := fleet.vehicle_states.get(vehicle_id)) else None
 
     def meters_from_last(entry: Position) -> float:
         if last is None or entry.latitude is None or entry.longitude is None:

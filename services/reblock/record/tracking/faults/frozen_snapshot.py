@@ -12,11 +12,11 @@ def is_frozen(batch: PositionBatch, fleet: Fleet) -> bool:
         return False
     unmoved = 0
     for position in batch.positions:
-        track = fleet.tracks.get(position.vehicle_id)
-        if track is None or track.location is None or position.latitude is None or position.timestamp <= track.seen_at:
+        state = fleet.vehicle_states.get(position.vehicle_id)
+        if state is None or state.location is None or position.latitude is None or position.timestamp <= state.seen_at:
             continue
-        if track.progress and track.progress.phase is Phase.RUNNING:
-            if (position.latitude, position.longitude) != (track.location.latitude, track.location.longitude):
+        if state.progress and state.progress.phase is Phase.RUNNING:
+            if (position.latitude, position.longitude) != (state.location.latitude, state.location.longitude):
                 return False
             unmoved += 1
     return unmoved >= max(_FEWEST_VEHICLES, len(batch.positions) // 4)

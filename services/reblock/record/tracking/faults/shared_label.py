@@ -13,8 +13,8 @@ def with_lasting_name(position: Position, in_snapshot: bool, fleet: Fleet, setti
     (label, entity_id), other_names = position.aliases, fleet.quirks.other_names
 
     def is_live(name: str) -> bool:
-        track = fleet.tracks.get(name)
-        return track is not None and position.timestamp - track.seen_at <= settings.silent_after_seconds
+        state = fleet.vehicle_states.get(name)
+        return state is not None and position.timestamp - state.seen_at <= settings.silent_after_seconds
 
     if other_names.get(label) == entity_id:
         name = label

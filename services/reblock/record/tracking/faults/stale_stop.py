@@ -5,18 +5,18 @@ from dataclasses import replace
 from reblock.model.positions import Position
 from reblock.model.settings.tracking import TrackingSettings
 from reblock.model.timetable import Timetable, Trip
-from reblock.record.tracking.fleet import Progress, Track
+from reblock.record.tracking.fleet import Progress, VehicleState
 from reblock.record.tracking.places import displacement, distance
 from reblock.record.tracking.sighting import Sighting
 
 
-def without_stuck_stop_id(position: Position, trip: Trip | None, track: Track) -> Position:
+def without_stuck_stop_id(position: Position, trip: Trip | None, state: VehicleState) -> Position:
     """A `stop_id` that stays the same, while the `stop_sequence` beside it advances, says nothing."""
-    before = track.named
+    before = state.named
     if position.stop_id is None or position.stop_id != before.stop_id or trip is None:
         return position
     advanced = before.stop_sequence is not None and (position.stop_sequence or 0) > before.stop_sequence
-    return replace(position, stop_id=None) if advanced and track.reported_trip == trip.key else position
+    return replace(position, stop_id=None) if advanced and state.reported_trip == trip.key else position
 
 
 def is_stale_stop(

@@ -4,7 +4,7 @@ import numpy as np
 
 from reblock.research.rolling_stock.vns.adjusted_path import AdjustedPath
 from reblock.research.rolling_stock.vns.composition_change import CompositionChange
-from reblock.research.rolling_stock.vns.descent import Driver
+from reblock.research.rolling_stock.vns.descent import Descent
 from reblock.research.rolling_stock.vns.graphs import Graphs
 from reblock.research.rolling_stock.vns.layout import Layout
 from reblock.research.rolling_stock.vns.neighbourhood import Step, assess
@@ -15,7 +15,7 @@ from reblock.solvers.rolling_stock.pricing import price
 from reblock.solvers.rolling_stock.problem import RollingStockProblem, Station, Trip, Unit, UnitType
 from reblock.solvers.rolling_stock.solution import Circulation, Outcome
 from reblock.solvers.rolling_stock.table import Table
-from reblock.solvers.run import Limits, Run, UnsupportedProblemError
+from reblock.solvers.run import Limits, SearchRun, UnsupportedProblemError
 
 
 def warm_up() -> None:
@@ -27,10 +27,10 @@ def warm_up() -> None:
             trips=(Trip(id="trip", origin="yard", destination="yard", departure=0, arrival=1, distance_meters=1),),
         )
     )
-    search(table, carry_on(table), Run(Limits(seconds=np.inf, work=1)))
+    search(table, carry_on(table), SearchRun(Limits(seconds=np.inf, work=1)))
 
 
-def search(table: Table, start: Circulation, run: Run) -> Outcome:
+def search(table: Table, start: Circulation, run: SearchRun) -> Outcome:
     """Goes on until a limit is reached. A round of work is one descent, with the shake before it."""
     if table.unplaced.any():
         raise UnsupportedProblemError("vns can't place units that have no station")
@@ -52,7 +52,7 @@ def search(table: Table, start: Circulation, run: Run) -> Outcome:
     if layout.turnings:
         turning = TwoOptTurning(layout, run, random)
         descents["two_opt_turning"], shakes["shake_two_opt_turning"] = turning.improve, turning.shake
-    driver = Driver(first, descents, shakes, run, frozen_cost=price(table, start).total - first.cost)
+    driver = Descent(first, descents, shakes, run, frozen_cost=price(table, start).total - first.cost)
     run.built()
     driver.search()
     return Outcome(layout.circulation(driver.best.state), statistics=driver.statistics)

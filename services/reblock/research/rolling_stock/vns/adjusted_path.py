@@ -8,7 +8,7 @@ from reblock.research.rolling_stock.vns.neighbourhood import DRAWS, Point, asses
 from reblock.research.rolling_stock.vns.network import ADD, OFF, PARKS, REMOVE, TOLERANCE, State
 from reblock.solvers.rolling_stock.compositions import EMPTY, Indexes
 from reblock.solvers.rolling_stock.table import NONE, Prices
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 _REMEMBERED = 20_000
 
@@ -17,7 +17,7 @@ _Move = tuple[float, int, int]
 
 
 class AdjustedPath:
-    def __init__(self, layout: Layout, graphs: Graphs, run: Run, random: np.random.Generator) -> None:
+    def __init__(self, layout: Layout, graphs: Graphs, run: SearchRun, random: np.random.Generator) -> None:
         self._layout, self._graphs, self._run, self._random = layout, graphs, run, random
         table = layout.table
         families = [kind.family for kind in table.problem.unit_types]

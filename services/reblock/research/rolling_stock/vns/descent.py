@@ -4,16 +4,16 @@ from collections.abc import Mapping
 
 from reblock.research.rolling_stock.vns.neighbourhood import Point, Step, fingerprint
 from reblock.research.rolling_stock.vns.network import TOLERANCE
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 _COUNTED = ("iterations", "improvements", "gain", "seconds")
 
 
-class Driver:
+class Descent:
     """`descents` and `shakes` are in the order in which they are tried. `frozen_cost` completes a point's cost."""
 
     def __init__(
-        self, start: Point, descents: Mapping[str, Step], shakes: Mapping[str, Step], run: Run, frozen_cost: float
+        self, start: Point, descents: Mapping[str, Step], shakes: Mapping[str, Step], run: SearchRun, frozen_cost: float
     ) -> None:
         self.best = start
         self.statistics = {f"{name}.{what}": 0.0 for name in (*descents, *shakes) for what in _COUNTED}

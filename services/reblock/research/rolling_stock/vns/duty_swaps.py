@@ -14,7 +14,7 @@ from reblock.research.rolling_stock.vns.network import (
     ON,
     PARKS,
     TOLERANCE,
-    Network,
+    ArcGraph,
     Records,
     State,
 )
@@ -27,7 +27,7 @@ STAY = np.dtype([(name, "i8") for name in ("station", "type", "since", "until", 
 """A unit's time in a yard, between two events and two places. `next` is the following stay at that station."""
 
 
-class Duties(NamedTuple):
+class DutyTable(NamedTuple):
     size: Indexes
     """Of each composition."""
     unit_type: Indexes
@@ -48,7 +48,7 @@ class Duties(NamedTuple):
 
 
 @compiled_leaf
-def _hand_on(network: Network, state: State, duties: Duties, junction: int) -> None:
+def _hand_on(network: ArcGraph, state: State, duties: DutyTable, junction: int) -> None:
     """Links the places of the units that stay in their train."""
     ends, held, longest = state.ends[junction], state.composition, duties.unit_type.shape[1]
     first_in, first_out = duties.size[held[ends[0]]], duties.size[held[ends[2]]]
@@ -70,7 +70,7 @@ def _hand_on(network: Network, state: State, duties: Duties, junction: int) -> N
 
 
 @compiled_leaf
-def trace(network: Network, state: State, duties: Duties) -> int:
+def trace(network: ArcGraph, state: State, duties: DutyTable) -> int:
     """Units leave a yard in the order in which they came. Returns the number of stays. `yards` must be all `NONE`."""
     stays, count, longest = duties.stays, 0, duties.unit_type.shape[1]
     for index in range(len(network.events)):
@@ -106,7 +106,7 @@ def trace(network: Network, state: State, duties: Duties) -> int:
 
 
 @compiled_leaf
-def _opens(network: Network, state: State, junction: int, event: int, what: int) -> bool:
+def _opens(network: ArcGraph, state: State, junction: int, event: int, what: int) -> bool:
     """Whether this is the junction's first arrival, or the departure of a train that starts from the yard."""
     first, second = state.ends[junction, 0], state.ends[junction, 1]
     if not first:
@@ -116,7 +116,7 @@ def _opens(network: Network, state: State, junction: int, event: int, what: int)
 
 
 @compiled_leaf
-def _swap(network: Network, state: State, duties: Duties, first: int, second: int) -> tuple[float, int]:
+def _swap(network: ArcGraph, state: State, duties: DutyTable, first: int, second: int) -> tuple[float, int]:
     """Changes the compositions. Returns the change in cost, and how many legs it touched."""
     longest, count, change = duties.unit_type.shape[1], 0, 0.0
     one, other = duties.stays[first], duties.stays[second]
@@ -153,7 +153,7 @@ def _swap(network: Network, state: State, duties: Duties, first: int, second: in
 
 
 @compiled_leaf
-def best_swap(network: Network, state: State, duties: Duties, stays: int, best: Indexes) -> float:
+def best_swap(network: ArcGraph, state: State, duties: DutyTable, stays: int, best: Indexes) -> float:
     """Tries each two units of different types that are in a yard together (Algorithm 1).
 
     Returns the least change in cost, and if that is a gain, the compositions after it in `best`.

@@ -1,4 +1,4 @@
-"""From a `Table` to a `Network`, and between a `Circulation` and a `State`."""
+"""From a `Table` to a `ArcGraph`, and between a `Circulation` and a `State`."""
 
 from functools import cache
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.research.rolling_stock.vns import network
-from reblock.research.rolling_stock.vns.network import ENDS, NO_LEG, OFF, ON, Network, Records, State
+from reblock.research.rolling_stock.vns.network import ENDS, NO_LEG, OFF, ON, ArcGraph, Records, State
 from reblock.solvers.rolling_stock.compositions import Changes, Choices, Indexes
 from reblock.solvers.rolling_stock.solution import Circulation
 from reblock.solvers.rolling_stock.table import NONE, Link, Table
@@ -43,7 +43,7 @@ class Layout:
         leg_cost[self.trip_legs] = np.where(misfits, np.inf, table.trip_cost[self.trips])
         junctions, rows = self._junctions_and_rows()
         events, weight = self._events(legs), float(table.weights.inventory)
-        self.network = Network(
+        self.network = ArcGraph(
             legs, junctions, rows, events, leg_cost, table.shunting_cost, table.counts, table.targets, weight
         )
 

@@ -33,7 +33,7 @@ EVENT = np.dtype([("what", "i8"), ("leg", "i8"), ("station", "i8"), ("type", "i8
 """`type` and `units` are for `PARKS`."""
 
 
-class Network(NamedTuple):
+class ArcGraph(NamedTuple):
     legs: Records
     junctions: Records
     rows: Records

@@ -17,7 +17,7 @@ from reblock.research.rolling_stock.vns.network import (
     ON,
     PARKS,
     REMOVE,
-    Network,
+    ArcGraph,
     Records,
     State,
 )
@@ -49,7 +49,7 @@ class Graph(NamedTuple):
 
 
 @compiled_leaf
-def _make_arcs(network: Network, state: State, graph: Graph, junction: int) -> None:
+def _make_arcs(network: ArcGraph, state: State, graph: Graph, junction: int) -> None:
     """Tries each group of an arriving leg, or none, with each group of a departing leg, or none."""
     bundle, row = graph.bundles[junction], state.row[junction]
     bundle["row"], bundle["arriving"], bundle["stop"] = row, state.ends[junction, 0], bundle["first"]
@@ -96,7 +96,7 @@ def _make_arcs(network: Network, state: State, graph: Graph, junction: int) -> N
 
 
 @compiled_leaf
-def label(network: Network, state: State, graph: Graph, since: int, noise: Prices, level: Indexes) -> None:
+def label(network: ArcGraph, state: State, graph: Graph, since: int, noise: Prices, level: Indexes) -> None:
     """Finds the cheapest path from every node at that event or later. `noise` is added for each leg on the path.
 
     `level` is room for a number for each station.
@@ -160,7 +160,7 @@ def follow(rows: Records, state: State, graph: Graph, node: int, trail: Indexes)
 
 @compiled_leaf
 def price_cycles(
-    network: Network,
+    network: ArcGraph,
     state: State,
     backward: Graph,
     forward: Graph,

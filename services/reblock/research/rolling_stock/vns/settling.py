@@ -10,7 +10,7 @@ from reblock.research.rolling_stock.vns.network import (
     ON,
     PARKS,
     READY,
-    Network,
+    ArcGraph,
     Records,
     State,
 )
@@ -20,7 +20,7 @@ from reblock.solvers.rolling_stock.table import NONE
 
 
 @compiled_leaf
-def key_of(network: Network, state: State, junction: int) -> int:
+def key_of(network: ArcGraph, state: State, junction: int) -> int:
     key = 0
     for end in range(ENDS):
         key = key * len(network.counts) + state.composition[state.ends[junction, end]]
@@ -41,7 +41,7 @@ def find_row(junctions: Records, rows: Records, junction: int, key: int) -> int:
 
 
 @compiled_leaf
-def row_cost(network: Network, state: State, junction: int, row: int) -> float:
+def row_cost(network: ArcGraph, state: State, junction: int, row: int) -> float:
     """The shunting, and the departing trips."""
     change, cost = network.rows[row], 0.0
     for end in range(ENDS):
@@ -62,7 +62,7 @@ def set_row(rows: Records, state: State, junction: int, row: int) -> None:
 
 
 @compiled_leaf
-def _carry_on(network: Network, state: State, junction: int, station: int, yard_is_short: bool) -> int:
+def _carry_on(network: ArcGraph, state: State, junction: int, station: int, yard_is_short: bool) -> int:
     """The cheapest change for what now arrives that takes no more from the yard than before, or than is there."""
     per_arrival = len(network.counts) ** 2
     first_key = key_of(network, state, junction) // per_arrival * per_arrival
@@ -83,7 +83,7 @@ def _carry_on(network: Network, state: State, junction: int, station: int, yard_
 
 
 @compiled_leaf
-def settle(network: Network, state: State, repairs: bool) -> float:
+def settle(network: ArcGraph, state: State, repairs: bool) -> float:
     """Derives the rest of the state, and returns its cost but for changed turnings: infinite if it breaks a rule.
 
     With `repairs`, a change that no longer fits is replaced, and its effects are passed on. A repair at a split or

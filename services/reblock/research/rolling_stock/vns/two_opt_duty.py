@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reblock.research.rolling_stock.vns.duty_swaps import STAY, Duties, best_swap, trace
+from reblock.research.rolling_stock.vns.duty_swaps import STAY, DutyTable, best_swap, trace
 from reblock.research.rolling_stock.vns.layout import Layout
 from reblock.research.rolling_stock.vns.neighbourhood import Point, assess
 from reblock.research.rolling_stock.vns.network import TOLERANCE
@@ -22,7 +22,7 @@ class TwoOptDuty:
                 others = [(*train[:at], kind, *train[at + 1 :]) for kind in range(types)]
                 replaced[composition, at] = [table.catalogue.number.get(each, NONE) for each in others]
         places = len(network.legs) * longest
-        self._duties = Duties(
+        self._duties = DutyTable(
             size=size,
             unit_type=unit_type,
             replaced=replaced,

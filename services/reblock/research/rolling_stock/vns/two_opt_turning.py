@@ -9,14 +9,14 @@ from reblock.research.rolling_stock.vns.neighbourhood import DRAWS, Point, asses
 from reblock.research.rolling_stock.vns.network import OFF, TOLERANCE, State
 from reblock.solvers.rolling_stock.compositions import Indexes
 from reblock.solvers.rolling_stock.table import NONE
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 _Trade = list[int]
 """Two turnings, and those whose departures their arrivals are to get."""
 
 
 class TwoOptTurning:
-    def __init__(self, layout: Layout, run: Run, random: np.random.Generator) -> None:
+    def __init__(self, layout: Layout, run: SearchRun, random: np.random.Generator) -> None:
         self._layout, self._run, self._random = layout, run, random
         table = layout.table
         links = [table.links[turning.link] for turning in layout.turnings]

@@ -17,7 +17,7 @@ from reblock.research.vehicles.auction.market import (
     open_market,
     write_persons,
 )
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 from reblock.solvers.vehicles.assignment.model import Candidate, Model
 from reblock.solvers.vehicles.assignment.network import HOME, Ints, Nodes
 
@@ -35,7 +35,7 @@ class DepotEmptyError(Exception):
 
 
 class Auctioneer:
-    def __init__(self, model: Model, pool: Ints, subsets: int, run: Run) -> None:
+    def __init__(self, model: Model, pool: Ints, subsets: int, run: SearchRun) -> None:
         self.bids = 0
         self._model, self._pool, self._run = model, pool, run
         unit, is_exact = _cost_unit(model)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.compiled import compiled
-from reblock.solvers.vehicles.assignment.network import Ints, Network, Nodes, link_cost
+from reblock.solvers.vehicles.assignment.network import ArcGraph, Ints, Nodes, link_cost
 
 UNASSIGNED = -1
 DEPOT = -2
@@ -36,7 +36,7 @@ class Market(NamedTuple):
     multiplier: int
 
 
-def open_market(network: Network, nodes: Nodes, pool: Ints, unit: float) -> Market:
+def open_market(network: ArcGraph, nodes: Nodes, pool: Ints, unit: float) -> Market:
     """The vehicles in `pool` are alike, and are no persons: they make the depot, which never runs out."""
     trips = len(network.origin)
     node = np.delete(np.arange(len(nodes.place)), pool)
@@ -68,7 +68,7 @@ def _as_benefit(cost: float, unit: float, multiplier: int) -> int:
 
 
 @compiled
-def write_persons(market: Market, network: Network, nodes: Nodes, first: int, stop: int) -> None:
+def write_persons(market: Market, network: ArcGraph, nodes: Nodes, first: int, stop: int) -> None:
     """Sets the benefits of these persons' arcs, in both directions."""
     persons, unit, multiplier = market.persons, market.unit, market.multiplier
     for person in range(first, stop):
@@ -81,7 +81,7 @@ def write_persons(market: Market, network: Network, nodes: Nodes, first: int, st
 
 
 @compiled
-def _write_depot(market: Market, network: Network, nodes: Nodes, vehicle: int) -> None:
+def _write_depot(market: Market, network: ArcGraph, nodes: Nodes, vehicle: int) -> None:
     for trip in range(len(network.origin)):
         cost = link_cost(network, nodes, vehicle, trip) - nodes.ending_cost[vehicle]
         market.depot_benefit[market.persons + trip] = _as_benefit(cost, market.unit, market.multiplier)

@@ -9,7 +9,7 @@ import numpy as np
 from reblock.research.vehicles.auction.auctioneer import Auctioneer, DepotEmptyError, OutOfTimeError
 from reblock.research.vehicles.auction.bidding import help_with_rounds, open_floor, price_at_best_value
 from reblock.research.vehicles.auction.market import open_market
-from reblock.solvers.run import Limits, Run, UnsupportedProblemError
+from reblock.solvers.run import Limits, SearchRun, UnsupportedProblemError
 from reblock.solvers.vehicles.assignment import example
 from reblock.solvers.vehicles.assignment.model import Candidate, Model
 from reblock.solvers.vehicles.assignment.network import SIXTIETHS, Ints, Nodes
@@ -23,7 +23,7 @@ _MOST_NODES = 8000
 
 def warm_up() -> None:
     problem = example()
-    NetworkSearch(problem, Run(Limits(seconds=np.inf)), jacobi=False, common_network=False).solve()
+    NetworkSearch(problem, SearchRun(Limits(seconds=np.inf)), jacobi=False, common_network=False).solve()
     model = Model(problem)
     market = open_market(model.network, model.nodes, np.arange(1), 1.0)
     floor = open_floor(market, 0)
@@ -34,7 +34,7 @@ def warm_up() -> None:
 class NetworkSearch:
     """Raises `UnsupportedProblemError` if the problem is not of Li's form. A round of work is one feasible network."""
 
-    def __init__(self, problem: VehicleProblem, run: Run, *, jacobi: bool, common_network: bool) -> None:
+    def __init__(self, problem: VehicleProblem, run: SearchRun, *, jacobi: bool, common_network: bool) -> None:
         self._model = model = Model(problem)
         if len(model.nodes.place) > _MOST_NODES:
             raise UnsupportedProblemError(f"the auctions take at most {_MOST_NODES} trips and vehicles together")

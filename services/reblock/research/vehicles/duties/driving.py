@@ -10,7 +10,7 @@ from reblock.solvers.compiled import compiled_leaf
 NO_TRIP = -1
 
 
-class Duties(NamedTuple):
+class DutyTable(NamedTuple):
     """A row for each vehicle, and a last one for the disrupted trips, which stay cancelled unless they leave it."""
 
     trips: Ints
@@ -87,7 +87,7 @@ def overlap(tables: Tables, trips: Ints, count: int, trip: int) -> tuple[int, in
 
 
 @compiled_leaf
-def may_take_work(duties: Duties, vehicle: int, giver: int) -> bool:
+def may_take_work(duties: DutyTable, vehicle: int, giver: int) -> bool:
     """False for an idle vehicle whose depot is full, or whose twin is idle too. `giver` is about to lose a trip."""
     if duties.length[vehicle]:
         return True

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from reblock.research.vehicles.duties.driving import Duties, drive
+from reblock.research.vehicles.duties.driving import DutyTable, drive
 from reblock.research.vehicles.tables import NEVER, cheapest_cover, ints, side_constraints, tabulate
-from reblock.solvers.run import Run, UnsupportedProblemError
+from reblock.solvers.run import SearchRun, UnsupportedProblemError
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import Outcome
 
@@ -22,7 +22,7 @@ class Schedule:
     Raises `UnsupportedProblemError` for a feature that the paper's model lacks.
     """
 
-    def __init__(self, problem: VehicleProblem, run: Run) -> None:
+    def __init__(self, problem: VehicleProblem, run: SearchRun) -> None:
         if unsupported := [feature for feature in side_constraints(problem) if feature != "depot capacities"]:
             raise UnsupportedProblemError(f"Dávid and Krész's heuristics can't model {', '.join(unsupported)}")
         self.tables = tabulate(problem)
@@ -126,7 +126,7 @@ class Schedule:
                 twins[index] = first.setdefault(likeness, index)
         return twins
 
-    def _empty_duties(self, problem: VehicleProblem) -> Duties:
+    def _empty_duties(self, problem: VehicleProblem) -> DutyTable:
         # Two unlimited depots follow the real ones: for vehicles in none, and for the disrupted trips.
         number = {depot.id: index for index, depot in enumerate(problem.depots)}
         capacities = [NEVER if depot.capacity is None else depot.capacity for depot in problem.depots]
@@ -136,7 +136,7 @@ class Schedule:
         latest: dict[int, int] = {}
         for row, first in enumerate(self._first_twin):
             twin[row], latest[first] = latest.get(first, row), row
-        return Duties(
+        return DutyTable(
             trips=np.zeros((rows, len(problem.trips)), np.int64),
             length=np.zeros(rows, np.int64),
             cost=np.zeros(rows),

@@ -19,7 +19,7 @@ from reblock.research.vehicles.tables import (
     smallest_problem,
     tabulate,
 )
-from reblock.solvers.run import Limits, Run, UnsupportedProblemError
+from reblock.solvers.run import Limits, SearchRun, UnsupportedProblemError
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import Outcome
 
@@ -29,10 +29,10 @@ _MOST_LABELS = 500_000_000
 
 
 def warm_up() -> None:
-    search(smallest_problem(), Run(Limits(seconds=np.inf)))
+    search(smallest_problem(), SearchRun(Limits(seconds=np.inf)))
 
 
-def search(problem: VehicleProblem, run: Run) -> Outcome:
+def search(problem: VehicleProblem, run: SearchRun) -> Outcome:
     _refuse_unsupported(problem)
     tables = tabulate(problem)
     paths = _planned_paths(problem)

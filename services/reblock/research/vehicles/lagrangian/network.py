@@ -12,7 +12,7 @@ from reblock.research.vehicles.tables import NEVER, NOWHERE, Floats, Ints, Table
 from reblock.solvers.compiled import compiled, compiled_leaf
 
 
-class Network(NamedTuple):
+class ArcGraph(NamedTuple):
     most_minutes: Ints
     """By trip: its limit if it may be retimed, and otherwise zero."""
     first_copy: Ints
@@ -29,7 +29,7 @@ class Paths(NamedTuple):
 
 
 @compiled
-def expand(tables: Tables, most_minutes: Ints) -> Network:
+def expand(tables: Tables, most_minutes: Ints) -> ArcGraph:
     """Explores the nodes in topological order, adding a copy only where it makes a new connection."""
     first_copy = np.zeros(len(most_minutes) + 1, np.int64)
     first_copy[1:] = np.cumsum(most_minutes + 1)
@@ -49,11 +49,11 @@ def expand(tables: Tables, most_minutes: Ints) -> Network:
         for minutes in range(most_minutes[trip] + 1):
             if needed[first_copy[trip] + minutes]:
                 explore(trip, tables.destination[trip], tables.arrival[trip] + 60 * minutes + tables.layover[trip])
-    return Network(most_minutes, first_copy, np.where(needed, np.cumsum(needed) - 1, -1), needed.sum())
+    return ArcGraph(most_minutes, first_copy, np.where(needed, np.cumsum(needed) - 1, -1), needed.sum())
 
 
 @compiled
-def shortest_paths(tables: Tables, network: Network, multipliers: Floats, nudge: float, paths: Paths) -> float:
+def shortest_paths(tables: Tables, network: ArcGraph, multipliers: Floats, nudge: float, paths: Paths) -> float:
     """Fills `paths` with each vehicle's cheapest path when a trip earns its multiplier, and returns their sum.
 
     `nudge` is a further cost for each second of empty running.
@@ -97,7 +97,7 @@ def shortest_paths(tables: Tables, network: Network, multipliers: Floats, nudge:
 
 
 @compiled_leaf
-def _trace(tables: Tables, network: Network, onward: Floats, vehicle: int, empty_rate: float, paths: Paths) -> float:
+def _trace(tables: Tables, network: ArcGraph, onward: Floats, vehicle: int, empty_rate: float, paths: Paths) -> float:
     most_minutes, first_copy, node, _ = network
     departure, origin, travel = tables.departure, tables.origin, tables.travel
     trip, length, value = -1, 0, 0.0

@@ -6,10 +6,10 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
-from reblock.research.vehicles.lagrangian.network import Network, Paths, shortest_paths
+from reblock.research.vehicles.lagrangian.network import ArcGraph, Paths, shortest_paths
 from reblock.research.vehicles.lagrangian.primal import coverage, repair
 from reblock.research.vehicles.tables import Floats, Ints, Tables
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 from reblock.solvers.vehicles.solution import Outcome
 
 FIRST_STEP = 7.0
@@ -55,13 +55,13 @@ def plan_from(
     return Incumbent(Outcome(routes, objective), delays < 0, multipliers)
 
 
-def dual_value(tables: Tables, network: Network, multipliers: Floats, nudge: float, paths: Paths) -> float:
+def dual_value(tables: Tables, network: ArcGraph, multipliers: Floats, nudge: float, paths: Paths) -> float:
     """Equation 6. With no nudge, it is a lower bound for the network's plans."""
     earned = np.minimum(multipliers, tables.cancel_cost).sum()
     return float(earned + shortest_paths(tables, network, multipliers, nudge, paths))
 
 
-def descend(tables: Tables, network: Network, best: Incumbent, paths: Paths, run: Run, seconds: float) -> Round:
+def descend(tables: Tables, network: ArcGraph, best: Incumbent, paths: Paths, run: SearchRun, seconds: float) -> Round:
     """Iterates from the incumbent's multipliers until the gap closes, the step dies out or the time is up."""
     started, multipliers = run.elapsed, best.multipliers
     strongest, bound = multipliers, -np.inf

@@ -12,9 +12,9 @@ import numpy as np
 
 from reblock.research.vehicles.mip.highs import TOLERANCE, optimise
 from reblock.research.vehicles.mip.model import Incumbent, Model
-from reblock.research.vehicles.mip.network import MOST_ARCS, Network
+from reblock.research.vehicles.mip.network import MOST_ARCS, ArcGraph
 from reblock.research.vehicles.tables import smallest_problem
-from reblock.solvers.run import Limits, Run, UnsupportedProblemError
+from reblock.solvers.run import Limits, SearchRun, UnsupportedProblemError
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import Outcome
 
@@ -25,15 +25,15 @@ _SECONDS_PER_ARC = 1e-5
 
 
 def warm_up() -> None:
-    search(smallest_problem(), Run(Limits(seconds=np.inf)))
+    search(smallest_problem(), SearchRun(Limits(seconds=np.inf)))
 
 
-def search(problem: VehicleProblem, run: Run) -> Outcome:
+def search(problem: VehicleProblem, run: SearchRun) -> Outcome:
     if problem.links:
         raise UnsupportedProblemError("mip can't model linked trips")
     if not problem.vehicles and not problem.trips:
         return Outcome({}, 0)
-    network = Network(problem)
+    network = ArcGraph(problem)
     best, bound, too_large = _plan_in_force(network, run), network.floor, False
     run.built()
     for stage, budget in enumerate(_budgets(network)):
@@ -59,13 +59,13 @@ def search(problem: VehicleProblem, run: Run) -> Outcome:
     return replace(best.outcome, lower_bound=min(bound, best.outcome.objective))
 
 
-def _plan_in_force(network: Network, run: Run) -> Incumbent | None:
+def _plan_in_force(network: ArcGraph, run: SearchRun) -> Incumbent | None:
     """The warm start. It is small, and solved whatever the time limit, so that there is always a plan."""
     selection = network.plan_in_force()
     return None if selection is None else optimise(Model(network, selection.arcs, None), None, run, np.inf)[0]
 
 
-def _budgets(network: Network) -> Iterator[float]:
+def _budgets(network: ArcGraph) -> Iterator[float]:
     if surcharge := network.usual_surcharge():
         yield from (count * surcharge * _JUST_UNDER for count in _SURCHARGES_BY_STAGE)
     yield np.inf

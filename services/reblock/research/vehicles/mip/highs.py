@@ -6,12 +6,12 @@ import numpy as np
 from reblock.research.vehicles.mip.model import Incumbent, Model
 from reblock.solvers.highs import new_highs
 from reblock.solvers.highs.branching import branch
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 TOLERANCE = 1e-6
 
 
-def optimise(model: Model, best: Incumbent | None, run: Run, seconds: float) -> tuple[Incumbent | None, float]:
+def optimise(model: Model, best: Incumbent | None, run: SearchRun, seconds: float) -> tuple[Incumbent | None, float]:
     """The better of `best` and what HiGHS finds in the time, and a lower bound for this model."""
     deadline = run.elapsed + seconds
 

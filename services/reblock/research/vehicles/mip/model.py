@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from reblock.research.vehicles.mip.layer import SINK
-from reblock.research.vehicles.mip.network import Arcs, Network
+from reblock.research.vehicles.mip.network import ArcGraph, Arcs
 from reblock.research.vehicles.tables import Floats, Ints, floats, ints
 from reblock.solvers.vehicles.solution import Outcome
 
@@ -26,7 +26,7 @@ class Model:
     The incumbent's arcs are always among them, so that it can be the warm start.
     """
 
-    def __init__(self, network: Network, arcs: Arcs, incumbent: Incumbent | None) -> None:
+    def __init__(self, network: ArcGraph, arcs: Arcs, incumbent: Incumbent | None) -> None:
         self._network = network
         self.nearly_one_flow = network.usual_surcharge() is None
         """Then presolve finds nothing to remove, and nearly doubles the time."""

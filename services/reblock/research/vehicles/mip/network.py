@@ -26,7 +26,7 @@ class Selection:
     """No plan that needs another arc costs less."""
 
 
-class Network:
+class ArcGraph:
     def __init__(self, problem: VehicleProblem) -> None:
         self.problem = problem
         self.tables = tables = tabulate(problem)

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from reblock.research.vehicles.duties.schedule import TOLERANCE, Duty, Schedule
-from reblock.research.vehicles.recursive.insertions import Outlook, insertions
+from reblock.research.vehicles.recursive.insertions import PlacingCosts, insertions
 from reblock.research.vehicles.tables import Tables, floats, smallest_problem
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import Outcome
 
@@ -21,22 +21,22 @@ _Node = tuple[Duty, int, int]
 
 
 def warm_up() -> None:
-    search(smallest_problem(), Run(Limits(seconds=np.inf)))
+    search(smallest_problem(), SearchRun(Limits(seconds=np.inf)))
 
 
-def search(problem: VehicleProblem, run: Run) -> Outcome:
+def search(problem: VehicleProblem, run: SearchRun) -> Outcome:
     """A round of work is one node of the search tree."""
     schedule = Schedule(problem, run)
     _Tree(schedule, _outlook(problem, schedule.tables), run).traverse()
     return schedule.outcome()
 
 
-def _outlook(problem: VehicleProblem, tables: Tables) -> Outlook:
+def _outlook(problem: VehicleProblem, tables: Tables) -> PlacingCosts:
     """The hope is for another vehicle that would have run the trip's way empty, or idled."""
     fees = floats(min((trip.reassign_cost, *trip.vehicle_costs.values())) for trip in problem.trips)
     own_way, duration = tables.travel[tables.origin, tables.destination], tables.arrival - tables.departure
     saved = tables.empty_rate * own_way + tables.idle_rate * np.maximum(0, duration - own_way)
-    return Outlook(hoped=np.minimum(tables.cancel_cost, fees - saved), likely=np.full(len(fees), np.nan))
+    return PlacingCosts(hoped=np.minimum(tables.cancel_cost, fees - saved), likely=np.full(len(fees), np.nan))
 
 
 class _Tree:
@@ -45,7 +45,7 @@ class _Tree:
     Each pass allows more detours, so that a search that is cut short has not spent its time in one corner.
     """
 
-    def __init__(self, schedule: Schedule, outlook: Outlook, run: Run) -> None:
+    def __init__(self, schedule: Schedule, outlook: PlacingCosts, run: SearchRun) -> None:
         self._schedule, self._outlook, self._run = schedule, outlook, run
         self._placed: set[int] = set()
         self._was_narrowed = True

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reblock.research.vehicles.duties.driving import Duties, drive, may_take_work, overlap, splice
+from reblock.research.vehicles.duties.driving import DutyTable, drive, may_take_work, overlap, splice
 from reblock.research.vehicles.tables import Floats, Ints, Tables
 from reblock.solvers.compiled import compiled, compiled_leaf
 
 
-class Outlook(NamedTuple):
+class PlacingCosts(NamedTuple):
     """What each trip will cost to place once it has been removed from its duty."""
 
     hoped: Floats
@@ -19,7 +19,7 @@ class Outlook(NamedTuple):
 
 
 @compiled_leaf
-def _cheapest_place(tables: Tables, duties: Duties, trip: int, changed: Ints, departures: Ints) -> float:
+def _cheapest_place(tables: Tables, duties: DutyTable, trip: int, changed: Ints, departures: Ints) -> float:
     """The least that the trip adds to another duty that loses nothing, or else by being cancelled."""
     vehicles, least = len(tables.start), tables.cancel_cost[trip]
     for vehicle in range(vehicles):
@@ -33,7 +33,7 @@ def _cheapest_place(tables: Tables, duties: Duties, trip: int, changed: Ints, de
 
 @compiled
 def insertions(
-    tables: Tables, duties: Duties, trip: int, outlook: Outlook, may_remove: bool, limit: float
+    tables: Tables, duties: DutyTable, trip: int, outlook: PlacingCosts, may_remove: bool, limit: float
 ) -> list[tuple[float, float, int, int, int]]:
     """Each way's likely and hoped-for added cost, its vehicle, and the range of positions that the trip replaces.
 

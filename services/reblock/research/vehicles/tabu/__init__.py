@@ -8,7 +8,7 @@ import numpy as np
 from reblock.research.vehicles.duties.schedule import TOLERANCE, Schedule
 from reblock.research.vehicles.tables import ints, smallest_problem
 from reblock.research.vehicles.tabu.moves import Neighbourhood, best_move
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import Outcome
 
@@ -24,10 +24,10 @@ _Pair = tuple[int, int]
 
 
 def warm_up() -> None:
-    search(smallest_problem(), Run(Limits(seconds=np.inf)))
+    search(smallest_problem(), SearchRun(Limits(seconds=np.inf)))
 
 
-def search(problem: VehicleProblem, run: Run) -> Outcome:
+def search(problem: VehicleProblem, run: SearchRun) -> Outcome:
     """A round of work is one move."""
     local_search = LocalSearch(problem, run)
     local_search.follow_best_neighbours()
@@ -36,7 +36,7 @@ def search(problem: VehicleProblem, run: Run) -> Outcome:
 
 
 class LocalSearch:
-    def __init__(self, problem: VehicleProblem, run: Run) -> None:
+    def __init__(self, problem: VehicleProblem, run: SearchRun) -> None:
         self.schedule = schedule = Schedule(problem, run)
         self._run, self._exchanges_disrupted = run, False
         rows, tables = schedule.disrupted + 1, schedule.tables

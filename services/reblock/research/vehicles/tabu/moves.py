@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reblock.research.vehicles.duties.driving import NO_TRIP, Duties, drive, may_take_work, overlap, splice
+from reblock.research.vehicles.duties.driving import NO_TRIP, DutyTable, drive, may_take_work, overlap, splice
 from reblock.research.vehicles.tables import Floats, Ints, Tables
 from reblock.solvers.compiled import compiled, compiled_leaf
 
@@ -26,7 +26,7 @@ class Neighbourhood(NamedTuple):
 
 
 @compiled_leaf
-def _exchanged_cost(tables: Tables, duties: Duties, giver: int, position: int, back: Ints, scratch: Ints) -> float:
+def _exchanged_cost(tables: Tables, duties: DutyTable, giver: int, position: int, back: Ints, scratch: Ints) -> float:
     """The giver's cost with `back` in place of one of its trips."""
     trips, changed = duties.trips[giver], scratch[0]
     if giver == len(tables.start):
@@ -47,7 +47,7 @@ def _exchanged_cost(tables: Tables, duties: Duties, giver: int, position: int, b
 
 @compiled_leaf
 def _examine(
-    tables: Tables, duties: Duties, near: Neighbourhood, giver: int, taker: int, may_exchange: bool, scratch: Ints
+    tables: Tables, duties: DutyTable, near: Neighbourhood, giver: int, taker: int, may_exchange: bool, scratch: Ints
 ) -> None:
     taken, count, changed, departures = duties.trips[taker], duties.length[taker], scratch[0], scratch[1]
     before, least, move = duties.cost[giver] + duties.cost[taker], np.inf, near.move[giver, taker]
@@ -75,7 +75,7 @@ def _examine(
 
 @compiled
 def best_move(
-    tables: Tables, duties: Duties, near: Neighbourhood, givers: Ints, exchanges_disrupted: bool, effort: int
+    tables: Tables, duties: DutyTable, near: Neighbourhood, givers: Ints, exchanges_disrupted: bool, effort: int
 ) -> tuple[int, int, bool]:
     """The giver and taker of the cheapest move from one of `givers` (-1 if none), and whether all were examined.
 

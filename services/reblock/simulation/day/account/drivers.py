@@ -7,11 +7,11 @@ from reblock.model.timetable import Mode
 from reblock.simulation.day.result import WorkedBreach
 from reblock.simulation.vehicles import SimulatedFleet
 from reblock.simulation.world.crew import SimulatedDriver
-from reblock.simulation.world.tasks import Order, Task
+from reblock.simulation.world.tasks import Instruction, Task
 
 
 class DriversDay:
-    def __init__(self, fleet: SimulatedFleet, orders: Iterable[Order], named: Set[tuple[str, str]]) -> None:
+    def __init__(self, fleet: SimulatedFleet, orders: Iterable[Instruction], named: Set[tuple[str, str]]) -> None:
         """`named` has the run and the rule of each breach that a plan reported."""
         told = {(order.name, order.for_driver) for order in orders}
         crew, prices = fleet.crew, fleet.ground.settings.tram_costs

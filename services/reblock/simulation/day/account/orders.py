@@ -12,7 +12,7 @@ from reblock.simulation.day.policies import Decision
 from reblock.simulation.day.result import Fault
 from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
 from reblock.simulation.world.crew import SimulatedDriver
-from reblock.simulation.world.tasks import Order, Task, TaskId
+from reblock.simulation.world.tasks import Instruction, Task, TaskId
 
 
 class OrderBook:
@@ -20,7 +20,7 @@ class OrderBook:
 
     def __init__(self, fleet: SimulatedFleet, happenings: Happenings) -> None:
         self._fleet, self._happenings, self._ground = fleet, happenings, fleet.ground
-        self.orders: list[Order] = []
+        self.orders: list[Instruction] = []
         self.rounds = self.withdrawn = 0
         self.named_breaches: set[tuple[str, str]] = set()
         self._faults: dict[Finding, float] = {}
@@ -84,7 +84,7 @@ class OrderBook:
         return sorted(faults, key=lambda fault: fault.at)
 
     def _note_withdrawals(
-        self, vehicle: SimulatedVehicle, order: Order, old: Sequence[Task], now: int, reads_at: float
+        self, vehicle: SimulatedVehicle, order: Instruction, old: Sequence[Task], now: int, reads_at: float
     ) -> None:
         own, kept = {task.trip for task in vehicle.timetabled}, {task.trip for task in order.work}
         self.withdrawn += len({task.trip for task in old if task.id in order.dropped} - own - kept)
@@ -94,7 +94,7 @@ class OrderBook:
         ]
 
     def _vehicle_faults(
-        self, vehicle: SimulatedVehicle, order: Order, new: Sequence[Task], reads_at: float, gone: bool
+        self, vehicle: SimulatedVehicle, order: Instruction, new: Sequence[Task], reads_at: float, gone: bool
     ) -> Iterator[Finding]:
         if new and (gone or vehicle.broken_at is not None):
             state = "has gone home" if gone else "has broken down"
@@ -111,7 +111,7 @@ class OrderBook:
             if short > 0 and (before in new or after in new) and after.trip.block_key != before.trip.block_key:
                 yield "overlap", vehicle.id, f"its times leave {short} s too little before trip {after.trip.trip_id}"
 
-    def _driver_faults(self, driver: SimulatedDriver, order: Order, new: Sequence[Task]) -> Iterator[Finding]:
+    def _driver_faults(self, driver: SimulatedDriver, order: Instruction, new: Sequence[Task]) -> Iterator[Finding]:
         if new and driver.absent:
             yield "out_of_service", driver.id, f"the driver is absent, and is given trip {new[0].trip.trip_id}"
         if driver.absent:

@@ -6,14 +6,14 @@ from typing import Protocol
 
 from reblock.messages.disruptions import Disruption
 from reblock.messages.plans import Plan
-from reblock.simulation.world.tasks import Order
+from reblock.simulation.world.tasks import Instruction
 
 
 @dataclass(frozen=True, slots=True)
 class Decision:
     """Orders that go out together."""
 
-    orders: tuple[Order, ...]
+    orders: tuple[Instruction, ...]
     plan: Plan | None = None
     failure: str | None = None
     """Why there are none."""

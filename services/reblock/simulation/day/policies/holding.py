@@ -11,7 +11,7 @@ from reblock.simulation.day.forecast import departures, has_gone_home, may_run
 from reblock.simulation.day.happenings import Happenings
 from reblock.simulation.day.policies import Decision
 from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
-from reblock.simulation.world.tasks import Order, Task, Worker
+from reblock.simulation.world.tasks import Instruction, Task, Worker
 
 # Between second thoughts on what nobody could take.
 _RETRY_SECONDS = 300
@@ -33,7 +33,7 @@ class Holding:
     def __init__(self, fleet: SimulatedFleet, happenings: Happenings) -> None:
         self.fleet, self.happenings, self.rules = fleet, happenings, fleet.ground.settings.rules
         self.uncovered: list[Task] = []
-        self._orders: dict[Worker, Order] = {}
+        self._orders: dict[Worker, Instruction] = {}
         self._retry_at = 0
 
     def hear(self, report: Disruption, now: int) -> Iterator[Decision]:
@@ -75,7 +75,7 @@ class Holding:
         work, earlier = tuple(work), self._orders.get(worker)
         dropped = frozenset(task.id for task in worker.prospects()[1]) - {task.id for task in work}
         cuts = (cut,) if cut else earlier.cuts if earlier else ()
-        self._orders[worker] = Order(worker.id, work, not isinstance(worker, SimulatedVehicle), cuts, dropped)
+        self._orders[worker] = Instruction(worker.id, work, not isinstance(worker, SimulatedVehicle), cuts, dropped)
 
     def can_work(self, vehicle: SimulatedVehicle, task: Task) -> bool:
         usable = vehicle.broken_at is None and may_run(self.fleet, vehicle, task)

@@ -7,7 +7,7 @@ from reblock.solvers.crew.layout import Layout
 from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.rota import Outcome, Rota, name_rota, planned_rota
 from reblock.solvers.crew.solution import CrewPlan
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 
 def hold(problem: CrewProblem) -> CrewPlan:
@@ -33,7 +33,7 @@ def warm_up() -> None:
     """Nothing here is compiled."""
 
 
-def search(problem: CrewProblem, run: Run) -> Outcome:
+def search(problem: CrewProblem, run: SearchRun) -> Outcome:
     return _held(problem)
 
 

@@ -22,7 +22,7 @@ from reblock.solvers.crew.search.rerouting import Rerouting
 from reblock.solvers.crew.search.trams_first import trams_first
 from reblock.solvers.crew.search.tree import Tree
 from reblock.solvers.crew.solution import Scope
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 
 _SHAKES, _MENDS = 30, 12
 """How many attempts may fail in a row."""
@@ -36,10 +36,10 @@ _WIDE_PART_BUILDS = 50
 
 def warm_up() -> None:
     """Compiles or loads all compiled code that `search` can reach."""
-    search(CrewProblem.model_validate(WARM_UP_PROBLEM), Run(Limits(seconds=inf)))
+    search(CrewProblem.model_validate(WARM_UP_PROBLEM), SearchRun(Limits(seconds=inf)))
 
 
-def search(problem: CrewProblem, run: Run) -> Outcome:
+def search(problem: CrewProblem, run: SearchRun) -> Outcome:
     """A unit of work is one move of the local search, or one round of pricing."""
     return _Search(problem, *begin(problem, run)).run()
 

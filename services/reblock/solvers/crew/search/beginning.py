@@ -8,7 +8,7 @@ from reblock.solvers.crew.search.budget import Budget
 from reblock.solvers.crew.search.finder import Finder
 from reblock.solvers.crew.search.incumbent import Incumbent
 from reblock.solvers.crew.search.network import Ints
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 _PRICES = {"cancel_cost": 9, "delay_cost_per_minute": 1, "vehicle_change_cost": 1, "driver_change_cost": 1}
 _SPELL = {"start": 0, "start_place": "A", "end": 60, "end_place": "B"}
@@ -21,7 +21,7 @@ WARM_UP_PROBLEM = {
 """One tram is late and one task has no tram, which takes the search through all its compiled code."""
 
 
-def begin(problem: CrewProblem, run: Run) -> tuple[Incumbent, list[Ints]]:
+def begin(problem: CrewProblem, run: SearchRun) -> tuple[Incumbent, list[Ints]]:
     """Holding as the incumbent, and the paths as planned."""
     layout, planned = Layout(problem), planned_rota(problem)
     held, finder = settle(layout, planned), Finder(layout, planned)

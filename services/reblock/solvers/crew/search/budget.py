@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from math import inf
 
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 
 class StageOverError(Exception):
@@ -13,7 +13,7 @@ class StageOverError(Exception):
 
 
 class Budget:
-    def __init__(self, run: Run, reserve: float = 0.0) -> None:
+    def __init__(self, run: SearchRun, reserve: float = 0.0) -> None:
         """`reserve` is the seconds to leave for writing the answer."""
         self.run, self.work = run, 0
         self._last_second = run.limits.seconds - reserve
@@ -37,11 +37,11 @@ class Budget:
             raise StageOverError
         self.work += 1
 
-    def hand_over(self, seconds: float, most_work: int) -> Run:
+    def hand_over(self, seconds: float, most_work: int) -> SearchRun:
         """For a search of its own, whose work, at most a tenth of what is left, is counted as spent."""
         work = int(min((self._last_work - self.work) / 10, most_work))
         self.work += work
-        return Run(replace(self.run.limits, seconds=seconds, work=work))
+        return SearchRun(replace(self.run.limits, seconds=seconds, work=work))
 
     @contextmanager
     def share(self, share: float, most_work: float = inf) -> Iterator[None]:

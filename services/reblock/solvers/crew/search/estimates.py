@@ -16,12 +16,12 @@ from reblock.solvers.crew.search.network import (
     NOBODY,
     SPELL,
     TASK,
+    ArcGraph,
     Floats,
-    Network,
     Records,
     record,
 )
-from reblock.solvers.crew.search.reduced_costs import ARC_RECORD, CARD_RECORD, Job, Market, price_on, write_card
+from reblock.solvers.crew.search.reduced_costs import ARC_RECORD, CARD_RECORD, Job, ReducedCosts, price_on, write_card
 from reblock.solvers.crew.search.steps import route_cost, stand_after, terms_of, travel_seconds
 
 _WINDOW_RECORD = record("first last due latest home", "rest")
@@ -42,7 +42,7 @@ def new_estimates(spells: int, minutes: int, nodes: int, tasks: int) -> Estimate
 
 
 @compiled_inner
-def estimate(network: Network, market: Market, job: Job, estimates: Estimates) -> int:
+def estimate(network: ArcGraph, market: ReducedCosts, job: Job, estimates: Estimates) -> int:
     """Returns the number of spells in which the path may change."""
     owner, own, owned = job.owner, estimates.own, 0
     for number in market.listed:
@@ -93,8 +93,8 @@ def estimate(network: Network, market: Market, job: Job, estimates: Estimates) -
 
 @compiled_inner
 def _sweep(
-    network: Network,
-    market: Market,
+    network: ArcGraph,
+    market: ReducedCosts,
     job: Job,
     estimates: Estimates,
     spell: int,
@@ -179,7 +179,9 @@ def _sweep(
 
 
 @compiled_inline
-def _finish(network: Network, market: Market, owner: int, window: Any, late: int, limit: int, now: Floats) -> None:
+def _finish(
+    network: ArcGraph, market: ReducedCosts, owner: int, window: Any, late: int, limit: int, now: Floats
+) -> None:
     """Lets the spell end at this minute, which is `late` seconds after it should."""
     driver, graph = owner - len(network.trams), market.graph
     if driver < 0:

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from reblock.solvers.compiled import compiled_inline, compiled_inner
 from reblock.solvers.crew import labour
-from reblock.solvers.crew.labour import NEVER, Shift, Terms
+from reblock.solvers.crew.labour import NEVER, DutyState, Terms
 from reblock.solvers.crew.layout import NO_WAY
 from reblock.solvers.crew.search.estimates import Estimates
 from reblock.solvers.crew.search.labels import LABELS, Labels, add
-from reblock.solvers.crew.search.network import FOREVER, IMPOSSIBLE, NOBODY, SPELL, TASK, Network
-from reblock.solvers.crew.search.reduced_costs import Job, Market, matches, may_follow, price_of, price_on
+from reblock.solvers.crew.search.network import FOREVER, IMPOSSIBLE, NOBODY, SPELL, TASK, ArcGraph
+from reblock.solvers.crew.search.reduced_costs import Job, ReducedCosts, matches, may_follow, price_of, price_on
 from reblock.solvers.crew.search.steps import (
     Stand,
     drive,
@@ -37,11 +37,11 @@ class Position(NamedTuple):
     seat: Stand
     """The same for the driver, if they are aboard."""
     terms: Terms
-    shift: Shift
+    shift: DutyState
 
 
 @compiled_inline
-def unpack(network: Network, job: Job, labels: Labels, index: int) -> Position:
+def unpack(network: ArcGraph, job: Job, labels: Labels, index: int) -> Position:
     label, tram, driver, spell = labels.records[index], job.owner, NOBODY, 0
     if job.owner >= len(network.trams):
         tram, driver, spell = NOBODY, job.owner - len(network.trams), label.stage
@@ -57,7 +57,13 @@ def unpack(network: Network, job: Job, labels: Labels, index: int) -> Position:
 
 @compiled_inline
 def extend(
-    network: Network, market: Market, job: Job, estimates: Estimates, labels: Labels, here: Position, reach: float
+    network: ArcGraph,
+    market: ReducedCosts,
+    job: Job,
+    estimates: Estimates,
+    labels: Labels,
+    here: Position,
+    reach: float,
 ) -> float:
     """Opens the successors with an estimate below `reach`, and returns a bound on that of the others."""
     label, window, values = labels.records[here.label], estimates.windows[here.spell], estimates.values[here.spell]
@@ -113,8 +119,8 @@ def extend(
 
 @compiled_inner
 def _step(
-    network: Network,
-    market: Market,
+    network: ArcGraph,
+    market: ReducedCosts,
     job: Job,
     estimates: Estimates,
     labels: Labels,
@@ -162,7 +168,7 @@ def _step(
 
 
 @compiled_inline
-def tolls_for(network: Network, market: Market, here: Position, number: int, delay: int) -> float:
+def tolls_for(network: ArcGraph, market: ReducedCosts, here: Position, number: int, delay: int) -> float:
     offer, total = market.offers[number], 0.0
     for index in range(offer.first_toll, offer.end_toll):
         if matches(market.tolls[index], delay, stay_before(network, here.tram, here.stand, number, delay)):
@@ -171,7 +177,7 @@ def tolls_for(network: Network, market: Market, here: Position, number: int, del
 
 
 @compiled_inline
-def _repeats(network: Network, labels: Labels, index: int, number: int, arrival: int) -> bool:
+def _repeats(network: ArcGraph, labels: Labels, index: int, number: int, arrival: int) -> bool:
     """Whether the path has just run this task. Only tasks that take no time could repeat without end."""
     while index != NOBODY and labels.records[index].task != NOBODY:
         label = labels.records[index]

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from reblock.solvers.crew.labour import NEVER, Shift, Terms
+from reblock.solvers.crew.labour import NEVER, DutyState, Terms
 from reblock.solvers.crew.layout import Layout
 from reblock.solvers.crew.rota import Rota
 from reblock.solvers.crew.search.estimates import new_estimates
 from reblock.solvers.crew.search.graphs import read_graphs
 from reblock.solvers.crew.search.labelling import find_path
 from reblock.solvers.crew.search.labels import new_labels
-from reblock.solvers.crew.search.network import FOREVER, Ints, Network, Records
+from reblock.solvers.crew.search.network import FOREVER, ArcGraph, Ints, Records
 from reblock.solvers.crew.search.pairs import Pairs
 from reblock.solvers.crew.search.permissions import Permissions
 from reblock.solvers.crew.search.reading import read_network
@@ -19,12 +19,12 @@ from reblock.solvers.crew.search.reduced_costs import (
     NO_BANS,
     NO_PATTERNS,
     Job,
-    Market,
+    ReducedCosts,
     post_arcs,
 )
 from reblock.solvers.crew.search.traffic import Traffic
 
-_TIMES, _TRAVEL = [Shift._fields.index(name) for name in ("ready", "free_since")], Terms._fields.index("travel")
+_TIMES, _TRAVEL = [DutyState._fields.index(name) for name in ("ready", "free_since")], Terms._fields.index("travel")
 _NO_CURVES = np.zeros((0, 1))
 
 
@@ -56,7 +56,7 @@ class Finder:
         self.effort = 0
         """How many labels have been extended."""
 
-    def market(self, side: int, offers: Records, tasks: Ints, end: int, allowance: int) -> Market:
+    def market(self, side: int, offers: Records, tasks: Ints, end: int, allowance: int) -> ReducedCosts:
         """In which these tasks are on offer, to be done by `end`. Its arcs are yet to be posted."""
         listed, minutes = tasks[np.argsort(self._gate_order[tasks])], max((end - self.start) // 60, 0) + 1
         gate_starts = np.searchsorted(self._gates[listed], np.arange(len(self.network.gate_places) + 1))
@@ -70,9 +70,9 @@ class Finder:
             )
         graph, may, arc_starts = self.graphs[side], self.permissions.may, np.zeros(minutes + 1, np.int64)
         on_offer = listed, np.empty(len(listed), CARD_RECORD), gate_starts, self._arcs, arc_starts
-        return Market(graph, offers, _NO_CURVES, NO_PATTERNS, NO_BANS, may, *on_offer, self.start, allowance)
+        return ReducedCosts(graph, offers, _NO_CURVES, NO_PATTERNS, NO_BANS, may, *on_offer, self.start, allowance)
 
-    def post(self, side: int, market: Market, owner: int) -> None:
+    def post(self, side: int, market: ReducedCosts, owner: int) -> None:
         """Readies the market, at its present prices, for owners of this one's kind. That spoils all other markets."""
         permissions, listed = self.permissions, market.listed
         tasks = listed[permissions.open_to[permissions.kinds[owner]][listed] & (market.offers["holder"][listed] < 0)]
@@ -81,7 +81,9 @@ class Finder:
         links, least = np.empty(len(firsts), ARC_RECORD), np.empty((len(firsts), len(market.arc_starts)))
         post_arcs(self.network, market, tasks, firsts, links, least)
 
-    def find(self, market: Market, traffic: Traffic, job: Job, limit: float, effort: int) -> tuple[Ints | None, float]:
+    def find(
+        self, market: ReducedCosts, traffic: Traffic, job: Job, limit: float, effort: int
+    ) -> tuple[Ints | None, float]:
         """The cheapest steps up to the job's tail, if they cost less than `limit`, and a lower bound on their cost."""
         count, bound, spent = find_path(
             self.network, market, traffic, job, self._estimates, self._labels, limit, self.scale, effort
@@ -90,7 +92,7 @@ class Finder:
         return self._labels.path[:count][::-1].copy() if count >= 0 else None, bound
 
 
-def _cost_step(network: Network, pairs: Pairs) -> float:
+def _cost_step(network: ArcGraph, pairs: Pairs) -> float:
     """An amount of which every plan's cost is a multiple, or zero."""
     tasks, travel = network.tasks, network.transfers[network.transfers > 0]
     times = (

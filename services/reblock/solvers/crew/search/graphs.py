@@ -3,11 +3,11 @@
 import numpy as np
 
 from reblock.solvers.crew.layout import NO_WAY, STRAIGHT_ON
-from reblock.solvers.crew.search.network import FOREVER, Ints, Network
+from reblock.solvers.crew.search.network import FOREVER, ArcGraph, Ints
 from reblock.solvers.crew.search.reduced_costs import Graph
 
 
-def read_graphs(network: Network, berth_stops: Ints, gate_stops: Ints) -> tuple[Graph, Graph]:
+def read_graphs(network: ArcGraph, berth_stops: Ints, gate_stops: Ints) -> tuple[Graph, Graph]:
     """For trams and for drivers. A node is a stop, unless a tram can reverse there, or for drivers a relief place."""
     tasks, count = network.tasks, len(berth_stops)
     berth_places = np.zeros(count, np.int64)

@@ -6,12 +6,12 @@ as good as itself, and goes back on the heap for the others.
 
 from reblock.solvers.compiled import compiled_inline, compiled_inner, compiled_leaf
 from reblock.solvers.crew import labour
-from reblock.solvers.crew.labour import NEVER, Shift
+from reblock.solvers.crew.labour import NEVER, DutyState
 from reblock.solvers.crew.search.estimates import Estimates, estimate
 from reblock.solvers.crew.search.extending import Position, extend, tolls_for, unpack
 from reblock.solvers.crew.search.labels import LABELS, OPEN, Labels, add, clear, pop, push
-from reblock.solvers.crew.search.network import DELAY, FOREVER, IMPOSSIBLE, NOBODY, PARTNER, SPELL, TASK, Ints, Network
-from reblock.solvers.crew.search.reduced_costs import Job, Market, may_follow
+from reblock.solvers.crew.search.network import DELAY, FOREVER, IMPOSSIBLE, NOBODY, PARTNER, SPELL, TASK, ArcGraph, Ints
+from reblock.solvers.crew.search.reduced_costs import Job, ReducedCosts, may_follow
 from reblock.solvers.crew.search.steps import (
     advance,
     first_stand,
@@ -30,8 +30,8 @@ _NARROWEST, _WIDEST = 0.15, 3.0
 
 @compiled_leaf
 def find_path(
-    network: Network,
-    market: Market,
+    network: ArcGraph,
+    market: ReducedCosts,
     traffic: Traffic,
     job: Job,
     estimates: Estimates,
@@ -78,17 +78,17 @@ def find_path(
 
 
 @compiled_inner
-def _least_cost(network: Network, driver: int, steps: Ints) -> float:
+def _least_cost(network: ArcGraph, driver: int, steps: Ints) -> float:
     """For a driver who comes to these steps fully rested."""
     if not len(steps):
         return 0.0
-    rested = Shift(steps[0, SPELL], network.tasks[steps[0, TASK]].origin, NEVER, NEVER, NEVER, NEVER, 99, 0, 0, 1)
+    rested = DutyState(steps[0, SPELL], network.tasks[steps[0, TASK]].origin, NEVER, NEVER, NEVER, NEVER, 99, 0, 0, 1)
     cost = work(network, driver, rested, on_foot(), steps, network.drivers[driver].spells)[1]
     return cost if cost < IMPOSSIBLE else 0.0
 
 
 @compiled_inner
-def _begin(network: Network, job: Job, labels: Labels, parent: int, stage: int, cost: float, bound: float) -> None:
+def _begin(network: ArcGraph, job: Job, labels: Labels, parent: int, stage: int, cost: float, bound: float) -> None:
     """Opens the label with which the driver of this seat, if there is one, takes over."""
     shift, aboard = shift_in(labels.shifts[0]), False
     if stage < len(job.seats):
@@ -108,7 +108,13 @@ def _begin(network: Network, job: Job, labels: Labels, parent: int, stage: int, 
 
 @compiled_inline
 def _close(
-    network: Network, market: Market, traffic: Traffic, job: Job, estimates: Estimates, labels: Labels, here: Position
+    network: ArcGraph,
+    market: ReducedCosts,
+    traffic: Traffic,
+    job: Job,
+    estimates: Estimates,
+    labels: Labels,
+    here: Position,
 ) -> bool:
     """Returns False if the label is no better than one before it, or its last step meets another tram."""
     label = labels.records[here.label]
@@ -147,7 +153,7 @@ def _close(
 
 @compiled_inner
 def _move_on(
-    network: Network, market: Market, traffic: Traffic, job: Job, labels: Labels, here: Position, stages: int
+    network: ArcGraph, market: ReducedCosts, traffic: Traffic, job: Job, labels: Labels, here: Position, stages: int
 ) -> None:
     """Without a further task: to a driver's next spell, to a tram's next driver, or to the end."""
     label, anchor = labels.records[here.label], job.tail[0, TASK] if len(job.tail) else NOBODY

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.compiled import compiled_inline, compiled_inner
-from reblock.solvers.crew.labour import Shift
+from reblock.solvers.crew.labour import DutyState
 from reblock.solvers.crew.search.network import IMPOSSIBLE, NOBODY, Floats, Ints, Records, record
 
 _LABEL_RECORD = record("parent task delay is_step depth must stage aboard bucket rival", "cost estimate reached")
@@ -28,7 +28,7 @@ class Labels(NamedTuple):
 def new_labels() -> Labels:
     return Labels(
         np.empty(_CAPACITY, _LABEL_RECORD),
-        np.empty((_CAPACITY, len(Shift._fields)), np.int64),
+        np.empty((_CAPACITY, len(DutyState._fields)), np.int64),
         np.empty(_CAPACITY),
         np.empty(_CAPACITY, np.int64),
         np.zeros(2, np.int64),
@@ -46,7 +46,7 @@ def clear(labels: Labels) -> None:
 
 
 @compiled_inline
-def add(labels: Labels, parent: int, shift: Shift, cost: float, estimate: float) -> int:
+def add(labels: Labels, parent: int, shift: DutyState, cost: float, estimate: float) -> int:
     """Opens a copy of the parent, for the caller to amend."""
     index = labels.counts[LABELS]
     labels.counts[LABELS] += 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.crew.search.incumbent import Incumbent
-from reblock.solvers.crew.search.network import FOREVER, NOBODY, TASK, TRAMS, Flags, Ints, Network
+from reblock.solvers.crew.search.network import FOREVER, NOBODY, TASK, TRAMS, ArcGraph, Flags, Ints
 from reblock.solvers.crew.solution import Scope
 
 _MARGIN = 1200
@@ -56,7 +56,7 @@ def of_the_thesis(incumbent: Incumbent, planned: list[Ints]) -> Neighbourhood:
     return Neighbourhood(owners[:-1], until)
 
 
-def _recovery(network: Network, route: Ints) -> int:
+def _recovery(network: ArcGraph, route: Ints) -> int:
     """When a tram that only waits is on time again, or at the end of its day."""
     tasks, recovered = network.tasks[route], -FOREVER
     if not (tasks["end_closure"] > tasks["first_closure"]).any():

@@ -42,7 +42,7 @@ DRIVER_RECORD = record("aboard available_at first_spell spells", "call_out_cost"
 SPELL_RECORD = record("start end start_place end_place")
 
 
-class Network(NamedTuple):
+class ArcGraph(NamedTuple):
     """A *berth* is a stop with the side that a tram came from, and a *gate* a stop with the side that it leaves to."""
 
     tasks: Records

@@ -3,13 +3,13 @@
 import numpy as np
 
 from reblock.solvers.crew.labour import NEVER
-from reblock.solvers.crew.search.network import FOREVER, NOBODY, Flags, Floats, Network, Records, record, spans
+from reblock.solvers.crew.search.network import FOREVER, NOBODY, ArcGraph, Flags, Floats, Records, record, spans
 from reblock.solvers.crew.search.reduced_costs import PATTERN_RECORD
 
 _VISIT_RECORD = record("task delay stop came_from going_to enters leaves reaches is_first moved waits_anew", "weight")
 
 
-def passing_pairs(network: Network, steps: Records, weights: Floats, excess: float) -> Records:
+def passing_pairs(network: ArcGraph, steps: Records, weights: Floats, excess: float) -> Records:
     """Pairs of patterns that exclude each other, but whose weights add up to more than 1 + `excess`."""
     visits = _visits(network, steps, weights)
     by_hop: dict[tuple[int, int], list[int]] = {}
@@ -26,7 +26,7 @@ def passing_pairs(network: Network, steps: Records, weights: Floats, excess: flo
     return np.concatenate([np.zeros(0, PATTERN_RECORD), *(pair for _, pair in best.values())])
 
 
-def _visits(network: Network, steps: Records, weights: Floats) -> Records:
+def _visits(network: ArcGraph, steps: Records, weights: Floats) -> Records:
     """Each distinct way in which a tram comes to a stop and goes on to the next, by stop and time."""
     fields = np.column_stack([steps[name] for name in ("key", "delay", "since", "came_from", "changed")])
     order = np.lexsort(fields.T)

@@ -6,14 +6,14 @@ import numpy as np
 
 from reblock.solvers.crew.layout import Layout, is_qualified
 from reblock.solvers.crew.problem import Driver, Vehicle
-from reblock.solvers.crew.search.network import NOBODY, Flags, Network
+from reblock.solvers.crew.search.network import NOBODY, ArcGraph, Flags
 from reblock.solvers.crew.search.reading import numbered
 
 
 class Permissions:
     """Owners with the same qualifications are of one kind, and share the work of pricing."""
 
-    def __init__(self, layout: Layout, network: Network) -> None:
+    def __init__(self, layout: Layout, network: ArcGraph) -> None:
         self._layout, tasks, count = layout, network.tasks, len(layout.vehicles)
         self.kinds: list[int] = []
         self.open_to: list[Flags] = []

@@ -8,7 +8,7 @@ from reblock.solvers.crew.search.incumbent import TOLERANCE
 from reblock.solvers.crew.search.network import DRIVERS, NOBODY, TRAMS, Floats
 from reblock.solvers.crew.search.part import Part
 from reblock.solvers.crew.search.programme import Programme
-from reblock.solvers.crew.search.reduced_costs import NO_BANS, Market
+from reblock.solvers.crew.search.reduced_costs import NO_BANS, ReducedCosts
 
 _EFFORT, _EFFORT_FOR_BOUNDS, _EFFORT_AT_FLOORS = 4000, 40_000, 300
 _NAPS = (1, 2, 3, 5, 8, 13, 25)
@@ -70,7 +70,7 @@ class Pricing:
             programme.add(found)
         return bound
 
-    def _markets_at(self, duals: Floats) -> tuple[Floats, list[Market]]:
+    def _markets_at(self, duals: Floats) -> tuple[Floats, list[ReducedCosts]]:
         flat, curved, curves, tolls = self._programme.rows.prices(duals)
         part, markets = self._part, []
         for side, sign in ((TRAMS, 1), (DRIVERS, -1)):

@@ -1,4 +1,4 @@
-"""Turns a problem into a `Network`."""
+"""Turns a problem into a `ArcGraph`."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from itertools import chain
@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from reblock.solvers.crew.labour import NEVER, Shift, Terms, minutes_beyond
+from reblock.solvers.crew.labour import NEVER, DutyState, Terms, minutes_beyond
 from reblock.solvers.crew.layout import NO_WAY, Berth, Gate, Layout, berth_after, gate_of, is_qualified
 from reblock.solvers.crew.rota import Rota
 from reblock.solvers.crew.search import network as arrays
-from reblock.solvers.crew.search.network import FOREVER, NOBODY, Flags, Ints, Network, Records, spans
+from reblock.solvers.crew.search.network import FOREVER, NOBODY, ArcGraph, Flags, Ints, Records, spans
 
 _Key = TypeVar("_Key", bound=Hashable)
 
@@ -19,7 +19,7 @@ def numbered(keys: Iterable[_Key]) -> dict[_Key, int]:
     return {key: number for number, key in enumerate(dict.fromkeys(keys))}
 
 
-def read_network(layout: Layout, planned: Rota) -> tuple[Network, Ints, Ints]:
+def read_network(layout: Layout, planned: Rota) -> tuple[ArcGraph, Ints, Ints]:
     """With the stop of each berth and of each gate. With no trams, each place is one stop, berth and gate."""
     problem, has_trams = layout.problem, layout.problem.vehicles is not None
     if has_trams:
@@ -41,7 +41,7 @@ def read_network(layout: Layout, planned: Rota) -> tuple[Network, Ints, Ints]:
     transfers = np.full((len(places), len(places)), -1, np.int32)
     for pair, seconds in layout.transfers.items():
         transfers[pair] = seconds
-    network = Network(
+    network = ArcGraph(
         tasks,
         hops,
         _closures(layout, tasks, hops, stops),
@@ -49,7 +49,7 @@ def read_network(layout: Layout, planned: Rota) -> tuple[Network, Ints, Ints]:
         _trams(layout, planned, berths),
         *_drivers(layout),
         np.array(layout.terms, np.int64).reshape(-1, len(Terms._fields)),
-        np.array([*map(layout.first_shift, range(len(layout.drivers)))], np.int64).reshape(-1, len(Shift._fields)),
+        np.array([*map(layout.first_shift, range(len(layout.drivers)))], np.int64).reshape(-1, len(DutyState._fields)),
         _turns(layout, berths, list(gates), places) if has_trams else np.zeros((0, 0), np.int64),
         _whole(NOBODY if stop is None else stops.setdefault(stop, len(stops)) for stop, _ in berths),
         gate_places,

@@ -6,7 +6,7 @@ import numpy as np
 
 from reblock.solvers.compiled import compiled_inline, compiled_leaf
 from reblock.solvers.crew.labour import NEVER
-from reblock.solvers.crew.search.network import IMPOSSIBLE, NOBODY, Flags, Floats, Ints, Network, Records, record
+from reblock.solvers.crew.search.network import IMPOSSIBLE, NOBODY, ArcGraph, Flags, Floats, Ints, Records, record
 from reblock.solvers.crew.search.traffic import Stay
 
 OFFER_RECORD = record(
@@ -42,7 +42,7 @@ class Graph(NamedTuple):
     """From node, to node, minutes."""
 
 
-class Market(NamedTuple):
+class ReducedCosts(NamedTuple):
     graph: Graph
     offers: Records
     curves: Floats
@@ -79,7 +79,7 @@ class Job(NamedTuple):
     seat_steps: Ints
 
 
-def blank_offers(network: Network) -> Records:
+def blank_offers(network: ArcGraph) -> Records:
     offers = np.zeros(len(network.tasks) + len(network.trams), OFFER_RECORD)
     for field in ("planner", "holder", "follower", "curve"):
         offers[field] = NOBODY
@@ -101,7 +101,7 @@ def price_of(offer: Any, task: Any, delay: int, curves: Floats, closures: Ints) 
 
 
 @compiled_inline
-def write_card(network: Network, market: Market, number: int, card: Any) -> None:
+def write_card(network: ArcGraph, market: ReducedCosts, number: int, card: Any) -> None:
     task, offer = network.tasks[number], market.offers[number]
     card.task, card.planner, card.most = number, offer.planner, offer.most
     card.departs, card.arrives = (task.departure - market.start) // 60, (task.arrival - market.start) // 60
@@ -111,7 +111,7 @@ def write_card(network: Network, market: Market, number: int, card: Any) -> None
 
 
 @compiled_inline
-def price_on(network: Network, market: Market, card: Any, delay: int, owner: int) -> float:
+def price_on(network: ArcGraph, market: ReducedCosts, card: Any, delay: int, owner: int) -> float:
     price: float = 0.0 if card.planner == owner else card.change
     if card.is_plain:
         return price + card.base + card.slope * delay  # type: ignore[no-any-return]
@@ -131,7 +131,7 @@ def matches(pattern: Any, delay: int, stay: Stay) -> bool:
 
 
 @compiled_inline
-def may_follow(market: Market, before: int, after: int) -> bool:
+def may_follow(market: ReducedCosts, before: int, after: int) -> bool:
     """`after` is `NOBODY` for the end of the path."""
     if before == NOBODY:
         return True
@@ -145,7 +145,9 @@ def may_follow(market: Market, before: int, after: int) -> bool:
 
 
 @compiled_leaf
-def post_arcs(network: Network, market: Market, tasks: Ints, firsts: Ints, links: Records, least: Floats) -> None:
+def post_arcs(
+    network: ArcGraph, market: ReducedCosts, tasks: Ints, firsts: Ints, links: Records, least: Floats
+) -> None:
     """Fills the market's cards and arcs.
 
     `tasks` come in groups of the same nodes and minutes, and `firsts` says where each group begins and the last ends.

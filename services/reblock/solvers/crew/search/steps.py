@@ -10,15 +10,15 @@ from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from reblock.solvers.compiled import compiled_inline, compiled_inner, compiled_leaf
 from reblock.solvers.crew import labour
-from reblock.solvers.crew.labour import NEVER, Shift, Terms, minutes_beyond
+from reblock.solvers.crew.labour import NEVER, DutyState, Terms, minutes_beyond
 from reblock.solvers.crew.layout import NO_WAY
-from reblock.solvers.crew.search.network import DELAY, IMPOSSIBLE, NOBODY, SPELL, TASK, Ints, Network
+from reblock.solvers.crew.search.network import DELAY, IMPOSSIBLE, NOBODY, SPELL, TASK, ArcGraph, Ints
 
 for _rule in vars(labour).values():
     if callable(_rule) and not isinstance(_rule, type) and _rule.__module__ == labour.__name__:
         compiled_inner(_rule)
 
-_TERMS, _SHIFT = len(Terms._fields), len(Shift._fields)
+_TERMS, _SHIFT = len(Terms._fields), len(DutyState._fields)
 
 
 class Stand(NamedTuple):
@@ -35,13 +35,13 @@ class Stand(NamedTuple):
 
 
 @compiled_inline
-def terms_of(network: Network, driver: int) -> Terms:
+def terms_of(network: ArcGraph, driver: int) -> Terms:
     return Terms(*to_fixed_tuple(network.terms[driver], _TERMS))  # type: ignore[call-arg]
 
 
 @compiled_inline
-def shift_in(row: Ints) -> Shift:
-    return Shift(*to_fixed_tuple(row, _SHIFT))  # type: ignore[call-arg]
+def shift_in(row: Ints) -> DutyState:
+    return DutyState(*to_fixed_tuple(row, _SHIFT))  # type: ignore[call-arg]
 
 
 @compiled_inline
@@ -50,7 +50,7 @@ def on_foot() -> Stand:
 
 
 @compiled_inline
-def first_stand(network: Network, tram: int) -> Stand:
+def first_stand(network: ArcGraph, tram: int) -> Stand:
     if tram == NOBODY:
         return on_foot()
     start = network.trams[tram]
@@ -58,14 +58,14 @@ def first_stand(network: Network, tram: int) -> Stand:
 
 
 @compiled_inline
-def stand_after(network: Network, number: int, delay: int, available_at: int) -> Stand:
+def stand_after(network: ArcGraph, number: int, delay: int, available_at: int) -> Stand:
     task = network.tasks[number]
     changed = 1 if delay > 0 or task.tram == NOBODY else 0
     return Stand(number, task.berth, task.destination, task.arrival + 60 * delay, available_at, changed)
 
 
 @compiled_inline
-def waiting_cost(network: Network, stand: Stand, task: Any, delay: int) -> float:
+def waiting_cost(network: ArcGraph, stand: Stand, task: Any, delay: int) -> float:
     """For a tram, going on to this task."""
     departure, place = task.departure + 60 * delay, network.places[stand.place]
     if not task.under_way:
@@ -80,7 +80,7 @@ def waiting_cost(network: Network, stand: Stand, task: Any, delay: int) -> float
 
 
 @compiled_inner
-def route_cost(network: Network, tram: int, stand: Stand, steps: Ints) -> float:
+def route_cost(network: ArcGraph, tram: int, stand: Stand, steps: Ints) -> float:
     """For the rest of the tram's day."""
     cost, plan = 0.0, network.trams[tram]
     for index in range(len(steps)):
@@ -98,15 +98,15 @@ def route_cost(network: Network, tram: int, stand: Stand, steps: Ints) -> float:
 
 
 @compiled_inline
-def travel_seconds(network: Network, terms: Terms, origin: int, destination: int) -> int:
+def travel_seconds(network: ArcGraph, terms: Terms, origin: int, destination: int) -> int:
     listed = int(network.transfers[origin, destination])
     return 0 if origin == destination else terms.travel if listed < 0 else listed
 
 
 @compiled_inline
 def drive(
-    network: Network, driver: int, terms: Terms, shift: Shift, stand: Stand, task: Any, delay: int
-) -> tuple[Shift, float]:
+    network: ArcGraph, driver: int, terms: Terms, shift: DutyState, stand: Stand, task: Any, delay: int
+) -> tuple[DutyState, float]:
     """For a driver, going on to this task."""
     sets_out, at_relief = task.departure + 60 * delay, network.places[shift.place].relief != 0
     cost = 0.0 if shift.has_driven else network.drivers[driver].call_out_cost
@@ -124,7 +124,7 @@ def drive(
 
 
 @compiled_inner
-def advance(network: Network, driver: int, terms: Terms, shift: Shift, spell: int) -> tuple[Shift, float]:
+def advance(network: ArcGraph, driver: int, terms: Terms, shift: DutyState, spell: int) -> tuple[DutyState, float]:
     """To the start of a later spell, or with the number after the last to the end of the day."""
     plan, cost, breach = network.drivers[driver], 0.0, 0
     for number in range(shift.spell, spell):
@@ -146,7 +146,9 @@ def advance(network: Network, driver: int, terms: Terms, shift: Shift, spell: in
 
 
 @compiled_inner
-def work(network: Network, driver: int, shift: Shift, stand: Stand, steps: Ints, spell: int) -> tuple[Shift, float]:
+def work(
+    network: ArcGraph, driver: int, shift: DutyState, stand: Stand, steps: Ints, spell: int
+) -> tuple[DutyState, float]:
     """Drives these steps, then advances to `spell`."""
     terms, total = terms_of(network, driver), 0.0
     for index in range(len(steps) + 1):
@@ -163,7 +165,7 @@ def work(network: Network, driver: int, shift: Shift, stand: Stand, steps: Ints,
 
 
 @compiled_leaf
-def day_costs(network: Network, owner: int, steps: Ints) -> tuple[float, float]:
+def day_costs(network: ArcGraph, owner: int, steps: Ints) -> tuple[float, float]:
     """What an owner's whole path costs by the rules, and in delays and changes."""
     is_tram, for_tasks = owner < len(network.trams), 0.0
     for index in range(len(steps)):

@@ -7,7 +7,7 @@ import numpy as np
 from reblock.solvers.compiled import compiled_inline, compiled_inner, compiled_leaf
 from reblock.solvers.crew.labour import NEVER
 from reblock.solvers.crew.layout import STRAIGHT_ON
-from reblock.solvers.crew.search.network import DELAY, NOBODY, TASK, Ints, Network, Records, record
+from reblock.solvers.crew.search.network import DELAY, NOBODY, TASK, ArcGraph, Ints, Records, record
 from reblock.solvers.crew.search.steps import Stand, first_stand, stand_after
 
 ABSENT = -1
@@ -36,7 +36,7 @@ class Traffic(NamedTuple):
     """Whether a run that is not `firm` can be made to wait behind the new path."""
 
 
-def no_traffic(network: Network) -> Traffic:
+def no_traffic(network: ArcGraph) -> Traffic:
     visits = network.hops[np.lexsort((network.hops["leaves"], network.hops["stop"]))]
     stops = np.zeros(visits["stop"].max(initial=0) + 1, _STOP_RECORD)
     bounds = np.searchsorted(visits["stop"], np.arange(len(stops) + 1))
@@ -47,7 +47,7 @@ def no_traffic(network: Network) -> Traffic:
 
 
 @compiled_inline
-def stay_before(network: Network, tram: int, stand: Stand, number: int, delay: int) -> Stay:
+def stay_before(network: ArcGraph, tram: int, stand: Stand, number: int, delay: int) -> Stay:
     task = network.tasks[number]
     on_line = task.end_hop > task.first_hop and network.hops[task.first_hop].on_line
     if not on_line or network.turns[stand.berth, task.gate] != STRAIGHT_ON:
@@ -58,7 +58,7 @@ def stay_before(network: Network, tram: int, stand: Stand, number: int, delay: i
 
 
 @compiled_leaf
-def describe(network: Network, tram: int, steps: Ints, runs: Records) -> None:
+def describe(network: ArcGraph, tram: int, steps: Ints, runs: Records) -> None:
     """Fills `runs` with one record for each step."""
     stand = first_stand(network, tram)
     for index in range(len(steps)):
@@ -69,7 +69,7 @@ def describe(network: Network, tram: int, steps: Ints, runs: Records) -> None:
 
 
 @compiled_leaf
-def occupy(network: Network, traffic: Traffic, tram: int, steps: Ints) -> None:
+def occupy(network: ArcGraph, traffic: Traffic, tram: int, steps: Ints) -> None:
     stand = first_stand(network, tram)
     for index in range(len(steps)):
         number, delay = steps[index, TASK], steps[index, DELAY]
@@ -86,7 +86,7 @@ def occupy(network: Network, traffic: Traffic, tram: int, steps: Ints) -> None:
 
 
 @compiled_leaf
-def first_clash(network: Network, traffic: Traffic, tram: int, steps: Ints) -> int:
+def first_clash(network: ArcGraph, traffic: Traffic, tram: int, steps: Ints) -> int:
     stand = first_stand(network, tram)
     for index in range(len(steps)):
         number, delay = steps[index, TASK], steps[index, DELAY]
@@ -98,7 +98,7 @@ def first_clash(network: Network, traffic: Traffic, tram: int, steps: Ints) -> i
 
 
 @compiled_inner
-def clash(network: Network, traffic: Traffic, number: int, delay: int, stay: Stay) -> int:
+def clash(network: ArcGraph, traffic: Traffic, number: int, delay: int, stay: Stay) -> int:
     """A task that passes this one or is passed by it, or `NOBODY`."""
     task, visits = network.tasks[number], traffic.visits
     changed = delay > 0 or task.tram == NOBODY

@@ -15,7 +15,7 @@ from reblock.solvers.vehicles.checker import price
 from reblock.solvers.vehicles.solution import Departure, Route
 
 
-class Draft:
+class StaffingAttempt:
     """A change to a vehicle is worked through for its drivers alone."""
 
     def __init__(self, roster: Roster) -> None:

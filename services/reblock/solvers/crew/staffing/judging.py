@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from reblock.solvers.crew import labour
-from reblock.solvers.crew.labour import NEVER, Shift
+from reblock.solvers.crew.labour import NEVER, DutyState
 from reblock.solvers.crew.layout import is_qualified
 from reblock.solvers.crew.problem import Driver
 from reblock.solvers.crew.staffing.legs import Leg
@@ -64,6 +64,6 @@ def judge(roster: Roster, driver_id: str, legs: Sequence[Leg]) -> Judgement:
     return Judgement(barred, tuple(late), breach + minutes + labour.end_day(terms, shift), shift.overtime, tuple(short))
 
 
-def _is_stranded(roster: Roster, driver: Driver, shift: Shift) -> bool:
+def _is_stranded(roster: Roster, driver: Driver, shift: DutyState) -> bool:
     home = roster.layout.place_named[driver.spells[shift.spell].end_place]
     return shift.free_since != NEVER and shift.place != home and not roster.layout.relief[shift.place]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from reblock.solvers.crew.problem import CrewProblem, Task
 from reblock.solvers.crew.solve import solve
-from reblock.solvers.crew.staffing.draft import Draft, in_time_order
+from reblock.solvers.crew.staffing.draft import StaffingAttempt, in_time_order
 from reblock.solvers.crew.staffing.judging import starting_place
 from reblock.solvers.crew.staffing.legs import HOMEWARD, Leg
 from reblock.solvers.crew.staffing.roster import NOBODY
@@ -16,7 +16,7 @@ _MOST_NEIGHBOURS = 20
 _NEAR_SECONDS = 3600
 
 
-def recrew(draft: Draft, limits: Limits) -> None:
+def recrew(draft: StaffingAttempt, limits: Limits) -> None:
     """Solves the drivers' problem for those in trouble, those near them and those who stand by. No time changes."""
     drivers = _neighbourhood(draft)
     chains = [chain for legs in draft.legs.values() for chain in _chains(draft, legs) if chain[0].driver in drivers]
@@ -29,7 +29,7 @@ def recrew(draft: Draft, limits: Limits) -> None:
         draft.seat(chain, chosen.get(str(number), NOBODY))
 
 
-def _neighbourhood(draft: Draft) -> dict[str, None]:
+def _neighbourhood(draft: StaffingAttempt) -> dict[str, None]:
     core = [NOBODY, *draft.troubled()]
     vehicles = {leg.vehicle for driver in core for leg in draft.duties[driver]}
     handovers: dict[int, list[int]] = {}
@@ -46,7 +46,7 @@ def _neighbourhood(draft: Draft) -> dict[str, None]:
     return dict.fromkeys((*core, *draft.roster.stand_bys, *displaced, *dict(nearness.most_common(_MOST_NEIGHBOURS))))
 
 
-def _chains(draft: Draft, legs: Sequence[Leg]) -> Iterator[list[Leg]]:
+def _chains(draft: StaffingAttempt, legs: Sequence[Leg]) -> Iterator[list[Leg]]:
     """From one relief place to the next. The way home goes with the trip before it."""
     chain: list[Leg] = []
     for leg in legs:
@@ -62,7 +62,7 @@ def _chains(draft: Draft, legs: Sequence[Leg]) -> Iterator[list[Leg]]:
         yield chain
 
 
-def _drivers_problem(draft: Draft, drivers: Sequence[str], chains: Sequence[Sequence[Leg]]) -> CrewProblem:
+def _drivers_problem(draft: StaffingAttempt, drivers: Sequence[str], chains: Sequence[Sequence[Leg]]) -> CrewProblem:
     roster, layout = draft.roster, draft.roster.layout
     pairs, dearer = _cancel_pairs(draft, chains)
     tasks = tuple(_task(draft, str(number), chain, dearer[str(number)]) for number, chain in enumerate(chains))
@@ -75,7 +75,9 @@ def _drivers_problem(draft: Draft, drivers: Sequence[str], chains: Sequence[Sequ
     return layout.problem.model_copy(update={"tasks": tasks, "drivers": tuple(staff), "cancel_pairs": pairs})
 
 
-def _cancel_pairs(draft: Draft, chains: Sequence[Sequence[Leg]]) -> tuple[tuple[CancelPair, ...], dict[str, float]]:
+def _cancel_pairs(
+    draft: StaffingAttempt, chains: Sequence[Sequence[Leg]]
+) -> tuple[tuple[CancelPair, ...], dict[str, float]]:
     """The fleet's pairs, on the tasks that begin their trips; and what each task costs beside a cancelled trip."""
     task_of = {leg.trip: str(number) for number, chain in enumerate(chains) for leg in chain if leg.part == 0}
     run = {trip for route in draft.routes.values() for trip, _ in route}
@@ -89,7 +91,7 @@ def _cancel_pairs(draft: Draft, chains: Sequence[Sequence[Leg]]) -> tuple[tuple[
     return tuple(pairs), dearer
 
 
-def _task(draft: Draft, name: str, chain: Sequence[Leg], surcharge: float) -> Task:
+def _task(draft: StaffingAttempt, name: str, chain: Sequence[Leg], surcharge: float) -> Task:
     roster, places, trips = draft.roster, draft.roster.layout.places, {leg.trip for leg in chain}
     locks = len(trips & roster.locked) * roster.problem.breach_cost_per_minute
     return Task(

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from reblock.solvers.crew.layout import is_qualified
-from reblock.solvers.crew.staffing.draft import Draft
+from reblock.solvers.crew.staffing.draft import StaffingAttempt
 from reblock.solvers.crew.staffing.legs import Leg
 from reblock.solvers.crew.staffing.roster import NOBODY, Roster
 from reblock.solvers.vehicles.problem import Trip, Vehicle, VehicleProblem
@@ -38,12 +38,12 @@ def with_reachable_spares(roster: Roster) -> VehicleProblem:
 class Restrictions:
     """Which vehicles may run the trips that plans have moved or cancelled so far."""
 
-    def __init__(self, fleet: VehicleProblem, in_force: Draft) -> None:
+    def __init__(self, fleet: VehicleProblem, in_force: StaffingAttempt) -> None:
         self._fleet, self._roster, self._in_force = fleet, in_force.roster, in_force
         self._allowed: dict[str, set[str]] = {}
         self._barred: dict[str, set[str]] = defaultdict(set)
 
-    def learn(self, wanted: Draft, failed: Sequence[Leg]) -> bool:
+    def learn(self, wanted: StaffingAttempt, failed: Sequence[Leg]) -> bool:
         """From a vehicle plan, and the legs of it that had to go or to wait. Whether that bars anything new."""
         roster, known = self._roster, sum(map(len, self._barred.values()))
         holders = {trip: vehicle for vehicle, route in wanted.routes.items() for trip, _ in route}

@@ -4,21 +4,21 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
-from reblock.solvers.crew.staffing.draft import Draft, by_trip
+from reblock.solvers.crew.staffing.draft import StaffingAttempt, by_trip
 from reblock.solvers.crew.staffing.judging import judge
 from reblock.solvers.crew.staffing.legs import Departures, Leg
 from reblock.solvers.crew.staffing.roster import NOBODY, Roster
 from reblock.solvers.crew.staffing.substitutes import find_substitutes
 from reblock.solvers.vehicles.problem import Period
-from reblock.solvers.vehicles.route_timer import Driver
+from reblock.solvers.vehicles.route_timer import RouteTimer
 
 _MOST_WAITS = 12
 """A wait can make the next driver late, and so on."""
 
 
-def settle(draft: Draft, *, with_substitutes: bool = False) -> list[Leg]:
+def settle(draft: StaffingAttempt, *, with_substitutes: bool = False) -> list[Leg]:
     """Returns the legs that were cancelled. A locked trip stays, if need be with nobody."""
-    roster, fleet = draft.roster, Driver(draft.roster.problem.fleet)
+    roster, fleet = draft.roster, RouteTimer(draft.roster.problem.fleet)
     cancelled: list[Leg] = []
     offered: set[str] = set()
     while True:
@@ -41,7 +41,7 @@ def settle(draft: Draft, *, with_substitutes: bool = False) -> list[Leg]:
         _strike(draft, fleet, struck)
 
 
-def _wait_for_drivers(draft: Draft, fleet: Driver) -> bool:
+def _wait_for_drivers(draft: StaffingAttempt, fleet: RouteTimer) -> bool:
     """For each driver in trouble, holds one trip until they are there or have had their break. Whether any is held."""
     moved = False
     for driver in draft.troubled():
@@ -62,7 +62,7 @@ def _wait_for_drivers(draft: Draft, fleet: Driver) -> bool:
     return moved
 
 
-def _held(draft: Draft, fleet: Driver, leg: Leg, seconds: int) -> Departures | None:
+def _held(draft: StaffingAttempt, fleet: RouteTimer, leg: Leg, seconds: int) -> Departures | None:
     """The vehicle's route with the leg's trip so much later, if that can be run."""
     vehicle, route = draft.roster.vehicles[leg.vehicle], draft.routes[leg.vehicle]
     trips = [trip for trip, _ in route]
@@ -89,7 +89,7 @@ def _least_loss(roster: Roster, driver: str, legs: Sequence[Leg]) -> list[Leg]:
     return [leg for own in min(options, key=loss) for leg in own]
 
 
-def _strike(draft: Draft, fleet: Driver, legs: Iterable[Leg]) -> None:
+def _strike(draft: StaffingAttempt, fleet: RouteTimer, legs: Iterable[Leg]) -> None:
     struck: dict[str, set[str]] = defaultdict(set)
     for leg in legs:
         struck[leg.vehicle].add(leg.trip)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from reblock.solvers.crew import solve as crew
-from reblock.solvers.crew.staffing.draft import Draft
+from reblock.solvers.crew.staffing.draft import StaffingAttempt
 from reblock.solvers.crew.staffing.legs import Leg
 from reblock.solvers.crew.staffing.problem import StaffedProblem
 from reblock.solvers.crew.staffing.recrewing import recrew
@@ -12,7 +12,7 @@ from reblock.solvers.crew.staffing.roster import NOBODY, Roster
 from reblock.solvers.crew.staffing.settling import settle
 from reblock.solvers.crew.staffing.solution import StaffedSolution
 from reblock.solvers.crew.staffing.substitutes import find_substitutes
-from reblock.solvers.run import Limits, Run, UnsupportedProblemError
+from reblock.solvers.run import Limits, SearchRun, UnsupportedProblemError
 from reblock.solvers.solution import record_of
 from reblock.solvers.vehicles import solve as vehicles
 from reblock.solvers.vehicles.hold import hold
@@ -38,12 +38,12 @@ def solve(problem: StaffedProblem, limits: Limits | None = None, method: str = "
     Raises `UnsupportedProblemError` if the method can't model the vehicles.
     """
     load_method(method)
-    run, roster = Run(limits or Limits()), Roster(problem)
+    run, roster = SearchRun(limits or Limits()), Roster(problem)
     fleet = with_reachable_spares(roster)
     run.built()
     solution = vehicles.solve(fleet, replace(run.limits, seconds=max(run.remaining, 0) * _FIRST_SHARE), method)
     bound, solved_at = solution.lower_bound, run.elapsed
-    in_force = Draft(roster).follow(hold(problem.fleet).routes)
+    in_force = StaffingAttempt(roster).follow(hold(problem.fleet).routes)
     settle(best := in_force.copy())
     run.found(lowest := best.objective())
     restrictions = Restrictions(fleet, in_force)
@@ -72,7 +72,7 @@ def solve(problem: StaffedProblem, limits: Limits | None = None, method: str = "
     return StaffedSolution(**dict(best.plan()), lower_bound=min(bound, lowest), **record_of(run, method))
 
 
-def _held_up(wanted: Draft, staffed: Draft) -> list[Leg]:
+def _held_up(wanted: StaffingAttempt, staffed: StaffingAttempt) -> list[Leg]:
     return [
         leg
         for vehicle, route in wanted.routes.items()
@@ -82,7 +82,7 @@ def _held_up(wanted: Draft, staffed: Draft) -> list[Leg]:
     ]
 
 
-def _staff(wanted: Draft, vehicles_cost: float, limits: Limits) -> tuple[Draft, list[Leg]]:
+def _staff(wanted: StaffingAttempt, vehicles_cost: float, limits: Limits) -> tuple[StaffingAttempt, list[Leg]]:
     """The vehicle plan with drivers, and the legs that had to go. Other drivers are asked only if that may pay."""
     cancelled = settle(kept := wanted.copy(), with_substitutes=True)
     if (cost := kept.objective()) <= vehicles_cost + wanted.roster.problem.driver_change_cost or not limits.seconds:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from reblock.solvers.crew.staffing.draft import Draft, by_trip, in_time_order
+from reblock.solvers.crew.staffing.draft import StaffingAttempt, by_trip, in_time_order
 from reblock.solvers.crew.staffing.judging import judge
 from reblock.solvers.crew.staffing.legs import Leg
 
 
-def find_substitutes(draft: Draft, legs: Sequence[Leg]) -> bool:
+def find_substitutes(draft: StaffingAttempt, legs: Sequence[Leg]) -> bool:
     """Trip by trip: to whoever is least late, with a stand-by only if need be. Whether any has found a driver."""
     roster, found = draft.roster, False
     for own in by_trip(sorted(set(legs), key=lambda leg: (in_time_order(leg), leg.trip, leg.part))):

@@ -7,7 +7,7 @@ from reblock.solvers.highs import solved_in_time
 from reblock.solvers.rolling_stock.compositions import Indexes
 from reblock.solvers.rolling_stock.flow.incumbent import WHOLE
 from reblock.solvers.rolling_stock.table import Prices
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 _DISCOUNT = 0.03
 """Of a small rise, for each column that stands at one. Without it a rounding often just moves the fractions."""
@@ -16,7 +16,7 @@ _DISCOUNT = 0.03
 class Dive:
     """From a solved relaxation to whole values for its first `count` columns."""
 
-    def __init__(self, highs: highspy.Highs, run: Run, count: int, small_rise: float) -> None:
+    def __init__(self, highs: highspy.Highs, run: SearchRun, count: int, small_rise: float) -> None:
         self._highs, self._run, self._count, self._small_rise = highs, run, count, small_rise
         model = highs.getLp()
         self._cost, self._offset = np.array(model.col_cost_), model.offset_

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from reblock.solvers.rolling_stock.flow.network import Flow, Network
+from reblock.solvers.rolling_stock.flow.network import ArcGraph, Flow
 from reblock.solvers.rolling_stock.solution import Circulation, Outcome
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 WHOLE = 1e-6
 """How far a flow may be from a whole number."""
 
 
 class Incumbent:
-    def __init__(self, network: Network, start: Circulation, run: Run) -> None:
+    def __init__(self, network: ArcGraph, start: Circulation, run: SearchRun) -> None:
         self.network, self.run = network, run
         self.flow = network.flow_of(start)
         self.objective = network.objective(self.flow)

@@ -18,7 +18,7 @@ Flow = Prices
 """How often each arc is chosen."""
 
 
-class Network:
+class ArcGraph:
     """A node is a stretch with a composition, or the gap between the halves of a changed turning."""
 
     def __init__(self, table: Table) -> None:

@@ -12,7 +12,7 @@ from reblock.solvers.highs.branching import branch
 from reblock.solvers.rolling_stock.compositions import Indexes
 from reblock.solvers.rolling_stock.flow.diving import Dive
 from reblock.solvers.rolling_stock.flow.incumbent import Incumbent
-from reblock.solvers.rolling_stock.flow.network import Flow, Mask, Network
+from reblock.solvers.rolling_stock.flow.network import ArcGraph, Flow, Mask
 from reblock.solvers.rolling_stock.flow.stores import Stores
 from reblock.solvers.rolling_stock.table import Prices
 
@@ -106,7 +106,7 @@ class Program:
         flow[self.columns] = values[: len(self.columns)]
         return flow
 
-    def _values(self, flow: Flow, network: Network) -> Prices:
+    def _values(self, flow: Flow, network: ArcGraph) -> Prices:
         levels = (network.stores.levels(flow) - network.stores.levels(self._fixed))[self._checks]
         over = levels[self._ends] - self._wanted
         return np.concatenate([flow[self.columns], levels, np.maximum(over, 0), np.maximum(-over, 0)])

@@ -6,14 +6,14 @@ import numpy as np
 
 from reblock.solvers.highs import new_highs
 from reblock.solvers.rolling_stock.flow.incumbent import Incumbent
-from reblock.solvers.rolling_stock.flow.network import Network
+from reblock.solvers.rolling_stock.flow.network import ArcGraph
 from reblock.solvers.rolling_stock.search.closing import close_gap
 from reblock.solvers.rolling_stock.search.master import Master
 from reblock.solvers.rolling_stock.search.paths import through_each_arc
 from reblock.solvers.rolling_stock.search.widening import widen
 from reblock.solvers.rolling_stock.solution import Circulation, Outcome
 from reblock.solvers.rolling_stock.table import Table
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 
 def warm_up() -> None:
@@ -21,7 +21,7 @@ def warm_up() -> None:
     through_each_arc(nothing, nothing, nothing, np.zeros(0), 0, 0)
 
 
-def search(table: Table, start: Circulation, run: Run) -> Outcome:
+def search(table: Table, start: Circulation, run: SearchRun) -> Outcome:
     """A unit of work is one widening, or one integer program.
 
     Fixed turning is far quicker to solve, so a good answer for that comes first.
@@ -32,10 +32,10 @@ def search(table: Table, start: Circulation, run: Run) -> Outcome:
     return _improve(table, start, run, programs=inf)
 
 
-def _improve(table: Table, start: Circulation, run: Run, programs: float) -> Outcome:
+def _improve(table: Table, start: Circulation, run: SearchRun, programs: float) -> Outcome:
     if run.over:
         return Outcome(start)
-    network = Network(table)
+    network = ArcGraph(table)
     incumbent = Incumbent(network, start, run)
     with new_highs(run) as highs:
         master = Master(network, incumbent.flow, highs, run)

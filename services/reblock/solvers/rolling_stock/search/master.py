@@ -14,9 +14,9 @@ from reblock.solvers.highs import solved_in_time
 from reblock.solvers.rolling_stock.compositions import Indexes
 from reblock.solvers.rolling_stock.flow.arcs import Kind, spread
 from reblock.solvers.rolling_stock.flow.incumbent import WHOLE
-from reblock.solvers.rolling_stock.flow.network import Flow, Network
+from reblock.solvers.rolling_stock.flow.network import ArcGraph, Flow
 from reblock.solvers.rolling_stock.table import NONE, Prices
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +32,7 @@ class Relaxation:
 class Master:
     """A line is an event of a store, a node or a group. A row sums a store's lines up to an event, or is one line."""
 
-    def __init__(self, network: Network, start: Flow, highs: highspy.Highs, run: Run) -> None:
+    def __init__(self, network: ArcGraph, start: Flow, highs: highspy.Highs, run: SearchRun) -> None:
         self.network, self._highs, self._run = network, highs, run
         arcs, stores = network.arcs, network.stores
         placements = arcs.kind == Kind.PLACEMENT

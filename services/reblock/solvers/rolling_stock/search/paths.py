@@ -6,7 +6,7 @@ import numpy as np
 
 from reblock.solvers.compiled import compiled
 from reblock.solvers.rolling_stock.compositions import Indexes
-from reblock.solvers.rolling_stock.flow.network import Network
+from reblock.solvers.rolling_stock.flow.network import ArcGraph
 from reblock.solvers.rolling_stock.table import NONE, Prices
 
 
@@ -18,7 +18,7 @@ class Paths:
     """For each arc, how much dearer the cheapest path through it is."""
 
 
-def cheapest_paths(network: Network, costs: Prices) -> Paths:
+def cheapest_paths(network: ArcGraph, costs: Prices) -> Paths:
     """An arc of infinite cost is never used. Every chain must have a path without one."""
     arcs = network.arcs
     return Paths(*through_each_arc(network.tail, network.head, arcs.chain, costs, len(network.cut), len(arcs.repeats)))

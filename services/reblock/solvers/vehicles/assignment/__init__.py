@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from reblock.solvers.run import Limits, Run, UnsupportedProblemError
+from reblock.solvers.run import Limits, SearchRun, UnsupportedProblemError
 from reblock.solvers.vehicles.assignment.model import Candidate, Model
 from reblock.solvers.vehicles.assignment.network import SIXTIETHS
 from reblock.solvers.vehicles.assignment.paths import (
@@ -22,7 +22,7 @@ _LINKS_BETWEEN_CLOCK_READINGS = 2_000_000
 def warm_up() -> None:
     """Compiles or loads all compiled code that `solve_exactly` can reach."""
     for seconds in (0, 60):
-        solve_exactly(example(), Run(Limits(seconds=seconds)))
+        solve_exactly(example(), SearchRun(Limits(seconds=seconds)))
 
 
 def example() -> VehicleProblem:
@@ -38,7 +38,7 @@ def example() -> VehicleProblem:
     )
 
 
-def solve_exactly(problem: VehicleProblem, run: Run) -> Outcome | None:
+def solve_exactly(problem: VehicleProblem, run: SearchRun) -> Outcome | None:
     """The optimum, with as many planned links as ties allow, or `None` at once if the problem is not of Li's form.
 
     If time runs out first, the plan is valid and `lower_bound` is below its objective. Work limits don't apply.
@@ -79,7 +79,7 @@ def _bounds(model: Model, matching: Matching) -> dict[Candidate | None, float]:
     return bounds
 
 
-def _choose_backup(model: Model, matching: Matching, run: Run) -> tuple[Outcome, float | None]:
+def _choose_backup(model: Model, matching: Matching, run: SearchRun) -> tuple[Outcome, float | None]:
     """The best plan over the feasible networks, and a lower bound if time ran out before it was proved."""
     bounds = _bounds(model, matching)
     chosen, successor, least = None, matching.successor, bounds[None]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.vehicles.assignment.form import find_backup
-from reblock.solvers.vehicles.assignment.network import HOME, SIXTIETHS, Ints, Network, Nodes, complete, total_cost
+from reblock.solvers.vehicles.assignment.network import HOME, SIXTIETHS, ArcGraph, Ints, Nodes, complete, total_cost
 from reblock.solvers.vehicles.assignment.passengers import Passengers
 from reblock.solvers.vehicles.problem import Trip, Vehicle, VehicleProblem
 from reblock.solvers.vehicles.route_timer import may_run
@@ -52,7 +52,7 @@ class Model:
         self._place = {name: index for index, name in enumerate(problem.locations)}
         self._ranks = [rank for rank in range(len(problem.trips)) if rank != self.backup]
         trips = [problem.trips[rank] for rank in self._ranks]
-        self.network = Network(
+        self.network = ArcGraph(
             vehicles=len(problem.vehicles),
             origin=np.array([self._place[trip.origin] for trip in trips], np.int64),
             departure=np.array([trip.departure for trip in trips], np.int64),

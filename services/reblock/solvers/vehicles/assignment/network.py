@@ -42,7 +42,7 @@ class Nodes(NamedTuple):
         return copy
 
 
-class Network(NamedTuple):
+class ArcGraph(NamedTuple):
     """The trips but for the back-up trip. Its nodes are the vehicles, then those trips."""
 
     vehicles: int
@@ -54,7 +54,7 @@ class Network(NamedTuple):
 
 
 @compiled_leaf
-def link_cost(network: Network, nodes: Nodes, node: int, trip: int) -> float:
+def link_cost(network: ArcGraph, nodes: Nodes, node: int, trip: int) -> float:
     """The cost of the trip following the node, or infinity if it can't."""
     # Nothing here branches, so that loops over it vectorise.
     seconds = network.seconds_to[network.origin[trip], np.uint32(nodes.place[node])]
@@ -67,7 +67,7 @@ def link_cost(network: Network, nodes: Nodes, node: int, trip: int) -> float:
 
 
 @compiled
-def total_cost(network: Network, nodes: Nodes, successor: Ints) -> float:
+def total_cost(network: ArcGraph, nodes: Nodes, successor: Ints) -> float:
     total = 0.0
     for node, trip in enumerate(successor):
         total += nodes.ending_cost[node] if trip == HOME else link_cost(network, nodes, node, trip)
@@ -75,7 +75,7 @@ def total_cost(network: Network, nodes: Nodes, successor: Ints) -> float:
 
 
 @compiled
-def complete(network: Network, nodes: Nodes, wishes: Ints) -> Ints:
+def complete(network: ArcGraph, nodes: Nodes, wishes: Ints) -> Ints:
     """A valid successor for each node: its wish where that can be met, with the other trips placed greedily."""
     successor = np.full(len(wishes), HOME)
     wished_by = np.full(len(network.origin), -1)

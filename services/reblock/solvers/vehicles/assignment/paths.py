@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.compiled import compiled, compiled_leaf
-from reblock.solvers.vehicles.assignment.network import HOME, Floats, Ints, Network, Nodes, link_cost
+from reblock.solvers.vehicles.assignment.network import HOME, ArcGraph, Floats, Ints, Nodes, link_cost
 
 _NO_NODE = -1
 
@@ -31,7 +31,7 @@ class _Tree(NamedTuple):
     """Nodes in the order in which their distance became final."""
 
 
-def empty_matching(network: Network, nodes: Nodes) -> Matching:
+def empty_matching(network: ArcGraph, nodes: Nodes) -> Matching:
     count = len(nodes.place)
     # A power of two keeps whole costs exact, and all bonuses together stay under a thousandth of a sixtieth.
     bonus = 2.0 ** -(10 + count.bit_length())
@@ -39,13 +39,13 @@ def empty_matching(network: Network, nodes: Nodes) -> Matching:
 
 
 @compiled_leaf
-def _net_cost(network: Network, nodes: Nodes, bonus: float, node: int, trip: int) -> float:
+def _net_cost(network: ArcGraph, nodes: Nodes, bonus: float, node: int, trip: int) -> float:
     cost: float = link_cost(network, nodes, node, trip) - nodes.ending_cost[node]
     return cost - bonus if nodes.planned_next[node] == trip else cost
 
 
 @compiled_leaf
-def _price_links(network: Network, nodes: Nodes, bonus: float, trip: int, costs: Floats) -> None:
+def _price_links(network: ArcGraph, nodes: Nodes, bonus: float, trip: int, costs: Floats) -> None:
     for node in range(len(costs)):
         costs[node] = _net_cost(network, nodes, bonus, node, trip)
 
@@ -60,7 +60,7 @@ def _relax(costs: Floats, offset: float, prices: Floats, frontier: Floats, paren
 
 @compiled
 def _grow(
-    network: Network, nodes: Nodes, matching: Matching, trip: int, target: int, limit: float
+    network: ArcGraph, nodes: Nodes, matching: Matching, trip: int, target: int, limit: float
 ) -> tuple[_Tree, int]:
     """Dijkstra's search from a trip (or from `HOME`) to the target (or to any node without a successor).
 
@@ -104,7 +104,7 @@ def _shift(successor: Ints, parent: Ints, node: int, trip: int) -> None:
 
 
 @compiled
-def place_trips(network: Network, nodes: Nodes, matching: Matching, first: int, effort: int) -> int:
+def place_trips(network: ArcGraph, nodes: Nodes, matching: Matching, first: int, effort: int) -> int:
     """Adds trips from `first` on, until about `effort` links have been priced. Returns the first trip not added."""
     for trip in range(first, len(network.origin)):
         if effort <= 0:
@@ -122,7 +122,7 @@ def place_trips(network: Network, nodes: Nodes, matching: Matching, first: int, 
 
 
 @compiled
-def price_unplaced(network: Network, nodes: Nodes, matching: Matching, first: int) -> None:
+def price_unplaced(network: ArcGraph, nodes: Nodes, matching: Matching, first: int) -> None:
     """Gives the trips from `first` on the highest prices that keep all prices a lower bound."""
     for trip in range(first, len(network.origin)):
         least = np.inf
@@ -134,7 +134,7 @@ def price_unplaced(network: Network, nodes: Nodes, matching: Matching, first: in
 
 
 @compiled
-def price_node(network: Network, nodes: Nodes, matching: Matching, node: int) -> float:
+def price_node(network: ArcGraph, nodes: Nodes, matching: Matching, node: int) -> float:
     """The highest price for a changed node that keeps all prices a lower bound."""
     price = 0.0
     for trip in range(max(0, node - network.vehicles), len(network.origin)):
@@ -143,7 +143,7 @@ def price_node(network: Network, nodes: Nodes, matching: Matching, node: int) ->
 
 
 @compiled
-def rematch(network: Network, nodes: Nodes, matching: Matching, node: int, limit: float) -> tuple[float, Ints]:
+def rematch(network: ArcGraph, nodes: Nodes, matching: Matching, node: int, limit: float) -> tuple[float, Ints]:
     """The best successors once one node has changed, and their cost above the prices; infinity if not under `limit`."""
     node_price = matching.node_price.copy()
     node_price[node] = price_node(network, nodes, matching, node)

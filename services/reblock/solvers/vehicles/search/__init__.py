@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from reblock.solvers.run import Limits, Run
+from reblock.solvers.run import Limits, SearchRun
 from reblock.solvers.vehicles import assignment
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.search.estimates import estimate_prices, floor_prices
@@ -36,15 +36,15 @@ def warm_up() -> None:
         "vehicles": [{"id": "bus", "location": "A", "available_at": 0}],
         "trips": [{"id": name, **trip, **costs} for name in "12"],
     }
-    _branch_and_price(VehicleProblem.model_validate(problem), Run(Limits(seconds=np.inf)))
+    _branch_and_price(VehicleProblem.model_validate(problem), SearchRun(Limits(seconds=np.inf)))
 
 
-def search(problem: VehicleProblem, run: Run) -> Outcome:
+def search(problem: VehicleProblem, run: SearchRun) -> Outcome:
     """A valid plan, whatever the limits. A unit of work is one round of pricing."""
     return assignment.solve_exactly(problem, run) or _branch_and_price(problem, run)
 
 
-def _branch_and_price(problem: VehicleProblem, run: Run) -> Outcome:
+def _branch_and_price(problem: VehicleProblem, run: SearchRun) -> Outcome:
     incumbent = Incumbent(read_network(problem), run)
     run.built()
     base = incumbent.base

@@ -5,19 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.vehicles.search.labelling import Workspace
-from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
+from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Floats, Ints
 from reblock.solvers.vehicles.search.repair import route_costs
 
 
 class Base(NamedTuple):
-    network: Network
+    network: ArcGraph
     """Each vehicle's offers include its trips in the plan."""
     plan: Ints
     costs: Floats
     """Of each vehicle's route."""
 
 
-def rebased(network: Network, space: Workspace, plan: Ints) -> Base:
+def rebased(network: ArcGraph, space: Workspace, plan: Ints) -> Base:
     """The same problem, seen from any valid plan."""
     vehicles, size, run = network.vehicles.copy(), len(plan), np.flatnonzero(plan != NONE)
     offered_to = np.repeat(np.arange(len(vehicles)), vehicles["end_offer"] - vehicles["first_offer"])

@@ -4,11 +4,11 @@ import numpy as np
 
 from reblock.solvers.compiled import compiled
 from reblock.solvers.vehicles.search.labelling import Workspace
-from reblock.solvers.vehicles.search.network import NONE, Ints, Network, sums
+from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Ints, sums
 from reblock.solvers.vehicles.search.repair import route_costs
 
 
-def best_of_both(network: Network, space: Workspace, plan: Ints, other: Ints) -> Ints:
+def best_of_both(network: ArcGraph, space: Workspace, plan: Ints, other: Ints) -> Ints:
     """The first plan, with the other's parts where they are cheaper. Depots and cancel pairs are not considered."""
     differing = np.flatnonzero(plan != other)
     ours, theirs = plan[differing], other[differing]

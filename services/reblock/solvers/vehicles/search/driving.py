@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from reblock.solvers.compiled import compiled_leaf
-from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
+from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Floats, Ints
 
-Record = Any
+Struct = Any
 
 
 @compiled_leaf
-def end_of_empty_run(periods: Ints, vehicle: Record, start: int, seconds: int) -> int:
+def end_of_empty_run(periods: Ints, vehicle: Struct, start: int, seconds: int) -> int:
     if seconds:
         for period in range(vehicle.first_period, vehicle.end_period):
             if start < periods[period, 1] and periods[period, 0] < start + seconds:
@@ -25,7 +25,7 @@ def whole_minutes(seconds: int) -> int:
 
 
 @compiled_leaf
-def least_delay(periods: Ints, vehicle: Record, trip: Record, there: int) -> int:
+def least_delay(periods: Ints, vehicle: Struct, trip: Struct, there: int) -> int:
     delay = whole_minutes(there - trip.departure)
     for period in range(vehicle.first_period, vehicle.end_period):
         if trip.departure + delay < periods[period, 1] and periods[period, 0] < trip.arrival + delay:
@@ -34,7 +34,7 @@ def least_delay(periods: Ints, vehicle: Record, trip: Record, there: int) -> int
 
 
 @compiled_leaf
-def cost_of_delay(waits: Floats, trip: Record, delay: int) -> float:
+def cost_of_delay(waits: Floats, trip: Struct, delay: int) -> float:
     cost: float = delay // 60 * trip.delay_cost
     for group in range(trip.first_wait, trip.end_wait):
         cost += waits[group, 1] * min(waits[group, 0] - trip.departure, delay)
@@ -42,13 +42,13 @@ def cost_of_delay(waits: Floats, trip: Record, delay: int) -> float:
 
 
 @compiled_leaf
-def may_part(network: Network, number: int, second: int) -> bool:
+def may_part(network: ArcGraph, number: int, second: int) -> bool:
     """Whether the vehicle may run just one trip of the link that ends with this one."""
     return bool(network.planned[second] == number or network.planned[network.trips[second].previous] == number)
 
 
 @compiled_leaf
-def drive(network: Network, number: int, route: Ints, departures: Ints) -> float:
+def drive(network: ArcGraph, number: int, route: Ints, departures: Ints) -> float:
     """The cost of a vehicle's route, infinite if it can't run it. Writes each trip's time into `departures`."""
     vehicle = network.vehicles[number]
     place, clock, rest, meters = vehicle.place, vehicle.available_at, 0, 0

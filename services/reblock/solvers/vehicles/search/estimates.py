@@ -4,10 +4,10 @@ import numpy as np
 
 from reblock.solvers.compiled import compiled_leaf
 from reblock.solvers.vehicles.search.base import Base
-from reblock.solvers.vehicles.search.driving import Record, whole_minutes
+from reblock.solvers.vehicles.search.driving import Struct, whole_minutes
 from reblock.solvers.vehicles.search.incumbent import Incumbent
 from reblock.solvers.vehicles.search.labelling import Workspace
-from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
+from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Floats, Ints
 from reblock.solvers.vehicles.search.repair import route_costs
 from reblock.solvers.vehicles.search.twins import Twins
 
@@ -17,7 +17,7 @@ _MOST_OF_THE_TIME_LEFT = 0.6
 _EFFORT_BETWEEN_LOOKS_AT_THE_CLOCK = 40_000
 
 
-def floor_prices(network: Network) -> Floats:
+def floor_prices(network: ArcGraph) -> Floats:
     """For each trip, a price at which no other vehicle gains by taking it, unless it is a shortcut."""
     trips = network.trips
     spared = network.idle_rate * (trips["arrival"] - trips["departure"])
@@ -42,7 +42,7 @@ def estimate_prices(incumbent: Incumbent, base: Base, trips: Ints) -> Floats:
 
 @compiled_leaf
 def _lower_estimates(
-    network: Network, space: Workspace, base: Ints, estimates: Floats, dear: Ints, vehicles: Ints
+    network: ArcGraph, space: Workspace, base: Ints, estimates: Floats, dear: Ints, vehicles: Ints
 ) -> None:
     for number in vehicles:
         vehicle, size = network.vehicles[number], 0
@@ -55,7 +55,7 @@ def _lower_estimates(
 
 @compiled_leaf
 def _try_insertions(
-    network: Network, vehicle: Record, route: Ints, departures: Ints, estimates: Floats, dear: Ints
+    network: ArcGraph, vehicle: Struct, route: Ints, departures: Ints, estimates: Floats, dear: Ints
 ) -> None:
     """Lowers each estimate to the trip's cheapest insertion in this route, which may eject others at their own."""
     trips, seconds = network.trips, network.seconds

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from reblock.solvers.run import Run
+from reblock.solvers.run import SearchRun
 from reblock.solvers.vehicles.search.base import Base
 from reblock.solvers.vehicles.search.blending import best_of_both
 from reblock.solvers.vehicles.search.labelling import new_workspace
-from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network, sums
+from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Floats, Ints, sums
 from reblock.solvers.vehicles.search.repair import insert_uncovered, mend, route_costs
 from reblock.solvers.vehicles.solution import Outcome
 
@@ -24,7 +24,7 @@ class SearchOverError(Exception):
 class Incumbent:
     """Starts as the base plan: each vehicle runs what it can of its planned trips."""
 
-    def __init__(self, network: Network, run: Run) -> None:
+    def __init__(self, network: ArcGraph, run: SearchRun) -> None:
         self.network, self.run = network, run
         self.space = new_workspace(len(network.trips))
         self.cancel_costs: Floats = network.trips["cancel_cost"].copy()
@@ -149,14 +149,14 @@ class Incumbent:
         return Outcome(routes, self.cost, self.cost if self.rules_out(self.bound) else max(0.0, float(bound)))
 
 
-def _least_fees(network: Network) -> float:
+def _least_fees(network: ArcGraph) -> float:
     """A first bound: each trip is cancelled, or costs some vehicle its fee."""
     least = np.minimum(network.fees.min(axis=0, initial=np.inf), network.trips["cancel_cost"])
     np.minimum.at(least, network.offer_trips, network.offer_fees)
     return float(least.sum())
 
 
-def cost_step(network: Network) -> float:
+def cost_step(network: ArcGraph) -> float:
     """What every plan's cost is a multiple of, or 0."""
     trips, vehicles = network.trips, network.vehicles
     amounts = [trips["delay_cost"], trips["reassign_cost"], trips["cancel_cost"], vehicles["fixed_cost"]]

@@ -6,7 +6,7 @@ import numpy as np
 
 from reblock.solvers.compiled import compiled_leaf
 from reblock.solvers.vehicles.search.driving import (
-    Record,
+    Struct,
     cost_of_delay,
     end_of_empty_run,
     least_delay,
@@ -14,7 +14,7 @@ from reblock.solvers.vehicles.search.driving import (
     whole_minutes,
 )
 from reblock.solvers.vehicles.search.labels import LABEL, ROUNDING, Terms, add_to_front, find_slot, insert, sweep
-from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, Ints, Matrix, Network, Records
+from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, ArcGraph, Ints, Matrix, Records
 
 _MENU_ITEM = np.dtype([("trip", np.int64), ("charge", np.float64), ("required", np.int64)])
 _MOST_LABELS = 2048
@@ -51,7 +51,7 @@ def new_workspace(trips: int) -> Workspace:
 
 @compiled_leaf
 def cheapest_route(
-    network: Network, space: Workspace, number: int, items: int, toll: float, exact: bool
+    network: ArcGraph, space: Workspace, number: int, items: int, toll: float, exact: bool
 ) -> tuple[float, int, float]:
     """The cheapest route over the first `items` of the menu: its cost, its length, and a bound on any route's cost.
 
@@ -70,7 +70,7 @@ def cheapest_route(
 
 @compiled_leaf
 def _extend(
-    network: Network, space: Workspace, terms: Terms, number: int, item: Record, alive: int, most_meters: int
+    network: ArcGraph, space: Workspace, terms: Terms, number: int, item: Struct, alive: int, most_meters: int
 ) -> int:
     """Writes the best ways to run a trip after a live label into `space.fresh`. Returns how many there are."""
     vehicle, trip, ways, punctual = network.vehicles[number], network.trips[item.trip], 0, np.inf
@@ -108,7 +108,7 @@ def _extend(
 
 
 @compiled_leaf
-def _pass_links(network: Network, number: int, live: Records, alive: int, reached: int) -> int:
+def _pass_links(network: ArcGraph, number: int, live: Records, alive: int, reached: int) -> int:
     """Frees or removes the labels whose onward trip is listed before this one. Returns how many labels are left."""
     kept = 0
     for index in range(alive):
@@ -123,7 +123,7 @@ def _pass_links(network: Network, number: int, live: Records, alive: int, reache
 
 
 @compiled_leaf
-def _go_home(network: Network, vehicle: Record, label: Record) -> tuple[float, int]:
+def _go_home(network: ArcGraph, vehicle: Struct, label: Struct) -> tuple[float, int]:
     """The cost and the meters of a route that ends with this label. The cost is infinite if it is back too late."""
     cost, back, meters = label.cost + network.idle_rate * label.ready, label.ready, label.meters
     if vehicle.home != NONE:
@@ -149,7 +149,7 @@ def _trace(space: Workspace, last_trip: int, last_step: int) -> int:
 
 @compiled_leaf
 def _label(
-    network: Network, space: Workspace, number: int, items: int, toll: float, exact: bool, most_meters: int
+    network: ArcGraph, space: Workspace, number: int, items: int, toll: float, exact: bool, most_meters: int
 ) -> tuple[float, int, bool, bool]:
     """Also returns whether every label was followed up, and whether the route is within the vehicle's range."""
     vehicle, menu, live, ranged = network.vehicles[number], space.menu, space.live, most_meters != UNLIMITED

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reblock.solvers.compiled import compiled_leaf
-from reblock.solvers.vehicles.search.driving import Record
+from reblock.solvers.vehicles.search.driving import Struct
 from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, Matrix, Records
 
 LABEL = np.dtype(
@@ -60,7 +60,7 @@ def _dominates_whatever_the_matrix(terms: Terms, here: int, there: int, seconds:
 
 
 @compiled_leaf
-def _is_dominated(terms: Terms, label: Record, live: Records, first: int, end: int, now: int) -> bool:
+def _is_dominated(terms: Terms, label: Struct, live: Records, first: int, end: int, now: int) -> bool:
     """Whether any of these labels does as well on all trips that leave from now on."""
     for index in range(end - 1, first - 1, -1):
         other = live[index]
@@ -103,7 +103,7 @@ def add_to_front(front: Records, size: int, ready: int, cost: float, meters: int
 
 
 @compiled_leaf
-def find_slot(terms: Terms, label: Record, live: Records, alive: int, now: int) -> int:
+def find_slot(terms: Terms, label: Struct, live: Records, alive: int, now: int) -> int:
     """Where a new label belongs among the live ones, or `NONE` if it is needless."""
     if _is_dominated(terms, label, live, 0, alive, now):
         return NONE
@@ -114,7 +114,7 @@ def find_slot(terms: Terms, label: Record, live: Records, alive: int, now: int) 
 
 
 @compiled_leaf
-def insert(label: Record, live: Records, alive: int, slot: int, is_full: bool) -> None:
+def insert(label: Struct, live: Records, alive: int, slot: int, is_full: bool) -> None:
     """If the list is full, its dearest label makes room."""
     if is_full:
         for index in range(slot - 1):

@@ -11,7 +11,7 @@ from reblock.solvers.vehicles.search.base import Base
 from reblock.solvers.vehicles.search.columns import TINY, Change, Columns, Kind
 from reblock.solvers.vehicles.search.estimates import floor_prices
 from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, Floats, Ints, sums
-from reblock.solvers.vehicles.search.pricing import Market
+from reblock.solvers.vehicles.search.pricing import ReducedCosts
 from reblock.solvers.vehicles.search.rules import NOBODY, Rules
 
 _ROUTES_ALWAYS_KEPT = 500
@@ -179,7 +179,7 @@ class Master:
         shortage: Floats = (self.base == NONE) - sums(columns.change_trips, taken, len(self.base))
         return shortage
 
-    def market(self, exact: bool) -> Market:
+    def market(self, exact: bool) -> ReducedCosts:
         """The prices of the last solve. Unless `exact`, it offers only the trips that are likely to be wanted."""
         duals, rules = np.append(self.lp.duals, 0), self.rules
         prices = self.fixed_prices + duals[self._trip_rows]
@@ -190,7 +190,7 @@ class Master:
         wanted[self._chains[wanted]] = True
         wanted = wanted[self._chains]
         open_trips = np.flatnonzero((wanted | exact) & (rules.holders != NOBODY))
-        return Market(prices, tolls, to_beat, open_trips, rules.holders, rules.bans, self.base)
+        return ReducedCosts(prices, tolls, to_beat, open_trips, rules.holders, rules.bans, self.base)
 
     def lagrangian_bound(self, prices: Floats, vehicles: Ints, net_costs: Floats) -> float:
         """No plan under the rules costs less, given every vehicle's least net cost at the last solve's prices."""

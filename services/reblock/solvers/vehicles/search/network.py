@@ -28,7 +28,7 @@ VEHICLE = np.dtype(
 """`clear_from` is when its last unavailable period ends."""
 
 
-class Network(NamedTuple):
+class ArcGraph(NamedTuple):
     trips: Records
     vehicles: Records
     seconds: Matrix

@@ -7,8 +7,8 @@ import numpy as np
 
 from reblock.solvers.vehicles.search.incumbent import Incumbent, SearchOverError
 from reblock.solvers.vehicles.search.labelling import Workspace, new_workspace
-from reblock.solvers.vehicles.search.network import Floats, Ints, Network
-from reblock.solvers.vehicles.search.pricing import Market, price_vehicles
+from reblock.solvers.vehicles.search.network import ArcGraph, Floats, Ints
+from reblock.solvers.vehicles.search.pricing import ReducedCosts, price_vehicles
 
 _MENU_ITEMS_IN_A_SHARE = 6000
 _USUAL_OFFERS = 10
@@ -31,7 +31,7 @@ class Pricer:
         helpers = range(incumbent.run.limits.threads - 1)
         self._spaces = [new_workspace(len(incumbent.plan)) for _ in helpers]
 
-    def price(self, network: Network, market: Market, vehicles: Ints, exact: bool) -> Answers:
+    def price(self, network: ArcGraph, market: ReducedCosts, vehicles: Ints, exact: bool) -> Answers:
         incumbent = self._incumbent
         size = 1 + _MENU_ITEMS_IN_A_SHARE // (_USUAL_OFFERS + len(market.open_trips))
         starts = range(0, max(len(vehicles), 1), size)

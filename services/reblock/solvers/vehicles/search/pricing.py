@@ -7,10 +7,10 @@ import numpy as np
 from reblock.solvers.compiled import compiled, compiled_leaf
 from reblock.solvers.vehicles.search.driving import drive
 from reblock.solvers.vehicles.search.labelling import Workspace, cheapest_route
-from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
+from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Floats, Ints
 
 
-class Market(NamedTuple):
+class ReducedCosts(NamedTuple):
     """The terms on which vehicles choose their routes."""
 
     prices: Floats
@@ -29,7 +29,7 @@ class Market(NamedTuple):
 
 
 @compiled_leaf
-def _write_menu(network: Network, space: Workspace, market: Market, number: int) -> int:
+def _write_menu(network: ArcGraph, space: Workspace, market: ReducedCosts, number: int) -> int:
     vehicle, menu, open_trips = network.vehicles[number], space.menu, market.open_trips
     fees, offer_trips, holders, prices = network.fees[vehicle.kind], network.offer_trips, market.holders, market.prices
     offer, position, items = vehicle.first_offer, 0, 0
@@ -60,7 +60,7 @@ def _write_menu(network: Network, space: Workspace, market: Market, number: int)
 
 @compiled
 def price_vehicles(
-    network: Network, space: Workspace, market: Market, vehicles: Ints, exact: bool
+    network: ArcGraph, space: Workspace, market: ReducedCosts, vehicles: Ints, exact: bool
 ) -> tuple[Floats, Floats, Floats, Ints]:
     """For each vehicle: a bound on any route's net cost, its best route's net cost, and that route's true cost.
 

@@ -14,11 +14,11 @@ from reblock.solvers.vehicles.search.network import (
     TRIP,
     UNLIMITED,
     VEHICLE,
+    ArcGraph,
     Flags,
     Floats,
     Ints,
     Matrix,
-    Network,
     Records,
 )
 
@@ -34,7 +34,7 @@ _NO_RULES: tuple[object, ...] = (None, None, {}, None)
 _ID = attrgetter("id")
 
 
-def read_network(problem: VehicleProblem) -> Network:
+def read_network(problem: VehicleProblem) -> ArcGraph:
     place, rank = _index(problem.locations), _index(list(map(_ID, problem.trips)))
     trips = np.frombuffer(bytearray().join(starmap(_TRIP_RECORD.pack, map(_TRIP_NUMBERS, problem.trips))), TRIP)
     for end in ("origin", "destination"):
@@ -50,7 +50,7 @@ def read_network(problem: VehicleProblem) -> Network:
     vehicles["kind"], vehicles["first_offer"], vehicles["end_offer"] = permissions.kinds, ends[:-1], ends[1:]
     pairs = [pair for pair in problem.cancel_pairs if pair.cost]
     farthest = problem.travel_seconds.max(axis=1, initial=0)
-    return Network(
+    return ArcGraph(
         trips=trips,
         vehicles=vehicles,
         seconds=_frozen(problem.travel_seconds),

@@ -8,7 +8,7 @@ import numpy as np
 from reblock.solvers.compiled import compiled, compiled_leaf
 from reblock.solvers.vehicles.search.driving import drive
 from reblock.solvers.vehicles.search.labelling import Workspace, cheapest_route
-from reblock.solvers.vehicles.search.network import NONE, Floats, Ints, Network
+from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Floats, Ints
 
 _LEAST_GAIN = 1e-6
 
@@ -24,7 +24,7 @@ def chain(plan: Ints, vehicles: int) -> tuple[Ints, Ints]:
 
 
 @compiled_leaf
-def _route_cost(network: Network, space: Workspace, number: int, first: int, following: Ints) -> float:
+def _route_cost(network: ArcGraph, space: Workspace, number: int, first: int, following: Ints) -> float:
     length = 0
     while first != NONE:
         space.route[length] = first
@@ -33,7 +33,7 @@ def _route_cost(network: Network, space: Workspace, number: int, first: int, fol
 
 
 @compiled
-def route_costs(network: Network, space: Workspace, plan: Ints) -> Floats:
+def route_costs(network: ArcGraph, space: Workspace, plan: Ints) -> Floats:
     """What each vehicle's route costs. The trips' times are left in `space.departures`."""
     first, following = chain(plan, len(network.vehicles))
     costs = np.empty(len(network.vehicles))
@@ -44,7 +44,7 @@ def route_costs(network: Network, space: Workspace, plan: Ints) -> Floats:
 
 @compiled_leaf
 def _reconsider(
-    network: Network, space: Workspace, number: int, own: int, uncovered: int, following: Ints, prices: Floats
+    network: ArcGraph, space: Workspace, number: int, own: int, uncovered: int, following: Ints, prices: Floats
 ) -> tuple[float, int]:
     """The best route over the chains that start at `own` and `uncovered`: what it gains, and its length."""
     vehicle, items, careful = network.vehicles[number], 0, uncovered == NONE
@@ -83,7 +83,7 @@ def _adopt(plan: Ints, number: int, route: Ints, first: Ints, following: Ints) -
 
 
 @compiled
-def mend(network: Network, space: Workspace, plan: Ints) -> None:
+def mend(network: ArcGraph, space: Workspace, plan: Ints) -> None:
     """Drops, in place, what vehicles can't run and what depots can't send out."""
     vehicles = network.vehicles
     first, following = chain(plan, len(vehicles))
@@ -109,7 +109,9 @@ def mend(network: Network, space: Workspace, plan: Ints) -> None:
 
 
 @compiled
-def insert_uncovered(network: Network, space: Workspace, plan: Ints, prices: Floats, gains: Floats, steps: int) -> bool:
+def insert_uncovered(
+    network: ArcGraph, space: Workspace, plan: Ints, prices: Floats, gains: Floats, steps: int
+) -> bool:
     """Changes, in place, the route that gains most at these prices, and so on. Returns whether it is done.
 
     `gains` holds an estimate from above for each vehicle, so that a call can go on where the last ran out of `steps`.

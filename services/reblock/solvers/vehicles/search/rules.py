@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reblock.solvers.vehicles.search.network import NONE, Flags, Ints, Network
+from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Flags, Ints
 from reblock.solvers.vehicles.search.twins import Twins
 
 NOBODY = -2
@@ -46,7 +46,7 @@ class Rules:
         return counts + np.bincount(self.holders[self.holders >= 0], minlength=vehicles)
 
 
-def rules_after(network: Network, twins: Twins, decisions: Iterable[Decision]) -> Rules:
+def rules_after(network: ArcGraph, twins: Twins, decisions: Iterable[Decision]) -> Rules:
     holders, must_run, copies = network.locks.copy(), network.locks != NONE, twins.copies.copy()
     bans: list[tuple[int, int]] = []
     for vehicle, trip, runs in decisions:

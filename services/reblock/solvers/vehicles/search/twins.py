@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reblock.solvers.vehicles.search.network import NONE, Ints, Network
+from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Ints
 
 _TRAITS = ["place", "available_at", "home", "return_by", "range", "kind", "depot", "fixed_cost"]
 
@@ -10,7 +10,7 @@ _TRAITS = ["place", "available_at", "home", "return_by", "range", "kind", "depot
 class Twins:
     """The last of each group stands for it. Branching singles out the others one by one, from the first."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: ArcGraph) -> None:
         vehicles = network.vehicles
         plain = (vehicles["first_offer"] == vehicles["end_offer"]) & (
             vehicles["first_period"] == vehicles["end_period"]

@@ -1,0 +1,47 @@
+"""Brings what an earlier release stored up to the present format, before it is validated."""
+
+from typing import Any
+
+Json = dict[str, Any]
+
+
+def from_format_1(stored: Json) -> Json:
+    """Changes a snapshot, a checkpoint or a journal entry in place, and returns it."""
+    stored["format_version"] = 2
+    if "snapshot" in stored:
+        from_format_1(stored["snapshot"])
+    for network in stored.get("networks", {}).values():
+        _state(network["state"])
+    return stored
+
+
+def _state(state: Json) -> None:
+    _rename(state, telling="published", trials="what_ifs", demand="replan")
+    _rename(state["facts"]["fleet"], tracks="vehicle_states")
+    _recovery(state["facts"]["recovery"])
+    prepared = [
+        *([state["proposal"]["prepared"]] if state["proposal"] else ()),
+        *(state["offer"]["plans"].values() if state["offer"] else ()),
+    ]
+    for each in prepared:
+        _recovery(each["recovery"])
+    requests = [
+        *prepared,
+        *filter(None, (state["solving"], state["alternatives_request"])),
+        *state["what_ifs"].values(),
+    ]
+    for each in requests:
+        _rename(each, demand="replan", footing="input_version")
+    for each in filter(None, (holder["replan"] for holder in (state, *requests))):
+        _rename(each, homing="reverting")
+
+
+def _recovery(recovery: Json) -> None:
+    _rename(recovery, shifts="revised_runs")
+    for run in recovery["revised_runs"].values():
+        _rename(run, rides="deadheads")
+
+
+def _rename(value: Json, **names: str) -> None:
+    for old, new in names.items():
+        value[new] = value.pop(old)

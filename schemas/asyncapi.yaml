@@ -110,6 +110,22 @@ channels:
               type: string
               description: The network's name. A message to the service may lack it where only one network is served.
             bindingVersion: 0.5.0
+  outlook:
+    address: reblock.outlook
+    description: Changes that are expected, and not ordered yet. The newest is all.
+    messages:
+      outlook:
+        title: Outlook
+        payload:
+          schemaFormat: application/schema+json;version=draft-07
+          schema:
+            $ref: ./outlook.schema.json
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The network's name. A message to the service may lack it where only one network is served.
+            bindingVersion: 0.5.0
   crew-notices:
     address: reblock.crew-notices
     description: What changes for one driver or vehicle, in words and as data.
@@ -315,6 +331,10 @@ operations:
     action: send
     channel:
       $ref: '#/channels/plans'
+  send-outlook:
+    action: send
+    channel:
+      $ref: '#/channels/outlook'
   send-crew-notices:
     action: send
     channel:

@@ -19,6 +19,8 @@ KILOMETRES = {"A": 0, "B": 2, "C": 4, "D": 6}
 
 # Block 2 is free from 08:20 to 10:30, so it can take over all of block 1.
 TWO_BLOCKS = {"1": "t1 A 08:00, t2 D 08:40, t3 A 09:20", "2": "u1 D 07:50, u2 A 10:30"}
+# Tests of what is planned see all of it in `trips`. Those of when it is ordered give `orders={}`, the default.
+WHOLE_DAY = {"horizon_seconds": 86_400}
 
 
 def clock(text, later=0):
@@ -51,7 +53,7 @@ class Town:
             (folder / "fleet").mkdir(exist_ok=True)
             (folder / "fleet" / f"{name}.csv").write_text(text)
         # A work limit gives the same plans on a slow machine as on a fast one.
-        settings = Settings.model_validate({"solver": {"work_limit": 50}} | sections)
+        settings = Settings.model_validate({"solver": {"work_limit": 50}, "orders": WHOLE_DAY} | sections)
         if track is not None:
             (folder / "track.toml").write_text(track)
         self.network = load_network(

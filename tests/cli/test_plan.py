@@ -42,7 +42,7 @@ def test_an_event_after_the_instant_counts_only_if_it_was_announced_by_then(plan
     assert json.loads(output)["trips"] == []
     assert "Left out: 1 event" in errors
     _, output, _ = plan([BREAKDOWN | {"reported_at": "2025-06-02T07:00:00Z"}], "--json")
-    assert [trip["trip_id"] for trip in json.loads(output)["trips"]] == ["t1", "t2", "t3"]
+    assert [trip["trip_id"] for trip in json.loads(output)["outlook"]] == ["t1", "t2", "t3"]
 
 
 def test_a_late_bus_carries_its_delay_into_the_plan(plan, tmp_path):

@@ -208,7 +208,7 @@ def test_shadow_mode_shows_what_it_would_do_and_tells_nobody(tmp_path):
     assert (town.lives, changes(town.proposal)) == (["shadow", "shadow"], {"t3": "2", "v1": "cancelled"})
     assert town.told + town.published(RiderFeed) == []
     # Nobody was told, so no vehicle is expected to follow it.
-    assert town.service.state.facts.recovery.duties == {}
+    assert town.service.state.facts.outlook.duties == {}
 
 
 @pytest.mark.parametrize("before", ["shadow", "approve"])

@@ -52,7 +52,8 @@ def test_an_answer_that_fails_the_checker_is_never_published(tmp_path):
 def test_two_failures_give_the_fallback_and_a_later_answer_mends_it(tmp_path):
     town = broken(tmp_path).fail().fail()
     assert (town.outcomes, town.plan.fallback) == (["failed", "failed", "fallback"], True)
-    assert town.changes == {"t1": "1:1-2", "t2": "cancelled", "t3": "cancelled"}
+    assert town.changes == {"t1": "1:1-2"}
+    assert [(trip.trip_id, trip.status) for trip in town.plan.outlook] == [("t2", "cancelled"), ("t3", "cancelled")]
     town.wait("08:12:30").answer()
     assert (town.plan.version, town.plan.fallback, town.changes["t3"]) == (2, False, "2")
 

@@ -40,6 +40,6 @@ def test_a_plan_that_cannot_be_carried_out_is_caught(tmp_path, duties, fault):
     situation = assess(town.service.state.facts, town.network)
     make_ready(situation, notice=0)
     found = faults(
-        Recovery({**situation.in_force.duties, **{key(name): jobs for name, jobs in duties.items()}}), situation
+        Recovery({**situation.outlook.duties, **{key(name): jobs for name, jobs in duties.items()}}), situation
     )
     assert [fault in each for each in found] == ([True] if fault else [])

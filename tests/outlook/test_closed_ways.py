@@ -77,7 +77,7 @@ def test_an_extra_trip_that_passes_the_stretch_without_calling_keeps_off_it(tmp_
 @pytest.mark.parametrize("route_type", [3, 0, 1, 4])
 def test_the_check_refuses_the_timetable_itself_if_it_runs_over_a_closed_way(tmp_path, route_type):
     line = Line(tmp_path, route_type, express=True).block("08:05", "08:20")
-    draft = make_draft(replace(line.service.state.facts, recovery=Recovery()), line.network)
+    draft = make_draft(replace(line.service.state.facts, outlook=Recovery(), orders=Recovery()), line.network)
     assert faults(Recovery(), draft.situation) == [
         "trip t1 runs over a closed way after C",
         "trip x1 runs over a closed way after A",

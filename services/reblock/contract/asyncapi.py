@@ -36,6 +36,7 @@ CHANNELS = {
     Topic.DISRUPTIONS: Channel("receive", "disruption", "What goes wrong. The same id with new content revises it."),
     Topic.COMMANDS: Channel("receive", "command", "A controller's or a driver's word. Each id is carried out once."),
     Topic.PLANS: Channel("send", "plan", "The plan in force. The newest version is all that a consumer needs."),
+    Topic.OUTLOOK: Channel("send", "outlook", "Changes that are expected, and not ordered yet. The newest is all."),
     Topic.CREW_NOTICES: Channel("send", "crew-notice", "What changes for one driver or vehicle, in words and as data."),
     Topic.ALTERNATIVES: Channel("send", "alternatives", "Plans that a command asked for, and that are not in force."),
     Topic.PROPOSALS: Channel("send", "proposal", "Plans that wait for approval or are only shown, and their fate."),

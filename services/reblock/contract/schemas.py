@@ -22,7 +22,7 @@ from reblock.messages.disruptions import Disruption
 from reblock.messages.fleet_report import FleetReport
 from reblock.messages.metrics import DeadLetter, MetricRecord
 from reblock.messages.notices import CrewNotice
-from reblock.messages.plans import Alternatives, Plan
+from reblock.messages.plans import Alternatives, Outlook, Plan
 from reblock.messages.proposals import ProposedPlan, WhatIfAnswer
 from reblock.messages.status import NetworkStatus
 from reblock.simulation.day.result import DayResult
@@ -56,6 +56,7 @@ SHAPES = {
     "crew-notice": Shape("Crew notice", CrewNotice, _WRITTEN),
     "alternatives": Shape("Alternatives", Alternatives, _WRITTEN),
     "proposal": Shape("Proposal", ProposedPlan, _WRITTEN),
+    "outlook": Shape("Outlook", Outlook, _WRITTEN),
     "what-if-answer": Shape("Answer to a what-if", WhatIfAnswer, _WRITTEN),
     "command-outcome": Shape("Outcome of a command", CommandOutcome, _WRITTEN),
     "status": Shape("Status of a network", NetworkStatus, _WRITTEN),

@@ -20,6 +20,7 @@ def await_answers(state: NetworkState, notices: Sequence[CrewNotice]) -> None:
         state.notices[dated_key(notice.start_date, addressee)] = SentNotice.model_validate(
             dict(notice) | {"matters_until": matters_until}
         )
+    state.facts.notified = tuple(state.notices)
 
 
 def acknowledge(state: NetworkState, command: Acknowledge, network: Network) -> None:

@@ -98,5 +98,7 @@ def _combined(
         chosen = [next((plan for plan in plans if plan.name == name), plans[0]).solution for plans in by_problem]
         yield (
             name,
-            prepare(state, draft, checked(draft, chosen), nothing, solving.replan, solving.input_version, cheapest),
+            prepare(
+                state, draft, checked(draft, chosen), nothing, solving.replan, solving.input_version, cheapest
+            ).prepared,
         )

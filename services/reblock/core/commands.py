@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import assert_never
 
-from reblock.core import acknowledgements, alternatives, deciding, locks, what_ifs
+from reblock.core import acknowledgements, alternatives, deciding, locks, releasing, what_ifs
 from reblock.core.events import CommandGiven, Received
 from reblock.core.outputs import Output
 from reblock.core.replan_requests import ReplanRequest
@@ -36,6 +36,9 @@ def carry_out(state: NetworkState, event: CommandGiven, network: Network) -> Ite
             yield from deciding.reject(state, command, network)
         case commands.WhatIf():
             yield from what_ifs.start(state, command, event.source, network)
+        case commands.ReleaseTrip():
+            deciding.refuse_in_shadow(network)
+            yield from releasing.release_early(state, command, network)
         case commands.Acknowledge():
             acknowledgements.acknowledge(state, command, network)
         case _:

@@ -1,6 +1,6 @@
 """Who puts a plan in force: the service itself, a controller, or in shadow mode nobody.
 
-Until a proposal is approved, the plan in force is the one that drivers were last told. Every problem builds on that.
+An approval covers a whole outlook, whose orders then go out as they fall due. Until then the outlook before it stands.
 """
 
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from reblock.core.outputs import Output
 from reblock.core.replan_requests import ReplanRequest
 from reblock.core.requests import abandon_solve
 from reblock.core.state import NetworkState, Prepared, Proposed
-from reblock.core.versions import prepare, preview, put_in_force, why_stale, why_too_late
+from reblock.core.versions import Adoptable, adopt, brought_up_to_date, prepare, preview, why_stale, why_too_late
 from reblock.feeds.network import Network
 from reblock.messages.commands import Approve, Choose, Reject
 from reblock.messages.proposals import ProposalState, ProposedPlan
@@ -21,7 +21,8 @@ from reblock.outlook.draft import make_draft
 
 _REVIEW_INTERVAL_SECONDS = 15
 
-Fate = Literal["published", "proposed", "unchanged"]
+Fate = Literal["published", "adopted", "proposed", "unchanged"]
+"""An outlook that changes no order is adopted without a version."""
 
 
 def fate_of(prepared: Prepared, asked: ReplanRequest, state: NetworkState, network: Network) -> Fate:
@@ -35,7 +36,7 @@ def fate_of(prepared: Prepared, asked: ReplanRequest, state: NetworkState, netwo
     is_overruled = last is not None and last.state == "rejected"
     is_small = prepared.plan.effect.changed_trips < deciding.approve_from_trips and not is_overruled
     if deciding.mode == "automatic" or not prepared.changes_work or (deciding.mode == "approve_large" and is_small):
-        return "published" if prepared.is_news else "unchanged"
+        return "published" if prepared.is_news else "adopted"
     if was_rejected(prepared, asked, state):
         return "unchanged"
     # A solver that is tried again, and fails again, brings nothing new to decide.
@@ -59,8 +60,8 @@ def upholding(state: NetworkState, enactment: Iterator[Output]) -> Iterator[Outp
     state.proposal = replace(rejected, is_answered=True)
 
 
-def decide(prepared: Prepared, fate: Fate, state: NetworkState, network: Network) -> Iterator[Output]:
-    mode = network.settings.deciding.mode
+def decide(adoptable: Adoptable, fate: Fate, state: NetworkState, network: Network) -> Iterator[Output]:
+    prepared, mode = adoptable.prepared, network.settings.deciding.mode
     if fate == "proposed":
         yield from _close(state, network, "superseded", "a newer proposal has replaced it")
         state.proposals_made += 1
@@ -68,9 +69,9 @@ def decide(prepared: Prepared, fate: Fate, state: NetworkState, network: Network
         name = f"p{state.proposals_made}-{state.facts.now}"
         state.proposal = Proposed(name, "shadow" if mode == "shadow" else "pending", mode, prepared, state.facts.now)
         yield _message(state.proposal, network)
-    elif fate == "published" or (mode != "shadow" and not prepared.changes_work):
+    elif fate != "unchanged":
         yield from _close(state, network, "superseded", "the newest plan needs no approval")
-        yield from put_in_force(state, prepared)
+        yield from adopt(state, adoptable)
 
 
 def approve(state: NetworkState, command: Approve, network: Network) -> Iterator[Output]:
@@ -80,7 +81,7 @@ def approve(state: NetworkState, command: Approve, network: Network) -> Iterator
     if (why := why_too_late(pending.prepared, state, network)) is not None:
         yield from _expire(state, network, why)
         raise InputError(f"proposal {pending.id} has expired: {why}")
-    yield from _close(state, network, "approved", actor=command.actor, version=pending.prepared.plan.version)
+    yield from _close(state, network, "approved", actor=command.actor, version=state.version + 1)
     yield from enact(state, pending.prepared, command, network, pending.id)
 
 
@@ -91,7 +92,7 @@ def reject(state: NetworkState, command: Reject, network: Network) -> Iterator[O
         draft = make_draft(state.facts, network)
         nothing = doing_nothing(draft)
         replan = ReplanRequest("command").joined(pending.prepared.replan)
-        prepared = prepare(state, draft, nothing, nothing, replan, state.input_version())
+        prepared = prepare(state, draft, nothing, nothing, replan, state.input_version()).prepared
         yield from upholding(state, enact(state, prepared, command, network))
     elif not state.awaits_plan:
         abandon_solve(state)
@@ -107,10 +108,13 @@ def enact(
     """Puts a plan in force on a controller's word."""
     yield from _close(state, network, "superseded", "an alternative was chosen", command.actor)
     abandon_solve(state)
-    now, causes = network.local(state.facts.now), (*prepared.plan.causes, command.cause)
-    stamps = {"as_of": now, "approved_by": command.actor, "proposal_id": proposal_id, "causes": causes}
-    notices = tuple(notice.model_copy(update={"issued_at": now}) for notice in prepared.notices)
-    yield from put_in_force(state, replace(prepared, plan=prepared.plan.model_copy(update=stamps), notices=notices))
+    stamps = {
+        "approved_by": command.actor,
+        "proposal_id": proposal_id,
+        "causes": (*prepared.plan.causes, command.cause),
+    }
+    approved = replace(prepared, plan=prepared.plan.model_copy(update=stamps))
+    yield from adopt(state, brought_up_to_date(approved, state, network))
 
 
 def refuse_in_shadow(network: Network) -> None:

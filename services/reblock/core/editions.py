@@ -179,11 +179,11 @@ def _still_needed(following: Tenure | None, state: NetworkState) -> bool:
 
 def _dates_in_use(state: NetworkState) -> set[date]:
     facts = state.facts
-    keys = [*facts.recovery.duties, *facts.locked_trips, *facts.locked_blocks, *facts.extra_trips]
-    keys += [key for each in (state.offer.plans.values() if state.offer else ()) for key in each.recovery.duties]
-    keys += state.pending.prepared.recovery.duties if state.pending else ()
+    keys = [*facts.outlook.duties, *facts.orders.duties, *facts.locked_trips, *facts.locked_blocks, *facts.extra_trips]
+    keys += [key for each in (state.offer.plans.values() if state.offer else ()) for key in each.outlook.duties]
+    keys += state.pending.prepared.outlook.duties if state.pending else ()
     dates = {date_of_key(key) for key in keys} | {each.subject.service_date for each in facts.incidents.values()}
-    return {day for day in (*dates, *facts.recovery.trains) if day >= state.first_date}
+    return {day for day in (*dates, *facts.outlook.trains) if day >= state.first_date}
 
 
 def _outline(day: ServiceDay) -> list[tuple[object, ...]]:

@@ -18,13 +18,19 @@ def from_format_1(stored: Json) -> Json:
 def _state(state: Json) -> None:
     _rename(state, telling="published", trials="what_ifs", demand="replan")
     _rename(state["facts"]["fleet"], tracks="vehicle_states")
-    _recovery(state["facts"]["recovery"])
+    facts = state["facts"]
+    _recovery(facts["recovery"])
+    # Format 1 ordered the whole day at once.
+    facts["outlook"] = facts["orders"] = facts.pop("recovery")
+    facts["notified"], state["outlook_number"] = list(state["notices"]), state["version"]
     prepared = [
         *([state["proposal"]["prepared"]] if state["proposal"] else ()),
         *(state["offer"]["plans"].values() if state["offer"] else ()),
     ]
     for each in prepared:
         _recovery(each["recovery"])
+        _rename(each, recovery="outlook")
+        del each["call_outs"]
     requests = [
         *prepared,
         *filter(None, (state["solving"], state["alternatives_request"])),
@@ -32,6 +38,7 @@ def _state(state: Json) -> None:
     ]
     for each in requests:
         _rename(each, demand="replan", footing="input_version")
+        _rename(each["input_version"], version="outlook_number")
     for each in filter(None, (holder["replan"] for holder in (state, *requests))):
         _rename(each, homing="reverting")
 

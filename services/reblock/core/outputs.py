@@ -6,7 +6,7 @@ from reblock.messages.commands import CommandOutcome
 from reblock.messages.fleet_report import FleetReport
 from reblock.messages.metrics import DeadLetter, HealthRecord, SolveRecord
 from reblock.messages.notices import CrewNotice
-from reblock.messages.plans import Alternatives, Plan
+from reblock.messages.plans import Alternatives, Outlook, Plan
 from reblock.messages.proposals import ProposedPlan, WhatIfAnswer
 from reblock.messages.rider_feeds import Alerts, RiderFeed, TripUpdates
 from reblock.messages.status import NetworkStatus
@@ -15,6 +15,7 @@ from reblock.solvers.requests import SolveRequest
 
 Output = (
     Plan
+    | Outlook
     | CrewNotice
     | Alternatives
     | ProposedPlan
@@ -32,6 +33,7 @@ Output = (
 
 TOPICS: Mapping[type, Topic] = {
     Plan: Topic.PLANS,
+    Outlook: Topic.OUTLOOK,
     CrewNotice: Topic.CREW_NOTICES,
     Alternatives: Topic.ALTERNATIVES,
     ProposedPlan: Topic.PROPOSALS,

@@ -14,6 +14,7 @@ _MOST_PRESSING_FIRST: tuple[Trigger, ...] = (
     "battery",
     "lateness",
     "request",
+    "release",
     "improvement",
 )
 _MOST_CAUSES = 100

@@ -83,7 +83,7 @@ def _assign_vehicle(state: NetworkState, vehicle_id: str, assignment: Assignment
             if subject.block_key == block.key and subject.vehicle_id is None and subject.starts < at:
                 # It was some other vehicle's trouble, which the block's id now stands in for.
                 facts.incidents[name] = replace(incident, subject=replace(subject, vehicle_id=block.block_id))
-    if concerned & facts.recovery.duties.keys() or _has_open_disruption(vehicle_id, state):
+    if concerned & facts.outlook.duties.keys() or _has_open_disruption(vehicle_id, state):
         state.want(ReplanRequest("vehicle_change", reverting=bool(concerned.intersection(state.out_of_service))))
 
 
@@ -95,5 +95,5 @@ def _has_open_disruption(vehicle_id: str, state: NetworkState) -> bool:
 def _is_spare_covering(vehicle_id: str, block: Block, state: NetworkState) -> bool:
     """Its driver signs on to the block whose trips it was given. Plans go on knowing it as the spare."""
     own = state.facts.fleet.block_of(vehicle_id) or ""
-    covered = {job.trip_key for job in state.facts.recovery.duties.get(own, ())}
+    covered = {job.trip_key for job in state.facts.orders.duties.get(own, ())}
     return own.endswith(f"/{SPARE_PREFIX}{vehicle_id}") and any(trip.key in covered for trip in block.trips)

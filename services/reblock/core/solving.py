@@ -121,18 +121,19 @@ def _conclude(
 ) -> Iterator[Output]:
     """No `solutions` is the fallback."""
     network, owed = draft.situation.network, replan.joined(state.unanswered)
-    prepared, upholds = prepare(state, draft, candidate, nothing, owed, input_version, solutions), False
-    if deciding.was_rejected(prepared, replan, state):
+    adoptable, upholds = prepare(state, draft, candidate, nothing, owed, input_version, solutions), False
+    if deciding.was_rejected(adoptable.prepared, replan, state):
         # The plan in force may still have news of its own, such as a new driver who must hear of it.
         kept = prepare(state, draft, nothing, nothing, owed, input_version, solutions)
-        if upholds := not kept.changes_work:
-            prepared, candidate = kept, nothing
+        if upholds := not kept.prepared.changes_work:
+            adoptable, candidate = kept, nothing
     situation = draft.situation
     state.out_of_service = tuple(key for key, each in situation.vehicles.items() if is_out(each, situation.now))
-    plan, fate = prepared.plan, deciding.fate_of(prepared, replan, state, network)
-    decision = deciding.decide(prepared, fate, state, network)
+    plan, fate = adoptable.prepared.plan, deciding.fate_of(adoptable.prepared, replan, state, network)
+    decision = deciding.decide(adoptable, fate, state, network)
     yield from deciding.upholding(state, decision) if upholds else decision
-    yield _record(replan, draft, "fallback" if solutions is None else fate, solutions or ()).model_copy(
+    outcome: SolveOutcome = "fallback" if solutions is None else "unchanged" if fate == "adopted" else fate
+    yield _record(replan, draft, outcome, solutions or ()).model_copy(
         update={
             "plan_version": plan.version if fate == "published" else None,
             "objective": plan.objective,

@@ -42,7 +42,7 @@ def why_spoilt(recovery: Recovery, draft: Draft, replan: ReplanRequest, state: N
         answered = {cause.id for cause in replan.causes}
         for each in then.disruptions:
             block = each.subject.block_key
-            is_relied_on = block in changed or (each.report.id in answered and recovery != then.in_force)
+            is_relied_on = block in changed or (each.report.id in answered and recovery != then.outlook)
             since, is_reworked = now.get(each.name), block is None or block in changed
             is_called_off = since is None or (since.ended_by is not None and each.ended_by is None)
             counts = is_relied_on and (is_called_off or not replan.stale_results)
@@ -64,8 +64,8 @@ def is_minor_change(earlier: Incident | None, revised: Incident, state: NetworkS
         *([state.pending.prepared] if state.pending else ()),
         *(state.offer.plans.values() if state.offer else ()),
     ]
-    in_force, block = schedule_of(state.facts, network), revised.subject.block_key
-    is_relied_on = block is None or any(block in _reworked_blocks(each.recovery.duties, in_force) for each in prepared)
+    in_force, block = schedule_of(state.facts, network, state.facts.outlook.duties), revised.subject.block_key
+    is_relied_on = block is None or any(block in _reworked_blocks(each.outlook.duties, in_force) for each in prepared)
     return shift <= (SLACK_SECONDS if is_relied_on else _MOST_SECONDS_UNPLANNED)
 
 

@@ -26,7 +26,7 @@ from reblock.record.facts import Facts
 class InputVersion:
     """What a problem was made from, beyond positions."""
 
-    version: int
+    outlook_number: int
     changes: int
     days: tuple[date, date]
     open_disruptions: tuple[str, ...]
@@ -45,9 +45,8 @@ class Prepared:
 
     plan: Plan
     notices: tuple[CrewNotice, ...]
-    recovery: Recovery
-    call_outs: tuple[BlockKey, ...]
-    """The spares that it takes out of their depots."""
+    """Those that would go out if it were adopted as of its making."""
+    outlook: Recovery
     replan: ReplanRequest
     input_version: InputVersion
     is_news: bool
@@ -125,6 +124,14 @@ class NetworkState:
     version: int = 0
     plan: Plan | None = None
     """In force. Before the first, the timetable is."""
+    newest: Plan | None = None
+    """The plan in force with its newest outlook and costs, where those have changed without taking a version."""
+    outlook_number: int = 0
+    """Counts the outlooks adopted. A release takes a version too, but makes no proposal stale."""
+    release_at: int | None = None
+    """When the next orders are due."""
+    outlook_until: int | None = None
+    """The first moment at which somebody would have to act on a change that has not been ordered."""
     published_disruptions: tuple[str, ...] = ()
     out_of_service: tuple[BlockKey, ...] = ()
     notices: dict[str, SentNotice] = field(default_factory=dict)
@@ -172,6 +179,15 @@ class NetworkState:
     position_counts: dict[str, int] = field(default_factory=dict)
 
     @property
+    def latest(self) -> Plan | None:
+        return self.newest or self.plan
+
+    @property
+    def wake_at(self) -> int | None:
+        """The next moment at which time alone gives the core something to plan or to order."""
+        return self.release_at
+
+    @property
     def awaits_plan(self) -> bool:
         return self.solving is not None and self.solving.replan.trigger != "improvement"
 
@@ -190,7 +206,9 @@ class NetworkState:
         return tuple(each.report.id for each in standing if each.is_open(self.facts.now))
 
     def input_version(self) -> InputVersion:
-        return InputVersion(self.version, self.changes, (self.first_date, self.last_date), self.open_disruptions())
+        return InputVersion(
+            self.outlook_number, self.changes, (self.first_date, self.last_date), self.open_disruptions()
+        )
 
     def want(self, replan: ReplanRequest) -> None:
         self.changes += replan.trigger in ("disruption", "command") and not replan.is_minor

@@ -4,7 +4,17 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import TypeVar
 
-from reblock.core import alternatives, commands, deciding, disruptions, monitoring, sign_ons, solving, what_ifs
+from reblock.core import (
+    alternatives,
+    commands,
+    deciding,
+    disruptions,
+    monitoring,
+    releasing,
+    sign_ons,
+    solving,
+    what_ifs,
+)
 from reblock.core.clock import require_credible_time
 from reblock.core.events import (
     AssignmentMade,
@@ -66,6 +76,9 @@ def act(state: NetworkState, network: Network) -> Iterator[Output]:
     alternatives.drop_lapsed_offer(state)
     monitoring.watch(state, network)
     yield from solving.start(state, network)
+    yield from releasing.release_due(state, network)
+    # A release that finds the outlook out of date asks for a new one.
+    yield from solving.start(state, network)
     yield from alternatives.start(state, network)
     yield from monitoring.report_health(state, network)
 
@@ -78,6 +91,7 @@ def is_due(state: NetworkState, network: Network) -> bool:
     return (
         solving.can_start(state)
         or (state.retry_at is not None and now >= state.retry_at)
+        or releasing.is_due(state)
         or alternatives.can_start(state)
         or deciding.review_is_due(state, network)
         or monitoring.is_due(state, network)
@@ -128,6 +142,7 @@ def _advance(state: NetworkState, now: int, network: Network) -> bool:
     if now <= facts.now:
         return False
     facts.now = now
+    releasing.drop_lapsed_outlook(state)
     days = network.timetable.days_at(now)
     first_date, last_date = days[0].service_date, days[-1].service_date
     if first_date > state.first_date:

@@ -1,22 +1,24 @@
-"""Turns a checked candidate into the next version, and puts that in force."""
+"""Turns a checked candidate into the next outlook and version, and gives its orders."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from reblock.core import acknowledgements
 from reblock.core.outputs import Output
 from reblock.core.replan_requests import ReplanRequest
 from reblock.core.state import InputVersion, NetworkState, Prepared
 from reblock.feeds.network import Network
-from reblock.messages.instants import posix
-from reblock.messages.plans import Plan
+from reblock.messages.notices import CrewNotice
+from reblock.messages.plans import Outlook, Plan
 from reblock.messages.proposals import Preview
 from reblock.model.recovery import Recovery
-from reblock.model.timetable import dated_key
-from reblock.orders.comparison import difference, effect, says_the_same
+from reblock.model.timetable import BlockKey, dated_key
+from reblock.orders.comparison import difference, drivers_affected, effect, is_same_outlook, says_the_same
 from reblock.orders.deadlines import deadline
-from reblock.orders.notices.everyone import notices
-from reblock.orders.plans import propose
+from reblock.orders.issuing import as_ordered, notices_if_news
+from reblock.orders.plans import listed, propose
+from reblock.orders.release import Release, release_anew
 from reblock.outlook.assessment import assess
 from reblock.outlook.buses.readiness import make_ready
 from reblock.outlook.candidates import Candidate
@@ -31,6 +33,23 @@ from reblock.solvers.families import Solution
 SLACK_SECONDS = 120
 
 
+# The solver is tried again soon, so a fallback orders only what can't wait for that.
+_FALLBACK_HORIZON_SECONDS = 300
+
+
+class Adoptable(NamedTuple):
+    """A prepared plan with its release, which holds only for the situation that it was worked out in."""
+
+    prepared: Prepared
+    release: Release
+    situation: Situation
+
+
+def horizon_of(network: Network, is_fallback: bool) -> int:
+    horizon = network.settings.orders.horizon_seconds
+    return min(horizon, _FALLBACK_HORIZON_SECONDS) if is_fallback else horizon
+
+
 def prepare(
     state: NetworkState,
     draft: Draft,
@@ -39,23 +58,23 @@ def prepare(
     replan: ReplanRequest,
     input_version: InputVersion,
     solutions: Sequence[Solution] | None = (),
-) -> Prepared:
+) -> Adoptable:
     """It changes nothing. `solutions` give the bound, and None means the fallback."""
-    situation, recovery, version = draft.situation, candidate.recovery, input_version.version + 1
-    network, proposal = situation.network, propose(candidate, draft)
+    situation, outlook, version = draft.situation, candidate.recovery, state.version + 1
+    network = situation.network
+    due = release_anew(outlook, situation, horizon_of(network, is_fallback=solutions is None))
+    proposal = as_ordered(propose(candidate, draft), due, situation)
+    to_send = notices_if_news(state.plan, proposal, due.orders, situation, version, set(replan.disrupted_blocks))
+
     service_date = network.service_date(situation.now)
     open_now, open_before = set(input_version.open_disruptions), set(state.published_disruptions)
     # Disruptions that simply run out are no news.
     has_ended = replan.reverting and not open_before <= open_now
     has_begun = bool(replan.new_disruptions) or not open_now <= open_before
-    is_news = has_begun or has_ended or replan.must_publish or not says_the_same(state.plan, proposal)
-    # A plan that only cancels names no vehicle, so it reads the same when another signs on, which must still be told.
-    has_newcomer = any(situation.in_force.vehicles.get(key, name) != name for key, name in recovery.vehicles.items())
-    may_tell = is_news or has_newcomer
-    to_send = tuple(notices(recovery, situation, version, set(replan.disrupted_blocks))) if may_tell else ()
-    is_news |= bool(to_send)
-    change = difference(state.plan, proposal, recovery, to_send, situation)
-    impacts = impact(recovery, situation), impact(nothing.recovery, situation)
+    is_news = has_begun or has_ended or replan.must_publish or bool(to_send) or not says_the_same(state.plan, proposal)
+
+    change = difference(state.latest, proposal, outlook, to_send, situation)
+    impacts = impact(outlook, situation), impact(nothing.recovery, situation)
     unavoidable = draft.unavoidable.total + sum(repair.unavoidable for repair in candidate.repairs)
     plan = Plan(
         **dict(proposal) | {"effect": effect(*impacts, change.trips, to_send)},
@@ -72,42 +91,108 @@ def prepare(
         fallback=solutions is None,
         causes=replan.causes,
     )
-    return Prepared(
+    prepared = Prepared(
         plan=plan,
         notices=to_send,
-        recovery=recovery,
-        call_outs=tuple(key for key in recovery.duties if situation.vehicles[key].in_depot),
+        outlook=outlook,
         replan=replace(replan, new_disruptions=(), failures=0, stale_results=0),
         input_version=input_version,
         is_news=is_news,
         changes_work=change.trips > 0 or (change.has_other_delays and bool(replan.causes)),
         signature=change.signature,
-        expires_at=deadline(recovery, to_send, situation),
+        expires_at=deadline(outlook, to_send, situation),
+    )
+    return Adoptable(prepared, due, situation)
+
+
+def brought_up_to_date(prepared: Prepared, state: NetworkState, network: Network) -> Adoptable:
+    """For a plan that has waited for a controller. More of it may be due by now, and other orders may have gone out."""
+    situation = assess(state.facts, network)
+    make_ready(situation, notice=0)
+    due = release_anew(prepared.outlook, situation, horizon_of(network, prepared.plan.fallback))
+    plan, to_send = reissued(prepared.plan, prepared.outlook, due, state, situation, prepared.replan.disrupted_blocks)
+    is_news = prepared.is_news or prepared.changes_work or bool(to_send) or not says_the_same(state.plan, plan)
+    return Adoptable(replace(prepared, plan=plan, notices=to_send, is_news=is_news), due, situation)
+
+
+def reissued(
+    plan: Plan,
+    outlook: Recovery,
+    due: Release,
+    state: NetworkState,
+    situation: Situation,
+    disrupted: Iterable[BlockKey] = (),
+) -> tuple[Plan, tuple[CrewNotice, ...]]:
+    """The plan as the next version, with the orders that are due now, and their notices."""
+    network, version = situation.network, state.version + 1
+    today = network.service_date(situation.now)
+    stamps = {
+        "version": version,
+        "as_of": network.local(situation.now),
+        "service_date": today,
+        "feed_version": network.feed_version(today),
+        "outlook": (),
+    }
+    plan = as_ordered(plan.model_copy(update=listed(outlook, situation)._asdict() | stamps), due, situation)
+    to_send = notices_if_news(state.plan, plan, due.orders, situation, version, set(disrupted))
+    told = plan.effect and plan.effect.model_copy(update={"drivers_affected": drivers_affected(to_send)})
+    return plan.model_copy(update={"effect": told}), to_send
+
+
+def adopt(state: NetworkState, adoptable: Adoptable) -> Iterator[Output]:
+    """Makes the plan's outlook the one in force, and gives the orders that are due."""
+    prepared = adoptable.prepared
+    state.facts.outlook, state.proposal = prepared.outlook, None
+    if prepared.is_news or prepared.changes_work:
+        state.outlook_number, state.offer = state.outlook_number + 1, None
+        state.published_disruptions = prepared.input_version.open_disruptions
+    yield from give_orders(
+        state, prepared.plan, prepared.notices, adoptable.release, adoptable.situation, prepared.is_news
     )
 
 
-def put_in_force(state: NetworkState, prepared: Prepared) -> Iterator[Output]:
-    plan = prepared.plan
-    state.facts.recovery, state.proposal = prepared.recovery, None
-    for key in prepared.call_outs:
-        sign_on(state.facts.fleet, prepared.recovery.vehicles[key], key, posix(plan.as_of))
-    if prepared.is_news:
-        state.version, state.plan, state.offer = plan.version, plan, None
-        state.published_disruptions = prepared.input_version.open_disruptions
-        acknowledgements.await_answers(state, prepared.notices)
+def give_orders(
+    state: NetworkState,
+    plan: Plan,
+    to_send: Sequence[CrewNotice],
+    due: Release,
+    situation: Situation,
+    is_news: bool,
+) -> Iterator[Output]:
+    """The only place where the orders change. A change to the outlook alone takes no version."""
+    facts, network, shown = state.facts, situation.network, state.latest.outlook if state.latest else ()
+    facts.orders, state.release_at = due.orders, due.next_at
+    first = min(due.waiting.values(), default=None)
+    state.outlook_until = first and first + network.settings.rules.notice_seconds
+    for key in (key for key in due.orders.duties if situation.vehicles[key].in_depot):
+        sign_on(facts.fleet, due.orders.vehicles[key], key, situation.now)
+    if is_news:
+        state.version, state.plan, state.newest = plan.version, plan, None
+        acknowledgements.await_answers(state, to_send)
         yield plan
-        yield from prepared.notices
+        yield from to_send
+    elif state.newest or not is_same_outlook(plan.outlook, shown):
+        state.newest = plan
+    if is_news or not is_same_outlook(plan.outlook, shown):
+        yield Outlook(
+            network=plan.network,
+            plan_version=state.version,
+            service_date=plan.service_date,
+            as_of=plan.as_of,
+            outlook=plan.outlook,
+            next_release_at=None if due.next_at is None else network.local(due.next_at),
+        )
 
 
 def preview(prepared: Prepared) -> Preview:
-    extra = {"based_on_version": prepared.input_version.version, "notices": prepared.notices}
+    extra = {"based_on_version": prepared.plan.version - 1, "notices": prepared.notices}
     return Preview.model_validate(dict(prepared.plan) | extra)
 
 
 def why_stale(prepared: Prepared, state: NetworkState) -> str | None:
     """What has happened since its problem was made that it doesn't allow for, positions aside."""
-    if prepared.input_version.version != state.version:
-        return f"version {state.version} has come into force since"
+    if prepared.input_version.outlook_number != state.outlook_number:
+        return f"version {state.version} has come into force since, or its outlook has changed"
     if prepared.input_version.changes != state.changes:
         return "a disruption or a lock has changed since"
     return None
@@ -120,7 +205,7 @@ def why_too_late(prepared: Prepared, state: NetworkState, network: Network) -> s
     if prepared.input_version.days != (state.first_date, state.last_date):
         return "the service day has changed"
     situation = assess(state.facts, network)
-    for key, name in prepared.recovery.vehicles.items():
+    for key, name in prepared.outlook.vehicles.items():
         if key in situation.vehicles and (vehicle := situation.vehicles[key]).name != name:
             return f"block {vehicle.block_id} has another vehicle now"
     for run in prepared.plan.runs:
@@ -128,7 +213,7 @@ def why_too_late(prepared: Prepared, state: NetworkState, network: Network) -> s
         rostered = network.runs.day(run.start_date).runs.get(key) if network.runs else None
         if run.driver_id != situation.drivers.get(key, rostered.driver_id if rostered else None):
             return f"run {run.run_id} has another driver now"
-    return first_fault(prepared.recovery, situation)
+    return first_fault(prepared.outlook, situation)
 
 
 def first_fault(recovery: Recovery, situation: Situation) -> str | None:

@@ -51,7 +51,7 @@ def finish(state: NetworkState, result: SolveResult, network: Network) -> Iterat
         yield answer.model_copy(update={"error": str(error)})
         return
     best = min(nothing, candidate, key=lambda each: each.costs.total)
-    prepared = prepare(state, draft, best, nothing, pending.replan, pending.input_version, result.solutions)
+    prepared = prepare(state, draft, best, nothing, pending.replan, pending.input_version, result.solutions).prepared
     yield answer.model_copy(update={"plan": preview(prepared)})
 
 

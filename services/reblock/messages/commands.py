@@ -92,6 +92,15 @@ class WhatIf(BaseCommand):
     disruptions: tuple[Disruption, ...] = Field(min_length=1, max_length=20)
 
 
+class ReleaseTrip(BaseCommand, Reference):
+    """Orders the change that the outlook has for this trip now, with what it depends on."""
+
+    narrowed_by = ANYTHING - LINE
+
+    type: Literal["release"]
+    trip_id: Id
+
+
 class Acknowledge(BaseCommand):
     """A driver has read a notice."""
 
@@ -102,7 +111,8 @@ class Acknowledge(BaseCommand):
 
 
 Command = Annotated[
-    Lock | Replan | ShowAlternatives | Choose | Approve | Reject | WhatIf | Acknowledge, Field(discriminator="type")
+    Lock | Replan | ShowAlternatives | Choose | Approve | Reject | WhatIf | ReleaseTrip | Acknowledge,
+    Field(discriminator="type"),
 ]
 
 

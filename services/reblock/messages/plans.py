@@ -13,9 +13,13 @@ from reblock.messages.train_plans import PlannedComposition, UnitDuty
 from reblock.model.documents import Cost, Document, Model
 
 Trigger = Literal[
-    "disruption", "command", "vehicle_change", "lateness", "off_plan", "battery", "improvement", "request"
+    "disruption", "command", "vehicle_change", "lateness", "off_plan", "battery", "improvement", "request", "release"
 ]
 
+_OUTLOOK = (
+    "Each trip that is expected to go otherwise than `trips` and the timetable say. Laid over `trips`, it gives the "
+    "whole day. Nobody has been told of it, and it may change."
+)
 _ABSENCE_WITH_REASON = re.compile(r"(driver of run .+? is absent) \(.*\)", re.DOTALL)
 
 
@@ -72,6 +76,10 @@ class PlannedTrip(Model):
     timetabled_block_id: str | None = None
     reason: Annotated[str, AfterValidator(without_absence_reason)]
 
+    def name(self, service_date: date) -> tuple[date, str, str | None]:
+        """What identifies the trip in a plan of this date."""
+        return self.start_date or service_date, self.trip_id, self.start_time
+
 
 class PlannedRun(Model):
     """A driver's day that differs from the one planned."""
@@ -109,7 +117,8 @@ class Proposal(Model):
 
     objective: Cost
     costs: Costs
-    trips: tuple[PlannedTrip, ...]
+    trips: tuple[PlannedTrip, ...] = Field(description="Only what has been ordered.")
+    outlook: tuple[PlannedTrip, ...] = Field(default=(), description=_OUTLOOK)
     runs: tuple[PlannedRun, ...] = ()
     compositions: tuple[PlannedComposition, ...] = ()
     unit_duties: tuple[UnitDuty, ...] = ()
@@ -135,6 +144,17 @@ class Plan(Proposal, Document):
     causes: tuple[Cause, ...] = Field(default=(), description="The messages that led to this version.")
     approved_by: str | None = Field(default=None, description="Absent if it came into force by itself.")
     proposal_id: str | None = Field(default=None, description="The proposal that it was.")
+
+
+class Outlook(Document):
+    """How the rest of the day is now expected to go. It can be newer than the plan's, and takes no version."""
+
+    network: str
+    plan_version: int = Field(description="The version whose `trips` it is laid over.")
+    service_date: date
+    as_of: datetime
+    outlook: tuple[PlannedTrip, ...] = Field(description=_OUTLOOK)
+    next_release_at: datetime | None = Field(default=None, description="When the next orders are due.")
 
 
 class Alternative(Proposal):

@@ -21,6 +21,7 @@ class Topic(StrEnum):
     COMMANDS = "commands"
 
     PLANS = "plans"
+    OUTLOOK = "outlook"
     CREW_NOTICES = "crew-notices"
     ALTERNATIVES = "alternatives"
     PROPOSALS = "proposals"
@@ -78,7 +79,7 @@ def _partitions(topic: Topic, settings: KafkaSettings) -> int:
 def _config(topic: Topic, settings: KafkaSettings) -> dict[str, str]:
     # Kafka deletes and compacts only closed segments, so each is closed after a day.
     config = {"max.message.bytes": settings.max_message_bytes, "segment.ms": _DAY_MS}
-    if topic in (Topic.STATE, Topic.STATUS):
+    if topic in (Topic.STATE, Topic.STATUS, Topic.OUTLOOK):
         compaction = {"max.compaction.lag.ms": _DAY_MS, "segment.bytes": _STATE_SEGMENT_BYTES}
         return _as_text({"cleanup.policy": "compact", **compaction, **config})
     days = {

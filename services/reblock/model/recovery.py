@@ -1,4 +1,4 @@
-"""The plan in force, in the form that the next one builds on."""
+"""How the day differs from the timetable. The outlook and the orders are each one such value."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -62,7 +62,7 @@ class RevisedRun:
 
 @dataclass(frozen=True, slots=True)
 class Recovery:
-    """A timetabled trip that is in nobody's duty is cancelled."""
+    """A timetabled trip that is in nobody's duty is cancelled, unless it is open."""
 
     duties: RevisedBlocks = field(default_factory=dict)
     pickups: Mapping[TripKey, tuple[Pickup, ...]] = field(default_factory=dict)
@@ -74,3 +74,5 @@ class Recovery:
     """Trips that a vehicle of the day before ran. Its duty has been forgotten, but they were not cancelled."""
     revised_runs: Mapping[RunKey, RevisedRun] = field(default_factory=dict)
     trains: Mapping[date, TrainChanges] = field(default_factory=dict)
+    open_trips: tuple[TripKey, ...] = ()
+    """Trips that have lost their vehicle, and for which no order is due yet. Only the orders have any."""

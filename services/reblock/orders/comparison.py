@@ -9,14 +9,14 @@ from typing import TypeVar
 
 from reblock.messages.effect import Effect, Impact
 from reblock.messages.notices import CrewNotice
-from reblock.messages.plans import Plan, Proposal
+from reblock.messages.plans import Plan, PlannedTrip, Proposal
 from reblock.model.duties import Job
 from reblock.model.recovery import Recovery
 from reblock.model.timetable import TripKey
 from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.situation import Situation
 
-_COSTING = {"objective", "costs", "effect"}
+_NO_NEWS = {"objective", "costs", "effect", "outlook"}
 
 Key = TypeVar("Key")
 _Name = tuple[date, str, str | None]
@@ -49,34 +49,42 @@ def difference(
 
 
 def says_the_same(one: Proposal | None, other: Proposal) -> bool:
-    """Word for word, but for the costs. No plan is the timetable as it is."""
-    content = set(Proposal.model_fields) - _COSTING
+    """Word for word, but for the costs and the outlook. No plan is the timetable as it is."""
+    content = set(Proposal.model_fields) - _NO_NEWS
     if one is None:
         return not any(getattr(other, name) for name in content - {"breaches"})
     # As JSON, since times that have been stored and read back are equal to the originals only as text.
     return one.model_dump_json(include=content) == other.model_dump_json(include=content)
 
 
+def is_same_outlook(one: Sequence[PlannedTrip], other: Sequence[PlannedTrip]) -> bool:
+    return [trip.to_json() for trip in one] == [trip.to_json() for trip in other]
+
+
 def effect(with_plan: Impact, doing_nothing: Impact, changed_trips: int, notices: Sequence[CrewNotice]) -> Effect:
-    drivers = [notice for notice in notices if notice.run_id is not None]
-    staffed = {item.block_id for notice in drivers for item in (*notice.changes, *notice.work)}
-    staffed |= {notice.block_id for notice in drivers}
-    others = [each for each in notices if each.station_id is None and each.block_id not in staffed]
     return Effect(
         with_plan=with_plan,
         doing_nothing=doing_nothing,
         trips_saved=ceil(round(doing_nothing.lost_trips - with_plan.lost_trips, 2)),
         changed_trips=changed_trips,
-        drivers_affected=len(drivers) + len(others),
+        drivers_affected=drivers_affected(notices),
     )
 
 
+def drivers_affected(notices: Sequence[CrewNotice]) -> int:
+    drivers = [notice for notice in notices if notice.run_id is not None]
+    staffed = {item.block_id for notice in drivers for item in (*notice.changes, *notice.work)}
+    staffed |= {notice.block_id for notice in drivers}
+    others = [each for each in notices if each.station_id is None and each.block_id not in staffed]
+    return len(drivers) + len(others)
+
+
 def _outline(plan: Proposal, service_date: date) -> tuple[dict[_Name, object], dict[_Name, object]]:
-    """Who runs each trip that it lists, and how late."""
+    """Who is expected to run each trip that it lists, and how late."""
     who: dict[_Name, object] = {}
     when: dict[_Name, object] = {}
-    for trip in plan.trips:
-        name = (trip.start_date or service_date, trip.trip_id, trip.start_time)
+    for trip in (*plan.trips, *plan.outlook):
+        name = trip.name(service_date)
         legs = [(leg.from_stop_sequence, leg.to_stop_sequence, leg.block_id, leg.run_id) for leg in trip.legs or ()]
         helpers = [(each.trip_id, each.block_id) for each in trip.passing_rescues or ()]
         who[name] = (trip.status, trip.block_id, trip.run_id, legs, helpers)
@@ -104,7 +112,7 @@ def _reworked(recovery: Recovery, situation: Situation) -> set[_Name]:
         return {key: each for key, each in runs.items() if each != [TripAssignment(trip(key).block_key, Job(key))]}
 
     trip = situation.schedule.trip
-    trips = map(trip, _unlike(untimed(recovery), untimed(situation.in_force)))
+    trips = map(trip, _unlike(untimed(recovery), untimed(situation.outlook)))
     return {(each.service_date, each.trip_id, each.start_time) for each in trips}
 
 

@@ -15,10 +15,10 @@ _LEAST_SECONDS = 60
 def deadline(recovery: Recovery, notices: Sequence[CrewNotice], situation: Situation) -> int:
     """The first moment at which somebody would have to act on it. The situation is the one that it was made for."""
     settings, now = situation.network.settings, situation.now
-    told = {pickup for pickups in situation.in_force.pickups.values() for pickup in pickups}
+    told = {pickup for pickups in situation.outlook.pickups.values() for pickup in pickups}
     moments = [pickup.at for pickups in recovery.pickups.values() for pickup in pickups if pickup not in told]
     for key, vehicle in situation.vehicles.items():
-        if not vehicle.out_of_service and (key in recovery.duties or key in situation.in_force.duties):
+        if not vehicle.out_of_service and (key in recovery.duties or key in situation.outlook.duties):
             jobs = recovery.duties.get(key, situation.schedule.timetabled_jobs(key))
             moments += _moments_to_act(vehicle, jobs, situation)
     moments += [moment for notice in notices if notice.run_id is not None for moment in _moments_to_move(notice)]

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from reblock.messages.plans import Leg, PassingRescue, PlannedTrip, Proposal
+from reblock.messages.plans import Leg, PassingRescue, PlannedRun, PlannedTrip, Proposal
+from reblock.messages.train_plans import PlannedComposition, UnitDuty
 from reblock.model.duties import Job
 from reblock.model.recovery import Recovery
 from reblock.model.timetable import Trip, TripKey
@@ -19,19 +21,38 @@ from reblock.outlook.service_rules import service_warnings
 from reblock.outlook.situation import Situation
 
 
-def propose(candidate: Candidate, draft: Draft) -> Proposal:
-    situation, recovery = draft.situation, candidate.recovery
-    changes = changed_trips(replace(situation.schedule, duties=recovery.duties))
-    changes = {key: runs for key, runs in changes.items() if runs or key not in recovery.run_overnight}
-    changes = {key: runs for key, runs in changes.items() if not _only_its_way_differs(key, runs, situation)}
+class Lists(NamedTuple):
+    """The fields of a plan that say who runs what."""
+
+    trips: tuple[PlannedTrip, ...]
+    runs: tuple[PlannedRun, ...]
+    compositions: tuple[PlannedComposition, ...]
+    unit_duties: tuple[UnitDuty, ...]
+
+
+def listed(recovery: Recovery, situation: Situation) -> Lists:
+    changes = _changes(recovery, situation)
     drivers = Listing(recovery, situation)
-    reasons = {**drivers.handed_over(), **{key: recovery.reasons[key] for key in changes}}
+    handed_over = {key: why for key, why in drivers.handed_over().items() if key not in recovery.open_trips}
+    reasons = handed_over | {key: recovery.reasons[key] for key in changes}
     changes |= {
         key: [TripAssignment(situation.schedule.trip(key).block_key, Job(key))]
         for key in reasons.keys() - changes.keys()
     }
     in_order = sorted(changes, key=lambda key: (situation.schedule.trip(key).departure, key))
-    trains = tuple(compositions(recovery, situation))
+    return Lists(
+        tuple(_planned_trip(key, changes, drivers, reasons[key], recovery, situation) for key in in_order),
+        tuple(drivers.runs()),
+        tuple(compositions(recovery, situation)),
+        tuple(unit_duties(recovery, situation)),
+    )
+
+
+def propose(candidate: Candidate, draft: Draft) -> Proposal:
+    """The whole day, as if all of it were ordered."""
+    situation, recovery = draft.situation, candidate.recovery
+    changes, lists = _changes(recovery, situation), listed(recovery, situation)
+    trains = lists.compositions
     repaired = {
         part.mode for part in draft.parts if part.problem is not None or (trains and situation.has_units(part.mode))
     }
@@ -39,10 +60,7 @@ def propose(candidate: Candidate, draft: Draft) -> Proposal:
     return Proposal(
         objective=candidate.costs.total,
         costs=candidate.costs,
-        trips=tuple(_planned_trip(key, changes, drivers, reasons[key], recovery, situation) for key in in_order),
-        runs=tuple(drivers.runs()),
-        compositions=trains,
-        unit_duties=tuple(unit_duties(recovery, situation)),
+        **lists._asdict(),
         breaches=tuple(breach for repair in candidate.repairs for breach in repair.breaches),
         warnings=(
             *(warning for repair in candidate.repairs for warning in repair.warnings),
@@ -53,6 +71,15 @@ def propose(candidate: Candidate, draft: Draft) -> Proposal:
             *generated_data_warnings(repaired, situation),
         ),
     )
+
+
+def _changes(recovery: Recovery, situation: Situation) -> dict[TripKey, list[TripAssignment]]:
+    not_cancelled = {*recovery.run_overnight, *recovery.open_trips}
+    return {
+        key: runs
+        for key, runs in changed_trips(replace(situation.schedule, duties=recovery.duties)).items()
+        if (runs or key not in not_cancelled) and not _only_its_way_differs(key, runs, situation)
+    }
 
 
 def _only_its_way_differs(key: TripKey, runs: Sequence[TripAssignment], situation: Situation) -> bool:

@@ -1,10 +1,10 @@
 """Puts positions, the plan in force and the disruptions together into one situation."""
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Collection, Iterator, Sequence, Set
 from dataclasses import replace
 
 from reblock.feeds.network import Network
-from reblock.model.duties import Job, RevisedBlocks
+from reblock.model.duties import Job
 from reblock.model.positions import Availability
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import Block, BlockKey, Mode, date_of_key, dated_key
@@ -25,17 +25,22 @@ _MOST_MADE_UP_SECONDS = 120
 def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -> Situation:
     """With `among` it has only those blocks, which is enough to watch them but not to plan."""
     disruptions = reported_disruptions(facts.incidents)
-    schedule = schedule_of(facts, network, _without_withdrawn_cuts(facts, network, disruptions))
-    tracked = availabilities(facts.fleet, schedule, network.settings.tracking, facts.now, among)
+    schedule, ordered = (
+        _without_withdrawn_cuts(schedule_of(facts, network, each.duties), disruptions, facts.now)
+        for each in (facts.outlook, facts.orders)
+    )
+    tracked = availabilities(facts.fleet, ordered, network.settings.tracking, facts.now, among)
     vehicles = {
-        key: _vehicle_day(availability, schedule, facts, network)
+        key: _vehicle_day(availability, ordered, facts, network)
         for key, availability in tracked.items()
-        if schedule.block(key) or schedule.jobs(key)
+        if ordered.block(key) or ordered.jobs(key) or schedule.jobs(key)
     }
     days = network.timetable.days_at(facts.now)
-    situation = Situation(network, facts.now, days, facts.recovery, schedule, vehicles, facts.locked_trips)
+    situation = Situation(network, facts.now, days, facts.outlook, facts.orders, schedule, vehicles, facts.locked_trips)
+    situation.notified = frozenset(facts.notified)
     situation.drivers, situation.disruptions = facts.drivers, disruptions
     situation.coupled_cars = coupled_blocks(facts.fleet, network.settings.tracking)
+    _follow_the_outlook(vehicles.values(), ordered, schedule)
     _keep_each_vehicle_in_one_place(situation, facts)
     vehicles.update({spare.key: spare for spare in _spares_in_depots(situation)})
     for key, availability in tracked.items():
@@ -50,18 +55,25 @@ def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -
     return situation
 
 
-def _without_withdrawn_cuts(facts: Facts, network: Network, disruptions: Sequence[ReportedDisruption]) -> RevisedBlocks:
+def _follow_the_outlook(vehicles: Collection[VehicleDay], ordered: Schedule, outlook: Schedule) -> None:
+    """Vehicles are tracked along their orders. What they have not begun is planned from the outlook."""
+    differing = [each for each in vehicles if ordered.jobs(each.key) != outlook.jobs(each.key)]
+    begun = {job.identity for each in differing for job in each.begun}
+    for vehicle in differing:
+        vehicle.pending = [job for job in outlook.jobs(vehicle.key) if job.identity not in begun]
+
+
+def _without_withdrawn_cuts(schedule: Schedule, disruptions: Sequence[ReportedDisruption], now: int) -> Schedule:
     """A trip that was cut short by a false alarm goes on, unless it is over or has been taken over by now."""
-    schedule = schedule_of(facts, network)
     cuts = {(each.subject.trip_key, each.subject.call) for each in disruptions}
-    cut = {key: jobs for key, jobs in facts.recovery.duties.items() if any(map(_is_cut_short, jobs))}
-    rescues = (job for jobs in facts.recovery.duties.values() for job in jobs if job.rescue)
-    cuts.update((job.trip_key, job.first_call) for job in rescues if schedule.departure(job) < facts.now)
+    cut = {key: jobs for key, jobs in schedule.duties.items() if any(map(_is_cut_short, jobs))}
+    rescues = (job for jobs in schedule.duties.values() for job in jobs if job.rescue)
+    cuts.update((job.trip_key, job.first_call) for job in rescues if schedule.departure(job) < now)
     for jobs in cut.values():
         cuts.update(
-            (job.trip_key, job.last_call) for job in jobs if schedule.trip(job.trip_key).arrival + job.delay < facts.now
+            (job.trip_key, job.last_call) for job in jobs if schedule.trip(job.trip_key).arrival + job.delay < now
         )
-    duties = dict(facts.recovery.duties)
+    duties = dict(schedule.duties)
     for key, jobs in cut.items():
         undone = {(job.trip_key, job.last_call) for job in jobs if job.last_call is not None and not job.leg} - cuts
         duties[key] = tuple(
@@ -69,7 +81,7 @@ def _without_withdrawn_cuts(facts: Facts, network: Network, disruptions: Sequenc
             for job in jobs
             if not (job.rescue and job.last_call is None and (job.trip_key, job.first_call) in undone)
         )
-    return duties
+    return replace(schedule, duties=duties)
 
 
 def _is_cut_short(job: Job) -> bool:
@@ -87,7 +99,7 @@ def _vehicle_day(availability: Availability, schedule: Schedule, facts: Facts, n
         key=key,
         block=block,
         vehicle_id=availability.vehicle_id or planned_vehicle,
-        mode=block.mode if block else schedule.trip(jobs[0].trip_key).route.mode,
+        mode=block.mode if block else schedule.trip((jobs or facts.outlook.duties[key])[0].trip_key).route.mode,
         begun=list(jobs[:begun]),
         pending=list(jobs[begun:]),
         free_at=availability.available_at,
@@ -146,8 +158,9 @@ def _spares_in_depots(situation: Situation) -> Iterator[VehicleDay]:
         if spare.spare and spare.depot_id and spare.id not in at_work and key not in situation.vehicles:
             default = network.settings.rules.spare_call_out_seconds
             ready = situation.now + (default if spare.call_out_seconds is None else spare.call_out_seconds)
+            pending = list(situation.schedule.jobs(key))
             vehicle = _equipped(
-                VehicleDay(key, None, spare.id, Mode.BUS, [], [], ready, spare.depot_id, in_depot=True), network
+                VehicleDay(key, None, spare.id, Mode.BUS, [], pending, ready, spare.depot_id, in_depot=True), network
             )
             vehicle.mode = (vehicle.vehicle_type and vehicle.vehicle_type.mode) or Mode.BUS
             yield vehicle

@@ -1,10 +1,13 @@
 """Checks that a plan can be carried out, from the timetable and the vehicles, not from the problem that it solved."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import replace
 
 from reblock.model.duties import Job
 from reblock.model.recovery import Recovery
+from reblock.model.timetable import BlockKey
+from reblock.outlook.buses.readiness import carried_delays
 from reblock.outlook.closed_ways import closed_way_faults
 from reblock.outlook.situation import Situation, VehicleDay
 from reblock.outlook.trains.check import train_faults
@@ -23,12 +26,32 @@ def faults(recovery: Recovery, situation: Situation, slack: int = 0) -> list[str
     counts = Counter(job.identity for jobs in duties.values() for job in jobs if job.last_call != job.first_call)
     found += [f"trip {identity[0]} is given to two vehicles" for identity, count in counts.items() if count > 1]
     for key, jobs in duties.items():
-        in_force = situation.in_force.duties.get(key, schedule.timetabled_jobs(key))
+        in_force = situation.outlook.duties.get(key, schedule.timetabled_jobs(key))
         if _identities(jobs) != _identities(in_force) and situation.runs_freely(situation.vehicles[key].mode):
             found += _vehicle_faults(situation.vehicles[key], jobs, situation, slack)
         elif jobs != in_force and situation.keeps_to_track(situation.vehicles[key].mode):
             found += tram_faults(situation.vehicles[key], jobs, situation)
     return [*found, *train_faults(recovery, situation, slack), *closed_way_faults(recovery, situation)]
+
+
+def faults_of_blocks(outlook: Recovery, blocks: Set[BlockKey], situation: Situation, slack: int) -> list[str]:
+    """Why these vehicles can't be told to do what the outlook has for them. The situation must be ready."""
+    gone = sorted(outlook.duties.keys() - situation.vehicles.keys())
+    vehicles = {key: each for key, each in situation.vehicles.items() if key in blocks and not each.out_of_service}
+    found = [f"block {key} has no vehicle any more" for key in gone]
+    for key, vehicle in vehicles.items():
+        jobs = outlook.duties.get(key, situation.schedule.timetabled_jobs(key))
+        if situation.runs_freely(vehicle.mode):
+            found += _vehicle_faults(vehicle, jobs, situation, slack)
+        elif situation.keeps_to_track(vehicle.mode):
+            found += tram_faults(vehicle, jobs, situation)
+            found += [f"vehicle {vehicle.name} is late"] * _is_behind(vehicle, situation, slack)
+    return [*found, *closed_way_faults(outlook, replace(situation, vehicles=vehicles))]
+
+
+def _is_behind(vehicle: VehicleDay, situation: Situation, slack: int) -> bool:
+    soonest = next(carried_delays(vehicle, situation), None)
+    return soonest is not None and soonest.delay - vehicle.pending[0].delay > slack
 
 
 def _vehicle_faults(vehicle: VehicleDay, jobs: Sequence[Job], situation: Situation, slack: int) -> Iterator[str]:

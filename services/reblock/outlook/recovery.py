@@ -1,4 +1,4 @@
-"""Puts the parts' repairs together as the next plan in force, with a reason for each change."""
+"""Puts the parts' repairs together as the next outlook, with a reason for each change."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -26,23 +26,24 @@ def recovery_from(draft: Draft, repairs: Sequence[Repair]) -> Recovery:
     changes = changed_trips(schedule) | {
         key: list[TripAssignment]() for key in _without_vehicle(situation.extra_trips, duties)
     }
-    before = changed_trips(replace(schedule, duties=situation.in_force.duties))
+    before = changed_trips(replace(schedule, duties=situation.outlook.duties))
     parts = {part.mode: part for part in draft.parts}
     reasons = {}
     for key, runs in changes.items():
-        same = key in situation.in_force.reasons and _shape(runs, schedule) == _shape(before.get(key, []), schedule)
+        same = key in situation.outlook.reasons and _shape(runs, schedule) == _shape(before.get(key, []), schedule)
         if same and key not in situation.called_off:
-            reasons[key] = situation.in_force.reasons[key]
+            reasons[key] = situation.outlook.reasons[key]
         elif (part := parts.get(schedule.trip(key).route.mode)) is not None:
             reasons[key] = sentence(part.why_changed(key, runs, duties))
         else:
             reasons[key] = sentence(why_changed(key, runs, duties, situation))
     pickups = {each.trip_key: past_pickups(each.trip_key, situation) for each in situation.strandings}
     recovery = replace(
-        situation.in_force,
+        situation.outlook,
         duties=duties,
         pickups={key: each for key, each in pickups.items() if each},
         reasons=reasons,
+        open_trips=(),
         vehicles={key: situation.vehicles[key].name for key in duties},
     )
     for repair in repairs:

@@ -26,18 +26,23 @@ def forget_days_before(first_date: date, facts: Facts, network: Network) -> None
     def current(by_key: Mapping[str, Value]) -> dict[str, Value]:
         return {key: value for key, value in by_key.items() if is_current(key)}
 
-    # At night, one day's vehicles may have run the other day's trips.
-    recovery, duties = facts.recovery, current(facts.recovery.duties)
-    overnight = [job.trip_key for key, jobs in recovery.duties.items() if key not in duties for job in jobs]
-    facts.recovery = Recovery(
-        {key: tuple(job for job in jobs if is_current(job.trip_key)) for key, jobs in duties.items()},
-        current(recovery.pickups),
-        current(recovery.reasons),
-        current(recovery.vehicles),
-        tuple(filter(is_current, [*recovery.run_overnight, *overnight])),
-        revised_runs=current(recovery.revised_runs),
-        trains={day: changes for day, changes in recovery.trains.items() if day >= first_date},
-    )
+    def without_past_days(recovery: Recovery) -> Recovery:
+        # At night, one day's vehicles may have run the other day's trips.
+        duties = current(recovery.duties)
+        overnight = [job.trip_key for key, jobs in recovery.duties.items() if key not in duties for job in jobs]
+        return Recovery(
+            {key: tuple(job for job in jobs if is_current(job.trip_key)) for key, jobs in duties.items()},
+            current(recovery.pickups),
+            current(recovery.reasons),
+            current(recovery.vehicles),
+            tuple(filter(is_current, [*recovery.run_overnight, *overnight])),
+            revised_runs=current(recovery.revised_runs),
+            trains={day: changes for day, changes in recovery.trains.items() if day >= first_date},
+            open_trips=tuple(filter(is_current, recovery.open_trips)),
+        )
+
+    facts.outlook, facts.orders = without_past_days(facts.outlook), without_past_days(facts.orders)
+    facts.notified = tuple(filter(is_current, facts.notified))
     facts.extra_trips, facts.locked_trips = current(facts.extra_trips), current(facts.locked_trips)
     facts.locked_blocks = tuple(filter(is_current, facts.locked_blocks))
     facts.incidents = _current_incidents(first_date, facts)

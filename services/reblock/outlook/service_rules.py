@@ -77,7 +77,7 @@ def surcharges(sections: Iterable[Section], situation: Situation) -> Surcharges:
 def unserved_trips(situation: Situation) -> set[TripKey]:
     """Those that no vehicle has now."""
     trips = situation.unassigned | situation.extra_trips.keys()
-    for key in situation.in_force.duties.keys() & situation.vehicles.keys():
+    for key in situation.outlook.duties.keys() & situation.vehicles.keys():
         trips.update(job.trip_key for job in situation.schedule.timetabled_jobs(key))
     withdrawn = situation.schedule.extra_trips.keys() - situation.extra_trips.keys()
     return trips - withdrawn - {job.trip_key for _, job in situation.jobs()}

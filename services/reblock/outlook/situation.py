@@ -10,7 +10,7 @@ from reblock.model.duties import Job
 from reblock.model.recovery import Deadhead, Recovery
 from reblock.model.runs import RunKey
 from reblock.model.schedule import Schedule
-from reblock.model.timetable import Block, BlockKey, Mode, ServiceDay, TripKey
+from reblock.model.timetable import Block, BlockKey, Mode, ServiceDay, TripKey, date_of_key, dated_key
 from reblock.model.track import can_leave_its_way
 from reblock.outlook.closures import Closure
 from reblock.record.endings import ReportedDisruption
@@ -112,8 +112,10 @@ class Situation:
     network: Network
     now: int
     days: tuple[ServiceDay, ...]
-    in_force: Recovery
+    outlook: Recovery
+    orders: Recovery
     schedule: Schedule
+    """It follows the outlook, as do the vehicles' pending jobs."""
     vehicles: dict[BlockKey, VehicleDay]
     locked_trips: Mapping[TripKey, BlockKey]
     coupled_cars: Mapping[str, BlockKey] = field(default_factory=dict)
@@ -135,6 +137,10 @@ class Situation:
     deadheads: dict[RunKey, list[Deadhead]] = field(default_factory=dict)
     """Those in force that still stand, once the vehicles have been made ready."""
     disruptions: Sequence[ReportedDisruption] = ()
+    notified: frozenset[str] = frozenset()
+
+    def has_had_notice(self, vehicle: VehicleDay) -> bool:
+        return dated_key(date_of_key(vehicle.key), f"block/{vehicle.block_id}") in self.notified
 
     def runs_freely(self, mode: Mode) -> bool:
         """Whether the mode's vehicles can go anywhere. The others have parts of their own, which check their plans."""
@@ -151,7 +157,7 @@ class Situation:
 
     @cached_property
     def _modes_with_legs(self) -> frozenset[Mode]:
-        jobs = (job for duty in self.in_force.duties.values() for job in duty if job.leg or job.way)
+        jobs = (job for duty in self.outlook.duties.values() for job in duty if job.leg or job.way)
         return frozenset(self.schedule.trip(job.trip_key).route.mode for job in jobs)
 
     def has_units(self, mode: Mode) -> bool:

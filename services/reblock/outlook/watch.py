@@ -53,7 +53,7 @@ def drifts(situation: Situation) -> Iterator[Drift]:
 def _late_pickups(situation: Situation) -> Iterator[Drift]:
     rules, settings = situation.network.settings.rules, situation.network.settings.replanning
     for stranding in situation.strandings:
-        for pickup in situation.in_force.pickups.get(stranding.trip_key, ()):
+        for pickup in situation.outlook.pickups.get(stranding.trip_key, ()):
             trip, vehicle = situation.schedule.trip(pickup.trip_key), yet_to_pass(pickup, situation)
             if vehicle is not None and situation.now <= stranding.since + rules.rescue_within_seconds:
                 expected = max(trip.departure + trip.departure_offsets[pickup.call] + vehicle.delay, situation.now)

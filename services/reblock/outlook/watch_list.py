@@ -20,7 +20,7 @@ def worth_watching(facts: Facts, network: Network) -> set[BlockKey] | None:
     margin = (settings.replanning.lateness_threshold_seconds - settings.replanning.lateness_hysteresis_seconds) / 2
     subjects = (incident.subject for incident in facts.incidents.values())
     keys = {each.block_key for each in subjects if each.block_key and now < each.starts + _AFTERMATH_SECONDS}
-    lifts = {pickup.trip_key for each in facts.recovery.pickups.values() for pickup in each}
+    lifts = {pickup.trip_key for each in facts.outlook.pickups.values() for pickup in each}
     for vehicle_id, key in facts.fleet.blocks.items():
         state = facts.fleet.vehicle_states.get(vehicle_id)
         if state is None or now - state.seen_at > settings.tracking.silent_after_seconds:

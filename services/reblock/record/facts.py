@@ -74,7 +74,12 @@ class Facts:
     """Withdrawn ones too, since the plan in force may still name them."""
     locked_trips: dict[TripKey, BlockKey] = field(default_factory=dict)
     locked_blocks: tuple[BlockKey, ...] = ()
-    recovery: Recovery = field(default_factory=Recovery)
+    outlook: Recovery = field(default_factory=Recovery)
+    """How the rest of the day is expected to go. The next plan starts from it, and nobody acts on it."""
+    orders: Recovery = field(default_factory=Recovery)
+    """What people have been told. It agrees with the outlook on the past, and on all that is due."""
+    notified: tuple[str, ...] = ()
+    """Who has had a notice, as dated keys of `block/ID` and `run/ID`."""
     drivers: dict[RunKey, str] = field(default_factory=dict)
     """Who has signed on to each run."""
 

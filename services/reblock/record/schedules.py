@@ -1,4 +1,4 @@
-"""The schedule in force, with the extra trips that have been asked for."""
+"""The schedule as ordered, with the extra trips that have been asked for."""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -15,7 +15,7 @@ NO_BLOCK = ""
 def schedule_of(facts: Facts, network: Network, duties: RevisedBlocks | None = None) -> Schedule:
     routes: Mapping[str, Route] = network.timetable.routes
     extra_trips = {key: _trip(key, times, routes[times.route_id]) for key, times in facts.extra_trips.items()}
-    return Schedule(network.timetable, facts.recovery.duties if duties is None else duties, extra_trips)
+    return Schedule(network.timetable, facts.orders.duties if duties is None else duties, extra_trips)
 
 
 @lru_cache(maxsize=1024)

@@ -111,7 +111,7 @@ def test_the_next_day_starts_as_planned_unless_the_failure_lasts(railway):
     plan = railway.wait("04:00").plan
     assert (plan.service_date, plan.disruptions) == (railway.date, ("failed-12",))
     assert (railway.trains["d0630"], "d0600" in railway.trains) == ("19", False)
-    assert list(railway.service.state.facts.recovery.trains) == [railway.date]
+    assert list(railway.service.state.facts.outlook.trains) == [railway.date]
 
 
 def test_after_midnight_it_concerns_the_day_that_is_still_running(tmp_path):

@@ -137,10 +137,10 @@ def test_rail_without_the_files_is_planned_by_vehicle(tmp_path):
 )
 def test_the_plan_check_refuses_what_cant_be_done(railway, trip_id, units, fault):
     facts = railway.fail("07:05", "11").service.state.facts
-    situation, changes = assess(facts, railway.network), facts.recovery.trains[DATE]
-    assert faults(facts.recovery, situation) == []
+    situation, changes = assess(facts, railway.network), facts.outlook.trains[DATE]
+    assert faults(facts.outlook, situation) == []
     stages = {**changes.stages, key(trip_id): (replace(changes.stages[key(trip_id)][0], units=units),)}
-    spoilt = replace(facts.recovery, trains={DATE: replace(changes, stages=stages)})
+    spoilt = replace(facts.outlook, trains={DATE: replace(changes, stages=stages)})
     assert any(fault in each for each in faults(spoilt, situation))
 
 

@@ -123,7 +123,7 @@ def test_a_tram_that_takes_a_trip_unasked_has_the_legs_that_others_were_given(tm
     line = Line(tmp_path, 0).see("08:24", "v1", 8, "t1").see("08:24", "v2", 1.3, "u1")
     own = (Job(key("u1")), Job(key("t2"), 1800, 3, leg=True))
     in_force = Recovery({key("1"): (Job(key("t1")), Job(key("t3"))), key("2"): own})
-    line.service.state.facts.recovery = in_force
+    line.service.state.facts.outlook = line.service.state.facts.orders = in_force
     facts = line.see("08:43", "v1", 9, "t2").service.state.facts
     duties = doing_nothing(make_draft(facts, line.network)).recovery.duties
     assert [block for block, jobs in duties.items() if key("t2") in (job.trip_key for job in jobs)] == [key("1")]

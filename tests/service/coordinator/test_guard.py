@@ -84,7 +84,7 @@ def test_a_failure_halfway_through_publishing_uses_up_no_version(tmp_path, monke
     service = Guarded(tmp_path)
     [request] = service.break_down("d")
     with monkeypatch.context() as patch:
-        patch.setattr(versions, "notices", explode)
+        patch.setattr(versions, "notices_if_news", explode)
         record, retry = service.apply(Solved(result=answer(request)))
     assert (type(record), record.outcome, type(retry)) == (SolveRecord, "failed", SolveRequest)
     assert service.apply(Solved(result=answer(retry)))[0].version == 1

@@ -1,4 +1,4 @@
-"""Settings for who puts a plan in force, and for telling riders."""
+"""Settings for who puts a plan in force, and for telling crews and riders."""
 
 from typing import Literal
 
@@ -18,6 +18,14 @@ class DecidingSettings(Section):
     """With `approve_large`, a plan that changes fewer trips than this comes into force by itself."""
     proposal_seconds: int = Field(default=900, ge=1, le=86_400)
     """The longest that a proposal or an alternative stands, even if it could still be carried out."""
+
+
+class OrderSettings(Section):
+    """When people are told of a change."""
+
+    horizon_seconds: int = Field(default=1800, ge=0, le=86_400)
+    """An order is given at most this long, and at least two thirds of it, before its driver must read it and set out.
+    86400 orders the whole day at once."""
 
 
 class RiderSettings(Section):

@@ -23,14 +23,14 @@ _SIGN_OFF_WORTH_TELLING = 300
 
 def driver_notices(recovery: Recovery, situation: Situation, version: int, told: Set[BlockKey]) -> Iterator[CrewNotice]:
     """`told` are the vehicles that get a notice. A driver who is merely late, and so knows it, gets none."""
-    changed = recovery.revised_runs.keys() | situation.in_force.revised_runs.keys()
+    changed = recovery.revised_runs.keys() | situation.orders.revised_runs.keys()
     # A detour changes nobody's trips, and mostly not their times, so it need not give the driver a shift.
-    duties = (*recovery.duties.values(), *situation.in_force.duties.values())
+    duties = (*recovery.duties.values(), *situation.orders.duties.values())
     diverted = {job.trip_key for jobs in duties for job in jobs if job.diversion}
     concerned = [run for key, run in runs_in_progress(situation).items() if key in changed or _drives(run, diverted)]
     if not concerned:
         return
-    rosters = [Roster(each, situation.schedule) for each in (Recovery(), situation.in_force, recovery)]
+    rosters = [Roster(each, situation.schedule) for each in (Recovery(), situation.orders, recovery)]
     for run in concerned:
         planned, old, new = (_Day(run, roster, situation) for roster in rosters)
         changes = leg_changes(old.work, new.work, situation, new.roster)

@@ -36,18 +36,18 @@ def _vehicle_notices(
     recovery: Recovery, situation: Situation, version: int, disrupted: Set[BlockKey]
 ) -> Iterator[tuple[BlockKey, CrewNotice]]:
     network = situation.network
-    told, telling = _pickups_ahead(situation.in_force, situation), _pickups_ahead(recovery, situation)
+    told, telling = _pickups_ahead(situation.orders, situation), _pickups_ahead(recovery, situation)
     for key, vehicle in situation.vehicles.items():
-        if not (told or telling or key in recovery.duties or key in situation.in_force.duties):
+        if not (told or telling or key in recovery.duties or key in situation.orders.duties):
             continue
         timetabled = situation.schedule.timetabled_jobs(key)
-        before, after = situation.in_force.duties.get(key, timetabled), recovery.duties.get(key, timetabled)
+        before, after = situation.orders.duties.get(key, timetabled), recovery.duties.get(key, timetabled)
         changes = [
             *_job_changes(before, after, vehicle, situation, key in disrupted),
             *_pickup_changes("pick_up", telling, told, after, situation),
             *_pickup_changes("skip_pick_up", told, telling, before, situation),
         ]
-        if situation.in_force.vehicles.get(key, vehicle.name) != vehicle.name and not vehicle.out_of_service:
+        if situation.orders.vehicles.get(key, vehicle.name) != vehicle.name and not vehicle.out_of_service:
             # It may be a new driver, or the same one under a name that has only now become known.
             known = _known_to_a_new_driver(vehicle, timetabled, before, situation)
             news = {(each.trip_id, each.start_time) for each in changes}

@@ -31,7 +31,7 @@ class _Sheet:
 
 def station_notices(recovery: Recovery, situation: Situation, version: int) -> Iterator[CrewNotice]:
     network = situation.network
-    if recovery.trains == situation.in_force.trains:
+    if recovery.trains == situation.orders.trains:
         return
     sheets: dict[str, _Sheet] = defaultdict(_Sheet)
     for scene in scenes(situation):

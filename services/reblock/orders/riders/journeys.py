@@ -62,7 +62,7 @@ def journeys(plan: Plan, facts: Facts, network: Network, announced: Sequence[Tri
 
 
 def _extra_trips_in_force(facts: Facts) -> list[TripKey]:
-    given = {job.trip_key for jobs in facts.recovery.duties.values() for job in jobs} if facts.extra_trips else ()
+    given = {job.trip_key for jobs in facts.orders.duties.values() for job in jobs} if facts.extra_trips else ()
     return [key for key in facts.extra_trips if key in given]
 
 

@@ -94,6 +94,6 @@ class VehiclePart(Part):
 
 def needs_repair(jobs: Sequence[OpenJob], vehicles: Sequence[VehicleDay], facts: Facts) -> bool:
     return any(job.holder is None or job.carried_delay or job.id in facts.locked_trips for job in jobs) or any(
-        each.pauses or each.stopped or each.state_of_charge is not None or each.key in facts.recovery.duties
+        each.pauses or each.stopped or each.state_of_charge is not None or each.key in facts.outlook.duties
         for each in vehicles
     )

@@ -59,7 +59,7 @@ def open_jobs(situation: Situation, rescues: Sequence[OpenRescue]) -> dict[Mode,
 def _uncovered(situation: Situation) -> Iterator[TripKey]:
     """A trip that riders have been told is cancelled comes back only before its time."""
     for key in unserved_trips(situation) - situation.called_off.keys():
-        announced = key in situation.in_force.reasons and key not in situation.unassigned
+        announced = key in situation.orders.reasons and key not in situation.unassigned
         if not announced or situation.schedule.trip(key).departure >= situation.now:
             yield key
 

@@ -78,7 +78,7 @@ def _latest_boarding(backup: Job, limit: int, situation: Situation) -> int:
 
 
 def past_pickups(trip_key: TripKey, situation: Situation) -> tuple[Pickup, ...]:
-    pickups = situation.in_force.pickups.get(trip_key, ())
+    pickups = situation.outlook.pickups.get(trip_key, ())
     return tuple(each for each in pickups if each.at <= situation.now and yet_to_pass(each, situation) is None)
 
 

@@ -128,7 +128,7 @@ def road_parts(situation: Situation, facts: Facts, basis: Basis) -> Iterator[Par
 
 def _concerns_drivers(runs: Sequence[DriverRun], vehicles: Sequence[VehicleDay], situation: Situation) -> bool:
     return (
-        any(run.key in situation.absences or run.key in situation.in_force.revised_runs for run in runs)
+        any(run.key in situation.absences or run.key in situation.outlook.revised_runs for run in runs)
         or any(vehicle.cause or vehicle.delay >= _LATENESS_IGNORED_SECONDS for vehicle in vehicles)
         or any(job.diversion for vehicle in vehicles for job in (*vehicle.begun[-1:], *vehicle.pending))
         or runs[0].mode in _modes_called_off(situation)

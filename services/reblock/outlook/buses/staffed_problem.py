@@ -76,7 +76,7 @@ class Staff:
 
     def _stints(self, runs: Sequence[DriverRun]) -> dict[RunKey, Stints]:
         """As in force, but a driver whose absence is withdrawn has their trips back from when they can be there."""
-        situation, in_force = self.situation, self.situation.in_force
+        situation, in_force = self.situation, self.situation.outlook
         stints = {run.key: stints_of(run, in_force) for run in runs}
         back = [run for run in runs if run.key in in_force.revised_runs.keys() - situation.absences.keys()]
         soonest = situation.now + situation.network.settings.labour.travel_seconds

@@ -17,7 +17,7 @@ from reblock.solvers.crew.staffing.solution import Piece
 def settle_deadheads(situation: Situation, told_at: int) -> None:
     """Finds the rides in force that still stand, and moves on each vehicle whose ride is too near to change."""
     situation.deadheads = {}
-    for key, shift in situation.in_force.revised_runs.items():
+    for key, shift in situation.outlook.revised_runs.items():
         absence = situation.absences.get(key)
         for deadhead in shift.deadheads:
             vehicle = situation.vehicles.get(deadhead.block_key)

@@ -43,7 +43,7 @@ Alterations = defaultdict[TripKey, Alteration]
 def alterations(scene: Scene) -> Alterations:
     """All but the blockages', which depend on how late the trains run."""
     found: Alterations = defaultdict(Alteration)
-    for key in scene.changes(scene.situation.in_force).stages:
+    for key in scene.changes(scene.situation.outlook).stages:
         _keep_the_past(scene.trips[key], found[key], scene)
     for key in scene.trips.keys() - scene.day.planned.stages.keys() - scene.situation.extra_trips.keys():
         if not any(stage.units and stage.departure < scene.now for stage in scene.in_force.stages.get(key, ())):

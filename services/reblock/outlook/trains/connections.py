@@ -14,7 +14,7 @@ from reblock.outlook.trains.scene import Scene
 def connected(stages: Mapping[TripKey, tuple[Stage, ...]], scene: Scene, homing: bool) -> Circulation:
     """The transitions in force come first, then the planned ones, then those within a trip, and then new turnings."""
     joiner = _Joiner(Circulation(stages, ()), scene, homing)
-    for transition in scene.changes(scene.situation.in_force).added:
+    for transition in scene.changes(scene.situation.outlook).added:
         if joiner.still_holds(transition):
             joiner.add(transition)
     for transition in scene.day.planned.transitions:

@@ -38,7 +38,7 @@ class TrainForecast:
 
 def look_ahead(scene: Scene, homing: bool) -> TrainForecast | None:
     """None if nothing touches the day. With `homing`, the planned circulation is taken up again if it can be, whole."""
-    if homing and scene.changes(scene.situation.in_force):
+    if homing and scene.changes(scene.situation.outlook):
         home = _outlook(scene, alterations(scene), homing=True)
         if home.is_as_planned:
             return home

@@ -9,7 +9,7 @@ from reblock.outlook.trains.forecast import TrainForecast
 def reasons(circulation: Circulation, outlook: TrainForecast) -> dict[TripKey, str]:
     """A trip that stays as it was keeps its reason, unless it is still to run and its own cause has been revised."""
     scene = outlook.scene
-    told, found = scene.changes(scene.situation.in_force).reasons, {}
+    told, found = scene.changes(scene.situation.outlook).reasons, {}
     for key, stages in circulation.stages.items():
         if _outline(stages) == _outline(scene.day.planned.stages.get(key)):
             continue

@@ -42,7 +42,7 @@ class Scene:
 
     @cached_property
     def in_force(self) -> Circulation:
-        return self.circulation(self.situation.in_force)
+        return self.circulation(self.situation.outlook)
 
     def changes(self, recovery: Recovery) -> TrainChanges:
         return recovery.trains.get(self.day.service_date, TrainChanges())

@@ -41,7 +41,7 @@ def _further_stops(vehicles: Sequence[VehicleDay], closures: Sequence[Closure], 
 def _seams(mode: Mode, vehicles: Sequence[VehicleDay], situation: Situation) -> dict[TripKey, set[int]]:
     """Where a trip changes its tram, its delay or its driver."""
     runs = [run for run in runs_in_progress(situation).values() if run.mode is mode]
-    spells = (spell for run in runs for spell in (*planned_stints(run), *stints_of(run, situation.in_force)))
+    spells = (spell for run in runs for spell in (*planned_stints(run), *stints_of(run, situation.outlook)))
     legs = (stint_of(job, situation.schedule) for each in vehicles for job in each.pending if job.leg)
     seams: dict[TripKey, set[int]] = {}
     for stint in chain(legs, *spells):

@@ -166,7 +166,7 @@ def _needs_repair(
         return True
     return bool(at_work) and (
         any(each.mode is mode and each.end > situation.now for each in situation.closures)
-        or any(key in situation.absences or key in situation.in_force.revised_runs for key in on_duty)
+        or any(key in situation.absences or key in situation.outlook.revised_runs for key in on_duty)
         or any(each.pauses or each.delay >= worrying for each in at_work)
     )
 

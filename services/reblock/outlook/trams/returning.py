@@ -77,7 +77,7 @@ def _have_their_drivers(trips: Set[TripKey], cutter: Cutter, situation: Situatio
         planned = list(chain(*planned_stints(run)))
         if not any(stint.trip_key in trips for stint in planned):
             continue
-        in_force = stints_of(run, situation.in_force)
+        in_force = stints_of(run, situation.outlook)
         if run.key in situation.absences or not all(any(_lies_in(x, y) for y in planned) for x in chain(*in_force)):
             return False
         for spell in with_trips_back(run, in_force, trips):

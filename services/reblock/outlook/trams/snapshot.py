@@ -80,7 +80,7 @@ class Snapshot:
         begun |= {(job.trip_key, job.first_call) for tram in self.everyone if tram.has_left for job in tram.ahead[:1]}
         return any(
             begun & _hops(chain(*shift.stints)) != begun & _hops(chain(*planned_stints(runs[key])))
-            for key, shift in situation.in_force.revised_runs.items()
+            for key, shift in situation.outlook.revised_runs.items()
             if key in runs
         )
 

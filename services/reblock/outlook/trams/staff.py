@@ -18,7 +18,7 @@ def staff(snapshot: Snapshot, crew: Crew) -> list[DriverDay]:
     """Every run's driver, also those whose day is over."""
     situation = snapshot.situation
     stints = {
-        run.key: planned_stints(run) if snapshot.from_timetable else stints_of(run, situation.in_force)
+        run.key: planned_stints(run) if snapshot.from_timetable else stints_of(run, situation.outlook)
         for run in crew.runs
     }
     if snapshot.taken_back:

@@ -25,7 +25,11 @@ class Embedded:
         self._offsets = count()
 
     def tick(self, now: int) -> list[Output]:
-        return self.apply(Tick(now=now))
+        """A running service would have seen the time pass, so each moment at which something is due is visited."""
+        outputs = []
+        while (wake_at := self.state.wake_at) is not None and self.state.facts.now < wake_at < now:
+            outputs += self.apply(Tick(now=wake_at))
+        return outputs + self.apply(Tick(now=now))
 
     def send(self, topic: Topic, value: bytes) -> list[Output]:
         """As if this message had arrived on the topic."""

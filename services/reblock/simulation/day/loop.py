@@ -30,7 +30,17 @@ POLICIES: dict[str, Callable[[SimulatedFleet, Happenings, int], Policy]] = {
     "reblock": lambda fleet, happenings, seed: Service(fleet, seed),
 }
 _RUNS_ON_SECONDS = 3 * 3600
-_PLANNING_SETTINGS = {"costs", "rules", "tram_costs", "labour", "replanning", "solver", "timetable", "tracking"}
+_PLANNING_SETTINGS = {
+    "costs",
+    "rules",
+    "tram_costs",
+    "labour",
+    "replanning",
+    "orders",
+    "solver",
+    "timetable",
+    "tracking",
+}
 
 
 def simulate_day(

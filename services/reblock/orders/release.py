@@ -1,0 +1,194 @@
+"""Decides which of the outlook's changes are due, and so what the orders are now.
+
+The unit is a trip on which the orders and the outlook disagree. It is released, and then goes as the outlook has it;
+or it is opened, so that it has no vehicle yet and is not cancelled; or it stays as ordered until its turn comes.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from heapq import merge
+from itertools import pairwise
+
+from reblock.model.duties import Job
+from reblock.model.recovery import Recovery
+from reblock.model.timetable import BlockKey, TripKey
+from reblock.orders.timing import OrderTimes, can_follow
+from reblock.outlook.changes import TripAssignment, changed_trips
+from reblock.outlook.situation import Situation, VehicleDay
+
+
+@dataclass(frozen=True, slots=True)
+class Release:
+    orders: Recovery
+    waiting: Mapping[TripKey, int]
+    """The outlook's other changes, each with the moment at which somebody would have to act on it."""
+    next_at: int | None
+    """When the next of those is due."""
+
+
+def release(outlook: Recovery, situation: Situation, horizon: int, early: Iterable[TripKey] = ()) -> Release:
+    """Orders what is due within `horizon` seconds and the `early` trips, with all that those depend on."""
+    selection = _Selection(outlook, situation, horizon)
+    selection.release_due(early)
+    return selection.result()
+
+
+def release_anew(outlook: Recovery, situation: Situation, horizon: int) -> Release:
+    """For an outlook that is just being adopted. It also takes back the orders that this one has no more."""
+    selection = _Selection(outlook, situation, horizon)
+    selection.correct_standing_orders()
+    selection.release_due(())
+    return selection.result()
+
+
+def unordered_trips(outlook: Recovery, situation: Situation) -> Collection[TripKey]:
+    return _Selection(outlook, situation, 0).result().waiting
+
+
+class _Selection:
+    def __init__(self, outlook: Recovery, situation: Situation, horizon: int) -> None:
+        self._outlook, self._orders, self._situation = outlook, situation.orders, situation
+        self._old = replace(situation.schedule, duties=self._orders.duties)
+        self._new = replace(situation.schedule, duties=outlook.duties)
+        self._old_changes, self._new_changes = changed_trips(self._old), changed_trips(self._new)
+        self._times = OrderTimes(self._old, self._new, situation, horizon)
+        self._was_open = frozenset(self._orders.open_trips)
+        trips = sorted(self._old_changes.keys() | self._new_changes.keys() | self._was_open)
+        differing = (key for key in trips if self._before(key) != self._after(key) or key in self._was_open)
+        self._waiting = {key: self._times.must_act_at(key, self._before(key), self._after(key)) for key in differing}
+        self._open = set(self._was_open)
+        self._unchecked: set[BlockKey] = set()
+
+    def correct_standing_orders(self) -> None:
+        situation = self._situation
+        for vehicle in situation.vehicles.values():
+            if vehicle.out_of_service:
+                self._stand_down(vehicle)
+        asked_for = situation.called_off.keys() | situation.extra_trips.keys() | situation.locked_trips.keys()
+        for key in list(self._waiting):
+            if key in asked_for or key not in self._new_changes:
+                self._release(key)
+            elif key in self._old_changes and key not in self._open:
+                self._take_away(key)
+
+    def release_due(self, early: Iterable[TripKey]) -> None:
+        due = (key for key, at in self._waiting.items() if self._times.is_due(at) or self._goes_at_once(key))
+        for key in [*early, *due]:
+            self._release(key)
+        while self._unchecked:
+            self._unchecked.remove(block := min(self._unchecked))
+            if (vehicle := self._situation.vehicles.get(block)) is not None:
+                self._keep_feasible(vehicle)
+
+    def result(self) -> Release:
+        outlook, waiting = self._outlook, self._waiting
+        orders = outlook
+        if waiting:
+            blocks = dict.fromkeys([*outlook.duties, *self._orders.duties, *self._blocks_of(sorted(self._open))])
+            duties = {key: jobs for key in blocks if (jobs := self._jobs(key)) != self._new.timetabled_jobs(key)}
+            reasons = {key: each for key, each in outlook.reasons.items() if key not in waiting}
+            reasons |= {key: each for key, each in self._orders.reasons.items() if self._is_kept(key)}
+            vehicles = {key: each.name for key in duties if (each := self._situation.vehicles.get(key))}
+            orders = replace(
+                outlook, duties=duties, reasons=reasons, vehicles=vehicles, open_trips=tuple(sorted(self._open))
+            )
+        moments = (self._times.wake_at(at) for key, at in waiting.items() if self._can_release(key))
+        return Release(orders, waiting, min(moments, default=None))
+
+    def _release(self, key: TripKey) -> None:
+        """A vehicle's unbroken series of another block's trips is one order, so it goes out whole."""
+        following: TripKey | None = key
+        while following in self._waiting and self._can_release(following):
+            del self._waiting[following]
+            self._open.discard(following)
+            self._unchecked.update(self._blocks_of([following]))
+            following = self._next_in_series(following)
+
+    def _take_away(self, key: TripKey) -> None:
+        """Its vehicle is told now. Whoever gets it instead is told too, unless that is far off."""
+        needs_no_other_vehicle = [each.block_key for each in self._before(key)] == [
+            each.block_key for each in self._after(key)
+        ]
+        keeps_to_track = self._situation.keeps_to_track(self._new.trip(key).route.mode)
+        if needs_no_other_vehicle or keeps_to_track or self._times.is_near(self._waiting.get(key, 0)):
+            self._release(key)
+        if key in self._waiting:
+            self._make_open(key)
+
+    def _make_open(self, key: TripKey) -> None:
+        if key not in self._open:
+            self._open.add(key)
+            self._unchecked.update(self._blocks_of([key]))
+
+    def _stand_down(self, vehicle: VehicleDay) -> None:
+        """It keeps none of its trips, not even those for which it is expected back."""
+        begun = {job.trip_key for job in vehicle.begun}
+        for job in (*self._old.jobs(vehicle.key), *self._new.jobs(vehicle.key)):
+            key = job.trip_key
+            if key not in begun and any(each.block_key == vehicle.key for each in self._before(key)):
+                self._waiting.setdefault(key, self._times.must_act_at(key, self._before(key), self._after(key)))
+                self._make_open(key)
+
+    def _keep_feasible(self, vehicle: VehicleDay) -> None:
+        """Releases or opens further trips where the vehicle's orders, as selected so far, don't join up."""
+        old, new, jobs = self._old.jobs(vehicle.key), self._new.jobs(vehicle.key), self._jobs(vehicle.key)
+        known = {*pairwise((None, *old, None)), *pairwise((None, *new, None))}
+        for link in pairwise((None, *jobs, None)):
+            if link not in known and not can_follow(*link, vehicle, self._situation):
+                kept = [job.trip_key for job in link if job is not None and self._is_kept(job.trip_key)]
+                for key in kept[-1:]:
+                    self._take_away(key)
+                for job in () if kept else _between(*link, new):
+                    self._release(job.trip_key)
+        # A driver hears once of all the trips that a period off the road costs them.
+        for pause in (each for each in vehicle.pauses if not each.carried and self._times.is_due(each.start)):
+            for job in old:
+                is_off = self._old.departure(job) < pause.end and pause.start < self._old.arrival(job)
+                if is_off and self._is_kept(job.trip_key):
+                    self._make_open(job.trip_key)
+
+    def _jobs(self, block: BlockKey) -> tuple[Job, ...]:
+        released = (job for job in self._new.jobs(block) if job.trip_key not in self._waiting)
+        kept = (job for job in self._old.jobs(block) if self._is_kept(job.trip_key))
+        return tuple(merge(released, kept, key=self._new.departure))
+
+    def _next_in_series(self, key: TripKey) -> TripKey | None:
+        home = self._new.trip(key).block_key
+        for each in self._after(key)[-1:] if key not in self._new.extra_trips else ():
+            jobs = self._new.jobs(each.block_key) if each.block_key != home else ()
+            following = next((after.trip_key for job, after in pairwise(jobs) if job == each.job), None)
+            own = [job.trip_key for job in self._new.timetabled_jobs(home)]
+            if following is not None and (key, following) in pairwise(own):
+                return following
+        return None
+
+    def _goes_at_once(self, key: TripKey) -> bool:
+        mode = self._new.trip(key).route.mode
+        return self._situation.has_units(mode) or self._situation.network.runs is not None
+
+    def _can_release(self, key: TripKey) -> bool:
+        """No order relies on a vehicle that is only expected back."""
+        runners = ((self._situation.vehicles.get(each.block_key), each.job) for each in self._after(key))
+        return not any(
+            vehicle and vehicle.out_of_service and all(job.identity != each.identity for each in vehicle.begun)
+            for vehicle, job in runners
+        )
+
+    def _is_kept(self, key: TripKey) -> bool:
+        return key in self._waiting and key not in self._open
+
+    def _blocks_of(self, keys: Iterable[TripKey]) -> Iterator[BlockKey]:
+        return (each.block_key for key in keys for each in (*self._before(key), *self._after(key)))
+
+    def _before(self, key: TripKey) -> Sequence[TripAssignment]:
+        return self._old_changes[key] if key in self._old_changes else self._as_timetabled(key)
+
+    def _after(self, key: TripKey) -> Sequence[TripAssignment]:
+        return self._new_changes[key] if key in self._new_changes else self._as_timetabled(key)
+
+    def _as_timetabled(self, key: TripKey) -> Sequence[TripAssignment]:
+        return [] if key in self._new.extra_trips else [TripAssignment(self._new.trip(key).block_key, Job(key))]
+
+
+def _between(first: Job | None, last: Job | None, jobs: Sequence[Job]) -> Sequence[Job]:
+    return jobs[jobs.index(first) + 1 if first else 0 : jobs.index(last) if last else None]

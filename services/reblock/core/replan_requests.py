@@ -14,6 +14,7 @@ _MOST_PRESSING_FIRST: tuple[Trigger, ...] = (
     "battery",
     "lateness",
     "request",
+    "estimate",
     "release",
     "improvement",
 )

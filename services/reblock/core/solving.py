@@ -16,6 +16,7 @@ from reblock.messages.metrics import SolveOutcome, SolveRecord
 from reblock.outlook.candidates import Candidate, checked, doing_nothing
 from reblock.outlook.draft import Draft, make_draft
 from reblock.outlook.parts import Basis, InvalidPlanError
+from reblock.record.estimates import moves_on_at
 from reblock.solvers.families import Solution
 from reblock.solvers.requests import SolveResult
 
@@ -54,6 +55,8 @@ def start(state: NetworkState, network: Network) -> Iterator[Output]:
         state.drafts.pop(state.solving.request_id, None)
     state.replan = state.solving = state.retry_at = None
     state.unplanned.clear()
+    moments = (moves_on_at(each, state.facts.now, network.settings) for each in draft.situation.disruptions)
+    state.estimate_moves_at = min(filter(None, moments), default=None)
     gives_up = replan.failures >= _MOST_FAILURES or replan.stale_results >= _MOST_STALE_RESULTS
     if draft.problems and not gives_up:
         asking = request(state, "improvement" if replan.trigger == "improvement" else "plan", draft)

@@ -132,6 +132,8 @@ class NetworkState:
     """When the next orders are due."""
     outlook_until: int | None = None
     """The first moment at which somebody would have to act on a change that has not been ordered."""
+    estimate_moves_at: int | None = None
+    """When an end that the newest problem counted on has to be put off."""
     published_disruptions: tuple[str, ...] = ()
     out_of_service: tuple[BlockKey, ...] = ()
     notices: dict[str, SentNotice] = field(default_factory=dict)
@@ -185,7 +187,7 @@ class NetworkState:
     @property
     def wake_at(self) -> int | None:
         """The next moment at which time alone gives the core something to plan or to order."""
-        return self.release_at
+        return min(filter(None, (self.release_at, self.estimate_moves_at)), default=None)
 
     @property
     def awaits_plan(self) -> bool:

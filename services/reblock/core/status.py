@@ -10,6 +10,7 @@ from reblock.model.schedule import Schedule
 from reblock.model.timetable import BlockKey, TripKey, date_of_key
 from reblock.outlook.situation import SPARE_PREFIX
 from reblock.record.endings import ReportedDisruption, reported_disruptions
+from reblock.record.estimates import expected_end, has_run_out
 from reblock.record.schedules import schedule_of
 from reblock.record.tracking.fleet_health import block_id_of
 
@@ -54,6 +55,7 @@ def _disruptions(state: NetworkState, schedule: Schedule, network: Network) -> I
         if each.is_open(state.facts.now):
             # One with an end of its own may outlast the day of the trip that it was reported on.
             trip_key = subject.trip_key if subject.service_date >= state.first_date else None
+            expected = expected_end(each, state.facts.now, network.settings)
             yield OpenDisruption(
                 report=each.report,
                 ignored_fields=each.report.ignored_fields,
@@ -64,6 +66,8 @@ def _disruptions(state: NetworkState, schedule: Schedule, network: Network) -> I
                 trip_id=schedule.trip(trip_key).trip_id if trip_key else None,
                 stop_id=subject.stop_id,
                 ends_at=None if each.ends is None else network.local(each.ends),
+                expected_end=None if expected is None else network.local(expected),
+                estimate_ran_out=has_run_out(each, state.facts.now, network.settings),
             )
     for waiting in state.waiting.values():
         yield OpenDisruption(

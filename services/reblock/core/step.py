@@ -143,6 +143,9 @@ def _advance(state: NetworkState, now: int, network: Network) -> bool:
         return False
     facts.now = now
     releasing.drop_lapsed_outlook(state)
+    if state.estimate_moves_at is not None and now >= state.estimate_moves_at:
+        state.estimate_moves_at = None
+        state.want_again(ReplanRequest("estimate"))
     days = network.timetable.days_at(now)
     first_date, last_date = days[0].service_date, days[-1].service_date
     if first_date > state.first_date:

@@ -10,6 +10,8 @@ from reblock.messages.instants import Instant, ServiceDate, posix
 from reblock.messages.references import Reference
 from reblock.model.documents import Id, Model
 
+CauseCategory = Literal["staff", "mechanical", "traffic", "other_operator", "other_outside"]
+
 
 class Report(IncomingMessage):
     id: Id
@@ -20,10 +22,24 @@ class Report(IncomingMessage):
     withdrawn: bool = Field(default=False, description="It was a mistake: plan as if it had not been reported.")
     reason: str | None = Field(default=None, max_length=1000)
     actor: Id | None = Field(default=None, description="Who reported it.")
+    cause_category: CauseCategory | None = Field(
+        default=None, description="For the report of lost service. It defaults by type."
+    )
 
     @property
     def known_at(self) -> int:
         return posix(self.reported_at or self.occurred_at)
+
+
+class OfUnknownLength(Model):
+    """A disruption whose end may be unknown."""
+
+    expected_seconds: int | None = Field(
+        default=None,
+        gt=0,
+        le=30 * 86_400,
+        description="An estimate of how long it lasts, from `occurred_at`. It never ends anything by itself.",
+    )
 
 
 class VehicleReport(Report, Reference):
@@ -33,7 +49,7 @@ class VehicleReport(Report, Reference):
         return self
 
 
-class Breakdown(VehicleReport):
+class Breakdown(VehicleReport, OfUnknownLength):
     """The vehicle stops where it is, until it is restored, or is seen in service on a later service day."""
 
     type: Literal["breakdown"]
@@ -107,7 +123,7 @@ class TripCancelled(Report, Reference):
     trip_id: Id
 
 
-class Blockage(Report):
+class Blockage(Report, OfUnknownLength):
     """The way between two stops is closed. Send it again with a new `ends_at` to revise its end."""
 
     narrowed_by = START | END | LINE | TRIP | {"oneway", "bidirectional"}
@@ -125,7 +141,7 @@ class Blockage(Report):
         return self
 
 
-class DriverAbsent(Report):
+class DriverAbsent(Report, OfUnknownLength):
     """The driver does no more work today. One who is driving goes on to the next relief point."""
 
     narrowed_by = START | END | PART | STRETCH | TRIP
@@ -142,7 +158,7 @@ class DriverAbsent(Report):
         return self
 
 
-class UnitFailed(Report):
+class UnitFailed(Report, OfUnknownLength):
     """A train unit finishes any trip that is under way, and is then taken out of its train."""
 
     type: Literal["unit_failed"]

@@ -13,7 +13,16 @@ from reblock.messages.train_plans import PlannedComposition, UnitDuty
 from reblock.model.documents import Cost, Document, Model
 
 Trigger = Literal[
-    "disruption", "command", "vehicle_change", "lateness", "off_plan", "battery", "improvement", "request", "release"
+    "disruption",
+    "command",
+    "vehicle_change",
+    "lateness",
+    "off_plan",
+    "battery",
+    "improvement",
+    "request",
+    "release",
+    "estimate",
 ]
 
 _OUTLOOK = (

@@ -30,6 +30,10 @@ class OpenDisruption(Model):
     trip_id: str | None = None
     stop_id: str | None = None
     ends_at: datetime | None = None
+    expected_end: datetime | None = Field(default=None, description="An estimate, where no end has been reported.")
+    estimate_ran_out: bool = Field(
+        default=False, description="The estimate has had to move on. A controller should end it, or give a new one."
+    )
 
 
 class HeldLock(Model):

@@ -59,7 +59,7 @@ def _vehicle_faults(vehicle: VehicleDay, jobs: Sequence[Job], situation: Situati
     if _identities(jobs[:begun]) != _identities(vehicle.begun):
         yield f"vehicle {vehicle.name} has begun work that the plan changes"
         return
-    if vehicle.out_of_service and jobs[begun:]:
+    if vehicle.out_of_service and not vehicle.is_expected_back and jobs[begun:]:
         yield f"vehicle {vehicle.name} is out of service"
         return
     clock, place = vehicle.free_at, vehicle.place

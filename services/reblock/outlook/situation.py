@@ -59,6 +59,8 @@ class VehicleDay:
     standing: bool = False
     """Still in mid-trip: a matter for the controller, and no ground for a plan."""
     out_of_service: bool = False
+    is_expected_back: bool = False
+    """It is out of service, and the outlook counts on it from `free_at`. No order may."""
     stopped: bool = False
     """It has just lost the job that it was making for, so it can't be on its way to the next."""
     may_run_late: bool = True

@@ -4,7 +4,13 @@ from reblock.model.settings.base import Section
 from reblock.model.settings.console import ConsoleSettings
 from reblock.model.settings.crew import LabourSettings, TramCostSettings
 from reblock.model.settings.deciding import DecidingSettings, OrderSettings, RiderSettings
-from reblock.model.settings.planning import CostSettings, ReplanningSettings, RuleSettings, SolverSettings
+from reblock.model.settings.planning import (
+    CostSettings,
+    EstimateSettings,
+    ReplanningSettings,
+    RuleSettings,
+    SolverSettings,
+)
 from reblock.model.settings.rolling_stock import RollingStockSettings
 from reblock.model.settings.service import KafkaSettings, ServiceSettings
 from reblock.model.settings.simulation import SimulationSettings
@@ -24,6 +30,7 @@ class Settings(Section):
     trains: RollingStockSettings = RollingStockSettings()
     replanning: ReplanningSettings = ReplanningSettings()
     deciding: DecidingSettings = DecidingSettings()
+    estimates: EstimateSettings = EstimateSettings()
     orders: OrderSettings = OrderSettings()
     riders: RiderSettings = RiderSettings()
     solver: SolverSettings = SolverSettings()

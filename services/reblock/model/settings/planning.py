@@ -8,6 +8,7 @@ from reblock.model.settings.base import Section
 
 Price = Annotated[float, Field(ge=0, le=1e6)]
 Seconds = Annotated[int, Field(ge=0, le=86_400)]
+Duration = Annotated[int, Field(ge=60, le=30 * 86_400)]
 
 
 class CostSettings(Section):
@@ -73,6 +74,21 @@ class RuleSettings(Section):
     """The load of a passing vehicle that reports none."""
     battery_reserve: float = Field(default=0.1, ge=0, lt=1)
     """The share of a battery that is never planned for."""
+
+
+class EstimateSettings(Section):
+    """How long a disruption is expected to last, where its report gives neither an end nor `expected_seconds`."""
+
+    breakdown_seconds: Duration = 7200
+    """Until a vehicle that has broken down is back."""
+    blockage_seconds: Duration = 3600
+    """Until a closed way is open again."""
+    unit_failed_seconds: Duration = 14_400
+    """Until a train unit is repaired."""
+    driver_absent_seconds: Duration = 86_400
+    """Until an absent driver is back."""
+    extension_seconds: Duration = 1800
+    """An estimate that runs out moves on by this, or by half of itself if that is more."""
 
 
 class ReplanningSettings(Section):

@@ -96,7 +96,11 @@ def trip_fields(job: OpenJob, situation: Situation, basis: Basis, origin: int) -
     home = situation.vehicles.get(job.rescue.stranding.block_key if job.rescue else trip.block_key)
     if home is not job.holder:
         own_costs = {}
-        if home is not None and not home.out_of_service and (job.holder is None or basis.value):
+        if (
+            home is not None
+            and (home.is_expected_back or not home.out_of_service)
+            and (job.holder is None or basis.value)
+        ):
             own_costs[home.key] = 0.0
         if job.holder is not None and (basis is Basis.TIMETABLE or own_costs):
             own_costs[job.holder.key] = costs.reassignment * basis.value

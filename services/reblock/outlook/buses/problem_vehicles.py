@@ -12,7 +12,7 @@ from reblock.outlook.situation import Pause, Situation, VehicleDay
 
 
 def can_work(vehicle: VehicleDay, situation: Situation) -> bool:
-    if vehicle.out_of_service:
+    if vehicle.out_of_service and not vehicle.is_expected_back:
         return False
     if vehicle.pending or vehicle.block is None:
         return True

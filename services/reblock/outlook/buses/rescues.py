@@ -61,7 +61,7 @@ def _latest_boarding(backup: Job, limit: int, situation: Situation) -> int:
     schedule, due = situation.schedule, situation.boarding_time(backup)
     mode, arrivals = schedule.trip(backup.trip_key).route.mode, []
     for vehicle in situation.vehicles.values():
-        if vehicle.mode is mode and not vehicle.pauses and can_work(vehicle, situation):
+        if vehicle.mode is mode and not (vehicle.pauses or vehicle.out_of_service) and can_work(vehicle, situation):
             signs_on = vehicle.block.trips[0].departure if vehicle.block and not vehicle.begun else 0
             free_at = vehicle.free_at if vehicle.observed else max(vehicle.free_at, signs_on)
             there = free_at + situation.empty_seconds(vehicle, vehicle.place, schedule.origin(backup))

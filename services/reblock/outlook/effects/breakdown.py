@@ -10,6 +10,7 @@ from reblock.outlook.lookup import find_stop, find_vehicle
 from reblock.outlook.platforms import calls_at, platform_for
 from reblock.outlook.situation import Situation, Stranding, VehicleDay
 from reblock.record.endings import ReportedDisruption, reported_disruptions, with_reason
+from reblock.record.estimates import planned_end
 from reblock.record.facts import Facts, Subject
 from reblock.record.tracking import health
 from reblock.record.tracking.assumption import call_due
@@ -114,8 +115,14 @@ def _stop(vehicle: VehicleDay, disruption: ReportedDisruption, situation: Situat
     vehicle.may_run_late = not vehicle.stopped
     vehicle.back_at, vehicle.broke_down = back_at, True
     if back_at is None:
-        vehicle.out_of_service = True
-        situation.unassign(vehicle, lambda job: True)
+        expected = planned_end(disruption, situation.now, situation.network.settings)
+        if not situation.runs_freely(vehicle.mode) or situation.network.runs is not None:
+            expected = None
+        vehicle.is_expected_back = expected is not None and (vehicle.is_expected_back or not vehicle.out_of_service)
+        vehicle.out_of_service, vehicle.free_at = True, max(vehicle.free_at, expected or 0)
+        situation.unassign(
+            vehicle, lambda job: not vehicle.is_expected_back or situation.boarding_time(job) < vehicle.free_at
+        )
 
 
 def _open_breakdown(vehicle: VehicleDay, facts: Facts) -> Subject | None:

@@ -37,6 +37,7 @@ _PLANNING_SETTINGS = {
     "labour",
     "replanning",
     "orders",
+    "estimates",
     "solver",
     "timetable",
     "tracking",

@@ -6,6 +6,7 @@ from reblock.model.documents import Cost, Model
 class Costs(Model):
     cancellation: Cost = 0
     reassignment: Cost = 0
+    drivers_disturbed: Cost = 0
     delay: Cost = 0
     passenger_waiting: Cost = 0
     consecutive_cancellation: Cost = 0

@@ -20,6 +20,8 @@ class CostSettings(Section):
     """Further, for each minute of a cancelled trip."""
     reassignment: Price = 500
     """For each trip that moves to another vehicle."""
+    driver_disturbed: Price = 500
+    """For each driver whose work is changed, and who has had no notice yet today."""
     delay_per_minute: Price = 10
     """For each minute that a trip leaves late."""
     no_rescue: Price = 100_000

@@ -1,13 +1,13 @@
 """Keeps the newest notice to each driver, vehicle or station, and who has said that it was read."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 from reblock.core.state import NetworkState
 from reblock.feeds.network import Network
 from reblock.messages.commands import Acknowledge
 from reblock.messages.instants import posix
-from reblock.messages.notices import CrewNotice
-from reblock.messages.status import SentNotice
+from reblock.messages.notices import CrewNotice, Order
+from reblock.messages.status import OrderState, SentNotice, SentOrder
 from reblock.model.errors import InputError
 from reblock.model.timetable import dated_key
 
@@ -15,19 +15,48 @@ from reblock.model.timetable import dated_key
 def await_answers(state: NetworkState, notices: Sequence[CrewNotice]) -> None:
     for notice in notices:
         addressee = f"block/{notice.block_id}" if notice.run_id is None else f"run/{notice.run_id}"
-        ends = [*(change.arrives_at for change in notice.changes), *(move.at for move in notice.shunting or ())]
+        key = dated_key(notice.start_date, addressee)
+        earlier = state.notices[key].orders if key in state.notices else ()
+        known = {each.order_id for each in earlier if each.state == "acknowledged"}
+        orders = [
+            SentOrder(order_id=each.order_id, state=_first_state(each, known), ends_at=each.ends_at)
+            for each in notice.orders
+        ]
+        ends = [*(each.ends_at for each in notice.orders), *(move.at for move in notice.shunting or ())]
+        ends += [change.arrives_at for change in notice.changes]
         matters_until = max(ends, key=posix, default=notice.sign_off_at or notice.issued_at)
-        state.notices[dated_key(notice.start_date, addressee)] = SentNotice.model_validate(
-            dict(notice) | {"matters_until": matters_until}
+        state.notices[key] = SentNotice.model_validate(
+            dict(notice) | {"matters_until": matters_until, "orders": orders}
         )
-    state.facts.notified = tuple(state.notices)
+        standing = (each for each in notice.changes if not each.withdrawn)
+        state.facts.notified[key] = {each.key: each.order_id for each in standing if each.order_id}
+
+
+def _first_state(order: Order, acknowledged: Set[str]) -> OrderState:
+    if order.withdrawn:
+        return "withdrawn"
+    return "acknowledged" if order.order_id in acknowledged and not order.is_new else "issued"
 
 
 def acknowledge(state: NetworkState, command: Acknowledge, network: Network) -> None:
     """The first acknowledgement is the one that is kept."""
     for key, sent in state.notices.items():
         if sent.notice_id == command.notice_id:
-            answer = {"acknowledged_at": network.local(state.facts.now), "acknowledged_by": command.actor}
+            answer = {
+                "acknowledged_at": network.local(state.facts.now),
+                "acknowledged_by": command.actor,
+                "orders": tuple(_in_state(each, "acknowledged") for each in sent.orders),
+            }
             state.notices[key] = sent if sent.acknowledged_at else sent.model_copy(update=answer)
             return
     raise InputError(f"notice {command.notice_id!r} is unknown, or a newer one has replaced it")
+
+
+def as_of(sent: SentNotice, now: int) -> SentNotice:
+    """Marks the orders whose time is over as done."""
+    orders = tuple(_in_state(each, "done") if posix(each.ends_at) <= now else each for each in sent.orders)
+    return sent.model_copy(update={"orders": orders})
+
+
+def _in_state(order: SentOrder, state: OrderState) -> SentOrder:
+    return order if order.state == "withdrawn" else order.model_copy(update={"state": state})

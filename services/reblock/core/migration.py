@@ -22,7 +22,7 @@ def _state(state: Json) -> None:
     _recovery(facts["recovery"])
     # Format 1 ordered the whole day at once.
     facts["outlook"] = facts["orders"] = facts.pop("recovery")
-    facts["notified"], state["outlook_number"] = list(state["notices"]), state["version"]
+    facts["notified"], state["outlook_number"] = {key: {} for key in state["notices"]}, state["version"]
     prepared = [
         *([state["proposal"]["prepared"]] if state["proposal"] else ()),
         *(state["offer"]["plans"].values() if state["offer"] else ()),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from reblock.core.acknowledgements import as_of
 from reblock.core.state import NetworkState
 from reblock.core.versions import why_stale
 from reblock.feeds.network import Network
@@ -35,7 +36,7 @@ def status(state: NetworkState, network: Network) -> NetworkStatus:
             *(_lock(block, None, state, schedule, network) for block in facts.locked_blocks),
             *(_lock(block, trip, state, schedule, network) for trip, block in facts.locked_trips.items()),
         ),
-        notices=tuple(state.notices.values()),
+        notices=tuple(as_of(sent, facts.now) for sent in state.notices.values()),
         drivers=tuple(
             SignedOnDriver(driver_id=driver, run_id=key.partition("/")[2], start_date=date_of_key(key))
             for key, driver in facts.drivers.items()

@@ -1,4 +1,4 @@
-"""What changes for one driver or vehicle."""
+"""The orders that stand for one driver, vehicle or station."""
 
 from datetime import date, datetime
 from typing import Literal
@@ -71,6 +71,25 @@ class EmptyRun(Model):
 
 class Change(WorkItem):
     action: Action
+    order_id: str | None = Field(default=None, description="Of the order that it is a part of.")
+    is_new: bool = Field(default=True, description="The notice before did not have it, or had it otherwise.")
+    withdrawn: bool = Field(default=False, description="It only takes back an earlier order, and is not repeated.")
+
+    @property
+    def key(self) -> str:
+        """What stays the same from notice to notice, although its times may move."""
+        return f"{self.action} {self.trip_id} {self.start_time or ''} {self.from_stop_sequence}"
+
+
+class Order(Model):
+    """One thing to do, which may take in many changes."""
+
+    order_id: str = Field(description="It stays the same for as long as the order stands.")
+    text: str
+    is_new: bool = Field(description="The notice before did not have it, or had it otherwise.")
+    withdrawn: bool = Field(default=False, description="It only takes back an earlier order, and is not repeated.")
+    begins_at: datetime
+    ends_at: datetime = Field(description="When it is expected to be done.")
 
 
 class CrewNotice(Document):
@@ -84,7 +103,10 @@ class CrewNotice(Document):
     driver_id: str | None = None
     issued_at: datetime
     text: str
-    changes: tuple[Change, ...] = Field(description="Against the version before.")
+    orders: tuple[Order, ...] = Field(
+        default=(), description="Every order that stands and this version's withdrawals, in time order."
+    )
+    changes: tuple[Change, ...] = Field(description="The same, trip by trip.")
     under_way: WorkItem | None = Field(default=None, description="What they are on, with where it now ends.")
     work: tuple[WorkItem, ...] = Field(description="All that the driver or vehicle has still to start, in order.")
     breaks: tuple[Break, ...] | None = Field(default=None, description="A driver's breaks that are still to end.")

@@ -47,6 +47,15 @@ class HeldLock(Model):
     actor: str | None = None
 
 
+OrderState = Literal["issued", "acknowledged", "done", "withdrawn"]
+
+
+class SentOrder(Model):
+    order_id: str
+    state: OrderState
+    ends_at: datetime = Field(description="When it is expected to be done.")
+
+
 class SentNotice(Model):
     notice_id: str
     plan_version: int
@@ -56,7 +65,8 @@ class SentNotice(Model):
     run_id: str | None = None
     driver_id: str | None = None
     issued_at: datetime
-    matters_until: datetime = Field(description="When the last trip that it changes is over.")
+    matters_until: datetime = Field(description="When the last of its orders is expected to be done.")
+    orders: tuple[SentOrder, ...] = Field(default=(), description="Those of the notice, each with its state.")
     acknowledged_at: datetime | None = None
     acknowledged_by: str | None = None
 

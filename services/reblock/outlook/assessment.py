@@ -37,7 +37,7 @@ def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -
     }
     days = network.timetable.days_at(facts.now)
     situation = Situation(network, facts.now, days, facts.outlook, facts.orders, schedule, vehicles, facts.locked_trips)
-    situation.notified = frozenset(facts.notified)
+    situation.notified = dict(facts.notified)
     situation.drivers, situation.disruptions = facts.drivers, disruptions
     situation.coupled_cars = coupled_blocks(facts.fleet, network.settings.tracking)
     _follow_the_outlook(vehicles.values(), ordered, schedule)

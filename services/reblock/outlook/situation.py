@@ -139,7 +139,7 @@ class Situation:
     deadheads: dict[RunKey, list[Deadhead]] = field(default_factory=dict)
     """Those in force that still stand, once the vehicles have been made ready."""
     disruptions: Sequence[ReportedDisruption] = ()
-    notified: frozenset[str] = frozenset()
+    notified: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def has_had_notice(self, vehicle: VehicleDay) -> bool:
         return dated_key(date_of_key(vehicle.key), f"block/{vehicle.block_id}") in self.notified

@@ -78,8 +78,8 @@ class Facts:
     """How the rest of the day is expected to go. The next plan starts from it, and nobody acts on it."""
     orders: Recovery = field(default_factory=Recovery)
     """What people have been told. It agrees with the outlook on the past, and on all that is due."""
-    notified: tuple[str, ...] = ()
-    """Who has had a notice, as dated keys of `block/ID` and `run/ID`."""
+    notified: dict[str, dict[str, str]] = field(default_factory=dict)
+    """Who has had a notice, as dated keys of `block/ID` and `run/ID`, with the order id of each standing change."""
     drivers: dict[RunKey, str] = field(default_factory=dict)
     """Who has signed on to each run."""
 
@@ -90,5 +90,6 @@ class Facts:
             incidents=dict(self.incidents),
             extra_trips=dict(self.extra_trips),
             locked_trips=dict(self.locked_trips),
+            notified=dict(self.notified),
             drivers=dict(self.drivers),
         )

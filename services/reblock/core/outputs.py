@@ -8,6 +8,7 @@ from reblock.messages.metrics import DeadLetter, HealthRecord, SolveRecord
 from reblock.messages.notices import CrewNotice
 from reblock.messages.plans import Alternatives, Outlook, Plan
 from reblock.messages.proposals import ProposedPlan, WhatIfAnswer
+from reblock.messages.record import BreakEntry, DecisionEntry, TripEntry
 from reblock.messages.rider_feeds import Alerts, RiderFeed, TripUpdates
 from reblock.messages.status import NetworkStatus
 from reblock.messages.topics import Topic
@@ -22,6 +23,9 @@ Output = (
     | WhatIfAnswer
     | CommandOutcome
     | NetworkStatus
+    | TripEntry
+    | BreakEntry
+    | DecisionEntry
     | TripUpdates
     | Alerts
     | SolveRequest

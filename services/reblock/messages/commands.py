@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from reblock.messages.disruptions import Disruption
+from reblock.messages.disruptions import CauseCategory, Disruption
 from reblock.messages.effect import Cause
 from reblock.messages.incoming import ANYTHING, LINE, IncomingMessage
 from reblock.messages.instants import Instant, ServiceDate
@@ -99,6 +99,50 @@ class ReleaseTrip(BaseCommand, Reference):
 
     type: Literal["release"]
     trip_id: Id
+
+
+class Correct(BaseCommand, Reference):
+    """Corrects a trip's entry in the record, also of a past day. What it leaves out stays as it was recorded."""
+
+    narrowed_by = ANYTHING - LINE
+
+    type: Literal["correct"]
+    trip_id: Id
+    vehicle_id: Id | None = Field(default=None, description="The vehicle that ran it.")
+    block_id: Id | None = Field(default=None, description="The timetabled block of that vehicle.")
+    run_id: Id | None = Field(default=None, description="The run whose driver had it.")
+    outcome: Literal["run", "lost"] | None = Field(
+        default=None, description="It was run from end to end, or not at all."
+    )
+    from_stop_id: Id | None = Field(default=None, description="It was run only from this stop.")
+    to_stop_id: Id | None = Field(default=None, description="It was run only as far as this stop.")
+    departed_at: Instant | None = None
+    arrived_at: Instant | None = None
+    cause_category: CauseCategory | None = Field(default=None, description="Why it was lost, in whole or in part.")
+    reason: str | None = Field(default=None, max_length=1000, description="Anyone who reads the record can see it.")
+
+    @property
+    def says_it_ran(self) -> bool:
+        vehicle = (self.vehicle_id, self.block_id, self.run_id)
+        return self.outcome == "run" or any(
+            (*vehicle, self.from_stop_id, self.to_stop_id, self.departed_at, self.arrived_at)
+        )
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if not (self.says_it_ran or self.outcome or self.cause_category):
+            raise ValueError(
+                "give what is to be corrected: an outcome, a vehicle_id, a run_id, a stop, a time or a cause_category"
+            )
+        if self.outcome == "lost" and self.says_it_ran:
+            raise ValueError("a trip that was lost has no vehicle, run, stops or times")
+        if self.outcome == "run" and (self.from_stop_id or self.to_stop_id):
+            raise ValueError("leave out the outcome of a trip that was run only from or to a stop")
+        if self.outcome == "run" and self.cause_category:
+            raise ValueError("a trip that was run from end to end has no cause_category")
+        if self.departed_at and self.arrived_at and self.arrived_at < self.departed_at:
+            raise ValueError("arrived_at must not be earlier than departed_at")
+        return self
 
 
 class Acknowledge(BaseCommand):

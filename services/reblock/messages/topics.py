@@ -28,6 +28,7 @@ class Topic(StrEnum):
     WHAT_IFS = "what-ifs"
     COMMAND_OUTCOMES = "command-outcomes"
     STATUS = "status"
+    RECORD = "record"
     TRIP_UPDATES = "trip-updates"
     ALERTS = "alerts"
     FLEET = "fleet"
@@ -82,6 +83,9 @@ def _config(topic: Topic, settings: KafkaSettings) -> dict[str, str]:
     if topic in (Topic.STATE, Topic.STATUS, Topic.OUTLOOK):
         compaction = {"max.compaction.lag.ms": _DAY_MS, "segment.bytes": _STATE_SEGMENT_BYTES}
         return _as_text({"cleanup.policy": "compact", **compaction, **config})
+    if topic is Topic.RECORD:
+        retention = {"retention.ms": settings.record_retention_days * _DAY_MS}
+        return _as_text({"cleanup.policy": "compact,delete", **retention, **config})
     days = {
         Topic.SOLVE_REQUESTS: 1,
         Topic.FLEET: 1,

@@ -25,6 +25,8 @@ class KafkaSettings(Section):
     """Of each topic that reblock creates. Unset, it is three, or fewer on a cluster that is set up for fewer."""
     retention_days: int = Field(default=30, ge=1)
     """Of each topic that reblock creates."""
+    record_retention_days: int = Field(default=800, ge=1)
+    """Of the `record` topic, from which the reports of past days are made."""
     max_message_bytes: int = Field(default=16 * 2**20, ge=2**20)
     """The size limit of each topic that reblock creates."""
     security_protocol: Annotated[Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"], _AnyCase] = Field(

@@ -15,6 +15,7 @@ from reblock.messages.fleet_report import FleetReport
 from reblock.messages.metrics import DeadLetter, HealthRecord
 from reblock.messages.plans import Plan
 from reblock.messages.proposals import WhatIfAnswer
+from reblock.messages.record import BaseEntry
 from reblock.messages.rider_feeds import RiderFeed
 from reblock.messages.status import NetworkStatus
 from reblock.messages.topics import Topic
@@ -97,7 +98,7 @@ class Committer:
         return [await self._send(topic, None, b"%d" % number, self._partition) for number in unused]
 
     async def _send_output(self, network: str, output: Output) -> list[_Delivery]:
-        key = network.encode() or None
+        key = (output.key if isinstance(output, BaseEntry) else network).encode() or None
         if isinstance(output, SolveRequest):
             return await self._send_request(output)
         origin = f"{self._partition}:{self._checkpoint_offset}".encode()

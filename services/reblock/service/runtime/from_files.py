@@ -16,12 +16,14 @@ from reblock.feeds.positions import read_positions
 from reblock.feeds.tables import decode as decode_text
 from reblock.messages.disruptions import ExtraTrip
 from reblock.messages.metrics import DeadLetter
+from reblock.messages.record import BaseEntry, Entry
 from reblock.messages.topics import Topic
 from reblock.model.decoding import is_guessed
 from reblock.model.errors import InputError
 from reblock.model.settings.deciding import DecidingSettings
 from reblock.model.timetable import Trip
 from reblock.outlook.assessment import assess
+from reblock.record.reading import current
 from reblock.record.tracking import timeline
 from reblock.service.ingest.decode import decode
 from reblock.service.ingest.messages import KINDS
@@ -116,6 +118,11 @@ def play_through(network: Network, recording: Recording) -> Iterator[Output]:
         yield from service.tick(instant)
         yield from service.apply(event)
     yield from service.tick(recording.as_of)
+
+
+def record_of(network: Network, recording: Recording) -> list[Entry]:
+    """The record as it stands at the recording's end, with the entries that the service would have published."""
+    return current(output for output in play_through(network, recording) if isinstance(output, BaseEntry))
 
 
 def _automatic(network: Network) -> Network:

@@ -11,7 +11,9 @@ from itertools import pairwise
 
 from reblock.model.duties import Job
 from reblock.model.recovery import Recovery
+from reblock.model.runs import RunKey
 from reblock.model.timetable import BlockKey, TripKey
+from reblock.orders.driver_changes import DriverChanges
 from reblock.orders.timing import OrderTimes, can_follow
 from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.situation import Situation, VehicleDay
@@ -56,8 +58,13 @@ class _Selection:
         trips = sorted(self._old_changes.keys() | self._new_changes.keys() | self._was_open)
         differing = (key for key in trips if self._before(key) != self._after(key) or key in self._was_open)
         self._waiting = {key: self._times.must_act_at(key, self._before(key), self._after(key)) for key in differing}
+        self._drivers = DriverChanges(outlook, situation)
+        for key, at in self._drivers.must_act_at.items():
+            self._waiting[key] = min(at, self._waiting.get(key, at))
+        self._waiting_runs = dict(self._drivers.by_run)
         self._open = set(self._was_open)
         self._unchecked: set[BlockKey] = set()
+        self._due_runs: set[RunKey] = set()
 
     def correct_standing_orders(self) -> None:
         situation = self._situation
@@ -66,7 +73,7 @@ class _Selection:
                 self._stand_down(vehicle)
         asked_for = situation.called_off.keys() | situation.extra_trips.keys() | situation.locked_trips.keys()
         for key in list(self._waiting):
-            if key in asked_for or key not in self._new_changes:
+            if key in asked_for or not (key in self._new_changes or key in self._drivers.handed_over):
                 self._release(key)
             elif key in self._old_changes and key not in self._open:
                 self._take_away(key)
@@ -75,10 +82,16 @@ class _Selection:
         due = (key for key, at in self._waiting.items() if self._times.is_due(at) or self._goes_at_once(key))
         for key in [*early, *due]:
             self._release(key)
-        while self._unchecked:
-            self._unchecked.remove(block := min(self._unchecked))
-            if (vehicle := self._situation.vehicles.get(block)) is not None:
-                self._keep_feasible(vehicle)
+        can_wait = {run for key in self._waiting for run in self._drivers.runs_of.get(key, ())}
+        self._due_runs.update(key for key, each in self._waiting_runs.items() if each.is_urgent or key not in can_wait)
+        while self._due_runs or self._unchecked:
+            if self._due_runs:
+                self._due_runs.remove(run := min(self._due_runs))
+                self._release_run(run)
+            else:
+                self._unchecked.remove(block := min(self._unchecked))
+                if (vehicle := self._situation.vehicles.get(block)) is not None:
+                    self._keep_feasible(vehicle)
 
     def result(self) -> Release:
         outlook, waiting = self._outlook, self._waiting
@@ -89,8 +102,15 @@ class _Selection:
             reasons = {key: each for key, each in outlook.reasons.items() if key not in waiting}
             reasons |= {key: each for key, each in self._orders.reasons.items() if self._is_kept(key)}
             vehicles = {key: each.name for key in duties if (each := self._situation.vehicles.get(key))}
+            runs = {key: each for key, each in outlook.revised_runs.items() if key not in self._waiting_runs}
+            runs |= {key: each for key, each in self._orders.revised_runs.items() if key in self._waiting_runs}
             orders = replace(
-                outlook, duties=duties, reasons=reasons, vehicles=vehicles, open_trips=tuple(sorted(self._open))
+                outlook,
+                duties=duties,
+                reasons=reasons,
+                vehicles=vehicles,
+                revised_runs=runs,
+                open_trips=tuple(sorted(self._open)),
             )
         moments = (self._times.wake_at(at) for key, at in waiting.items() if self._can_release(key))
         return Release(orders, waiting, min(moments, default=None))
@@ -101,8 +121,20 @@ class _Selection:
         while following in self._waiting and self._can_release(following):
             del self._waiting[following]
             self._open.discard(following)
-            self._unchecked.update(self._blocks_of([following]))
+            self._follow_up(following)
             following = self._next_in_series(following)
+
+    def _release_run(self, key: RunKey) -> None:
+        if (change := self._waiting_runs.pop(key, None)) is not None:
+            for trip in change.needs:
+                self._release(trip)
+            for trip in change.loses:
+                self._take_away(trip)
+
+    def _follow_up(self, key: TripKey) -> None:
+        """The trip has been released or opened, which concerns its vehicles and its drivers."""
+        self._unchecked.update(self._blocks_of([key]))
+        self._due_runs.update(self._drivers.runs_of.get(key, ()))
 
     def _take_away(self, key: TripKey) -> None:
         """Its vehicle is told now. Whoever gets it instead is told too, unless that is far off."""
@@ -110,6 +142,7 @@ class _Selection:
             each.block_key for each in self._after(key)
         ]
         keeps_to_track = self._situation.keeps_to_track(self._new.trip(key).route.mode)
+        needs_no_other_vehicle &= key not in self._drivers.must_act_at
         if needs_no_other_vehicle or keeps_to_track or self._times.is_near(self._waiting.get(key, 0)):
             self._release(key)
         if key in self._waiting:
@@ -118,7 +151,7 @@ class _Selection:
     def _make_open(self, key: TripKey) -> None:
         if key not in self._open:
             self._open.add(key)
-            self._unchecked.update(self._blocks_of([key]))
+            self._follow_up(key)
 
     def _stand_down(self, vehicle: VehicleDay) -> None:
         """It keeps none of its trips, not even those for which it is expected back."""
@@ -164,7 +197,7 @@ class _Selection:
 
     def _goes_at_once(self, key: TripKey) -> bool:
         mode = self._new.trip(key).route.mode
-        return self._situation.has_units(mode) or self._situation.network.runs is not None
+        return self._situation.has_units(mode)
 
     def _can_release(self, key: TripKey) -> bool:
         """No order relies on a vehicle that is only expected back."""

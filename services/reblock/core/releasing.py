@@ -1,6 +1,7 @@
 """Releases orders from the outlook in force, as they fall due or when a controller asks. It needs no solver."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from reblock.core.outputs import Output
 from reblock.core.replan_requests import ReplanRequest
@@ -69,10 +70,13 @@ def _ready(state: NetworkState, network: Network) -> Situation:
 
 
 def _first_fault(due: Release, situation: Situation) -> str | None:
-    """Only the vehicles that are to get an order are checked, since the outlook has time to change for the others."""
-    old, new = situation.orders.duties, due.orders.duties
-    concerned = {key for key in old.keys() | new.keys() if old.get(key) != new.get(key)}
-    return next(iter(faults_of_blocks(situation.outlook, concerned, situation, SLACK_SECONDS)), None)
+    """Each vehicle is checked as far as its last new order. Beyond that, the outlook has time to change."""
+    ordered, to_check = replace(situation.schedule, duties=situation.orders.duties), {}
+    for key in sorted(ordered.duties.keys() | due.orders.duties.keys()):
+        jobs = due.orders.duties.get(key, ordered.timetabled_jobs(key))
+        if new := [index for index, job in enumerate(jobs) if job not in ordered.jobs(key)]:
+            to_check[key] = jobs[: new[-1] + 1]
+    return next(iter(faults_of_blocks(to_check, situation, SLACK_SECONDS)), None)
 
 
 def _order(

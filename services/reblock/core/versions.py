@@ -74,6 +74,8 @@ def prepare(
     is_news = has_begun or has_ended or replan.must_publish or bool(to_send) or not says_the_same(state.plan, proposal)
 
     change = difference(state.latest, proposal, outlook, to_send, situation)
+    out = (key for key, vehicle in situation.vehicles.items() if vehicle.out_of_service)
+    stands_down = any(due.orders.duties.get(key) != situation.orders.duties.get(key) for key in out)
     impacts = impact(outlook, situation), impact(nothing.recovery, situation)
     unavoidable = draft.unavoidable.total + sum(repair.unavoidable for repair in candidate.repairs)
     plan = Plan(
@@ -98,7 +100,7 @@ def prepare(
         replan=replace(replan, new_disruptions=(), failures=0, stale_results=0),
         input_version=input_version,
         is_news=is_news,
-        changes_work=change.trips > 0 or (change.has_other_delays and bool(replan.causes)),
+        changes_work=change.trips > 0 or stands_down or (change.has_other_delays and bool(replan.causes)),
         signature=change.signature,
         expires_at=deadline(outlook, to_send, situation),
     )
@@ -180,6 +182,8 @@ def give_orders(
             service_date=plan.service_date,
             as_of=plan.as_of,
             outlook=plan.outlook,
+            warnings=plan.warnings,
+            breaches=plan.breaches,
             next_release_at=None if due.next_at is None else network.local(due.next_at),
         )
 

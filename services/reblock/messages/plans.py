@@ -163,6 +163,8 @@ class Outlook(Document):
     service_date: date
     as_of: datetime
     outlook: tuple[PlannedTrip, ...] = Field(description=_OUTLOOK)
+    warnings: tuple[str, ...] = Field(default=(), description="As in a plan, for the whole day.")
+    breaches: tuple[Breach, ...] = ()
     next_release_at: datetime | None = Field(default=None, description="When the next orders are due.")
 
 

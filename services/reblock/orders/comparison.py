@@ -51,6 +51,9 @@ def difference(
 def says_the_same(one: Proposal | None, other: Proposal) -> bool:
     """Word for word, but for the costs and the outlook. No plan is the timetable as it is."""
     content = set(Proposal.model_fields) - _NO_NEWS
+    if not is_same_outlook(one.outlook if one else (), other.outlook):
+        # They cover the whole day, so they change with the outlook, which carries them too.
+        content -= {"warnings", "breaches"}
     if one is None:
         return not any(getattr(other, name) for name in content - {"breaches"})
     # As JSON, since times that have been stored and read back are equal to the originals only as text.

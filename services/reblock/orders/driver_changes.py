@@ -28,6 +28,7 @@ class DriverChanges:
         self.by_run: dict[RunKey, RunChange] = {}
         self.runs_of: dict[TripKey, list[RunKey]] = defaultdict(list)
         """The changed runs that have a part of each trip, under the orders or under the outlook."""
+        self.ordered_runs_of: dict[TripKey, list[RunKey]] = defaultdict(list)
         self.must_act_at: dict[TripKey, int] = {}
         """For each trip that changes its driver."""
         self.handed_over: set[TripKey] = set()
@@ -49,6 +50,8 @@ class DriverChanges:
         self.handed_over.update(key for key in after if after[key] != planned.get(key))
         for key in dict.fromkeys([*before, *after, *links]):
             self.runs_of[key].append(run.key)
+        for key in before:
+            self.ordered_runs_of[key].append(run.key)
         for key in (*gains, *loses):
             moments = _moments(key, key in after, run, before, situation)
             self.must_act_at[key] = min(self.must_act_at.get(key, situation.schedule.trip(key).departure), *moments)

@@ -121,7 +121,8 @@ class _Selection:
         while following in self._waiting and self._can_release(following):
             del self._waiting[following]
             self._open.discard(following)
-            self._follow_up(following)
+            self._unchecked.update(self._blocks_of([following]))
+            self._due_runs.update(self._drivers.runs_of.get(following, ()))
             following = self._next_in_series(following)
 
     def _release_run(self, key: RunKey) -> None:
@@ -130,11 +131,6 @@ class _Selection:
                 self._release(trip)
             for trip in change.loses:
                 self._take_away(trip)
-
-    def _follow_up(self, key: TripKey) -> None:
-        """The trip has been released or opened, which concerns its vehicles and its drivers."""
-        self._unchecked.update(self._blocks_of([key]))
-        self._due_runs.update(self._drivers.runs_of.get(key, ()))
 
     def _take_away(self, key: TripKey) -> None:
         """Its vehicle is told now. Whoever gets it instead is told too, unless that is far off."""
@@ -151,7 +147,8 @@ class _Selection:
     def _make_open(self, key: TripKey) -> None:
         if key not in self._open:
             self._open.add(key)
-            self._follow_up(key)
+            self._unchecked.update(self._blocks_of([key]))
+            self._due_runs.update(self._drivers.ordered_runs_of.get(key, ()))
 
     def _stand_down(self, vehicle: VehicleDay) -> None:
         """It keeps none of its trips, not even those for which it is expected back."""

@@ -1,12 +1,11 @@
 """Checks that a plan can be carried out, from the timetable and the vehicles, not from the problem that it solved."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from reblock.model.duties import Job
+from reblock.model.duties import Job, RevisedBlocks
 from reblock.model.recovery import Recovery
-from reblock.model.timetable import BlockKey
 from reblock.outlook.buses.readiness import carried_delays
 from reblock.outlook.closed_ways import closed_way_faults
 from reblock.outlook.situation import Situation, VehicleDay
@@ -34,19 +33,19 @@ def faults(recovery: Recovery, situation: Situation, slack: int = 0) -> list[str
     return [*found, *train_faults(recovery, situation, slack), *closed_way_faults(recovery, situation)]
 
 
-def faults_of_blocks(outlook: Recovery, blocks: Set[BlockKey], situation: Situation, slack: int) -> list[str]:
-    """Why these vehicles can't be told to do what the outlook has for them. The situation must be ready."""
-    gone = sorted(outlook.duties.keys() - situation.vehicles.keys())
-    vehicles = {key: each for key, each in situation.vehicles.items() if key in blocks and not each.out_of_service}
+def faults_of_blocks(blocks: RevisedBlocks, situation: Situation, slack: int) -> list[str]:
+    """Why these vehicles can't be told to do these jobs, from where they are. The situation must be ready."""
+    gone = sorted({*blocks, *situation.outlook.duties, *situation.orders.duties} - situation.vehicles.keys())
+    vehicles = {key: each for key, each in situation.vehicles.items() if key in blocks}
     found = [f"block {key} has no vehicle any more" for key in gone]
     for key, vehicle in vehicles.items():
-        jobs = outlook.duties.get(key, situation.schedule.timetabled_jobs(key))
         if situation.runs_freely(vehicle.mode):
-            found += _vehicle_faults(vehicle, jobs, situation, slack)
+            found += _vehicle_faults(vehicle, blocks[key], situation, slack)
         elif situation.keeps_to_track(vehicle.mode):
-            found += tram_faults(vehicle, jobs, situation)
+            found += tram_faults(vehicle, blocks[key], situation)
             found += [f"vehicle {vehicle.name} is late"] * _is_behind(vehicle, situation, slack)
-    return [*found, *closed_way_faults(outlook, replace(situation, vehicles=vehicles))]
+    to_check = replace(situation.outlook, duties=blocks)
+    return [*found, *closed_way_faults(to_check, replace(situation, vehicles=vehicles))]
 
 
 def _is_behind(vehicle: VehicleDay, situation: Situation, slack: int) -> bool:

@@ -197,4 +197,4 @@ Disruption = Annotated[
 TYPES: dict[str, type[Report]] = {
     get_args(model.model_fields["type"].annotation)[0]: model for model in get_args(get_args(Disruption)[0])
 }
-"""By the message's `type`, which is also the name of its module in `planning/effects/`."""
+"""By the message's `type`, which is also the name of its module in `outlook/effects/`."""

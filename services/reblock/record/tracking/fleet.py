@@ -131,7 +131,7 @@ class Quirks:
     """What has to be remembered of a few feeds and vehicles only. Each dict is keyed by vehicle id."""
 
     charge_votes: int = 0
-    """Above zero, the feed's charges are percentages. `domain/shares.py` explains the votes."""
+    """Above zero, the feed's charges are percentages. `model/shares.py` explains the votes."""
     occupancy_votes: int = 0
     bare_charges: dict[str, float] = field(default_factory=dict)
     """The last charge of each vehicle that sends it with no unit."""

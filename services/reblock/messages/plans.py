@@ -63,19 +63,12 @@ class PassingRescue(Model):
     passengers: int
 
 
-class PlannedTrip(Model):
-    """A trip that differs from the timetable."""
+class ListedTrip(Model):
+    """A trip that a plan names, as the timetable has it."""
 
     trip_id: str
-    status: Literal["changed", "cancelled", "split", "added"]
     start_date: date | None = Field(default=None, description="Its service date, if not the plan's.")
     start_time: str | None = Field(default=None, description="For a frequency-based trip.")
-    block_id: str | None = Field(default=None, description="The timetabled block of the vehicle that now runs it.")
-    vehicle_id: str | None = Field(default=None, description="The `block_id` stands in where no vehicle is known.")
-    run_id: str | None = Field(default=None, description="With runs loaded: whose driver has it.")
-    delay_seconds: int | None = None
-    legs: tuple[Leg, ...] | None = Field(default=None, description="What is run. Stops in no leg are not served.")
-    passing_rescues: tuple[PassingRescue, ...] | None = None
     route_id: str
     route_name: str
     origin_name: str
@@ -83,11 +76,23 @@ class PlannedTrip(Model):
     timetabled_departure: datetime
     timetabled_arrival: datetime
     timetabled_block_id: str | None = None
-    reason: Annotated[str, AfterValidator(without_absence_reason)]
 
     def name(self, service_date: date) -> tuple[date, str, str | None]:
         """What identifies the trip in a plan of this date."""
         return self.start_date or service_date, self.trip_id, self.start_time
+
+
+class PlannedTrip(ListedTrip):
+    """A trip that differs from the timetable."""
+
+    status: Literal["changed", "cancelled", "split", "added"]
+    block_id: str | None = Field(default=None, description="The timetabled block of the vehicle that now runs it.")
+    vehicle_id: str | None = Field(default=None, description="The `block_id` stands in where no vehicle is known.")
+    run_id: str | None = Field(default=None, description="With runs loaded: whose driver has it.")
+    delay_seconds: int | None = None
+    legs: tuple[Leg, ...] | None = Field(default=None, description="What is run. Stops in no leg are not served.")
+    passing_rescues: tuple[PassingRescue, ...] | None = None
+    reason: Annotated[str, AfterValidator(without_absence_reason)]
 
 
 class PlannedRun(Model):
@@ -128,6 +133,11 @@ class Proposal(Model):
     costs: Costs
     trips: tuple[PlannedTrip, ...] = Field(description="Only what has been ordered.")
     outlook: tuple[PlannedTrip, ...] = Field(default=(), description=_OUTLOOK)
+    open_trips: tuple[ListedTrip, ...] = Field(
+        default=(),
+        description="Those that have lost their vehicle and have no order yet. They are not cancelled. For one that "
+        "is not in `outlook`, its own vehicle is expected back.",
+    )
     runs: tuple[PlannedRun, ...] = ()
     compositions: tuple[PlannedComposition, ...] = ()
     unit_duties: tuple[UnitDuty, ...] = ()

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from reblock.messages.plans import Leg, PassingRescue, PlannedRun, PlannedTrip, Proposal
+from reblock.messages.plans import Leg, ListedTrip, PassingRescue, PlannedRun, PlannedTrip, Proposal
 from reblock.messages.train_plans import PlannedComposition, UnitDuty
 from reblock.model.duties import Job
 from reblock.model.recovery import Recovery
@@ -25,6 +25,7 @@ class Lists(NamedTuple):
     """The fields of a plan that say who runs what."""
 
     trips: tuple[PlannedTrip, ...]
+    open_trips: tuple[ListedTrip, ...]
     runs: tuple[PlannedRun, ...]
     compositions: tuple[PlannedComposition, ...]
     unit_duties: tuple[UnitDuty, ...]
@@ -40,8 +41,10 @@ def listed(recovery: Recovery, situation: Situation) -> Lists:
         for key in reasons.keys() - changes.keys()
     }
     in_order = sorted(changes, key=lambda key: (situation.schedule.trip(key).departure, key))
+    open_trips = (situation.schedule.trip(key) for key in recovery.open_trips if key not in changes)
     return Lists(
         tuple(_planned_trip(key, changes, drivers, reasons[key], recovery, situation) for key in in_order),
+        tuple(_listed_trip(trip, situation) for trip in sorted(open_trips, key=lambda each: each.departure)),
         tuple(drivers.runs()),
         tuple(compositions(recovery, situation)),
         tuple(unit_duties(recovery, situation)),
@@ -88,6 +91,22 @@ def _only_its_way_differs(key: TripKey, runs: Sequence[TripAssignment], situatio
     return [TripAssignment(run.block_key, replace(run.job, way=())) for run in runs] == [own]
 
 
+def _listed_trip(trip: Trip, situation: Situation) -> ListedTrip:
+    network, home = situation.network, situation.vehicles.get(trip.block_key)
+    return ListedTrip(
+        trip_id=trip.trip_id,
+        start_date=None if trip.service_date == network.service_date(situation.now) else trip.service_date,
+        start_time=trip.start_time,
+        route_id=trip.route.id,
+        route_name=trip.route.name,
+        origin_name=network.timetable.stops[trip.origin].name,
+        destination_name=network.timetable.stops[trip.destination].name,
+        timetabled_departure=network.local(trip.departure),
+        timetabled_arrival=network.local(trip.arrival),
+        timetabled_block_id=home and home.block_id,
+    )
+
+
 def _planned_trip(
     key: TripKey,
     changes: dict[TripKey, list[TripAssignment]],
@@ -96,20 +115,10 @@ def _planned_trip(
     recovery: Recovery,
     situation: Situation,
 ) -> PlannedTrip:
-    network, trip, runs = situation.network, situation.schedule.trip(key), changes[key]
-    stops, home = network.timetable.stops, situation.vehicles.get(trip.block_key)
+    trip, runs = situation.schedule.trip(key), changes[key]
     fields: dict[str, object] = {
-        "trip_id": trip.trip_id,
+        **dict(_listed_trip(trip, situation)),
         "status": "cancelled",
-        "start_date": None if trip.service_date == network.service_date(situation.now) else trip.service_date,
-        "start_time": trip.start_time,
-        "route_id": trip.route.id,
-        "route_name": trip.route.name,
-        "origin_name": stops[trip.origin].name,
-        "destination_name": stops[trip.destination].name,
-        "timetabled_departure": network.local(trip.departure),
-        "timetabled_arrival": network.local(trip.arrival),
-        "timetabled_block_id": home and home.block_id,
         "reason": reason,
     }
     served = [TripAssignment(run.block_key, leg) for run in runs for leg in run.job.legs]

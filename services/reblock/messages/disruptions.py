@@ -132,11 +132,11 @@ class Blockage(Report, OfUnknownLength):
     from_stop_id: Id = Field(description="The last stop that can be reached. A station stands for its platforms.")
     to_stop_id: Id = Field(description="The first stop beyond it.")
     both_directions: bool = True
-    ends_at: Instant = Field(description="When it is expected to be over.")
+    ends_at: Instant | None = Field(default=None, description="When it is over; absent for until further notice.")
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
-        if self.ends_at <= self.occurred_at:
+        if self.ends_at is not None and self.ends_at <= self.occurred_at:
             raise ValueError("ends_at must be later than occurred_at")
         return self
 

@@ -11,6 +11,10 @@ from reblock.model.stations import meant_by
 from reblock.model.timetable import Mode, Trip
 from reblock.model.track import ClosedPart, Segment
 from reblock.record.endings import ReportedDisruption, with_reason
+from reblock.record.estimates import planned_end
+
+# A way that is closed for the rest of the day stays closed this long after the last trip, for those that run late.
+_LATE_RUNNING_SECONDS = 3600
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -24,6 +28,8 @@ class Closure:
     cause: str
     warning: str | None = None
     """Set if both directions were to be closed, and only one could be found."""
+    until_further_notice: bool = False
+    """Nobody has said when it ends. The outlook counts on `end`, which is an estimate, and no order may."""
 
     def bars(self, segment: Segment, enters: int, leaves: int) -> bool:
         return segment in self.segments and self.holds_during(enters, leaves)
@@ -60,13 +66,17 @@ def closures_of(
 ) -> Iterator[Closure]:
     """One for each mode that it concerns. Its stretch is looked for on every day in progress, and on extra trips."""
     report, subject, stops = blockage.report, blockage.subject, network.timetable.stops
-    assert isinstance(report, Blockage) and blockage.ends is not None
-    if blockage.ends <= subject.starts:
+    assert isinstance(report, Blockage)
+    end = (
+        blockage.ends or planned_end(blockage, now, network.settings) or _end_of_day(max(now, subject.starts), network)
+    )
+    if end <= subject.starts:
         return
     here, there = stops[report.from_stop_id].name, stops[report.to_stop_id].name
     where = f"between {here} and {there}" if report.both_directions else f"from {here} to {there}"
     verb = "is" if blockage.is_open(now) else "was"
-    cause = with_reason(f"the line {verb} blocked {where} until {network.local(blockage.ends):%H:%M}", blockage)
+    until = "further notice" if blockage.ends is None else f"{network.local(end):%H:%M}"
+    cause = with_reason(f"the line {verb} blocked {where} until {until}", blockage)
     in_progress = network.timetable.days_at(now) if blockage.is_open(now) else ()
     dates = dict.fromkeys([subject.service_date, *(day.service_date for day in in_progress)])
     for mode in dict.fromkeys(mode for mode, _, _ in subject.segments):
@@ -89,4 +99,9 @@ def closures_of(
                 f"Blockage {report.id} leaves the direction from {origin} to {destination} open, "
                 "since no trip was found that runs that way along the same stretch."
             )
-        yield Closure(mode, segments, subject.starts, blockage.ends, cause, warning)
+        yield Closure(mode, segments, subject.starts, end, cause, warning, blockage.ends is None)
+
+
+def _end_of_day(instant: int, network: Network) -> int:
+    blocks = (block for day in network.timetable.days_at(instant) for block in day.blocks.values())
+    return max([instant, *(block.trips[-1].arrival for block in blocks)]) + _LATE_RUNNING_SECONDS

@@ -36,8 +36,8 @@ class Subject:
     """A known vehicle has broken down, and the end of the service day does not repair it."""
 
     def reaches(self, service_date: date) -> bool:
-        """A disruption ends with its service day, unless it has an end of its own or lasts until it is restored."""
-        return service_date == self.service_date or self.ends is not None or self.until_restored
+        """A disruption ends with its service day, unless it has an end, closes a way or lasts until it is restored."""
+        return service_date == self.service_date or self.ends is not None or self.until_restored or bool(self.segments)
 
 
 @dataclass(frozen=True, slots=True)

@@ -44,6 +44,19 @@ def test_a_blockage_has_an_alert_for_the_lines_that_cross_it_until_it_is_resolve
     assert alerts(town.report("10:05", "b", "resolved").outputs) == {}
 
 
+def test_a_blockage_with_no_reported_end_is_announced_without_one_even_on_the_next_day(tmp_path):
+    town = Desk(tmp_path, orders={}, texts={"blockage_header": "Closed until {ends}"})
+    town.report("08:00", "b", "blockage", from_stop_id="B", to_stop_id="C", expected_seconds=1200)
+    alert = alerts(town.outputs)["blockage/b"]
+    assert words(alert) == [
+        "Closed until further notice",
+        "The way between Stop B and Stop C is closed from 08:00 until further notice. Lines: 1.",
+    ]
+    assert not any(each.HasField("end") for each in (*alert.impact_period, *alert.active_period))
+    assert "blockage/b" in alerts(town.wait("32:00").outputs)
+    assert town.changes["t1"] == "1:1-2 1+5:3-4"
+
+
 def test_a_blockage_of_several_days_gives_dates_and_informs_the_lines_of_each_day(tmp_path):
     feed = town_feed(TWO_BLOCKS).service("tuesdays", "0100000")
     town = Desk(tmp_path, feed=feed.trip("market", "B 12:00, C 12:10", block="3", route="9", service="tuesdays"))

@@ -206,6 +206,16 @@ class TextSettings(Section):
         "The way from {origin} to {destination} is closed from {starts} until about {ends}. Lines: {lines}."
     )
     """Its text."""
+    open_blockage: AboutBlockage = (
+        "The way between {origin} and {destination} is closed from {starts} until further notice. Lines: {lines}."
+    )
+    """The text of the alert for a blockage with no reported end."""
+    open_one_way_blockage: AboutBlockage = (
+        "The way from {origin} to {destination} is closed from {starts} until further notice. Lines: {lines}."
+    )
+    """The same where one direction is closed."""
+    further_notice: Plain = "further notice"
+    """Stands for `{ends}` where no end has been reported."""
     cancellation_header: Annotated[Text, may_use("line")] = "Cancellations on line {line}"
     """The heading of the riders' alert for a line's cancelled trips."""
     cancellation_description: AboutCancellation = "The {due} from {origin} to {destination} is cancelled."

@@ -31,7 +31,12 @@ def closed_ways(ahead: Sequence[Job], situation: Situation) -> list[ClosedWay]:
         mode, due = situation.schedule.trip(job.trip_key).route.mode, situation.schedule.departure(job)
         for closure in situation.closures:
             hop = next((hop for hop in pairwise(job.way) if hop in closure.segments), None)
-            if hop and closure.mode is mode and closure.holds_during(situation.now, due):
+            if (
+                hop
+                and closure.mode is mode
+                and not closure.until_further_notice
+                and closure.holds_during(situation.now, due)
+            ):
                 origin, destination = (network.timetable.stops[stop].name for stop in hop)
                 found.append(ClosedWay(origin, destination, network.local(closure.start), network.local(closure.end)))
     return list(dict.fromkeys(found))

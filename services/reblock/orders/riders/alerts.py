@@ -20,9 +20,9 @@ _NEAR_SECONDS = 12 * 3600
 
 def add_blockage_alert(message: Any, blockage: ReportedDisruption, network: Network, now: int) -> None:
     report, subject, texts = blockage.report, blockage.subject, network.settings.texts
-    assert isinstance(report, Blockage) and blockage.ends is not None
+    assert isinstance(report, Blockage)
     routes = _routes_over(blockage, network, now)
-    if not routes or blockage.ends <= subject.starts:
+    if not routes:
         return
     alert = message.entity.add(id=f"blockage/{report.id}").alert
     _set_periods(alert, subject.starts, blockage.ends)
@@ -35,12 +35,14 @@ def add_blockage_alert(message: Any, blockage: ReportedDisruption, network: Netw
         "origin": network.timetable.stops[report.from_stop_id].name,
         "destination": network.timetable.stops[report.to_stop_id].name,
         "starts": _moment(subject.starts, network, now),
-        "ends": _moment(blockage.ends, network, now),
+        "ends": texts.further_notice if blockage.ends is None else _moment(blockage.ends, network, now),
     }
     if report.both_directions:
-        header, description = texts.blockage_header, texts.blockage_description
+        header, description, without_end = texts.blockage_header, texts.blockage_description, texts.open_blockage
     else:
         header, description = texts.one_way_blockage_header, texts.one_way_blockage_description
+        without_end = texts.open_one_way_blockage
+    description = without_end if blockage.ends is None else description
     _write(alert, header.format(**words), description.format(**words), network)
 
 
@@ -68,9 +70,12 @@ def add_cancellation_alert(message: Any, trips: Sequence[Trip], network: Network
     _write(alert, texts.cancellation_header.format(line=route.name), " ".join(sentences), network)
 
 
-def _set_periods(alert: Any, starts: int, ends: int) -> None:
+def _set_periods(alert: Any, starts: int, ends: int | None) -> None:
     """It is shown from the moment at which it is published, however much later the service is affected."""
     alert.impact_period.add(start=starts, end=ends)
+    if ends is None:
+        # A period needs a start or an end. An alert without one is shown for as long as it is in the feed.
+        return
     alert.communication_period.add(end=ends)
     # The specification has deprecated this field for the two above, but older consumers read no other.
     alert.active_period.add(end=ends)

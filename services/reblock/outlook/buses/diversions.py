@@ -70,7 +70,9 @@ def _ways_round(job: Job, situation: Situation, earliest: int, latest: int) -> l
     found: list[Diversion] = []
     seconds = situation.network.settings.rules.detour_seconds
     for call, closure, enters, leaves in _crossings(job, situation):
-        if closure.holds_during(enters + earliest, leaves + latest + seconds * len(found)):
+        # A trip is ordered before it sets out, so it can't count on an estimate that runs out while it is on its way.
+        soonest = situation.schedule.trip(job.trip_key).departure if closure.until_further_notice else enters + earliest
+        if closure.holds_during(soonest, leaves + latest + seconds * len(found)):
             from_call = found.pop().from_call if found and found[-1].to_call >= call else call
             found.append(Diversion(from_call, call + 1, seconds))
     return found

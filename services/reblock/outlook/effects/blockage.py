@@ -22,8 +22,9 @@ _Way = tuple[Segment, ...]
 
 
 def settle(report: Blockage, situation: Situation, facts: Facts) -> Subject:
-    network, starts, ends = situation.network, posix(report.occurred_at), posix(report.ends_at)
-    service_date = network.service_date(max(starts, min(situation.now, ends)))
+    network, starts = situation.network, posix(report.occurred_at)
+    ends = None if report.ends_at is None else posix(report.ends_at)
+    service_date = network.service_date(max(starts, min(situation.now, ends or situation.now)))
     segments = blocked_segments(report, service_date, network)
     if not segments:
         raise InputError(

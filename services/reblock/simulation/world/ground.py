@@ -1,5 +1,6 @@
 """The streets and track of one service day: where things are, and how long it takes to get between them."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import date
@@ -102,7 +103,8 @@ class Ground:
             start, end = named if start == end else (start, end)
             closed |= _direct_hops(trips, start, end)
             closed |= _direct_hops(trips, end, start) if blockage.both_directions else set()
-        return Closure(frozenset(closed), posix(blockage.occurred_at), posix(blockage.ends_at))
+        ends = math.inf if blockage.ends_at is None else posix(blockage.ends_at)
+        return Closure(frozenset(closed), posix(blockage.occurred_at), ends)
 
     @cached_property
     def _trip_of_each_pattern(self) -> dict[Mode, list[Trip]]:

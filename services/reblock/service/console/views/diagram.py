@@ -56,7 +56,8 @@ class Diagram(Model):
 def diagram(blockage: Blockage, working: Working, now: int) -> Diagram:
     """Of a blockage that is too long to show whole, it has the hours around `now`."""
     network, timetable = working.network, working.network.timetable
-    first, last = posix(blockage.occurred_at) - _SHOWN_BEFORE_SECONDS, posix(blockage.ends_at) + _SHOWN_AFTER_SECONDS
+    first = posix(blockage.occurred_at) - _SHOWN_BEFORE_SECONDS
+    last = posix(blockage.ends_at) + _SHOWN_AFTER_SECONDS if blockage.ends_at else max(first, now) + _LONGEST_SECONDS
     starts = max(first, min(now - _PAST_SECONDS, last - _LONGEST_SECONDS))
     ends = min(last, starts + _LONGEST_SECONDS)
     period = {"starts_at": network.local(starts), "ends_at": network.local(ends)}

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, combinations
+from math import inf
 from typing import NamedTuple
 
 from reblock.messages.plans import Plan, PlannedTrip
@@ -33,7 +34,7 @@ def track_faults(plan: Plan, fleet: SimulatedFleet, closures: Sequence[Closure],
     trams = [trip for trip in fleet.ground.day.trips.values() if trip.route.mode is Mode.TRAM]
     legs = {trip: _legs(trip, listed.get(trip)) for trip in trams if trip in listed or trip.arrival >= since}
     ends = [task.arrives_at for trip in legs.keys() & listed.keys() for task, _ in legs[trip]]
-    horizon = max([*ends, *(closure.ends for closure in closures)], default=0)
+    horizon = max([*ends, *(closure.ends for closure in closures if closure.ends < inf)], default=0)
     uses: dict[tuple[str, str, bool], list[_Use]] = defaultdict(list)
     starts: dict[str | None, list[int]] = defaultdict(list)
     for task, vehicle_id in chain(*legs.values()):

@@ -1,6 +1,7 @@
 """Finds the legs of a published plan that run over a closed way. It uses nothing of the planner.
 
-It goes by the stops' positions, so it is for invented feeds whose lines run straight from stop to stop.
+It goes by the stops' positions, so it is for invented feeds whose lines run straight from stop to stop. On other feeds
+it looks only at the hop between the two stops that a blockage names.
 """
 
 import math
@@ -9,7 +10,7 @@ from datetime import datetime
 _BESIDE_THE_WAY_METERS = 100
 
 
-def legs_over_closed_ways(plan, timetable, blockages):
+def legs_over_closed_ways(plan, timetable, blockages, straight_lines=True):
     """A sentence for each hop that leaves from `plan.as_of` on, and is on a closed stretch while it is closed.
 
     `blockages` are the messages in force, as dictionaries, each with `ends_at` set to when it really ends.
@@ -20,7 +21,8 @@ def legs_over_closed_ways(plan, timetable, blockages):
         seconds = trip.arrival_offsets[call + 1] - trip.departure_offsets[call]
         ends = trip.pattern.stop_ids[call : call + 2]
         for blockage in blockages if leaves >= plan.as_of.timestamp() else ():
-            if shares := _closed_shares(ends, blockage, timetable.stops):
+            named = (0, 1) if ends == (blockage["from_stop_id"], blockage["to_stop_id"]) else None
+            if shares := _closed_shares(ends, blockage, timetable.stops) if straight_lines else named:
                 enters, clears = (leaves + share * seconds for share in shares)
                 if enters + 5 < _instant(blockage["ends_at"]) and clears - 5 > _instant(blockage["occurred_at"]):
                     found.append(f"{trip.trip_id} runs from {ends[0]} to {ends[1]} through {blockage['id']}")

@@ -45,6 +45,7 @@ def _state(state: Json) -> None:
 
 def _recovery(recovery: Json) -> None:
     _rename(recovery, shifts="revised_runs")
+    recovery["reasons"] = {key: {"text": text} for key, text in recovery["reasons"].items()}
     for run in recovery["revised_runs"].values():
         _rename(run, rides="deadheads")
 

@@ -93,6 +93,11 @@ class PlannedTrip(ListedTrip):
     legs: tuple[Leg, ...] | None = Field(default=None, description="What is run. Stops in no leg are not served.")
     passing_rescues: tuple[PassingRescue, ...] | None = None
     reason: Annotated[str, AfterValidator(without_absence_reason)]
+    disruption_ids: tuple[str, ...] = Field(
+        default=(),
+        description="The disruptions that it follows from by a chain of changes, the most direct first. "
+        "Empty if it follows only from a command, or from what positions show.",
+    )
 
 
 class PlannedRun(Model):

@@ -61,13 +61,21 @@ class RevisedRun:
 
 
 @dataclass(frozen=True, slots=True)
+class Reason:
+    """Why a trip differs from the timetable."""
+
+    text: str
+    disruption_ids: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class Recovery:
     """A timetabled trip that is in nobody's duty is cancelled, unless it is open."""
 
     duties: RevisedBlocks = field(default_factory=dict)
     pickups: Mapping[TripKey, tuple[Pickup, ...]] = field(default_factory=dict)
     """By the trip that was cut."""
-    reasons: Mapping[TripKey, str] = field(default_factory=dict)
+    reasons: Mapping[TripKey, Reason] = field(default_factory=dict)
     vehicles: Mapping[BlockKey, str] = field(default_factory=dict)
     """Who was told of each duty."""
     run_overnight: tuple[TripKey, ...] = ()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from reblock.messages.plans import Leg, ListedTrip, PassingRescue, PlannedRun, PlannedTrip, Proposal
 from reblock.messages.train_plans import PlannedComposition, UnitDuty
 from reblock.model.duties import Job
-from reblock.model.recovery import Recovery
+from reblock.model.recovery import Reason, Recovery
 from reblock.model.timetable import Trip, TripKey
 from reblock.orders.planned_runs import Listing
 from reblock.orders.planned_trains import compositions, unit_duties
@@ -34,7 +34,7 @@ class Lists(NamedTuple):
 def listed(recovery: Recovery, situation: Situation) -> Lists:
     changes = _changes(recovery, situation)
     drivers = Listing(recovery, situation)
-    handed_over = {key: why for key, why in drivers.handed_over().items() if key not in recovery.open_trips}
+    handed_over = {key: Reason(why) for key, why in drivers.handed_over().items() if key not in recovery.open_trips}
     reasons = handed_over | {key: recovery.reasons[key] for key in changes}
     changes |= {
         key: [TripAssignment(situation.schedule.trip(key).block_key, Job(key))]
@@ -111,7 +111,7 @@ def _planned_trip(
     key: TripKey,
     changes: dict[TripKey, list[TripAssignment]],
     drivers: Listing,
-    reason: str,
+    reason: Reason,
     recovery: Recovery,
     situation: Situation,
 ) -> PlannedTrip:
@@ -119,7 +119,8 @@ def _planned_trip(
     fields: dict[str, object] = {
         **dict(_listed_trip(trip, situation)),
         "status": "cancelled",
-        "reason": reason,
+        "reason": reason.text,
+        "disruption_ids": reason.disruption_ids,
     }
     served = [TripAssignment(run.block_key, leg) for run in runs for leg in run.job.legs]
     legs = [_leg(run, run_id, trip, situation) for run, run_id in drivers.with_drivers(key, served)]

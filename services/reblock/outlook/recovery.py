@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from reblock.model.duties import RevisedBlocks
-from reblock.model.recovery import Recovery
+from reblock.model.recovery import Reason, Recovery
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import TripKey
 from reblock.outlook.buses.rescues import past_pickups
@@ -30,13 +30,16 @@ def recovery_from(draft: Draft, repairs: Sequence[Repair]) -> Recovery:
     parts = {part.mode: part for part in draft.parts}
     reasons = {}
     for key, runs in changes.items():
+        home = schedule.trip(key).block_key
+        direct = [e for e in situation.disruptions if key == e.subject.trip_key or home == e.subject.block_key]
+        ids = tuple(each.report.id for each in direct or situation.disruptions)
         same = key in situation.outlook.reasons and _shape(runs, schedule) == _shape(before.get(key, []), schedule)
         if same and key not in situation.called_off:
             reasons[key] = situation.outlook.reasons[key]
         elif (part := parts.get(schedule.trip(key).route.mode)) is not None:
-            reasons[key] = sentence(part.why_changed(key, runs, duties))
+            reasons[key] = Reason(sentence(part.why_changed(key, runs, duties)), ids)
         else:
-            reasons[key] = sentence(why_changed(key, runs, duties, situation))
+            reasons[key] = Reason(sentence(why_changed(key, runs, duties, situation)), ids)
     pickups = {each.trip_key: past_pickups(each.trip_key, situation) for each in situation.strandings}
     recovery = replace(
         situation.outlook,

@@ -78,7 +78,9 @@ def _amended(recovery: Recovery, changes: TrainChanges, scene: Scene) -> Recover
     return replace(
         recovery,
         trains={**others, scene.day.service_date: changes} if changes else others,
-        reasons={key: changes.reasons.get(key, reason) for key, reason in recovery.reasons.items()},
+        reasons={
+            key: replace(each, text=changes.reasons.get(key, each.text)) for key, each in recovery.reasons.items()
+        },
     )
 
 

@@ -57,6 +57,12 @@ def problems(feeds):
     return feeds.parent / "problems"
 
 
+@pytest.fixture(scope="session")
+def tides(feeds):
+    """The TIDES table schemas, which lie beside the feeds."""
+    return feeds.parent / "tides"
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     """In CI a skip is a failure, unless it is for lack of the real feeds."""

@@ -7,13 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from reblock.api import Planned, inspect, load, plan, simulate, solve
+    from reblock.api import Planned, inspect, load, make_record, plan, simulate, solve
     from reblock.feeds.network import Network
     from reblock.feeds.summary import FeedSummary
     from reblock.messages.notices import CrewNotice
     from reblock.messages.plans import Plan
     from reblock.model.errors import InputError
     from reblock.model.settings import Settings
+    from reblock.report.files import Record
     from reblock.simulation.day import DayResult
 
 __all__ = [
@@ -24,9 +25,11 @@ __all__ = [
     "Network",
     "Plan",
     "Planned",
+    "Record",
     "Settings",
     "inspect",
     "load",
+    "make_record",
     "plan",
     "simulate",
     "solve",

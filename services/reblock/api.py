@@ -1,4 +1,4 @@
-"""The Python API: load a network, look at it, plan, simulate and solve. `import reblock` gives these names."""
+"""The Python API: load a network, look at it, plan, record, simulate and solve. `import reblock` gives these names."""
 
 import os
 import warnings
@@ -20,8 +20,10 @@ from reblock.model.settings import Settings
 from reblock.model.settings.planning import SolverSettings
 from reblock.outlook.loading import load_network, network_name
 from reblock.outlook.summary import summarize_network
+from reblock.report.files import Record
 from reblock.service.runtime.checked import solve_checked
 from reblock.service.runtime.from_files import plan_once, read_recording
+from reblock.service.runtime.record_from_files import record_from_files
 from reblock.simulation.day import POLICIES, DayResult, read_disruptions, simulate_day, with_spares
 from reblock.solvers.families import Problem, Solution, require_method
 from reblock.solvers.files import parse_problem, read_problem
@@ -94,13 +96,20 @@ def plan(
     timetable. Raises `InputError` for an event that the service would refuse.
     """
     network = _solving(network, time_limit, work_limit=work_limit, method=method)
-    files = [positions] if isinstance(positions, str | os.PathLike) else positions
     as_of = None if at is None else posix(_checked(Instant, at, "at"))
-    recording = read_recording(network, _events(events), list(map(Path, files)), as_of)
+    recording = read_recording(network, _events(events), _paths(positions), as_of)
     _warn(recording.notes)
     outputs = plan_once(network, recording)
     newest = [output for output in outputs if isinstance(output, Plan)][-1]
     return Planned(newest, tuple(output for output in outputs if isinstance(output, CrewNotice)))
+
+
+def make_record(network: Network, positions: StrPath | Iterable[StrPath], events: Events = ()) -> Record:
+    """What was run in the time that the positions cover. Its `write(folder)` gives the files of `reblock record`.
+
+    `events` are disruptions, sign-ons and corrections. No plan is made. Raises `InputError`.
+    """
+    return record_from_files(network, _paths(positions), _events(events))
 
 
 def simulate(
@@ -191,6 +200,10 @@ def _date(service_date: date | str) -> date:
 
 def _path(path: StrPath | None) -> Path | None:
     return None if path is None else Path(path)
+
+
+def _paths(paths: StrPath | Iterable[StrPath]) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
 
 
 def _warn(notes: Iterable[str]) -> None:

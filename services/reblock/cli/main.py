@@ -29,6 +29,7 @@ COMMANDS = {
     "runcut": "Cut a feed's blocks into drivers' runs, as TODS files.",
     "fleet": "Show the fleet's state from a file of positions.",
     "plan": "Make one recovery plan, without Kafka.",
+    "record": "Write what was run, from files of positions: TIDES tables and the report for the authority.",
     "solve": "Solve problem files.",
     "simulate": "Play a whole day under several policies, and compare them.",
     "replay": "Rebuild a published plan from what Kafka holds.",

@@ -25,6 +25,7 @@ from reblock.messages.notices import CrewNotice
 from reblock.messages.plans import Alternatives, Outlook, Plan
 from reblock.messages.proposals import ProposedPlan, WhatIfAnswer
 from reblock.messages.record import Entry
+from reblock.messages.report import RecordSummary
 from reblock.messages.status import NetworkStatus
 from reblock.simulation.day.result import DayResult
 from reblock.solvers.alternatives import AlternativeSolutions
@@ -62,6 +63,7 @@ SHAPES = {
     "command-outcome": Shape("Outcome of a command", CommandOutcome, _WRITTEN),
     "status": Shape("Status of a network", NetworkStatus, _WRITTEN),
     "record-entry": Shape("Entry of the record", Entry, _WRITTEN),
+    "record-summary": Shape("Summary of the record", RecordSummary, _WRITTEN),
     "fleet-state": Shape("Fleet state", FleetReport, _WRITTEN),
     "metric-record": Shape("Metric record", MetricRecord, _WRITTEN),
     "dead-letter": Shape("Dead letter", DeadLetter, _WRITTEN),

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from reblock.model.errors import InputError
@@ -13,6 +13,7 @@ Tables = dict[str, list[Cells]]
 """Rows by file name. A cell that a row lacks is blank."""
 
 _FORMULA = re.compile(r"\s*[=+@-]")
+_MORE_THAN_A_NUMBER = re.compile(rf"(?!-[0-9]+\Z){_FORMULA.pattern}")
 ESCAPED_FORMULA = r"^'('*\s*[=+@-])"
 """The readers of reblock's own tables take this apostrophe off again."""
 
@@ -21,6 +22,20 @@ def write_tables(folder: Path, tables: Tables) -> None:
     """Writes reblock's own tables, in which an apostrophe keeps text such as `=1+1` from being a formula."""
     for name, rows in tables.items():
         _write(folder / name, [{column: _escaped(cell) for column, cell in row.items()} for row in rows])
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Cells]) -> str:
+    """Gives a table for others to open, which has its header even with no rows.
+
+    An apostrophe keeps text from being a formula. An id such as `-12` is only a number, so it stays as it is.
+    """
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns)
+    writer.writeheader()
+    for row in rows:
+        formulas = (name for name, cell in row.items() if isinstance(cell, str) and _MORE_THAN_A_NUMBER.match(cell))
+        writer.writerow({**row, **{name: f"'{row[name]}" for name in formulas}})
+    return text.getvalue()
 
 
 def write_standard_tables(folder: Path, tables: Tables) -> list[str]:

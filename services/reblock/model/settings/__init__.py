@@ -11,6 +11,7 @@ from reblock.model.settings.planning import (
     RuleSettings,
     SolverSettings,
 )
+from reblock.model.settings.report import ReportSettings
 from reblock.model.settings.rolling_stock import RollingStockSettings
 from reblock.model.settings.service import KafkaSettings, ServiceSettings
 from reblock.model.settings.simulation import SimulationSettings
@@ -33,6 +34,7 @@ class Settings(Section):
     estimates: EstimateSettings = EstimateSettings()
     orders: OrderSettings = OrderSettings()
     riders: RiderSettings = RiderSettings()
+    report: ReportSettings = ReportSettings()
     solver: SolverSettings = SolverSettings()
     timetable: TimetableSettings = TimetableSettings()
     tracking: TrackingSettings = TrackingSettings()

@@ -1,12 +1,11 @@
-"""The report: one page that needs no script, font or other file."""
+"""The page that compares the policies over simulated days."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from reblock.messages.costs import Costs
 from reblock.model.settings import Settings
+from reblock.report.pages import render
 from reblock.simulation.day.report.charts import BarChart
 from reblock.simulation.day.report.measures import CANCELLED, COST, MEASURES, by_policy, difference, estimate, headline
 from reblock.simulation.day.result import DayResult
@@ -21,12 +20,12 @@ _POLICIES = {
 
 
 def report_page(results: Sequence[DayResult], settings: Settings) -> str:
-    """`results` have the same seeds for each policy."""
+    """`results` must have the same seeds for each policy."""
     policies = by_policy(results)
     rivals = [name for name in policies if name != "reblock" and "reblock" in policies]
-    loader = PackageLoader(__package__, ".")
-    templates = Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=StrictUndefined)
-    return templates.get_template("page.html").render(
+    return render(
+        __package__,
+        "page.html",
         network=results[0].network,
         headline=headline(results),
         findings=_findings(policies),

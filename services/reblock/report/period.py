@@ -1,0 +1,46 @@
+"""Limits a record that is made from files to the time that their positions cover."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime, tzinfo
+
+from reblock.messages.record import BreakEntry, Entry, TripEntry
+
+Period = tuple[int, int]
+
+
+def periods_of(instants: Iterable[int], longest_gap: int) -> list[Period]:
+    """A longer gap between two positions ends one period and begins another."""
+    periods: list[Period] = []
+    for instant in sorted(instants):
+        start = periods.pop()[0] if periods and instant - periods[-1][1] <= longest_gap else instant
+        periods.append((start, instant))
+    return periods
+
+
+def is_covered(entry: Entry, periods: Sequence[Period]) -> bool:
+    """Nobody can tell from the files what became of a trip that began before a period, or ended after it."""
+    if isinstance(entry, TripEntry):
+        first, last = entry.stop_visits[0], entry.stop_visits[-1]
+        expected = [last.timetabled_arrival, *(leg.arrived_at for leg in entry.legs)]
+        start = first.departed_at or first.timetabled_departure
+        end = last.arrived_at or max(expected, key=datetime.timestamp)
+    elif isinstance(entry, BreakEntry):
+        start, end = entry.started_at, entry.ended_at
+    else:
+        return True
+    return any(since <= start.timestamp() and end.timestamp() <= until for since, until in periods)
+
+
+def described(periods: Sequence[Period], timezone: tzinfo) -> str:
+    def spans() -> Iterator[str]:
+        for period in periods:
+            since, until = (datetime.fromtimestamp(instant, timezone) for instant in period)
+            if period[0] == period[1]:
+                yield f"only the instant {since:%H:%M} on {since:%d %B %Y}"
+            else:
+                first_date = "" if since.date() == until.date() else f" on {since:%d %B %Y}"
+                yield f"{since:%H:%M}{first_date} to {until:%H:%M} on {until:%d %B %Y}"
+
+    return (
+        f"The positions cover {', and '.join(spans())}. Only trips that began and ended within that time are counted."
+    )

@@ -11,10 +11,12 @@ from reblock.messages.commands import Acknowledge
 from reblock.messages.disruptions import Blockage, Breakdown, Delay, DriverAbsent
 from reblock.messages.notices import CrewNotice
 from reblock.messages.plans import Alternatives
+from reblock.messages.record import BaseEntry
 from reblock.messages.status import OpenDisruption
 from reblock.messages.topics import Topic
 from reblock.service.console.board import LOGS, STATES, Board
 from reblock.service.console.desk import Desk
+from reblock.service.console.record_topic import RecordInMemory
 from reblock.simulation.morning import STEP_SECONDS, Moment, Morning
 
 # To just before the first mishap, by when each vehicle's lateness is known.
@@ -32,6 +34,8 @@ class LiveDay:
         service = self.settings.service.model_copy(update={"clock": "events"})
         self._board = Board(network.name, self.settings.model_copy(update={"service": service}), network)
         self.desk = Desk(self.settings, [self._board])
+        self._record = RecordInMemory()
+        self.desk.read_record = self._record.read
         self._inbox = asyncio.Queue[tuple[Topic, bytes]]()
         self._choosing_until = 0.0
         self._answers: list[tuple[int, Acknowledge]] = []
@@ -121,6 +125,8 @@ class LiveDay:
         for output in outputs:
             if (topic := TOPICS[type(output)]) in (*LOGS, *STATES):
                 self._board.take(topic, value_of(output))
+            if isinstance(output, BaseEntry):
+                self._record.add(output)
             if isinstance(output, CrewNotice) and not self._calm:
                 self._answer_in_time(output)
         self._board.announce()

@@ -9,8 +9,10 @@ import pytest
 from playwright.async_api import async_playwright, expect
 
 from reblock.core.outputs import TOPICS, value_of
+from reblock.messages.record import BaseEntry
 from reblock.service.console.board import LOGS, STATES, Board
 from reblock.service.console.desk import Desk
+from reblock.service.console.record_topic import RecordInMemory
 from reblock.service.console.site import mount
 from reblock.service.ingest.messages import KINDS
 from reblock.service.observability.readiness import Readiness
@@ -48,6 +50,8 @@ class Served:
         self.board = Board("town", town.network.settings, town.network)
         self.desk = Desk(town.network.settings, [self.board])
         self.desk.outlet = self._send
+        self.record = RecordInMemory()
+        self.desk.read_record = self.record.read
         self.sent, self._held = [], []
         self.catch_up()
 
@@ -56,6 +60,8 @@ class Served:
         for output in self.town.outputs[self._shown :]:
             if (topic := TOPICS[type(output)]) in (*LOGS, *STATES):
                 self.board.take(topic, value_of(output))
+            if isinstance(output, BaseEntry):
+                self.record.add(output)
         self._shown = len(self.town.outputs)
         self.board.announce()
 

@@ -235,7 +235,14 @@ async def test_openapi_is_valid_and_every_answer_fits_it(console):
     for command in (approve, what_if, {"id": "alternatives", "type": "alternatives"}):
         check(command, commands["requestBody"])
         check((await console.post("commands", command))[1], commands["responses"]["200"])
-    names = {"network": "town", "version": "1", "kind": "vehicle", "id": "2", "proposal_id": approve["proposal_id"]}
+    names = {
+        "network": "town",
+        "service_date": "2025-06-02",
+        "version": "1",
+        "kind": "vehicle",
+        "id": "2",
+        "proposal_id": approve["proposal_id"],
+    }
     for endpoint in (each for each in ENDPOINTS if each.method == "GET" and isinstance(each.returns, type)):
         path = endpoint.path.format(**names, command_id="what-ifs" if "what-ifs" in endpoint.path else "alternatives")
         query = "?what_if_id=what-ifs&disruption_id=b" if path == f"{API}/diagram" else ""

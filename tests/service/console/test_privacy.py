@@ -78,6 +78,7 @@ def every_address(board):
     """By endpoint. One with a parameter that is not known here fails the test, so none can be left out."""
     values = {
         "network": ["town"],
+        "service_date": ["2025-06-02"],
         "version": list(board.plans),
         "proposal_id": list(board.proposals),
         "command_id": list(board.outcomes),

@@ -7,6 +7,7 @@ from reblock.model.documents import Model
 from reblock.model.settings import Settings
 from reblock.service.console.access import Gate
 from reblock.service.console.board import Board
+from reblock.service.console.record_topic import RecordReader
 from reblock.service.console.refusals import RefusalError
 
 Outlet = Callable[[Topic, str, bytes], Awaitable[None]]
@@ -22,6 +23,7 @@ class Desk:
         self.boards = {board.name: board for board in boards}
         self.outlet: Outlet | None = None
         """Set by whatever fills the boards, while they are up to date."""
+        self.read_record: RecordReader | None = None
         self.is_closing = False
         self._is_reachable = is_reachable
 

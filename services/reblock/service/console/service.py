@@ -11,6 +11,7 @@ from reblock.messages.topics import Topic
 from reblock.model.settings.service import KafkaSettings
 from reblock.service.console.board import LOGS, STATES
 from reblock.service.console.desk import Desk, Outlet
+from reblock.service.console.record_topic import RecordTopic
 from reblock.service.console.timetables import Timetables
 from reblock.service.coordinator.deployment import ServedNetwork
 from reblock.service.kafka import clients
@@ -37,7 +38,9 @@ async def run_console(
     """It has no consumer group, so any number of consoles each read everything. `loaded` are this process's own."""
     topics = {topic.named(kafka): topic for topic in (*LOGS, *STATES)}
     async with clients.started(clients.admin(kafka)) as admin:
-        counts = await wait_for_topics(admin, [*topics, Topic.STATE.named(kafka)])
+        counts = await wait_for_topics(admin, [*topics, Topic.STATE.named(kafka), Topic.RECORD.named(kafka)])
+    has_wall_clock = all(board.settings.service.clock == "wall" for board in desk.boards.values())
+    desk.read_record = RecordTopic(kafka, counts[Topic.RECORD.named(kafka)], has_wall_clock=has_wall_clock).read
     timetables = Timetables(kafka, list(desk.boards.values()), counts[Topic.STATE.named(kafka)], loaded)
     async with (
         clients.started(clients.consumer(kafka, max_partition_fetch_bytes=2**22)) as consumer,

@@ -9,16 +9,16 @@ import orjson
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from reblock.service.console.api import charts, feeds, live, reading, session, writing
+from reblock.service.console.api import charts, feeds, live, reading, record, session, writing
 from reblock.service.console.api.endpoints import Call, Endpoint, as_json
 from reblock.service.console.api.openapi import openapi
 from reblock.service.console.desk import Desk
 from reblock.service.console.refusals import RefusalError
 
-ENDPOINTS = [each for module in (session, reading, charts, live, writing, feeds) for each in module.ENDPOINTS]
+ENDPOINTS = [each for module in (session, reading, charts, live, writing, record, feeds) for each in module.ENDPOINTS]
 
 _STATIC = Path(__file__).parent / "static"
-_PAGES = {"/": "console.html", "/driver": "driver.html"}
+_PAGES = {"/": "console.html", "/driver": "driver.html", "/record": "record.html"}
 _LIBRARIES = {"leaflet": "leaflet", "d3": "d3", "roboto": "roboto_fontface"}
 
 
@@ -85,5 +85,6 @@ def _content_policy(tile_url: str | None) -> str:
 
 
 async def _protect(policy: str, request: web.Request, response: web.StreamResponse) -> None:
-    response.headers.update({"Content-Security-Policy": policy, "X-Content-Type-Options": "nosniff"})
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers.setdefault("Content-Security-Policy", policy)
     response.headers.setdefault("Cache-Control", "no-store" if request.path.startswith("/api/") else "no-cache")

@@ -116,7 +116,9 @@ class Endpoint:
             call.require(self.roles)
         answer = await self.handler(call)
         response = answer if isinstance(answer, web.StreamResponse) else as_json(answer)
-        if self.path.startswith(NETWORK) and isinstance(response, web.Response):
+        # The record's files are made from entries that their reader may see.
+        is_file = response.content_type in ("text/csv", "text/html")
+        if self.path.startswith(NETWORK) and isinstance(response, web.Response) and not is_file:
             assert isinstance(response.body, bytes)
             response.body = call.readable(response.body)
         return response

@@ -41,6 +41,7 @@ export function header() {
     ),
     h(
       "span.actions",
+      h("a", { href: `record?${new URLSearchParams({ network })}` }, "Record"),
       signOutButton(session),
       pulse?.now && leavingButton("Report a disruption", () => openReport(), ".primary"),
     ),

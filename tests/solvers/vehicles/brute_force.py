@@ -42,6 +42,8 @@ def _days(problem, vehicle):
         if not all(_keeps_link(problem, vehicle, trips, link) for link in problem.links):
             continue
         key = frozenset(trips)
+        ordered = vehicle.planned_trips if vehicle.ordered_trips is None else vehicle.ordered_trips
+        cost += 0 if key == frozenset(ordered) else vehicle.disturbance_cost
         days[key] = min(days.get(key, inf), cost + (vehicle.fixed_cost if trips else 0))
     return days
 
@@ -60,6 +62,8 @@ def _ways_to_run(problem, vehicle, state, trip):
     there = _end_of_empty_run(vehicle, clock + rest, seconds)
     idle_since = max(there, trip.departure) if vehicle.depot and not trips else clock + seconds
     fee = trip.vehicle_costs.get(vehicle.id, 0 if trip.id in vehicle.planned_trips else trip.reassign_cost)
+    if trips[-1:] == (trip.continues,):
+        fee = min(fee, trip.series_cost)
     for minutes in range(trip.max_delay // 60 + 1):
         leaves, arrives = trip.departure + 60 * minutes, trip.arrival + 60 * minutes
         if leaves < there or _clashes(vehicle, leaves, arrives):

@@ -57,6 +57,28 @@ def with_links(problem, seed):
     return problem
 
 
+def with_prices_for_people(problem, seed):
+    """The problem with most trips in series, a price for most drivers, and some orders that differ from the plan."""
+    random = Random(seed)
+    owners = {trip: vehicle.id for vehicle in problem.vehicles for trip in vehicle.planned_trips}
+    names = [None, *(vehicle.id for vehicle in problem.vehicles)]
+    trips, last_of = [], {}
+    for trip in problem.trips:
+        if random.random() < 0.2:
+            owners[trip.id] = random.choice(names)
+        series = owners.get(trip.id) if random.random() < 0.8 else random.choice(names)
+        trips.append(dict(trip) | {"continues": last_of.get(series), "series_cost": random.choice([0, 0, 1, 70, 700])})
+        last_of[series] = trip.id
+    price = random.choice([7, 333, 1500])
+    vehicles = [
+        dict(vehicle)
+        | {"ordered_trips": [trip for trip, owner in owners.items() if owner == vehicle.id]}
+        | {"disturbance_cost": random.choice([0, price, price, price])}
+        for vehicle in problem.vehicles
+    ]
+    return VehicleProblem.model_validate(dict(problem) | {"trips": trips, "vehicles": vehicles})
+
+
 class _Draft:
     def __init__(self, random, features, most_trips, most_vehicles):
         self.random, self.features = random, features

@@ -102,8 +102,17 @@ def side_constraints(problem: VehicleProblem) -> list[str]:
         ),
         "costs on pairs of cancellations": any(pair.cost for pair in problem.cancel_pairs),
         "linked trips": bool(problem.links),
+        **prices_for_people(problem),
     }
     return [feature for feature, present in features.items() if present]
+
+
+def prices_for_people(problem: VehicleProblem) -> dict[str, bool]:
+    """Whether the problem has each of the prices that belong to a route as a whole, which no paper models."""
+    return {
+        "costs for disturbing a driver": any(vehicle.disturbance_cost for vehicle in problem.vehicles),
+        "series of trips": any(trip.continues is not None for trip in problem.trips),
+    }
 
 
 def cheapest_cover(tables: Tables) -> Floats:

@@ -12,11 +12,19 @@ def _each_trip(change: Callable[[Trip], dict[str, object]]) -> Callable[[Vehicle
     )
 
 
-def _dearer_changes(trip: Trip) -> dict[str, object]:
+def _dearer_moves(trip: Trip) -> dict[str, object]:
     return {
         "reassign_cost": trip.reassign_cost * EMPHASIS,
+        "series_cost": trip.series_cost * EMPHASIS,
         "vehicle_costs": {vehicle: cost * EMPHASIS for vehicle, cost in trip.vehicle_costs.items()},
     }
+
+
+def _dearer_changes(problem: VehicleProblem) -> VehicleProblem:
+    vehicles = (
+        each.model_copy(update={"disturbance_cost": each.disturbance_cost * EMPHASIS}) for each in problem.vehicles
+    )
+    return _each_trip(_dearer_moves)(problem).model_copy(update={"vehicles": tuple(vehicles)})
 
 
 def _dearer_spares(problem: VehicleProblem) -> VehicleProblem:
@@ -34,7 +42,7 @@ AIMS = (
         _each_trip(lambda trip: {"cancel_cost": trip.cancel_cost * EMPHASIS}),
     ),
     Aim("no spare used", lambda _, costs: costs.spares > 0, _dearer_spares),
-    Aim("fewest changes", lambda _, costs: costs.reassignment, _each_trip(_dearer_changes)),
+    Aim("fewest changes", lambda _, costs: costs.reassignment + costs.drivers_disturbed, _dearer_changes),
     Aim(
         "least delay",
         lambda _, costs: costs.delay,

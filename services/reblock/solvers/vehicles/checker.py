@@ -89,12 +89,16 @@ class _Audit:
             self.costs["idling"] += (departure - waits_from) * self.problem.idle_cost_per_minute / 60
             self.costs["delay"] += delay / 60 * trip.delay_cost_per_minute
             usual = 0 if trip.id in vehicle.planned_trips else trip.reassign_cost
-            self.costs["reassignment"] += trip.vehicle_costs.get(vehicle.id, usual)
+            fee = trip.vehicle_costs.get(vehicle.id, usual)
+            in_series = number > 0 and work[number - 1][0].id == trip.continues
+            self.costs["reassignment"] += min(fee, trip.series_cost) if in_series else fee
             location, clock, rest = trip.destination, trip.arrival + delay, trip.min_layover
             meters += distance + trip.distance_meters
         if vehicle.returns_to is not None:
             seconds, distance = self._empty_run(location, vehicle.returns_to)
             clock, meters = _arrival(vehicle, clock, seconds), meters + distance
+        if vehicle.disturbance_cost and {trip.id for trip, _ in work} != set(vehicle.orders):
+            self.costs["drivers_disturbed"] += vehicle.disturbance_cost
         if work:
             self.costs["spares"] += vehicle.fixed_cost
             if vehicle.return_by is not None and clock > vehicle.return_by:

@@ -10,7 +10,7 @@ from reblock.solvers.vehicles.route_timer import RouteTimer
 def refuse_contradictions(problem: VehicleProblem) -> None:
     """Raises `ValueError` with the first contradiction's place and cause."""
     # Each check relies on those before it.
-    for check in (_repeats, _matrices, _trips, _vehicles, _rescues, _cancel_pairs, _links, _locks):
+    for check in (_repeats, _matrices, _trips, _series, _vehicles, _orders, _rescues, _cancel_pairs, _links, _locks):
         for contradiction in check(problem):
             raise ValueError(contradiction)
 
@@ -60,6 +60,18 @@ def _trips(problem: VehicleProblem) -> Iterator[str]:
             yield from _unknown(f"{place}.locked_to", [trip.locked_to], vehicles, "vehicle")
 
 
+def _series(problem: VehicleProblem) -> Iterator[str]:
+    earlier: set[str] = set()
+    continued_by: dict[str, str] = {}
+    for index, trip in enumerate(problem.trips):
+        if trip.continues is not None:
+            if trip.continues not in earlier:
+                yield f"trips[{index}].continues: no trip {trip.continues!r} is listed before {trip.id!r}"
+            if (other := continued_by.setdefault(trip.continues, trip.id)) != trip.id:
+                yield f"trips[{index}].continues: trip {trip.continues!r} is continued by {other!r} too"
+        earlier.add(trip.id)
+
+
 def _vehicles(problem: VehicleProblem) -> Iterator[str]:
     locations = set(problem.locations)
     trips = {trip.id for trip in problem.trips}
@@ -80,6 +92,20 @@ def _vehicles(problem: VehicleProblem) -> Iterator[str]:
         for number, period in enumerate(vehicle.unavailable):
             if period.end < period.start:
                 yield f"{place}.unavailable[{number}]: ends at {period.end}, before it starts at {period.start}"
+
+
+def _orders(problem: VehicleProblem) -> Iterator[str]:
+    if all(vehicle.ordered_trips is None for vehicle in problem.vehicles):
+        return
+    trips = {trip.id for trip in problem.trips}
+    ordered_for: dict[str, str] = {}
+    for index, vehicle in enumerate(problem.vehicles):
+        place = f"vehicles[{index}].ordered_trips"
+        yield from _unknown(place, vehicle.orders, trips, "trip")
+        yield from _repeated(place, vehicle.orders)
+        for trip in vehicle.orders:
+            if ordered_for.setdefault(trip, vehicle.id) != vehicle.id:
+                yield f"{place}: trip {trip!r} is ordered for vehicle {ordered_for[trip]!r} too"
 
 
 def _rescues(problem: VehicleProblem) -> Iterator[str]:

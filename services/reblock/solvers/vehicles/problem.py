@@ -46,7 +46,11 @@ class Vehicle(Model):
     id: Id
     location: Id
     available_at: Time
-    planned_trips: tuple[Id, ...] = ()
+    planned_trips: tuple[Id, ...] = Field(default=(), description="The search starts from these.")
+    ordered_trips: tuple[Id, ...] | None = Field(
+        default=None, description="Those that its driver has been told to run. If absent, they are the planned trips."
+    )
+    disturbance_cost: Price = Field(default=0, description="Paid once, unless it runs exactly its ordered trips.")
     returns_to: Id | None = Field(default=None, description="Where it ends its day. It always pays for the way there.")
     return_by: Time | None = Field(default=None, description="Binds it if it runs any trip.")
     vehicle_type: Id | None = None
@@ -62,6 +66,10 @@ class Vehicle(Model):
         default=(), description="It stands still in these periods: no trip or empty run overlaps one."
     )
     locked: bool = Field(default=False, description="It is left alone: it runs its planned trips and no others.")
+
+    @property
+    def orders(self) -> tuple[str, ...]:
+        return self.planned_trips if self.ordered_trips is None else self.ordered_trips
 
 
 class Trip(Model):
@@ -82,6 +90,10 @@ class Trip(Model):
     vehicle_costs: dict[Id, Price] = Field(
         default_factory=dict,
         description="What these vehicles pay to run it, planned or not, in place of nothing or of `reassign_cost`.",
+    )
+    continues: Id | None = Field(default=None, description="The trip before it in a series, such as its block.")
+    series_cost: Price = Field(
+        default=0, description="The most that a vehicle pays to run it straight after the trip that it continues."
     )
 
 

@@ -5,12 +5,12 @@ import os
 import pytest
 
 from reblock.solvers.run import Limits
-from reblock.solvers.vehicles.checker import check
+from reblock.solvers.vehicles.checker import check, price
 from reblock.solvers.vehicles.hold import hold
 from reblock.solvers.vehicles.search.tree import Tree
 from reblock.solvers.vehicles.solve import solve
 from tests.solvers.vehicles.brute_force import optimum
-from tests.solvers.vehicles.random_problems import FEATURES, random_problem, with_links
+from tests.solvers.vehicles.random_problems import FEATURES, random_problem, with_links, with_prices_for_people
 
 COUNT = int(os.environ.get("REBLOCK_RANDOM_PROBLEMS", "250"))
 WHOLE_NUMBERS = FEATURES - {"fractional_costs", "odd_seconds"}
@@ -47,6 +47,22 @@ def test_it_finds_and_proves_the_optimum_with_linked_trips(features):
 
 
 @pytest.mark.long_solve
+@pytest.mark.parametrize(
+    "features", [FEATURES, frozenset({"delays", "spares", "infeasible_plans"})], ids=["everything", "little else"]
+)
+def test_it_finds_and_proves_the_optimum_with_series_and_a_price_for_each_driver(features):
+    binding = 0
+    for seed in range(COUNT):
+        plain = with_links(random_problem(seed, features), seed) if seed % 4 == 0 else random_problem(seed, features)
+        problem = with_prices_for_people(plain, seed)
+        assert_proved_optimal(problem, seed)
+        assert check(problem, hold(problem)).violations == (), seed
+        routes = solve(plain, Limits(seconds=600)).routes
+        binding += price(problem, routes).costs.total > solve(problem, Limits(seconds=600)).objective + 1
+    assert binding > COUNT // 10
+
+
+@pytest.mark.long_solve
 def test_it_is_exact_where_it_has_to_branch(monkeypatch):
     """Few small problems need branching, so they are picked out of many."""
     nodes, solve_node = [], Tree._solve
@@ -66,7 +82,7 @@ def test_it_is_exact_where_it_has_to_branch(monkeypatch):
 @pytest.mark.parametrize("work", [0, 2, 6])
 def test_a_search_that_is_cut_short_has_a_valid_plan_and_bound(work):
     for seed in range(COUNT // 3):
-        problem = random_problem(seed)
+        problem = with_prices_for_people(random_problem(seed), seed) if seed % 2 else random_problem(seed)
         solution = solve(problem, Limits(seconds=600, work=work))
         assert check(problem, solution).violations == (), seed
         assert solution.lower_bound <= optimum(problem) + 1e-4, seed

@@ -13,7 +13,7 @@ import numpy as np
 from reblock.research.vehicles.mip.highs import TOLERANCE, optimise
 from reblock.research.vehicles.mip.model import Incumbent, Model
 from reblock.research.vehicles.mip.network import MOST_ARCS, ArcGraph
-from reblock.research.vehicles.tables import smallest_problem
+from reblock.research.vehicles.tables import prices_for_people, smallest_problem
 from reblock.solvers.run import Limits, SearchRun, UnsupportedProblemError
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.solution import Outcome
@@ -29,8 +29,9 @@ def warm_up() -> None:
 
 
 def search(problem: VehicleProblem, run: SearchRun) -> Outcome:
-    if problem.links:
-        raise UnsupportedProblemError("mip can't model linked trips")
+    features = {"linked trips": bool(problem.links), **prices_for_people(problem)}
+    if unsupported := [feature for feature, present in features.items() if present]:
+        raise UnsupportedProblemError(f"mip can't model {', '.join(unsupported)}")
     if not problem.vehicles and not problem.trips:
         return Outcome({}, 0)
     network = ArcGraph(problem)

@@ -17,6 +17,8 @@ def find_backup(problem: VehicleProblem) -> int | None:
     for index, trip in enumerate(problem.trips):
         if trip.locked_to is not None:
             raise _refusal(f"locks (trip {trip.id!r})")
+        if trip.continues is not None:
+            raise _refusal(f"series of trips (trip {trip.id!r})")
         if feature := _preference(trip, planned, types) or ("delays" if trip.max_delay >= 60 else None):
             special.append((index, f"{feature} (trip {trip.id!r})"))
         if len(special) > 1:
@@ -60,6 +62,7 @@ def _refuse_fleet_features(problem: VehicleProblem) -> None:
     for vehicle in problem.vehicles:
         for present, feature in (
             (vehicle.locked, "locks"),
+            (vehicle.disturbance_cost > 0, "cost for disturbing a driver"),
             (vehicle.range_meters is not None, "battery range"),
             (bool(vehicle.unavailable), "unavailable periods"),
             (vehicle.return_by is not None and vehicle.return_by < last_return, "limit on the return"),

@@ -53,7 +53,7 @@ def drive(network: ArcGraph, number: int, route: Ints, departures: Ints) -> floa
     vehicle = network.vehicles[number]
     place, clock, rest, meters = vehicle.place, vehicle.available_at, 0, 0
     cost: float = vehicle.fixed_cost if len(route) else 0.0
-    offer, onward = vehicle.first_offer, NONE
+    offer, onward, sequel, as_ordered = vehicle.first_offer, NONE, NONE, len(route) == vehicle.ordered_trips
     for index in route:
         trip = network.trips[index]
         if index != onward:
@@ -70,7 +70,9 @@ def drive(network: ArcGraph, number: int, route: Ints, departures: Ints) -> floa
         while offer < vehicle.end_offer and network.offer_trips[offer] < index:
             offer += 1
         offered = offer < vehicle.end_offer and network.offer_trips[offer] == index
-        cost += network.offer_fees[offer] if offered else network.fees[vehicle.kind, index]
+        fee = network.offer_fees[offer] if offered else network.fees[vehicle.kind, index]
+        cost += min(fee, trip.series_cost) if index == sequel and fee < np.inf else fee
+        sequel, as_ordered = trip.sequel, as_ordered and network.ordered[index] == number
         idle_from = max(there, trip.departure) if index == route[0] and vehicle.depot != NONE else clock + seconds
         cost += seconds * network.empty_rate + (trip.departure + delay - idle_from) * network.idle_rate
         cost += cost_of_delay(network.waits, trip, delay)
@@ -79,6 +81,8 @@ def drive(network: ArcGraph, number: int, route: Ints, departures: Ints) -> floa
         place, clock, rest = trip.destination, trip.arrival + delay, trip.layover
     if onward != NONE and not may_part(network, number, onward):
         return np.inf
+    if not as_ordered:
+        cost += vehicle.disturbance_cost
     if vehicle.home != NONE:
         cost += network.seconds[place, vehicle.home] * network.empty_rate
         clock = end_of_empty_run(network.periods, vehicle, clock, network.seconds[place, vehicle.home])

@@ -7,7 +7,7 @@ from reblock.solvers.vehicles.search.base import Base
 from reblock.solvers.vehicles.search.driving import Struct, whole_minutes
 from reblock.solvers.vehicles.search.incumbent import Incumbent
 from reblock.solvers.vehicles.search.labelling import Workspace
-from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Floats, Ints
+from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Floats, Ints, Records
 from reblock.solvers.vehicles.search.repair import route_costs
 from reblock.solvers.vehicles.search.twins import Twins
 
@@ -22,8 +22,21 @@ def floor_prices(network: ArcGraph) -> Floats:
     trips = network.trips
     spared = network.idle_rate * (trips["arrival"] - trips["departure"])
     spared += max(network.empty_rate - network.idle_rate, 0) * network.seconds[trips["origin"], trips["destination"]]
-    floors: Floats = np.minimum(trips["reassign_cost"] - spared, trips["cancel_cost"])
+    floors: Floats = np.minimum(_shared_fees(trips) - spared, trips["cancel_cost"])
     return floors
+
+
+def _shared_fees(trips: Records) -> Floats:
+    """Each trip's share of what another vehicle pays for taking over its whole series."""
+    fees: Floats = trips["reassign_cost"]
+    if (trips["continues"] == NONE).all():
+        return fees
+    heads = np.where(trips["continues"] == NONE, np.arange(len(trips)), trips["continues"])
+    while (heads[heads] != heads).any():
+        heads = heads[heads]
+    least = np.minimum(trips["series_cost"], fees)
+    shares: Floats = least + (fees - least) / np.bincount(heads)[heads]
+    return shares
 
 
 def estimate_prices(incumbent: Incumbent, base: Base, trips: Ints) -> Floats:
@@ -45,19 +58,24 @@ def _lower_estimates(
     network: ArcGraph, space: Workspace, base: Ints, estimates: Floats, dear: Ints, vehicles: Ints
 ) -> None:
     for number in vehicles:
-        vehicle, size = network.vehicles[number], 0
+        vehicle, size, ordered = network.vehicles[number], 0, 0
         for offer in range(vehicle.first_offer, vehicle.end_offer):
             if base[network.offer_trips[offer]] == number:
                 space.route[size] = network.offer_trips[offer]
-                size += 1
-        _try_insertions(network, vehicle, space.route[:size], space.departures, estimates, dear)
+                size, ordered = size + 1, ordered + (network.ordered[network.offer_trips[offer]] == number)
+        entry = vehicle.disturbance_cost if size == ordered == vehicle.ordered_trips else 0.0
+        entry += 0.0 if size else vehicle.fixed_cost
+        _try_insertions(network, vehicle, space.route[:size], space.departures, estimates, dear, entry)
 
 
 @compiled_leaf
 def _try_insertions(
-    network: ArcGraph, vehicle: Struct, route: Ints, departures: Ints, estimates: Floats, dear: Ints
+    network: ArcGraph, vehicle: Struct, route: Ints, departures: Ints, estimates: Floats, dear: Ints, entry: float
 ) -> None:
-    """Lowers each estimate to the trip's cheapest insertion in this route, which may eject others at their own."""
+    """Lowers each estimate to the trip's cheapest insertion in this route, which may eject others at their own.
+
+    Any change to the route costs `entry`.
+    """
     trips, seconds = network.trips, network.seconds
     size, position, fees = len(route), 0, network.fees[vehicle.kind]
     for index in dear:
@@ -66,7 +84,7 @@ def _try_insertions(
         if position < size and route[position] == index:
             continue
         trip, best = trips[index], estimates[index]
-        ejected_before = fees[index] + (0 if size else vehicle.fixed_cost)
+        ejected_before = fees[index] + entry
         for before in range(position - 1, max(position - 2 - _MOST_EJECTED, -2), -1):
             if ejected_before >= best:
                 break

@@ -153,14 +153,15 @@ def _least_fees(network: ArcGraph) -> float:
     """A first bound: each trip is cancelled, or costs some vehicle its fee."""
     least = np.minimum(network.fees.min(axis=0, initial=np.inf), network.trips["cancel_cost"])
     np.minimum.at(least, network.offer_trips, network.offer_fees)
-    return float(least.sum())
+    in_series = network.trips["continues"] != NONE
+    return float(np.where(in_series, np.minimum(least, network.trips["series_cost"]), least).sum())
 
 
 def cost_step(network: ArcGraph) -> float:
     """What every plan's cost is a multiple of, or 0."""
     trips, vehicles = network.trips, network.vehicles
     amounts = [trips["delay_cost"], trips["reassign_cost"], trips["cancel_cost"], vehicles["fixed_cost"]]
-    amounts += [network.offer_fees, network.pair_costs]
+    amounts += [trips["series_cost"], vehicles["disturbance_cost"], network.offer_fees, network.pair_costs]
     if network.empty_rate or network.idle_rate or len(network.waits):
         times = [trips["departure"], trips["arrival"], trips["layover"], vehicles["available_at"], network.periods]
         whole_minutes = not any((each % 60).any() for each in times) and not len(network.waits)

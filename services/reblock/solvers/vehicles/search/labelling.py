@@ -8,6 +8,7 @@ from reblock.solvers.compiled import compiled_leaf
 from reblock.solvers.vehicles.search.driving import (
     Struct,
     cost_of_delay,
+    drive,
     end_of_empty_run,
     least_delay,
     may_part,
@@ -16,7 +17,7 @@ from reblock.solvers.vehicles.search.driving import (
 from reblock.solvers.vehicles.search.labels import LABEL, ROUNDING, Terms, add_to_front, find_slot, insert, sweep
 from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, ArcGraph, Ints, Matrix, Records
 
-_MENU_ITEM = np.dtype([("trip", np.int64), ("charge", np.float64), ("required", np.int64)])
+_MENU_ITEM = np.dtype([("trip", np.int64), ("fee", np.float64), ("price", np.float64), ("required", np.int64)])
 _MOST_LABELS = 2048
 _MOST_QUICK_LABELS = 160
 _MOST_STEPS = 1 << 18
@@ -55,17 +56,51 @@ def cheapest_route(
 ) -> tuple[float, int, float]:
     """The cheapest route over the first `items` of the menu: its cost, its length, and a bound on any route's cost.
 
-    The route is left in `space.route`. Each trip costs its `charge` in place of its fee, and running any costs `toll`.
+    The route is left in `space.route`. Each trip earns its `price`, and running any costs `toll`.
     Unless `exact`, the search assumes the triangle inequality, and the bound is only a guess.
     """
-    most_meters = network.vehicles[number].range
+    vehicle, as_ordered = network.vehicles[number], np.inf
+    if vehicle.disturbance_cost:
+        as_ordered = _follow_orders(network, space, number, items, toll)
+    most_meters = vehicle.range
     cost, length, complete, in_range = _label(network, space, number, items, toll, exact, max(most_meters, UNLIMITED))
     bound = cost if complete else -np.inf
     if not in_range:
         # Counting meters multiplies the labels, so that waits until the range is seen to bind.
         cost, length, complete, _ = _label(network, space, number, items, toll, exact, most_meters)
         bound = cost if complete else bound
+    # The labels know nothing of orders: every route but the ordered one pays the same for leaving them.
+    cost, bound = cost + vehicle.disturbance_cost, min(bound + vehicle.disturbance_cost, as_ordered)
+    if as_ordered < np.inf and as_ordered <= cost:
+        return _follow_orders(network, space, number, items, toll), vehicle.ordered_trips, bound
     return cost, length, bound
+
+
+@compiled_leaf
+def _follow_orders(network: ArcGraph, space: Workspace, number: int, items: int, toll: float) -> float:
+    """Writes out the vehicle's ordered route. Returns its net cost, which is infinite if the menu rules it out."""
+    length, earned = 0, 0.0
+    for position in range(items):
+        item = space.menu[position]
+        if network.ordered[item.trip] == number:
+            space.route[length] = item.trip
+            length, earned = length + 1, earned + item.price
+        elif item.required:
+            return np.inf
+    if length < network.vehicles[number].ordered_trips:
+        return np.inf
+    return drive(network, number, space.route[:length], space.departures) - earned + (toll if length else 0.0)
+
+
+@compiled_leaf
+def _saving_on(network: ArcGraph, menu: Records, first: int, end: int, trip: int) -> float:
+    """How much less the trip costs in its series than alone, if it is in this part of the menu."""
+    while first < end:
+        middle = (first + end) // 2
+        if menu[middle].trip == trip:
+            return float(max(menu[middle].fee - network.trips[trip].series_cost, 0.0))
+        first, end = (middle + 1, end) if menu[middle].trip < trip else (first, middle)
+    return 0.0
 
 
 @compiled_leaf
@@ -76,9 +111,10 @@ def _extend(
     vehicle, trip, ways, punctual = network.vehicles[number], network.trips[item.trip], 0, np.inf
     only_follows = trip.previous != NONE and not may_part(network, number, item.trip)
     latest = trip.departure + trip.max_delay
-    charge = item.charge - network.idle_rate * (trip.arrival - trip.departure)
-    # No empty run or wait in a depot makes a label cheaper by more than this.
-    leeway = np.inf if terms.protected != NONE else max(-terms.slope, 0.0) * network.longest
+    saving = 0.0 if trip.continues == NONE else max(item.fee - trip.series_cost, 0.0)
+    charge = item.fee - item.price - network.idle_rate * (trip.arrival - trip.departure)
+    # No empty run, series or wait in a depot makes a label cheaper by more than this.
+    leeway = np.inf if terms.protected != NONE else max(-terms.slope, 0.0) * network.longest + saving
     for index in range(alive - 1, -1, -1):
         label = space.live[index]
         if label.cost - leeway >= punctual:
@@ -87,6 +123,8 @@ def _extend(
             continue
         empty = network.seconds[label.place, trip.origin]
         there, cost = label.ready + empty, label.cost + terms.slope * empty
+        if label.sequel == item.trip:
+            cost -= saving
         if there > latest or (cost >= punctual and label.step != terms.protected):
             continue
         delay, meters = whole_minutes(there - trip.departure), 0
@@ -169,7 +207,8 @@ def _label(
     start = live[0]
     start.place, start.ready, start.meters, start.step = vehicle.place, vehicle.available_at, 0, _START
     start.cost = toll + vehicle.fixed_cost - network.idle_rate * vehicle.available_at
-    start.onward = last_onward = NONE
+    start.onward = start.sequel = last_onward = NONE
+    start.saving, start.saves_until = 0.0, 0
     start.settles = max(start.ready, vehicle.clear_from) + network.farthest[start.place]
     alive, made, sweep_at, comparisons, complete = 1, 1, 2 + between_sweeps, 0, True
 
@@ -191,8 +230,13 @@ def _label(
         comparisons += ways * alive
         if item.required:
             alive = 0
+        saving, saves_until = 0.0, 0
+        if ways and trip.sequel != NONE:
+            saving = _saving_on(network, menu, position + 1, items, trip.sequel)
+            saves_until = network.trips[trip.sequel].departure
         for way in range(ways):
             label = space.fresh[way]
+            label.sequel, label.saving, label.saves_until = trip.sequel, saving, saves_until
             label.place, label.onward = trip.destination, trip.onward
             if position >= last_required and (trip.onward == NONE or may_part(network, number, trip.onward)):
                 cost, meters = _go_home(network, vehicle, label)

@@ -2,8 +2,9 @@
 
 A label is a way to have run some trips: where and when the vehicle is ready again, at what cost. Its cost leaves out
 the idle rate times its clock, so that labels of different times compare directly. It `settles` at the time by which it
-could be anywhere. `onward` is the trip that its last one is linked to, for as long as that lies ahead. Lists of labels
-run from the dearest to the cheapest.
+could be anywhere. `onward` is the trip that its last one is linked to, for as long as that lies ahead. `sequel` is the
+trip that continues its last one, and costs it `saving` less than it costs other labels, until `saves_until`. Lists of
+labels run from the dearest to the cheapest.
 """
 
 from typing import NamedTuple
@@ -15,7 +16,8 @@ from reblock.solvers.vehicles.search.driving import Struct
 from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, Matrix, Records
 
 LABEL = np.dtype(
-    [(name, np.int64) for name in ("place", "ready", "settles", "meters", "step", "onward")] + [("cost", np.float64)]
+    [(name, np.int64) for name in ("place", "ready", "settles", "meters", "step", "onward", "sequel", "saves_until")]
+    + [(name, np.float64) for name in ("cost", "saving")]
 )
 ROUNDING = 1e-9
 
@@ -62,12 +64,15 @@ def _dominates_whatever_the_matrix(terms: Terms, here: int, there: int, seconds:
 @compiled_leaf
 def _is_dominated(terms: Terms, label: Struct, live: Records, first: int, end: int, now: int) -> bool:
     """Whether any of these labels does as well on all trips that leave from now on."""
+    saving = label.saving if now <= label.saves_until else 0.0
     for index in range(end - 1, first - 1, -1):
         other = live[index]
         cost, meters = label.cost + ROUNDING - other.cost, label.meters - other.meters
         if cost < 0:
             break
-        if (terms.ranged and meters < 0) or other.onward != label.onward:
+        if other.sequel != label.sequel:
+            cost -= saving
+        if cost < 0 or (terms.ranged and meters < 0) or other.onward != label.onward:
             continue
         if other.place == label.place:
             if other.ready <= label.ready or other.settles <= now:

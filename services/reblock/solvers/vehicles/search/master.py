@@ -27,8 +27,8 @@ class Master:
         self.fixed_prices = floor_prices(self._network)
         """The price of each trip while it is not in play. The programme's own prices are measured from it."""
         self._floors = self.fixed_prices.copy()
-        self.shortcuts = np.zeros(len(self.base), np.bool_)
-        """Trips that other vehicles may want even at their floor price."""
+        self.shortcuts = (self._network.trips["continues"] != NONE) | (self._network.trips["sequel"] != NONE)
+        """Trips that other vehicles may want even at their floor price, such as those that keep a series unbroken."""
         self._chains = np.arange(len(self.base))
         """For each trip, the first of those that it is linked to."""
         previous = self._network.trips["previous"]

@@ -17,15 +17,17 @@ UNLIMITED = 2**60
 TRIP = np.dtype(
     [(name, np.int64) for name in ("origin", "destination", "first_wait", "end_wait", "previous", "onward")]
     + [(name, np.int64) for name in ("departure", "arrival", "max_delay", "layover", "meters")]
-    + [(name, np.float64) for name in ("delay_cost", "reassign_cost", "cancel_cost")]
+    + [(name, np.float64) for name in ("delay_cost", "reassign_cost", "cancel_cost", "series_cost")]
+    + [(name, np.int64) for name in ("continues", "sequel")]
 )
-"""`previous` and `onward` are the trips that it is linked to, or `NONE`."""
+"""`previous` and `onward` are the trips that it is linked to, and `continues` and `sequel` are its neighbours in its
+series. Each may be `NONE`."""
 VEHICLE = np.dtype(
     [(name, np.int64) for name in ("place", "available_at", "home", "return_by", "range", "depot", "clear_from")]
-    + [("fixed_cost", np.float64)]
-    + [(name, np.int64) for name in ("kind", "first_period", "end_period", "first_offer", "end_offer")]
+    + [(name, np.float64) for name in ("fixed_cost", "disturbance_cost")]
+    + [(name, np.int64) for name in ("ordered_trips", "kind", "first_period", "end_period", "first_offer", "end_offer")]
 )
-"""`clear_from` is when its last unavailable period ends."""
+"""`clear_from` is when its last unavailable period ends, and `ordered_trips` is their number."""
 
 
 class ArcGraph(NamedTuple):
@@ -42,7 +44,7 @@ class ArcGraph(NamedTuple):
     fees: Floats
     """What a vehicle of each kind pays to run each trip; infinite if it may not."""
     offer_trips: Ints
-    """Each vehicle's exceptions to `fees`, in order: its planned trips, and those that name it."""
+    """Each vehicle's exceptions to `fees`, in order: its planned and ordered trips, and those that name it."""
     offer_fees: Floats
     periods: Ints
     """Each vehicle's unavailable periods, by start."""
@@ -52,6 +54,8 @@ class ArcGraph(NamedTuple):
     idle_rate: float
     planned: Ints
     """Each trip's planned vehicle, or `NONE`."""
+    ordered: Ints
+    """Each trip's ordered vehicle, where that has a disturbance cost; otherwise `NONE`."""
     locks: Ints
     """The vehicle that must run each trip, or `NONE`."""
     capacities: Ints

@@ -45,7 +45,7 @@ def _write_menu(network: ArcGraph, space: Workspace, market: ReducedCosts, numbe
             position += 1
         if holders[trip] == number or (holders[trip] == NONE and fee < np.inf):
             item = menu[items]
-            item.trip, item.charge, item.required = trip, fee - prices[trip], holders[trip] == number
+            item.trip, item.fee, item.price, item.required = trip, fee, prices[trip], holders[trip] == number
             items += 1
     for ban in range(len(market.bans)):
         if market.bans[ban, 0] == number:

@@ -8,7 +8,7 @@ from struct import Struct
 
 import numpy as np
 
-from reblock.solvers.vehicles.problem import Rescue, VehicleProblem
+from reblock.solvers.vehicles.problem import Rescue, Trip, VehicleProblem
 from reblock.solvers.vehicles.search.network import (
     NONE,
     TRIP,
@@ -25,10 +25,10 @@ from reblock.solvers.vehicles.search.network import (
 Index = Mapping[str, int]
 
 _TRIP_TIMES = ("departure", "arrival", "max_delay", "min_layover", "distance_meters")
-_TRIP_NUMBERS = attrgetter(*_TRIP_TIMES, "delay_cost_per_minute", "reassign_cost", "cancel_cost")
-_TRIP_RECORD = Struct("=48x5q3d")
+_TRIP_NUMBERS = attrgetter(*_TRIP_TIMES, "delay_cost_per_minute", "reassign_cost", "cancel_cost", "series_cost")
+_TRIP_RECORD = Struct("=48x5q4d16x")
 """Lays those numbers out as in `TRIP`."""
-_VEHICLE_RECORD = Struct("=7qd40x")
+_VEHICLE_RECORD = Struct("=7q2dq40x")
 _TRIP_RULES = attrgetter("vehicle_types", "allowed_vehicles", "vehicle_costs", "locked_to")
 _NO_RULES: tuple[object, ...] = (None, None, {}, None)
 _ID = attrgetter("id")
@@ -42,6 +42,7 @@ def read_network(problem: VehicleProblem) -> ArcGraph:
     firsts, seconds = (_look_up(rank, map(attrgetter(end), problem.links)) for end in ("first", "second"))
     trips["previous"] = trips["onward"] = NONE
     trips["previous"][seconds], trips["onward"][firsts] = firsts, seconds
+    _add_series(problem.trips, rank, trips)
     waits = _add_rescues(problem.rescues, rank, trips)
     permissions = _Permissions(problem, rank)
     offered_to, offer_trips, offer_fees = permissions.offers()
@@ -67,6 +68,7 @@ def read_network(problem: VehicleProblem) -> ArcGraph:
         empty_rate=problem.empty_cost_per_minute / 60,
         idle_rate=problem.idle_cost_per_minute / 60,
         planned=permissions.planned,
+        ordered=permissions.ordered,
         locks=permissions.locks,
         capacities=np.array(
             [UNLIMITED if each.capacity is None else each.capacity for each in problem.depots], np.int64
@@ -89,6 +91,13 @@ def _frozen(matrix: Matrix) -> Matrix:
     view = matrix.view()
     view.flags.writeable = False
     return view
+
+
+def _add_series(listed: Sequence[Trip], rank: Index, trips: Records) -> None:
+    continued = {index: trip.continues for index, trip in enumerate(listed) if trip.continues is not None}
+    later, earlier = np.fromiter(continued, np.int64), _look_up(rank, continued.values())
+    trips["continues"] = trips["sequel"] = NONE
+    trips["continues"][later], trips["sequel"][earlier] = earlier, later
 
 
 def _add_rescues(rescues: Sequence[Rescue], rank: Index, trips: Records) -> Floats:
@@ -122,6 +131,8 @@ def _vehicles(problem: VehicleProblem, place: Index) -> tuple[Records, Ints]:
             NONE if vehicle.depot is None else depot[vehicle.depot],
             -UNLIMITED,
             vehicle.fixed_cost,
+            vehicle.disturbance_cost,
+            len(vehicle.orders),
         )
         for vehicle in problem.vehicles
     ]
@@ -136,6 +147,14 @@ def _vehicles(problem: VehicleProblem, place: Index) -> tuple[Records, Ints]:
     return vehicles, np.array(periods, np.int64).reshape(-1, 2)
 
 
+def _owners(routes: Sequence[Sequence[str]], rank: Index) -> Ints:
+    """For each trip, the number of the route that has it, or `NONE`."""
+    owners = np.full(len(rank), NONE)
+    numbers = np.arange(len(routes)).repeat(np.fromiter(map(len, routes), np.int64))
+    owners[_look_up(rank, chain.from_iterable(routes))] = numbers
+    return owners
+
+
 class _Permissions:
     """Who may run what, and at which fee. Vehicles are of one kind if they share a type, and are all locked or none."""
 
@@ -145,10 +164,8 @@ class _Permissions:
         keys = map(attrgetter("vehicle_type", "locked"), problem.vehicles)
         self.kinds: Ints = np.array([kinds.setdefault(key, len(kinds)) for key in keys], np.int64)
         self._locked_kinds: Flags = np.array([locked for _, locked in kinds], np.bool_)
-        routes = [vehicle.planned_trips for vehicle in problem.vehicles]
-        self.planned = np.full(len(rank), NONE)
-        owners = np.arange(len(routes)).repeat(np.fromiter(map(len, routes), np.int64))
-        self.planned[_look_up(rank, chain.from_iterable(routes))] = owners
+        self.planned = _owners([vehicle.planned_trips for vehicle in problem.vehicles], rank)
+        self.ordered = _owners([each.orders if each.disturbance_cost else () for each in problem.vehicles], rank)
         self._left_alone = np.append(self._locked_kinds[self.kinds], False)
         self.locks = np.where(self._left_alone[self.planned], self.planned, NONE)
 
@@ -160,6 +177,8 @@ class _Permissions:
                 by_types[trip.vehicle_types].append(index)
             if trip.allowed_vehicles is not None or trip.vehicle_costs or trip.locked_to:
                 self._naming.append(index)
+        moved = np.flatnonzero((self.ordered != NONE) & (self.ordered != self.planned))
+        self._naming = sorted({*self._naming, *moved.tolist()})
         self._suits = np.ones((len(kinds), len(rank)), np.bool_)
         for types, trips in by_types.items():
             self._suits[:, trips] = np.array([name in types for name, _ in kinds], np.bool_)[:, None]
@@ -191,10 +210,13 @@ class _Permissions:
         return vehicles[kept], trips[kept], fees[kept]
 
     def _named_offers(self, index: int) -> Iterable[tuple[int, int, float]]:
-        trip, planner = self._problem.trips[index], self.planned[index]
-        planner_id = None if planner == NONE else self._problem.vehicles[planner].id
+        trip = self._problem.trips[index]
+        planner_id, ordered_id = (
+            None if owners[index] == NONE else self._problem.vehicles[owners[index]].id
+            for owners in (self.planned, self.ordered)
+        )
         names = (
-            (*trip.vehicle_costs, trip.locked_to, planner_id)
+            (*trip.vehicle_costs, trip.locked_to, planner_id, ordered_id)
             if trip.allowed_vehicles is None
             else trip.allowed_vehicles
         )

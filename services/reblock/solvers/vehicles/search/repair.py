@@ -61,7 +61,7 @@ def _reconsider(
         fee = network.offer_fees[offer] if offered else network.fees[vehicle.kind, trip]
         if fee < np.inf:
             item = space.menu[items]
-            item.trip, item.charge, item.required = trip, fee - prices[trip], network.locks[trip] == number
+            item.trip, item.fee, item.price, item.required = trip, fee, prices[trip], network.locks[trip] == number
             items += 1
     cost, length, _ = cheapest_route(network, space, number, items, 0.0, careful)
     if cost < np.inf:

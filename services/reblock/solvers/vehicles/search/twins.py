@@ -4,7 +4,18 @@ import numpy as np
 
 from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Ints
 
-_TRAITS = ["place", "available_at", "home", "return_by", "range", "kind", "depot", "fixed_cost"]
+_TRAITS = [
+    "place",
+    "available_at",
+    "home",
+    "return_by",
+    "range",
+    "kind",
+    "depot",
+    "fixed_cost",
+    "disturbance_cost",
+    "ordered_trips",
+]
 
 
 class Twins:

@@ -26,14 +26,14 @@ def plan(tmp_path, capsys):
 def test_json_is_one_plan_as_of_the_last_event(plan):
     status, output, _ = plan([BREAKDOWN], "--json")
     document = json.loads(output)
-    assert (status, document["network"], document["version"], document["objective"]) == (0, "town", 1, 1590)
+    assert (status, document["network"], document["version"], document["objective"]) == (0, "town", 1, 1092)
     assert document["as_of"] == BREAKDOWN["occurred_at"]
 
 
 def test_a_person_gets_the_changes_the_cost_and_the_notices(plan):
     _, output, _ = plan([BREAKDOWN])
     assert "moves to 2, 9 min late" in output
-    assert "Cost 1,590 (proved optimal); doing nothing: 124,300." in output
+    assert "Cost 1,092 (proved optimal); doing nothing: 124,300." in output
     assert "- Vehicle 2: Be at Stop B by 08:26" in output
 
 
@@ -58,8 +58,9 @@ def test_every_version_plays_the_events_in_turn(plan):
     assert [json.loads(line)["disruptions"] for line in output.splitlines()] == [["d"], ["r"]]
 
 
-def test_alternatives_stand_beside_doing_nothing(plan):
-    _, output, _ = plan([BREAKDOWN], "--alternatives", "--json")
+def test_alternatives_stand_beside_doing_nothing(plan, tmp_path):
+    (per_trip := tmp_path / "per-trip.toml").write_text("[costs]\nfurther_trip_in_series = 500\ndriver_disturbed = 0\n")
+    _, output, _ = plan([BREAKDOWN], "--alternatives", "--json", "--config", str(per_trip))
     shown = json.loads(output)
     assert [(each["name"], each["objective"]) for each in shown["alternatives"]][:2] == [
         ("lowest cost", 1590),

@@ -128,7 +128,7 @@ def running_late(tmp_path, mode, blocks, pace=0.2, **sections):
 
 @pytest.mark.parametrize(("mode", "life", "forecast"), [("approve", "rejected", {"1"}), ("shadow", "shadow", set())])
 def test_lateness_does_not_bring_the_same_proposal_back(tmp_path, mode, life, forecast):
-    eager = {"costs": {"reassignment": 1}, "replanning": {"min_gain": 0}}
+    eager = {"costs": {"reassignment": 1, "driver_disturbed": 0}, "replanning": {"min_gain": 0}}
     town = running_late(tmp_path, mode, {"2": "u1 A 07:30, u2 A 12:00"}, pace=0.08, **eager)
     assert (town.lives, town.proposal.trigger, changes(town.proposal)) == ([life], "lateness", {"t2": "2"})
     # Riders still learn that the trip will be late with its own bus. No driver is told anything.

@@ -17,7 +17,9 @@ BROKEN_LINK = "The vehicle of trip {} does not go on as trip {}, as it should."
 @pytest.mark.parametrize("transfer_type", [4, 5])
 def test_the_trip_that_a_late_bus_goes_on_as_waits_for_it(tmp_path, transfer_type):
     def delayed(feed):
-        return Town(tmp_path, feed=feed).report("08:10", "d", "delay", block_id="1", delay_seconds=3000)
+        return Town(tmp_path, feed=feed, costs={"driver_disturbed": 0}).report(
+            "08:10", "d", "delay", block_id="1", delay_seconds=3000
+        )
 
     assert delayed(town_feed(TWO_BLOCKS)).changes["t2"] == "2"
     town = delayed(town_feed(TWO_BLOCKS).link("t1", "t2", transfer_type))

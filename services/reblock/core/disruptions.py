@@ -252,6 +252,7 @@ def _accept(state: NetworkState, name: str, incident: Incident, network: Network
             new_disruptions=(report.id,) if earlier is None and not shares_its_id else (),
             disrupted_blocks=tuple(block for block in blocks if block is not None),
             reverting=earlier is not None or is_ending(report),
+            is_correction=earlier is not None,
             causes=(Cause(kind="disruption", id=report.id, type=report.type, actor=report.actor),),
             is_minor=is_minor_change(earlier, incident, state, network),
         )

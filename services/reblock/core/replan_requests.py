@@ -29,6 +29,8 @@ class ReplanRequest:
     must_publish: bool = False
     reverting: bool = False
     """Something has ended or been revised, so trips may be able to go back to their timetabled vehicles."""
+    is_correction: bool = False
+    """A report has been withdrawn or revised, so the orders that it led to may have been needless."""
     failures: int = 0
     stale_results: int = 0
     causes: tuple[Cause, ...] = ()
@@ -50,6 +52,7 @@ class ReplanRequest:
             tuple(dict.fromkeys(other.disrupted_blocks + self.disrupted_blocks)),
             self.must_publish or other.must_publish,
             self.reverting or other.reverting,
+            self.is_correction or other.is_correction,
             max(self.failures, other.failures),
             max(self.stale_results, other.stale_results),
             tuple(dict.fromkeys(other.causes + self.causes))[-_MOST_CAUSES:],

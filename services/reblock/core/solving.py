@@ -13,7 +13,7 @@ from reblock.core.state import InputVersion, NetworkState, Solving
 from reblock.core.versions import prepare
 from reblock.feeds.network import Network
 from reblock.messages.metrics import SolveOutcome, SolveRecord
-from reblock.outlook.candidates import Candidate, checked, doing_nothing
+from reblock.outlook.candidates import Candidate, checked, doing_nothing, without_solver
 from reblock.outlook.draft import Draft, make_draft
 from reblock.outlook.parts import Basis, InvalidPlanError
 from reblock.record.estimates import moves_on_at
@@ -41,6 +41,8 @@ def can_start(state: NetworkState) -> bool:
 
 
 def basis_for(replan: ReplanRequest) -> Basis:
+    if replan.is_correction:
+        return Basis.TIMETABLE
     return Basis.REVERTING if replan.reverting else Basis.PLAN_IN_FORCE
 
 
@@ -66,7 +68,15 @@ def start(state: NetworkState, network: Network) -> Iterator[Output]:
     if draft.problems:
         state.retry_at = state.facts.now + RETRY_SECONDS
     nothing = doing_nothing(draft)
-    yield from _conclude(state, replan, state.input_version(), draft, nothing, nothing, None if draft.problems else ())
+    yield from _conclude(
+        state,
+        replan,
+        state.input_version(),
+        draft,
+        without_solver(draft, nothing),
+        nothing,
+        None if draft.problems else (),
+    )
 
 
 def finish(state: NetworkState, result: SolveResult, network: Network) -> Iterator[Output]:
@@ -84,11 +94,12 @@ def finish(state: NetworkState, result: SolveResult, network: Network) -> Iterat
         yield _record(replan, draft, "failed", detail=str(error))
         return
     nothing, min_gain = doing_nothing(draft), network.settings.replanning.min_gain
-    gain = nothing.costs.total - candidate.costs.total
+    standing = without_solver(draft, nothing)
+    gain = standing.costs.total - candidate.costs.total
     if gain <= 0 or (not replan.joined(state.unanswered).is_asked_for and gain < min_gain):
-        candidate = nothing
+        candidate = standing
     shown = state.proposal.prepared.plan if state.proposal and state.proposal.state != "expired" else None
-    is_no_better = candidate is nothing or (shown is not None and shown.objective - candidate.costs.total < min_gain)
+    is_no_better = candidate is standing or (shown is not None and shown.objective - candidate.costs.total < min_gain)
     if (why := why_spoilt(candidate.recovery, draft, replan, state)) is not None:
         if not is_second_look:
             state.want_again(replace(replan, stale_results=replan.stale_results + 1))
@@ -127,9 +138,10 @@ def _conclude(
     adoptable, upholds = prepare(state, draft, candidate, nothing, owed, input_version, solutions), False
     if deciding.was_rejected(adoptable.prepared, replan, state):
         # The plan in force may still have news of its own, such as a new driver who must hear of it.
-        kept = prepare(state, draft, nothing, nothing, owed, input_version, solutions)
+        standing = without_solver(draft, nothing)
+        kept = prepare(state, draft, standing, nothing, owed, input_version, solutions)
         if upholds := not kept.prepared.changes_work:
-            adoptable, candidate = kept, nothing
+            adoptable, candidate = kept, standing
     situation = draft.situation
     state.out_of_service = tuple(key for key, each in situation.vehicles.items() if is_out(each, situation.now))
     plan, fate = adoptable.prepared.plan, deciding.fate_of(adoptable.prepared, replan, state, network)

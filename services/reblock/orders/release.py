@@ -170,6 +170,9 @@ class _Selection:
                     self._take_away(key)
                 for job in () if kept else _between(*link, new):
                     self._release(job.trip_key)
+                if vehicle.key in self._unchecked:
+                    # Its jobs have changed, so the links that follow are out of date. It is checked again.
+                    return
         # A driver hears once of all the trips that a period off the road costs them.
         for pause in (each for each in vehicle.pauses if not each.carried and self._times.is_due(each.start)):
             for job in old:

@@ -45,7 +45,16 @@ def checked(draft: Draft, solutions: Sequence[object]) -> Candidate:
 
 
 def doing_nothing(draft: Draft) -> Candidate:
-    return checked(draft, [part.hold() for part in draft.parts if part.problem is not None])
+    """Everybody keeps to their orders, and what is uncovered is cancelled."""
+    return checked(draft, [part.keep_to_orders() for part in draft.parts if part.problem is not None])
+
+
+def without_solver(draft: Draft, nothing: Candidate) -> Candidate:
+    """What still holds of the outlook, if that is cheaper than doing nothing."""
+    if draft.situation.outlook.duties == draft.situation.orders.duties:
+        return nothing
+    kept = checked(draft, [part.hold() for part in draft.parts if part.problem is not None])
+    return kept if kept.costs.total < nothing.costs.total else nothing
 
 
 def total(draft: Draft, by_problem: Sequence[Costs]) -> Costs:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from enum import Enum
+from enum import Enum, auto
 from typing import Any
 
 from reblock.messages.costs import Costs
@@ -17,12 +17,14 @@ from reblock.solvers.verdict import Verdict
 
 
 class Basis(Enum):
-    """What changes are counted against. The value is the share of a reassignment that a moved trip pays to stay."""
+    """What changes are priced against."""
 
-    PLAN_IN_FORCE = 0.0
-    REVERTING = 0.5
-    """A disruption has ended or changed, so trips lean back toward their timetabled vehicles."""
-    TIMETABLE = 1.0
+    PLAN_IN_FORCE = auto()
+    """The orders that have been given, and otherwise the timetable."""
+    REVERTING = auto()
+    """A disruption has ended, so trams and trains make for their timetabled work. Buses keep their orders."""
+    TIMETABLE = auto()
+    """The timetable alone: a report was withdrawn or revised, or a controller is weighing alternatives."""
 
 
 class InvalidPlanError(Exception):
@@ -58,7 +60,11 @@ class Part(ABC):
 
     @abstractmethod
     def hold(self) -> object:
-        """The solution that keeps to the plan in force, and cancels what is uncovered. It needs no solver."""
+        """The solution that keeps to the outlook, and cancels what is uncovered. It needs no solver."""
+
+    def keep_to_orders(self) -> object:
+        """Doing nothing: as `hold`, without the outlook's changes that nobody has been told of."""
+        return self.hold()
 
     @abstractmethod
     def read(self, solution: Any) -> Repair:

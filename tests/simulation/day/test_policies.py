@@ -9,6 +9,7 @@ from tests.simulation.staging import PUNCTUAL, play, report
 from tests.town import Town
 
 HALF_HOUR_TRIP = 2000 + 5 * 30
+DRIVER = 500
 
 
 @pytest.fixture
@@ -29,14 +30,14 @@ def test_doing_nothing_leaves_passengers_behind_and_cancels_until_the_repair(tow
     )
     day = play(town, "none", *reports)
     assert (day.cancelled_trips, day.part_run_trips, day.unrescued) == (1, 1, 1)
-    assert day.cost == 100_000 + HALF_HOUR_TRIP
+    assert day.cost == 100_000 + HALF_HOUR_TRIP + DRIVER
 
 
 @pytest.mark.parametrize("policy", ["dispatcher", "reblock"])
 def test_a_free_vehicle_takes_over(town, policy):
     day = play(town, policy, report(town, "08:32", "breakdown", vehicle_id="1"))
     assert (day.cancelled_trips, day.changed_trips, day.drivers_disturbed, day.faults) == (0, 2, 2, ())
-    assert day.costs.reassignment == 1000
+    assert (day.costs.reassignment, day.costs.drivers_disturbed, day.orders) == (500 + 1, 2 * DRIVER, 2)
     assert 8 < day.delay_minutes < 10
 
 
@@ -55,13 +56,16 @@ def test_only_reblock_makes_a_chain_of_swaps(tmp_path):
     town = Town(tmp_path, blocks, **PUNCTUAL)
     breakdown = report(town, "08:32", "breakdown", vehicle_id="1")
     days = [play(town, policy, breakdown) for policy in ("dispatcher", "reblock")]
-    assert [(day.cancelled_trips, day.cost, day.faults) for day in days] == [(1, HALF_HOUR_TRIP, ()), (0, 1000, ())]
+    assert [(day.cancelled_trips, day.cost, day.faults) for day in days] == [
+        (1, HALF_HOUR_TRIP + DRIVER, ()),
+        (0, 1000 + 3 * DRIVER, ()),
+    ]
 
 
 @pytest.mark.parametrize("policy", POLICIES)
 def test_the_operators_own_cancellation_is_not_counted(town, policy):
     day = play(town, policy, report(town, "08:10", "trip_cancelled", trip_id="t3"))
-    assert (day.trips, day.cancelled_trips, day.cost, day.notices) == (4, 0, 0, 1)
+    assert (day.trips, day.cancelled_trips, day.cost, day.notices) == (4, 0, DRIVER, 1)
 
 
 @pytest.mark.parametrize(("policy", "cancelled"), [("none", 1), ("dispatcher", 0), ("reblock", 0)])

@@ -19,7 +19,11 @@ class CostSettings(Section):
     cancellation_per_minute: Annotated[float, Field(ge=0, le=1000)] = 5
     """Further, for each minute of a cancelled trip."""
     reassignment: Price = 500
-    """For each trip that moves to another vehicle."""
+    """For moving a trip, or an unbroken series of one block's trips, to another vehicle."""
+    further_trip_in_series: Price = 1
+    """For each trip of such a series after the first. It makes a series end as soon as its own vehicle is back."""
+    order_withdrawn: Price = 500
+    """Further, for each trip that is taken away again from a bus that it was given to, and that could still run it."""
     driver_disturbed: Price = 500
     """For each driver whose work is changed, and who has had no notice yet today."""
     delay_per_minute: Price = 10
@@ -37,7 +41,7 @@ class CostSettings(Section):
     last_trip: Price | Literal["forbid"] = 20_000.0
     """Further, for cancelling a line's last trip in a direction. `forbid` does so only if no plan avoids it. For trams
     and for trains with units, this and the next are scaled from `cancellation` to their own price of one."""
-    consecutive_cancellation: Price | Literal["forbid"] = 2000.0
+    consecutive_cancellation: Price | Literal["forbid"] = 2500.0
     """Further, for cancelling two trips in a row on a line and direction; or `forbid`."""
     route_weights: dict[str, Annotated[float, Field(ge=0, le=100)]] = Field(default_factory=dict)
     """Multiplies the cancellation and delay costs of a route, by `route_id`."""

@@ -8,6 +8,7 @@ from reblock.model.duties import Job, RevisedBlocks
 from reblock.model.recovery import Recovery
 from reblock.model.timetable import BlockKey, Mode, TripKey
 from reblock.outlook.buses.locks import with_locks
+from reblock.outlook.buses.prices import ordered_trips, with_prices
 from reblock.outlook.buses.problem import vehicle_problem
 from reblock.outlook.buses.problem_trips import OpenJob
 from reblock.outlook.buses.through_running import with_through_running
@@ -34,13 +35,18 @@ class VehiclePart(Part):
         self.mode, self.situation = mode, situation
         self.trips, self.vehicles = len(jobs), len(vehicles)
         self.jobs = {job.id: job for job in jobs}
-        problem = vehicle_problem(mode, jobs, vehicles, situation, basis)
+        problem = vehicle_problem(mode, jobs, vehicles, situation)
+        self.orders = ordered_trips(problem, jobs, situation)
+        problem = with_prices(problem, jobs, self.orders, situation, basis)
         problem, self._broken_locks = with_locks(problem, facts, situation)
         whole = (situation.schedule.trip(job.id) for job in jobs if job.rescue is None)
         self.problem = self.fleet = with_through_running(problem, whole, situation)
 
     def hold(self) -> Assignment:
         return hold(self.fleet)
+
+    def keep_to_orders(self) -> Assignment:
+        return hold(self.fleet, self.orders)
 
     def read(self, solution: Assignment) -> Repair:
         verdict = check(self.fleet, solution)

@@ -7,7 +7,6 @@ from typing import Any
 from reblock.model.timetable import Mode, date_of_key
 from reblock.outlook.buses.problem_trips import OpenJob, trip_fields
 from reblock.outlook.buses.problem_vehicles import job_meters, vehicle_fields
-from reblock.outlook.parts import Basis
 from reblock.outlook.service_rules import surcharges, whole
 from reblock.outlook.situation import Situation, VehicleDay
 from reblock.solvers.vehicles.problem import VehicleProblem
@@ -16,7 +15,7 @@ Fields = dict[str, Any]
 
 
 def vehicle_problem(
-    mode: Mode, jobs: Sequence[OpenJob], vehicles: Sequence[VehicleDay], situation: Situation, basis: Basis
+    mode: Mode, jobs: Sequence[OpenJob], vehicles: Sequence[VehicleDay], situation: Situation
 ) -> VehicleProblem:
     network = situation.network
     costs = network.settings.costs
@@ -26,14 +25,10 @@ def vehicle_problem(
         if job.holder is not None:
             planned[job.holder.key].append(job.id)
     fleet = {each.key: vehicle_fields(each, planned[each.key], situation, origin) for each in vehicles}
-    trips = {job.id: trip_fields(job, situation, basis, origin) for job in jobs}
+    trips = {job.id: trip_fields(job, situation, origin) for job in jobs}
     has_batteries = any(vehicle["range_meters"] is not None for vehicle in fleet.values())
-    for job in jobs:
-        trip = trips[job.id]
-        if "vehicle_costs" in trip:
-            trip["vehicle_costs"] = {key: cost for key, cost in trip["vehicle_costs"].items() if key in fleet}
-        if has_batteries:
-            trip["distance_meters"] = job_meters(job.earliest, situation)
+    for job in jobs if has_batteries else ():
+        trips[job.id]["distance_meters"] = job_meters(job.earliest, situation)
     _restrict_types(jobs, trips, fleet, situation)
     rescues = list(_rescues(jobs, trips, situation, origin))
     dearer = surcharges((whole(situation.schedule.trip(job.id)) for job in jobs if job.rescue is None), situation)

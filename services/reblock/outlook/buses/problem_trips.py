@@ -9,7 +9,6 @@ from reblock.model.timetable import Mode, TripKey
 from reblock.outlook.buses.diversions import diverted, longest_delay
 from reblock.outlook.buses.readiness import carried_delays, layover
 from reblock.outlook.buses.rescues import OpenRescue
-from reblock.outlook.parts import Basis
 from reblock.outlook.service_rules import unserved_trips
 from reblock.outlook.situation import Situation, VehicleDay
 
@@ -70,7 +69,7 @@ def delay_cost(trip_key: TripKey, situation: Situation) -> float:
     return costs.delay_per_minute * costs.route_weights.get(situation.schedule.trip(trip_key).route.id, 1)
 
 
-def trip_fields(job: OpenJob, situation: Situation, basis: Basis, origin: int) -> dict[str, Any]:
+def trip_fields(job: OpenJob, situation: Situation, origin: int) -> dict[str, Any]:
     """The fields of the problem's trip, with times counted from `origin`."""
     settings, schedule, earliest = situation.network.settings, situation.schedule, job.earliest
     costs, rules, trip = settings.costs, settings.rules, schedule.trip(earliest.trip_key)
@@ -93,16 +92,4 @@ def trip_fields(job: OpenJob, situation: Situation, basis: Basis, origin: int) -
     if job.rescue is None:
         minutes = (trip.arrival - trip.departure) / 60
         fields["cancel_cost"] = round((costs.cancellation + costs.cancellation_per_minute * minutes) * weight)
-    home = situation.vehicles.get(job.rescue.stranding.block_key if job.rescue else trip.block_key)
-    if home is not job.holder:
-        own_costs = {}
-        if (
-            home is not None
-            and (home.is_expected_back or not home.out_of_service)
-            and (job.holder is None or basis.value)
-        ):
-            own_costs[home.key] = 0.0
-        if job.holder is not None and (basis is Basis.TIMETABLE or own_costs):
-            own_costs[job.holder.key] = costs.reassignment * basis.value
-        fields["vehicle_costs"] = own_costs
     return fields

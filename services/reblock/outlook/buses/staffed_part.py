@@ -49,6 +49,9 @@ class StaffedPart(VehiclePart):
     def hold(self) -> StaffedPlan:
         return hold(self.problem)
 
+    def keep_to_orders(self) -> StaffedPlan:
+        return hold(self.problem, self.orders)
+
     def read(self, solution: Assignment) -> Repair:
         assert isinstance(solution, StaffedPlan)
         verdict = check(self.problem, solution)

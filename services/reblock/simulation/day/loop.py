@@ -64,6 +64,8 @@ def simulate_day(
 
     service, drivers = ServiceRun(fleet, happenings), DriversDay(fleet, book.orders, book.named_breaches)
     service.costs[Mode.TRAM].update(drivers.costs)
+    for mode, disturbed in drivers.disturbed.items():
+        service.costs[mode]["drivers_disturbed"] = disturbed * network.settings.costs.driver_disturbed
     paid = service.costs.values()
     costs = Costs.model_validate({name: round(sum(each.get(name, 0) for each in paid)) for name in Costs.model_fields})
     modes = sorted({block.mode for block in fleet.ground.day.blocks.values()})
@@ -87,10 +89,11 @@ def simulate_day(
         spares_used=service.counts["spares"],
         extra_wait_hours=round((waited + service.stranded_seconds) / 3600, 1),
         drivers=drivers.count,
-        drivers_disturbed=drivers.disturbed,
+        drivers_disturbed=drivers.disturbed.total(),
         overtime_minutes=round(drivers.overtime_seconds / 60, 1),
         plans=book.rounds,
         notices=len(book.orders),
+        orders=book.given,
         withdrawn_orders=book.withdrawn,
         refused_reports=decider.refused_reports,
         cost=costs.total,

@@ -72,6 +72,9 @@ class DayResult(Document):
     overtime_minutes: float
     plans: int = Field(description="Versions, or rounds of orders.")
     notices: int
+    orders: int = Field(
+        default=0, description="Times that a trip was given to another vehicle than its timetabled one."
+    )
     withdrawn_orders: int = Field(description="Times that a trip was given to a vehicle, and later taken away again.")
     refused_reports: int = Field(description="Disruptions that became dead letters.")
     cost: Cost

@@ -1,6 +1,7 @@
 """What the day was like for drivers. A block that is in no run counts as one driver."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Set
 
 from reblock.model.timetable import Mode
@@ -15,20 +16,21 @@ class DriversDay:
         """`named` has the run and the rule of each breach that a plan reported."""
         told = {(order.name, order.for_driver) for order in orders}
         crew, prices = fleet.crew, fleet.ground.settings.tram_costs
-        self.count = self.disturbed = 0
+        self.count = 0
+        self.disturbed: Counter[Mode] = Counter()
         self.overtime_seconds = 0.0
         self.costs = {"overtime": 0.0, "driver_changes": 0.0}
         self.breaches: list[WorkedBreach] = []
         for vehicle in fleet.vehicles.values():
             if any(not crew.needs_driver(task.trip, 0) for task in vehicle.timetabled):
                 self.count += 1
-                self.disturbed += (vehicle.id, False) in told
+                self.disturbed[vehicle.mode] += (vehicle.id, False) in told
                 ends = vehicle.run[-1].times[-1] if vehicle.run else 0
                 self.overtime_seconds += max(ends - vehicle.timetabled[-1].arrives_at, 0)
         for driver in crew.drivers.values():
             record, own, driven = crew.review(driver, driver.shifts), _hops(driver.timetabled), _hops(driver.driven)
             self.count += not driver.run.stand_by
-            self.disturbed += not driver.run.stand_by and ((driver.id, True) in told or driven != own)
+            self.disturbed[driver.run.mode] += not driver.run.stand_by and ((driver.id, True) in told or driven != own)
             self.overtime_seconds += record.overtime
             if driver.run.mode is Mode.TRAM:
                 self.costs["overtime"] += prices.overtime_per_minute * record.overtime / 60

@@ -21,7 +21,7 @@ class OrderBook:
     def __init__(self, fleet: SimulatedFleet, happenings: Happenings) -> None:
         self._fleet, self._happenings, self._ground = fleet, happenings, fleet.ground
         self.orders: list[Instruction] = []
-        self.rounds = self.withdrawn = 0
+        self.rounds = self.given = self.withdrawn = 0
         self.named_breaches: set[tuple[str, str]] = set()
         self._faults: dict[Finding, float] = {}
         self._taken_away: list[tuple[SimulatedVehicle, TaskId, float, float]] = []
@@ -51,7 +51,7 @@ class OrderBook:
             gone = isinstance(worker, SimulatedVehicle) and has_gone_home(fleet, worker)
             reads_at = fleet.tell(order, now, self._ground.settings.simulation.reaction_seconds)
             if isinstance(worker, SimulatedVehicle):
-                self._note_withdrawals(worker, order, old, now, reads_at)
+                self._note_moves(worker, order, current, old, now, reads_at)
             if self._happenings.is_unreported(worker, now):
                 continue
             if isinstance(worker, SimulatedDriver):
@@ -83,10 +83,17 @@ class OrderBook:
         faults = (Fault(kind=kind, at=local(int(at)), who=who, text=text) for (kind, who, text), at in found.items())
         return sorted(faults, key=lambda fault: fault.at)
 
-    def _note_withdrawals(
-        self, vehicle: SimulatedVehicle, order: Instruction, old: Sequence[Task], now: int, reads_at: float
+    def _note_moves(
+        self,
+        vehicle: SimulatedVehicle,
+        order: Instruction,
+        current: Task | None,
+        old: Sequence[Task],
+        now: int,
+        reads_at: float,
     ) -> None:
         own, kept = {task.trip for task in vehicle.timetabled}, {task.trip for task in order.work}
+        self.given += len(kept - own - {task.trip for task in (*old, current) if task})
         self.withdrawn += len({task.trip for task in old if task.id in order.dropped} - own - kept)
         called_off = self._happenings.called_off
         self._taken_away += [

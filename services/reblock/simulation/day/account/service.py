@@ -69,7 +69,15 @@ class ServiceRun:
         due = min((each.last_call + 1 for each in journeys if each.broke_down), default=calls)
         paid["cancellation"] += weight * whole * len(set(range(due)) - served) / calls
         paid["delay"] += weight * costs.delay_per_minute * delay / 60
-        paid["reassignment"] += costs.reassignment * len({each.vehicle_id for each in moved})
+        for continues in {each.vehicle_id: self._continues_series(each) for each in moved}.values():
+            paid["reassignment"] += costs.further_trip_in_series if continues else costs.reassignment
+
+    def _continues_series(self, journey: Journey) -> bool:
+        """Whether its vehicle came to it straight from the trip before it in its block."""
+        run, trip = self._fleet.vehicles[journey.vehicle_id].run, journey.task.trip
+        block = self._fleet.ground.day.blocks.get(trip.block_key)
+        before = next((one.task.trip for one, other in pairwise(run) if other is journey), None)
+        return block is not None and before is not None and (before, trip) in pairwise(block.trips)
 
     def _add_vehicle(self, vehicle: SimulatedVehicle) -> None:
         ground, costs, paid = self._fleet.ground, self._settings.costs, self.costs[vehicle.mode]

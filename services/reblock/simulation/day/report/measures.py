@@ -33,6 +33,7 @@ MEASURES = (
     Measure("Overtime, in minutes", lambda day: day.overtime_minutes, charted=True),
     Measure("Plans", lambda day: day.plans),
     Measure("Notices", lambda day: day.notices, charted=True),
+    Measure("Trips given to another vehicle", lambda day: day.orders),
     Measure("Plan churn: trips given, then taken away", lambda day: day.withdrawn_orders, charted=True),
     Measure("Impossible or unlawful orders", lambda day: day.rule_violations),
     Measure("Labour rules broken as worked", lambda day: len(day.worked_breaches)),

@@ -163,7 +163,7 @@ class UnitFailed(Report, OfUnknownLength):
 
     type: Literal["unit_failed"]
     unit_id: Id
-    ends_at: Instant | None = Field(default=None, description="When it is fit again; absent for the rest of the day.")
+    ends_at: Instant | None = Field(default=None, description="When it is fit again; absent until further notice.")
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:

@@ -95,7 +95,7 @@ class Stage:
     arrival: int
     units: Train = ()
     meant: Train = ()
-    """The whole train, where some of it was missing too soon before it leaves for others to be found."""
+    """The whole train, where some of it is missing: it leaves too soon to get others, or none are ordered yet."""
     taken_out: Train = ()
     """Units that are not there to go on at its end, wherever they are in the train."""
 
@@ -188,6 +188,10 @@ class TrainChanges:
     added: tuple[Transition, ...] = ()
     dropped: tuple[Transition, ...] = ()
     reasons: Mapping[TripKey, str] = field(default_factory=dict)
+    open_starts: tuple[Point, ...] = ()
+    """Departures that can't go as planned, and for which no order is due yet. Only the orders have any."""
+    open_ends: tuple[Point, ...] = ()
+    """The same for arrivals."""
 
     @classmethod
     def between(cls, planned: Circulation, actual: Circulation, reasons: Mapping[TripKey, str]) -> "TrainChanges":
@@ -207,7 +211,7 @@ class TrainChanges:
         return Circulation({**planned.stages, **self.stages}, (*kept, *self.added))
 
     def __bool__(self) -> bool:
-        return bool(self.stages or self.added or self.dropped)
+        return bool(self.stages or self.added or self.dropped or self.open_starts or self.open_ends)
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from reblock.model.runs import RunKey
 from reblock.model.timetable import BlockKey, TripKey
 from reblock.orders.driver_changes import DriverChanges
 from reblock.orders.timing import OrderTimes, can_follow
+from reblock.orders.train_release import TrainRelease, release_trains
 from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.situation import Situation, VehicleDay
 
@@ -22,33 +23,35 @@ from reblock.outlook.situation import Situation, VehicleDay
 @dataclass(frozen=True, slots=True)
 class Release:
     orders: Recovery
+    outlook: Recovery
     waiting: Mapping[TripKey, int]
     """The outlook's other changes, each with the moment at which somebody would have to act on it."""
     next_at: int | None
     """When the next of those is due."""
 
 
-def release(outlook: Recovery, situation: Situation, horizon: int, early: Iterable[TripKey] = ()) -> Release:
+def release(outlook: Recovery, situation: Situation, horizon: int, early: Collection[TripKey] = ()) -> Release:
     """Orders what is due within `horizon` seconds and the `early` trips, with all that those depend on."""
-    selection = _Selection(outlook, situation, horizon)
+    selection = _Selection(outlook, release_trains(outlook, situation, horizon, early), situation, horizon)
     selection.release_due(early)
     return selection.result()
 
 
 def release_anew(outlook: Recovery, situation: Situation, horizon: int) -> Release:
     """For an outlook that is just being adopted. It also takes back the orders that this one has no more."""
-    selection = _Selection(outlook, situation, horizon)
+    selection = _Selection(outlook, release_trains(outlook, situation, horizon, is_new=True), situation, horizon)
     selection.correct_standing_orders()
     selection.release_due(())
     return selection.result()
 
 
 def unordered_trips(outlook: Recovery, situation: Situation) -> Collection[TripKey]:
-    return _Selection(outlook, situation, 0).result().waiting
+    return _Selection(outlook, release_trains(outlook, situation, 0), situation, 0).result().waiting
 
 
 class _Selection:
-    def __init__(self, outlook: Recovery, situation: Situation, horizon: int) -> None:
+    def __init__(self, whole_day: Recovery, trains: TrainRelease, situation: Situation, horizon: int) -> None:
+        self._whole_day, self._trains, outlook = whole_day, trains, trains.recovery
         self._outlook, self._orders, self._situation = outlook, situation.orders, situation
         self._old = replace(situation.schedule, duties=self._orders.duties)
         self._new = replace(situation.schedule, duties=outlook.duties)
@@ -113,7 +116,8 @@ class _Selection:
                 open_trips=tuple(sorted(self._open)),
             )
         moments = (self._times.wake_at(at) for key, at in waiting.items() if self._can_release(key))
-        return Release(orders, waiting, min(moments, default=None))
+        first = min((*moments, *map(self._times.wake_at, self._trains.can_be_ordered_at)), default=None)
+        return Release(orders, self._whole_day, {**waiting, **self._trains.waiting}, first)
 
     def _release(self, key: TripKey) -> None:
         """A vehicle's unbroken series of another block's trips is one order, so it goes out whole."""
@@ -196,6 +200,7 @@ class _Selection:
         return None
 
     def _goes_at_once(self, key: TripKey) -> bool:
+        """What is left of the changes to trains has been found due already."""
         mode = self._new.trip(key).route.mode
         return self._situation.has_units(mode)
 

@@ -1,6 +1,7 @@
 """When a disruption with no reported end is expected to be over. An estimate never ends anything by itself."""
 
 from reblock.messages.disruptions import OfUnknownLength
+from reblock.model.rolling_stock import TRAIN_MODES
 from reblock.model.settings import Settings
 from reblock.record.endings import ReportedDisruption
 
@@ -25,18 +26,21 @@ def planned_end(disruption: ReportedDisruption, now: int, settings: Settings) ->
 
     None if the end was reported, or if the outlook doesn't count on it at all.
     """
-    end = _first_estimate_after(now + _lead(settings), disruption, settings)
+    end = _first_estimate_after(now + _lead(disruption, settings), disruption, settings)
     return end if end is not None and end < now + _DAY_SECONDS else None
 
 
 def moves_on_at(disruption: ReportedDisruption, now: int, settings: Settings) -> int | None:
     """When `planned_end` next changes."""
     end = planned_end(disruption, now, settings)
-    return None if end is None else end - _lead(settings)
+    return None if end is None else end - _lead(disruption, settings)
 
 
-def _lead(settings: Settings) -> int:
-    return settings.orders.horizon_seconds + _COVER_SECONDS
+def _lead(disruption: ReportedDisruption, settings: Settings) -> int:
+    """A train's orders are due sooner than others, by the time that a station needs."""
+    subject = disruption.subject
+    concerns_trains = bool(subject.unit_ids) or any(mode in TRAIN_MODES for mode, _, _ in subject.segments)
+    return settings.orders.horizon_seconds + _COVER_SECONDS + concerns_trains * settings.trains.frozen_seconds
 
 
 def _first_estimate_after(instant: int, disruption: ReportedDisruption, settings: Settings) -> int | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from reblock.messages.disruptions import Breakdown, Delay, TripCancelled
-from reblock.model.rolling_stock import Stage
+from reblock.model.rolling_stock import Circulation, Stage
 from reblock.model.timetable import Trip, TripKey
 from reblock.outlook.closures import crossings
 from reblock.outlook.situation import whole_minutes
@@ -87,7 +87,7 @@ def _apply(disruption: ReportedDisruption, trip: Trip, alteration: Alteration, s
             alteration.hold(subject.call, ends)
         else:
             # Beyond a blockage, the trip is another train's.
-            resumes = (end for start, end, *_ in _gaps_in_force(trip, scene) if end > subject.call)
+            resumes = (end for start, end, *_ in _gaps(trip, scene.in_force) if end > subject.call)
             alteration.gaps.append((subject.call, next(resumes, _last_call(trip))))
     elif isinstance(report, Delay) and ends is not None and ends > subject.starts:
         clause = f"the train of trip {trip.trip_id} is delayed by {round(report.delay_seconds / 60)} min"
@@ -108,7 +108,7 @@ def _keep_the_past(trip: Trip, alteration: Alteration, scene: Scene) -> None:
             alteration.run_late(stage.last_call, scene.lateness(stage))
     rules = scene.situation.network.settings.rules
     patience = rules.max_delay_seconds if crossings(trip, scene.situation.closures) else rules.max_carried_delay_seconds
-    for start, end, head, tail in _gaps_in_force(trip, scene):
+    for start, end, head, tail in _gaps(trip, scene.in_force):
         overdue = scene.now - scene.due_out((trip.key, start))
         has_no_train = overdue > 0 if head is None or not head.units else _has_moved_on(head, scene)
         if has_no_train or overdue > patience or (tail is not None and tail.departure < scene.now):
@@ -118,12 +118,12 @@ def _keep_the_past(trip: Trip, alteration: Alteration, scene: Scene) -> None:
 
 
 def was_cut_short(trip: Trip, scene: Scene) -> bool:
-    return any(True for _ in _gaps_in_force(trip, scene))
+    return any(_gaps(trip, scene.ordered))
 
 
-def _gaps_in_force(trip: Trip, scene: Scene) -> Iterator[tuple[int, int, Stage | None, Stage | None]]:
+def _gaps(trip: Trip, circulation: Circulation) -> Iterator[tuple[int, int, Stage | None, Stage | None]]:
     """Each with the stages on either side of it."""
-    stages = scene.in_force.stages.get(trip.key)
+    stages = circulation.stages.get(trip.key)
     for head, tail in pairwise((None, *stages, None)) if stages is not None else ():
         start, end = head.last_call if head else 0, tail.first_call if tail else _last_call(trip)
         if start < end:

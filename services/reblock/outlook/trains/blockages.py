@@ -47,7 +47,9 @@ class _Run:
         """A train that is in the stretch when it closes runs on to its next stop."""
         delay = self._delay_at(hop.call + 1)
         enters, leaves = hop.enters + delay, hop.leaves + delay
-        return self._known_from(hop) <= enters and hop.closure.holds_during(enters, leaves)
+        if enters < self._known_from(hop):
+            return False
+        return hop.closure.holds_during(enters, leaves) or (enters >= hop.closure.start and self._turns_anyway(hop))
 
     def give_way(self, hop: Crossing, hops: Sequence[Crossing]) -> None:
         scene, trip, alteration = self._scene, self._trip, self.alteration
@@ -55,18 +57,26 @@ class _Run:
         late_by = hop.closure.end - hop.enters
         # A train that has been told to turn doesn't start to wait instead, just because time has passed.
         wait = late_by if was_cut_short(trip, scene) else late_by - self._delay_at(hop.call + 1)
-        turning = [call for call in range(1, len(trip.pattern.stop_ids) - 1) if self._turns(call)]
-        turn_at = max((call for call in turning if call <= hop.call), default=0)
+        turn_at = self._last_turn(hop)
+        is_brief = wait <= scene.situation.network.settings.rules.max_delay_seconds and not self._turns_anyway(hop)
         if not self._can_stop_at(hop.call, hop):
             alteration.run_late(hop.call + 1, late_by)
-        elif wait <= scene.situation.network.settings.rules.max_delay_seconds or not self._can_stop_at(turn_at, hop):
+        elif is_brief or not self._can_stop_at(turn_at, hop):
             alteration.hold(hop.call, scene.due_out((trip.key, hop.call)) + late_by)
         else:
             closed, beyond = {each.call for each in hops if each.closure is hop.closure}, hop.call
             while beyond in closed:
                 beyond += 1
             last = len(trip.pattern.stop_ids) - 1
-            alteration.gaps.append((turn_at, min((call for call in turning if call >= beyond), default=last)))
+            alteration.gaps.append((turn_at, next(filter(self._turns, range(beyond, last)), last)))
+
+    def _turns_anyway(self, hop: Crossing) -> bool:
+        """A trip that sets out before an estimated end gets its orders before that is known, so it can't count on it."""
+        sets_out_too_soon = hop.closure.until_further_notice and self._trip.departure < hop.closure.end
+        return sets_out_too_soon and self._can_stop_at(self._last_turn(hop), hop)
+
+    def _last_turn(self, hop: Crossing) -> int:
+        return next(filter(self._turns, range(hop.call, 0, -1)), 0)
 
     def _turns(self, call: int) -> bool:
         return self._scene.stock.station(self._trip.pattern.stop_ids[call]).turns

@@ -57,6 +57,8 @@ class OpenDay:
         self._under_way = [stage for stage in feeders if stage.start in frozen]
         self._types = {unit.type.id: unit.type for unit in self._stock.units.values()}
         self._types_in_family = Counter(kind.family for kind in self._types.values())
+        orders = self._scene.changes(self._scene.situation.orders)
+        self._open_starts, self._open_ends = set(orders.open_starts), set(orders.open_ends)
         self._axes: dict[str, complex] = {}
         self._units = {unit.id: unit for unit in self._problem_units()}
         self._surcharges = surcharges(map(self._section, self._open), self._scene.situation)
@@ -113,15 +115,15 @@ class OpenDay:
             )
 
     def _trip(self, stage: Stage, frozen: bool = False) -> model.Trip:
-        scene, stock, told = self._scene, self._stock, self._scene.in_force
+        scene, stock = self._scene, self._stock
         trip, train = scene.trips[stage.trip_key], stage.aboard if frozen else self._to_keep(stage)
         meters = self._network.timetable.course(trip.pattern).call_meters
         platform = stock.shortest_platform(trip, stage.first_call, stage.last_call)
         families, most_units = self._limits(stage, train)
-        coupled = told.coupled(told.starting[stage.start]) if stage.start in told.starting else ()
-        uncoupled = told.uncoupled(told.ending[stage.end]) if stage.end in told.ending else ()
-        if frozen:
-            coupled, uncoupled = (), tuple(unit for unit in uncoupled if unit not in stage.taken_out)
+        expected = self._shunting(stage, frozen, scene.in_force, scene.in_force)
+        before = scene.day.planned if stage.start in self._open_starts else scene.ordered
+        after = scene.day.planned if stage.end in self._open_ends else scene.ordered
+        ordered = self._shunting(stage, frozen, before, after)
         settings, dearer = self._network.settings, self._surcharges.by_section.get(stage_id(stage.start), 0)
         return model.Trip(
             id=stage_id(stage.start),
@@ -135,12 +137,24 @@ class OpenDay:
             max_units=most_units,
             max_length_meters=platform.platform_meters if platform else None,
             planned_units=train,
-            planned_coupled=stock.types_of(coupled),
-            planned_uncoupled=stock.types_of(uncoupled),
+            planned_coupled=expected.coupled,
+            planned_uncoupled=expected.uncoupled,
+            ordered=None if ordered == expected else ordered,
             frozen=frozen,
             locked=stage.trip_key in self._locked and not frozen,
             cancel_weight=settings.costs.route_weights.get(trip.route.id, 1)
             + dearer / max(settings.trains.cancellation, 1),
+        )
+
+    def _shunting(self, stage: Stage, frozen: bool, before: Circulation, after: Circulation) -> model.Ordered:
+        """Its train and what is put on, as `before` has them, and what is taken off, as `after` has it."""
+        train = before.covering(stage.start)
+        coupled = before.coupled(train) if train and train.start == stage.start and not frozen else ()
+        uncoupled = after.uncoupled(after.ending[stage.end]) if stage.end in after.ending else ()
+        return model.Ordered(
+            train=self._stock.types_of(train.units if train else ()),
+            coupled=self._stock.types_of(coupled),
+            uncoupled=self._stock.types_of([unit for unit in uncoupled if not frozen or unit not in stage.taken_out]),
         )
 
     def _to_keep(self, stage: Stage) -> Train:

@@ -11,6 +11,7 @@ from reblock.model.rolling_stock import Circulation, Point, Stage, Stock, TrainC
 from reblock.model.timetable import Trip, TripKey
 from reblock.outlook.situation import FOREVER, Situation
 from reblock.record.endings import ReportedDisruption, with_reason
+from reblock.record.estimates import planned_end
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +21,8 @@ class Outage:
     start: int
     end: int
     cause: str
+    is_estimate: bool = False
+    """Nobody has said when it ends. The outlook counts on `end`, and no order may."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,12 @@ class Scene:
 
     @cached_property
     def in_force(self) -> Circulation:
+        """The outlook's, which the next plan starts from. The orders agree with it on all that is frozen."""
         return self.circulation(self.situation.outlook)
+
+    @cached_property
+    def ordered(self) -> Circulation:
+        return self.circulation(self.situation.orders)
 
     def changes(self, recovery: Recovery) -> TrainChanges:
         return recovery.trains.get(self.day.service_date, TrainChanges())
@@ -89,9 +97,11 @@ class Scene:
         outages: dict[str, list[Outage]] = {}
         for each in self.situation.disruptions:
             subject = each.subject
-            if not subject.provisional and (subject.service_date >= self.day.service_date or subject.ends is not None):
-                outage = Outage(min(subject.starts, self.horizon), each.ends or FOREVER, why_out(each))
-                for unit in subject.unit_ids if (each.ends or FOREVER) > subject.starts else ():
+            is_today = subject.service_date > self.day.service_date or subject.reaches(self.day.service_date)
+            if subject.unit_ids and is_today and not subject.provisional:
+                end = each.ends or planned_end(each, self.now, self.situation.network.settings) or FOREVER
+                outage = Outage(min(subject.starts, self.horizon), end, why_out(each), each.ends is None)
+                for unit in subject.unit_ids if end > subject.starts else ():
                     outages.setdefault(unit, []).append(outage)
         return outages
 
@@ -101,6 +111,11 @@ class Scene:
             if outage.start <= instant < outage.end:
                 instant = outage.end
         return instant
+
+    def is_sure_to_be_fit(self, unit: str, instant: int) -> bool:
+        """Whether an order may count on the unit then. One that is only expected back is not."""
+        outages = self.outages.get(unit, ())
+        return not any(each.start <= instant and (each.is_estimate or instant < each.end) for each in outages)
 
 
 def why_out(disruption: ReportedDisruption) -> str:

@@ -1,11 +1,11 @@
 """What a circulation asks of each station."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from reblock.messages.train_plans import ShuntingAction
-from reblock.model.rolling_stock import Circulation, Stage, Train, Transition
+from reblock.model.rolling_stock import Circulation, Stage, Train, TrainChanges, Transition
 from reblock.outlook.trains.scene import Scene
 
 
@@ -16,6 +16,8 @@ class Move:
     arriving: Sequence[Stage] = ()
     departing: Sequence[Stage] = ()
     side: Literal["front", "rear"] | None = None
+    stands_until: int = 0
+    """When the train that it concerns is due to leave again, for a move that can wait until then."""
 
     @property
     def station_id(self) -> str:
@@ -27,7 +29,7 @@ class Move:
 
     @property
     def over_at(self) -> int:
-        return max((stage.departure for stage in self.departing), default=self.at)
+        return max(self.at, self.stands_until, *(stage.departure for stage in self.departing))
 
     @property
     def subject(self) -> tuple[object, ...]:
@@ -46,6 +48,37 @@ class Move:
         return self.subject, self.side, self.units if by_name else (len(self.units), *sizes)
 
 
+class Shunting(NamedTuple):
+    """The moves that are still to do under a set of orders."""
+
+    work: list[Move]
+    """All of them, as planned or not."""
+    ordered: list[Move]
+    """Those that were not planned."""
+    called_off: list[Move]
+    """Planned ones that are not to be done."""
+
+
+def shunting(orders: TrainChanges, scene: Scene) -> Shunting:
+    """Where a train is open, its station has been told nothing, and so the planned moves stand."""
+    starts, ends = set(orders.open_starts), set(orders.open_ends)
+
+    def are_open(move: Move) -> list[bool]:
+        return [*(each.end in ends for each in move.arriving), *(each.start in starts for each in move.departing)]
+
+    planned, actual = (moves(each, scene) for each in (scene.day.planned, orders.applied_to(scene.day.planned)))
+    decided = [move for move in actual if not any(are_open(move))]
+    undecided = [move for move in planned if all(are_open(move))]
+    work = [move for move in (*decided, *undecided) if move.over_at >= scene.now]
+    called_off = without(planned, [*decided, *undecided])
+    return Shunting(work, without(work, planned), [move for move in called_off if move.over_at >= scene.now])
+
+
+def without(these: Iterable[Move], those: Iterable[Move]) -> list[Move]:
+    known = {move.work for move in those}
+    return [move for move in these if move.work not in known]
+
+
 def moves(circulation: Circulation, scene: Scene) -> list[Move]:
     """In order of time."""
     found = [move for transition in circulation.transitions for move in _at_transition(transition, circulation, scene)]
@@ -53,7 +86,8 @@ def moves(circulation: Circulation, scene: Scene) -> list[Move]:
         if stage.start not in circulation.before:
             found.append(Move("form", stage.units, departing=[stage]))
         if stage.end not in circulation.after:
-            found.append(Move("stable", stage.units, arriving=[stage]))
+            leaves = _goes_on_at(stage, scene.day.planned, scene.ordered)
+            found.append(Move("stable", stage.units, arriving=[stage], stands_until=leaves))
     return sorted(found, key=lambda move: (move.at, move.action))
 
 
@@ -65,7 +99,7 @@ def _at_transition(transition: Transition, circulation: Circulation, scene: Scen
         for units in (stage.taken_out, tuple(unit for unit in off if unit not in stage.taken_out)):
             if units:
                 train = stage.units if units == stage.taken_out else stage.aboard
-                yield Move("uncouple", units, arriving=[stage], side=_side(units, train))
+                yield Move("uncouple", units, [stage], side=_side(units, train), stands_until=_goes_on_at(stage, circulation))
     staying = tuple(unit for stage in departing for unit in stage.units if unit not in circulation.coupled(stage))
     if len(departing) > 1 or len(arriving) > 1:
         yield Move("split" if len(departing) > 1 else "combine", staying, arriving, departing)
@@ -74,6 +108,12 @@ def _at_transition(transition: Transition, circulation: Circulation, scene: Scen
     for stage in departing:
         if units := circulation.coupled(stage):
             yield Move("couple", units, departing=[stage], side=_side(units, stage.units) or "front")
+
+
+def _goes_on_at(stage: Stage, *circulations: Circulation) -> int:
+    """When its train leaves again in any of these, or 0."""
+    onward = ((each, each.after[stage.end]) for each in circulations if stage.end in each.after)
+    return max((each.starting[start].departure for each, then in onward for start in then.departing), default=0)
 
 
 def _side(units: Train, train: Train) -> Literal["front", "rear"] | None:

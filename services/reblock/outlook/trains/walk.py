@@ -139,7 +139,9 @@ class _Walk:
             last = self._run[self._last[unit]] if unit in self._last else None
             if (last.destination if last else scene.day.morning.get(unit)) == stage.origin:
                 back = last.arrival + scene.stock.station(stage.origin).reuse_seconds if last else 0
-                if (ready := scene.fit_from(unit, max(back, stage.departure))) <= latest:
+                ready = scene.fit_from(unit, there := max(back, stage.departure))
+                # No train waits for a unit that is only expected back.
+                if ready <= latest and (ready == there or scene.is_sure_to_be_fit(unit, ready)):
                     yield unit, ready
 
     def _options(

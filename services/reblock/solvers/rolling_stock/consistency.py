@@ -38,6 +38,8 @@ def refuse_contradictions(problem: "RollingStockProblem") -> None:
         require_known(name, "station", (trip.origin, trip.destination), stations)
         require_known(name, "unit", trip.planned_units, type_of)
         require_known(name, "unit type", trip.planned_coupled + trip.planned_uncoupled, types)
+        if ordered := trip.ordered:
+            require_known(name, "unit type", ordered.train + ordered.coupled + ordered.uncoupled, types)
         require_known(name, "family", trip.families or (), families)
         if trip.arrival <= trip.departure:
             raise ValueError(f"{name} doesn't arrive after it departs")

@@ -59,7 +59,7 @@ class _Day:
                 self.compositions[trip] = table.planned[trip]
             return
         if row is None or any(changes.coupled[row]):
-            if any(table.planned_on[trip] for trip in link.departing):
+            if any(table.problem.trips[trip].planned_coupled for trip in link.departing):
                 return
             row = None
         self._follow(link, row)

@@ -70,7 +70,7 @@ def price(table: Table, circulation: Circulation) -> Costs:
         + table.uncoupling_cost(ending, shunting.uncoupled[ending]).sum(),
         inventory=weights.inventory * int(np.abs(surplus(table, circulation, shunting)).sum()),
         reassignment=weights.changed_composition
-        * int((runs & (table.listed != EMPTY) & (compositions != table.listed)).sum()),
+        * int((runs & (table.ordered != EMPTY) & (compositions != table.ordered)).sum()),
         turning=weights.turning * len(circulation.turnings),
         spares=weights.placed_unit * sum(circulation.placed.values()),
     )

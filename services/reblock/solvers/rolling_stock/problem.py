@@ -45,6 +45,14 @@ class Station(Model):
     )
 
 
+class Ordered(Model):
+    """What the stations have been told of a trip, by the units' types."""
+
+    train: tuple[Id, ...]
+    coupled: tuple[Id, ...]
+    uncoupled: tuple[Id, ...]
+
+
 class Trip(Model):
     """A run between two stations, on which the train can't change. Without units it is cancelled."""
 
@@ -64,6 +72,9 @@ class Trip(Model):
     )
     planned_uncoupled: tuple[Id, ...] = Field(
         default=(), description="The types of the units that the plan in force takes to the yard after it."
+    )
+    ordered: Ordered | None = Field(
+        default=None, description="Changes are priced against this, if given. The plan in force is then only the start."
     )
     frozen: bool = Field(default=False, description="It has run, or is about to, with just its planned units.")
     locked: bool = Field(default=False, description="It runs with the types of its planned units, or not at all.")

@@ -78,6 +78,8 @@ class Table:
         """For each trip. A frozen trip has one, and any other has the empty one first."""
         self.listed: Indexes
         """For each trip, the composition of all its planned units."""
+        self.ordered: Indexes
+        """For each trip, the composition that a change is priced against."""
         self._list_compositions()
         types = len(problem.unit_types)
         self.counts = _indexes([[train.count(kind) for kind in range(types)] for train in self.trains])
@@ -141,6 +143,12 @@ class Table:
         self.allowed = [choices(t.families, t.max_units, t.max_length_meters, t.origin, t.destination) for t in trips]
         listed = [composition(trip.planned_units) for trip in trips]
         self.listed = _indexes(listed)
+        self.ordered = _indexes(
+            [
+                number[tuple(map(self.type_index.__getitem__, trip.ordered.train))] if trip.ordered else own
+                for trip, own in zip(trips, listed, strict=True)
+            ]
+        )
         for index, trip in enumerate(trips):
             planned = EMPTY if trip.frozen else listed[index]
             if index in ending or (withdrawn and not withdrawn.isdisjoint(trip.planned_units)):
@@ -163,9 +171,9 @@ class Table:
         )
         """By trip and composition. A frozen trip costs the same in every column."""
         if weights.changed_composition:
-            listed = self.listed[:, None]
+            ordered = self.ordered[:, None]
             self.trip_cost += weights.changed_composition * (
-                (listed != EMPTY) & (listed != np.arange(len(self.trains)))
+                (ordered != EMPTY) & (ordered != np.arange(len(self.trains)))
             )
         self.cancel_cost: Prices = weights.cancellation * np.array([trip.cancel_weight for trip in problem.trips])
         self.trip_cost[:, EMPTY] = self.cancel_cost
@@ -185,8 +193,8 @@ class Table:
         def kind_of(moved: tuple[str, ...]) -> int:
             return kinds.setdefault(tuple(sorted(moved)), len(kinds))
 
-        self.planned_on = _indexes([kind_of(trip.planned_coupled) for trip in trips])
-        self.planned_off = _indexes([kind_of(trip.planned_uncoupled) for trip in trips])
+        self.planned_on = _indexes([kind_of(t.ordered.coupled if t.ordered else t.planned_coupled) for t in trips])
+        self.planned_off = _indexes([kind_of(t.ordered.uncoupled if t.ordered else t.planned_uncoupled) for t in trips])
         for trip in np.flatnonzero(self.frozen & (self.planned_off > 0)).tolist():
             self.planned_off[trip] = kind_of(self._still_to_uncouple(trip))
         self.shunting_cost: Prices = np.full((len(kinds), len(self.trains)), float(weights.changed_shunting))
@@ -198,7 +206,7 @@ class Table:
 
     def _still_to_uncouple(self, trip: int) -> tuple[str, ...]:
         listed = self.problem.trips[trip]
-        left = sorted(listed.planned_uncoupled)
+        left = sorted(listed.ordered.uncoupled if listed.ordered else listed.planned_uncoupled)
         for unit in map(self.unit_index.__getitem__, listed.planned_units):
             if self.last_frozen[unit] != trip and self.problem.units[unit].type in left:
                 left.remove(self.problem.units[unit].type)

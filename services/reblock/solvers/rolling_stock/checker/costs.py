@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from reblock.messages.costs import Costs
 from reblock.solvers.rolling_stock.checker.day import Day
-from reblock.solvers.rolling_stock.problem import Trip
+from reblock.solvers.rolling_stock.problem import Ordered, Trip
 
 
 def costs_of(day: Day) -> Costs:
     trips, weights, duties = day.problem.trips, day.problem.weights, day.solution.duties
     running = [(trip, train) for trip in trips if (train := day.trains[trip.id])]
-    changed = sum(day.differs_from_plan(trip, train) for trip, train in running if trip.planned_units)
+    changed = sum(_ordered(day, trip).train not in ((), _types(day, train)) for trip, train in running)
     standing_km = carriage_km = 0.0
     for trip, train in running:
         km, types = trip.distance_meters / 1000, [day.type_of[unit] for unit in train]
@@ -32,8 +32,18 @@ def costs_of(day: Day) -> Costs:
     )
 
 
+def _ordered(day: Day, trip: Trip) -> Ordered:
+    return trip.ordered or Ordered(
+        train=_types(day, trip.planned_units), coupled=trip.planned_coupled, uncoupled=trip.planned_uncoupled
+    )
+
+
+def _types(day: Day, units: Sequence[str]) -> tuple[str, ...]:
+    return tuple(day.units[unit].type for unit in units)
+
+
 def _coupling(day: Day, trip: Trip) -> float:
-    return 0 if trip.frozen else _shunting(day, Counter(trip.planned_coupled), day.put_on(trip.id))
+    return 0 if trip.frozen else _shunting(day, Counter(_ordered(day, trip).coupled), day.put_on(trip.id))
 
 
 def _uncoupling(day: Day, trip: Trip) -> float:
@@ -41,7 +51,7 @@ def _uncoupling(day: Day, trip: Trip) -> float:
     if onward is not None and day.trips[onward.departing[0]].frozen:
         return 0
     gone = Counter(day.units[unit].type for unit in day.trains[trip.id] if day.frozen_next(unit, trip.id))
-    return _shunting(day, Counter(trip.planned_uncoupled) - gone, day.taken_off(trip.id))
+    return _shunting(day, Counter(_ordered(day, trip).uncoupled) - gone, day.taken_off(trip.id))
 
 
 def _shunting(day: Day, planned_types: Counter[str], moved: Sequence[str]) -> float:

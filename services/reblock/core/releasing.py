@@ -59,7 +59,7 @@ def drop_lapsed_outlook(state: NetworkState) -> None:
     if state.outlook_until is not None and facts.now > state.outlook_until:
         abandon_solve(state)
         facts.outlook, state.outlook_until, state.release_at = facts.orders, None, None
-        state.newest = state.latest and state.latest.model_copy(update={"outlook": ()})
+        state.newest = state.latest and state.latest.model_copy(update={"outlook": (), "outlook_compositions": ()})
         state.want_again(ReplanRequest("release"))
 
 

@@ -166,7 +166,10 @@ def _is_disrupted_already(day: date, state: NetworkState, network: Network) -> b
     facts, assignments = state.facts, network.resources.assignments
     due_out = {facts.fleet.vehicle_of(key) or assignments.get(key) for key in network.timetable.day(day).blocks}
     subjects = (each.subject for each in reported_disruptions(facts.incidents) if each.is_open(facts.now))
-    return any(each.vehicle_id in due_out if each.until_restored and not each.unit_ids else each.reaches(day) for each in subjects)
+    return any(
+        each.vehicle_id in due_out if each.until_restored and not each.unit_ids else each.reaches(day)
+        for each in subjects
+    )
 
 
 def _forget_commands_before(first_date: date, state: NetworkState) -> None:

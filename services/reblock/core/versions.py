@@ -134,6 +134,7 @@ def reissued(
         "service_date": today,
         "feed_version": network.feed_version(today),
         "outlook": (),
+        "outlook_compositions": (),
     }
     plan = as_ordered(plan.model_copy(update=listed(outlook, situation)._asdict() | stamps), due, situation)
     to_send = notices_if_news(state.plan, plan, due.orders, situation, version, set(disrupted))
@@ -162,7 +163,7 @@ def give_orders(
     is_news: bool,
 ) -> Iterator[Output]:
     """The only place where the orders change. A change to the outlook alone takes no version."""
-    facts, network, shown = state.facts, situation.network, state.latest.outlook if state.latest else ()
+    facts, network, has_new_outlook = state.facts, situation.network, not is_same_outlook(state.latest, plan)
     facts.orders, state.release_at = due.orders, due.next_at
     first = min(due.waiting.values(), default=None)
     state.outlook_until = first and first + network.settings.rules.notice_seconds
@@ -173,15 +174,16 @@ def give_orders(
         acknowledgements.await_answers(state, to_send)
         yield plan
         yield from to_send
-    elif state.newest or not is_same_outlook(plan.outlook, shown):
+    elif state.newest or has_new_outlook:
         state.newest = plan
-    if is_news or not is_same_outlook(plan.outlook, shown):
+    if is_news or has_new_outlook:
         yield Outlook(
             network=plan.network,
             plan_version=state.version,
             service_date=plan.service_date,
             as_of=plan.as_of,
             outlook=plan.outlook,
+            outlook_compositions=plan.outlook_compositions,
             warnings=plan.warnings,
             breaches=plan.breaches,
             next_release_at=None if due.next_at is None else network.local(due.next_at),

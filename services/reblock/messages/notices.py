@@ -116,6 +116,6 @@ class CrewNotice(Document):
     sign_off_at: datetime | None = None
     station_id: str | None = Field(default=None, description="Set if it is for a station's shunters, not a vehicle.")
     station_name: str | None = None
-    shunting: tuple[ShuntingMove, ...] | None = Field(default=None, description="What is new to it, or withdrawn.")
+    shunting: tuple[ShuntingMove, ...] | None = Field(default=None, description="Its `orders`, move by move.")
     shunting_work: tuple[ShuntingMove, ...] | None = Field(default=None, description="All that it has still to do.")
     back_to_timetable: bool = Field(description="Every earlier change to its remaining work is withdrawn.")

@@ -29,6 +29,9 @@ _OUTLOOK = (
     "Each trip that is expected to go otherwise than `trips` and the timetable say. Laid over `trips`, it gives the "
     "whole day. Nobody has been told of it, and it may change."
 )
+_OUTLOOK_COMPOSITIONS = (
+    "Each train that is expected to have other units than `compositions` and the files say. No station has been told."
+)
 _ABSENCE_WITH_REASON = re.compile(r"(driver of run .+? is absent) \(.*\)", re.DOTALL)
 
 
@@ -146,6 +149,7 @@ class Proposal(Model):
     runs: tuple[PlannedRun, ...] = ()
     compositions: tuple[PlannedComposition, ...] = ()
     unit_duties: tuple[UnitDuty, ...] = ()
+    outlook_compositions: tuple[PlannedComposition, ...] = Field(default=(), description=_OUTLOOK_COMPOSITIONS)
     breaches: tuple[Breach, ...] = Field(default=(), description="Of labour, idle and depot rules.")
     warnings: tuple[str, ...] = Field(default=(), description="Other rules, and locks, that it could not keep.")
     effect: Effect | None = Field(default=None, description="In a controller's terms, beside doing nothing.")
@@ -178,6 +182,7 @@ class Outlook(Document):
     service_date: date
     as_of: datetime
     outlook: tuple[PlannedTrip, ...] = Field(description=_OUTLOOK)
+    outlook_compositions: tuple[PlannedComposition, ...] = Field(default=(), description=_OUTLOOK_COMPOSITIONS)
     warnings: tuple[str, ...] = Field(default=(), description="As in a plan, for the whole day.")
     breaches: tuple[Breach, ...] = ()
     next_release_at: datetime | None = Field(default=None, description="When the next orders are due.")

@@ -69,4 +69,6 @@ class ShuntingMove(Model):
     departing_trip_ids: tuple[str, ...] = ()
     arriving: str | None = Field(default=None, description="In words: `the 12:05 from Trenton`.")
     departing: str | None = None
-    withdrawn: bool = Field(default=False, description="It was planned, and is not to be done.")
+    withdrawn: bool = Field(default=False, description="It was planned or ordered, and is not to be done.")
+    order_id: str | None = Field(default=None, description="Absent for a move that is simply as planned.")
+    is_new: bool = Field(default=True, description="The notice before did not have it, or had it otherwise.")

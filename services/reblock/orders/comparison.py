@@ -9,14 +9,14 @@ from typing import TypeVar
 
 from reblock.messages.effect import Effect, Impact
 from reblock.messages.notices import CrewNotice
-from reblock.messages.plans import Plan, PlannedTrip, Proposal
+from reblock.messages.plans import Plan, Proposal
 from reblock.model.duties import Job
 from reblock.model.recovery import Recovery
 from reblock.model.timetable import TripKey
 from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.situation import Situation
 
-_NO_NEWS = {"objective", "costs", "effect", "outlook"}
+_NO_NEWS = {"objective", "costs", "effect", "outlook", "outlook_compositions"}
 
 Key = TypeVar("Key")
 _Name = tuple[date, str, str | None]
@@ -51,7 +51,7 @@ def difference(
 def says_the_same(one: Proposal | None, other: Proposal) -> bool:
     """Word for word, but for the costs and the outlook. No plan is the timetable as it is."""
     content = set(Proposal.model_fields) - _NO_NEWS
-    if not is_same_outlook(one.outlook if one else (), other.outlook):
+    if not is_same_outlook(one, other):
         # They cover the whole day, so they change with the outlook, which carries them too.
         content -= {"warnings", "breaches"}
     if one is None:
@@ -60,8 +60,11 @@ def says_the_same(one: Proposal | None, other: Proposal) -> bool:
     return one.model_dump_json(include=content) == other.model_dump_json(include=content)
 
 
-def is_same_outlook(one: Sequence[PlannedTrip], other: Sequence[PlannedTrip]) -> bool:
-    return [trip.to_json() for trip in one] == [trip.to_json() for trip in other]
+def is_same_outlook(one: Proposal | None, other: Proposal) -> bool:
+    def expected(plan: Proposal | None) -> list[object]:
+        return [each.to_json() for each in (*plan.outlook, *plan.outlook_compositions)] if plan else []
+
+    return expected(one) == expected(other)
 
 
 def effect(with_plan: Impact, doing_nothing: Impact, changed_trips: int, notices: Sequence[CrewNotice]) -> Effect:
@@ -95,12 +98,12 @@ def _outline(plan: Proposal, service_date: date) -> tuple[dict[_Name, object], d
     return who | {name: (who.get(name), units) for name, units in _trains(plan).items()}, when
 
 
-def _trains(plan: Proposal | None) -> dict[_Name, list[object]]:
-    trains: dict[_Name, list[object]] = {}
-    for each in plan.compositions if plan else ():
-        name = (each.start_date, each.trip_id, each.start_time)
-        trains.setdefault(name, []).append((each.from_stop_sequence, each.unit_ids))
-    return trains
+def _trains(plan: Proposal | None) -> dict[_Name, object]:
+    """The units that each part of a trip is expected to have."""
+    trains: dict[_Name, dict[int, tuple[str, ...]]] = {}
+    for each in (*plan.compositions, *plan.outlook_compositions) if plan else ():
+        trains.setdefault((each.start_date, each.trip_id, each.start_time), {})[each.from_stop_sequence] = each.unit_ids
+    return {name: sorted(parts.items()) for name, parts in trains.items()}
 
 
 def _reworked(recovery: Recovery, situation: Situation) -> set[_Name]:

@@ -22,7 +22,7 @@ def deadline(recovery: Recovery, notices: Sequence[CrewNotice], situation: Situa
             jobs = recovery.duties.get(key, situation.schedule.timetabled_jobs(key))
             moments += _moments_to_act(vehicle, jobs, situation)
     moments += [moment for notice in notices if notice.run_id is not None for moment in _moments_to_move(notice)]
-    moments += [posix(move.at) for notice in notices for move in notice.shunting or ()]
+    moments += [posix(move.at) for notice in notices for move in notice.shunting or () if move.is_new]
     latest = now + settings.deciding.proposal_seconds
     return min(max(min(moments, default=latest), now + max(settings.rules.notice_seconds, _LEAST_SECONDS)), latest)
 

@@ -116,7 +116,9 @@ class _Day:
         on_time = {unit for each in feeders if each.arrival <= stage.departure for unit in each.units}
         for unit in planned_units(stage.start, self._scene):
             if unit in in_place_of:
-                places += (each if each in on_time and self._last[each] in feeders else None for each in in_place_of[unit])
+                places += (
+                    each if each in on_time and self._last[each] in feeders else None for each in in_place_of[unit]
+                )
             else:
                 places.append(unit if unit not in on_time and self._is_in_the_yard(unit, stage) else None)
         places = [unit if unit and self._can_count_on(unit, stage) else None for unit in places]

@@ -10,7 +10,7 @@ from reblock.model.duties import Job
 from reblock.model.recovery import Reason, Recovery
 from reblock.model.timetable import Trip, TripKey
 from reblock.orders.planned_runs import Listing
-from reblock.orders.planned_trains import compositions, unit_duties
+from reblock.orders.planned_trains import compositions, trips_short_of_units, unit_duties
 from reblock.outlook.buses.on_demand import on_demand_warnings
 from reblock.outlook.candidates import Candidate
 from reblock.outlook.changes import TripAssignment, changed_trips
@@ -41,7 +41,8 @@ def listed(recovery: Recovery, situation: Situation) -> Lists:
         for key in reasons.keys() - changes.keys()
     }
     in_order = sorted(changes, key=lambda key: (situation.schedule.trip(key).departure, key))
-    open_trips = (situation.schedule.trip(key) for key in recovery.open_trips if key not in changes)
+    unserved = (key for key in recovery.open_trips if key not in changes)
+    open_trips = map(situation.schedule.trip, (*unserved, *trips_short_of_units(recovery, situation)))
     return Lists(
         tuple(_planned_trip(key, changes, drivers, reasons[key], recovery, situation) for key in in_order),
         tuple(_listed_trip(trip, situation) for trip in sorted(open_trips, key=lambda each: each.departure)),

@@ -1,11 +1,11 @@
 """Decides which of the outlook's changes to trains are due, and so what the trains' orders are now.
 
 The unit is a transition: what a station does with the trains that arrive, or how it makes up those that leave. One
-that is due goes out with all that brings its units there. Those lie before it, so the rest of the day is never drawn in.
+that is due goes out with all that brings its units there. Those lie before it, so the rest of the day stays free.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
+from collections.abc import Collection, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TypeVar
@@ -118,7 +118,8 @@ class _Selection:
         for stage in (each for each in self._outlook if each.units and each.departure >= self._scene.now):
             hops = crossings(self._scene.trips[stage.trip_key], closures)
             needs_the_track = any(
-                stage.first_call <= hop.call < stage.last_call and hop.enters + self._scene.delay(stage) >= hop.closure.end
+                stage.first_call <= hop.call < stage.last_call
+                and hop.enters + self._scene.delay(stage) >= hop.closure.end
                 for hop in hops
             )
             if needs_the_track or not all(self._can_count_on(unit, stage) for unit in stage.units):
@@ -140,7 +141,7 @@ class _Selection:
             if asked_for or key in told or trip.departure <= self._due_until:
                 trips.add(key)
         # A delay goes out with those that it causes to the trains that its train is planned to become.
-        passes_delay_to = defaultdict(list)
+        passes_delay_to: dict[TripKey, list[TripKey]] = defaultdict(list)
         for each in set(scene.day.planned.transitions).intersection(self._outlook.transitions) - self._held_back:
             late = [start[0] for start in each.departing if scene.delay(self._outlook.starting[start])]
             for key, _ in each.arriving:

@@ -24,6 +24,12 @@ def trains_by_hop(plan, network):
         for each in plan.compositions
         for sequence in range(each.from_stop_sequence, each.to_stop_sequence)
     }
+    # A train that has lost a unit has only those whose day still takes it in.
+    open_trips, duties = {trip.trip_id for trip in plan.open_trips}, {each.unit_id: each for each in plan.unit_duties}
+    for unit, duty in duties.items():
+        for work in (each for each in duty.work if each.trip_id in open_trips):
+            for sequence in range(work.from_stop_sequence, work.to_stop_sequence):
+                given[work.trip_id, sequence] = tuple(dict.fromkeys([*given.get((work.trip_id, sequence), ()), unit]))
     trains = {}
     for key, stages in day.planned.stages.items():
         trip = timetabled[key]
@@ -36,7 +42,24 @@ def trains_by_hop(plan, network):
                         *(trip.departure + each + delay for each in times), *stops[call : call + 2], trip.trip_id, call
                     )
                     trains[hop] = given.get((trip.trip_id, sequences[call]), stage.units)
-    return trains
+                    if trip.trip_id in open_trips:
+                        kept = (unit for unit in stage.units if unit not in duties)
+                        trains[hop] = tuple(dict.fromkeys([*given.get((trip.trip_id, sequences[call]), ()), *kept]))
+    # An extra trip's stops are known only by their names, which are those of its stations.
+    ids = {station.name: stop for stop, station in day.stock.stations.items()}
+    for each in (each for each in plan.compositions if not each.planned_unit_ids):
+        times = int(each.departs_at.timestamp()), int(each.arrives_at.timestamp())
+        trains[Hop(*times, ids[each.from_stop_name], ids[each.to_stop_name], each.trip_id, each.from_stop_sequence)] = (
+            each.unit_ids
+        )
+    return {hop: units for hop, units in trains.items() if units or hop.trip_id not in open_trips}
+
+
+def laid_over(plan):
+    """The plan as it would be if all of its outlook were ordered. It has no units' duties."""
+    trips = {each.trip_id: each for each in (*plan.trips, *plan.outlook)}
+    lists = {"compositions": (*plan.compositions, *plan.outlook_compositions), "unit_duties": (), "open_trips": ()}
+    return plan.model_copy(update={"trips": tuple(trips.values()), **lists})
 
 
 def _delay(changed, sequence):
@@ -47,8 +70,9 @@ def _delay(changed, sequence):
     return next((leg.delay_seconds for leg in legs), None)
 
 
-def audit(plan, network):
+def audit(plan, network, whole_day=False):
     """Follows every unit through the day. Returns the units on each hop."""
+    plan = laid_over(plan) if whole_day else plan
     day, trains = network.rolling_stock.day(plan.service_date), trains_by_hop(plan, network)
     stock, hops_of = day.stock, defaultdict(list)
     for hop, units in sorted(trains.items()):
@@ -62,7 +86,7 @@ def audit(plan, network):
         for earlier, later in pairwise(hops):
             assert earlier.destination == later.origin and earlier.arrives <= later.departs, (unit, earlier, later)
     duties = {duty.unit_id: duty for duty in plan.unit_duties}
-    for unit in stock.units:
+    for unit in () if whole_day else stock.units:
         trips = dict.fromkeys(hop.trip_id for hop in hops_of[unit])
         usual = (stage.trip_key.partition("/")[2] for stage in day.planned.duties.get(unit, ()))
         work = (each.trip_id for each in duties[unit].work) if unit in duties else usual

@@ -89,12 +89,13 @@ def test_a_false_alarm_brings_back_a_train_that_was_too_soon_to_save(railway):
 @pytest.mark.parametrize(
     "ending", [{"kind": "resolved", "disruption_id": "failed-11"}, {"kind": "vehicle_restored", "vehicle_id": "11"}]
 )
-def test_once_restored_it_covers_for_the_next_failure(railway, ending):
+def test_once_restored_it_takes_its_trains_back_and_the_spare_is_free_again(railway, ending):
     railway.fail("07:05", "11").report("08:30", "fit", **ending)
     assert not duty(railway, "11").out_of_service
-    assert railway.trains["d1000"] == "19"
-    railway.fail("08:40", "14")
-    assert (railway.trains["d0930"], railway.changes) == ("11", {})
+    assert railway.trains == {"d0800": "19", "u0900": "19"}
+    assert "Put away the 09:40 from E (19). Bring out 11 for the 10:00 to E." in railway.shunting["A"].text
+    railway.fail("09:10", "12")
+    assert (railway.trains["d1030"], railway.changes) == ("19", {})
 
 
 def test_one_announced_for_later_works_until_near_then(railway):

@@ -190,7 +190,7 @@ class TextSettings(Section):
     do_not_combine: BetweenTrains = "Do not combine {arriving}."
     """They no longer do."""
     more_shunting: Annotated[Text, may_use("count")] = "Later changes: {count}."
-    """Follows the first twelve sentences. The notice's data has them all."""
+    """Stands for the orders that don't fit into 80 words. The notice's data has them all."""
     shunting_as_planned: Plain = "The rest of your shunting is as planned."
     """Every earlier change is withdrawn."""
 

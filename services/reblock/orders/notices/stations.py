@@ -1,32 +1,42 @@
-"""Tells each station what a new version changes in its shunting, and no other."""
+"""Gives each station whose shunting changes a notice with every order that stands for it."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from hashlib import sha256
+from itertools import chain
 
 from reblock.feeds.rolling_stock.rules import written
 from reblock.messages.instants import posix
-from reblock.messages.notices import CrewNotice
+from reblock.messages.notices import CrewNotice, Order
 from reblock.messages.train_plans import ShuntingMove
 from reblock.model.recovery import Recovery
 from reblock.model.rolling_stock import Stage
+from reblock.model.settings.texts import TextSettings
 from reblock.outlook.situation import Situation
 from reblock.outlook.trains.scene import Scene, scenes
-from reblock.outlook.trains.shunting import Move, moves
+from reblock.outlook.trains.shunting import Move, shunting, without
 
-_MOST_SENTENCES = 12
+_MOST_WORDS = 80
+
+
+@dataclass(frozen=True, slots=True)
+class _Line:
+    """A move that a station is told to make, or not to make."""
+
+    move: ShuntingMove
+    ends_at: int
+    takes_back: bool
+    """It only undoes an earlier order, so the next notice doesn't repeat it."""
 
 
 @dataclass(slots=True)
 class _Sheet:
-    """One station's news, over the service days in progress."""
+    """One station's share, over the service days in progress."""
 
     name: str = ""
-    changes: list[ShuntingMove] = field(default_factory=list)
-    to_say: list[ShuntingMove] = field(default_factory=list)
-    """A withdrawal goes without saying where another move takes its place."""
+    lines: list[_Line] = field(default_factory=list)
     work: list[ShuntingMove] = field(default_factory=list)
-    as_planned: bool = True
 
 
 def station_notices(recovery: Recovery, situation: Situation, version: int) -> Iterator[CrewNotice]:
@@ -37,8 +47,9 @@ def station_notices(recovery: Recovery, situation: Situation, version: int) -> I
     for scene in scenes(situation):
         _fill(sheets, recovery, scene)
     for station_id, sheet in sorted(sheets.items()):
-        if sheet.changes:
-            addressee = f"station-{station_id}"
+        if any(line.move.is_new for line in sheet.lines):
+            addressee, lines = f"station-{station_id}", sorted(sheet.lines, key=lambda line: _time_order(line.move))
+            as_planned, orders = all(line.takes_back for line in lines), _orders(lines, situation)
             yield CrewNotice(
                 notice_id=f"{network.name}:{version}:{network.service_date(situation.now):%Y%m%d}:{addressee}",
                 network=network.name,
@@ -49,45 +60,50 @@ def station_notices(recovery: Recovery, situation: Situation, version: int) -> I
                 station_id=station_id,
                 station_name=sheet.name,
                 issued_at=network.local(situation.now),
-                text=" ".join(_sentences(sheet, situation)),
+                text=_text(sheet.name, orders, _implied(lines), as_planned, network.settings.texts),
+                orders=orders,
                 changes=(),
                 work=(),
-                shunting=_in_order(sheet.changes),
-                shunting_work=_in_order(sheet.work),
-                back_to_timetable=sheet.as_planned,
+                shunting=tuple(line.move for line in lines),
+                shunting_work=tuple(sorted(sheet.work, key=_time_order)),
+                back_to_timetable=as_planned,
             )
 
 
-def _in_order(told: Sequence[ShuntingMove]) -> tuple[ShuntingMove, ...]:
+def _time_order(move: ShuntingMove) -> tuple[int, bool]:
     """By the instant, since local times compare by the clock's face, which goes back in autumn."""
-    return tuple(sorted(told, key=lambda move: (posix(move.at), not move.withdrawn)))
+    return posix(move.at), not move.withdrawn
 
 
 def _fill(sheets: dict[str, _Sheet], recovery: Recovery, scene: Scene) -> None:
-    before, after, planned = (
-        moves(each, scene) for each in (scene.in_force, scene.circulation(recovery), scene.day.planned)
-    )
-    new, gone = _still_to_do(after, before, scene), _still_to_do(before, after, scene)
-    replaced = {move.subject for move in new}
-    for move, withdrawn in (*((each, True) for each in gone), *((each, False) for each in new)):
-        sheet, told = sheets[move.station_id], _published(move, scene, withdrawn)
-        sheet.name = scene.stock.station(move.station_id).name
-        sheet.changes.append(told)
-        if not withdrawn or move.subject not in replaced:
-            sheet.to_say.append(told)
-    for move in after:
-        if move.over_at >= scene.now:
-            sheets[move.station_id].work.append(_published(move, scene, withdrawn=False))
-    for move in (*_still_to_do(after, planned, scene), *_still_to_do(planned, after, scene)):
-        sheets[move.station_id].as_planned = False
+    before, after = (shunting(scene.changes(each), scene) for each in (scene.situation.orders, recovery))
+    ordered, known = {move.work for move in after.ordered}, {move.work for move in before.work}
+    were_called_off = {move.work for move in before.called_off}
+
+    def add(moves: Sequence[Move], *, withdrawn: bool, takes_back: bool) -> None:
+        for move in (each for each in moves if each.over_at >= scene.now):
+            is_new = takes_back or move.work not in (were_called_off if withdrawn else known)
+            told = _published(move, scene, order_id=_order_id(move), is_new=is_new, withdrawn=withdrawn)
+            sheets[move.station_id].name = scene.stock.station(move.station_id).name
+            sheets[move.station_id].lines.append(_Line(told, move.over_at, takes_back))
+
+    add(after.called_off, withdrawn=True, takes_back=False)
+    add(after.ordered, withdrawn=False, takes_back=False)
+    add(without(before.ordered, after.ordered), withdrawn=True, takes_back=True)
+    add(without(before.called_off, after.called_off), withdrawn=False, takes_back=True)
+    for move in (each for each in after.work if each.over_at >= scene.now):
+        order_id = _order_id(move) if move.work in ordered else None
+        sheets[move.station_id].work.append(_published(move, scene, order_id=order_id, is_new=move.work not in known))
 
 
-def _still_to_do(these: Sequence[Move], but_for: Sequence[Move], scene: Scene) -> list[Move]:
-    known = {move.work for move in but_for}
-    return [move for move in these if move.over_at >= scene.now and move.work not in known]
+def _order_id(move: Move) -> str:
+    """A move that takes another's place, with other units, continues the same order."""
+    return f"{move.action}-{sha256(repr(move.subject).encode()).hexdigest()[:8]}"
 
 
-def _published(move: Move, scene: Scene, withdrawn: bool) -> ShuntingMove:
+def _published(
+    move: Move, scene: Scene, *, order_id: str | None, is_new: bool, withdrawn: bool = False
+) -> ShuntingMove:
     network = scene.situation.network
     texts = network.settings.texts
 
@@ -116,6 +132,8 @@ def _published(move: Move, scene: Scene, withdrawn: bool) -> ShuntingMove:
         arriving=_both(arriving, move.arriving, texts.two_trains),
         departing=_both(departing, move.departing, texts.two_trains),
         withdrawn=withdrawn,
+        order_id=order_id,
+        is_new=is_new,
     )
 
 
@@ -126,14 +144,53 @@ def _both(words: Sequence[str], stages: Sequence[Stage], template: str) -> str |
     return template.format(front=words[0], front_units=units[0], rear=words[1], rear_units=units[1])
 
 
-def _sentences(sheet: _Sheet, situation: Situation) -> Iterator[str]:
-    texts = situation.network.settings.texts
-    yield texts.to_station.format(station=sheet.name)
-    for move in _in_order(sheet.to_say)[:_MOST_SENTENCES]:
-        name = f"{move.action}_{move.side}" if move.side else "take_out" if move.action == "uncouple" else move.action
-        template: str = getattr(texts, f"do_not_{move.action}" if move.withdrawn else name)
-        yield template.format(units=written(move.unit_ids), arriving=move.arriving, departing=move.departing)
-    if len(sheet.to_say) > _MOST_SENTENCES:
-        yield texts.more_shunting.format(count=len(sheet.to_say) - _MOST_SENTENCES)
-    if sheet.as_planned:
-        yield texts.shunting_as_planned.format()
+def _orders(lines: Sequence[_Line], situation: Situation) -> tuple[Order, ...]:
+    by_id: dict[str, list[_Line]] = defaultdict(list)
+    for line in lines:
+        by_id[line.move.order_id or ""].append(line)
+    orders = []
+    for order_id, own in by_id.items():
+        # What is not to be done goes without saying where another move takes its place.
+        said = [line for line in own if not line.move.withdrawn] or own
+        order = Order(
+            order_id=order_id,
+            text=" ".join(dict.fromkeys(_sentence(line.move, situation.network.settings.texts) for line in said)),
+            is_new=any(line.move.is_new for line in own),
+            withdrawn=all(line.takes_back for line in own),
+            begins_at=said[0].move.at,
+            ends_at=situation.network.local(max(line.ends_at for line in said)),
+        )
+        orders.append(order)
+    return tuple(sorted(orders, key=lambda order: posix(order.begins_at)))
+
+
+def _sentence(move: ShuntingMove, texts: TextSettings) -> str:
+    name = f"{move.action}_{move.side}" if move.side else "take_out" if move.action == "uncouple" else move.action
+    template: str = getattr(texts, f"do_not_{move.action}" if move.withdrawn else name)
+    return template.format(units=written(move.unit_ids), arriving=move.arriving, departing=move.departing)
+
+
+def _implied(lines: Sequence[_Line]) -> set[str | None]:
+    """The orders not to do something with an arriving train for which the station has other instructions."""
+    instead = [line.move for line in lines if not line.move.withdrawn]
+    dealt_with = {move.arriving_trip_ids for move in instead if move.action != "uncouple" and move.arriving_trip_ids}
+    implied = {line.move.order_id for line in lines if line.move.arriving_trip_ids in dealt_with}
+    return implied - {move.order_id for move in instead}
+
+
+def _text(
+    station: str, orders: Sequence[Order], implied: set[str | None], as_planned: bool, texts: TextSettings
+) -> str:
+    """If it is too long, what is implied is left out first, and then the latest orders."""
+
+    def worded(said: Sequence[Order], left_out: int) -> str:
+        closing = [texts.more_shunting.format(count=left_out)] * bool(left_out)
+        closing += [texts.shunting_as_planned.format()] * as_planned
+        return " ".join([texts.to_station.format(station=station), *(order.text for order in said), *closing])
+
+    needed = [order for order in orders if order.order_id not in implied]
+    shorter = (worded(needed[:count], len(needed) - count) for count in range(len(needed), 0, -1))
+    for text in chain([worded(orders, 0)], shorter):
+        if len(text.split()) <= _MOST_WORDS:
+            break
+    return text

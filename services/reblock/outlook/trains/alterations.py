@@ -13,6 +13,9 @@ from reblock.outlook.situation import whole_minutes
 from reblock.outlook.trains.scene import Scene, why_out
 from reblock.record.endings import ReportedDisruption, with_reason
 
+# Trains are timed in whole minutes, so less than one is no delay.
+_LEAST_DELAY_SECONDS = 60
+
 
 @dataclass(slots=True)
 class Alteration:
@@ -49,7 +52,7 @@ def alterations(scene: Scene) -> Alterations:
         if not any(stage.units and stage.departure < scene.now for stage in scene.in_force.stages.get(key, ())):
             found[key].gaps.append((0, _last_call(scene.trips[key])))
     for key, call, seconds, under_way in observed_lateness(scene):
-        if seconds >= 60:
+        if seconds >= _LEAST_DELAY_SECONDS:
             found[key].cause = f"the train of trip {scene.trips[key].trip_id} is running {seconds // 60} min late"
             if under_way:
                 found[key].run_late(call, seconds)
@@ -89,7 +92,7 @@ def _apply(disruption: ReportedDisruption, trip: Trip, alteration: Alteration, s
             # Beyond a blockage, the trip is another train's.
             resumes = (end for start, end, *_ in _gaps(trip, scene.in_force) if end > subject.call)
             alteration.gaps.append((subject.call, next(resumes, _last_call(trip))))
-    elif isinstance(report, Delay) and ends is not None and ends > subject.starts:
+    elif isinstance(report, Delay) and ends is not None and ends - subject.starts >= _LEAST_DELAY_SECONDS:
         clause = f"the train of trip {trip.trip_id} is delayed by {round(report.delay_seconds / 60)} min"
         alteration.cause = with_reason(clause, disruption)
         if subject.stop_id is not None:

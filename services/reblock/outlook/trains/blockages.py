@@ -71,7 +71,7 @@ class _Run:
             alteration.gaps.append((turn_at, next(filter(self._turns, range(beyond, last)), last)))
 
     def _turns_anyway(self, hop: Crossing) -> bool:
-        """A trip that sets out before an estimated end gets its orders before that is known, so it can't count on it."""
+        """A trip that sets out before an estimated end gets its orders too early to count on it."""
         sets_out_too_soon = hop.closure.until_further_notice and self._trip.departure < hop.closure.end
         return sets_out_too_soon and self._can_stop_at(self._last_turn(hop), hop)
 

@@ -11,9 +11,9 @@ from reblock.model.timetable import TripKey
 from reblock.outlook.trains.scene import Scene
 
 
-def connected(stages: Mapping[TripKey, tuple[Stage, ...]], scene: Scene, homing: bool) -> Circulation:
+def connected(stages: Mapping[TripKey, tuple[Stage, ...]], scene: Scene) -> Circulation:
     """The transitions in force come first, then the planned ones, then those within a trip, and then new turnings."""
-    joiner = _Joiner(Circulation(stages, ()), scene, homing)
+    joiner = _Joiner(Circulation(stages, ()), scene)
     for transition in scene.changes(scene.situation.outlook).added:
         if joiner.still_holds(transition):
             joiner.add(transition)
@@ -27,9 +27,9 @@ def connected(stages: Mapping[TripKey, tuple[Stage, ...]], scene: Scene, homing:
 
 
 class _Joiner:
-    def __init__(self, loose: Circulation, scene: Scene, homing: bool) -> None:
+    def __init__(self, loose: Circulation, scene: Scene) -> None:
         self.transitions: list[Transition] = []
-        self._scene, self._homing, self._stages = scene, homing, loose
+        self._scene, self._stages = scene, loose
         self._ends = dict(loose.ending)
         self._starts = {start: stage for start, stage in loose.starting.items() if not self._is_written_off(start)}
 
@@ -39,7 +39,7 @@ class _Joiner:
         leaves = min(told.starting[start].departure for start in transition.departing)
         if leaves < self._scene.now:
             return True
-        if self._homing and leaves >= self._scene.horizon:
+        if leaves >= self._scene.as_planned_from:
             return False
         onward = [planned.after[end].departing if end in planned.after else (end,) for end in transition.arriving]
         feeding = [planned.before[at].arriving if at in planned.before else (at,) for at in transition.departing]
@@ -113,7 +113,21 @@ class _Joiner:
         scene, told = self._scene, self._scene.in_force.starting.get(start)
         if told is None or not told.units or start in scene.in_force.before:
             return False
-        return not self._homing or told.departure < scene.horizon
+        return told.departure < scene.as_planned_from and not (scene.is_reverting and self._own_train_arrives(told))
+
+    def _own_train_arrives(self, stage: Stage) -> bool:
+        """Whether the train that is planned to become this one has the planned units, and can still do so."""
+        scene, planned = self._scene, self._scene.day.planned
+        ends = planned.before[stage.start].arriving if stage.start in planned.before else ()
+        feeders = [self._stages.ending.get(end) for end in ends]
+        return bool(feeders) and all(
+            each is not None
+            and each.units == planned.ending[each.end].units
+            and each.arrival > scene.now
+            and stage.departure >= scene.horizon
+            and all(scene.is_sure_to_be_fit(unit, stage.departure) for unit in each.units)
+            for each in feeders
+        )
 
     def _is_written_off(self, start: Point) -> bool:
         """A train that riders have been told is cancelled comes back only before its time."""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 from reblock.model.rolling_stock import Stage
@@ -11,6 +11,7 @@ from reblock.outlook.trains.alterations import Alterations, alterations
 from reblock.outlook.trains.blockages import meet_blockages
 from reblock.outlook.trains.connections import connected
 from reblock.outlook.trains.scene import Scene
+from reblock.outlook.trains.shunting import shunting
 from reblock.outlook.trains.stages import planned_units, stages_left
 from reblock.outlook.trains.walk import Walked, walk
 
@@ -31,17 +32,18 @@ class TrainForecast:
     @property
     def is_as_planned(self) -> bool:
         """Whether all that is still open has its planned units, and each unit ends where it should."""
-        day = self.scene.day
-        has_its_own = all(stage.units == planned_units(stage.start, self.scene) != () for stage in self.open_stages)
-        return has_its_own and day.night(self.walked.circulation) == day.night(day.planned)
+        scene, circulation = self.scene, self.walked.circulation
+        stages = (*self.open_stages, *(each for each in circulation if each.departure >= scene.as_planned_from))
+        has_its_own = all(stage.units == planned_units(stage.start, scene) != () for stage in stages)
+        return has_its_own and scene.day.night(circulation) == scene.day.night(scene.day.planned)
 
 
-def look_ahead(scene: Scene, homing: bool) -> TrainForecast | None:
-    """None if nothing touches the day. With `homing`, the planned circulation is taken up again if it can be, whole."""
-    if homing and scene.changes(scene.situation.outlook):
-        home = _outlook(scene, alterations(scene), homing=True)
-        if home.is_as_planned:
-            return home
+def look_ahead(scene: Scene) -> TrainForecast | None:
+    """None if nothing touches the day. When reverting, the planned circulation returns if all of it can."""
+    for instant in _ways_back(scene) if scene.is_reverting and scene.changes(scene.situation.outlook) else ():
+        forecast = _forecast(replace(scene, as_planned_from=instant), alterations(scene))
+        if forecast.is_as_planned:
+            return forecast
     altered = alterations(scene)
     has_extra_trips = len(scene.trips) > len(scene.day.planned.stages)
     if (
@@ -51,23 +53,32 @@ def look_ahead(scene: Scene, homing: bool) -> TrainForecast | None:
         or scene.situation.closures
         or scene.in_force is not scene.day.planned
     ):
-        return _outlook(scene, altered, homing=False)
+        return _forecast(scene, altered)
     return None
 
 
-def _outlook(scene: Scene, altered: Alterations, homing: bool) -> TrainForecast:
-    walked = _settle(scene, altered, homing)
+def _ways_back(scene: Scene) -> Iterator[int]:
+    """From when trains may run as planned again. Frozen ones may too, if no station has acted on an order lately."""
+    _, ordered, called_off = shunting(scene.changes(scene.situation.orders), scene)
+    recently = 2 * scene.now - scene.horizon
+    if not any(move.at <= scene.now and move.over_at >= recently for move in (*ordered, *called_off)):
+        yield scene.now
+    yield scene.horizon
+
+
+def _forecast(scene: Scene, altered: Alterations) -> TrainForecast:
+    walked = _settle(scene, altered)
     if _offer_pick_ups(walked, altered, scene):
-        walked = _settle(scene, altered, homing)
+        walked = _settle(scene, altered)
     return TrainForecast(scene, altered, walked)
 
 
-def _settle(scene: Scene, altered: Alterations, homing: bool) -> Walked:
+def _settle(scene: Scene, altered: Alterations) -> Walked:
     """Turning short makes trains late, and a late train may meet the blockage in its turn. Each round only adds."""
     while True:
-        stages = stages_left(scene, altered, homing)
+        stages = stages_left(scene, altered)
         if not meet_blockages(chain(*stages.values()), altered, scene):
-            walked = walk(connected(stages, scene, homing), altered, scene)
+            walked = walk(connected(stages, scene), altered, scene)
             if not meet_blockages(walked.circulation, altered, scene):
                 return walked
 

@@ -8,26 +8,28 @@ from reblock.outlook.trains.scene import Scene
 from reblock.outlook.trains.stages import planned_units
 
 
-def with_own_units(circulation: Circulation, forecast: TrainForecast, reverting: bool) -> Circulation:
+def with_own_units(circulation: Circulation, forecast: TrainForecast) -> Circulation:
     """A unit that leaves a yard gives way to the one that was ordered or planned, if that is there and of its type.
 
-    With `reverting`, the planned one comes first. A train that turns is then exchanged for its own units as well, if
+    When reverting, the planned one comes first. A train that turns is then exchanged for its own units as well, if
     those would otherwise stand idle for the rest of the day.
     """
     scene = forecast.scene
     for start in (each.start for each in sorted(forecast.open_stages, key=lambda stage: stage.departure)):
         stage, told = circulation.starting[start], scene.ordered.covering(start)
-        is_ordered = told is not None and told.units and not told.meant and not reverting
+        is_ordered = told is not None and told.units and not told.meant and not scene.is_reverting
         own = told.units if told and is_ordered else planned_units(start, scene)
         if set(own) <= set(stage.units):
             continue
-        if reverting and _is_worth_exchanging(stage, own, circulation, scene):
+        if scene.is_reverting and _is_worth_exchanging(stage, own, circulation, scene):
             kept = tuple(each for each in circulation.transitions if start not in each.departing)
             circulation = _swapped(Circulation(circulation.stages, kept), stage, stage.units, own)
         for stand_in in (unit for unit in circulation.coupled(circulation.starting[start]) if unit not in own):
             stage = circulation.starting[start]
             same_place_first = (*own[stage.units.index(stand_in) :], *own)
-            if unit := next((each for each in same_place_first if _can_swap(stand_in, each, stage, circulation, scene)), None):
+            if unit := next(
+                (each for each in same_place_first if _can_swap(stand_in, each, stage, circulation, scene)), None
+            ):
                 circulation = _swapped(circulation, stage, (stand_in,), (unit,))
     return circulation
 

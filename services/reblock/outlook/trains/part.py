@@ -14,11 +14,12 @@ from reblock.outlook.parts import Basis, Part, Repair, insist_valid
 from reblock.outlook.situation import Situation
 from reblock.outlook.trains.effects import train_key
 from reblock.outlook.trains.forecast import TrainForecast, look_ahead
+from reblock.outlook.trains.own_units import with_own_units
 from reblock.outlook.trains.problem import OpenDay
 from reblock.outlook.trains.reasons import reasons
 from reblock.outlook.trains.retiming import retimed
 from reblock.outlook.trains.scene import Scene, scenes
-from reblock.outlook.trains.stages import tidied
+from reblock.outlook.trains.stages import tidied, with_made_transitions
 from reblock.record.facts import Facts
 from reblock.solvers.rolling_stock.checker import check
 from reblock.solvers.rolling_stock.hold import hold
@@ -27,7 +28,8 @@ from reblock.solvers.rolling_stock.solution import RollingStockSolution
 
 def train_parts(situation: Situation, facts: Facts, basis: Basis) -> Iterator[Part]:
     for scene in scenes(situation):
-        yield TrainPart(scene, look_ahead(scene, homing=basis is not Basis.PLAN_IN_FORCE), facts)
+        scene = replace(scene, is_reverting=basis is not Basis.PLAN_IN_FORCE)
+        yield TrainPart(scene, look_ahead(scene), facts)
 
 
 class TrainPart(Part):
@@ -55,7 +57,7 @@ class TrainPart(Part):
             insist_valid(verdict := check(self._open.problem, solution))
             circulation, costs = retimed(self._open.circulation(solution), outlook), verdict.costs
         outside, unavoidable = _outside_the_problem(circulation, outlook)
-        circulation = tidied(circulation, scene)
+        circulation = tidied(with_own_units(with_made_transitions(circulation), outlook), scene)
         changes = TrainChanges.between(scene.day.planned, circulation, reasons(circulation, outlook))
         return Repair(
             _duties(circulation, scene),

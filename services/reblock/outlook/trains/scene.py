@@ -29,6 +29,10 @@ class Outage:
 class Scene:
     situation: Situation
     day: TrainDay
+    is_reverting: bool = False
+    """A disruption has ended or changed, so trains go back to their planned units where they can."""
+    as_planned_from: int = FOREVER
+    """For trying out whether all that leaves from then on can simply run as planned."""
 
     @property
     def stock(self) -> Stock:

@@ -49,7 +49,7 @@ class Move:
 
 
 class Shunting(NamedTuple):
-    """The moves that are still to do under a set of orders."""
+    """A day's moves under a set of orders."""
 
     work: list[Move]
     """All of them, as planned or not."""
@@ -69,9 +69,8 @@ def shunting(orders: TrainChanges, scene: Scene) -> Shunting:
     planned, actual = (moves(each, scene) for each in (scene.day.planned, orders.applied_to(scene.day.planned)))
     decided = [move for move in actual if not any(are_open(move))]
     undecided = [move for move in planned if all(are_open(move))]
-    work = [move for move in (*decided, *undecided) if move.over_at >= scene.now]
-    called_off = without(planned, [*decided, *undecided])
-    return Shunting(work, without(work, planned), [move for move in called_off if move.over_at >= scene.now])
+    work = [*decided, *undecided]
+    return Shunting(work, without(work, planned), without(planned, work))
 
 
 def without(these: Iterable[Move], those: Iterable[Move]) -> list[Move]:
@@ -99,7 +98,9 @@ def _at_transition(transition: Transition, circulation: Circulation, scene: Scen
         for units in (stage.taken_out, tuple(unit for unit in off if unit not in stage.taken_out)):
             if units:
                 train = stage.units if units == stage.taken_out else stage.aboard
-                yield Move("uncouple", units, [stage], side=_side(units, train), stands_until=_goes_on_at(stage, circulation))
+                yield Move(
+                    "uncouple", units, [stage], side=_side(units, train), stands_until=_goes_on_at(stage, circulation)
+                )
     staying = tuple(unit for stage in departing for unit in stage.units if unit not in circulation.coupled(stage))
     if len(departing) > 1 or len(arriving) > 1:
         yield Move("split" if len(departing) > 1 else "combine", staying, arriving, departing)

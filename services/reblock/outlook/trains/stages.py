@@ -11,12 +11,11 @@ from reblock.outlook.trains.alterations import Alteration, Alterations
 from reblock.outlook.trains.scene import Scene
 
 
-def stages_left(scene: Scene, alterations: Alterations, homing: bool) -> dict[TripKey, tuple[Stage, ...]]:
-    """With `homing`, whatever is not frozen should have its planned units again."""
+def stages_left(scene: Scene, alterations: Alterations) -> dict[TripKey, tuple[Stage, ...]]:
     stages = dict(scene.day.planned.stages)
     for key, trip in scene.trips.items():
         if key in alterations or key not in stages:
-            stages[key] = tuple(_stages_of(trip, alterations.get(key) or Alteration(), scene, homing))
+            stages[key] = tuple(_stages_of(trip, alterations.get(key) or Alteration(), scene))
     return stages
 
 
@@ -35,7 +34,7 @@ def planned_units(start: Point, scene: Scene) -> Train:
     return planned.units if planned else ()
 
 
-def _stages_of(trip: Trip, alteration: Alteration, scene: Scene, homing: bool) -> Iterator[Stage]:
+def _stages_of(trip: Trip, alteration: Alteration, scene: Scene) -> Iterator[Stage]:
     planned = (stage.first_call for stage in scene.day.planned.stages.get(trip.key, ()))
     edges = (call for gap in alteration.gaps for call in gap)
     for first, last in pairwise(sorted({0, len(trip.pattern.stop_ids) - 1, *planned, *edges, *alteration.cuts})):
@@ -46,7 +45,7 @@ def _stages_of(trip: Trip, alteration: Alteration, scene: Scene, homing: bool) -
         if told is not None and told.first_call == first:
             earliest = max(earliest, min(told.departure, scene.now))
         stage = leaving_at(stage, earliest, alteration, scene)
-        if told is None or (homing and stage.departure >= scene.horizon):
+        if told is None or stage.departure >= scene.as_planned_from:
             units = planned_units(stage.start, scene)
         else:
             units = told.units if told.departure < scene.now else told.meant or told.units

@@ -79,7 +79,7 @@ class Table:
         self.listed: Indexes
         """For each trip, the composition of all its planned units."""
         self.ordered: Indexes
-        """For each trip, the composition that a change is priced against."""
+        """For each trip, the composition that a change is priced against. `NONE` if no trip allows it."""
         self._list_compositions()
         types = len(problem.unit_types)
         self.counts = _indexes([[train.count(kind) for kind in range(types)] for train in self.trains])
@@ -145,7 +145,7 @@ class Table:
         self.listed = _indexes(listed)
         self.ordered = _indexes(
             [
-                number[tuple(map(self.type_index.__getitem__, trip.ordered.train))] if trip.ordered else own
+                number.get(tuple(map(self.type_index.__getitem__, trip.ordered.train)), NONE) if trip.ordered else own
                 for trip, own in zip(trips, listed, strict=True)
             ]
         )

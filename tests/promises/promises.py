@@ -79,6 +79,8 @@ def what_is_withdrawn_is_undone(operator, seed):
     def wait_while_no_order_has_begun():
         for _ in range(day.random.choice([0, 2, 15])):
             changes = [each.timetabled_departure.timestamp() for each in (*day.trips, *day.outlook)]
+            stations = (each for each in day.published(CrewNotice) if each.station_id)
+            changes += [order.begins_at.timestamp() for notice in stations for order in notice.orders]
             if min(changes, default=float("inf")) > day.now + 60 * (_SETS_OUT_MINUTES + 1):
                 day.wait(1)
 

@@ -104,11 +104,18 @@ def _at_transition(transition: Transition, circulation: Circulation, scene: Scen
     staying = tuple(unit for stage in departing for unit in stage.units if unit not in circulation.coupled(stage))
     if len(departing) > 1 or len(arriving) > 1:
         yield Move("split" if len(departing) > 1 else "combine", staying, arriving, departing)
-    elif scene.is_turning(transition):
+    elif staying and _needs_telling(transition, arriving[0], departing[0], scene):
         yield Move("turn", staying, arriving, departing)
     for stage in departing:
         if units := circulation.coupled(stage):
             yield Move("couple", units, departing=[stage], side=_side(units, stage.units) or "front")
+
+
+def _needs_telling(transition: Transition, arriving: Stage, departing: Stage, scene: Scene) -> bool:
+    """A train that was to split or combine, and now goes on whole, is told of like one that turns."""
+    made = Transition((arriving.end,), (departing.start,), transition.reverses)
+    is_unplanned = arriving.trip_key != departing.trip_key and scene.day.planned.after.get(arriving.end) != made
+    return is_unplanned or scene.is_turning(made)
 
 
 def _goes_on_at(stage: Stage, *circulations: Circulation) -> int:

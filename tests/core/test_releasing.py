@@ -132,7 +132,8 @@ def test_a_release_leaves_a_pending_proposal_standing_and_gives_none_of_it_away(
 def test_an_order_that_was_never_given_is_not_taken_to_have_been_carried_out(tmp_path):
     town = broken(desk(tmp_path, kind=SlowTown)).answer()
     # The service was down all the while.
-    town.wait("11:25").answer()
+    assert expected(town.wait("11:25")) == {}
+    town.answer()
     assert (town.changes["t3"], town.changes["t4"]) == ("2+7", "2")
 
 

@@ -7,11 +7,28 @@ from reblock.core.outputs import Output
 from reblock.core.state import NetworkState
 from reblock.core.status import status
 from reblock.feeds.network import Network
+from reblock.messages.plans import Outlook
 from reblock.orders.riders import announced_extra_trips, rider_feeds
 
 # Each message needs a later timestamp than the last, so a burst of plans runs ahead of the clock, but only so far.
 _MOST_SECONDS_AHEAD = 10
 _FEW_REPORTS = 20
+
+
+def publish_outlook(state: NetworkState, network: Network) -> Iterator[Output]:
+    is_due, state.published.outlook_is_due = state.published.outlook_is_due, False
+    if is_due and (plan := state.latest) is not None:
+        yield Outlook(
+            network=plan.network,
+            plan_version=state.version,
+            service_date=plan.service_date,
+            as_of=plan.as_of,
+            outlook=plan.outlook,
+            outlook_compositions=plan.outlook_compositions,
+            warnings=plan.warnings,
+            breaches=plan.breaches,
+            next_release_at=None if state.release_at is None else network.local(state.release_at),
+        )
 
 
 def publish_status(state: NetworkState, network: Network) -> Iterator[Output]:
@@ -43,5 +60,5 @@ def publish_rider_feeds(state: NetworkState, network: Network) -> Iterator[Outpu
         )
 
 
-PUBLISHERS = (publish_status, publish_rider_feeds)
+PUBLISHERS = (publish_outlook, publish_status, publish_rider_feeds)
 """Each notes first that it has run, so one that fails is not tried again with every event."""

@@ -60,6 +60,7 @@ def drop_lapsed_outlook(state: NetworkState) -> None:
         abandon_solve(state)
         facts.outlook, state.outlook_until, state.release_at = facts.orders, None, None
         state.newest = state.latest and state.latest.model_copy(update={"outlook": (), "outlook_compositions": ()})
+        state.published.outlook_is_due = True
         state.want_again(ReplanRequest("release"))
 
 

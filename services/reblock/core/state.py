@@ -101,9 +101,10 @@ class Waiting:
 
 @dataclass(slots=True)
 class PublicationState:
-    """What has been published of the status, and to riders."""
+    """What has been published of the status and the outlook, and to riders."""
 
     status_is_due: bool = True
+    outlook_is_due: bool = False
     status_digest: str = ""
     status_told_at: int = 0
     riders_told_at: int = 0

@@ -10,7 +10,7 @@ from reblock.core.replan_requests import ReplanRequest
 from reblock.core.state import InputVersion, NetworkState, Prepared
 from reblock.feeds.network import Network
 from reblock.messages.notices import CrewNotice
-from reblock.messages.plans import Outlook, Plan
+from reblock.messages.plans import Plan
 from reblock.messages.proposals import Preview
 from reblock.model.recovery import Recovery
 from reblock.model.timetable import BlockKey, dated_key
@@ -176,18 +176,7 @@ def give_orders(
         yield from to_send
     elif state.newest or has_new_outlook:
         state.newest = plan
-    if is_news or has_new_outlook:
-        yield Outlook(
-            network=plan.network,
-            plan_version=state.version,
-            service_date=plan.service_date,
-            as_of=plan.as_of,
-            outlook=plan.outlook,
-            outlook_compositions=plan.outlook_compositions,
-            warnings=plan.warnings,
-            breaches=plan.breaches,
-            next_release_at=None if due.next_at is None else network.local(due.next_at),
-        )
+    state.published.outlook_is_due |= is_news or has_new_outlook
 
 
 def preview(prepared: Prepared) -> Preview:

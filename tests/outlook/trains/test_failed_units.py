@@ -94,7 +94,7 @@ def test_once_restored_it_takes_its_trains_back_and_the_spare_is_free_again(rail
     assert not duty(railway, "11").out_of_service
     assert railway.trains == {"d0800": "19", "u0900": "19"}
     assert "Put away the 09:40 from E (19). Bring out 11 for the 10:00 to E." in railway.shunting["A"].text
-    railway.fail("09:10", "12")
+    railway.fail("09:35", "12")
     assert (railway.trains["d1030"], railway.changes) == ("19", {})
 
 

@@ -92,7 +92,7 @@ def _apply(disruption: ReportedDisruption, trip: Trip, alteration: Alteration, s
             # Beyond a blockage, the trip is another train's.
             resumes = (end for start, end, *_ in _gaps(trip, scene.in_force) if end > subject.call)
             alteration.gaps.append((subject.call, next(resumes, _last_call(trip))))
-    elif isinstance(report, Delay) and ends is not None and ends - subject.starts >= _LEAST_DELAY_SECONDS:
+    elif isinstance(report, Delay) and report.delay_seconds >= _LEAST_DELAY_SECONDS and ends and ends > subject.starts:
         clause = f"the train of trip {trip.trip_id} is delayed by {round(report.delay_seconds / 60)} min"
         alteration.cause = with_reason(clause, disruption)
         if subject.stop_id is not None:

@@ -46,8 +46,11 @@ class Planned:
     def __repr__(self) -> str:
         """Written out, it would fill a notebook."""
         plan = self.plan
+        trips = f"{len(plan.trips):,} trips differ" + (
+            f" and {len(plan.outlook):,} are expected to" if plan.outlook else ""
+        )
         cost = f"cost {plan.objective:,.0f} against {plan.do_nothing_cost:,.0f} for doing nothing"
-        return f"<Planned: {len(plan.trips):,} trips differ, {len(self.notices):,} notices, {cost}>"
+        return f"<Planned: {trips}, {len(self.notices):,} notices, {cost}>"
 
 
 def load(
@@ -92,8 +95,9 @@ def plan(
 ) -> Planned:
     """One plan as of `at` (default: the last event or position), by the code that the service runs.
 
-    `events` are disruptions, locks and sign-ons, as dictionaries or as a file of JSON lines. Each call starts from the
-    timetable. Raises `InputError` for an event that the service would refuse.
+    `events` are disruptions, locks, releases and sign-ons, as dictionaries or as a file of JSON lines. Each call starts
+    from the timetable. The plan's `trips` are what is ordered by then, and its `outlook` is the rest of the day.
+    Raises `InputError` for an event that the service would refuse.
     """
     network = _solving(network, time_limit, work_limit=work_limit, method=method)
     as_of = None if at is None else posix(_checked(Instant, at, "at"))

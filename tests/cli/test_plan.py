@@ -99,3 +99,24 @@ def test_a_stop_name_cannot_steer_the_terminal(plan):
     _, output, _ = plan([BREAKDOWN], feed=feed)
     assert "\x1b" not in output
     assert "[red]B\\x1b[2J" in output
+
+
+LONG_DAY = {"1": "t1 A 08:00, t2 D 08:50, t3 D 11:30, t4 A 15:00", "2": "u1 A 08:00, u2 A 09:40, u3 A 16:00"}
+FOR_HOURS = BREAKDOWN | {"occurred_at": "2025-06-02T08:35:00Z", "expected_seconds": 4 * 3600}
+
+
+def test_a_person_sees_the_outlook_apart_from_the_orders(plan):
+    orders, _, outlook = plan([FOR_HOURS], feed=town_feed(LONG_DAY))[1].partition("Outlook, not ordered: 1 changed")
+    assert "t2" in orders and "t3" not in orders
+    assert "moves to 2 (no vehicle yet)" in outlook
+    assert "whose own is expected back: 1, the first at 15:00." in outlook
+    assert "The next orders are due at" in outlook
+
+
+def test_a_release_in_the_file_orders_its_change_or_is_refused(plan):
+    release = {"id": "c", "actor": "desk", "type": "release", "trip_id": "t3"}
+    document = json.loads(plan([FOR_HOURS, release], "--json", feed=town_feed(LONG_DAY))[1])
+    assert ([trip["trip_id"] for trip in document["trips"]], document["outlook"]) == (["t2", "t3"], [])
+    assert plan([FOR_HOURS, release], feed=town_feed(LONG_DAY))[1].count("- Vehicle 2:") == 1
+    status, _, errors = plan([FOR_HOURS, release | {"trip_id": "t4"}], feed=town_feed(LONG_DAY))
+    assert status == 2 and "line 2: the outlook for trip 't4' relies on" in errors

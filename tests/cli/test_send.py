@@ -37,6 +37,25 @@ def test_standard_input_keeps_what_it_gives(capsys, monkeypatch):
     assert message.items() >= given.items()
 
 
+def test_a_release_an_estimate_and_a_blockage_with_no_end_can_be_sent(capsys):
+    [release] = drafted(capsys, "release", "trip_id=T7")
+    assert (release["type"], release["trip_id"]) == ("release", "T7")
+    words = ("from_stop_id=A", "to_stop_id=B", "expected_seconds=1800", "cause_category=traffic")
+    [blockage] = drafted(capsys, "blockage", *words)
+    assert (blockage["expected_seconds"], blockage["cause_category"], "ends_at" in blockage) == (1800, "traffic", False)
+
+
+def test_an_accent_is_printed_in_an_ascii_locale(deployment, monkeypatch):
+    def printed(*flags):
+        monkeypatch.setattr("sys.stdout", output := io.TextIOWrapper(io.BytesIO(), encoding="ascii"))
+        assert main(["send", "breakdown", "id=Łódź", "vehicle_id=1", *deployment.flags, *flags]) == 0
+        output.flush()
+        return output.buffer.getvalue()
+
+    assert json.loads(printed("--dry-run"))["id"] == "Łódź"
+    assert printed().startswith(rb"Sent breakdown \u0141\xf3d\u017a to ")
+
+
 def test_a_file_in_a_code_page_is_refused(tmp_path, capsys):
     (file := tmp_path / "old.jsonl").write_bytes('{"type": "breakdown", "vehicle_id": "Ж12"}'.encode("cp1251"))
     assert main(["send", str(file), "--dry-run"]) == 2

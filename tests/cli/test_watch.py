@@ -6,10 +6,12 @@ import json
 from aiokafka import AIOKafkaProducer
 
 from reblock.cli.main import main
+from reblock.messages.plans import Outlook
 from reblock.messages.topics import Topic
 from reblock.model.settings.service import KafkaSettings
 from reblock.service.bridge.following import follow
 from reblock.service.kafka.admin import ensure_topics
+from tests.town import Town
 
 
 def plan(network, version):
@@ -44,6 +46,20 @@ async def test_it_starts_with_the_plans_in_force(deployment, capsys):
     assert [line[:14] for line in out.splitlines() if line.startswith("Plan")] == ["Plan 1 of town", "Plan 2 of town"]
     assert "Refused: t, partition 0, offset 4: bad\\x1b[2J" in out
     assert "Skipped offset 0" in err
+
+
+async def test_it_shows_an_outlook_that_is_newer_than_its_plan(deployment, tmp_path, capsys):
+    town = Town(tmp_path, {"1": "t1 A 08:00, t2 D 11:30", "2": "u1 A 08:00, u2 A 16:00"}, orders={})
+    town.report("08:35", "d", "breakdown", vehicle_id="1", expected_seconds=4 * 3600)
+    [first] = town.published(Outlook)
+    newer = first.model_copy(update={"outlook": (first.outlook[0].model_copy(update={"status": "cancelled"}),)})
+    await ensure_topics(settings_of(deployment), [Topic.PLANS, Topic.OUTLOOK])
+    await deployment.send("plans", town.plan.to_json(), key="town")
+    await deployment.send("outlook", first.to_json(), newer.to_json(), key="town")
+    assert await asyncio.to_thread(main, ["watch", "--once", "--outlook", *deployment.flags]) == 0
+    with_plan, _, since = capsys.readouterr().out.partition("the outlook of town has changed")
+    assert "moves to 2 (no vehicle yet)" in with_plan
+    assert "to be cancelled (no vehicle yet)" in since and "The next orders are due at" in since
 
 
 async def test_it_waits_for_the_topic_and_then_follows_what_is_committed(deployment):

@@ -1,6 +1,7 @@
 """Parses the command line and runs one command."""
 
 import argparse
+import io
 import os
 import signal
 import sys
@@ -62,6 +63,9 @@ def parse(words: list[str]) -> argparse.Namespace:
 
 def main(argv: Sequence[str] | None = None) -> int:
     collect_rarely()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the locale can't spell must not end a command, least of all after it has sent something.
+        sys.stdout.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if argv is None else argv)
     if words[:1] in (["serve"], ["bridge"]):
         # Until the service has its own handler there is nothing to drain, and a container's first process has none.

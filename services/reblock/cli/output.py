@@ -16,8 +16,11 @@ from reblock.service.observability.logs import printable
 _WIDTH_WITHOUT_TERMINAL = 160
 
 
-def print_json(document: Model) -> None:
-    print(document.to_json().decode(), flush=True)
+def print_json(document: Model | bytes) -> None:
+    """JSON is UTF-8, whatever the locale is."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write((document if isinstance(document, bytes) else document.to_json()) + b"\n")
+    sys.stdout.buffer.flush()
 
 
 def print_line(line: str = "", style: str = "") -> None:

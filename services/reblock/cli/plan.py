@@ -7,14 +7,14 @@ from pathlib import Path
 from reblock.cli import options
 from reblock.cli.loading import network_from
 from reblock.cli.output import print_json, print_line, print_note, progress
-from reblock.cli.plan_tables import print_alternatives, print_notices, print_plan
+from reblock.cli.plan_tables import print_alternatives, print_next_release, print_notices, print_plan
 from reblock.feeds.network import Network
 from reblock.messages.metrics import DeadLetter, SolveRecord
 from reblock.messages.notices import CrewNotice
-from reblock.messages.plans import Alternatives, Plan
+from reblock.messages.plans import Alternatives, Outlook, Plan
 from reblock.outlook.loading import network_name
 from reblock.outlook.runs.exporting import export_plan, require_free
-from reblock.service.runtime.from_files import Recording, extra_trips, plan_once, play_through, read_recording
+from reblock.service.runtime.from_files import Recording, plan_once, plan_whole_day, play_through, read_recording
 from reblock.solvers.families import load_methods
 
 
@@ -23,14 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_runs_and_track(parser)
     options.add_rolling_stock(parser)
     parser.add_argument(
-        "--events", type=Path, metavar="FILE", help="disruptions, locks and sign-ons, one JSON object a line"
+        "--events", type=Path, metavar="FILE", help="disruptions, commands and sign-ons, one JSON object a line"
     )
     options.add_positions(parser)
     parser.add_argument("--at", type=options.instant, metavar="INSTANT", help="default: the last event or position")
     parser.add_argument("--network", metavar="NAME", help="default: the feed's file name")
     options.add_solver_flags(parser)
     kind = parser.add_mutually_exclusive_group()
-    kind.add_argument("--export-tods", type=Path, metavar="DIR", help="also write the plan as TODS files")
+    kind.add_argument("--export-tods", type=Path, metavar="DIR", help="also write the whole day as TODS files")
     kind.add_argument("--alternatives", action="store_true", help="show up to three plans that really differ")
     kind.add_argument(
         "--every-version", action="store_true", help="play the files through the service, and show each version"
@@ -61,10 +61,13 @@ def run(arguments: argparse.Namespace) -> None:
         _every_version(network, recording, arguments.json)
         return
     with progress("Planning"):
-        outputs = plan_once(network, recording, alternatives=arguments.alternatives)
+        if arguments.export_tods is None:
+            outputs, day = plan_once(network, recording, alternatives=arguments.alternatives), None
+        else:
+            outputs, day = plan_whole_day(network, recording)
     for output in outputs:
-        if isinstance(output, Plan) and arguments.export_tods is not None:
-            for note in export_plan(output, network, arguments.export_tods, extra_trips(network, recording)):
+        if isinstance(output, Plan) and day is not None:
+            for note in export_plan(output, network, arguments.export_tods, day.runs, day.extra_trips):
                 print_note(note)
         if isinstance(output, SolveRecord) and output.detail:
             print_note(f"A solver's answer was refused: {output.detail}")
@@ -76,6 +79,8 @@ def run(arguments: argparse.Namespace) -> None:
             print_alternatives(output)
         elif isinstance(output, Plan):
             print_plan(output)
+            for outlook in (each for each in outputs if isinstance(each, Outlook)):
+                print_next_release(outlook)
             print_notices([notice for notice in outputs if isinstance(notice, CrewNotice)])
 
 

@@ -1,13 +1,14 @@
 """Plans, alternatives and notices, for a person to read."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
 
 from reblock.cli.output import print_line, print_table
 from reblock.cli.train_tables import print_units
 from reblock.messages.costs import Costs
 from reblock.messages.notices import CrewNotice
-from reblock.messages.plans import Alternatives, Leg, Plan, PlannedRun, PlannedTrip, Proposal
+from reblock.messages.plans import Alternatives, Leg, ListedTrip, Outlook, Plan, PlannedRun, PlannedTrip, Proposal
 
 _MOST_LATE_TRIPS_LISTED = 25
 _STATUS_WORDS = {"changed": "changed", "split": "run in parts", "added": "added", "cancelled": "cancelled"}
@@ -17,20 +18,50 @@ def print_plan(plan: Plan, since: Plan | None = None) -> None:
     """With `since`, the trips that are as they were in that version are left out."""
     answers = f", for {', '.join(plan.disruptions)}" if plan.disruptions else ""
     print_line(f"Plan {plan.version} of {plan.network}, as of {plan.as_of:%Y-%m-%d %H:%M:%S}{answers}", "bold")
-    if not plan.trips and not plan.runs and not plan.unit_duties and not plan.warnings:
+    if not any((plan.trips, plan.outlook, plan.open_trips, plan.runs, plan.unit_duties, plan.warnings)):
         print_line("Every trip runs as timetabled.")
         return
     known = set(since.trips if since else ())
     print_trips([trip for trip in plan.trips if trip not in known])
     print_runs([run for run in plan.runs if since is None or run not in since.runs])
     print_units(plan, since)
-    print_line(f"Trips that differ from the timetable: {_tally(plan)}.")
+    print_line(f"Trips ordered to differ from the timetable: {_tally(plan.trips)}.")
+    print_outlook(plan.outlook, plan.open_trips, since.outlook if since else ())
     print_line(f"Cost {plan.objective:,.0f} ({_proof(plan)}); doing nothing: {plan.do_nothing_cost:,.0f}.")
     if plan.costs.total:
         print_line(f"Of which {components(plan.costs)}.")
     print_warnings(plan)
     if plan.lower_bound < plan.costs.breaches:
         print_line("It is not proved that these rules must be broken: a longer search may keep them.")
+
+
+def print_outlook(
+    outlook: Sequence[PlannedTrip], unassigned: Sequence[ListedTrip], known: Sequence[PlannedTrip] = ()
+) -> None:
+    """The `known` entries are counted, but not listed again."""
+    if not outlook and not unassigned:
+        return
+    open_trips = {_identity(trip): trip for trip in unassigned}
+
+    def expectation(trip: PlannedTrip) -> str:
+        what = "to be cancelled" if trip.status == "cancelled" else _outcome(trip)
+        return what + (" (no vehicle yet)" if _identity(trip) in open_trips else "")
+
+    print_line()
+    print_line(f"Outlook, not ordered: {_tally(outlook)}", "bold")
+    print_trips([trip for trip in outlook if trip not in known], "what is expected", expectation)
+    listed = set(map(_identity, outlook))
+    if awaiting := [trip for name, trip in open_trips.items() if name not in listed]:
+        print_line(
+            f"Trips with no vehicle yet, whose own is expected back: {len(awaiting)}, "
+            f"the first at {awaiting[0].timetabled_departure:%H:%M}."
+        )
+    print_line()
+
+
+def print_next_release(outlook: Outlook) -> None:
+    if outlook.next_release_at is not None:
+        print_line(f"The next orders are due at {outlook.next_release_at:%H:%M}.")
 
 
 def print_notices(notices: Sequence[CrewNotice]) -> None:
@@ -45,8 +76,9 @@ def print_alternatives(shown: Alternatives) -> None:
     print_costs_side_by_side([(each.name, each.costs) for each in shown.alternatives] + [("nothing", shown.do_nothing)])
     for alternative in shown.alternatives:
         print_line()
-        print_line(f"{alternative.name.capitalize()}: {_tally(alternative)}", "bold")
+        print_line(f"{alternative.name.capitalize()}: {_tally(alternative.trips)}", "bold")
         print_trips(alternative.trips)
+        print_outlook(alternative.outlook, alternative.open_trips)
         print_warnings(alternative)
 
 
@@ -74,17 +106,27 @@ def _proof(plan: Plan) -> str:
     return proof
 
 
-def _tally(proposal: Proposal) -> str:
-    counts = Counter[str](trip.status for trip in proposal.trips)
+def _identity(trip: ListedTrip) -> tuple[str, datetime]:
+    return trip.trip_id, trip.timetabled_departure
+
+
+def _tally(trips: Sequence[PlannedTrip]) -> str:
+    counts = Counter[str](trip.status for trip in trips)
     return ", ".join(f"{counts[status]} {word}" for status, word in _STATUS_WORDS.items() if status in counts) or "none"
 
 
-def print_trips(trips: Sequence[PlannedTrip]) -> None:
+def _outcome(trip: PlannedTrip) -> str:
+    return "; ".join(_what_happens(trip))
+
+
+def print_trips(
+    trips: Sequence[PlannedTrip], heading: str = "what happens", describe: Callable[[PlannedTrip], str] = _outcome
+) -> None:
     """In a rush hour, trips that are merely late would bury those that somebody has to act on."""
     late = [trip for trip in trips if trip.delay_seconds and trip.block_id == trip.timetabled_block_id]
     unlisted = set(late if len(late) > _MOST_LATE_TRIPS_LISTED else ())
     if listed := [trip for trip in trips if trip not in unlisted]:
-        print_table(["due", "line", "trip", "from", "what happens", "why"], map(_row, listed))
+        print_table(["due", "line", "trip", "from", heading, "why"], (_row(trip, describe(trip)) for trip in listed))
     if unlisted:
         longest = max(trip.delay_seconds or 0 for trip in late) // 60
         print_line(
@@ -114,8 +156,7 @@ def print_warnings(proposal: Proposal) -> None:
         print_line(f"Warning: {warning}", "yellow")
 
 
-def _row(trip: PlannedTrip) -> list[str]:
-    what = "; ".join(_what_happens(trip))
+def _row(trip: PlannedTrip, what: str) -> list[str]:
     return [f"{trip.timetabled_departure:%H:%M}", trip.route_name, trip.trip_id, trip.origin_name, what, trip.reason]
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from reblock.cli import options
 from reblock.cli.on_kafka import run_on_kafka
-from reblock.cli.output import print_line, print_note
+from reblock.cli.output import print_json, print_line, print_note
 from reblock.model.decoding import decode_unicode
 from reblock.model.errors import InputError
 from reblock.model.settings.service import KafkaSettings
@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> None:
         run_on_kafka(kafka, lambda: _publish(kafka, arguments.network, drafts))
     for draft in drafts:
         if arguments.json or arguments.dry_run:
-            print(draft.value.decode())
+            print_json(draft.value)
         else:
             print_line(f"Sent {draft.title} to {draft.topic.named(kafka)}.")
 

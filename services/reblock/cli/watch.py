@@ -10,23 +10,25 @@ from pydantic import ValidationError
 
 from reblock.cli import options
 from reblock.cli.on_kafka import run_on_kafka
-from reblock.cli.output import print_line, print_note
-from reblock.cli.plan_tables import print_alternatives, print_plan
+from reblock.cli.output import print_json, print_line, print_note
+from reblock.cli.plan_tables import print_alternatives, print_next_release, print_outlook, print_plan
 from reblock.cli.proposal_tables import print_outcome, print_proposal, print_what_if
 from reblock.messages.commands import CommandOutcome
 from reblock.messages.metrics import DeadLetter
 from reblock.messages.notices import CrewNotice
-from reblock.messages.plans import Alternatives, Plan
+from reblock.messages.plans import Alternatives, Outlook, Plan
 from reblock.messages.proposals import ProposedPlan, WhatIfAnswer
 from reblock.messages.topics import Topic
 from reblock.model.documents import Document
 from reblock.model.errors import describe
 from reblock.model.settings.service import KafkaSettings
+from reblock.orders.comparison import is_same_outlook
 from reblock.service.bridge.following import follow
 from reblock.service.kafka.probe import kafka_problem
 
 _MODELS: dict[Topic, type[Document]] = {
     Topic.PLANS: Plan,
+    Topic.OUTLOOK: Outlook,
     Topic.CREW_NOTICES: CrewNotice,
     Topic.ALTERNATIVES: Alternatives,
     Topic.PROPOSALS: ProposedPlan,
@@ -40,6 +42,7 @@ _PROBE_INTERVAL_SECONDS = 10
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--network", metavar="NAME", help="default: every network")
     for flag, topic in (
+        ("--outlook", Topic.OUTLOOK),
         ("--notices", Topic.CREW_NOTICES),
         ("--alternatives", Topic.ALTERNATIVES),
         ("--proposals", Topic.PROPOSALS),
@@ -95,7 +98,7 @@ class _Screen:
             return
         if self._as_json:
             # As it was published, with any fields that are newer than this release.
-            print(orjson.dumps(orjson.loads(record.value)).decode())
+            print_json(orjson.dumps(orjson.loads(record.value)))
         else:
             self._describe(message)
 
@@ -106,6 +109,8 @@ class _Screen:
                     print_line()
                 print_plan(message, since=self._plans.get(message.network))
                 self._plans[message.network] = message
+            case Outlook():
+                self._describe_outlook(message)
             case CrewNotice():
                 print_line(f"Notice of plan {message.plan_version}: {message.text}")
             case Alternatives():
@@ -124,3 +129,16 @@ class _Screen:
             case DeadLetter():
                 place = f"{message.topic}, partition {message.partition}, offset {message.offset}"
                 print_line(f"Refused: {place}: {message.reason}", "red")
+
+    def _describe_outlook(self, outlook: Outlook) -> None:
+        """One that came with its plan has been printed with that."""
+        plan = self._plans.get(outlook.network)
+        if plan is not None and plan.version != outlook.plan_version:
+            plan = None
+        if plan is None or not is_same_outlook(plan.outlook, outlook.outlook):
+            news = "has changed" if outlook.outlook else "expects no further change"
+            print_line(f"At {outlook.as_of:%H:%M:%S}, the outlook of {outlook.network} {news}.")
+            print_outlook(outlook.outlook, plan.open_trips if plan else (), plan.outlook if plan else ())
+        if plan is not None:
+            self._plans[outlook.network] = plan.model_copy(update={"outlook": outlook.outlook})
+        print_next_release(outlook)

@@ -22,7 +22,8 @@ def export(folder, capsys, feed, disruptions, *flags):
     command = ["plan", feed, "--events", file, "--export-tods", folder / "out", "--set", "solver.work_limit=20", *flags]
     assert main([*map(str, command), "--json"]) == 0
     assert validate_feed(folder / "out", gtfs=feed).findings == []
-    return json.loads(capsys.readouterr().out)
+    output, notes = capsys.readouterr()
+    return json.loads(output), notes
 
 
 def rows(folder, name, *columns):
@@ -47,6 +48,18 @@ def test_a_rescue_is_a_trip_of_its_own_and_the_runs_follow(tmp_path, capsys, tow
     assert [each for each in calls if each.startswith("t1")] == ["t1 3 1", "t1 4 1", "t1~2 2 -", "t1~2 3 -", "t1~2 4 -"]
     driven = rows(tmp_path, "run_events.txt", "event_type", "run_id", "trip_id", "block_id", "end_location")
     assert {"Drive ann t1 1 B", "Drive bob t1~2 2 D"} < set(driven)
+
+
+def test_the_outlook_is_exported_and_named_as_not_ordered(tmp_path, capsys, town):
+    runs = write_runs(tmp_path / "runs", *RUNS)
+    ahead = report("breakdown", "08:35", block_id="1", reported_at="2025-06-02T06:00:00+00:00")
+    plan, notes = export(tmp_path, capsys, town, [ahead], "--runs", runs)
+    assert (plan["trips"], plan["runs"]) == ([], [])
+    assert rows(tmp_path, "trips_supplement.txt", "trip_id", "block_id") == ["t2 2", "t3 2"]
+    driven = rows(tmp_path, "run_events.txt", "run_id", "trip_id", "block_id")
+    assert {f"{trip['run_id']} {trip['trip_id']} 2" for trip in plan["outlook"]} < set(driven)
+    assert "trips that are only expected, and not ordered: t2, t3." in notes
+    assert "bob" in notes.partition("runs that are only expected")[2]
 
 
 def test_cancelled_and_added_trips_without_runs(tmp_path, capsys, town):
@@ -76,9 +89,10 @@ def test_a_tram_blockage_and_an_absent_driver_in_the_sample_city(tmp_path, capsy
         report("driver_absent", "07:59", "2026-03-10", run_id="bus-010"),
         report("blockage", "08:00", "2026-03-10", both_directions=True, **ends),
     ]
-    plan = export(tmp_path, capsys, city, disruptions, "--runs", city / "runs", "--track", city / "track.toml")
+    plan, _ = export(tmp_path, capsys, city, disruptions, "--runs", city / "runs", "--track", city / "track.toml")
     driven = {each.rpartition("~")[0] or each for each in rows(tmp_path, "run_events.txt", "run_id", "trip_id")}
-    listed = [(trip, part) for trip in plan["trips"] for part in trip.get("legs", [trip]) if "run_id" in part]
+    whole_day = {trip["trip_id"]: trip for trip in plan["trips"] + plan["outlook"]}
+    listed = [(trip, part) for trip in whole_day.values() for part in trip.get("legs", [trip]) if "run_id" in part]
     assert {part["run_id"].partition("-")[0] for _, part in listed} == {"bus", "tram"}
     assert {f"{part['run_id']} {trip['trip_id']}" for trip, part in listed} <= driven
 

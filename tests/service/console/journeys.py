@@ -50,7 +50,7 @@ async def compare_lock_and_approve(page, version):
     await expect(locks).to_have_count(held + 1)
     await expect(approve).not_to_have_attribute("data-key", first_proposal)
     await approve.click()
-    await expect(decision(page).get_by_role("heading")).to_have_text(f"Plan {version}")
+    await expect(decision(page).get_by_role("heading", level=2)).to_have_text(f"Plan {version}")
     await expect(decision(page)).to_contain_text("In force")
 
 

@@ -182,6 +182,8 @@ async def test_each_form_sends_only_fields_that_its_type_takes(browser_at, tmp_p
             if kind == "Driver absent":
                 await dialog.get_by_label("Run").select_option("bob")
                 await expect(dialog).to_contain_text("Only controllers see this reason")
+            if kind == "Blockage":
+                await dialog.get_by_label("How long").select_option(label="A set time")
             await press(page, "Report")
             await expect(dialog).to_be_hidden()
         await press(page, "10 min longer")

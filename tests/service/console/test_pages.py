@@ -130,7 +130,7 @@ async def test_a_proposal_is_rejected_and_an_alternative_is_chosen(browser_at, t
 
         await press(page, "Compare alternatives")
         await press(page, "Put in force")
-        await expect(decision(page).get_by_role("heading")).to_have_text("Plan 1")
+        await expect(decision(page).get_by_role("heading", level=2)).to_have_text("Plan 1")
         await press(page, "Withdraw")
         await expect(decision(page)).to_contain_text("Awaits approval")
         assert not console.board.status.disruptions

@@ -179,7 +179,7 @@ def test_the_reason_is_only_on_the_topics_that_the_manual_names_and_in_no_log_or
     with caplog.at_level(logging.DEBUG):
         observer = Observer(["town"], 0)
         observer.published([("town", each) for each in town.outputs])
-    export_plan(town.plan, town.network, tmp_path / "export")
+    export_plan(town.plan, town.network, tmp_path / "export", town.plan.runs)
     exported = "".join(path.read_text() for path in (tmp_path / "export").iterdir())
     assert "dead letter" in caplog.text and "breath" not in caplog.text + exported
 

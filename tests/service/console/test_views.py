@@ -80,7 +80,12 @@ def test_the_diagram_shows_a_hold_and_a_short_turn(tmp_path):
     trips = [split("t1", ("1", 1, 2, 0)), split("t2", ("1", 3, 4, 0)), split("u1", ("2", 1, 2, 0), ("2", 2, 4, 1800))]
     period = {"occurred_at": town.instant("08:00"), "ends_at": town.instant("08:30")}
     blockage = Blockage(id="b", type="blockage", from_stop_id="B", to_stop_id="C", **period)
-    drawn = diagram(blockage, under(town, town.plan.model_copy(update={"trips": trips})), town.feed.at("08:10"))
+    drawn = diagram(
+        blockage,
+        town.feed.at("08:30"),
+        under(town, town.plan.model_copy(update={"trips": trips})),
+        town.feed.at("08:10"),
+    )
     assert [(each.name, round(each.meters, -2)) for each in drawn.stations][1:3] == [("Stop B", 2000), ("Stop C", 4000)]
     assert drawn.blocked == (1, 2)
     at, paths = town.feed.at, {path.trip_id: path for path in drawn.paths}
@@ -136,7 +141,7 @@ def test_the_diagram_of_a_long_blockage_follows_the_clock(tmp_path):
     town = Town(tmp_path)
     period = {"occurred_at": town.instant("02:00"), "ends_at": town.instant("30:00")}
     blockage = Blockage(id="b", type="blockage", from_stop_id="B", to_stop_id="C", **period)
-    drawn = diagram(blockage, under(town), town.feed.at("10:35"))
+    drawn = diagram(blockage, town.feed.at("30:00"), under(town), town.feed.at("10:35"))
     assert f"{drawn.starts_at:%H:%M}-{drawn.ends_at:%H:%M}" == "09:35-13:35"
     assert "u2" in {path.trip_id for path in drawn.paths}
 

@@ -1,4 +1,4 @@
-"""Writes a plan as TODS: its trips as supplements, and every driver's day as it now stands."""
+"""Writes a plan's whole day as TODS: its trips as supplements, and every driver's day as it is now expected to go."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -31,15 +31,21 @@ def require_free(folder: Path) -> None:
         raise InputError(f"{taken}: it exists, and is not from an exported plan; choose another folder")
 
 
-def export_plan(plan: Plan, network: Network, folder: Path, added: Iterable[Trip] = ()) -> list[str]:
-    """Writes the plan's service date, and returns notes on the files. `added` are its extra trips."""
+def export_plan(
+    plan: Plan, network: Network, folder: Path, expected_runs: Sequence[PlannedRun], added: Iterable[Trip] = ()
+) -> list[str]:
+    """Writes the plan's service date with its outlook, and returns notes on the files.
+
+    `expected_runs` are the outlook's, since a plan lists only those that are ordered. `added` are its extra trips.
+    """
     day = network.timetable.day(plan.service_date)
     service_id = f"{_LABEL}-{day.service_date:%Y%m%d}"
     trips = {(trip.trip_id, trip.start_time): trip for trip in (*day.trips.values(), *added)}
-    own = [change for change in plan.trips if change.start_date in (None, day.service_date)]
+    changes = {change.name(day.service_date): change for change in (*plan.trips, *plan.outlook)}
+    own = [change for name, change in changes.items() if name[0] == day.service_date]
     changed = PlanTrips(day, [(change, trips[change.trip_id, change.start_time]) for change in own], service_id)
     runs = network.runs.day(day.service_date) if network.runs else DayOfRuns()
-    new_days = {each.run_id: each for each in plan.runs if each.start_date == day.service_date}
+    new_days = {each.run_id: each for each in expected_runs if each.start_date == day.service_date}
 
     tables: Tables = {EVENTS: [], EMPLOYEES: [], CALENDAR_DATES: service_rows(service_id, [day.service_date])}
     for run in runs.runs.values():
@@ -56,7 +62,24 @@ def export_plan(plan: Plan, network: Network, folder: Path, added: Iterable[Trip
         {"stop_id": stop_id, "stop_name": runs.location_names.get(stop_id, stop_id)}
         for stop_id in sorted(locations - network.timetable.stops.keys())
     ]
-    return [*write_standard_tables(folder, tables | changed.tables()), *_omissions(plan, own)]
+    notes = write_standard_tables(folder, tables | changed.tables())
+    return [*notes, *_not_ordered(plan, new_days.values()), *_omissions(plan, len(changes), own)]
+
+
+def _not_ordered(plan: Plan, expected_runs: Iterable[PlannedRun]) -> Iterator[str]:
+    """TODS has no field for this, and its validator reports any further file or column."""
+    expected, open_trips = (
+        [trip.trip_id for trip in trips if trip.start_date in (None, plan.service_date)]
+        for trips in (plan.outlook, plan.open_trips)
+    )
+    runs = [run.run_id for run in expected_runs if run not in plan.runs]
+    for what, names in (
+        ("Exported changes to trips that are only expected, and not ordered", expected),
+        ("Exported changes to runs that are only expected, and not ordered", runs),
+        ("Trips that are exported as expected, but have no vehicle yet", open_trips),
+    ):
+        if names:
+            yield f"{what}: {', '.join(names)}."
 
 
 def _drives(run: DriverRun, new: PlannedRun | None, day: ServiceDay, trips: _Trips, changed: PlanTrips) -> list[Drive]:
@@ -88,8 +111,8 @@ def _shifts(run: DriverRun, new: PlannedRun | None, drives: Sequence[Drive]) -> 
             yield WrittenSpell(sign_on, own[-1].end._replace(mid_trip=False), own)
 
 
-def _omissions(plan: Plan, exported: Sequence[PlannedTrip]) -> Iterator[str]:
-    if others := len(plan.trips) - len(exported):
+def _omissions(plan: Plan, changed: int, exported: Sequence[PlannedTrip]) -> Iterator[str]:
+    if others := changed - len(exported):
         yield f"Changed trips of other service dates than {plan.service_date} are not exported: {others}."
     if repeating := sum(change.start_time is not None for change in exported):
         yield (

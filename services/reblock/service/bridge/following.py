@@ -23,7 +23,7 @@ async def follow(
     history: bool = False,
     for_ever: bool = True,
 ) -> AsyncIterator[tuple[Topic, ConsumerRecord]]:
-    """Each network's newest plan, or with `history` all that is kept; and then what is committed, as it comes."""
+    """Gives each network's newest plan and outlook, or with `history` all that is kept, and then what is committed."""
     by_name = {topic.named(settings): topic for topic in topics}
     key = None if network is None else network.encode(errors="replace")
     async with clients.started(clients.admin(settings)) as admin:
@@ -44,7 +44,7 @@ async def follow(
                     if record.offset < ends[partition] and _concerns(record, key):
                         past += 1
                         yield topic, record
-            elif topic is Topic.PLANS and _may_hold(partition, counts[partition.topic], key):
+            elif topic in (Topic.PLANS, Topic.OUTLOOK) and _may_hold(partition, counts[partition.topic], key):
                 for record in await _newest(consumer, partition, ends[partition], key):
                     past += 1
                     yield topic, record

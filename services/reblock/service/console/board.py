@@ -16,7 +16,7 @@ from reblock.messages.fleet_report import FleetReport
 from reblock.messages.instants import posix
 from reblock.messages.metrics import DeadLetter
 from reblock.messages.notices import CrewNotice
-from reblock.messages.plans import Alternatives, Plan
+from reblock.messages.plans import Alternatives, Outlook, Plan
 from reblock.messages.proposals import ProposedPlan, WhatIfAnswer
 from reblock.messages.status import NetworkStatus
 from reblock.messages.topics import Topic
@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 
-STATES = (Topic.STATUS, Topic.FLEET, Topic.TRIP_UPDATES, Topic.ALERTS)
+STATES = (Topic.STATUS, Topic.OUTLOOK, Topic.FLEET, Topic.TRIP_UPDATES, Topic.ALERTS)
 """Each of their messages replaces the one before."""
 LOGS = (
     Topic.PLANS,
@@ -63,6 +63,7 @@ class Board:
         self.name, self.settings, self.network = name, settings, network
         self.status: NetworkStatus | None = None
         self.fleet: FleetReport | None = None
+        self._outlook: Outlook | None = None
         self.plans = Recent[int, Plan](200)
         self.proposals = Recent[str, ProposedPlan](100)
         self.alternatives = Recent[str, Alternatives](20)
@@ -80,6 +81,14 @@ class Board:
     @property
     def plan(self) -> Plan | None:
         return next(reversed(self.plans.values()), None)
+
+    @property
+    def outlook(self) -> Outlook | None:
+        """That of the plan in force. It comes on another topic, and until it is here the plan's own stands in."""
+        plan, newest = self.plan, self._outlook
+        if newest is not None and newest.plan_version == (plan.version if plan else 0):
+            return newest
+        return Outlook.model_validate(dict(plan) | {"plan_version": plan.version}) if plan else None
 
     def now(self) -> int | None:
         """The network's time. Where messages are its clock, there is none before the first."""
@@ -133,6 +142,8 @@ class Board:
                 self.fleet = FleetReport.model_validate_json(value)
             case Topic.PLANS:
                 self.plans.add((plan := Plan.model_validate_json(value)).version, plan)
+            case Topic.OUTLOOK:
+                self._outlook = Outlook.model_validate_json(value)
             case Topic.CREW_NOTICES:
                 self.notices.add((notice := CrewNotice.model_validate_json(value)).notice_id, notice)
                 self.driver_ids.update(filter(None, [notice.driver_id]))

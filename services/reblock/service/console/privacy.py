@@ -22,7 +22,7 @@ WITHHELD = "withheld"
 _ABOUT_A_DRIVER = ("driver_absent", "resolved", "acknowledge")
 _PEOPLE = ("actor", "approved_by", "closed_by")
 _TEXTS = ("reason", "error", "waiting_because", "warnings")
-_DISRUPTION_IDS = ("disruption_id", "disruptions", "also_reported_as")
+_DISRUPTION_IDS = ("disruption_id", "disruption_ids", "disruptions", "also_reported_as")
 _SENSITIVE = ("driver_id", "acknowledged_by", "id", *_PEOPLE, *_TEXTS, *_DISRUPTION_IDS)
 _HAS_SENSITIVE_FIELD = re.compile(f'"(?:{"|".join(_SENSITIVE)})"'.encode())
 # The service's own sentences hold other people's words only in brackets or quotes.

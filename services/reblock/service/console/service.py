@@ -71,8 +71,8 @@ async def _rewind(
     """Goes back far enough to rebuild the boards, and returns where each partition ends."""
     consumer.assign(partitions)
     oldest, ends = await consumer.beginning_offsets(partitions), await consumer.end_offsets(partitions)
-    # A status may stand for days, and its topic is compacted.
-    back = {Topic.STATUS: time.time()} | dict.fromkeys(LOGS, _LOG_SECONDS)
+    # A status or an outlook may stand for days, and their topics are compacted.
+    back = dict.fromkeys((Topic.STATUS, Topic.OUTLOOK), time.time()) | dict.fromkeys(LOGS, _LOG_SECONDS)
     since = {each: max(time.time() - back.get(topics[each.topic], _STATE_SECONDS), 0) for each in partitions}
     found = await consumer.offsets_for_times({each: int(instant * 1000) for each, instant in since.items()})
     for each in partitions:

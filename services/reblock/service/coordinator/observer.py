@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import get_args
 
 from reblock.core.events import DisruptionReported, Event
@@ -11,14 +11,16 @@ from reblock.core.outputs import Output
 from reblock.core.state import NetworkState
 from reblock.messages.metrics import DeadLetter, HealthRecord, SolveOutcome, SolveRecord
 from reblock.messages.notices import CrewNotice
-from reblock.messages.plans import Plan, Trigger
+from reblock.messages.plans import Outlook, Plan, PlannedTrip, Trigger
 from reblock.messages.proposals import ProposedPlan
+from reblock.messages.status import NetworkStatus
 from reblock.service.observability import metrics
 
 _log = logging.getLogger(__name__)
 
 _MOST_TIMED = 10_000
 _MOST_DEAD_LETTERS_LOGGED = 10
+_DECISIONS = ("approve", "choose", "reject")
 _SUSPICIONS = ("standing", "silent")
 
 
@@ -26,12 +28,17 @@ class Observer:
     def __init__(self, networks: Sequence[str], partition: int) -> None:
         self._networks, self._partition = networks, partition
         self._sent_at: dict[tuple[str, str], float] = {}
+        self._warned: dict[str, set[str]] = {name: set() for name in networks}
+        self._overdue: dict[str, set[str]] = {name: set() for name in networks}
         self._stale: set[str] = set()
         self._suspected: dict[str, set[tuple[str, str]]] = {name: set() for name in networks}
 
     def resumed(self, network: str, state: NetworkState) -> None:
         metrics.OWNED.labels(network).set(1)
         metrics.PLAN_VERSION.labels(network).set(state.version)
+        if (plan := state.latest) is not None:
+            _show_orders(plan)
+            _show_outlook(network, plan.outlook)
         # A counter that first appears at one would hide that event from `increase`.
         for counter in (metrics.DISRUPTIONS, metrics.NOTICES, metrics.CANCELLATIONS_AVOIDED, metrics.TIME_TO_PLAN):
             counter.labels(network)
@@ -54,6 +61,11 @@ class Observer:
             match output:
                 case Plan():
                     self._plan(output)
+                case Outlook():
+                    _show_outlook(network, output.outlook)
+                    self._warn(network, output.warnings, {"network": network, "plan_version": output.plan_version})
+                case NetworkStatus():
+                    self._status(output)
                 case ProposedPlan():
                     why = f": {output.reason}" if output.reason else ""
                     _log.info("proposal %s is %s%s", output.proposal_id, output.state, why, extra={"network": network})
@@ -85,18 +97,32 @@ class Observer:
         metrics.PLANS.labels(plan.network, plan.trigger).inc()
         metrics.PLAN_VERSION.labels(plan.network).set(plan.version)
         metrics.PLAN_GAP.labels(plan.network).set(1 - plan.lower_bound / plan.objective if plan.objective else 0)
-        metrics.CANCELLED_TRIPS.labels(plan.network).set(statuses["cancelled"])
-        if plan.approved_by is not None and plan.effect is not None:
+        _show_orders(plan)
+        # A later release of an approved outlook still names who approved it, but avoids nothing further.
+        is_decision = any(cause.type in _DECISIONS for cause in plan.causes)
+        if is_decision and plan.approved_by is not None and plan.effect is not None:
             # No solve record counts these, since its solve led only to a proposal.
             avoided = plan.effect.doing_nothing.cancelled_trips - plan.effect.with_plan.cancelled_trips
             metrics.CANCELLATIONS_AVOIDED.labels(plan.network).inc(max(avoided, 0))
         context = {"network": plan.network, "plan_version": plan.version, "disruptions": plan.disruptions[-20:]}
         trips = ", ".join(f"{count} {status}" for status, count in sorted(statuses.items())) or "none changed"
-        _log.info(
-            "published a plan for %s, at a cost of %g; trips: %s", plan.trigger, plan.objective, trips, extra=context
-        )
-        for warning in plan.warnings:
+        summary = f"trips: {trips}; {len(plan.outlook)} more in the outlook"
+        _log.info("published a plan for %s, at a cost of %g; %s", plan.trigger, plan.objective, summary, extra=context)
+        self._warn(plan.network, plan.warnings, context)
+
+    def _warn(self, network: str, warnings: Sequence[str], context: Mapping[str, object]) -> None:
+        """Each release repeats the warnings of its outlook, so only the new ones are logged."""
+        for warning in (each for each in warnings if each not in self._warned[network]):
             _log.warning("%s", warning, extra=context)
+        self._warned[network] = set(warnings)
+
+    def _status(self, status: NetworkStatus) -> None:
+        network, overdue = status.network, {each.report.id for each in status.disruptions if each.estimate_ran_out}
+        metrics.ESTIMATES_RUN_OUT.labels(network).set(len(overdue))
+        if new := sorted(overdue - self._overdue[network]):
+            context = {"network": network, "disruptions": new}
+            _log.warning("an estimate has run out; end the disruption, or give a new estimate", extra=context)
+        self._overdue[network] = overdue
 
     def _solve(self, record: SolveRecord) -> None:
         network = record.network
@@ -137,3 +163,13 @@ class Observer:
             state = "stands still in mid-trip" if kind == "standing" else "has fallen silent"
             _log.warning("vehicle %s %s", vehicle, state, extra={"network": network})
         self._suspected[network] = suspected
+
+
+def _show_orders(plan: Plan) -> None:
+    metrics.CANCELLED_TRIPS.labels(plan.network).set(sum(trip.status == "cancelled" for trip in plan.trips))
+    metrics.OPEN_TRIPS.labels(plan.network).set(len(plan.open_trips))
+
+
+def _show_outlook(network: str, outlook: Sequence[PlannedTrip]) -> None:
+    metrics.EXPECTED_CHANGES.labels(network).set(len(outlook))
+    metrics.EXPECTED_CANCELLATIONS.labels(network).set(sum(trip.status == "cancelled" for trip in outlook))

@@ -25,6 +25,10 @@ PLANS = Counter("reblock_plans", "Versions published.", ["network", "trigger"])
 PLAN_VERSION = Gauge("reblock_plan_version", "The version in force.", ["network"])
 PLAN_GAP = Gauge("reblock_plan_gap_ratio", "How far the plan in force may be above the optimum.", ["network"])
 CANCELLED_TRIPS = Gauge("reblock_cancelled_trips", "Trips that the plan in force cancels.", ["network"])
+OPEN_TRIPS = Gauge("reblock_open_trips", "Trips that have lost their vehicle, and have no order yet.", ["network"])
+EXPECTED_CHANGES = Gauge("reblock_expected_changes", "Trips that the outlook changes, not yet ordered.", ["network"])
+EXPECTED_CANCELLATIONS = Gauge("reblock_expected_cancellations", "Trips that only the outlook cancels.", ["network"])
+ESTIMATES_RUN_OUT = Gauge("reblock_estimates_run_out", "Disruptions that have outlasted their estimate.", ["network"])
 CANCELLATIONS_AVOIDED = Counter("reblock_cancellations_avoided", "Against doing nothing.", ["network"])
 NOTICES = Counter("reblock_notices", "Crew notices published.", ["network"])
 TIME_TO_PLAN = Histogram(
@@ -49,6 +53,10 @@ OF_ONE_NETWORK = (
     PLAN_VERSION,
     PLAN_GAP,
     CANCELLED_TRIPS,
+    OPEN_TRIPS,
+    EXPECTED_CHANGES,
+    EXPECTED_CANCELLATIONS,
+    ESTIMATES_RUN_OUT,
     VEHICLES,
     COVERAGE,
     UNMATCHED,

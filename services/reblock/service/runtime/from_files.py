@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from reblock.core.clock import LONGEST_GAP_SECONDS
 from reblock.core.events import Incoming, PositionsSeen, Refused, Source, Tick, time_of
@@ -14,14 +15,17 @@ from reblock.feeds.json_lines import json_values
 from reblock.feeds.network import Network
 from reblock.feeds.positions import read_positions
 from reblock.feeds.tables import decode as decode_text
-from reblock.messages.disruptions import ExtraTrip
+from reblock.messages.commands import ReleaseTrip
 from reblock.messages.metrics import DeadLetter
+from reblock.messages.notices import CrewNotice
+from reblock.messages.plans import Outlook, Plan, PlannedRun
 from reblock.messages.record import BaseEntry, Entry
 from reblock.messages.topics import Topic
 from reblock.model.decoding import is_guessed
 from reblock.model.errors import InputError
 from reblock.model.settings.deciding import DecidingSettings
 from reblock.model.timetable import Trip
+from reblock.orders.planned_runs import Listing
 from reblock.outlook.assessment import assess
 from reblock.record.reading import current
 from reblock.record.tracking import timeline
@@ -81,22 +85,48 @@ def _last_instant(instants: Sequence[int], network: Network) -> int:
     return last
 
 
+class WholeDay(NamedTuple):
+    """What an export needs beyond the plan's message."""
+
+    runs: Sequence[PlannedRun]
+    """As the outlook has them."""
+    extra_trips: Sequence[Trip]
+    """Those that are still wanted come last."""
+
+
 def plan_once(network: Network, recording: Recording, *, alternatives: bool = False) -> list[Output]:
     """Takes everything in, and then solves once. Raises `InputError` for an event that the service would refuse."""
-    network = _automatic(network)
-    service = _taken_in(network, recording)
+    return _solved_once(network, recording, alternatives)[1]
+
+
+def plan_whole_day(network: Network, recording: Recording) -> tuple[list[Output], WholeDay]:
+    service, outputs = _solved_once(network, recording, alternatives=False)
+    situation = assess(service.state.facts, service.network)
+    extra_trips = sorted(situation.schedule.extra_trips.values(), key=lambda trip: trip.key in situation.extra_trips)
+    return outputs, WholeDay(tuple(Listing(service.state.facts.outlook, situation).runs()), extra_trips)
+
+
+def _solved_once(network: Network, recording: Recording, alternatives: bool) -> tuple[Embedded, list[Output]]:
+    """A `release` needs an outlook, so it follows the solve. The plan and the notices that it replaces are left out."""
+    releases = [each for each in recording.events if isinstance(getattr(each[1], "command", None), ReleaseTrip)]
+    others = [each for each in recording.events if each not in releases]
+    service = _taken_in(_automatic(network), replace(recording, events=others))
     state = service.state
     state.alternatives_wanted = ("plan",) if alternatives else ()
     state.replan = None if alternatives else ReplanRequest("request", must_publish=True).joined(state.replan)
-    return service.settle(act(state, network))
+    outputs = service.settle(act(state, service.network))
+    for _, event in () if alternatives else releases:
+        _refuse_dead_letters(released := service.apply(event))
+        replaced = {_addressee(each) for each in released} - {None}
+        outputs = [each for each in outputs if _addressee(each) not in replaced] + released
+    return service, outputs
 
 
-def extra_trips(network: Network, recording: Recording) -> list[Trip]:
-    """Those that the recording adds to the timetable, the ones that are still wanted last."""
-    if not any(isinstance(getattr(event, "report", None), ExtraTrip) for _, event in recording.events):
-        return []
-    situation = assess(_taken_in(_automatic(network), recording).state.facts, network)
-    return sorted(situation.schedule.extra_trips.values(), key=lambda trip: trip.key in situation.extra_trips)
+def _addressee(output: Output) -> object:
+    """Of two outputs with the same one, the later says everything."""
+    if isinstance(output, CrewNotice):
+        return output.start_date, output.run_id, output.run_id or output.block_id
+    return type(output) if isinstance(output, Plan | Outlook) else None
 
 
 def _taken_in(network: Network, recording: Recording) -> Embedded:

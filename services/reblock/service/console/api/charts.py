@@ -11,7 +11,8 @@ from pydantic import Field
 
 from reblock.messages.commands import WhatIf
 from reblock.messages.disruptions import Blockage
-from reblock.messages.plans import Plan
+from reblock.messages.instants import posix
+from reblock.messages.plans import Outlook, Plan
 from reblock.messages.proposals import Preview
 from reblock.model.timetable import Timetable
 from reblock.service.console.api.endpoints import NETWORK, STAFF, Call, Endpoints, Query, found
@@ -61,11 +62,14 @@ async def read_roster(call: Call) -> Roster:
 
 @ENDPOINTS.add(f"GET {NETWORK}/timeline", STAFF, Timeline, query=TimelineQuery)
 async def read_timeline(call: Call) -> Timeline:
-    """What a plan changes, by trip, and the work of each block and run concerned, before and after."""
+    """What a plan changes, by trip, and the work of each block and run concerned, before and after.
+
+    It includes the plan's outlook, marked as such.
+    """
     query = call.query(TimelineQuery)
     after, previous = _chosen(query, call)
-    before = call.board.plans.get(previous) if query.against == "previous" else None
-    return await asyncio.to_thread(timeline, _working(before, call), after)
+    before = previous if query.against == "previous" else _working(None, call)
+    return await asyncio.to_thread(timeline, before, after)
 
 
 @ENDPOINTS.add(f"GET {NETWORK}/diagram", STAFF, Diagram, query=DiagramQuery)
@@ -78,7 +82,7 @@ async def read_diagram(call: Call) -> Diagram:
     report = found(report or call.board.reports.get(query.disruption_id), "disruption_id")
     if not isinstance(report, Blockage):
         raise RefusalError(422, "it is not a blockage", "disruption_id")
-    return await asyncio.to_thread(diagram, report, _chosen(query, call)[0], call.now)
+    return await asyncio.to_thread(diagram, report, _end_of(report, call), _chosen(query, call)[0], call.now)
 
 
 @lru_cache(maxsize=8)
@@ -86,23 +90,43 @@ def _map(timetable: Timetable, service_date: date) -> bytes:
     return geography(timetable, service_date).to_json()
 
 
-def _working(plan: Plan | None, call: Call) -> Working:
-    return Working(call.network, plan.service_date if plan else call.network.service_date(call.now), plan)
+def _end_of(blockage: Blockage, call: Call) -> int:
+    """Where it has no end, the coordinator's estimate. That of a what-if is not published, and is its first."""
+    listed = call.board.status.disruptions if call.board.status else ()
+    if end := blockage.ends_at or next((each.expected_end for each in listed if each.report == blockage), None):
+        return posix(end)
+    return posix(blockage.occurred_at) + (blockage.expected_seconds or call.board.settings.estimates.blockage_seconds)
 
 
-def _chosen(query: WhichPlan, call: Call) -> tuple[Working, int]:
-    """The plan that is meant, and the version before it."""
+def _working(plan: Plan | None, call: Call, outlook: Outlook | bool = False) -> Working:
+    return Working(call.network, plan.service_date if plan else call.network.service_date(call.now), plan, outlook)
+
+
+def _whole_day(version: int, call: Call) -> Working:
+    """A version with its outlook, which for the one in force may have changed since it was published."""
+    newest = call.board.outlook
+    return _working(call.board.plans.get(version), call, newest if newest and newest.plan_version == version else True)
+
+
+def _chosen(query: WhichPlan, call: Call) -> tuple[Working, Working]:
+    """The plan that is meant, and the one before it.
+
+    A version is set against the orders before it, so that all of its outlook shows. A plan that is not in force is set
+    against the whole day, so that only its own effect does.
+    """
     board = call.board
+    in_force = board.plan.version if board.plan else 0
     if query.alternatives_id is not None:
         answer = found(board.alternatives.get(query.alternatives_id), "alternatives_id")
         chosen = found(next((each for each in answer.alternatives if each.name == query.name), None), "name")
-        return Working(call.network, answer.service_date, chosen), board.plan.version if board.plan else 0
+        return Working(call.network, answer.service_date, chosen, outlook=True), _whole_day(in_force, call)
     preview: Preview
     if query.proposal_id is not None:
         preview = found(board.proposals.get(query.proposal_id), "proposal_id")
     elif query.what_if_id is not None:
         preview = found(found(board.what_ifs.get(query.what_if_id), "what_if_id").plan, "what_if_id")
     else:
-        plan = board.plan if query.version is None else found(board.plans.get(query.version), "version")
-        return _working(plan, call), plan.version - 1 if plan else 0
-    return Working(call.network, preview.service_date, preview), preview.based_on_version
+        version = in_force if query.version is None else found(board.plans.get(query.version), "version").version
+        return _whole_day(version, call), _working(board.plans.get(version - 1), call)
+    proposed = Working(call.network, preview.service_date, preview, outlook=True)
+    return proposed, _whole_day(preview.based_on_version, call)

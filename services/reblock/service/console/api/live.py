@@ -39,15 +39,17 @@ class Pulse(Model):
 
 @ENDPOINTS.add(f"GET {NETWORK}/events", STAFF, _EVENTS)
 async def follow_network(call: Call) -> web.StreamResponse:
-    """The newest `status`, `plan`, `proposal`, `alternatives`, `outcome` and `fleet`, at once and as they change.
+    """The newest `status`, `plan`, `outlook`, `proposal`, `alternatives`, `outcome` and `fleet`.
 
-    A controller also gets their own `dead_letters`.
+    Each comes at once, and then whenever it changes. A controller also gets their own `dead_letters`.
     """
 
     def documents() -> dict[str, bytes]:
         call.require(STAFF)
         board, identity = call.board, call.identity
         current = {name: board.newest[topic] for name, topic in _DOCUMENTS.items() if topic in board.newest}
+        if (outlook := board.outlook) is not None:
+            current["outlook"] = outlook.to_json()
         if identity.role == "controller":
             current["dead_letters"] = board.refused_to(identity.name).to_json()
         return current

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from reblock.messages.commands import CommandOutcome
 from reblock.messages.fleet_report import FleetReport
-from reblock.messages.plans import Alternatives, Plan
+from reblock.messages.plans import Alternatives, Outlook, Plan
 from reblock.messages.proposals import ProposedPlan, WhatIfAnswer
 from reblock.messages.status import NetworkStatus
 from reblock.messages.topics import Topic
@@ -45,6 +45,14 @@ async def read_fleet(call: Call) -> web.Response:
 async def read_plan(call: Call) -> web.Response:
     """The plan in force."""
     return _newest(call, Topic.PLANS)
+
+
+@ENDPOINTS.add(f"GET {NETWORK}/outlook", STAFF, Outlook, answers={404: "There is none: the timetable stands."})
+async def read_outlook(call: Call) -> Outlook:
+    """The changes that are expected and have not been ordered, and when the next orders are due."""
+    if (outlook := call.board.outlook) is None:
+        raise RefusalError(404, f"nothing has been published on {Topic.OUTLOOK} lately")
+    return outlook
 
 
 @ENDPOINTS.add(f"GET {NETWORK}/plans/{{version}}", STAFF, Plan)

@@ -11,7 +11,7 @@ from reblock.messages.disruptions import Blockage
 from reblock.messages.instants import posix
 from reblock.model.documents import Model
 from reblock.model.timetable import Pattern, Timetable, Trip
-from reblock.service.console.views.working import Stretch, Working, name_of, trips_between
+from reblock.service.console.views.working import Stretch, TripState, Working, name_of, trips_between
 
 _STATIONS_ON_EACH_SIDE = 7
 _SHOWN_BEFORE_SECONDS = 600
@@ -31,6 +31,7 @@ class TripPath(Model):
     trip_id: str
     route_name: str
     status: Literal["as_timetabled", "changed", "cancelled", "split", "added"]
+    state: TripState = Field(description="Unless it is `ordered`, the `planned` path is only expected.")
     reason: str | None = None
     timetabled: tuple[Stroke, ...] = Field(description="Strokes of points: POSIX seconds, and a place in `stations`.")
     planned: tuple[Stroke, ...]
@@ -42,25 +43,29 @@ class Turn(Model):
     station: int
     arrives: int
     departs: int
+    is_expected: bool = Field(description="It is only in the outlook.")
 
 
 class Diagram(Model):
     starts_at: datetime
     ends_at: datetime
+    blocked_from: datetime
+    blocked_until: datetime = Field(description="An estimate, if the blockage has no `ends_at`.")
     stations: tuple[Station, ...] = Field(description="Empty if no trip runs between the two stops at that time.")
     blocked: tuple[int, int] | None = Field(default=None, description="Between these two `stations`.")
     paths: tuple[TripPath, ...] = ()
     turns: tuple[Turn, ...] = ()
 
 
-def diagram(blockage: Blockage, working: Working, now: int) -> Diagram:
-    """Of a blockage that is too long to show whole, it has the hours around `now`."""
+def diagram(blockage: Blockage, until: int, working: Working, now: int) -> Diagram:
+    """`until` is the blockage's end or its estimate. Of one too long to show whole, it has the hours around `now`."""
     network, timetable = working.network, working.network.timetable
-    first = posix(blockage.occurred_at) - _SHOWN_BEFORE_SECONDS
-    last = posix(blockage.ends_at) + _SHOWN_AFTER_SECONDS if blockage.ends_at else max(first, now) + _LONGEST_SECONDS
+    since = posix(blockage.occurred_at)
+    first, last = since - _SHOWN_BEFORE_SECONDS, until + _SHOWN_AFTER_SECONDS
     starts = max(first, min(now - _PAST_SECONDS, last - _LONGEST_SECONDS))
     ends = min(last, starts + _LONGEST_SECONDS)
-    period = {"starts_at": network.local(starts), "ends_at": network.local(ends)}
+    instants = {"starts_at": starts, "ends_at": ends, "blocked_from": since, "blocked_until": until}
+    period = {name: network.local(instant) for name, instant in instants.items()}
     trips = list(trips_between(network, starts - _SHOWN_AFTER_SECONDS, ends))
     if (found := _corridor(blockage, trips, timetable)) is None:
         return Diagram(stations=(), **period)
@@ -80,12 +85,13 @@ def diagram(blockage: Blockage, working: Working, now: int) -> Diagram:
                     trip_id=trip.trip_id,
                     route_name=trip.route.name,
                     status=change.status if change else "as_timetabled",
+                    state=working.state_of(name_of(trip)),
                     reason=change.reason if change else None,
                     timetabled=timetabled,
                     planned=_strokes(parts, places),
                 )
             )
-    turns = tuple(_turns(stretches, places))
+    turns = tuple(_turns(stretches, places, working))
     return Diagram(stations=stations, blocked=blocked, paths=tuple(paths), turns=turns, **period)
 
 
@@ -133,7 +139,7 @@ def _strokes(stretches: Sequence[Stretch], places: Mapping[str, int]) -> tuple[S
     return tuple(tuple(stroke) for stroke in strokes if len({place for _, place in stroke}) > 1)
 
 
-def _turns(stretches: Sequence[Stretch], places: Mapping[str, int]) -> Iterator[Turn]:
+def _turns(stretches: Sequence[Stretch], places: Mapping[str, int], working: Working) -> Iterator[Turn]:
     def leaves(stretch: Stretch) -> int:
         return stretch.trip.departure + stretch.trip.departure_offsets[stretch.first_call] + stretch.delay
 
@@ -149,4 +155,5 @@ def _turns(stretches: Sequence[Stretch], places: Mapping[str, int]) -> Iterator[
             and places.get(stop_ids[earlier.last_call]) == place
         ):
             arrives = earlier.trip.departure + earlier.trip.arrival_offsets[earlier.last_call] + earlier.delay
-            yield Turn(station=place, arrives=arrives, departs=leaves(stretch))
+            is_expected = any(working.state_of(name_of(each.trip)) != "ordered" for each in (earlier, stretch))
+            yield Turn(station=place, arrives=arrives, departs=leaves(stretch), is_expected=is_expected)

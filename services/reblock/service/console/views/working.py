@@ -1,16 +1,17 @@
 """Who runs what under one plan: the timetable and the drivers' runs, with the plan's differences laid over them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
+from typing import Literal
 
 from pydantic import Field
 
 from reblock.feeds.network import Network
 from reblock.messages.notices import WorkItem
-from reblock.messages.plans import PlannedRun, PlannedTrip, Proposal
+from reblock.messages.plans import ListedTrip, Outlook, PlannedRun, PlannedTrip, Proposal
 from reblock.model.documents import Model
 from reblock.model.runs import DriverRun
 from reblock.model.timetable import Trip, dated_key
@@ -19,6 +20,10 @@ TripName = tuple[date, str, str | None]
 """Service date, `trip_id` and `start_time`."""
 Dated = tuple[date, str]
 """A block or a run, with its service date."""
+TripState = Literal["ordered", "expected", "open"]
+"""An `expected` change is only in the outlook. An `open` trip has lost its vehicle, and has no order yet."""
+
+_EXPECTED_BACK = "Its vehicle is out of service, and is expected back in time for it."
 
 
 class Piece(Model):
@@ -54,14 +59,29 @@ class Stretch:
 
 
 class Working:
-    def __init__(self, network: Network, service_date: date, plan: Proposal | None = None) -> None:
-        """With no plan, it is the timetable."""
+    def __init__(
+        self, network: Network, service_date: date, plan: Proposal | None = None, outlook: Outlook | bool = False
+    ) -> None:
+        """With no plan, it is the timetable. Without `outlook`, it holds only what has been ordered.
+
+        `outlook` is True for the plan's own, or a newer one.
+        """
         self.network = network
-        trips, runs = (plan.trips, plan.runs) if plan else ((), ())
-        self.changes: dict[TripName, PlannedTrip] = {
-            (trip.start_date or service_date, trip.trip_id, trip.start_time): trip for trip in trips
-        }
+        trips, open_trips, runs = (plan.trips, plan.open_trips, plan.runs) if plan else ((), (), ())
+        self._orders = _by_name(trips, service_date)
+        self.open_trips = {trip.name(service_date): _with_own_vehicle(trip) for trip in open_trips}
+        self.changes = dict(self._orders)
+        if isinstance(outlook, Outlook):
+            self.changes |= self.open_trips | _by_name(outlook.outlook, outlook.service_date)
+        elif outlook and plan:
+            self.changes |= self.open_trips | _by_name(plan.outlook, service_date)
         self.changed_runs: dict[Dated, PlannedRun] = {(run.start_date, run.run_id): run for run in runs}
+
+    def state_of(self, name: TripName) -> TripState:
+        """A trip that nothing changes counts as ordered, by the timetable."""
+        if name in self.open_trips:
+            return "open"
+        return "ordered" if is_same_change(self.changes.get(name), self._orders.get(name)) else "expected"
 
     def stretches(self, trip: Trip) -> list[Stretch]:
         """What is run of a timetabled trip."""
@@ -150,6 +170,14 @@ def name_of(trip: Trip) -> TripName:
     return trip.service_date, trip.trip_id, trip.start_time
 
 
+def is_same_change(one: PlannedTrip | None, other: PlannedTrip | None) -> bool:
+    """A reason that is only worded anew is no difference, nor is a date that is only now spelt out."""
+    if one is None or other is None or one is other:
+        return one is other
+    wording = {"reason", "disruption_ids", "start_date"}
+    return one.model_dump(exclude=wording) == other.model_dump(exclude=wording)
+
+
 def piece_of(item: WorkItem, run_id: str | None) -> Piece:
     return Piece.model_validate({**dict(item), "run_id": run_id})
 
@@ -158,6 +186,15 @@ def trips_between(network: Network, starts: int, ends: int) -> Iterator[Trip]:
     days = {day.service_date: day for instant in (starts, ends) for day in network.timetable.days_at(instant)}
     for day in days.values():
         yield from (trip for trip in day.trips.values() if trip.departure <= ends and trip.arrival >= starts)
+
+
+def _by_name(trips: Sequence[PlannedTrip], service_date: date) -> dict[TripName, PlannedTrip]:
+    return {trip.name(service_date): trip for trip in trips}
+
+
+def _with_own_vehicle(trip: ListedTrip) -> PlannedTrip:
+    """What is expected of an open trip that the outlook doesn't list."""
+    return PlannedTrip(**dict(trip), status="changed", block_id=trip.timetabled_block_id, reason=_EXPECTED_BACK)
 
 
 def _extra_pieces(name: TripName, change: PlannedTrip) -> list[Piece]:

@@ -110,6 +110,10 @@ export function lockTrip(trip, vehicle_id, block_id) {
   );
 }
 
+export function release({ trip_id, start_date, start_time }) {
+  return command({ type: "release", trip_id, start_date, start_time }, "Ordered, with what it depends on.");
+}
+
 export function unlock({ trip_id, start_date, start_time, block_id }) {
   const target = trip_id ? { trip_id, start_time } : { block_id };
   return command({ type: "unlock", start_date, ...target }, "Unlocked. Solving again.");

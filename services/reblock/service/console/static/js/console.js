@@ -5,6 +5,7 @@ import { correctDialog } from "./dialogs/correct.js";
 import { rejectDialog } from "./dialogs/reject.js";
 import { reportDialog } from "./dialogs/report.js";
 import { tripDialog } from "./dialogs/trip.js";
+import { overdue } from "./facts.js";
 import { drawMap } from "./map/map.js";
 import { overMap } from "./map/over_map.js";
 import { decision } from "./panels/decision.js";
@@ -18,7 +19,7 @@ import { useTimezone } from "./shared/words.js";
 import { drawWith, inNetwork, state, update } from "./state.js";
 
 const DIALOGS = { report: reportDialog, correct: correctDialog, trip: tripDialog, reject: rejectDialog };
-const DOCUMENTS = ["status", "fleet", "plan", "proposal", "alternatives", "outcome", "dead_letters"];
+const DOCUMENTS = ["status", "fleet", "plan", "outlook", "proposal", "alternatives", "outcome", "dead_letters"];
 
 function render() {
   patch(byId("header"), header());
@@ -32,8 +33,8 @@ function render() {
     patch(byId(id), panel());
   drawMap();
   drawDialog();
-  const waits = state.proposal?.state === "pending";
-  document.title = `${waits ? "Approval needed · " : ""}${state.network} · reblock`;
+  const calls = [state.proposal?.state === "pending" && "Approval needed", overdue().length > 0 && "Is it over?"];
+  document.title = [...calls, state.network, "reblock"].filter(Boolean).join(" · ");
 }
 
 function drawDialog() {
@@ -64,7 +65,7 @@ if (session.identity.role === "driver") {
     { ...handlers, pulse: takePulse },
     {
       // The server may have started afresh, with none of these.
-      onOpen: () => update({ connection: "open", plan: null, proposal: null, alternatives: null }),
+      onOpen: () => update({ connection: "open", plan: null, outlook: null, proposal: null, alternatives: null }),
       onLoss: () => update({ connection: "lost" }),
     },
   );

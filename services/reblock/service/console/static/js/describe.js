@@ -1,7 +1,8 @@
 // Disruptions, commands and plans in a controller's words.
 
-import { disruptions, stopName, vehicleOf } from "./facts.js";
-import { clock, minutes, sentence } from "./shared/words.js";
+import { disruptions, isInForce, now, stopName, unordered, vehicleOf, when } from "./facts.js";
+import { badge, h } from "./shared/dom.js";
+import { clock, minutes, seconds, sentence } from "./shared/words.js";
 
 const KINDS = {
   vehicle_unavailable: "Out of service",
@@ -9,6 +10,7 @@ const KINDS = {
   unit_failed: "Failed unit",
   vehicle_restored: "Vehicle restored",
   resolved: "Disruption over",
+  release: "Ordered early",
 };
 
 const TRIGGERS = {
@@ -20,6 +22,15 @@ const TRIGGERS = {
   off_plan: "A vehicle left its plan",
   battery: "A battery ran low",
   improvement: "A better plan was found",
+  release: "Orders fell due",
+  estimate: "An estimate moved on",
+};
+
+const CHANGES = {
+  changed: ["Reassigned", "accent", "another vehicle"],
+  cancelled: ["Cancelled", "bad", "to be cancelled"],
+  split: ["In parts", "warn", "in parts"],
+  added: ["Extra", "good", "an extra trip"],
 };
 
 export const kindOf = (type) => KINDS[type] ?? sentence(type);
@@ -64,6 +75,7 @@ export function commandText(command) {
   const texts = {
     lock: () => `Lock ${target}${command.trip_id && vehicle ? ` to ${vehicle}` : ""}`,
     unlock: () => `Unlock ${target}`,
+    release: () => `Order the change to ${target} now`,
     replan: () => "Solve again",
     alternatives: () => "Compare alternatives",
     choose: () => `Choose “${alternativeName(command.name)}”`,
@@ -96,6 +108,26 @@ export function gains({ trips_saved, with_plan, doing_nothing }) {
 
 export function tripTitle(planned) {
   return `${clock(planned.timetabled_departure)} ${planned.origin_name} → ${planned.destination_name}`;
+}
+
+/** What happens to a trip of the timeline. A change that is only expected never has the badge of an order. */
+export function changeBadges({ state, planned, restored, only_retimed }) {
+  const [label, tone, expectation] = CHANGES[planned.status];
+  if (state === "ordered")
+    return badge(...(restored ? ["Restored", "good"] : only_retimed ? ["Retimed", "warn"] : [label, tone]));
+  const keepsVehicle = planned.status === "changed" && planned.block_id === planned.timetabled_block_id;
+  const own = planned.delay_seconds ? "to leave late" : planned.run_id ? "another driver" : "its own vehicle";
+  return [
+    state === "open" ? badge("No vehicle yet", "warn.open") : badge("Not ordered", "plain.expected"),
+    h("span.expectation", `Expected: ${keepsVehicle ? own : expectation}`),
+  ];
+}
+
+/** When the next of the outlook's changes is ordered, where that is known. */
+export function nextOrdersText() {
+  const { next_release_at: at } = unordered();
+  if (!at) return isInForce() ? "No further order is due as things stand." : null;
+  return seconds(at) > now() ? `The next orders are due at ${when(at)}.` : "The next orders are due now.";
 }
 
 export function pieceText(piece) {

@@ -1,4 +1,4 @@
-// A driver's page: the notice to acknowledge, and the work that is left.
+// A driver's page: the orders that stand, with a notice to acknowledge, and the work that is left.
 
 import { follow, path, write } from "./shared/api.js";
 import { badge, button, byId, empty, field, h, lineBadge, patch, select } from "./shared/dom.js";
@@ -6,7 +6,6 @@ import { chosenNetwork, signOutButton, signedIn } from "./shared/session.js";
 import { capital, clock, minutes, seconds, sentence, sentencesOf, useTimezone } from "./shared/words.js";
 
 const MARKS = { taken_over: ["New", "accent"], held: ["With a wait", "warn"], shortened: ["Part of the trip", "warn"] };
-const DROPPED = ["drop", "drop_rescue"];
 
 const session = await signedIn();
 const KINDS = session.identity.role === "viewer" ? ["vehicle", "run"] : ["vehicle", "run", "driver"];
@@ -19,7 +18,7 @@ const state = { work: null, pulse: null, isLost: false, isSending: false, fault:
 function update(changes) {
   Object.assign(state, changes);
   const { work, pulse } = state;
-  const title = worker ? `${sentence(worker.kind)} ${worker.id}` : "Whose work?";
+  const title = stationOf(work) ?? (worker ? `${sentence(worker.kind)} ${worker.id}` : "Whose work?");
   const details = [
     work?.run_id !== worker?.id && work?.run_id && `Run ${work.run_id}`,
     work?.block_id && `Block ${work.block_id}`,
@@ -35,6 +34,11 @@ function update(changes) {
     ),
     h("main", h("div", { role: "alert" }, warning()), worker ? work && sheet(work) : chooser(), signOutButton(session)),
   );
+}
+
+/** A station's shunters get their notices as a vehicle does, but have no trips. */
+function stationOf(work) {
+  return work?.notices[0]?.notice?.station_name;
 }
 
 function warning() {
@@ -67,52 +71,57 @@ function chooser() {
   );
 }
 
-function sheet({ notices, pieces, under_way, breaks, sign_off_at }) {
+function sheet(work) {
+  const { notices, orders, pieces, under_way, breaks, sign_off_at } = work;
   const rests = breaks.map((rest) => ({ at: rest.starts_at, row: pause(rest) }));
   // Any other late time is only a forecast, and a driver who waited for it could never make up time.
-  const orders = notices.flatMap((each) => each.notice?.work ?? []).filter((item) => !item.is_estimate);
+  const fixed = notices.flatMap((each) => each.notice?.work ?? []).filter((item) => !item.is_estimate);
   const isOrdered = (piece) =>
-    orders.some((item) => item.trip_id === piece.trip_id && item.departs_at === piece.departs_at);
+    fixed.some((item) => item.trip_id === piece.trip_id && item.departs_at === piece.departs_at);
   const trips = pieces.map((piece, index) => ({
     at: piece.departs_at,
     row: trip(piece, index === under_way, isOrdered(piece), pieces[index - 1]),
   }));
   const rows = [...trips, ...rests].sort((one, other) => seconds(one.at) - seconds(other.at)).map((each) => each.row);
   return [
-    h("div.notices", { "aria-live": "assertive" }, notices.map(notice)),
-    h("h2", "Your work"),
-    rows.length ? h("ol.work", rows) : empty("No more trips today"),
+    h(
+      "div.notices",
+      { "aria-live": "assertive" },
+      notices.map((each) => notice(each, orders)),
+    ),
+    !stationOf(work) && [h("h2", "Your work"), rows.length ? h("ol.work", rows) : empty("No more trips today")],
     sign_off_at && h("p.sign-off", "Sign off at ", h("strong", clock(sign_off_at))),
   ];
 }
 
-function notice({ notice_id, notice: told, issued_at, acknowledged_at }) {
-  const dropped = (told?.changes ?? []).filter((change) => DROPPED.includes(change.action));
-  const gone = (change) =>
-    h(
-      "li",
-      lineBadge(change.route_name),
-      ` ${clock(change.departs_at)} ${change.from_stop_name} → ${change.to_stop_name}`,
-    );
+function notice({ notice_id, notice: told, issued_at, acknowledged_at }, orders) {
+  const own = orders.filter(({ order_id }) => told?.orders.some((each) => each.order_id === order_id));
+  const text = sentencesOf(told?.text ?? "Call control for this notice.").map((each) => h("p", each));
   return h(
     `section.panel.${acknowledged_at ? "read" : "unread"}`,
     // With the key, a newer notice never takes over the button of the one that was being read.
     { "data-key": notice_id },
     h(
       "div.head",
-      h("h2", acknowledged_at ? "Last change" : "Your work has changed"),
+      h("h2", acknowledged_at ? "Your orders" : "Your work has changed"),
       h("span.muted", clock(issued_at)),
     ),
-    h(
-      "div.notice",
-      sentencesOf(told?.text ?? "Call control for this notice.").map((text) => h("p", text)),
-    ),
-    dropped.length > 0 && h("details", h("summary", `No longer yours (${dropped.length})`), h("ul", dropped.map(gone))),
+    told?.orders.length
+      ? [
+          own.length ? h("ol.orders", own.map(order)) : h("p", "No order is left to carry out."),
+          h("details", h("summary", "The notice as it was sent"), h("div.notice", text)),
+        ]
+      : h("div.notice", text),
     acknowledged_at
       ? h("p.done", `✓ Acknowledged at ${clock(acknowledged_at)}`)
       : session.identity.role !== "viewer" &&
           button(state.isSending ? "Sending…" : "Acknowledge", () => acknowledge(notice_id), ".primary"),
   );
+}
+
+function order({ order_id, text, is_new, withdrawn }) {
+  const mark = withdrawn ? badge("Withdrawn", "warn") : is_new && badge("New", "accent");
+  return h(mark ? "li.new" : "li", { "data-key": `${order_id} ${withdrawn}` }, mark && [mark, " "], text);
 }
 
 async function acknowledge(notice_id) {

@@ -4,12 +4,16 @@ import { stateOf } from "./map/markers.js";
 import { byName, clock, day, seconds } from "./shared/words.js";
 import { derived, isController, remote, state } from "./state.js";
 
+let editions = 0;
+
 export const now = () => seconds(state.pulse.now);
 /** With its day, if that is not today. */
 export const when = (at) => (day(at) === day(now()) ? clock(at) : `${day(at)} ${clock(at)}`);
 export const geography = () => remote("map", state.pulse.timetable).data;
 export const roster = () => remote("roster", JSON.stringify([state.pulse.timetable, state.status?.drivers])).data;
 export const disruptions = () => state.status?.disruptions ?? [];
+/** Those whose estimate has run out. */
+export const overdue = () => disruptions().filter((each) => each.estimate_ran_out);
 export const stopName = (id) => geography()?.stops[id]?.name ?? id;
 
 export const lines = derived(
@@ -92,6 +96,28 @@ export const canAct = () => isController() && !isAside();
 export const proposed = (plan) => ({ kind: "proposal", plan, query: { proposal_id: plan.proposal_id } });
 export const versioned = (plan) => ({ kind: "version", plan, query: { version: plan.version } });
 
+/** Whether the plan on show is the one in force. Before the first version, that is the timetable. */
+export function isInForce() {
+  const { kind, plan } = subject();
+  return kind === "timetable" || (kind === "version" && plan.version === state.plan?.version);
+}
+
+/** What the plan on show has not ordered. The outlook of the one in force changes without a new version. */
+export function unordered() {
+  const { plan } = subject();
+  const isNewer = isInForce() && state.outlook?.plan_version === (plan?.version ?? 0);
+  const { outlook = [], warnings = [], breaches = [], next_release_at } = (isNewer ? state.outlook : plan) ?? {};
+  return { outlook, open_trips: plan?.open_trips ?? [], warnings, breaches, next_release_at };
+}
+
+export const hasPlan = () => Boolean(subject().plan) || unordered().outlook.length > 0;
+
+/** It changes whenever the day in force does, with or without a version. */
+export const edition = derived(
+  () => [state.plan, state.outlook],
+  () => ++editions,
+);
+
 /** Those that the plan on show has to deal with. */
 export function blockages() {
   const tried = subject().reports ?? [];
@@ -101,18 +127,31 @@ export function blockages() {
   );
 }
 
-/** A version that only follows lateness has little news of its own, and would hide the recovery that is under way. */
+/** A version that follows lateness or a release has little news of its own, and would hide the recovery under way. */
 export function basis() {
   const { kind, plan } = subject();
-  return state.against ?? (kind === "version" && !plan.causes.length && !state.viewing ? "timetable" : "previous");
+  const isRoutine = kind === "version" && plan.causes.every(({ type }) => type === "release");
+  return state.against ?? (isRoutine && !state.viewing ? "timetable" : "previous");
 }
 
+/** The bars of a lane that show a change after this instant. */
 export function changesAfter({ before, after }, instant) {
-  return [...before, ...after].some((piece) => piece.mark !== "same" && seconds(piece.arrives_at) > instant);
+  return [...before, ...after].filter((piece) => piece.mark !== "same" && seconds(piece.arrives_at) > instant);
 }
 
-export function timelineOfSubject() {
-  const { kind, query } = subject();
-  const version = kind === "alternative" ? state.plan?.version : "";
-  return remote(`timeline?${new URLSearchParams({ ...query, against: basis() })}`, version ?? "");
+export function timelineOfSubject(against = basis(), slot = "timeline") {
+  return remote(`timeline?${new URLSearchParams({ ...subject().query, against })}`, edition(), slot);
+}
+
+/** The trips that the plan on show changes or expects to change, by their id, line, vehicle or block. */
+export function matchingTrips(text, most) {
+  const wanted = text.trim().toLowerCase();
+  const matches = ({ trip_id, planned, before, after }) =>
+    trip_id.toLowerCase().includes(wanted) ||
+    [planned.route_name, ...[...before, ...after].flatMap((piece) => [vehicleOf(piece), piece.block_id])].some(
+      (name) => name?.toLowerCase() === wanted,
+    );
+  const changes = (hasPlan() && timelineOfSubject("timetable", "search").data?.changes) || [];
+  const isToCome = ({ before, after }) => [...before, ...after].some((piece) => seconds(piece.arrives_at) > now());
+  return changes.filter((change) => isToCome(change) && matches(change)).slice(0, most);
 }

@@ -11,6 +11,7 @@ export const state = {
   status: null,
   fleet: null,
   plan: null,
+  outlook: null,
   proposal: null,
   alternatives: null,
   outcome: null,
@@ -54,9 +55,10 @@ export function update(changes) {
 export const inNetwork = (rest) => `${path("networks", state.network)}/${rest}`;
 export const isController = () => state.session.identity.role === "controller";
 
-/** `{data, error}` of a GET, made again when `version` changes. Meanwhile the old data stands. */
-export function remote(rest, version = "") {
-  const slot = rest.split(/[?/]/)[0];
+/** `{data, error}` of a GET, made again when `version` changes. Meanwhile the old data stands.
+
+Each `slot` keeps one answer, so two that are needed at once need a slot each. */
+export function remote(rest, version = "", slot = rest.split(/[?/]/)[0]) {
   const known = fetched.get(slot);
   if (known?.rest === rest && known.version === version) return known;
   const entry = { rest, version, data: known?.rest === rest ? known.data : undefined };

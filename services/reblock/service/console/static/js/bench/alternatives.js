@@ -9,7 +9,8 @@ import { state, update } from "../state.js";
 
 export function chooseButton(alternatives_id, { name, expires_at }, kind = ".primary") {
   const stands = state.status?.alternatives_id === alternatives_id && (!expires_at || seconds(expires_at) >= now());
-  const choose = () => command({ type: "choose", alternatives_id, name }, "It is in force. Drivers are being told.");
+  const choose = () =>
+    command({ type: "choose", alternatives_id, name }, "It is in force. Its orders go out as they fall due.");
   const offer = subject().kind === "alternative" ? leavingButton : actionButton;
   return stands && state.status.mode !== "shadow" && offer("Put in force", choose, kind);
 }
@@ -41,6 +42,7 @@ function sideBySide({ alternatives: plans, command_id, do_nothing }) {
       plans.map((plan) => plan.effect?.with_plan[name]),
       nothing?.[name],
     ]),
+    ["Changes in the outlook, not ordered yet", plans.map((plan) => plan.outlook.length), undefined, false],
     ["Drivers affected", plans.map((plan) => plan.effect?.drivers_affected)],
     [
       "Cost against the timetable",
@@ -74,18 +76,18 @@ function sideBySide({ alternatives: plans, command_id, do_nothing }) {
       "thead",
       h(
         "tr",
-        ["Today", ...plans.map((plan) => alternativeName(plan.name)), "Do nothing"].map((text) =>
+        ["Whole day", ...plans.map((plan) => alternativeName(plan.name)), "Do nothing"].map((text) =>
           h("th", { scope: "col" }, text),
         ),
       ),
     ),
     h(
       "tbody",
-      rows.map(([label, values, theirs]) =>
+      rows.map(([label, values, theirs, isRanked = true]) =>
         h(
           "tr",
           h("th", { scope: "row" }, label),
-          values.map((value) => cell(value, values)),
+          values.map((value) => cell(value, isRanked ? values : [])),
           cell(theirs),
         ),
       ),

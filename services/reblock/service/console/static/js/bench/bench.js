@@ -1,6 +1,6 @@
 // The tabs under the map.
 
-import { basis, blockages, subject, timelineOfSubject, unanswered } from "../facts.js";
+import { basis, blockages, hasPlan, subject, timelineOfSubject, unanswered } from "../facts.js";
 import { button, byId, empty, h, select } from "../shared/dom.js";
 import { state, update } from "../state.js";
 import { alternatives } from "./alternatives.js";
@@ -21,7 +21,7 @@ const TABS = {
   history: { label: "History", draw: history },
 };
 
-export const isBenchIdle = () => TABS[state.tab].compares && !subject().plan;
+export const isBenchIdle = () => TABS[state.tab].compares && !hasPlan();
 
 export function bench() {
   const names = Object.keys(TABS).filter((name) => !TABS[name].offered || TABS[name].offered());
@@ -49,7 +49,7 @@ export function bench() {
       h(
         "span",
         TABS[current].compares &&
-          subject().plan &&
+          hasPlan() &&
           select(bases, basis(), (against) => update({ against }), { "aria-label": "Compare" }),
       ),
       button(state.expanded ? "Show the map" : "Expand", () => update({ expanded: !state.expanded }), ".quiet.expand"),
@@ -80,11 +80,11 @@ function tab(name, isCurrent) {
 }
 
 function ofTimeline(draw) {
-  if (!subject().plan) return empty("No changes", "When a plan moves, delays or cancels trips, they show here.");
+  if (!hasPlan()) return empty("No changes", "When a plan moves, delays or cancels trips, they show here.");
   const { data, error } = timelineOfSubject();
   if (!data) return empty(error ?? "Loading…");
   if (data.changes.length || data.lanes.length) return draw(data);
-  if (basis() === "timetable" || !subject().plan.trips.length) return empty("This plan keeps to the timetable");
+  if (basis() === "timetable" || !subject().plan?.trips.length) return empty("This plan keeps to the timetable");
   const widen = button("Compare it with the timetable", () => update({ against: "timetable" }), ".small");
   return empty("This plan changes nothing in the one before", widen);
 }

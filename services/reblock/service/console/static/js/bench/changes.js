@@ -1,33 +1,41 @@
-// Each trip that changes, with its reason.
+// Each trip that changes, with its reason: first what has been ordered, and then the outlook.
 
-import { runnerText, tripTitle } from "../describe.js";
-import { lockButtons, openTrip } from "../dialogs/trip.js";
-import { canAct } from "../facts.js";
-import { badge, button, h, lineBadge, table } from "../shared/dom.js";
+import { changeBadges, nextOrdersText, runnerText, tripTitle } from "../describe.js";
+import { lockButtons, openTrip, releaseButton } from "../dialogs/trip.js";
+import { canAct, subject } from "../facts.js";
+import { button, h, lineBadge, table } from "../shared/dom.js";
 import { rationed } from "./rationing.js";
 
-const STATUSES = {
-  changed: ["Reassigned", "accent"],
-  cancelled: ["Cancelled", "bad"],
-  split: ["In parts", "warn"],
-  added: ["Extra", "good"],
-};
-
 export function changes(timeline) {
-  const [shown, more] = rationed(timeline.changes);
+  const [ordered, expected] = [true, false].map((isOrdered) =>
+    timeline.changes.filter((change) => (change.state === "ordered") === isOrdered),
+  );
+  const isPublished = subject().kind === "version";
   return [
-    table(
-      "Trips that change",
-      ["Trip", "Change", "Before", "After", "Why", ...(canAct() ? ["Lock"] : [])],
-      shown.map(row),
-    ),
-    more,
+    ordered.length > 0 && [
+      expected.length > 0 && h("h2.part", isPublished ? "Ordered" : "Would be ordered at once"),
+      listing("Trips that change", "After", ordered),
+    ],
+    expected.length > 0 && [
+      h("h2.part", "Outlook: not ordered", h("span.muted", "It may still change. ", nextOrdersText())),
+      listing("The outlook", "Expected", expected),
+    ],
   ];
+}
+
+function listing(caption, outcome, listed) {
+  const [shown, more] = rationed(listed);
+  const headings = ["Trip", "Change", "Before", outcome, "Why", ...(canAct() ? ["Actions"] : [])];
+  return [table(caption, headings, shown.map(row)), more];
 }
 
 function row(change) {
   const { planned, restored, before, after } = change;
-  const lock = h("div.actions", lockButtons(change, [...before, ...after], ".small"));
+  const actions = h(
+    "div.actions",
+    releaseButton(change, ".small"),
+    lockButtons(change, [...before, ...after], ".small"),
+  );
   return {
     key: `${change.start_date} ${change.trip_id} ${change.start_time}`,
     cells: [
@@ -36,15 +44,11 @@ function row(change) {
         lineBadge(planned.route_name),
         button(tripTitle(planned), () => openTrip(null, change), ".link"),
       ),
-      restored
-        ? badge("Restored", "good")
-        : change.only_retimed
-          ? badge("Retimed", "warn")
-          : badge(...STATUSES[planned.status]),
+      h("p.change", changeBadges(change)),
       runners(before, planned),
       runners(after, planned),
       restored ? "Back to the timetable." : planned.reason,
-      ...(canAct() ? [lock] : []),
+      ...(canAct() ? [actions] : []),
     ],
   };
 }

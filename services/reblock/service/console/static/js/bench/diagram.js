@@ -1,7 +1,7 @@
 // The time-distance diagram of a blockage.
 
 import { disruptionTitle } from "../describe.js";
-import { blockages, now, subject, when } from "../facts.js";
+import { blockages, disruptions, edition, now, subject, when } from "../facts.js";
 import { byId, empty, h, select, svg } from "../shared/dom.js";
 import { clock, count, seconds } from "../shared/words.js";
 import { remote, state, update } from "../state.js";
@@ -12,15 +12,18 @@ const LEAST_ROW = 15;
 const LETTER_PIXELS = 5.8;
 const KEY = {
   as_timetabled: "As timetabled",
-  changed: "As now planned",
+  changed: "As ordered",
+  expected: "Outlook: not ordered",
   was: "Timetabled, but changed",
   turn: "Short turn",
 };
+const CAVEATS = { ordered: "", expected: " (outlook, not ordered)", open: " (no vehicle yet)" };
 
 export function diagram() {
   const blockage = blockages().find(({ id }) => id === state.blockage) ?? blockages()[0];
+  const estimate = disruptions().find((each) => each.report.id === blockage.id)?.expected_end;
   const query = new URLSearchParams({ ...subject().query, disruption_id: blockage.id });
-  const { data, error } = remote(`diagram?${query}`, JSON.stringify(blockage));
+  const { data, error } = remote(`diagram?${query}`, JSON.stringify([blockage, edition(), estimate]));
   const choices = blockages().map((each) => [each.id, disruptionTitle(each)]);
   const sample = (kind) =>
     svg("svg.diagram", { width: 26, height: 8, "aria-hidden": true }, svg(`path.${kind}`, { d: "M0 4H26" }));
@@ -43,7 +46,7 @@ export function diagram() {
   ];
 }
 
-function chart({ starts_at, ends_at, stations, blocked, paths, turns }, blockage) {
+function chart({ starts_at, ends_at, blocked_from, blocked_until, stations, blocked, paths, turns }, blockage) {
   const [starts, ends] = [seconds(starts_at), seconds(ends_at)];
   const width = Math.max(byId("bench").clientWidth - 20, 680);
   const height = Math.max(
@@ -67,11 +70,15 @@ function chart({ starts_at, ends_at, stations, blocked, paths, turns }, blockage
     svg(
       `path.${kind}`,
       { d: parts.map((part) => line(part)).join("") },
-      svg("title", [`Line ${path.route_name}, trip ${path.trip_id}`, path.reason].filter(Boolean).join(": ")),
+      svg(
+        "title",
+        [`Line ${path.route_name}, trip ${path.trip_id}${CAVEATS[path.state]}`, path.reason].filter(Boolean).join(": "),
+      ),
     );
   const changed = paths.filter((path) => path.status !== "as_timetabled");
-  const [from, until] = [blockage.occurred_at, blockage.ends_at].map((at) => x.copy().clamp(true)(seconds(at)));
-  const summary = `${disruptionTitle(blockage)}. ${count(changed.length, "trip")} changed, ${count(turns.length, "short turn")}. The Changes tab lists them.`;
+  const [from, until] = [blocked_from, blocked_until].map((at) => x.copy().clamp(true)(seconds(at)));
+  const expected = changed.filter((path) => path.state !== "ordered").length;
+  const summary = `${disruptionTitle(blockage)}. ${count(changed.length - expected, "trip")} changed, ${expected} more in the outlook, ${count(turns.length, "short turn")}. The Changes tab lists them.`;
   return svg(
     "svg.diagram",
     { width, height, role: "img", "aria-label": summary },
@@ -92,11 +99,16 @@ function chart({ starts_at, ends_at, stations, blocked, paths, turns }, blockage
     svg(
       "g",
       { "clip-path": "url(#plot)" },
-      svg("rect.blocked", { x: from, y: y[blocked[0]], width: until - from, height: y[blocked[1]] - y[blocked[0]] }),
+      svg(`rect.blocked${blockage.ends_at ? "" : ".estimated"}`, {
+        x: from,
+        y: y[blocked[0]],
+        width: until - from,
+        height: y[blocked[1]] - y[blocked[0]],
+      }),
       changed.map((path) => strokes("was", path, path.timetabled)),
-      paths.map((path) => strokes(path.status === "as_timetabled" ? path.status : "changed", path, path.planned)),
-      turns.map(({ station, arrives, departs }) =>
-        svg("path.turn", {
+      paths.map((path) => strokes(kindOfPath(path), path, path.planned)),
+      turns.map(({ station, arrives, departs, is_expected }) =>
+        svg(is_expected ? "path.turn.expected" : "path.turn", {
           d: line([
             [arrives, station],
             [departs, station],
@@ -106,11 +118,15 @@ function chart({ starts_at, ends_at, stations, blocked, paths, turns }, blockage
       svg(
         "text.label",
         { x: (from + until) / 2, y: (y[blocked[0]] + y[blocked[1]]) / 2 + 4 },
-        `Blocked ${when(blockage.occurred_at)}–${when(blockage.ends_at)}`,
+        `Blocked ${when(blocked_from)}–${when(blocked_until)}${blockage.ends_at ? "" : " (estimate)"}`,
       ),
       svg("path.now", { d: `M${x(now())} ${MARGIN.top - 6}V${bottom}` }, svg("title", "Now")),
     ),
   );
+}
+
+function kindOfPath({ status, state }) {
+  return state !== "ordered" ? "expected" : status === "as_timetabled" ? status : "changed";
 }
 
 /** Neighbouring stops often share the start of their names, so it is the middle that goes. */

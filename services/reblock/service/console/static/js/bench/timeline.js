@@ -1,6 +1,6 @@
 // The work of each vehicle and driver that changes, before and after.
 
-import { pieceText } from "../describe.js";
+import { nextOrdersText, pieceText } from "../describe.js";
 import { isSameTrip, openTrip } from "../dialogs/trip.js";
 import { changesAfter, now, subject, vehicleOf } from "../facts.js";
 import { button, byId, h, select } from "../shared/dom.js";
@@ -25,6 +25,8 @@ const MARKS = {
   held: "‖ Held",
   shortened: "½ Run in part",
   cancelled: "× Cancelled",
+  no_vehicle: "! No vehicle yet",
+  expected_back: "↩ Expected back",
 };
 
 export function timeline({ starts_at, ends_at, lanes, changes }) {
@@ -35,8 +37,10 @@ export function timeline({ starts_at, ends_at, lanes, changes }) {
   const x = d3.scale.linear().domain([starts, ends]).range([0, 100]).clamp(true);
   const ticks = timeTicks(starts, ends, width / 80);
   const hasRuns = lanes.some((lane) => lane.kind === "run");
-  const isWanted = (lane) => (!hasRuns || [lane.kind, "all"].includes(state.lanes)) && changesAfter(lane, starts);
+  const isWanted = (lane) =>
+    (!hasRuns || [lane.kind, "all"].includes(state.lanes)) && changesAfter(lane, starts).length;
   const [shown, more] = rationed(lanes.filter(isWanted));
+  const bars = shown.flatMap((lane) => [...lane.before, ...lane.after]);
   const at = (instant) => ({ left: `${x(instant)}%` });
   const isNowShown = now() > starts && now() < ends;
   const isClear = (tick) =>
@@ -47,11 +51,11 @@ export function timeline({ starts_at, ends_at, lanes, changes }) {
       changes.find((change) => isSameTrip(change, piece)),
       x,
     );
-  const row = (label, bars) =>
+  const row = (label, pieces) =>
     h(
       "div.row",
       h("span.when", label),
-      h("div.track", bars.filter((piece) => seconds(piece.arrives_at) > starts).map(bar)),
+      h("div.track", pieces.filter((piece) => seconds(piece.arrives_at) > starts).map(bar)),
     );
   return [
     h(
@@ -84,7 +88,13 @@ export function timeline({ starts_at, ends_at, lanes, changes }) {
     h(
       "ul.key",
       { "aria-label": "Key" },
-      Object.entries(MARKS).map(([mark, text]) => h(`li.piece.${mark}`, text)),
+      Object.entries(MARKS)
+        .filter(([mark]) => bars.some((each) => each.mark === mark && !each.is_expected))
+        .map(([mark, text]) => h(`li.piece.${mark}`, text)),
+      bars.some((each) => each.is_expected) && [
+        h("li.piece.expected", "? Outlook: not ordered"),
+        nextOrdersText() && h("li", nextOrdersText()),
+      ],
       hasRuns &&
         h(
           "li.choice",
@@ -108,15 +118,30 @@ function nameOf({ kind, id, after }) {
 function barOf(piece, change, x) {
   const [left, right] = [x(seconds(piece.departs_at)), x(seconds(piece.arrives_at))];
   const late = piece.delay_seconds >= 30 && piece.mark !== "same" ? `+${Math.round(piece.delay_seconds / 60)}′` : "";
-  const sign = { given_up: "→", taken_over: "+", held: "‖", shortened: "½", cancelled: "×" }[piece.mark];
+  const sign = {
+    given_up: "→",
+    taken_over: "+",
+    held: "‖",
+    shortened: "½",
+    cancelled: "×",
+    no_vehicle: "!",
+    expected_back: "↩",
+  }[piece.mark];
   const meaning = MARKS[piece.mark].replace(/^\S+ (?=[A-Z])/, "");
-  const title = [`${meaning}: line ${piece.route_name}, ${pieceText(piece)}`, late, change?.planned.reason]
+  const caveat = piece.is_expected ? "Outlook, not ordered. " : "";
+  const title = [`${caveat}${meaning}: line ${piece.route_name}, ${pieceText(piece)}`, late, change?.planned.reason]
     .filter(Boolean)
     .join(". ");
   return button(
-    [sign && `${sign} `, h("b", piece.route_name), late && ` ${late}`, ` ${piece.to_stop_name}`],
+    [
+      piece.is_expected && "? ",
+      sign && `${sign} `,
+      h("b", piece.route_name),
+      late && ` ${late}`,
+      ` ${piece.to_stop_name}`,
+    ],
     () => openTrip(piece, change),
-    `.piece.${piece.mark}`,
+    `.piece.${piece.is_expected ? "expected" : piece.mark}`,
     { title, "aria-label": title, tabindex: change ? 0 : -1, style: { left: `${left}%`, width: `${right - left}%` } },
   );
 }

@@ -10,9 +10,32 @@ import { update } from "../state.js";
 import { checkbox, edit, frame, input } from "./frame.js";
 
 const MOST_SUGGESTED = 40;
+const LENGTHS = { unknown: "Until further notice", estimate: "An estimate", fixed: "A set time" };
+const LENGTH_HINTS = {
+  unknown: "It lasts until you end it. The outlook takes the usual estimate, and you are asked when that runs out.",
+  estimate: "It lasts until you end it. You are asked when the estimate runs out.",
+  fixed: "It ends by itself, and orders rely on that.",
+};
+const CAUSES = {
+  "": "The usual one for this type",
+  staff: "Staff",
+  mechanical: "Mechanical",
+  traffic: "Traffic",
+  other_operator: "Other, within the operator's control",
+  other_outside: "Other, outside its control",
+};
 
 export function openReport(known = {}) {
-  const blank = { type: "breakdown", vehicle_id: "", minutes: 20, variant: 0, from: 0, to: 1, both_directions: true };
+  const blank = {
+    type: "breakdown",
+    vehicle_id: "",
+    length: "unknown",
+    minutes: 20,
+    variant: 0,
+    from: 0,
+    to: 1,
+    both_directions: true,
+  };
   // The id is made here, so that pressing the button twice reports it once. A report is real, so it ends a what-if.
   update({ viewing: null, dialog: { kind: "report", id: newId(), ...blank, ...known } });
 }
@@ -24,9 +47,9 @@ const startOf = ({ time }) => (time ? instantAt(time, now()) : now());
 const endOf = (draft) => (draft.minutes ? iso(startOf(draft) + 60 * draft.minutes) : undefined);
 const vehicleOf = ({ vehicle_id }) => ({ vehicle_id: vehicle_id.trim() });
 
-/** For each type: its part of the form, and its fields of the message. */
+/** For each type: its part of the form, its fields of the message, and the ways in which its length can be given. */
 const TYPES = {
-  breakdown: { form: vehicleField, fields: vehicleOf },
+  breakdown: { form: vehicleField, fields: vehicleOf, lengths: ["unknown", "estimate"] },
   delay: {
     form: (draft) => [vehicleField(draft), duration("Minutes late")],
     fields: (draft) => ({ ...vehicleOf(draft), delay_seconds: 60 * draft.minutes }),
@@ -39,8 +62,13 @@ const TYPES = {
       ends_at: endOf(draft),
     }),
   },
-  blockage: { form: stretchFields, fields: blockage },
-  driver_absent: { offered: () => roster()?.runs.length, form: runField, fields: ({ run_id }) => ({ run_id }) },
+  blockage: { form: stretchFields, fields: blockage, lengths: Object.keys(LENGTHS) },
+  driver_absent: {
+    offered: () => roster()?.runs.length,
+    form: runField,
+    fields: ({ run_id }) => ({ run_id }),
+    lengths: ["unknown", "estimate"],
+  },
   unit_failed: {
     offered: () => roster()?.unit_ids.length,
     form: (draft) =>
@@ -51,13 +79,14 @@ const TYPES = {
         draft,
       ),
     fields: ({ unit_id }) => ({ unit_id }),
+    lengths: Object.keys(LENGTHS),
   },
 };
 
 export function reportDialog(draft) {
   const offered = Object.keys(TYPES).filter((type) => !TYPES[type].offered || TYPES[type].offered());
   const radio = (type) =>
-    h("input", { type: "radio", name: "type", checked: type === draft.type, onchange: () => edit({ type }) });
+    h("input", { type: "radio", name: "type", checked: type === draft.type, onchange: () => edit({ type, time: "" }) });
   return frame(
     "Report a disruption",
     [
@@ -66,7 +95,11 @@ export function reportDialog(draft) {
         h("legend.unseen", "What has happened"),
         offered.map((type) => h("label", radio(type), kindOf(type))),
       ),
-      h("div.fields", { "data-key": draft.type }, TYPES[draft.type].form(draft)),
+      h("div.fields", { "data-key": draft.type }, TYPES[draft.type].form(draft), lengthFields(draft)),
+      field(
+        "Cause, for the report of lost service",
+        select(Object.entries(CAUSES), draft.cause_category ?? "", (cause_category) => edit({ cause_category })),
+      ),
       field("Reason (optional)", input("reason", { maxlength: 1000 })),
       h(
         "p.hint",
@@ -82,8 +115,35 @@ export function reportDialog(draft) {
 }
 
 function submit(draft, pressed) {
-  const { id, type, reason } = draft;
-  (pressed === "report" ? report : whatIf)({ id, type, reason: reason || undefined, ...TYPES[type].fields(draft) });
+  const { id, type, reason, cause_category } = draft;
+  const length = { estimate: { expected_seconds: 60 * draft.minutes }, fixed: { ends_at: endOf(draft) } }[
+    lengthOf(draft)
+  ];
+  const described = { reason: reason || undefined, cause_category: cause_category || undefined };
+  (pressed === "report" ? report : whatIf)({ id, type, ...described, ...TYPES[type].fields(draft), ...length });
+}
+
+/** What was chosen for another type may not be open to this one. */
+function lengthOf({ type, length }) {
+  const offered = TYPES[type].lengths;
+  return offered?.includes(length) ? length : offered?.[0];
+}
+
+function lengthFields(draft) {
+  const chosen = lengthOf(draft);
+  if (!chosen) return null;
+  const choices = TYPES[draft.type].lengths.map((name) => [name, LENGTHS[name]]);
+  return [
+    h(
+      "div.pair",
+      field(
+        "How long",
+        select(choices, chosen, (length) => edit({ length })),
+      ),
+      chosen !== "unknown" && duration(chosen === "estimate" ? "About (minutes)" : "Minutes"),
+    ),
+    h("p.hint", LENGTH_HINTS[chosen]),
+  ];
 }
 
 function choice(label, name, choices, draft) {
@@ -170,17 +230,16 @@ function stretchFields(draft) {
       ),
     ),
     checkbox("both_directions", "Both directions"),
-    h("div.pair", starts(), duration("Expected to last (minutes)")),
+    h("div.pair", starts()),
   ];
 }
 
 function blockage(draft) {
   const stops = lineOf(draft)?.variants[draft.variant].stop_ids ?? [];
-  const period = { occurred_at: draft.time ? iso(startOf(draft)) : undefined, ends_at: endOf(draft) };
   return {
     from_stop_id: stops[draft.from],
     to_stop_id: stops[draft.to],
     both_directions: draft.both_directions,
-    ...period,
+    occurred_at: draft.time ? iso(startOf(draft)) : undefined,
   };
 }

@@ -1,8 +1,8 @@
-// One trip of the plan on show: why it changes, and locking or cancelling it.
+// One trip of the plan on show: why it changes, and ordering, locking or cancelling it.
 
-import { actionButton, lockTrip, report, unlock } from "../actions.js";
-import { pieceText, runnerText, tripTitle } from "../describe.js";
-import { lockOn, now, vehicleOf, vehicles } from "../facts.js";
+import { actionButton, lockTrip, release, report, unlock } from "../actions.js";
+import { changeBadges, pieceText, runnerText, tripTitle } from "../describe.js";
+import { disruptions, isInForce, lockOn, now, vehicleOf, vehicles } from "../facts.js";
 import { h, lineBadge } from "../shared/dom.js";
 import { seconds } from "../shared/words.js";
 import { update } from "../state.js";
@@ -25,13 +25,16 @@ export function tripDialog({ piece, change }) {
       : "Not run";
   const facts = change
     ? [
+        ["Change", h("p.change", changeBadges(change))],
         ["Why", change.restored ? "Back to the timetable." : change.planned.reason],
         ["Before", list(change.before)],
-        ["After", list(change.after)],
+        [change.state === "ordered" ? "After" : "Expected", list(change.after)],
       ]
     : [["Unchanged", list([piece])]];
   const pieces = change ? [...change.before, ...change.after] : [piece];
-  const canCancel = (change?.after ?? pieces).some((each) => seconds(each.arrives_at) > now());
+  const canCancel = (change?.state === "ordered" ? change.after : pieces).some(
+    (each) => seconds(each.arrives_at) > now(),
+  );
   const cancel = () => report({ type: "trip_cancelled", trip_id, start_date, start_time }, "Cancelled.");
   return frame(
     [
@@ -43,8 +46,23 @@ export function tripDialog({ piece, change }) {
       "dl.facts",
       [["Trip", trip_id], ...facts].map(([label, value]) => [h("dt", label), h("dd", value)]),
     ),
-    [canCancel && actionButton("Cancel this trip", cancel), lockButtons(trip, pieces)],
+    [
+      canCancel && actionButton("Cancel this trip", cancel),
+      lockButtons(trip, pieces),
+      change && releaseButton(change, ".primary"),
+    ],
   );
+}
+
+/** Only the outlook in force can be ordered. That of a proposal has to be approved first. */
+export function releaseButton(change, kind) {
+  const title = "Order this change before it is due, with what it depends on";
+  return change.state !== "ordered" && isInForce() && actionButton("Order now", () => release(change), kind, { title });
+}
+
+/** A vehicle that sends no positions is in no fleet report, and goes by its block. */
+function isBroken(block, vehicle) {
+  return vehicle === block && disruptions().some((each) => each.report.type === "breakdown" && each.block_id === block);
 }
 
 /** One for each vehicle that has or had the trip, and could still be held to it. */
@@ -53,6 +71,6 @@ export function lockButtons(trip, pieces, kind = "") {
   if (held) return actionButton("Unlock", () => unlock(held), kind);
   if (pieces.some((each) => seconds(each.departs_at) <= now())) return null;
   return [...new Map(pieces.map((each) => [each.block_id, vehicleOf(each)]))]
-    .filter(([, vehicle]) => vehicles().get(vehicle)?.state !== "stopped")
+    .filter(([block, vehicle]) => vehicles().get(vehicle)?.state !== "stopped" && !isBroken(block, vehicle))
     .map(([block, vehicle]) => actionButton(`Lock to ${vehicle}`, () => lockTrip(trip, vehicle, block), kind));
 }

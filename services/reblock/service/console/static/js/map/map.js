@@ -142,8 +142,9 @@ function pickedRoute() {
 const drawVehicles = derived(
   () => [vehicles(), subject().plan && timelineOfSubject().data],
   (fleet, timeline) => {
+    const isOrdered = (bar) => !bar.is_expected;
     const lanes = (timeline?.lanes ?? []).filter(
-      (lane) => lane.kind === "block" && !lane.only_retimed && changesAfter(lane, now()),
+      (lane) => lane.kind === "block" && !lane.only_retimed && changesAfter(lane, now()).some(isOrdered),
     );
     const involved = new Set(lanes.map((lane) => vehicleOf({ block_id: lane.id })));
     layer.show(

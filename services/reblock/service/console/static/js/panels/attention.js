@@ -10,6 +10,7 @@ import { dismiss, refusedMessages } from "../refused.js";
 import { badge, button, byId } from "../shared/dom.js";
 import { capital, clock, count, iso, lateness, seconds } from "../shared/words.js";
 import { state, update } from "../state.js";
+import { estimate, overButton, revised } from "./estimates.js";
 
 const MOST_OF_A_KIND = 6;
 const EXTENSION_SECONDS = 600;
@@ -27,11 +28,12 @@ export function attentionItems() {
   const late = [...vehicles().values()].filter((each) => each.state === "very_late" && !reported.has(each.vehicle_id));
   late.sort((one, other) => other.delay_seconds - one.delay_seconds);
   const newest = disruptions().toReversed();
+  const awaitsAnswer = (each) => each.unmatched || each.estimate_ran_out;
   return [
     ...proposal(),
-    ...newest.filter((each) => each.unmatched).map(disruption),
+    ...newest.filter(awaitsAnswer).map(disruption),
     ...few(refusedMessages().toReversed(), refusal, "more refused"),
-    ...newest.filter((each) => !each.unmatched).map(disruption),
+    ...newest.filter((each) => !awaitsAnswer(each)).map(disruption),
     ...silence(),
     ...few(health.suspicions, suspicion, "more standing or silent"),
     ...few(health.off_plan, offPlan, "more off plan"),
@@ -101,25 +103,25 @@ function disruption(found) {
       also_reported_as.length > 0 && `Reported ${also_reported_as.length + 1} times. The reports end together.`,
       told.ignored_fields && `Ignored in the report: ${told.ignored_fields.join(", ")}`,
     ],
+    question: found.expected_end && estimate(found),
     actions: disruptionActions(found),
   };
 }
 
-function disruptionActions({ report: listed, state: standing, unmatched, ends_at, also_reported_as = [] }) {
-  // The service sets this field when it reads a report, so it is not sent back.
-  const told = { ...listed, ignored_fields: undefined };
+function disruptionActions(found) {
+  const { report: told, state: standing, unmatched, ends_at = told.ends_at, also_reported_as = [] } = found;
   const isWaiting = standing === "waiting";
-  const longer = () => iso(Math.max(seconds(ends_at ?? told.ends_at), now()) + EXTENSION_SECONDS);
+  const longer = () => iso(Math.max(seconds(ends_at), now()) + EXTENSION_SECONDS);
   const [label, done] = unmatched
     ? ["Dismiss", "Dismissed."]
     : [also_reported_as.length ? "Withdraw all" : "Withdraw", "Withdrawn."];
   return [
-    isWaiting && told.vehicle_id && actionButton("Correct", () => openCorrection(told), ".small.primary"),
-    !isWaiting &&
-      actionButton("It is over", () => report({ type: "resolved", disruption_id: told.id }, "Ended."), ".small"),
+    isWaiting && told.vehicle_id && actionButton("Correct", () => openCorrection(revised(told)), ".small.primary"),
+    !isWaiting && !found.estimate_ran_out && overButton(told, ".small"),
     told.type === "blockage" &&
-      actionButton("10 min longer", () => report({ ...told, ends_at: longer() }, "Extended."), ".small"),
-    actionButton(label, () => report({ ...told, withdrawn: true }, done, also_reported_as), ".small", {
+      ends_at &&
+      actionButton("10 min longer", () => report(revised(told, { ends_at: longer() }), "Extended."), ".small"),
+    actionButton(label, () => report(revised(told, { withdrawn: true }), done, also_reported_as), ".small", {
       title: "It was reported by mistake",
     }),
   ];

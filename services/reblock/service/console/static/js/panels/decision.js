@@ -1,9 +1,9 @@
 // The plan on show: what it achieves beside doing nothing, how good it is proved to be, and what to do with it.
 
-import { actionButton, command, findAlternatives, leavingButton, report } from "../actions.js";
+import { actionButton, command, findAlternatives, leavingButton, report, showTab } from "../actions.js";
 import { chooseButton } from "../bench/alternatives.js";
-import { IMPACTS, alternativeName, disruptionTitle, gains, whyMade } from "../describe.js";
-import { disruptions, now, subject } from "../facts.js";
+import { IMPACTS, alternativeName, disruptionTitle, gains, nextOrdersText, whyMade } from "../describe.js";
+import { disruptions, hasPlan, isInForce, now, subject, unordered } from "../facts.js";
 import { badge, button, empty, h } from "../shared/dom.js";
 import { clock, count, minutes, number, seconds, sentence } from "../shared/words.js";
 import { state, update } from "../state.js";
@@ -23,7 +23,13 @@ export function decision() {
       h("h2", title),
       h("span.actions", warnings > 0 && badge(count(warnings, "warning"), "warn"), badge(label, tone)),
     ),
-    h("div.scrolls", { tabindex: 0 }, h("p.muted", note), shown.plan ? details(shown.plan) : nothingYet()),
+    h(
+      "div.scrolls",
+      { tabindex: 0 },
+      h("p.muted", note),
+      outlookSummary(shown),
+      shown.plan ? details(shown.plan) : !hasPlan() && nothingYet(),
+    ),
     h("div.actions", actions, back),
   ];
 }
@@ -40,15 +46,14 @@ const HEADS = {
   }),
 
   version({ plan }) {
-    const isInForce = plan.version === state.plan?.version;
     return {
       title: `Plan ${plan.version}`,
-      label: isInForce ? "In force" : "Replaced",
-      tone: isInForce ? "good" : "plain",
+      label: isInForce() ? "In force" : "Replaced",
+      tone: isInForce() ? "good" : "plain",
       note: [clock(plan.as_of), whyMade(plan), plan.approved_by && `Approved by ${plan.approved_by}`]
         .filter(Boolean)
         .join(" · "),
-      actions: isInForce && [compare(), solveAgain()],
+      actions: isInForce() && [compare(), solveAgain()],
     };
   },
 
@@ -61,7 +66,7 @@ const HEADS = {
     }
     const left = Math.max(seconds(plan.expires_at) - now(), 0);
     // With the key, a button that has the focus is never quietly turned into that of a newer proposal.
-    const approve = () => command({ type: "approve", proposal_id }, "Approved. Drivers are being told.");
+    const approve = () => command({ type: "approve", proposal_id }, "Approved. Its orders go out as they fall due.");
     return {
       title: "Proposal",
       label: "Awaits approval",
@@ -98,11 +103,49 @@ function nothingYet() {
     : empty("Everything runs as timetabled", "Report a disruption, or try one as a what-if, to see a recovery plan.");
 }
 
+/** What is ordered and what is only expected, and for a plan that is not in force, what a decision would cover. */
+function outlookSummary({ kind, plan }) {
+  const { outlook, open_trips } = unordered();
+  if (!outlook.length && !open_trips.length) return null;
+  const isDecidable = kind === "alternative" || plan?.state === "pending";
+  const cancellations = outlook.filter((trip) => trip.status === "cancelled").length;
+  const isPublished = ["version", "timetable"].includes(kind);
+  // A plan that is not published is otherwise set against the outlook in force, and shows only how it differs.
+  const list = () => {
+    update({ against: isPublished ? state.against : "timetable" });
+    showTab("changes");
+  };
+  return h(
+    "section.outlook",
+    { "aria-label": "Orders and outlook" },
+    h("div.head", h("h3", "Orders and outlook"), button("List them", list, ".link")),
+    h("p", `${isPublished ? "Ordered" : "To order at once"}: ${count(plan?.trips.length ?? 0, "change")}.`),
+    outlook.length > 0 &&
+      h(
+        "p",
+        `Expected, not ordered: ${count(outlook.length, "change")}`,
+        cancellations > 0 && ` (${cancellations} to cancel)`,
+        ".",
+      ),
+    open_trips.length > 0 &&
+      h("p", badge(`${count(open_trips.length, "trip")} with no vehicle yet`, "warn.open"), " Not cancelled."),
+    nextOrdersText() && h("p", h("strong", nextOrdersText())),
+    isDecidable &&
+      outlook.length > 0 &&
+      h(
+        "p",
+        h("strong", `${kind === "alternative" ? "Putting it in force" : "Approving"} covers the outlook too.`),
+        " Those orders go out as they fall due, and you are not asked again.",
+      ),
+  );
+}
+
 function warningsOf(plan) {
+  const { warnings, breaches } = unordered();
   return [
     plan.fallback && "No solver answered, so this plan only cancels what is uncovered.",
-    ...plan.warnings,
-    ...plan.breaches.map((each) => each.text),
+    ...warnings,
+    ...breaches.map((each) => each.text),
   ].filter(Boolean);
 }
 
@@ -140,7 +183,7 @@ function comparison({ effect, objective, do_nothing_cost }) {
       "thead",
       h(
         "tr",
-        ["Today", "This plan", "Do nothing"].map((text) => h("th", { scope: "col" }, text)),
+        ["Whole day", "This plan", "Do nothing"].map((text) => h("th", { scope: "col" }, text)),
       ),
     ),
     h(

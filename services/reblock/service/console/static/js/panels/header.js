@@ -1,8 +1,9 @@
 // The top bar, and the warnings under it.
 
 import { leavingButton } from "../actions.js";
+import { disruptionTitle } from "../describe.js";
 import { openReport } from "../dialogs/report.js";
-import { isAside, subject } from "../facts.js";
+import { isAside, overdue, subject } from "../facts.js";
 import { badge, h, select } from "../shared/dom.js";
 import { signOutButton } from "../shared/session.js";
 import { clock, day, sentence } from "../shared/words.js";
@@ -49,7 +50,7 @@ export function header() {
 }
 
 export function warnings() {
-  return [linkWarning(), feedWarning(), shadowWarning(), asideWarning()]
+  return [linkWarning(), feedWarning(), estimateWarning(), shadowWarning(), asideWarning()]
     .filter(Boolean)
     .map(([tone, title, text]) => h(`p.warning.${tone}`, h("strong", title), " ", text));
 }
@@ -82,6 +83,17 @@ function feedWarning() {
   const last = state.fleet.vehicles.reduce((latest, { seen_at }) => Math.max(latest, Date.parse(seen_at) || 0), 0);
   const since = last ? `The last position came at ${clock(last / 1000)}. ` : "";
   return ["bad", "The position feed is stale.", `${since}Vehicles are shown where they were last seen.`];
+}
+
+function estimateWarning() {
+  const [first, ...others] = state.pulse?.now ? overdue() : [];
+  if (!first) return null;
+  const which = disruptionTitle(first.report, first) + (others.length ? `, and ${others.length} more` : "");
+  return [
+    "warn",
+    "An estimate has run out.",
+    `${which}.${isController() ? " Say under “Needs attention” whether it is over." : ""}`,
+  ];
 }
 
 function shadowWarning() {

@@ -1,7 +1,9 @@
-// The fleet in four figures, a search for a vehicle, and what needs attention.
+// The fleet in four figures, a search for a vehicle or a trip, and what needs attention.
 
 import { actionButton, unlock } from "../actions.js";
-import { disruptions, matchingVehicles, vehicles } from "../facts.js";
+import { changeBadges, tripTitle } from "../describe.js";
+import { openTrip } from "../dialogs/trip.js";
+import { disruptions, matchingTrips, matchingVehicles, vehicles } from "../facts.js";
 import { pickVehicle } from "../map/map.js";
 import { markerIcon } from "../map/markers.js";
 import { button, empty, h, lineBadge } from "../shared/dom.js";
@@ -15,8 +17,8 @@ export function situation() {
   const search = h("input", {
     type: "search",
     value: state.search,
-    placeholder: "Find a vehicle, line or block",
-    "aria-label": "Find a vehicle, line or block",
+    placeholder: "Find a vehicle, line, block or trip",
+    "aria-label": "Find a vehicle, line, block or trip",
     oninput: (event) => update({ search: event.target.value }),
   });
   return [figures(), search, h("div.scrolls", { tabindex: 0 }, state.search.trim() ? found() : [attention(), locks()])];
@@ -55,7 +57,22 @@ function found() {
         ".row",
       ),
     );
-  return [h("h2", "Vehicles"), matches.length ? h("ul.found", matches.map(row)) : empty("No vehicle matches")];
+  const trips = matchingTrips(state.search, MOST_FOUND);
+  return [
+    matches.length > 0 && [h("h2", "Vehicles"), h("ul.found", matches.map(row))],
+    trips.length > 0 && [h("h2", "Trips that change"), h("ul.items", trips.map(foundTrip))],
+    matches.length + trips.length === 0 && empty("No vehicle or changed trip matches"),
+  ];
+}
+
+function foundTrip(change) {
+  return item({
+    key: `${change.start_date} ${change.trip_id} ${change.start_time}`,
+    tone: "plain",
+    title: [lineBadge(change.planned.route_name), " ", tripTitle(change.planned)],
+    open: () => openTrip(null, change),
+    lines: [h("span.change", changeBadges(change))],
+  });
 }
 
 function attention() {
@@ -68,12 +85,13 @@ function attention() {
   ];
 }
 
-function item({ key, tone, title, open, lines = [], actions = [] }) {
+function item({ key, tone, title, open, lines = [], actions = [], question }) {
   return h(
     `li.item.${tone}`,
     { "data-key": key },
     h("h3", open ? button(title, open, ".link") : title),
     lines.filter(Boolean).map((line) => h("p", line)),
+    question,
     actions.some(Boolean) && h("div.actions", actions),
   );
 }

@@ -26,7 +26,7 @@ def close(town, time, until, here="A", there="C", **fields):
 def test_a_bus_goes_round_a_blockage_and_skips_the_stops_within(tmp_path):
     town = close(Town(tmp_path), "07:30", "08:30")
     assert town.changes == {"t1": "1:1-1 1+5:3-4"}
-    assert town.plan.trips[0].reason == "The line is blocked from Stop A to Stop C until 08:30, so it takes a detour."
+    assert town.plan.trips[0].reason == "The line is blocked from Stop A to Stop C, so it takes a detour."
     assert "Leave line 1 at Stop A. Take the detour to Stop C, and go on from there at 08:25" in town.notices["1"].text
     assert set(town.notices) == {"1"}
 

@@ -104,15 +104,22 @@ def _reached(start, links, sent):
 
 def _untrue_reason(entry, connected, sent):
     ids, named = set(entry.disruption_ids), set(re.findall(r"<(\w+)>", entry.reason))
-    commands = {name for name in named if "actor" in sent[name]}
+    private = {name for name in ids if sent.get(name, {}).get("type") == "driver_absent"}
+    locks = [sent[name] for name in connected if sent[name]["type"] == "lock"]
+    runners = {each.block_id for each in entry.legs or [entry]}
     if not connected:
         yield "follows from nothing that was sent"
-    elif not ids | named:
-        yield "names no cause"
-    elif not ids | named <= connected:
+    elif not ids <= connected:
         yield f"names a cause that no chain leads from, which one does only from {sorted(connected)}"
-    elif not named - commands <= ids or not named:
+    elif not named <= ids - private or (ids and not named | private):
         yield "has a reason that doesn't agree with its ids"
+    elif "controller gave it" in entry.reason:
+        if not any(each["trip_id"] == entry.trip_id and each["block_id"] in runners for each in locks):
+            yield "names a lock that is not kept"
+    elif "controller" in entry.reason and not locks:
+        yield "names a lock that no chain leads from"
+    elif not ids and "controller" not in entry.reason:
+        yield "names no cause"
 
 
 def still_changed(day):

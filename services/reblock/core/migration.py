@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from reblock.messages.plans import without_absence_reason
+
 Json = dict[str, Any]
 
 
@@ -45,9 +47,18 @@ def _state(state: Json) -> None:
 
 def _recovery(recovery: Json) -> None:
     _rename(recovery, shifts="revised_runs")
-    recovery["reasons"] = {key: {"text": text} for key, text in recovery["reasons"].items()}
-    for run in recovery["revised_runs"].values():
+    texts: dict[str, str] = {}
+    for key, run in sorted(recovery["revised_runs"].items(), key=lambda item: not item[1]["absent"]):
         _rename(run, rides="deadheads")
+        text = f"Run {key.partition('/')[2]} drives it, since {without_absence_reason(run.pop('reason'))}."
+        texts |= {stint["trip_key"]: text for spell in run["stints"] for stint in spell}
+    for day in recovery["trains"].values():
+        texts |= day.pop("reasons")
+    # Format 1 kept only the words. The next plan traces the causes.
+    recovery["reasons"] = {
+        key: {"explanations": [{"aspect": "assignment", "cause": None, "before_cause": text.removesuffix(".")}]}
+        for key, text in (texts | recovery["reasons"]).items()
+    }
 
 
 def _rename(value: Json, **names: str) -> None:

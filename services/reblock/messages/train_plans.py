@@ -35,6 +35,7 @@ class PlannedComposition(TrainRun):
     seats: int
     passengers: int | None = Field(default=None, description="Expected at its busiest, where demand is known.")
     reason: str
+    disruption_ids: tuple[str, ...] = Field(default=(), description="Those that it follows from, as for a trip.")
 
 
 class UnitWork(TrainRun):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from reblock.model.duties import RevisedBlocks
+from reblock.model.reasons import Reason
 from reblock.model.rolling_stock import TrainChanges
 from reblock.model.runs import RunKey, Stint
 from reblock.model.timetable import BlockKey, TripKey
@@ -56,16 +57,7 @@ class RevisedRun:
     sign_off: int
     overtime: int
     absent: bool
-    reason: str
     deadheads: tuple[Deadhead, ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class Reason:
-    """Why a trip differs from the timetable."""
-
-    text: str
-    disruption_ids: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +68,7 @@ class Recovery:
     pickups: Mapping[TripKey, tuple[Pickup, ...]] = field(default_factory=dict)
     """By the trip that was cut."""
     reasons: Mapping[TripKey, Reason] = field(default_factory=dict)
+    """For each trip whose vehicle, driver, units, stops or times differ."""
     vehicles: Mapping[BlockKey, str] = field(default_factory=dict)
     """Who was told of each duty."""
     run_overnight: tuple[TripKey, ...] = ()

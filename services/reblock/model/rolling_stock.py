@@ -187,20 +187,18 @@ class TrainChanges:
     stages: Mapping[TripKey, tuple[Stage, ...]] = field(default_factory=dict)
     added: tuple[Transition, ...] = ()
     dropped: tuple[Transition, ...] = ()
-    reasons: Mapping[TripKey, str] = field(default_factory=dict)
     open_starts: tuple[Point, ...] = ()
     """Departures that can't go as planned, and for which no order is due yet. Only the orders have any."""
     open_ends: tuple[Point, ...] = ()
     """The same for arrivals."""
 
     @classmethod
-    def between(cls, planned: Circulation, actual: Circulation, reasons: Mapping[TripKey, str]) -> "TrainChanges":
+    def between(cls, planned: Circulation, actual: Circulation) -> "TrainChanges":
         old, new = set(planned.transitions), set(actual.transitions)
         return cls(
             {key: stages for key, stages in actual.stages.items() if stages != planned.stages.get(key)},
             tuple(each for each in actual.transitions if each not in old),
             tuple(each for each in planned.transitions if each not in new),
-            reasons,
         )
 
     def applied_to(self, planned: Circulation) -> Circulation:

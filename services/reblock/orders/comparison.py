@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from hashlib import sha256
 from math import ceil
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from reblock.messages.effect import Effect, Impact
 from reblock.messages.notices import CrewNotice
@@ -17,6 +17,7 @@ from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.situation import Situation
 
 _NO_NEWS = {"objective", "costs", "effect", "outlook", "outlook_compositions"}
+_REASONS: Any = {name: {"__all__": {"reason", "disruption_ids"}} for name in ("trips", "compositions")}
 
 Key = TypeVar("Key")
 _Name = tuple[date, str, str | None]
@@ -49,7 +50,7 @@ def difference(
 
 
 def says_the_same(one: Proposal | None, other: Proposal) -> bool:
-    """Word for word, but for the costs and the outlook. No plan is the timetable as it is."""
+    """Whether they agree on all but the costs, the reasons and the outlook. None stands for the timetable."""
     content = set(Proposal.model_fields) - _NO_NEWS
     if not is_same_outlook(one, other):
         # They cover the whole day, so they change with the outlook, which carries them too.
@@ -57,7 +58,8 @@ def says_the_same(one: Proposal | None, other: Proposal) -> bool:
     if one is None:
         return not any(getattr(other, name) for name in content - {"breaches"})
     # As JSON, since times that have been stored and read back are equal to the originals only as text.
-    return one.model_dump_json(include=content) == other.model_dump_json(include=content)
+    first, second = (each.model_dump_json(include=content, exclude=_REASONS) for each in (one, other))
+    return first == second
 
 
 def is_same_outlook(one: Proposal | None, other: Proposal) -> bool:

@@ -9,7 +9,7 @@ from reblock.model.timetable import TripKey
 from reblock.orders.notices.drivers import breaks_ahead
 from reblock.orders.notices.work_items import work_item
 from reblock.outlook.changes import TripAssignment
-from reblock.outlook.drivers.work import Roster, end_of, planned_stints, runs_in_progress, stints_of, within
+from reblock.outlook.drivers.work import Roster, end_of, runs_in_progress, stints_of, within
 from reblock.outlook.situation import Situation
 
 
@@ -22,17 +22,6 @@ class Listing:
         for run in self._runs.values():
             for stint in (stint for spell in stints_of(run, recovery) for stint in spell):
                 self._drivers.setdefault(stint.trip_key, []).append((stint, run))
-
-    def handed_over(self) -> dict[TripKey, str]:
-        """The trips that a driver has who isn't planned for them, each with the reason."""
-        found = {}
-        for key, shift in self._recovery.revised_runs.items():
-            planned = planned_stints(self._runs[key]) if key in self._runs else shift.stints
-            own = [stint for spell in planned for stint in spell]
-            for stint in (stint for spell in shift.stints for stint in spell):
-                if not any(_covers(each, stint) for each in own):
-                    found[stint.trip_key] = f"Run {self._runs[key].run_id} drives it, since {shift.reason}."
-        return found
 
     def with_drivers(self, key: TripKey, runs: Sequence[TripAssignment]) -> list[tuple[TripAssignment, str | None]]:
         """A trip's jobs, divided where its driver changes, each with the run's id."""
@@ -61,7 +50,3 @@ class Listing:
                     planned_sign_off_at=local(run.spells[-1].ends),
                     overtime_seconds=shift.overtime,
                 )
-
-
-def _covers(stint: Stint, part: Stint) -> bool:
-    return stint.trip_key == part.trip_key and stint.first_call <= part.first_call and part.last_call <= stint.last_call

@@ -1,12 +1,14 @@
 """The compositions and the units' duties that differ from those planned, as a plan lists them."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from reblock.messages.train_plans import PlannedComposition, UnitDuty, UnitWork
 from reblock.model.recovery import Recovery
 from reblock.model.rolling_stock import Stage, Train, TrainChanges
 from reblock.model.timetable import TripKey
+from reblock.orders.planned_reasons import ReasonFields
 from reblock.outlook.situation import Situation
 from reblock.outlook.trains.scene import Scene, scenes
 from reblock.outlook.trains.stages import planned_units
@@ -14,16 +16,18 @@ from reblock.outlook.trains.stages import planned_units
 
 def compositions(recovery: Recovery, situation: Situation) -> Iterator[PlannedComposition]:
     """A trip that is divided otherwise than planned has every part listed, once that has all its units."""
+    reasons = ReasonFields(recovery, situation)
     for scene in scenes(situation):
         changes = scene.changes(recovery)
         undecided = set(_short_of_units(changes))
         for stage in _in_order(stage for stages in changes.stages.values() for stage in stages):
             if stage not in undecided and _is_worth_listing(stage, scene):
-                yield _composition(stage, changes, scene)
+                yield _composition(stage, reasons, scene)
 
 
 def expected_compositions(outlook: Recovery, orders: Recovery, situation: Situation) -> Iterator[PlannedComposition]:
     """The outlook's trains that a reader of the orders' compositions and of the files would get wrong."""
+    reasons = ReasonFields(replace(outlook, reasons={**orders.reasons, **outlook.reasons}), situation)
     for scene in scenes(situation):
         expected, told = scene.changes(outlook), scene.changes(orders)
         undecided, circulation, ordered = (
@@ -37,9 +41,9 @@ def expected_compositions(outlook: Recovery, orders: Recovery, situation: Situat
             known = ordered.covering(stage.start)
             if known is None or known in undecided or not known.units:
                 if _is_worth_listing(stage, scene):
-                    yield _composition(stage, expected, scene)
+                    yield _composition(stage, reasons, scene)
             elif (known.start, known.end, known.units) != (stage.start, stage.end, stage.units):
-                yield _composition(stage, expected if stage.trip_key in expected.reasons else told, scene)
+                yield _composition(stage, reasons, scene)
 
 
 def trips_short_of_units(recovery: Recovery, situation: Situation) -> Iterator[TripKey]:
@@ -63,7 +67,7 @@ def _is_worth_listing(stage: Stage, scene: Scene) -> bool:
     return is_divided_otherwise or stage.units != planned_units(stage.start, scene)
 
 
-def _composition(stage: Stage, changes: TrainChanges, scene: Scene) -> PlannedComposition:
+def _composition(stage: Stage, reasons: ReasonFields, scene: Scene) -> PlannedComposition:
     stock, usual = scene.stock, planned_units(stage.start, scene)
     return PlannedComposition(
         **_run(stage, scene),
@@ -73,7 +77,7 @@ def _composition(stage: Stage, changes: TrainChanges, scene: Scene) -> PlannedCo
         planned_type_ids=stock.types_of(usual),
         seats=sum(stock.units[unit].type.seats for unit in stage.units),
         passengers=scene.day.passengers(stage),
-        reason=changes.reasons[stage.trip_key],
+        **reasons.of(stage.trip_key),
     )
 
 

@@ -7,14 +7,16 @@ from typing import NamedTuple
 from reblock.messages.plans import Leg, ListedTrip, PassingRescue, PlannedRun, PlannedTrip, Proposal
 from reblock.messages.train_plans import PlannedComposition, UnitDuty
 from reblock.model.duties import Job
-from reblock.model.recovery import Reason, Recovery
+from reblock.model.recovery import Recovery
 from reblock.model.timetable import Trip, TripKey
+from reblock.orders.planned_reasons import ReasonFields
 from reblock.orders.planned_runs import Listing
 from reblock.orders.planned_trains import compositions, trips_short_of_units, unit_duties
 from reblock.outlook.buses.on_demand import on_demand_warnings
 from reblock.outlook.candidates import Candidate
 from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.draft import Draft
+from reblock.outlook.drivers.work import handed_over, runs_in_progress
 from reblock.outlook.generated_data import generated_data_warnings
 from reblock.outlook.links import broken_link_warnings
 from reblock.outlook.service_rules import service_warnings
@@ -33,18 +35,14 @@ class Lists(NamedTuple):
 
 def listed(recovery: Recovery, situation: Situation) -> Lists:
     changes = _changes(recovery, situation)
-    drivers = Listing(recovery, situation)
-    handed_over = {key: Reason(why) for key, why in drivers.handed_over().items() if key not in recovery.open_trips}
-    reasons = handed_over | {key: recovery.reasons[key] for key in changes}
-    changes |= {
-        key: [TripAssignment(situation.schedule.trip(key).block_key, Job(key))]
-        for key in reasons.keys() - changes.keys()
-    }
+    drivers, reasons = Listing(recovery, situation), ReasonFields(recovery, situation)
+    for key in handed_over(recovery, runs_in_progress(situation)).keys() - changes.keys() - {*recovery.open_trips}:
+        changes[key] = [TripAssignment(situation.schedule.trip(key).block_key, Job(key))]
     in_order = sorted(changes, key=lambda key: (situation.schedule.trip(key).departure, key))
     unserved = (key for key in recovery.open_trips if key not in changes)
     open_trips = map(situation.schedule.trip, (*unserved, *trips_short_of_units(recovery, situation)))
     return Lists(
-        tuple(_planned_trip(key, changes, drivers, reasons[key], recovery, situation) for key in in_order),
+        tuple(_planned_trip(key, changes, drivers, reasons, recovery, situation) for key in in_order),
         tuple(_listed_trip(trip, situation) for trip in sorted(open_trips, key=lambda each: each.departure)),
         tuple(drivers.runs()),
         tuple(compositions(recovery, situation)),
@@ -112,7 +110,7 @@ def _planned_trip(
     key: TripKey,
     changes: dict[TripKey, list[TripAssignment]],
     drivers: Listing,
-    reason: Reason,
+    reasons: ReasonFields,
     recovery: Recovery,
     situation: Situation,
 ) -> PlannedTrip:
@@ -120,8 +118,7 @@ def _planned_trip(
     fields: dict[str, object] = {
         **dict(_listed_trip(trip, situation)),
         "status": "cancelled",
-        "reason": reason.text,
-        "disruption_ids": reason.disruption_ids,
+        **reasons.of(key),
     }
     served = [TripAssignment(run.block_key, leg) for run in runs for leg in run.job.legs]
     legs = [_leg(run, run_id, trip, situation) for run, run_id in drivers.with_drivers(key, served)]

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TypeVar
 
+from reblock.model.reasons import Reason
 from reblock.model.recovery import Recovery
 from reblock.model.rolling_stock import Circulation, Point, Stage, TrainChanges, Transition
 from reblock.model.timetable import TripKey
@@ -51,7 +52,11 @@ def release_trains(
             if selection.waiting:
                 outlook = _as_timetabled(outlook, scene.trips.keys() - selection.trips, situation)
                 trains = {**outlook.trains, scene.day.service_date: selection.orders()}
-                outlook = replace(outlook, trains={day: each for day, each in trains.items() if each})
+                outlook = replace(
+                    outlook,
+                    trains={day: each for day, each in trains.items() if each},
+                    reasons=selection.carried_on(outlook.reasons),
+                )
     return TrainRelease(outlook, waiting, moments)
 
 
@@ -81,15 +86,18 @@ class _Selection:
 
     def orders(self) -> TrainChanges:
         planned, orders = self._scene.day.planned, tidied(self._orders, self._scene)
-        reasons = {key: each for key, each in self._changes.reasons.items() if key in self.trips}
-        # A train that merely carries on has other units for the same reason as the one that it comes from.
+        changes = TrainChanges.between(planned, orders)
+        return replace(changes, open_starts=tuple(sorted(self._open_starts)), open_ends=tuple(sorted(self._open_ends)))
+
+    def carried_on(self, ordered: Mapping[TripKey, Reason]) -> dict[TripKey, Reason]:
+        """A train that merely carries on has other units for the same reason as the one that it comes from."""
+        planned, reasons = self._scene.day.planned, dict(ordered)
         for transition in self._orders.transitions:
             causes = [reasons[key] for key, _ in transition.arriving if key in reasons]
             for start in transition.departing if causes else ():
-                if (stage := orders.starting.get(start)) and stage != planned.starting.get(start):
-                    reasons.setdefault(stage.trip_key, causes[0])
-        changes = TrainChanges.between(planned, orders, reasons)
-        return replace(changes, open_starts=tuple(sorted(self._open_starts)), open_ends=tuple(sorted(self._open_ends)))
+                if (stage := self._orders.starting.get(start)) and stage != planned.starting.get(start):
+                    reasons.setdefault(stage.trip_key, causes[0].in_general())
+        return reasons
 
     def _needs(self) -> dict[Transition, list[Transition]]:
         """For each transition, those that bring its trains and units to the station."""

@@ -130,7 +130,7 @@ def _keep_each_vehicle_in_one_place(situation: Situation, facts: Facts) -> None:
         if actual is None or actual is vehicle or date_of_key(actual.key) != date_of_key(vehicle.key):
             continue
         if vehicle.block is None:
-            vehicle.out_of_service, vehicle.cause = True, f"vehicle {vehicle.name} has taken block {actual.block_id}"
+            vehicle.out_of_service = vehicle.is_hindered = True
             situation.unassign(vehicle, lambda job: True)
         elif actual.block is not None and _overlap(vehicle.block, actual.block):
             vehicle.vehicle_id = None

@@ -10,7 +10,7 @@ from reblock.messages.disruptions import Blockage
 from reblock.model.stations import meant_by
 from reblock.model.timetable import Mode, Trip
 from reblock.model.track import ClosedPart, Segment
-from reblock.record.endings import ReportedDisruption, with_reason
+from reblock.record.endings import ReportedDisruption
 from reblock.record.estimates import planned_end
 
 # A way that is closed for the rest of the day stays closed this long after the last trip, for those that run late.
@@ -25,7 +25,7 @@ class Closure:
     segments: Mapping[Segment, ClosedPart]
     start: int
     end: int
-    cause: str
+    disruption: ReportedDisruption
     warning: str | None = None
     """Set if both directions were to be closed, and only one could be found."""
     until_further_notice: bool = False
@@ -73,10 +73,6 @@ def closures_of(
     if end <= subject.starts:
         return
     here, there = stops[report.from_stop_id].name, stops[report.to_stop_id].name
-    where = f"between {here} and {there}" if report.both_directions else f"from {here} to {there}"
-    verb = "is" if blockage.is_open(now) else "was"
-    until = "further notice" if blockage.ends is None else f"{network.local(end):%H:%M}"
-    cause = with_reason(f"the line {verb} blocked {where} until {until}", blockage)
     in_progress = network.timetable.days_at(now) if blockage.is_open(now) else ()
     dates = dict.fromkeys([subject.service_date, *(day.service_date for day in in_progress)])
     for mode in dict.fromkeys(mode for mode, _, _ in subject.segments):
@@ -99,7 +95,7 @@ def closures_of(
                 f"Blockage {report.id} leaves the direction from {origin} to {destination} open, "
                 "since no trip was found that runs that way along the same stretch."
             )
-        yield Closure(mode, segments, subject.starts, end, cause, warning, blockage.ends is None)
+        yield Closure(mode, segments, subject.starts, end, blockage, warning, blockage.ends is None)
 
 
 def _end_of_day(instant: int, network: Network) -> int:

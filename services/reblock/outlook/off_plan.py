@@ -16,7 +16,7 @@ def adopt_trip(
     assert trip_key is not None
     if vehicle.begun and vehicle.begun[-1].trip_key == trip_key:
         return
-    vehicle.cause = f"vehicle {vehicle.name} is off its plan"
+    vehicle.is_hindered = True
     departure = situation.schedule.trip(trip_key).departure + seen.delay
     not_run = [job for job in vehicle.begun if situation.schedule.arrival(job) > departure and job.last_call is None]
     vehicle.pending = not_run + vehicle.pending

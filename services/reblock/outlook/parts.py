@@ -1,7 +1,7 @@
 """Each mode that needs repair is one part of a draft: buses, trams with their drivers, or trains with their units."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
@@ -10,8 +10,7 @@ from reblock.messages.costs import Costs
 from reblock.messages.plans import Breach, NeighbourhoodBound
 from reblock.model.duties import RevisedBlocks
 from reblock.model.recovery import Recovery
-from reblock.model.timetable import Mode, TripKey
-from reblock.outlook.changes import TripAssignment
+from reblock.model.timetable import Mode
 from reblock.solvers.families import Problem
 from reblock.solvers.verdict import Verdict
 
@@ -69,10 +68,6 @@ class Part(ABC):
     @abstractmethod
     def read(self, solution: Any) -> Repair:
         """Raises `InvalidPlanError` if the family's checker refuses it."""
-
-    @abstractmethod
-    def why_changed(self, key: TripKey, runs: Sequence[TripAssignment], duties: RevisedBlocks) -> str:
-        """As a clause, for a trip of this mode that differs from the timetable."""
 
     def cost_of_no_plan(self) -> Costs:
         """What alternatives are set beside."""

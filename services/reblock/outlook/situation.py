@@ -70,8 +70,8 @@ class VehicleDay:
     broke_down: bool = False
     """That was a breakdown."""
     pauses: list[Pause] = field(default_factory=list)
-    cause: str | None = None
-    """What has happened to it, as a clause: `vehicle 12 has broken down`."""
+    is_hindered: bool = False
+    """A disruption has hit it today, or it has left its plan."""
     vehicle_type: VehicleType | None = None
     depot: Depot | None = None
     state_of_charge: float | None = None
@@ -106,7 +106,7 @@ class Stranding:
 @dataclass(frozen=True, slots=True)
 class Absence:
     start: int
-    cause: str
+    disruption: ReportedDisruption
 
 
 @dataclass
@@ -123,10 +123,10 @@ class Situation:
     coupled_cars: Mapping[str, BlockKey] = field(default_factory=dict)
     """The block of each car that reports under its own id, and is coupled to that block's vehicle."""
     strandings: list[Stranding] = field(default_factory=list)
-    called_off: dict[TripKey, str] = field(default_factory=dict)
-    """The operator's own cancellations, each with its reason."""
-    extra_trips: dict[TripKey, str] = field(default_factory=dict)
-    """Those that are wanted, each with its reason."""
+    called_off: dict[TripKey, ReportedDisruption] = field(default_factory=dict)
+    """The operator's own cancellations."""
+    extra_trips: dict[TripKey, ReportedDisruption] = field(default_factory=dict)
+    """Those that are wanted."""
     unassigned: set[TripKey] = field(default_factory=set)
     """Trips that have a vehicle in the plan in force, which won't run them."""
     committed: list[Job] = field(default_factory=list)

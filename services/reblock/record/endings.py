@@ -106,7 +106,3 @@ def _thing_reported(disruption: ReportedDisruption) -> object:
         case "driver_absent" | "unit_failed" | "trip_cancelled":
             return kind, subject.run_key, subject.unit_ids, subject.trip_key, subject.ends
     return None
-
-
-def with_reason(clause: str, disruption: ReportedDisruption) -> str:
-    return f"{clause} ({disruption.report.reason})" if disruption.report.reason else clause

@@ -7,7 +7,7 @@ def test_it_finishes_its_trip_and_comes_back_afterwards(tmp_path):
     town = Town(tmp_path)
     town.report("08:12", "d1", "vehicle_unavailable", block_id="1", ends_at=town.instant("09:00"))
     assert town.changes == {"t2": "2"}
-    assert town.plan.trips[0].reason == "Vehicle 1 is unavailable from 08:12 to 09:00."
+    assert town.plan.trips[0].reason == "Vehicle 1 is unavailable from 08:12."
 
 
 def test_a_short_period_only_delays_the_next_trip(tmp_path):

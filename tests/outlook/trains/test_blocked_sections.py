@@ -24,7 +24,7 @@ def test_trains_turn_short_on_each_side(railway):
     assert (railway.trains["d0800@C"], railway.trains["u0800@B"]) == ("13", "11")
     assert "cancelled" not in railway.changes.values()
     assert crossings(railway, "08:05", "09:15") == []
-    assert railway.reason("u0800") == "The line is blocked between B and C until 09:15."
+    assert railway.reason("u0800") == "The line is blocked between B and C, so it is not run from C to B."
     assert "Send the 08:10 from A out as the 08:30 to A." in railway.shunting["B"].text
     assert {"B", "C"} <= railway.shunting.keys() and "D" not in railway.shunting
     assert railway.notices["d0800"].changes[0].action == "turn_short"

@@ -62,7 +62,7 @@ def test_a_train_that_leaves_too_soon_gets_no_other_unit(tmp_path, frozen_second
     assert railway.trains.get("d0800") == first
     if first is None:
         assert railway.changes == {"d0800": "cancelled"}
-        assert railway.reason("d0800") == "Unit 11 has failed, and it leaves too soon to be given others."
+        assert railway.reason("d0800") == "Unit 11 has failed, and no other units can be there."
         assert railway.trains["u0900"] == "29"
 
 

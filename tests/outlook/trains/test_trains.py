@@ -1,5 +1,6 @@
 """Trains that are cancelled, late, broken down, added or locked."""
 
+import re
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -28,7 +29,9 @@ def test_a_cancellation_does_not_spread(railway):
     railway.report("07:05", "c", "trip_cancelled", trip_id="d0800")
     assert railway.changes == {"d0800": "cancelled"}
     assert railway.trains["u0900"] == "29"
-    assert railway.reason("u0900") == "Its units are elsewhere, as the operator cancelled trip d0800."
+    assert (
+        railway.reason("u0900") == "Its units are elsewhere, because the operator cancelled the 08:00 on line 1 from A."
+    )
     audit(railway.plan, railway.network)
 
 
@@ -56,7 +59,9 @@ def test_the_next_version_is_costed_against_this_one(railway):
 def test_a_late_train_passes_on_what_its_turning_cant_absorb(railway, naming):
     railway.report("07:15", "late", "delay", delay_seconds=1500, **naming)
     assert (railway.changes, railway.trains) == ({"u0800": "u0800+10"}, {})
-    assert railway.reason("u0800") == "It waits for its train: the train of trip d0700 is delayed by 25 min."
+    assert re.fullmatch(
+        r"It waits for its train, because train (d0700|13) is delayed by 25 min\.", railway.reason("u0800")
+    )
 
 
 def test_one_that_is_far_too_late_is_not_waited_for(railway):

@@ -13,7 +13,7 @@ def test_a_tram_is_held_until_the_track_is_free_and_its_layover_makes_up_the_tim
     town = Tramway(tmp_path).block("08:02", "08:18")
     assert town.changes == {"1a": "1:1-3 1+8:3-5", "1b": "1+3"}
     assert town.plan.objective == town.plan.lower_bound == 50 * (8 * 2 + 3 * 4)
-    assert town.plan.trips[0].reason == "The line is blocked from C to D until 08:18, so it is held at C."
+    assert town.plan.trips[0].reason == "The line is blocked from C to D, so it is held at C."
     [notice] = town.notices.values()
     assert notice.text.startswith("Vehicle 1: Wait at C until 08:18, then go on to E. Leave E on line T as soon as")
     assert (notice.under_way.to_stop_name, notice.work[0].from_stop_name) == ("C", "C")

@@ -31,12 +31,6 @@ def longest_delay(job: Job, situation: Situation) -> int | None:
     return min((margin for margin in margins if margin >= 0), default=None)
 
 
-def cause_of(job: Job, situation: Situation) -> str:
-    assert job.diversion is not None
-    causes = (each.closure.cause for each in _crossings(job, situation) if each.call == job.diversion.from_call)
-    return f"{next(causes, 'its way was blocked')}, so it takes a detour"
-
-
 def _divert_current(vehicle: VehicleDay, situation: Situation) -> None:
     if not vehicle.begun or vehicle.out_of_service:
         return

@@ -4,17 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reblock.messages.costs import Costs
-from reblock.model.duties import Job, RevisedBlocks
+from reblock.model.duties import Job
 from reblock.model.recovery import Recovery
-from reblock.model.timetable import BlockKey, Mode, TripKey
+from reblock.model.timetable import BlockKey, Mode
 from reblock.outlook.buses.locks import with_locks
 from reblock.outlook.buses.prices import ordered_trips, with_prices
 from reblock.outlook.buses.problem import vehicle_problem
 from reblock.outlook.buses.problem_trips import OpenJob
 from reblock.outlook.buses.through_running import with_through_running
-from reblock.outlook.changes import TripAssignment, changed_trips
+from reblock.outlook.changes import changed_trips
 from reblock.outlook.parts import Basis, Part, Repair, insist_valid
-from reblock.outlook.reasons import why_changed
 from reblock.outlook.situation import Situation, VehicleDay
 from reblock.record.facts import Facts
 from reblock.solvers.vehicles.checker import check, price
@@ -68,9 +67,6 @@ class VehiclePart(Part):
             amend=self._with_pickups,
             warnings=tuple(self._broken_locks),
         )
-
-    def why_changed(self, key: TripKey, runs: Sequence[TripAssignment], duties: RevisedBlocks) -> str:
-        return why_changed(key, runs, duties, self.situation, self.jobs.get(key))
 
     def cost_of_no_plan(self) -> Costs:
         return price(self.fleet, hold(self.fleet, self.timetabled_trips()).routes).costs

@@ -104,7 +104,7 @@ def _passing(stranding: Stranding, latest: int, situation: Situation) -> Iterato
     ahead = [stop_ids[call] for call in range(stranding.call + 1, len(stop_ids)) if call not in cut_trip.no_drop_off]
     used = {pickup.trip_key for pickup in past_pickups(stranding.trip_key, situation)} | {stranding.trip_key}
     for vehicle in situation.vehicles.values():
-        if vehicle.mode != cut_trip.route.mode or vehicle.cause is not None or vehicle.off_plan:
+        if vehicle.mode != cut_trip.route.mode or vehicle.is_hindered or vehicle.off_plan:
             continue
         jobs = [replace(job, delay=vehicle.delay) if job is vehicle.under_way else job for job in vehicle.begun[-2:]]
         for job in carried_delays(vehicle, situation):

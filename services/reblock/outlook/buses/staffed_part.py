@@ -4,16 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from reblock.messages.costs import Costs
-from reblock.model.duties import RevisedBlocks
 from reblock.model.recovery import Recovery
 from reblock.model.runs import DriverRun, RunKey, Stint
-from reblock.model.timetable import Mode, TripKey
+from reblock.model.timetable import Mode
 from reblock.outlook.buses.part import VehiclePart, needs_repair
 from reblock.outlook.buses.problem_trips import OpenJob, open_jobs
 from reblock.outlook.buses.problem_vehicles import can_work
 from reblock.outlook.buses.rescues import open_rescues
-from reblock.outlook.buses.staffed_problem import ABSENT, Staff
-from reblock.outlook.changes import TripAssignment
+from reblock.outlook.buses.staffed_problem import Staff
 from reblock.outlook.drivers.deadheads import solved_rides
 from reblock.outlook.drivers.revised_runs import named_breaches, with_shifts
 from reblock.outlook.drivers.work import runs_in_progress
@@ -44,7 +42,6 @@ class StaffedPart(VehiclePart):
         super().__init__(runs[0].mode, jobs, vehicles, situation, facts, basis)
         self._staff = Staff(runs, vehicles, situation, facts.fleet)
         self.problem = self._staff.problem(self.fleet, jobs)
-        self._crewings = {crewing.trip: crewing for crewing in self.problem.crewings}
 
     def hold(self) -> StaffedPlan:
         return hold(self.problem)
@@ -70,29 +67,8 @@ class StaffedPart(VehiclePart):
             warnings=(*repair.warnings, *(f"Trip {each} is locked, but no driver may take it." for each in trip_ids)),
         )
 
-    def why_changed(self, key: TripKey, runs: Sequence[TripAssignment], duties: RevisedBlocks) -> str:
-        job, situation = self.jobs.get(key), self.situation
-        if job is None or key in situation.extra_trips or key in situation.locked_trips:
-            return super().why_changed(key, runs, duties)
-        crewing = self._crewings[key]
-        for driver in (*crewing.drivers, *crewing.timetabled_drivers):
-            if driver is not None and driver.endswith(ABSENT):
-                cause = situation.absences[driver.removesuffix(f" {ABSENT}")].cause
-                return cause if runs else f"{cause}, and no other driver may take it"
-        if job.holder is None or self._has_reasons_of_its_own(job, job.holder, duties):
-            return super().why_changed(key, runs, duties)
-        if runs and runs[0].block_key == job.holder.key:
-            return "it waits for a driver who is late or due a break"
-        return "its driver can't take it within the labour rules" + ("" if runs else ", and no other can")
-
     def cost_of_no_plan(self) -> Costs:
         return check(self.problem, hold(self.problem, self.timetabled_trips())).costs
-
-    def _has_reasons_of_its_own(self, job: OpenJob, holder: VehicleDay, duties: RevisedBlocks) -> bool:
-        own = {each.identity for each in self.situation.schedule.timetabled_jobs(holder.key)}
-        has_errands = any(each.identity not in own for each in duties.get(holder.key, ()))
-        is_hindered = holder.cause or holder.state_of_charge is not None or job.earliest.diversion
-        return bool(has_errands or is_hindered or job.carried_delay)
 
     def _with_shifts(self, recovery: Recovery, plan: StaffedPlan, verdict: Verdict) -> Recovery:
         staff = self._staff
@@ -132,7 +108,7 @@ def road_parts(situation: Situation, facts: Facts, basis: Basis) -> Iterator[Par
 def _concerns_drivers(runs: Sequence[DriverRun], vehicles: Sequence[VehicleDay], situation: Situation) -> bool:
     return (
         any(run.key in situation.absences or run.key in situation.outlook.revised_runs for run in runs)
-        or any(vehicle.cause or vehicle.delay >= _LATENESS_IGNORED_SECONDS for vehicle in vehicles)
+        or any(vehicle.is_hindered or vehicle.delay >= _LATENESS_IGNORED_SECONDS for vehicle in vehicles)
         or any(job.diversion for vehicle in vehicles for job in (*vehicle.begun[-1:], *vehicle.pending))
         or runs[0].mode in _modes_called_off(situation)
     )

@@ -9,7 +9,7 @@ from reblock.model.runs import RunKey, Stint, join_stints
 from reblock.model.track import Place
 from reblock.outlook.drivers.deadheads import rides_to_tell
 from reblock.outlook.drivers.progress import Crew, DriverDay
-from reblock.outlook.drivers.work import Roster, Stints, planned_stints
+from reblock.outlook.drivers.work import Roster, Stints
 from reblock.outlook.situation import Situation
 from reblock.solvers.crew import checker
 
@@ -51,8 +51,7 @@ def with_shifts(
         if kept is not None and run.key not in verdict.spells:
             shift = replace(kept, absent=False)
         else:
-            reason = kept.reason if kept else _why(driver, stints != planned_stints(run), situation)
-            shift = _shift(driver, stints, verdict, crew, reason)
+            shift = _shift(driver, stints, verdict, crew)
         if absence is not None:
             leaves = max([absence.start, *(situation.schedule.arrival(each.job) for each in work[-1:])])
             shift = _until(max(leaves, run.spells[0].starts), shift)
@@ -60,7 +59,7 @@ def with_shifts(
     return replace(recovery, revised_runs=revised_runs)
 
 
-def _shift(driver: DriverDay, stints: Stints, verdict: checker.Verdict, crew: Crew, reason: str) -> RevisedRun:
+def _shift(driver: DriverDay, stints: Stints, verdict: checker.Verdict, crew: Crew) -> RevisedRun:
     run, origin = driver.run, crew.day.origin
     spells = verdict.spells.get(run.key, ())
     worked = [spell for spell in spells if spell is not None]
@@ -74,21 +73,13 @@ def _shift(driver: DriverDay, stints: Stints, verdict: checker.Verdict, crew: Cr
     last = spells[-1] if spells and driver.spells.stop == len(run.spells) else None
     sign_off = max(run.spells[-1].ends, 0 if last is None else origin + last.sign_off)
     overtime = driver.overtime_worked + sum(spell.overtime for spell in worked)
-    return RevisedRun(stints, rests, sign_off, overtime, False, reason)
+    return RevisedRun(stints, rests, sign_off, overtime, False)
 
 
 def _until(leaves: int, shift: RevisedRun) -> RevisedRun:
     """An absence ends it."""
     rests = tuple(rest for rest in shift.rests if rest.ends < leaves)
     return replace(shift, rests=rests, sign_off=min(shift.sign_off, leaves), absent=True)
-
-
-def _why(driver: DriverDay, other_work: bool, situation: Situation) -> str:
-    if (own := situation.absences.get(driver.run.key)) is not None:
-        return own.cause
-    causes = [each.cause for each in situation.closures if each.mode is driver.run.mode and each.end > situation.now]
-    causes += [each.cause for each in situation.absences.values() if other_work]
-    return causes[-1] if causes else "their vehicle's work has changed"
 
 
 def named_breaches(

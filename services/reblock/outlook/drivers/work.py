@@ -72,3 +72,18 @@ class Roster:
             for stint in join_stints(spell)
             for part in within(stint, self.runs_of(stint.trip_key), self.schedule)
         ]
+
+
+def handed_over(recovery: Recovery, runs: Mapping[RunKey, DriverRun]) -> dict[TripKey, DriverRun]:
+    """The trips of which a driver has a part that is not planned for them, each with that driver's run."""
+    found = {}
+    for run in (runs[key] for key in recovery.revised_runs if key in runs):
+        own = [stint for spell in planned_stints(run) for stint in spell]
+        for stint in (stint for spell in recovery.revised_runs[run.key].stints for stint in spell):
+            if not any(_covers(each, stint) for each in own):
+                found[stint.trip_key] = run
+    return found
+
+
+def _covers(stint: Stint, part: Stint) -> bool:
+    return stint.trip_key == part.trip_key and stint.first_call <= part.first_call and part.last_call <= stint.last_call

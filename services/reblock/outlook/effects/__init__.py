@@ -1,4 +1,4 @@
-"""What each type of disruption does to the day: the module of the type's name, with `settle` and `apply`."""
+"""What each type of disruption does to the day: the module of the type's name, with the functions of `_Effect`."""
 
 from importlib import import_module
 from typing import Any, Protocol
@@ -20,6 +20,9 @@ class _Effect(Protocol):
         A type that only ends others has none, nor has one that only the trains' part reads.
         """
 
+    def describe(self, disruption: ReportedDisruption, situation: Situation, is_over: bool) -> str:
+        """A clause for the reasons in a plan, such as `vehicle 12 has broken down`. It gives no estimate."""
+
 
 _EFFECTS: dict[str, _Effect] = {name: import_module(f"{__name__}.{name}") for name in TYPES if name != "resolved"}
 """A `resolved` concerns another report and nothing on the road, so the coordinator settles it."""
@@ -33,3 +36,10 @@ def settle(report: Disruption, situation: Situation, facts: Facts) -> Subject:
 def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     if not apply_to_trains(disruption, situation):
         _EFFECTS[disruption.report.type].apply(disruption, situation)
+
+
+def describe(disruption: ReportedDisruption, situation: Situation, is_over: bool) -> str:
+    """Plans are widely read and long kept, so they never repeat why a driver is absent."""
+    report = disruption.report
+    clause = _EFFECTS[report.type].describe(disruption, situation, is_over)
+    return f"{clause} ({report.reason})" if report.reason and report.type != "driver_absent" else clause

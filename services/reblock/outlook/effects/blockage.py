@@ -39,6 +39,16 @@ def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     )
 
 
+def describe(disruption: ReportedDisruption, situation: Situation, is_over: bool) -> str:
+    """It leaves out the end, which is only ever expected until it has come."""
+    report, stops = disruption.report, situation.network.timetable.stops
+    assert isinstance(report, Blockage)
+    here, there = stops[report.from_stop_id].name, stops[report.to_stop_id].name
+    where = f"between {here} and {there}" if report.both_directions else f"from {here} to {there}"
+    verb = "was" if is_over else "will be" if disruption.subject.starts > situation.now else "is"
+    return f"the line {verb} blocked {where}"
+
+
 def blocked_segments(report: Blockage, service_date: date, network: Network) -> tuple[tuple[Mode, str, str], ...]:
     """The hops of the lines that call at both stops. Any platform of a station stands for the station."""
     named = [find_stop(stop, network) for stop in (report.from_stop_id, report.to_stop_id)]

@@ -5,11 +5,12 @@ from dataclasses import replace
 from reblock.messages.disruptions import Breakdown
 from reblock.messages.instants import posix
 from reblock.model.duties import Job
+from reblock.outlook.effects.naming import vehicle_name
 from reblock.outlook.effects.vehicles import about, affected, pause
 from reblock.outlook.lookup import find_stop, find_vehicle
 from reblock.outlook.platforms import calls_at, platform_for
 from reblock.outlook.situation import Situation, Stranding, VehicleDay
-from reblock.record.endings import ReportedDisruption, reported_disruptions, with_reason
+from reblock.record.endings import ReportedDisruption, reported_disruptions
 from reblock.record.estimates import planned_end
 from reblock.record.facts import Facts, Subject
 from reblock.record.tracking import health
@@ -72,11 +73,7 @@ def settle(report: Breakdown, situation: Situation, facts: Facts) -> Subject:
 def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     subject = disruption.subject
     for vehicle in affected(subject, situation):
-        if disruption.is_open(situation.now):
-            verb = "goes out of service" if subject.provisional else "has broken down"
-            vehicle.cause = with_reason(f"vehicle {vehicle.name} {verb}", disruption)
-        else:
-            vehicle.cause = with_reason(f"vehicle {vehicle.name} had broken down", disruption)
+        vehicle.is_hindered = True
         if subject.provisional or vehicle.key != subject.block_key:
             pause(vehicle, disruption, situation)
         else:
@@ -87,6 +84,12 @@ def apply(disruption: ReportedDisruption, situation: Situation) -> None:
         if subject.passengers != 0 and all((each.trip_key, each.call) != where for each in situation.strandings):
             stranding = Stranding(*where, subject.starts, subject.passengers, subject.block_key, subject.vehicle_id)
             situation.strandings.append(stranding)
+
+
+def describe(disruption: ReportedDisruption, situation: Situation, is_over: bool) -> str:
+    verb = "had broken down" if is_over else "has broken down"
+    is_ahead = disruption.subject.provisional and not is_over
+    return f"{vehicle_name(disruption.subject, situation)} {'goes out of service' if is_ahead else verb}"
 
 
 def _stop(vehicle: VehicleDay, disruption: ReportedDisruption, situation: Situation) -> None:

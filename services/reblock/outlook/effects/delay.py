@@ -7,10 +7,11 @@ from reblock.messages.disruptions import Delay
 from reblock.messages.instants import posix
 from reblock.model.duties import Job
 from reblock.model.errors import InputError
+from reblock.outlook.effects.naming import vehicle_name
 from reblock.outlook.effects.vehicles import about, affected
 from reblock.outlook.lookup import find_trip, find_vehicle
 from reblock.outlook.situation import Pause, Situation, VehicleDay, whole_minutes
-from reblock.record.endings import ReportedDisruption, with_reason
+from reblock.record.endings import ReportedDisruption
 from reblock.record.facts import Facts, Subject
 
 
@@ -48,9 +49,13 @@ def apply(disruption: ReportedDisruption, situation: Situation) -> None:
         run_late = bool(since) and _run_late(vehicle, since, pause, situation)
         if pause.end > situation.now:
             vehicle.pauses.append(pause)
-        if run_late or pause.end > situation.now:
-            minutes = round(disruption.report.delay_seconds / 60)
-            vehicle.cause = with_reason(f"vehicle {vehicle.name} is delayed by {minutes} min", disruption)
+        vehicle.is_hindered |= run_late or pause.end > situation.now
+
+
+def describe(disruption: ReportedDisruption, situation: Situation, is_over: bool) -> str:
+    assert isinstance(disruption.report, Delay)
+    minutes = round(disruption.report.delay_seconds / 60)
+    return f"{vehicle_name(disruption.subject, situation)} {'was' if is_over else 'is'} delayed by {minutes} min"
 
 
 def _run_late(vehicle: VehicleDay, jobs: Sequence[Job], pause: Pause, situation: Situation) -> bool:

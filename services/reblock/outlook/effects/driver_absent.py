@@ -36,9 +36,13 @@ def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     """A driver who is due back later stays absent until then."""
     if disruption.is_open(situation.now + _CLOCK_SKEW_SECONDS):
         for key in _runs_of_the_driver(disruption, situation):
-            # Plans are widely read and long kept, so they name only the run, and never give the report's reason.
-            cause = f"the driver of run {key.partition('/')[2]} is absent"
-            situation.absences.setdefault(key, Absence(disruption.subject.starts, cause))
+            situation.absences.setdefault(key, Absence(disruption.subject.starts, disruption))
+
+
+def describe(disruption: ReportedDisruption, situation: Situation, is_over: bool) -> str:
+    """It names only the run, since a driver's id is not for everyone who reads plans."""
+    assert disruption.subject.run_key is not None
+    return f"the driver of run {disruption.subject.run_key.partition('/')[2]} {'was' if is_over else 'is'} absent"
 
 
 def _runs_of_the_driver(disruption: ReportedDisruption, situation: Situation) -> Iterator[RunKey]:

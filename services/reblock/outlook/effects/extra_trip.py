@@ -6,10 +6,11 @@ from reblock.messages.disruptions import ExtraTrip
 from reblock.messages.instants import posix
 from reblock.model.errors import InputError
 from reblock.model.timetable import dated_key
+from reblock.outlook.effects.naming import trip_name
 from reblock.outlook.lookup import find_stop
 from reblock.outlook.platforms import platforms_along
 from reblock.outlook.situation import Situation
-from reblock.record.endings import ReportedDisruption, with_reason
+from reblock.record.endings import ReportedDisruption
 from reblock.record.facts import ExtraTripTimes, Facts, Subject
 
 
@@ -36,7 +37,12 @@ def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     trip = situation.schedule.trip(key)
     wanted = disruption.ends is None or disruption.ends > trip.departure
     if wanted:
-        situation.extra_trips[key] = with_reason("the operator added it", disruption)
+        situation.extra_trips[key] = disruption
+
+
+def describe(disruption: ReportedDisruption, situation: Situation, is_over: bool) -> str:
+    assert disruption.subject.trip_key is not None
+    return f"the operator added {trip_name(situation.schedule.trip(disruption.subject.trip_key), situation)}"
 
 
 def _copied(report: ExtraTrip, situation: Situation) -> ExtraTripTimes:

@@ -9,9 +9,10 @@ from reblock.model.errors import InputError
 from reblock.model.timetable import Trip
 from reblock.model.track import can_leave_its_way
 from reblock.outlook.closures import crossings
+from reblock.outlook.effects.naming import trip_name
 from reblock.outlook.lookup import find_trip
 from reblock.outlook.situation import Situation, VehicleDay
-from reblock.record.endings import ReportedDisruption, with_reason
+from reblock.record.endings import ReportedDisruption
 from reblock.record.facts import Facts, Subject
 
 
@@ -65,7 +66,7 @@ def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     assert trip_key is not None
     if disruption.ends is not None and disruption.ends <= situation.schedule.trip(trip_key).departure:
         return
-    situation.called_off[trip_key] = with_reason("the operator cancelled it", disruption)
+    situation.called_off[trip_key] = disruption
     if subject.call is None or subject.block_key not in situation.vehicles:
         for vehicle in situation.holders(trip_key):
             if not vehicle.observed:
@@ -87,3 +88,8 @@ def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     if vehicle.begun and vehicle.begun[-1].trip_key == trip_key and not vehicle.out_of_service:
         vehicle.place = situation.schedule.destination(vehicle.begun[-1])
         vehicle.free_at, vehicle.last_call = max(situation.now, ends_at), None
+
+
+def describe(disruption: ReportedDisruption, situation: Situation, is_over: bool) -> str:
+    assert disruption.subject.trip_key is not None
+    return f"the operator cancelled {trip_name(situation.schedule.trip(disruption.subject.trip_key), situation)}"

@@ -7,6 +7,7 @@ from reblock.messages.instants import posix
 from reblock.model.errors import InputError, suggestion
 from reblock.outlook.situation import Situation
 from reblock.outlook.trains.effects import about_unit
+from reblock.record.endings import ReportedDisruption
 from reblock.record.facts import Facts, Subject
 
 
@@ -21,3 +22,7 @@ def settle(report: UnitFailed, situation: Situation, facts: Facts) -> Subject:
     if not any(map(situation.has_units, rolling_stock.modes)):
         raise InputError(f"compositions.csv plans nothing for {subject.service_date}")
     return replace(subject, until_restored=ends is None)
+
+
+def describe(disruption: ReportedDisruption, situation: Situation, is_over: bool) -> str:
+    return f"unit {disruption.subject.unit_ids[0]} {'had' if is_over else 'has'} failed"

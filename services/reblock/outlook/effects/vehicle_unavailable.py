@@ -2,10 +2,11 @@
 
 from reblock.messages.disruptions import VehicleUnavailable
 from reblock.messages.instants import posix
+from reblock.outlook.effects.naming import vehicle_name
 from reblock.outlook.effects.vehicles import about, affected, pause
 from reblock.outlook.lookup import find_vehicle
 from reblock.outlook.situation import Situation
-from reblock.record.endings import ReportedDisruption, with_reason
+from reblock.record.endings import ReportedDisruption
 from reblock.record.facts import Facts, Subject
 
 
@@ -15,10 +16,14 @@ def settle(report: VehicleUnavailable, situation: Situation, facts: Facts) -> Su
 
 
 def apply(disruption: ReportedDisruption, situation: Situation) -> None:
-    local = situation.network.local
-    until = f" to {local(disruption.ends):%H:%M}" if disruption.ends else ""
     for vehicle in affected(disruption.subject, situation):
         pause(vehicle, disruption, situation)
-        if disruption.is_open(situation.now) or vehicle.cause is None:
-            clause = f"vehicle {vehicle.name} is unavailable from {local(disruption.subject.starts):%H:%M}{until}"
-            vehicle.cause = with_reason(clause, disruption)
+        vehicle.is_hindered = True
+
+
+def describe(disruption: ReportedDisruption, situation: Situation, is_over: bool) -> str:
+    """It leaves out the end, which may be revised with no new version of the plan."""
+    report = disruption.report
+    assert isinstance(report, VehicleUnavailable)
+    starts = situation.network.local(posix(report.starts_at or report.occurred_at))
+    return f"{vehicle_name(disruption.subject, situation)} {'was' if is_over else 'is'} unavailable from {starts:%H:%M}"

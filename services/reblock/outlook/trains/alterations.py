@@ -10,8 +10,8 @@ from reblock.model.rolling_stock import Circulation, Stage
 from reblock.model.timetable import Trip, TripKey
 from reblock.outlook.closures import crossings
 from reblock.outlook.situation import whole_minutes
-from reblock.outlook.trains.scene import Scene, why_out
-from reblock.record.endings import ReportedDisruption, with_reason
+from reblock.outlook.trains.scene import Scene
+from reblock.record.endings import ReportedDisruption
 
 # Trains are timed in whole minutes, so less than one is no delay.
 _LEAST_DELAY_SECONDS = 60
@@ -27,7 +27,6 @@ class Alteration:
     """The train leaves each of these calls no sooner."""
     late: dict[int, int] = field(default_factory=dict)
     """It reaches each of these at least so many seconds late."""
-    cause: str | None = None
 
     def hold(self, call: int, until: int) -> None:
         self.cuts.add(call)
@@ -53,7 +52,6 @@ def alterations(scene: Scene) -> Alterations:
             found[key].gaps.append((0, _last_call(scene.trips[key])))
     for key, call, seconds, under_way in observed_lateness(scene):
         if seconds >= _LEAST_DELAY_SECONDS:
-            found[key].cause = f"the train of trip {scene.trips[key].trip_id} is running {seconds // 60} min late"
             if under_way:
                 found[key].run_late(call, seconds)
             else:
@@ -82,9 +80,7 @@ def _apply(disruption: ReportedDisruption, trip: Trip, alteration: Alteration, s
     report, subject, ends = disruption.report, disruption.subject, disruption.ends
     if isinstance(report, TripCancelled) and trip.key in scene.situation.called_off:
         alteration.gaps.append((subject.call or 0, _last_call(trip)))
-        alteration.cause = with_reason(f"the operator cancelled trip {trip.trip_id}", disruption)
     elif isinstance(report, Breakdown) and subject.call is not None:
-        alteration.cause = why_out(disruption)
         longest = scene.situation.network.settings.rules.max_carried_delay_seconds
         if ends is not None and ends - scene.due_out((trip.key, subject.call)) <= longest:
             alteration.hold(subject.call, ends)
@@ -93,8 +89,6 @@ def _apply(disruption: ReportedDisruption, trip: Trip, alteration: Alteration, s
             resumes = (end for start, end, *_ in _gaps(trip, scene.in_force) if end > subject.call)
             alteration.gaps.append((subject.call, next(resumes, _last_call(trip))))
     elif isinstance(report, Delay) and report.delay_seconds >= _LEAST_DELAY_SECONDS and ends and ends > subject.starts:
-        clause = f"the train of trip {trip.trip_id} is delayed by {round(report.delay_seconds / 60)} min"
-        alteration.cause = with_reason(clause, disruption)
         if subject.stop_id is not None:
             alteration.hold(trip.pattern.stop_ids.index(subject.stop_id), ends)
         else:

@@ -53,7 +53,6 @@ class _Run:
 
     def give_way(self, hop: Crossing, hops: Sequence[Crossing]) -> None:
         scene, trip, alteration = self._scene, self._trip, self.alteration
-        alteration.cause = hop.closure.cause
         late_by = hop.closure.end - hop.enters
         # A train that has been told to turn doesn't start to wait instead, just because time has passed.
         wait = late_by if was_cut_short(trip, scene) else late_by - self._delay_at(hop.call + 1)

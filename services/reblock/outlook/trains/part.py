@@ -9,14 +9,12 @@ from reblock.model.recovery import Recovery
 from reblock.model.rolling_stock import Circulation, Stage, TrainChanges
 from reblock.model.timetable import BlockKey, TripKey
 from reblock.outlook.buses.problem_trips import delay_cost
-from reblock.outlook.changes import TripAssignment
 from reblock.outlook.parts import Basis, Part, Repair, insist_valid
 from reblock.outlook.situation import Situation
 from reblock.outlook.trains.effects import train_key
 from reblock.outlook.trains.forecast import TrainForecast, look_ahead
 from reblock.outlook.trains.own_units import with_own_units
 from reblock.outlook.trains.problem import OpenDay
-from reblock.outlook.trains.reasons import reasons
 from reblock.outlook.trains.retiming import retimed
 from reblock.outlook.trains.scene import Scene, scenes
 from reblock.outlook.trains.stages import tidied, with_made_transitions
@@ -58,7 +56,7 @@ class TrainPart(Part):
             circulation, costs = retimed(self._open.circulation(solution), outlook), verdict.costs
         outside, unavoidable = _outside_the_problem(circulation, outlook)
         circulation = tidied(with_own_units(with_made_transitions(circulation), outlook), scene)
-        changes = TrainChanges.between(scene.day.planned, circulation, reasons(circulation, outlook))
+        changes = TrainChanges.between(scene.day.planned, circulation)
         return Repair(
             _duties(circulation, scene),
             costs.model_copy(
@@ -70,20 +68,10 @@ class TrainPart(Part):
             warnings=(*self._warnings, *_stranded(circulation, scene)),
         )
 
-    def why_changed(self, key: TripKey, runs: Sequence[TripAssignment], duties: RevisedBlocks) -> str:
-        """Only a repair knows the units, so it puts its own reasons in place of this."""
-        return "its train is rescheduled"
-
 
 def _amended(recovery: Recovery, changes: TrainChanges, scene: Scene) -> Recovery:
     others = {day: each for day, each in recovery.trains.items() if day != scene.day.service_date}
-    return replace(
-        recovery,
-        trains={**others, scene.day.service_date: changes} if changes else others,
-        reasons={
-            key: replace(each, text=changes.reasons.get(key, each.text)) for key, each in recovery.reasons.items()
-        },
-    )
+    return replace(recovery, trains={**others, scene.day.service_date: changes} if changes else others)
 
 
 def _duties(circulation: Circulation, scene: Scene) -> RevisedBlocks:

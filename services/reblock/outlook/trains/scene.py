@@ -4,13 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from reblock.feeds.rolling_stock.rules import written
-from reblock.messages.disruptions import Breakdown, UnitFailed
 from reblock.model.recovery import Recovery
 from reblock.model.rolling_stock import Circulation, Point, Stage, Stock, TrainChanges, TrainDay, Transition
 from reblock.model.timetable import Trip, TripKey
 from reblock.outlook.situation import FOREVER, Situation
-from reblock.record.endings import ReportedDisruption, with_reason
 from reblock.record.estimates import planned_end
 
 
@@ -20,7 +17,6 @@ class Outage:
 
     start: int
     end: int
-    cause: str
     is_estimate: bool = False
     """Nobody has said when it ends. The outlook counts on `end`, and no order may."""
 
@@ -104,7 +100,7 @@ class Scene:
             is_today = subject.service_date > self.day.service_date or subject.reaches(self.day.service_date)
             if subject.unit_ids and is_today and not subject.provisional:
                 end = each.ends or planned_end(each, self.now, self.situation.network.settings) or FOREVER
-                outage = Outage(min(subject.starts, self.horizon), end, why_out(each), each.ends is None)
+                outage = Outage(min(subject.starts, self.horizon), end, each.ends is None)
                 for unit in subject.unit_ids if end > subject.starts else ():
                     outages.setdefault(unit, []).append(outage)
         return outages
@@ -120,14 +116,6 @@ class Scene:
         """Whether an order may count on the unit then. One that is only expected back is not."""
         outages = self.outages.get(unit, ())
         return not any(each.start <= instant and (each.is_estimate or instant < each.end) for each in outages)
-
-
-def why_out(disruption: ReportedDisruption) -> str:
-    units = written(disruption.subject.unit_ids)
-    if isinstance(disruption.report, UnitFailed):
-        return with_reason(f"unit {units} has failed", disruption)
-    verb = "has broken down" if isinstance(disruption.report, Breakdown) else "is unavailable"
-    return with_reason(f"train {units} {verb}", disruption)
 
 
 def scenes(situation: Situation) -> Iterator[Scene]:

@@ -10,7 +10,6 @@ from itertools import chain
 
 from reblock.feeds.rolling_stock.rules import misfit, wrong_change
 from reblock.model.rolling_stock import Circulation, Point, Stage, Train, Transition
-from reblock.model.timetable import TripKey
 from reblock.outlook.trains.alterations import Alterations
 from reblock.outlook.trains.scene import Scene
 from reblock.outlook.trains.stages import leaving_at, planned_units
@@ -27,8 +26,6 @@ class Walked:
     """By their starts."""
     last_frozen: Mapping[str, Point]
     """Where each unit's frozen work ends."""
-    waits_for: Mapping[TripKey, TripKey]
-    """The trip whose train holds each of these up."""
 
 
 def walk(wished: Circulation, alterations: Alterations, scene: Scene) -> Walked:
@@ -45,7 +42,6 @@ class _Walk:
         self._last_frozen: dict[str, Point] = {}
         self._frozen: set[Point] = set()
         self._made: list[Transition] = []
-        self._waits_for: dict[TripKey, TripKey] = {}
         self._queue: list[tuple[int, Point, Transition, list[Stage]]] = []
 
     def play(self) -> Walked:
@@ -61,7 +57,7 @@ class _Walk:
                 if onward is not None and all(end in self._run for end in onward.arriving):
                     self._line_up(onward)
         walked = Circulation(wished.stages, tuple(self._made)).changed(lambda stage: self._run[stage.end])
-        return Walked(walked, wished, frozenset(self._frozen), self._last_frozen, self._waits_for)
+        return Walked(walked, wished, frozenset(self._frozen), self._last_frozen)
 
     def _line_up(self, transition: Transition) -> None:
         """Passes the arrivals' lateness on. One that brings nothing, or is far too late, is not waited for."""
@@ -69,7 +65,7 @@ class _Walk:
         feeders = [self._run[end] for end in transition.arriving]
         feeders = [each for each in feeders if all(self._is_awaited(each, stage, transition) for stage in stages)]
         for feeder in feeders:
-            stages = [self._after(feeder, stage, self._ready(feeder, stage, transition)) for stage in stages]
+            stages = [self._after(stage, self._ready(feeder, stage, transition)) for stage in stages]
         transition = replace(transition, arriving=tuple(each.end for each in feeders))
         heappush(self._queue, (min(stage.departure for stage in stages), stages[0].start, transition, stages))
 
@@ -90,11 +86,9 @@ class _Walk:
         planned = scene.day.planned.before.get(stage.start)
         return feeder.arrival + (min(needed, dwell) if planned and feeder.end in planned.arriving else needed)
 
-    def _after(self, feeder: Stage | None, stage: Stage, ready: int) -> Stage:
+    def _after(self, stage: Stage, ready: int) -> Stage:
         if ready <= stage.departure:
             return stage
-        if feeder is not None and feeder.trip_key != stage.trip_key:
-            self._waits_for[stage.trip_key] = feeder.trip_key
         return leaving_at(stage, ready, self._alterations.get(stage.trip_key), self._scene)
 
     def _depart(self, transition: Transition, stages: Sequence[Stage], frozen: bool) -> Iterator[Stage]:
@@ -111,7 +105,7 @@ class _Walk:
         for stage, train in zip(stages, trains, strict=True):
             timed = stage
             for unit in train:
-                timed = self._after(self._run.get(self._last.get(unit, stage.end)), timed, at_hand[unit])
+                timed = self._after(timed, at_hand[unit])
             self._last.update(dict.fromkeys(train, stage.end))
             if frozen:
                 self._frozen.add(stage.start)

@@ -15,7 +15,7 @@ def linked_pieces(snapshot: Snapshot) -> Iterator[dict[str, str]]:
         if piece.first_call == 0 and trip.follows in endings:
             first = endings[trip.follows]
             trams = [holders[each].day for each in (first, piece.id) if each in holders]
-            if trams[0] is trams[1] if len(trams) == 2 else not any(each.cause or each.pauses for each in trams):
+            if trams[0] is trams[1] if len(trams) == 2 else not any(each.is_hindered or each.pauses for each in trams):
                 yield {"first": first, "second": piece.id}
 
 

@@ -13,7 +13,7 @@ from reblock.model.duties import RevisedBlocks
 from reblock.model.recovery import Pickup, Recovery
 from reblock.model.runs import DriverRun, Stint
 from reblock.model.timetable import Mode, ServiceDay, TripKey, date_of_key
-from reblock.outlook.changes import TripAssignment, changed_trips
+from reblock.outlook.changes import changed_trips
 from reblock.outlook.drivers.progress import Crew
 from reblock.outlook.drivers.revised_runs import named_breaches, with_shifts
 from reblock.outlook.drivers.work import runs_in_progress
@@ -21,7 +21,6 @@ from reblock.outlook.parts import Basis, Part, Repair, insist_valid
 from reblock.outlook.situation import Situation, VehicleDay
 from reblock.outlook.trams.legs import jobs_of
 from reblock.outlook.trams.problem import crew_problem
-from reblock.outlook.trams.reasons import why_changed
 from reblock.outlook.trams.snapshot import Snapshot
 from reblock.outlook.trams.staff import fix_what_is_near, staff
 from reblock.outlook.trams.stranded import next_trams
@@ -92,9 +91,6 @@ class TramPart(Part):
             warnings=tuple(self._broken_locks(duties)),
             neighbourhood=self._neighbourhood(solution),
         )
-
-    def why_changed(self, key: TripKey, runs: Sequence[TripAssignment], duties: RevisedBlocks) -> str:
-        return why_changed(key, runs, duties, self._situation)
 
     def _left_to_the_controller(self, verdict: Verdict) -> Repair:
         """Where positions contradict the track, even waiting may be impossible. Other modes still get a plan."""
@@ -173,7 +169,7 @@ def _needs_repair(
 
 def _has_changes_ahead(tram: VehicleDay, situation: Situation) -> bool:
     schedule = situation.schedule
-    if tram.key not in schedule.duties and tram.cause is None and all(job.last_call is None for job in tram.begun):
+    if tram.key not in schedule.duties and not tram.is_hindered and all(job.last_call is None for job in tram.begun):
         return False
     changed = {*tram.begun, *tram.pending}.symmetric_difference(schedule.timetabled_jobs(tram.key))
     return any(job in tram.pending or schedule.arrival(job) > situation.now for job in changed)

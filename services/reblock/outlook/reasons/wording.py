@@ -1,0 +1,123 @@
+"""Puts a change and its cause into a sentence for a controller."""
+
+from collections.abc import Set
+from functools import cached_property
+from itertools import pairwise
+
+from reblock.model.reasons import Aspect, Cause
+from reblock.outlook.closures import crossings
+from reblock.outlook.effects.naming import trip_name
+from reblock.outlook.reasons.chains import Causes
+from reblock.outlook.reasons.trip_changes import Resource, TripChange, TripChanges
+from reblock.outlook.situation import Situation
+from reblock.record.endings import ReportedDisruption
+
+
+class Wording:
+    """The words before and after the cause, which say how it leads to the change."""
+
+    def __init__(self, changes: TripChanges, causes: Causes, situation: Situation) -> None:
+        self._changes, self._causes, self._situation = changes, causes, situation
+
+    def around(self, change: TripChange, aspect: Aspect, cause: Cause | None) -> tuple[str, str]:
+        if cause is None:
+            return self._without_cause(change, aspect), ""
+        if aspect is Aspect.DETOUR:
+            return "", ", so it takes a detour"
+        if change.trip.key in self._situation.called_off and aspect is Aspect.ASSIGNMENT:
+            return "", ""
+        keeps_its_vehicle = change.runs and all(run.block_key == change.trip.block_key for run in change.runs)
+        if aspect is Aspect.ASSIGNMENT and change.new_driver and keeps_its_vehicle and not change.gap:
+            return f"run {change.new_driver.run_id} drives it, since ", ""
+        own = {each.report.type for each in self._disruptions_of(change) if each.name == cause.disruption_name}
+        link = None if own else self._errand(change, aspect, cause) or self._knock_on(change, aspect, cause)
+        return f"{link}, because " if link else "", self._outcome(change, aspect, own, bool(link))
+
+    def _knock_on(self, change: TripChange, aspect: Aspect, cause: Cause) -> str | None:
+        """A train is run by units that come from other trains, so the cause is often on another block."""
+        if not self._situation.has_units(change.trip.route.mode) or cause.disruption_name is None:
+            return None
+        return "it waits for its train" if aspect is Aspect.TIMING else "its units are elsewhere"
+
+    def _errand(self, change: TripChange, aspect: Aspect, cause: Cause) -> str | None:
+        """The nearest other work that this cause gives to a vehicle, a driver or a unit that the trip needs."""
+        trip, situation = change.trip, self._situation
+        errands = [
+            (abs(other.trip.departure - trip.departure), resource.kind != "vehicle", resource, other.trip.key)
+            for resource in (change.lost if aspect is Aspect.ASSIGNMENT else change.actual)
+            for other in self._changes.by_resource.get(resource, ())
+            if other is not change and resource not in other.planned
+            if aspect is Aspect.ASSIGNMENT or other.trip.departure <= trip.departure
+            if cause in self._causes.get((other.trip.key, Aspect.ASSIGNMENT), ())
+        ]
+        if not errands:
+            return None
+        *_, resource, key = min(errands)
+        other, first = self._changes.by_trip[key], "first " if aspect is Aspect.TIMING else ""
+        if any(run.job.rescue and run.block_key == resource.key for run in other.runs):
+            return f"{self._name(resource)} {first}rescues the passengers of line {other.trip.route.name}"
+        return f"{self._name(resource)} {first}covers {trip_name(other.trip, situation)}"
+
+    def _disruptions_of(self, change: TripChange) -> list[ReportedDisruption]:
+        """Those of the trip itself, of its way, and of what it should have."""
+        keys = [change.trip.key, *(each.key for each in change.planned)]
+        on_its_way = (each.closure.disruption for each in crossings(change.trip, self._situation.closures))
+        return [*on_its_way, *(disruption for key in keys for disruption in self._by_subject.get(key, ()))]
+
+    @cached_property
+    def _by_subject(self) -> dict[str | None, list[ReportedDisruption]]:
+        found: dict[str | None, list[ReportedDisruption]] = {}
+        for each in self._situation.disruptions:
+            for key in (each.subject.trip_key, each.subject.block_key, each.subject.run_key, *each.subject.unit_ids):
+                found.setdefault(key, []).append(each)
+        return found
+
+    def _outcome(self, change: TripChange, aspect: Aspect, own: Set[str], has_link: bool) -> str:
+        """`own` has the type of the cause, if that is one of the trip's own disruptions."""
+        situation, trip = self._situation, change.trip
+        kind = "units" if situation.has_units(trip.route.mode) else "vehicle"
+        if not change.runs and "extra_trip" in own:
+            return f", but no {kind} can be spared"
+        if not change.runs and "driver_absent" in own:
+            return ", and no other driver may take it"
+        if not change.runs and (own - {"blockage"} or has_link or situation.runs_freely(trip.route.mode)):
+            return f", and no other {kind} can be {'spared' if kind == 'vehicle' else 'there'}"
+        what = None if has_link or situation.runs_freely(trip.route.mode) else self._on_track(change, aspect)
+        return f", so {what}" if what else ""
+
+    def _on_track(self, change: TripChange, aspect: Aspect) -> str | None:
+        stops = [self._situation.network.timetable.stops[each].name for each in change.trip.pattern.stop_ids]
+        if aspect is Aspect.TIMING:
+            holds = (after.job for run, after in pairwise(change.runs) if after.job.delay > run.job.delay)
+            return next((f"it is held at {stops[job.first_call]}" for job in holds), "it runs late")
+        if not change.runs:
+            return "it is not run"
+        if change.gap is not None:
+            start, end = change.gap
+            return (
+                f"it ends at {stops[start]}"
+                if end + 1 == len(stops)
+                else f"it is not run from {stops[start]} to {stops[end]}"
+            )
+        others = sorted(each for each in change.actual - change.planned if each.kind == "vehicle" and change.planned)
+        return f"{self._name(others[0])} takes it over" if others else None
+
+    def _without_cause(self, change: TripChange, aspect: Aspect) -> str:
+        """Where nothing has been reported or seen, the timetable or the runs ask for more than the rules allow."""
+        has_driver = any(each.kind == "run" for each in change.planned)
+        if aspect is Aspect.DETOUR:
+            return "it takes a detour"
+        if aspect is Aspect.TIMING:
+            return (
+                "it waits for a driver who is late or due a break"
+                if has_driver
+                else "its vehicle can't be there on time"
+            )
+        if has_driver:
+            return "its driver can't take it within the labour rules" + ("" if change.runs else ", and no other can")
+        return "it can't be run as planned"
+
+    def _name(self, resource: Resource) -> str:
+        vehicle = self._situation.vehicles.get(resource.key) if resource.kind == "vehicle" else None
+        plain_id = resource.key if resource.kind == "unit" else resource.key.partition("/")[2]
+        return f"{resource.kind} {vehicle.name if vehicle else plain_id}"

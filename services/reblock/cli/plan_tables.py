@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 
 from reblock.cli.output import print_line, print_table
-from reblock.cli.train_tables import print_units
+from reblock.cli.train_tables import print_compositions, print_units
 from reblock.messages.costs import Costs
 from reblock.messages.notices import CrewNotice
 from reblock.messages.plans import Alternatives, Leg, ListedTrip, Outlook, Plan, PlannedRun, PlannedTrip, Proposal
@@ -18,7 +18,7 @@ def print_plan(plan: Plan, since: Plan | None = None) -> None:
     """With `since`, the trips that are as they were in that version are left out."""
     answers = f", for {', '.join(plan.disruptions)}" if plan.disruptions else ""
     print_line(f"Plan {plan.version} of {plan.network}, as of {plan.as_of:%Y-%m-%d %H:%M:%S}{answers}", "bold")
-    if not any((plan.trips, plan.outlook, plan.open_trips, plan.runs, plan.unit_duties, plan.warnings)):
+    if not any((plan.trips, has_outlook(plan), plan.runs, plan.unit_duties, plan.warnings)):
         print_line("Every trip runs as timetabled.")
         return
     known = set(since.trips if since else ())
@@ -26,7 +26,7 @@ def print_plan(plan: Plan, since: Plan | None = None) -> None:
     print_runs([run for run in plan.runs if since is None or run not in since.runs])
     print_units(plan, since)
     print_line(f"Trips ordered to differ from the timetable: {_tally(plan.trips)}.")
-    print_outlook(plan.outlook, plan.open_trips, since.outlook if since else ())
+    print_outlook(plan, plan.open_trips, since)
     print_line(f"Cost {plan.objective:,.0f} ({_proof(plan)}); doing nothing: {plan.do_nothing_cost:,.0f}.")
     if plan.costs.total:
         print_line(f"Of which {components(plan.costs)}.")
@@ -35,12 +35,16 @@ def print_plan(plan: Plan, since: Plan | None = None) -> None:
         print_line("It is not proved that these rules must be broken: a longer search may keep them.")
 
 
-def print_outlook(
-    outlook: Sequence[PlannedTrip], unassigned: Sequence[ListedTrip], known: Sequence[PlannedTrip] = ()
-) -> None:
-    """The `known` entries are counted, but not listed again."""
-    if not outlook and not unassigned:
+def has_outlook(plan: Proposal) -> bool:
+    return bool(plan.outlook or plan.outlook_compositions or plan.open_trips)
+
+
+def print_outlook(expected: Proposal | Outlook, unassigned: Sequence[ListedTrip], since: Plan | None = None) -> None:
+    """What was expected `since` that plan is counted, but not listed again."""
+    outlook, trains = expected.outlook, expected.outlook_compositions
+    if not outlook and not trains and not unassigned:
         return
+    known = {*since.outlook, *since.outlook_compositions} if since else set()
     open_trips = {_identity(trip): trip for trip in unassigned}
 
     def expectation(trip: PlannedTrip) -> str:
@@ -48,8 +52,10 @@ def print_outlook(
         return what + (" (no vehicle yet)" if _identity(trip) in open_trips else "")
 
     print_line()
-    print_line(f"Outlook, not ordered: {_tally(outlook)}", "bold")
+    tallies = [_tally(outlook) if outlook else "", f"{len(trains)} with other units" if trains else ""]
+    print_line(f"Outlook, not ordered: {', '.join(filter(None, tallies)) or 'no change'}", "bold")
     print_trips([trip for trip in outlook if trip not in known], "what is expected", expectation)
+    print_compositions([train for train in trains if train not in known])
     listed = set(map(_identity, outlook))
     if awaiting := [trip for name, trip in open_trips.items() if name not in listed]:
         print_line(
@@ -78,7 +84,7 @@ def print_alternatives(shown: Alternatives) -> None:
         print_line()
         print_line(f"{alternative.name.capitalize()}: {_tally(alternative.trips)}", "bold")
         print_trips(alternative.trips)
-        print_outlook(alternative.outlook, alternative.open_trips)
+        print_outlook(alternative, alternative.open_trips)
         print_warnings(alternative)
 
 

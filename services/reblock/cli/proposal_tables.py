@@ -1,7 +1,7 @@
 """Proposals, what-ifs and the outcomes of commands, for a person to read."""
 
 from reblock.cli.output import print_line, print_table
-from reblock.cli.plan_tables import print_outlook, print_trips, print_warnings
+from reblock.cli.plan_tables import has_outlook, print_outlook, print_trips, print_warnings
 from reblock.messages.commands import CommandOutcome
 from reblock.messages.effect import Impact
 from reblock.messages.proposals import Preview, ProposedPlan, WhatIfAnswer
@@ -17,7 +17,7 @@ def print_proposal(proposal: ProposedPlan) -> None:
     print_line()
     print_line(f"{name}, as of {proposal.as_of:%H:%M:%S}, {standing}", "bold")
     _print_preview(proposal)
-    if proposal.outlook and proposal.state == "pending":
+    if has_outlook(proposal) and proposal.state == "pending":
         print_line("Approving it covers its outlook too. Those orders then go out as they fall due.")
 
 
@@ -40,11 +40,11 @@ def print_outcome(outcome: CommandOutcome) -> None:
 
 
 def _print_preview(preview: Preview) -> None:
-    has_changes = bool(preview.trips or preview.outlook or preview.open_trips)
+    has_changes = bool(preview.trips) or has_outlook(preview)
     if not has_changes:
         print_line("Every trip would run as timetabled.")
     print_trips(preview.trips)
-    print_outlook(preview.outlook, preview.open_trips)
+    print_outlook(preview, preview.open_trips)
     if has_changes and (effect := preview.effect) is not None:
         columns = (effect.with_plan, effect.doing_nothing)
         rows = [

@@ -37,10 +37,8 @@ def print_circulations(days: Sequence[CirculationSummary]) -> None:
     print_table(headings, rows)
 
 
-def print_units(proposal: Proposal, since: Proposal | None = None) -> None:
+def print_compositions(trains: Sequence[PlannedComposition]) -> None:
     """One unit in another's place changes every train of its day, which would bury those that change their make-up."""
-    known = {*since.compositions, *since.unit_duties} if since else set()
-    trains = [each for each in proposal.compositions if each not in known]
     alike = [each for each in trains if each.type_ids == each.planned_type_ids]
     unlisted = set(alike if len(alike) > _MOST_RENUMBERED_LISTED else ())
     if listed := [each for each in trains if each not in unlisted]:
@@ -53,6 +51,11 @@ def print_units(proposal: Proposal, since: Proposal | None = None) -> None:
         print_line(
             f"{len(unlisted)} further trains keep their planned make-up, whichever units they have; --json lists them."
         )
+
+
+def print_units(proposal: Proposal, since: Proposal | None = None) -> None:
+    known = {*since.compositions, *since.unit_duties} if since else set()
+    print_compositions([each for each in proposal.compositions if each not in known])
     duties = [each for each in proposal.unit_duties if each not in known]
     if astray := [
         each for each in duties if each.out_of_service or each.end_station_name != each.planned_end_station_name

@@ -22,7 +22,6 @@ from reblock.messages.topics import Topic
 from reblock.model.documents import Document
 from reblock.model.errors import describe
 from reblock.model.settings.service import KafkaSettings
-from reblock.orders.comparison import is_same_outlook
 from reblock.service.bridge.following import follow
 from reblock.service.kafka.probe import kafka_problem
 
@@ -135,10 +134,12 @@ class _Screen:
         plan = self._plans.get(outlook.network)
         if plan is not None and plan.version != outlook.plan_version:
             plan = None
-        if plan is None or not is_same_outlook(plan.outlook, outlook.outlook):
-            news = "has changed" if outlook.outlook else "expects no further change"
+        lists = {"outlook": outlook.outlook, "outlook_compositions": outlook.outlook_compositions}
+        newest = plan.model_copy(update=lists) if plan else None
+        if newest is None or newest != plan:
+            news = "has changed" if any(lists.values()) else "expects no further change"
             print_line(f"At {outlook.as_of:%H:%M:%S}, the outlook of {outlook.network} {news}.")
-            print_outlook(outlook.outlook, plan.open_trips if plan else (), plan.outlook if plan else ())
-        if plan is not None:
-            self._plans[outlook.network] = plan.model_copy(update={"outlook": outlook.outlook})
+            print_outlook(outlook, plan.open_trips if plan else (), plan)
+        if newest is not None:
+            self._plans[outlook.network] = newest
         print_next_release(outlook)

@@ -11,7 +11,7 @@ from reblock.core.outputs import Output
 from reblock.core.state import NetworkState
 from reblock.messages.metrics import DeadLetter, HealthRecord, SolveOutcome, SolveRecord
 from reblock.messages.notices import CrewNotice
-from reblock.messages.plans import Outlook, Plan, PlannedTrip, Trigger
+from reblock.messages.plans import Outlook, Plan, Trigger
 from reblock.messages.proposals import ProposedPlan
 from reblock.messages.status import NetworkStatus
 from reblock.service.observability import metrics
@@ -38,7 +38,7 @@ class Observer:
         metrics.PLAN_VERSION.labels(network).set(state.version)
         if (plan := state.latest) is not None:
             _show_orders(plan)
-            _show_outlook(network, plan.outlook)
+            _show_outlook(plan)
         # A counter that first appears at one would hide that event from `increase`.
         for counter in (metrics.DISRUPTIONS, metrics.NOTICES, metrics.CANCELLATIONS_AVOIDED, metrics.TIME_TO_PLAN):
             counter.labels(network)
@@ -62,7 +62,7 @@ class Observer:
                 case Plan():
                     self._plan(output)
                 case Outlook():
-                    _show_outlook(network, output.outlook)
+                    _show_outlook(output)
                     self._warn(network, output.warnings, {"network": network, "plan_version": output.plan_version})
                 case NetworkStatus():
                     self._status(output)
@@ -170,6 +170,7 @@ def _show_orders(plan: Plan) -> None:
     metrics.OPEN_TRIPS.labels(plan.network).set(len(plan.open_trips))
 
 
-def _show_outlook(network: str, outlook: Sequence[PlannedTrip]) -> None:
-    metrics.EXPECTED_CHANGES.labels(network).set(len(outlook))
-    metrics.EXPECTED_CANCELLATIONS.labels(network).set(sum(trip.status == "cancelled" for trip in outlook))
+def _show_outlook(newest: Plan | Outlook) -> None:
+    network, trips = newest.network, newest.outlook
+    metrics.EXPECTED_CHANGES.labels(network).set(len(trips) + len(newest.outlook_compositions))
+    metrics.EXPECTED_CANCELLATIONS.labels(network).set(sum(trip.status == "cancelled" for trip in trips))

@@ -44,6 +44,7 @@ class TripChange(Model):
     only_retimed: bool = Field(description="The same vehicle runs the same part. Such trips come last.")
     before: tuple[Piece, ...]
     after: tuple[Piece, ...]
+    ordered: tuple[Piece, ...] | None = Field(default=None, description="An order that stands, if `after` is not it.")
 
 
 class Timeline(Model):
@@ -66,6 +67,7 @@ def timeline(before: Working, after: Working) -> Timeline:
             only_retimed=name not in was_or_is_open and _is_only_retimed(before.of_trip(name), after.of_trip(name)),
             before=tuple(before.of_trip(name)),
             after=tuple(after.of_trip(name)),
+            ordered=after.ordered_part(name),
         )
         for name, planned in (before.open_trips | before.changes | after.changes).items()
         if not is_same_change(before.changes.get(name), after.changes.get(name))

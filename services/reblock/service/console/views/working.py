@@ -66,7 +66,7 @@ class Working:
 
         `outlook` is True for the plan's own, or a newer one.
         """
-        self.network = network
+        self.network, self._service_date, self._plan = network, service_date, plan
         trips, open_trips, runs = (plan.trips, plan.open_trips, plan.runs) if plan else ((), (), ())
         self._orders = _by_name(trips, service_date)
         self.open_trips = {trip.name(service_date): _with_own_vehicle(trip) for trip in open_trips}
@@ -82,6 +82,16 @@ class Working:
         if name in self.open_trips:
             return "open"
         return "ordered" if is_same_change(self.changes.get(name), self._orders.get(name)) else "expected"
+
+    def ordered_part(self, name: TripName) -> list[Piece] | None:
+        """What has been ordered for a trip that is expected to go otherwise. None if there is no such order."""
+        if name not in self._orders or self.state_of(name) == "ordered":
+            return None
+        return self._without_outlook.of_trip(name)
+
+    @cached_property
+    def _without_outlook(self) -> "Working":
+        return Working(self.network, self._service_date, self._plan)
 
     def stretches(self, trip: Trip) -> list[Stretch]:
         """What is run of a timetabled trip."""

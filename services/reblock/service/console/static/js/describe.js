@@ -1,6 +1,6 @@
 // Disruptions, commands and plans in a controller's words.
 
-import { disruptions, isInForce, now, stopName, unordered, vehicleOf, when } from "./facts.js";
+import { disruptions, isInForce, now, stopName, withOutlook, vehicleOf, when } from "./facts.js";
 import { badge, h } from "./shared/dom.js";
 import { clock, minutes, seconds, sentence } from "./shared/words.js";
 
@@ -125,7 +125,7 @@ export function changeBadges({ state, planned, restored, only_retimed }) {
 
 /** When the next of the outlook's changes is ordered, where that is known. */
 export function nextOrdersText() {
-  const { next_release_at: at } = unordered();
+  const { next_release_at: at } = withOutlook();
   if (!at) return isInForce() ? "No further order is due as things stand." : null;
   return seconds(at) > now() ? `The next orders are due at ${when(at)}.` : "The next orders are due now.";
 }

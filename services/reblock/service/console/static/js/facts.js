@@ -102,15 +102,16 @@ export function isInForce() {
   return kind === "timetable" || (kind === "version" && plan.version === state.plan?.version);
 }
 
-/** What the plan on show has not ordered. The outlook of the one in force changes without a new version. */
-export function unordered() {
+/** The plan on show with its newest outlook, since that of the one in force changes without a new version. */
+export function withOutlook() {
   const { plan } = subject();
   const isNewer = isInForce() && state.outlook?.plan_version === (plan?.version ?? 0);
-  const { outlook = [], warnings = [], breaches = [], next_release_at } = (isNewer ? state.outlook : plan) ?? {};
-  return { outlook, open_trips: plan?.open_trips ?? [], warnings, breaches, next_release_at };
+  const none = { outlook: [], outlook_compositions: [], open_trips: [], warnings: [], breaches: [] };
+  return { ...none, ...plan, ...(isNewer && state.outlook) };
 }
 
-export const hasPlan = () => Boolean(subject().plan) || unordered().outlook.length > 0;
+export const expectedChanges = ({ outlook, outlook_compositions }) => outlook.length + outlook_compositions.length;
+export const hasPlan = () => Boolean(subject().plan) || expectedChanges(withOutlook()) > 0;
 
 /** It changes whenever the day in force does, with or without a version. */
 export const edition = derived(

@@ -2,7 +2,7 @@
 
 import { actionButton, command, findAlternatives, leavingButton } from "../actions.js";
 import { IMPACTS, alternativeName } from "../describe.js";
-import { now, subject } from "../facts.js";
+import { expectedChanges, now, subject } from "../facts.js";
 import { button, empty, h } from "../shared/dom.js";
 import { clock, number, seconds } from "../shared/words.js";
 import { state, update } from "../state.js";
@@ -42,7 +42,7 @@ function sideBySide({ alternatives: plans, command_id, do_nothing }) {
       plans.map((plan) => plan.effect?.with_plan[name]),
       nothing?.[name],
     ]),
-    ["Changes in the outlook, not ordered yet", plans.map((plan) => plan.outlook.length), undefined, false],
+    ["Changes in the outlook, not ordered yet", plans.map(expectedChanges), undefined, false],
     ["Drivers affected", plans.map((plan) => plan.effect?.drivers_affected)],
     [
       "Cost against the timetable",

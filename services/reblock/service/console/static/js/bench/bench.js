@@ -5,7 +5,7 @@ import { button, byId, empty, h, select } from "../shared/dom.js";
 import { state, update } from "../state.js";
 import { alternatives } from "./alternatives.js";
 import { changes } from "./changes.js";
-import { compositions } from "./compositions.js";
+import { compositions, hasCompositions } from "./compositions.js";
 import { diagram } from "./diagram.js";
 import { drivers } from "./drivers.js";
 import { history } from "./history.js";
@@ -15,7 +15,7 @@ const TABS = {
   timeline: { label: "Timeline", draw: () => ofTimeline(timeline), compares: true },
   changes: { label: "Changes", draw: () => ofTimeline(changes), compares: true },
   diagram: { label: "Time–distance", draw: diagram, offered: () => blockages().length },
-  compositions: { label: "Compositions", draw: compositions, offered: () => subject().plan?.compositions?.length },
+  compositions: { label: "Compositions", draw: compositions, offered: hasCompositions },
   alternatives: { label: "Alternatives", draw: alternatives },
   drivers: { label: "Drivers", draw: drivers, tally: () => unanswered().length },
   history: { label: "History", draw: history },

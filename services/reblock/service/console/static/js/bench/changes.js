@@ -16,11 +16,12 @@ export function changes(timeline) {
       expected.length > 0 && h("h2.part", isPublished ? "Ordered" : "Would be ordered at once"),
       listing("Trips that change", "After", ordered),
     ],
-    expected.length > 0 && [
-      h("h2.part", "Outlook: not ordered", h("span.muted", "It may still change. ", nextOrdersText())),
-      listing("The outlook", "Expected", expected),
-    ],
+    expected.length > 0 && [outlookHeading(), listing("The outlook", "Expected", expected)],
   ];
+}
+
+export function outlookHeading() {
+  return h("h2.part", "Outlook: not ordered", h("span.muted", "It may still change. ", nextOrdersText()));
 }
 
 function listing(caption, outcome, listed) {
@@ -30,7 +31,7 @@ function listing(caption, outcome, listed) {
 }
 
 function row(change) {
-  const { planned, restored, before, after } = change;
+  const { planned, restored, before, after, ordered } = change;
   const actions = h(
     "div.actions",
     releaseButton(change, ".small"),
@@ -46,7 +47,7 @@ function row(change) {
       ),
       h("p.change", changeBadges(change)),
       runners(before, planned),
-      runners(after, planned),
+      [runners(after, planned), ordered && [h("p", h("strong", "Ordered so far:")), runners(ordered, planned)]],
       restored ? "Back to the timetable." : planned.reason,
       ...(canAct() ? [actions] : []),
     ],

@@ -28,6 +28,7 @@ export function tripDialog({ piece, change }) {
         ["Change", h("p.change", changeBadges(change))],
         ["Why", change.restored ? "Back to the timetable." : change.planned.reason],
         ["Before", list(change.before)],
+        ...(change.ordered ? [["Ordered so far", list(change.ordered)]] : []),
         [change.state === "ordered" ? "After" : "Expected", list(change.after)],
       ]
     : [["Unchanged", list([piece])]];

@@ -3,7 +3,7 @@
 import { actionButton, command, findAlternatives, leavingButton, report, showTab } from "../actions.js";
 import { chooseButton } from "../bench/alternatives.js";
 import { IMPACTS, alternativeName, disruptionTitle, gains, nextOrdersText, whyMade } from "../describe.js";
-import { disruptions, hasPlan, isInForce, now, subject, unordered } from "../facts.js";
+import { disruptions, expectedChanges, hasPlan, isInForce, now, subject, withOutlook } from "../facts.js";
 import { badge, button, empty, h } from "../shared/dom.js";
 import { clock, count, minutes, number, seconds, sentence } from "../shared/words.js";
 import { state, update } from "../state.js";
@@ -105,25 +105,29 @@ function nothingYet() {
 
 /** What is ordered and what is only expected, and for a plan that is not in force, what a decision would cover. */
 function outlookSummary({ kind, plan }) {
-  const { outlook, open_trips } = unordered();
-  if (!outlook.length && !open_trips.length) return null;
+  const { outlook, outlook_compositions, open_trips } = withOutlook();
+  const expected = expectedChanges(withOutlook());
+  if (!expected && !open_trips.length) return null;
   const isDecidable = kind === "alternative" || plan?.state === "pending";
   const cancellations = outlook.filter((trip) => trip.status === "cancelled").length;
   const isPublished = ["version", "timetable"].includes(kind);
   // A plan that is not published is otherwise set against the outlook in force, and shows only how it differs.
   const list = () => {
     update({ against: isPublished ? state.against : "timetable" });
-    showTab("changes");
+    showTab(outlook_compositions.length > outlook.length ? "compositions" : "changes");
   };
   return h(
     "section.outlook",
     { "aria-label": "Orders and outlook" },
     h("div.head", h("h3", "Orders and outlook"), button("List them", list, ".link")),
-    h("p", `${isPublished ? "Ordered" : "To order at once"}: ${count(plan?.trips.length ?? 0, "change")}.`),
-    outlook.length > 0 &&
+    h(
+      "p",
+      `${isPublished ? "Ordered" : "To order at once"}: ${count(plan ? plan.trips.length + plan.compositions.length : 0, "change")}.`,
+    ),
+    expected > 0 &&
       h(
         "p",
-        `Expected, not ordered: ${count(outlook.length, "change")}`,
+        `Expected, not ordered: ${count(expected, "change")}`,
         cancellations > 0 && ` (${cancellations} to cancel)`,
         ".",
       ),
@@ -131,7 +135,7 @@ function outlookSummary({ kind, plan }) {
       h("p", badge(`${count(open_trips.length, "trip")} with no vehicle yet`, "warn.open"), " Not cancelled."),
     nextOrdersText() && h("p", h("strong", nextOrdersText())),
     isDecidable &&
-      outlook.length > 0 &&
+      expected > 0 &&
       h(
         "p",
         h("strong", `${kind === "alternative" ? "Putting it in force" : "Approving"} covers the outlook too.`),
@@ -141,7 +145,7 @@ function outlookSummary({ kind, plan }) {
 }
 
 function warningsOf(plan) {
-  const { warnings, breaches } = unordered();
+  const { warnings, breaches } = withOutlook();
   return [
     plan.fallback && "No solver answered, so this plan only cancels what is uncovered.",
     ...warnings,

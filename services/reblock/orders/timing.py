@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from reblock.model.duties import Job
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import TripKey
+from reblock.orders.on_track import can_follow_on_track
 from reblock.outlook.changes import TripAssignment
 from reblock.outlook.situation import Situation, VehicleDay
 
@@ -55,12 +56,10 @@ class OrderTimes:
 
 def can_follow(job: Job | None, following: Job | None, vehicle: VehicleDay, situation: Situation) -> bool:
     """Whether the vehicle can do the two in a row, with no further order. None is the start or the end of its day."""
-    schedule = situation.schedule
-    if job is None or following is None:
-        return not situation.keeps_to_track(vehicle.mode)
-    here, there = schedule.destination(job), schedule.origin(following)
     if situation.keeps_to_track(vehicle.mode):
-        track = situation.network.track(schedule.trip(job.trip_key).service_date, vehicle.mode)
-        if job.leg or following.leg or following.way or track.place(here) != track.place(there):
-            return False
+        return can_follow_on_track(job, following, vehicle, situation)
+    if job is None or following is None:
+        return True
+    schedule = situation.schedule
+    here, there = schedule.destination(job), schedule.origin(following)
     return schedule.arrival(job) + situation.empty_seconds(vehicle, here, there) <= situation.boarding_time(following)

@@ -12,7 +12,7 @@ from reblock.outlook import effects
 from reblock.outlook.buses.diversions import divert
 from reblock.outlook.held_up import hold_up_unseen
 from reblock.outlook.off_plan import adopt_trip
-from reblock.outlook.situation import SPARE_PREFIX, Situation, VehicleDay
+from reblock.outlook.situation import FOREVER, SPARE_PREFIX, Situation, VehicleDay
 from reblock.record.endings import ReportedDisruption, reported_disruptions
 from reblock.record.facts import Facts
 from reblock.record.schedules import schedule_of
@@ -58,9 +58,18 @@ def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -
 def _follow_the_outlook(vehicles: Collection[VehicleDay], ordered: Schedule, outlook: Schedule) -> None:
     """Vehicles are tracked along their orders. What they have not begun is planned from the outlook."""
     differing = [each for each in vehicles if ordered.jobs(each.key) != outlook.jobs(each.key)]
-    begun = {job.identity for each in differing for job in each.begun}
+    begun = {job.identity: job for each in differing for job in each.begun}
     for vehicle in differing:
-        vehicle.pending = [job for job in outlook.jobs(vehicle.key) if job.identity not in begun]
+        vehicle.pending = [rest for job in outlook.jobs(vehicle.key) for rest in _rest(job, begun.get(job.identity))]
+
+
+def _rest(job: Job, begun: Job | None) -> list[Job]:
+    """A tram may have been ordered only as far as a blockage, on a job that the outlook takes further."""
+    if begun is None:
+        return [job]
+    if begun.leg and begun.last_call is not None and begun.last_call < (job.last_call or FOREVER):
+        return [replace(job, first_call=begun.last_call, leg=True, way=())]
+    return []
 
 
 def _without_withdrawn_cuts(schedule: Schedule, disruptions: Sequence[ReportedDisruption], now: int) -> Schedule:

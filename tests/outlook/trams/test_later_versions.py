@@ -1,5 +1,7 @@
 """What becomes of a plan, and what drivers are told, when things change while it is being carried out."""
 
+from itertools import combinations
+
 from reblock.core.snapshot import Snapshot, StoredNetwork, decode, encode
 from tests.feed_builder import point
 from tests.outlook.trams.tramway import TURNS_AT_B_AND_D, Tramway
@@ -62,12 +64,12 @@ def test_a_tram_that_did_not_wait_is_planned_from_when_it_really_arrived(tmp_pat
     assert town.command("08:06", "replan").changes["1a"].split()[0] in ("1:1-2", "1+1:1-2")
 
 
-def test_a_tram_may_run_the_start_of_a_trip_whose_end_it_ran_earlier(tmp_path):
+def test_no_tram_runs_the_end_of_a_trip_before_its_start(tmp_path):
     town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3).command("08:00", "lock", trip_id="1c", block_id="1")
-    town.block("08:22", "09:30", "Ba", "Da", both_directions=True)
-    assert town.changes["1c"] == "1+55:1-4 1+2:4-5"
-    town.block("10:01", "10:12", name="c")
-    assert town.changes["1c"].startswith("1+55:1-3 1+62:3-")
+    town.block("08:22", "09:30", "Ba", "Da", both_directions=True).block("10:01", "10:12", name="c")
+    legs = [pair for plan in town.plans for trip in plan.trips for pair in combinations(trip.legs or (), 2)]
+    assert legs
+    assert all(one.arrives_at <= later.departs_at for one, later in legs if one.block_id == later.block_id)
 
 
 def test_a_driver_who_runs_empty_with_the_tram_is_where_the_tram_is(tmp_path):

@@ -64,6 +64,37 @@ def test_it_is_exact_with_pairs_of_cancellations_and_linked_tasks(seed):
         assert early.lower_bound - 1e-3 <= best <= early.objective + 1e-3, method
 
 
+def with_orders(problem, seed):
+    """The problem with a price for disturbing most trams and drivers, some of whom have each other's orders."""
+    random, fields = Random(seed), {}
+    for side in ("vehicles", "drivers"):
+        owners = getattr(problem, side) or ()
+        orders = [each.planned_tasks for each in owners]
+        if len(owners) > 1 and random.random() < 0.6:
+            one, other = random.sample(range(len(owners)), 2)
+            kept = random.randrange(3)
+            orders[one], orders[other] = (orders[a][:kept] + orders[b][kept:] for a, b in ((one, other), (other, one)))
+        if owners:
+            fields[side] = [
+                dict(each) | {"ordered_tasks": tasks, "disturbance_cost": random.choice([0, 35, 735, 2500])}
+                for each, tasks in zip(owners, orders, strict=True)
+            ]
+    return CrewProblem.model_validate(dict(problem) | fields)
+
+
+@pytest.mark.long_solve
+@pytest.mark.parametrize("seed", range(25))
+def test_it_is_exact_with_a_price_for_differing_from_the_orders(seed):
+    problem = with_orders(small_problem(seed), seed)
+    best, solution = optimum(problem), checked(problem)
+    assert solution.objective == pytest.approx(best)
+    if all(len(each.spells) == 1 for each in problem.drivers or ()):
+        assert solution.lower_bound == pytest.approx(best)
+    for method in METHODS:
+        early = checked(problem, method, work=20)
+        assert max(early.lower_bound, solution.lower_bound) - 1e-3 <= best <= early.objective + 1e-3, method
+
+
 @pytest.mark.long_solve
 @pytest.mark.parametrize("seed", range(6))
 def test_no_method_beats_the_default_or_its_bound(seed):

@@ -42,6 +42,8 @@ class TramCostSettings(Section):
     """For each stop that moves to another tram."""
     driver_change_per_stop: Price = 200
     """For each stop that moves to another driver."""
+    driver_disturbed: Price = 1000
+    """For each driver whose work is changed, and who has had no notice yet today."""
     overtime_per_minute: Price = 10
     """For each minute that a driver signs off late."""
     stand_by: Price = 0

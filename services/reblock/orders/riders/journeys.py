@@ -31,6 +31,8 @@ class Journey:
     is_extra: bool = False
     copy_of: Trip | None = None
     """The timetabled trip that an extra one repeats."""
+    is_open: bool = False
+    """The calls that no stage serves have no vehicle yet, and may still get one."""
 
     def end_of(self, stage: Stage) -> int:
         return self.trip.departure + self.trip.arrival_offsets[stage.last_call] + stage.delay
@@ -45,7 +47,7 @@ def announced_extra_trips(earlier: Sequence[TripKey], facts: Facts) -> tuple[Tri
 def journeys(plan: Plan, facts: Facts, network: Network, announced: Sequence[TripKey] = ()) -> Iterator[Journey]:
     """An extra trip that was `announced`, and that the plan no longer has, is cancelled."""
     since = facts.now - network.settings.riders.linger_seconds
-    schedule = schedule_of(facts, network)
+    schedule, open_trips = schedule_of(facts, network), set(facts.orders.open_trips)
     extra = _by_id(map(schedule.trip, _extra_trips_in_force(facts)))
     for planned in plan.trips:
         delays = [planned.delay_seconds or 0, *(leg.delay_seconds for leg in planned.legs or ())]
@@ -53,9 +55,9 @@ def journeys(plan: Plan, facts: Facts, network: Network, announced: Sequence[Tri
             continue
         day = network.timetable.day(planned.start_date or plan.service_date)
         if trip := extra.get((planned.trip_id, day.service_date)):
-            yield Journey(trip, _stages(planned, trip), True, _original(trip, day, facts))
+            yield Journey(trip, _stages(planned, trip), True, _original(trip, day, facts), trip.key in open_trips)
         elif trip := day.trip_named(planned.trip_id, planned.start_time):
-            yield Journey(trip, _stages(planned, trip))
+            yield Journey(trip, _stages(planned, trip), is_open=trip.key in open_trips)
     for name, trip in _by_id(map(schedule.trip, announced)).items():
         if name not in extra and trip.arrival >= since:
             yield Journey(trip, (), True, _original(trip, network.timetable.day(trip.service_date), facts))

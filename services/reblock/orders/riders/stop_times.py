@@ -17,6 +17,8 @@ class Times(NamedTuple):
 
 class NoTimes(Enum):
     SKIPPED = auto()
+    NOT_ORDERED = auto()
+    """It may yet be served, at a time that nobody knows."""
     OUT_OF_ORDER = auto()
     """Another vehicle serves it before the stops ahead of it. A later time would make riders miss that one."""
 
@@ -27,7 +29,7 @@ def stop_times(journey: Journey) -> Iterator[Times | NoTimes]:
     for call, (arrives, departs) in enumerate(zip(trip.arrival_offsets, trip.departure_offsets, strict=True)):
         delays = [stage.delay for stage in journey.stages if stage.first_call <= call <= stage.last_call]
         if not delays:
-            yield NoTimes.SKIPPED
+            yield NoTimes.NOT_ORDERED if journey.is_open else NoTimes.SKIPPED
             continue
         arrival = max(trip.departure + arrives + delays[0], latest + 1)
         departure = trip.departure + departs + delays[-1]

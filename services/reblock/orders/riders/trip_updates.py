@@ -30,7 +30,7 @@ def add_trip_update(message: Any, journey: Journey, network: Network, now: int) 
     current = next((stage for stage in journey.stages if journey.end_of(stage) > now), journey.stages[-1])
     update.vehicle.id = current.vehicle_id
     last_call = max(stage.last_call for stage in journey.stages)
-    if last_call < len(trip.pattern.stop_ids) - 1:
+    if last_call < len(trip.pattern.stop_ids) - 1 and not journey.is_open:
         update.trip_properties.trip_headsign = network.timetable.stops[trip.pattern.stop_ids[last_call]].name
     elif journey.is_extra:
         update.trip_properties.trip_headsign = trip.headsign

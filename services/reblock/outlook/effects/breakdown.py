@@ -119,7 +119,7 @@ def _stop(vehicle: VehicleDay, disruption: ReportedDisruption, situation: Situat
     vehicle.back_at, vehicle.broke_down = back_at, True
     if back_at is None:
         expected = planned_end(disruption, situation.now, situation.network.settings)
-        if not situation.runs_freely(vehicle.mode) or situation.network.runs is not None:
+        if situation.has_units(vehicle.mode) or situation.network.runs is not None:
             expected = None
         vehicle.is_expected_back = expected is not None and (vehicle.is_expected_back or not vehicle.out_of_service)
         vehicle.out_of_service, vehicle.free_at = True, max(vehicle.free_at, expected or 0)

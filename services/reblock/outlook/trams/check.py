@@ -14,7 +14,7 @@ def tram_faults(vehicle: VehicleDay, jobs: Sequence[Job], situation: Situation) 
     if [hop for hop, _ in planned[: len(done)]] != done:
         yield f"vehicle {vehicle.name} has begun work that the plan changes"
         return
-    if vehicle.out_of_service and planned[len(done) :]:
+    if vehicle.out_of_service and not vehicle.is_expected_back and planned[len(done) :]:
         yield f"vehicle {vehicle.name} is out of service"
     for (trip_key, call), job in planned[len(done) :]:
         if trip_key in situation.called_off and job.last_call is None and call == job.first_call:

@@ -151,6 +151,7 @@ def _needs_repair(
 ) -> bool:
     schedule = situation.schedule
     special = situation.unassigned | situation.extra_trips.keys() | situation.locked_trips.keys()
+    special.update(situation.outlook.open_trips)
     trips = (schedule.trip(key) for key in special if date_of_key(key) == day.service_date)
     if any(trip.route.mode is mode and trip.arrival > situation.now for trip in trips):
         return True

@@ -6,17 +6,19 @@ from typing import Any
 from reblock.outlook.drivers.progress import Crew, DriverDay
 from reblock.outlook.service_rules import Section, surcharges
 from reblock.outlook.trams.linked import awaited_pieces, link_surcharge, linked_pieces
+from reblock.outlook.trams.ordered import OrderedPieces
 from reblock.outlook.trams.pieces import Piece
 from reblock.outlook.trams.progress import Tram
 from reblock.outlook.trams.snapshot import Snapshot
 from reblock.record.facts import Facts
-from reblock.solvers.crew.problem import CrewProblem
+from reblock.solvers.crew.problem import CrewProblem, Driver
 
 Fields = dict[str, Any]
 
 
 def crew_problem(snapshot: Snapshot, crew: Crew | None, drivers: Sequence[DriverDay], facts: Facts) -> CrewProblem:
     settings, origin = snapshot.situation.network.settings, snapshot.day.origin
+    ordered = OrderedPieces(snapshot, [driver for driver in drivers if driver.spells])
     pieces = sorted(snapshot.pieces.values(), key=lambda piece: (piece.departures[0], piece.id))
     at_work = [driver for driver in drivers if driver.spells]
     # Drivers must be able to begin and end where their runs say, whatever the track file does.
@@ -35,6 +37,7 @@ def crew_problem(snapshot: Snapshot, crew: Crew | None, drivers: Sequence[Driver
         for piece in pieces
         if piece.trip is not None
     )
+    price = settings.tram_costs.driver_disturbed
     dearer = surcharges(sections, snapshot.situation)
     return CrewProblem.model_validate(
         {
@@ -59,8 +62,11 @@ def crew_problem(snapshot: Snapshot, crew: Crew | None, drivers: Sequence[Driver
                 for start, end in sorted(closure.segments)
             ],
             "tasks": list(_tasks(pieces, dearer.by_section, snapshot, facts)),
-            "vehicles": [_vehicle(tram, snapshot, facts) for tram in snapshot.trams],
-            "drivers": [crew.as_driver(each, settings.tram_costs.stand_by) for each in at_work] if crew else None,
+            "vehicles": [
+                _vehicle(tram, snapshot, facts) | _orders(tram, ordered, 0 if crew else price)
+                for tram in snapshot.trams
+            ],
+            "drivers": [_driver(each, crew, ordered) for each in at_work] if crew else None,
             "cancel_pairs": dearer.cancel_pairs,
             "links": list(linked_pieces(snapshot)),
             "rules": settings.labour,
@@ -96,6 +102,7 @@ def _tasks(pieces: Sequence[Piece], dearer: Mapping[str, float], snapshot: Snaps
             cancel_cost += dearer.get(piece.id, 0) + link_surcharge(piece, cancel_cost, snapshot)
             fields |= {
                 "trip": trip.key,
+                "sequence": piece.first_call,
                 "route": trip.route.id,
                 # A controller's lock outweighs any saving, but no rule.
                 "cancel_cost": cancel_cost + (costs.breach_per_minute / 20) * bool(locked_to),
@@ -112,6 +119,8 @@ def _vehicle(tram: Tram, snapshot: Snapshot, facts: Facts) -> Fields:
     origin, vehicle = snapshot.day.origin, tram.day
     # One that the operator takes out of service stays where that finds it.
     goes_home = vehicle.block is not None and (not tram.locked or vehicle.pending[-1:] == tram.ahead[-1:])
+    if vehicle.block is not None and vehicle.out_of_service:
+        goes_home = any(job.trip_key == vehicle.block.trips[-1].key for job in tram.ahead)
     last = vehicle.block.trips[-1] if vehicle.block and goes_home else None
     if last is not None and last.key in snapshot.situation.called_off:
         last = None
@@ -123,8 +132,31 @@ def _vehicle(tram: Tram, snapshot: Snapshot, facts: Facts) -> Fields:
         # How long a tram stood before it left is past mending, and says nothing of the order that it is in now.
         "standing_since": None if tram.standing_since is None or tram.has_left else tram.standing_since - origin,
         "planned_tasks": [piece.id for piece in tram.pieces],
+        "barred_tasks": _earlier_parts(tram, snapshot),
         "ends_at": last and snapshot.cutter.place(last.destination).id,
         "due_back": last and last.arrival - origin,
         "vehicle_type": vehicle.vehicle_type and vehicle.vehicle_type.id,
         "locked": tram.locked or vehicle.key in facts.locked_blocks,
     }
+
+
+def _earlier_parts(tram: Tram, snapshot: Snapshot) -> list[str]:
+    """The start of each trip whose end the tram has run. No driver could follow an order for it."""
+    joined_at = {job.trip_key: job.first_call for job in tram.past if job.first_call}
+    pieces = snapshot.pieces.values() if joined_at else ()
+    return [piece.id for piece in pieces if piece.trip and piece.first_call < joined_at.get(piece.trip.key, 0)]
+
+
+def _orders(tram: Tram, ordered: OrderedPieces, price: float) -> Fields:
+    """Where no runs are loaded, a tram stands for its driver."""
+    cost = price if price and not ordered.is_tram_told_anyway(tram) else 0
+    return {"ordered_tasks": ordered.of_tram.get(tram.day.key), "disturbance_cost": cost}
+
+
+def _driver(driver: DriverDay, crew: Crew, ordered: OrderedPieces) -> Driver:
+    costs, tasks = crew.situation.network.settings.tram_costs, ordered.of_run.get(driver.run.key)
+    fields = {
+        "ordered_tasks": None if tasks is None else tuple(tasks),
+        "disturbance_cost": 0 if ordered.is_driver_told_anyway(driver) else costs.driver_disturbed,
+    }
+    return crew.as_driver(driver, costs.stand_by).model_copy(update=fields)

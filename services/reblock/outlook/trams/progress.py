@@ -17,7 +17,7 @@ _UNSEEN_SECONDS = 45
 _GRACE_SECONDS = 900
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Tram:
     day: VehicleDay
     past: list[Job]
@@ -183,21 +183,19 @@ def _keep_clear_of_pauses(tram: Tram, cutter: Cutter, situation: Situation) -> N
 
 
 def _hold_for_delays(tram: Tram, situation: Situation) -> None:
-    current = tram.day.under_way
+    """A delay that was reported on the trip under way holds from here on. One on a later trip holds that trip."""
+    current = situation.schedule.trip(job.trip_key) if (job := tram.day.under_way) else None
     for pause in (each for each in tram.day.pauses if each.carried and tram.pieces):
-        if current is not None and pause.start == situation.schedule.trip(current.trip_key).arrival:
-            if not tram.has_left:
+        if current is not None and pause.start == current.arrival:
+            if not tram.has_left and pause.end - pause.start >= _IGNORED_SECONDS:
                 tram.available_at = max(tram.available_at, tram.pieces[0].departures[0] + pause.end - pause.start)
             continue
-        held = _first_after(tram.pieces, pause.start)
-        if held is None or held.departures[0] >= pause.end:
+        later = (piece for piece in tram.pieces if piece.trip not in (None, current) and not piece.under_way)
+        held = next((piece for piece in later if piece.planned_departure >= pause.start), None)
+        if held is None or pause.end - held.departures[0] < _IGNORED_SECONDS:
             continue
         if held is tram.pieces[0]:
             tram.available_at = max(tram.available_at, pause.end)
         else:
             held.move(whole_minutes(pause.end - held.departures[0]))
             held.only_vehicle = tram.day.key
-
-
-def _first_after(pieces: Sequence[Piece], instant: int) -> Piece | None:
-    return next((piece for piece in pieces if not piece.under_way and piece.planned_departure >= instant), None)

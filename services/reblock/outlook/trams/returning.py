@@ -1,7 +1,7 @@
 """A tram that is back takes up its own trips again. That needs no search, and is part of doing nothing."""
 
 from collections.abc import Iterator, Sequence, Set
-from itertools import chain, pairwise
+from itertools import chain, pairwise, takewhile
 
 from reblock.model.duties import Job
 from reblock.model.runs import DriverRun, Stint
@@ -42,6 +42,26 @@ def take_own_trips_back(tram: Tram, everyone: Sequence[Tram], cutter: Cutter, si
                 other.ahead = [each for each in other.ahead if each.trip_key not in trips]
             return trips
     return set()
+
+
+def expect_back(tram: Tram, everyone: Sequence[Tram], cutter: Cutter, situation: Situation) -> None:
+    """Leaves a tram that is under repair its own trips, from the first that it could reach once the estimate is over.
+
+    It gets no others, since they could not be ordered, and its day ends where another tram takes over.
+    """
+    schedule, vehicle = situation.schedule, tram.day
+    taken = {job.trip_key for each in everyone if each is not tram for job in (*each.past, *each.ahead)}
+    taken |= {job.trip_key for job in tram.past} | situation.called_off.keys()
+    own = schedule.timetabled_jobs(vehicle.key)
+    tram.ahead, tram.locked, tram.is_off_the_line = [], True, True
+    tram.came_from = tram.standing_since = None
+    for index, job in enumerate(own):
+        origin = schedule.origin(job)
+        there_at = vehicle.free_at + situation.empty_seconds(vehicle, vehicle.place, origin)
+        if there_at <= schedule.departure(job) and cutter.place(origin).relief and job.trip_key not in taken:
+            tram.ahead = list(takewhile(lambda each: each.trip_key not in taken, own[index:]))
+            tram.stop_id, tram.available_at = origin, there_at
+            return
 
 
 def with_trips_back(run: DriverRun, stints: Stints, trips: Set[TripKey]) -> Stints:

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import chain, pairwise, product
+
+from scipy.cluster.hierarchy import DisjointSet
 
 from reblock.feeds.track.turns import USUAL_TURN_SECONDS
 from reblock.model.duties import Job
@@ -10,13 +12,14 @@ from reblock.model.geometry import distance_meters
 from reblock.model.runs import Stint
 from reblock.model.timetable import Mode, ServiceDay, Trip, TripKey, date_of_key
 from reblock.model.track import Segment
+from reblock.outlook.closures import crossings
 from reblock.outlook.drivers.work import planned_stints, runs_in_progress, stint_of
 from reblock.outlook.parts import Basis
 from reblock.outlook.situation import Situation, VehicleDay
 from reblock.outlook.trams.cutting import cutter_for
 from reblock.outlook.trams.pieces import Piece
 from reblock.outlook.trams.progress import Tram, lay_out, locate
-from reblock.outlook.trams.returning import take_own_trips_back
+from reblock.outlook.trams.returning import expect_back, take_own_trips_back
 from reblock.outlook.trams.standing_in import empty_runs_for
 from reblock.outlook.trams.ways import Ways
 
@@ -37,11 +40,16 @@ class Snapshot:
             and not self._other_drivers_have_begun()
         )
         """Nothing of the plan in force has happened yet, so it is costed against the timetable."""
+        self.taken_back: set[TripKey] = set()
+        """The trips that are with their own trams again, and may stay there for nothing."""
         for tram in self.everyone if self.from_timetable else ():
             self._back_to_timetable(tram)
-        self.taken_back: set[TripKey] = set()
+        if basis is not Basis.PLAN_IN_FORCE and not self.from_timetable and situation.network.runs is None:
+            self._undo_needless_changes()
         for tram in self.everyone if basis is not Basis.PLAN_IN_FORCE else ():
             self.taken_back |= take_own_trips_back(tram, self.everyone, self.cutter, situation)
+        for tram in (each for each in self.everyone if each.day.is_expected_back):
+            expect_back(tram, self.everyone, self.cutter, situation)
         self.trams = [tram for tram in self.everyone if self._can_work(tram)]
         for tram in self.trams:
             if tram.day.in_depot:
@@ -52,6 +60,14 @@ class Snapshot:
             self.pieces.setdefault(piece.id, piece)
         self.turns = dict(self.cutter.track.turns) | dict(self._planned_turns())
         self._allow_timetabled_waits()
+        self._allow_waits_at_termini()
+
+    def timetabled_link(self, stop_id: str, piece: Piece, free_at: int | None) -> list[Piece]:
+        """The timetable's empty run to the start of the piece's trip, if it has one from this stop."""
+        before = self._ways.before.get(piece.trip.key) if piece.trip and not piece.first_call else None
+        if piece.trip is None or before is None or before.destination != stop_id or piece.under_way:
+            return []
+        return self._ways.to_job(stop_id, Job(piece.trip.key), piece, free_at)
 
     def _yield_to_strays(self) -> None:
         """A tram that has taken a trip unasked has all the rest of it, though the plan shared its legs among others."""
@@ -68,11 +84,47 @@ class Snapshot:
             return False  # It has set out on a detour or an empty run.
         if done and done[-1].last_call and not done[-1].leg:
             return False  # Its trip was cut short.
+        own = self.situation.schedule.timetabled_jobs(tram.day.key)
+        missed = (job for job in own[len(done) :] if self.situation.schedule.departure(job) < self.situation.now)
+        still_to_run = {job.trip_key for job in tram.ahead} | self.situation.unassigned
+        if any(job.trip_key not in still_to_run and job.trip_key not in self.situation.called_off for job in missed):
+            return False  # A trip has been cancelled, and its time has passed.
         if following and tram.has_left and not (done and done[-1].leg):
             done.append(following)
         if done:
             done[-1] = replace(done[-1], last_call=None, leg=False)
-        return tuple(done) == self.situation.schedule.timetabled_jobs(tram.day.key)[: len(done)]
+        return tuple(done) == own[: len(done)]
+
+    def _undo_needless_changes(self) -> None:
+        """Puts each group of trams that share work back on the timetable, if none has left it or has to."""
+        schedules = [
+            replace(self.situation.schedule, duties=each.duties)
+            for each in (self.situation.outlook, self.situation.orders)
+        ]
+        trams = {tram.day.key: tram for tram in self.everyone}
+        groups = DisjointSet(trams)
+        for key, schedule in product(trams, schedules):
+            for job in schedule.duties.get(key, ()):
+                if (home := schedule.trip(job.trip_key).block_key) in trams and schedule.arrival(
+                    job
+                ) > self.situation.now:
+                    groups.merge(key, home)
+        for keys in groups.subsets():
+            group = [trams[key] for key in keys]
+            is_changed = any(key in schedule.duties for key in keys for schedule in schedules)
+            if is_changed and all(self._is_as_timetabled(tram) and self._is_free_of_trouble(tram) for tram in group):
+                for tram in group:
+                    self._back_to_timetable(tram)
+                    self.taken_back.update(job.trip_key for job in tram.ahead)
+
+    def _is_free_of_trouble(self, tram: Tram) -> bool:
+        situation, vehicle = self.situation, tram.day
+        trips = {job.trip_key for job in (*tram.ahead, *situation.schedule.timetabled_jobs(vehicle.key))}
+        asked_for = situation.called_off.keys() | situation.locked_trips.keys() | situation.extra_trips.keys()
+        if vehicle.out_of_service or vehicle.pauses or not trips.isdisjoint(asked_for):
+            return False
+        found = (each for key in trips for each in crossings(situation.schedule.trip(key), self.closures))
+        return not any(each.closure.holds_during(each.enters, each.leaves) for each in found)
 
     def _other_drivers_have_begun(self) -> bool:
         situation, runs = self.situation, runs_in_progress(self.situation)
@@ -91,9 +143,9 @@ class Snapshot:
 
     def _can_work(self, tram: Tram) -> bool:
         block = tram.day.block
-        if tram.day.out_of_service or tram.ahead or tram.day.pending or block is None:
-            return not tram.day.out_of_service
-        return self.situation.now < block.trips[-1].departure
+        if tram.day.out_of_service:
+            return tram.day.is_expected_back
+        return bool(tram.ahead or tram.day.pending) or block is None or self.situation.now < block.trips[-1].departure
 
     def _bring_to_the_line(self, spare: Tram) -> None:
         """A spare joins at the nearest stop where timetabled trams begin their day."""
@@ -114,6 +166,7 @@ class Snapshot:
         for piece in self.pieces.values():
             if piece.trip is not None:
                 taken.setdefault(piece.trip.key, []).append(range(piece.first_call, piece.last_call))
+        undecided = situation.unassigned | set(situation.outlook.open_trips)
         for trip in self._open_trips():
             yield from (piece for piece in self._ways.detours(trip, self.closures) if piece.arrivals[-1] > now - 3600)
             runs = taken.get(trip.key, ())
@@ -125,7 +178,7 @@ class Snapshot:
                 yield from empty_runs_for(trip, self.trams, self.cutter, self._ways, situation)
             for piece in self.cutter.of_job(trip, Job(trip.key), whole=whole):
                 is_free = all(run.stop <= piece.first_call or run.start >= piece.last_call for run in runs)
-                if is_free and (piece.departures[0] >= now or trip.key in situation.unassigned):
+                if is_free and (piece.departures[0] >= now or trip.key in undecided):
                     yield piece
 
     def _open_trips(self) -> Iterator[Trip]:
@@ -160,6 +213,16 @@ class Snapshot:
                 piece.max_wait = max(piece.max_wait, layover + rules.max_tram_idle_seconds)
             if piece.trip is not None and piece.first_call == 0 and piece.trip.key in self._ways.before:
                 piece.turn_seconds = layover
+
+    def _allow_waits_at_termini(self) -> None:
+        """Trams may sit out a blockage of unknown length there. Otherwise they would be sent into it to keep moving."""
+        situation = self.situation
+        limit = situation.network.settings.labour.max_tram_idle_at_relief_seconds
+        for closure in situation.closures:
+            if closure.mode is self.mode and (closure.until_further_notice or closure.end <= situation.now):
+                for piece in self.pieces.values():
+                    if piece.trip is not None and not piece.first_call and piece.departures[0] < closure.end + limit:
+                        piece.max_wait = max(piece.max_wait, closure.end - closure.start + 2 * limit)
 
     def _layover(self, piece: Piece) -> int:
         before = self._ways.before.get(piece.trip.key) if piece.trip is not None and piece.first_call == 0 else None

@@ -21,7 +21,7 @@ AIMS = (
     Aim("fewest cancellations", lambda _, costs: costs.cancellation, _dearer("cancel_cost")),
     Aim(
         "fewest changes",
-        lambda _, costs: costs.reassignment + costs.driver_changes,
+        lambda _, costs: costs.reassignment + costs.driver_changes + costs.drivers_disturbed,
         _dearer("vehicle_change_cost", "driver_change_cost"),
     ),
     Aim("least delay", lambda _, costs: costs.delay, _dearer("delay_cost_per_minute")),

@@ -23,6 +23,8 @@ def refuse_contradictions(problem: "CrewProblem") -> None:
     require_once("driver", (driver.id for driver in drivers))
     require_once("vehicles' planned task", (task for vehicle in vehicles for task in vehicle.planned_tasks))
     require_once("drivers' planned task", (task for driver in drivers for task in driver.planned_tasks))
+    require_once("vehicles' ordered task", (task for vehicle in vehicles for task in vehicle.orders))
+    require_once("drivers' ordered task", (task for driver in drivers for task in driver.orders))
     place_of = {stop: place.id for place in problem.places for stop in place.stops}
     places, tasks = {place.id for place in problem.places}, {task.id: task for task in problem.tasks}
     for task in problem.tasks:
@@ -44,6 +46,7 @@ def refuse_contradictions(problem: "CrewProblem") -> None:
     for driver in drivers:
         check_driver(driver, places, {vehicle.id for vehicle in vehicles})
         _check_planned(f"driver {driver.id!r}", driver.planned_tasks, tasks)
+        require_known(f"driver {driver.id!r}", "task", driver.orders, tasks)
     for kind, owners in (("vehicle", problem.vehicles), ("driver", problem.drivers)):
         planned = {task for owner in owners or () for task in owner.planned_tasks}
         for task in problem.tasks if owners is not None else ():
@@ -67,6 +70,7 @@ def _check_vehicle(
     require_known(name, "stop", [vehicle.stop], place_of)
     require_known(name, "place", [vehicle.ends_at] if vehicle.ends_at else [], places)
     _check_planned(name, vehicle.planned_tasks, tasks)
+    require_known(name, "task", (*vehicle.orders, *vehicle.barred_tasks), tasks)
 
 
 def check_driver(driver: "Driver", places: Container[str], vehicles: Container[str]) -> None:

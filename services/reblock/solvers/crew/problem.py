@@ -37,6 +37,9 @@ class Task(Model):
 
     id: Id
     trip: Id | None = Field(default=None, description="Absent for an empty run.")
+    sequence: int | None = Field(
+        default=None, description="Whoever runs several numbered tasks of one trip runs them in this order."
+    )
     route: Id | None = None
     stops: tuple[Id, ...] = Field(min_length=2)
     departures: tuple[Time, ...] = Field(description="From each stop but the last.")
@@ -52,8 +55,8 @@ class Task(Model):
     max_wait: Amount = Field(default=0, description="A tram may wait this long for it, if the idle limit is less.")
     cancel_cost: Price = Field(default=0, description="Nothing for a detour or an empty run, which are optional.")
     delay_cost_per_minute: Price = 0
-    vehicle_change_cost: Price = Field(default=0, description="Paid by a vehicle that doesn't have it planned.")
-    driver_change_cost: Price = Field(default=0, description="Paid by a driver who doesn't have it planned.")
+    vehicle_change_cost: Price = Field(default=0, description="Paid by a vehicle that has no orders for it.")
+    driver_change_cost: Price = Field(default=0, description="Paid by a driver who has no orders for it.")
     vehicle_types: tuple[Id, ...] | None = Field(default=None, description="The types that may run it; any if absent.")
     only_vehicle: Id | None = Field(default=None, description="No other vehicle may run it.")
     driver_type: Id | None = Field(
@@ -82,21 +85,37 @@ class Blockage(Model):
     end: Time
 
 
-class Vehicle(Model):
-    """From each stop it goes straight on, or takes a listed turn: to another platform, or back the way it came."""
+class Resource(Model):
+    """What trams and drivers have in common: the work that the search starts from, and the work that was ordered."""
 
     id: Id
+    planned_tasks: tuple[Id, ...] = Field(default=(), description="The search starts from these.")
+    ordered_tasks: tuple[Id, ...] | None = Field(
+        default=None, description="Changes are priced against these. If absent, they are the planned tasks."
+    )
+    disturbance_cost: Price = Field(
+        default=0, description="Paid once, unless it runs exactly its ordered tasks, at whatever times."
+    )
+
+    @property
+    def orders(self) -> tuple[str, ...]:
+        return self.planned_tasks if self.ordered_tasks is None else self.ordered_tasks
+
+
+class Vehicle(Resource):
+    """From each stop it goes straight on, or takes a listed turn: to another platform, or back the way it came."""
+
     stop: Id
     came_from: Id | None = Field(default=None, description="The stop before that one.")
     available_at: Time
     standing_since: Time | None = Field(
         default=None, description="Since when it has stood at the stop. Absent if it is not out on the line yet."
     )
-    planned_tasks: tuple[Id, ...] = ()
     ends_at: Id | None = Field(default=None, description="The place where it ends its day; anywhere if absent.")
     due_back: Time | None = Field(default=None, description="When it is planned to end there.")
     vehicle_type: Id | None = None
     locked: bool = Field(default=False, description="It runs no part of a trip but its planned ones.")
+    barred_tasks: tuple[Id, ...] = Field(default=(), description="It may not take these over.")
 
 
 class Spell(Model):
@@ -108,10 +127,9 @@ class Spell(Model):
     end_place: Id
 
 
-class Driver(Model):
+class Driver(Resource):
     """For a first spell that has begun, `available_at` and `place` say from when and where the driver goes on."""
 
-    id: Id
     spells: tuple[Spell, ...] = Field(min_length=1)
     available_at: Time
     place: Id
@@ -122,7 +140,6 @@ class Driver(Model):
     working_since: Time | None = Field(default=None, description="When their last break ended, if they have had one.")
     breaks_taken: Amount = 0
     overtime_worked: Amount = Field(default=0, description="In earlier parts of a split duty.")
-    planned_tasks: tuple[Id, ...] = ()
     routes: tuple[Id, ...] | None = Field(default=None, description="Those they may drive; any if absent.")
     vehicle_types: tuple[Id, ...] | None = None
     stand_by: bool = Field(default=False, description="They wait for work, so the idle limit doesn't apply.")

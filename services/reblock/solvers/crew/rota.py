@@ -41,6 +41,14 @@ def planned_rota(problem: CrewProblem) -> Rota:
     return Rota(routes, duties, [0] * len(index), spells)
 
 
+def ordered_paths(problem: CrewProblem) -> list[list[int]]:
+    """The tasks that each tram, and then each driver, has orders for."""
+    index = {task.id: number for number, task in enumerate(problem.tasks)}
+    routes = [[index[task] for task in vehicle.orders] for vehicle in problem.vehicles or ()]
+    duties = ([index[task] for task in driver.orders] for driver in problem.drivers or ())
+    return [*routes, *([task for task in duty if problem.tasks[task].needs_driver] for duty in duties)]
+
+
 def _nearest_spell(driver: Driver, task: Task) -> int:
     middle = task.departure + task.arrival
     return sum(middle > before.end + after.start for before, after in pairwise(driver.spells))

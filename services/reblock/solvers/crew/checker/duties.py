@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from reblock.model.settings.crew import LabourSettings
-from reblock.solvers.crew.checker.ledger import Ledger, Movement
+from reblock.solvers.crew.checker.ledger import Ledger, Movement, check_sequence
 from reblock.solvers.crew.checker.verdict import Pause, WorkedSpell
 from reblock.solvers.crew.problem import Driver, Spell
 
@@ -29,14 +29,17 @@ def follow_duty(
 
 
 def _check_permissions(driver: Driver, movements: Sequence[Movement], ledger: Ledger) -> None:
-    planned = set(driver.planned_tasks)
+    ordered = set(driver.orders)
+    if [each.task.id for each in movements] != [task for task in driver.orders if ledger.tasks[task].needs_driver]:
+        ledger.costs["drivers_disturbed"] += driver.disturbance_cost
+    check_sequence(f"driver {driver.id}", movements, ledger)
     fixed = [task for task in driver.planned_tasks if ledger.tasks[task].fixed and ledger.tasks[task].needs_driver]
     if [each.task.id for each in movements[: len(fixed)]] != fixed:
         ledger.violations.append(f"driver {driver.id} does not begin with their fixed tasks")
     ledger.costs["spares"] += driver.call_out_cost if movements else 0
     for movement in movements[len(fixed) :]:
         task = movement.task
-        ledger.costs["driver_changes"] += 0 if task.id in planned else task.driver_change_cost
+        ledger.costs["driver_changes"] += 0 if task.id in ordered else task.driver_change_cost
         if driver.routes is not None and task.route is not None and task.route not in driver.routes:
             ledger.violations.append(f"driver {driver.id} is not qualified for route {task.route}")
         kind = movement.vehicle.vehicle_type if movement.vehicle else task.driver_type

@@ -1,6 +1,7 @@
 """A problem by its ids, and what has been found so far."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from reblock.solvers.crew.checker.verdict import Breach
@@ -46,3 +47,12 @@ class Ledger:
 
 def stop_before_end(task: Task) -> str | None:
     return task.stops[-2] if task.on_track else None
+
+
+def check_sequence(who: str, movements: Iterable[Movement], ledger: Ledger) -> None:
+    reached: dict[str, int] = {}
+    for task in (each.task for each in movements):
+        if task.trip is not None and task.sequence is not None:
+            if task.sequence < reached.get(task.trip, task.sequence):
+                ledger.violations.append(f"{who} runs task {task.id} after a later part of its trip")
+            reached[task.trip] = task.sequence

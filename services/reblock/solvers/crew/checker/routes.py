@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from reblock.solvers.crew.checker.ledger import Ledger, Movement, stop_before_end
+from reblock.solvers.crew.checker.ledger import Ledger, Movement, check_sequence, stop_before_end
 from reblock.solvers.crew.checker.verdict import Breach, minutes_over
 from reblock.solvers.crew.problem import Vehicle
 from reblock.solvers.crew.solution import Route
@@ -42,7 +42,10 @@ def _movements(route: Route, vehicle: Vehicle, ledger: Ledger) -> list[Movement]
 
 
 def _check_permissions(vehicle: Vehicle, movements: Sequence[Movement], ledger: Ledger) -> None:
-    planned = set(vehicle.planned_tasks)
+    planned, ordered = set(vehicle.planned_tasks), set(vehicle.orders)
+    if tuple(each.task.id for each in movements) != vehicle.orders:
+        ledger.costs["drivers_disturbed"] += vehicle.disturbance_cost
+    check_sequence(f"vehicle {vehicle.id}", movements, ledger)
     fixed = [task for task in vehicle.planned_tasks if ledger.tasks[task].fixed]
     if [each.task.id for each in movements[: len(fixed)]] != fixed:
         ledger.violations.append(f"vehicle {vehicle.id} does not begin with its fixed tasks")
@@ -51,9 +54,11 @@ def _check_permissions(vehicle: Vehicle, movements: Sequence[Movement], ledger: 
         ledger.costs["delay"] += task.delay_cost_per_minute * movement.delay / 60
         if task.only_vehicle not in (None, vehicle.id) and not task.fixed:
             ledger.violations.append(f"task {task.id} is for vehicle {task.only_vehicle} only")
+        ledger.costs["reassignment"] += 0 if task.id in ordered or task.fixed else task.vehicle_change_cost
         if task.id in planned:
             continue
-        ledger.costs["reassignment"] += task.vehicle_change_cost
+        if task.id in vehicle.barred_tasks:
+            ledger.violations.append(f"vehicle {vehicle.id} is barred from task {task.id}")
         if vehicle.locked and task.trip is not None:
             ledger.violations.append(f"vehicle {vehicle.id} is locked, but runs task {task.id}")
         if task.vehicle_types is not None and vehicle.vehicle_type not in task.vehicle_types:

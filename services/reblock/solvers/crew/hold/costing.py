@@ -4,7 +4,7 @@ from reblock.solvers.crew import labour
 from reblock.solvers.crew.labour import minutes_beyond
 from reblock.solvers.crew.layout import Layout
 from reblock.solvers.crew.problem import Vehicle
-from reblock.solvers.crew.rota import Rota
+from reblock.solvers.crew.rota import Rota, ordered_paths
 
 
 def cost_of(layout: Layout, rota: Rota) -> float:
@@ -13,15 +13,20 @@ def cost_of(layout: Layout, rota: Rota) -> float:
     cost = sum(lost.values())
     cost += sum(pair.cost for pair in layout.problem.cancel_pairs if pair.first in lost and pair.second in lost)
     cost += sum(_route_cost(layout, *each, rota.delays) for each in zip(layout.vehicles, rota.routes, strict=True))
+    paths = zip(
+        (*layout.vehicles, *layout.drivers), (*rota.routes, *rota.duties), ordered_paths(layout.problem), strict=True
+    )
+    cost += sum(owner.disturbance_cost for owner, path, orders in paths if path != orders)
     return float(cost + sum(_duty_cost(layout, driver, rota) for driver in range(len(rota.duties))))
 
 
 def _route_cost(layout: Layout, vehicle: Vehicle, route: list[int], delays: list[int]) -> float:
-    rules, planned = layout.problem.rules, set(vehicle.planned_tasks)
+    rules, ordered = layout.problem.rules, set(vehicle.orders)
     place, since, cost, breach = layout.place_of[vehicle.stop], vehicle.standing_since, 0.0, 0
     for number in route:
         task, delay = layout.tasks[number], delays[number]
-        cost += task.delay_cost_per_minute * delay / 60 + (0 if task.id in planned else task.vehicle_change_cost)
+        cost += task.delay_cost_per_minute * delay / 60
+        cost += 0 if task.id in ordered or task.fixed else task.vehicle_change_cost
         if since is not None and (waited := task.departures[0] + delay - since) > task.max_wait:
             breach += minutes_beyond(waited, max(layout.idle_limit(place), task.max_wait))
         place, since = layout.destinations[number], task.arrivals[-1] + delay
@@ -34,14 +39,14 @@ def _route_cost(layout: Layout, vehicle: Vehicle, route: list[int], delays: list
 
 def _duty_cost(layout: Layout, index: int, rota: Rota) -> float:
     driver, terms, problem = layout.drivers[index], layout.terms[index], layout.problem
-    planned, shift, breach = set(driver.planned_tasks), layout.first_shift(index), 0
+    ordered, shift, breach = set(driver.orders), layout.first_shift(index), 0
     cost = driver.call_out_cost if rota.duties[index] else 0.0
     for number in rota.duties[index]:
         task, delay = layout.tasks[number], rota.delays[number]
         if rota.spells[number] != shift.spell:
             shift, minutes = layout.advance(index, shift, rota.spells[number])
             breach += minutes
-        cost += 0 if task.id in planned else task.driver_change_cost
+        cost += 0 if task.id in ordered or task.fixed else task.driver_change_cost
         travel = 0 if task.is_under_way else layout.travel(terms, shift.place, layout.origins[number])
         sets_out, arrival = task.departures[0] + delay - travel, task.arrivals[-1] + delay
         at_relief = layout.relief[shift.place]

@@ -89,7 +89,9 @@ class Columns:
         part, side, tasks = self._part, self._part.side_of(owner), path[:, TASK]
         prices, is_foreign = self._prices[side][tasks], part.incumbent.planners[side, tasks] != owner
         for_tasks: Floats = prices["base"] + prices["slope"] * path[:, DELAY] + prices["change"] * is_foreign
-        return part.incumbent.rules_cost(owner, self.whole_path(owner, path)) + float(for_tasks.sum())
+        whole = self.whole_path(owner, path)
+        disturbance = part.incumbent.finder.orders.disturbance(owner, whole[:, TASK])
+        return part.incumbent.rules_cost(owner, whole) + float(for_tasks.sum()) + disturbance
 
     def _steps(self, owner: int, path: Ints | None) -> Records:
         """A tram's go on to the first of its tail, since its wait for that can be in the way."""

@@ -9,7 +9,8 @@ from reblock.solvers.crew.search.estimates import new_estimates
 from reblock.solvers.crew.search.graphs import read_graphs
 from reblock.solvers.crew.search.labelling import find_path
 from reblock.solvers.crew.search.labels import new_labels
-from reblock.solvers.crew.search.network import FOREVER, ArcGraph, Ints, Records
+from reblock.solvers.crew.search.network import FOREVER, IMPOSSIBLE, TASK, ArcGraph, Ints, Records
+from reblock.solvers.crew.search.orders import Orders
 from reblock.solvers.crew.search.pairs import Pairs
 from reblock.solvers.crew.search.permissions import Permissions
 from reblock.solvers.crew.search.reading import read_network
@@ -35,7 +36,8 @@ class Finder:
         self.network, berth_stops, gate_stops = read_network(layout, planned)
         self.graphs = read_graphs(self.network, berth_stops, gate_stops)
         self.permissions = Permissions(layout, self.network)
-        self.pairs = Pairs(layout.problem)
+        self.pairs, self.orders = Pairs(layout.problem), Orders(layout.problem, self.network)
+        self._nothing_else = np.zeros_like(self.permissions.may)
         tasks = self.network.tasks
         self.departures, self.arrivals = tasks["departure"].copy(), tasks["arrival"].copy()
         self.start = int(self.departures.min(initial=FOREVER)) // 60 * 60
@@ -43,7 +45,7 @@ class Finder:
             float(np.median(costs)) / 2 if len(costs := tasks["cancel_cost"][tasks["cancel_cost"] > 0]) else 1.0
         )
         """A typical amount of money, so that no setting of the search depends on the unit."""
-        self.cost_step = _cost_step(self.network, self.pairs)
+        self.cost_step = _cost_step(self.network, self.pairs, self.orders)
         self._gates = tasks["gate"].copy()
         self._gate_order = self._gates * FOREVER + self.departures
         minutes = self.arrivals // 60 - self.departures // 60
@@ -84,7 +86,31 @@ class Finder:
     def find(
         self, market: ReducedCosts, traffic: Traffic, job: Job, limit: float, effort: int
     ) -> tuple[Ints | None, float]:
-        """The cheapest steps up to the job's tail, if they cost less than `limit`, and a lower bound on their cost."""
+        """The cheapest steps up to the job's tail, if they cost less than `limit`, and a lower bound on their cost.
+
+        The labelling doesn't know the price of a disturbance. Every path but the ordered one pays it, so the cheapest
+        is the lesser of the ordered path, timed on its own, and the labelling's best with the price added.
+        """
+        orders = self.orders
+        path, bound = self._label(market, traffic, job, limit, effort)
+        if not (price := float(orders.disturbance_costs[job.owner])) or bound >= limit:
+            return path, bound
+        if path is not None and not orders.disturbance(job.owner, np.append(path[:, TASK], job.tail[:, TASK])):
+            return path, bound
+        kept, kept_bound = None, IMPOSSIBLE
+        if (as_ordered := orders.as_ordered(job, market)) is not None:
+            if not orders.has_one_spell(job):
+                # Musts can't leave their spell open, so this bound goes without the price.
+                return path, bound
+            alone = market._replace(may=self._nothing_else)
+            kept, kept_bound = self._label(alone, traffic, as_ordered, min(limit, bound + price), effort)
+        if kept is None and bound + price < limit:
+            kept = path
+        return kept, min(bound + price, max(kept_bound, bound), limit)
+
+    def _label(
+        self, market: ReducedCosts, traffic: Traffic, job: Job, limit: float, effort: int
+    ) -> tuple[Ints | None, float]:
         count, bound, spent = find_path(
             self.network, market, traffic, job, self._estimates, self._labels, limit, self.scale, effort
         )
@@ -92,7 +118,7 @@ class Finder:
         return self._labels.path[:count][::-1].copy() if count >= 0 else None, bound
 
 
-def _cost_step(network: ArcGraph, pairs: Pairs) -> float:
+def _cost_step(network: ArcGraph, pairs: Pairs, orders: Orders) -> float:
     """An amount of which every plan's cost is a multiple, or zero."""
     tasks, travel = network.tasks, network.transfers[network.transfers > 0]
     times = (
@@ -103,7 +129,11 @@ def _cost_step(network: ArcGraph, pairs: Pairs) -> float:
     )
     seconds = np.concatenate((*times, travel, [60]))
     overtime = network.overtime_cost * np.gcd.reduce(seconds[seconds != NEVER]) if network.has_drivers else 0
-    prices = [pairs.costs, *(tasks[name] for name in ("cancel_cost", "delay_cost", "tram_change", "driver_change"))]
+    prices = [
+        pairs.costs,
+        orders.disturbance_costs,
+        *(tasks[name] for name in ("cancel_cost", "delay_cost", "tram_change", "driver_change")),
+    ]
     sixtieths = 60 * np.concatenate((*prices, network.drivers["call_out_cost"], [network.breach_cost, overtime]))
     is_whole = np.abs(sixtieths - np.rint(sixtieths)).max() < 1e-9
     return float(np.gcd.reduce(np.rint(sixtieths).astype(np.int64))) / 60 if is_whole else 0.0

@@ -29,7 +29,8 @@ class Incumbent:
         self.carriers = range(self.trams) if self.network.has_trams else range(len(rota.duties))
         """The owners whose having a task means that it is run."""
         self.carrying_side = int(not self.network.has_trams)
-        self.planners = np.stack((tasks["tram"], tasks["driver"]))
+        self.planners = finder.orders.owners
+        """By side and task: who has orders for it."""
         all_cancelled = self.cancel_costs.sum() + finder.pairs.costs.sum()
         self.stranded_cost = _STRANDED_MINUTES * max(self.network.breach_cost, all_cancelled, 1)
         self.paths = self.paths_of(rota)
@@ -60,9 +61,9 @@ class Incumbent:
 
     def net_cost(self, owner: int, path: Ints) -> float:
         """Less the cancellations that it spares."""
-        by_rules, for_tasks = day_costs(self.network, owner, path)
+        for_tasks = self.finder.orders.cost(owner, path[:, TASK], path[:, DELAY])
         spared = self.cancel_costs[path[:, TASK]].sum() if owner in self.carriers else 0.0
-        return float(min(by_rules, self.stranded_cost) + for_tasks - spared)
+        return float(self.rules_cost(owner, path) + for_tasks - spared)
 
     def saving(self, paths: Mapping[int, Ints]) -> float:
         saving = float(sum(self._net_costs[owner] - self.net_cost(owner, path) for owner, path in paths.items()))
@@ -79,8 +80,14 @@ class Incumbent:
         return holders
 
     def offer(self, paths: Mapping[int, Ints]) -> bool:
-        """Adopts these paths, which must fit with each other and the rest, if they are cheaper and split no link."""
-        if self.saving(paths) <= TOLERANCE or len(self.finder.pairs.split_links(self.carriers_with(paths))):
+        """Adopts these paths, which must fit with each other and the rest, if they are cheaper.
+
+        The labelling knows neither links nor the sequence of a trip's tasks, so paths that break those are refused.
+        """
+        pairs = self.finder.pairs
+        if self.saving(paths) <= TOLERANCE or len(pairs.split_links(self.carriers_with(paths))):
+            return False
+        if any(pairs.out_of_sequence(path[:, TASK]) is not None for path in paths.values()):
             return False
         self._net_costs[list(paths)] = [self.net_cost(*each) for each in paths.items()]
         for owner in paths:

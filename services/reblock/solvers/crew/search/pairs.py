@@ -20,6 +20,18 @@ class Pairs:
         self.costs: Floats = np.array([pair.cost for pair in problem.cancel_pairs], np.float64)
         """What is due if both of those tasks are cancelled."""
         self._links = numbered(problem.links if problem.vehicles is not None else ())
+        self._trips = [None if task.sequence is None else task.trip for task in problem.tasks]
+        self._sequences = [task.sequence or 0 for task in problem.tasks]
+
+    def out_of_sequence(self, tasks: Ints) -> tuple[int, int] | None:
+        """Two tasks of one trip that this path runs the wrong way round, in the order in which it runs them."""
+        latest: dict[str, int] = {}
+        for task in tasks.tolist():
+            if (trip := self._trips[task]) is not None:
+                if self._sequences[task] < self._sequences[latest.get(trip, task)]:
+                    return latest[trip], task
+                latest[trip] = task
+        return None
 
     def cost(self, lost: Flags) -> float:
         return float(self.costs[lost[self.tasks[:, 0]] & lost[self.tasks[:, 1]]].sum())

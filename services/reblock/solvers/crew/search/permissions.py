@@ -17,14 +17,19 @@ class Permissions:
         self._layout, tasks, count = layout, network.tasks, len(layout.vehicles)
         self.kinds: list[int] = []
         self.open_to: list[Flags] = []
-        """By kind: the tasks that it may take over."""
+        """By kind: at least the tasks that it may take over."""
         self._known: dict[Hashable, int] = {}
         self.may = np.zeros((count + len(layout.drivers), len(tasks)), np.bool_)
         """By owner and task."""
         for owner, vehicle in enumerate(layout.vehicles):
-            self._add(owner, ("tram", vehicle.vehicle_type, vehicle.locked), lambda v=vehicle: self._for_tram(v))
+            sort = ("tram", vehicle.vehicle_type, vehicle.locked, vehicle.barred_tasks)
+            self._add(owner, sort, lambda v=vehicle: self._for_tram(v))
         planned = np.flatnonzero(tasks["tram"] != NOBODY)
         self.may[tasks["tram"][planned], planned] = True
+        for owner, vehicle in enumerate(layout.vehicles):
+            if vehicle.ordered_tasks is not None:
+                # It may keep a planned task that it has no orders for, so the estimates must count on that task.
+                self.open_to[self.kinds[owner]] |= self.may[owner]
         for owner, (driver, trams) in enumerate(zip(layout.drivers, network.qualified, strict=True), count):
             kind = ("driver", driver.routes, driver.vehicle_types)
             self._add(owner, kind, lambda d=driver, t=trams: self._for_driver(d, t))
@@ -44,6 +49,7 @@ class Permissions:
     def _for_tram(self, vehicle: Vehicle) -> Flags:
         tasks, kind = self._layout.tasks, vehicle.vehicle_type
         suits = np.array([task.vehicle_types is None or kind in task.vehicle_types for task in tasks], np.bool_)
+        suits &= np.array([task.id not in vehicle.barred_tasks for task in tasks], np.bool_)
         return suits & np.array([task.trip is None for task in tasks], np.bool_) if vehicle.locked else suits
 
     def _for_driver(self, driver: Driver, trams: Flags) -> Flags:

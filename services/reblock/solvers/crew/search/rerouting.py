@@ -40,7 +40,7 @@ class Rerouting:
             tasks["delay_cost"],
             tasks["tram_change"],
         )
-        offers["planner"], offers["holder"] = tasks["tram"], self.finder.permissions.only_tram
+        offers["planner"], offers["holder"] = incumbent.planners[TRAMS], self.finder.permissions.only_tram
         self.fixed = tasks["fixed"] != 0
         self.may_hand_over = (self.network.places["relief"][tasks["origin"]] != 0) | (tasks["needs_driver"] == 0)
         self.planned = planned
@@ -159,7 +159,10 @@ class _Move:
         return True
 
     def _find(self, job: Job, tasks: Ints, end: int, bold: bool) -> Ints | None:
-        """On a short line the cheapest path may come round to a task again. Then its first run becomes its latest."""
+        """On a short line the cheapest path may come round to a task again. Then its first run becomes its latest.
+
+        If it comes round to an earlier part of a trip that it has run, that part is taken off the offer.
+        """
         finder, offers, traffic = self._finder, self._rerouting.offers, self._traffic._replace(yielding=bold)
         most = offers["most"][tasks]
         try:
@@ -167,10 +170,15 @@ class _Move:
                 market = finder.market(TRAMS, offers, tasks, end, self._incumbent.allowance)
                 finder.post(TRAMS, market, job.owner)
                 found, _ = finder.find(market, traffic, job, IMPOSSIBLE, _EFFORT)
-                if found is None or len(np.unique(found[:, TASK])) == len(found):
+                if found is None:
+                    return None
+                if len(np.unique(found[:, TASK])) < len(found):
+                    free = found[~self._rerouting.fixed[found[:, TASK]]]
+                    np.minimum.at(offers["most"], free[:, TASK], free[:, DELAY])
+                elif (pair := finder.pairs.out_of_sequence(found[:, TASK])) is not None:
+                    offers["most"][pair[1]] = -1
+                else:
                     return found
-                free = found[~self._rerouting.fixed[found[:, TASK]]]
-                np.minimum.at(offers["most"], free[:, TASK], free[:, DELAY])
             return None
         finally:
             offers["most"][tasks] = most

@@ -71,7 +71,11 @@ def _for_drivers(layout: Layout, trams: Rota, legs: list[tuple[int, list[int]]])
             planned[driver].append(merged[-1])
     crew = tuple(
         driver.model_copy(
-            update={"on_vehicle": None, "planned_tasks": tuple(t.id for t in sorted(own, key=lambda t: not t.fixed))}
+            update={
+                "on_vehicle": None,
+                "planned_tasks": tuple(task.id for task in sorted(own, key=lambda task: not task.fixed)),
+                "ordered_tasks": None,
+            }
         )
         for driver, own in zip(layout.drivers, planned, strict=True)
     )

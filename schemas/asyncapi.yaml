@@ -222,6 +222,22 @@ channels:
               type: string
               description: The network's name. A message to the service may lack it where only one network is served.
             bindingVersion: 0.5.0
+  record:
+    address: reblock.record
+    description: What was run and lost, and who decided what, entry by entry.
+    messages:
+      record-entry:
+        title: Entry of the record
+        payload:
+          schemaFormat: application/schema+json;version=draft-07
+          schema:
+            $ref: ./record-entry.schema.json
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The network's name, a slash, and the entry's id.
+            bindingVersion: 0.5.0
   trip-updates:
     address: reblock.trip-updates
     description: The plan in force as TripUpdates, whole each time.
@@ -359,6 +375,10 @@ operations:
     action: send
     channel:
       $ref: '#/channels/status'
+  send-record:
+    action: send
+    channel:
+      $ref: '#/channels/record'
   send-trip-updates:
     action: send
     channel:

@@ -16,6 +16,7 @@ _ABOUT = (
     "Other topics with the prefix are the service's own."
 )
 _KEY = "The network's name. A message to the service may lack it where only one network is served."
+_ENTRY_KEY = "The network's name, a slash, and the entry's id."
 # The messages' schemas use nothing of JSON Schema 2020-12 that draft 7, the newest in AsyncAPI, reads otherwise.
 _SCHEMA_FORMAT = "application/schema+json;version=draft-07"
 
@@ -43,6 +44,7 @@ CHANNELS = {
     Topic.WHAT_IFS: Channel("send", "what-if-answer", "What the plan would be if some disruptions were reported."),
     Topic.COMMAND_OUTCOMES: Channel("send", "command-outcome", "Each command, and whether it was done or refused."),
     Topic.STATUS: Channel("send", "status", "Open disruptions, locks and notices. The newest message is all of it."),
+    Topic.RECORD: Channel("send", "record-entry", "What was run and lost, and who decided what, entry by entry."),
     Topic.TRIP_UPDATES: Channel("send", None, "The plan in force as TripUpdates, whole each time."),
     Topic.ALERTS: Channel("send", None, "Alerts for blockages and cancellations, whole each time."),
     Topic.FLEET: Channel("send", "fleet-state", "Where each vehicle is, and when and where it is next free."),
@@ -79,7 +81,8 @@ def asyncapi_text() -> str:
 
 
 def _message(shape: str | None) -> dict[str, Any]:
-    bindings = {"kafka": {"key": {"type": "string", "description": _KEY}, "bindingVersion": "0.5.0"}}
+    key = _ENTRY_KEY if shape == "record-entry" else _KEY
+    bindings = {"kafka": {"key": {"type": "string", "description": key}, "bindingVersion": "0.5.0"}}
     if shape is None:
         return {
             "title": "GTFS-Realtime FeedMessage",

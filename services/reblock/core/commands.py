@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import assert_never
 
-from reblock.core import acknowledgements, alternatives, deciding, locks, releasing, what_ifs
+from reblock.core import acknowledgements, alternatives, corrections, deciding, locks, recording, releasing, what_ifs
 from reblock.core.events import CommandGiven, Received
 from reblock.core.outputs import Output
 from reblock.core.replan_requests import ReplanRequest
@@ -41,15 +41,19 @@ def carry_out(state: NetworkState, event: CommandGiven, network: Network) -> Ite
             yield from releasing.release_early(state, command, network)
         case commands.Acknowledge():
             acknowledgements.acknowledge(state, command, network)
+        case commands.Correct():
+            corrections.correct(state, command, network)
         case _:
             assert_never(command)
     state.commands_done[command.id], state.command_meanings[command.id] = state.last_date, command.meaning
+    new_version = state.version if state.version > version else None
+    recording.note_command(state, command, new_version, network)
     yield CommandOutcome(
         network=network.name,
         at=network.local(state.facts.now),
         command=command,
         outcome="done",
-        plan_version=state.version if state.version > version else None,
+        plan_version=new_version,
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Set
 from dataclasses import replace
 
 from reblock.core.events import Source
+from reblock.core.recording import note_report
 from reblock.core.replan_requests import ReplanRequest
 from reblock.core.report_dates import DAY_SECONDS, require_plausible_dates, start_of, start_of_its_day
 from reblock.core.report_ids import name_for, name_resolved_by
@@ -244,6 +245,7 @@ def _accept(state: NetworkState, name: str, incident: Incident, network: Network
             del incidents[key]
         earlier = None
     incidents[name] = incident
+    note_report(state, incident, earlier is not None, network)
     blocks = (each.subject.block_key for each in (incident, earlier) if each is not None)
     shares_its_id = is_ending(report) and name != report.id
     state.want(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from hashlib import sha256
 
 from reblock.core.outputs import Output
+from reblock.core.recording import publish_record
 from reblock.core.state import NetworkState
 from reblock.core.status import status
 from reblock.feeds.network import Network
@@ -60,5 +61,5 @@ def publish_rider_feeds(state: NetworkState, network: Network) -> Iterator[Outpu
         )
 
 
-PUBLISHERS = (publish_outlook, publish_status, publish_rider_feeds)
+PUBLISHERS = (publish_outlook, publish_status, publish_rider_feeds, publish_record)
 """Each notes first that it has run, so one that fails is not tried again with every event."""

@@ -10,6 +10,7 @@ from reblock.core import (
     deciding,
     disruptions,
     monitoring,
+    recording,
     releasing,
     sign_ons,
     solving,
@@ -149,6 +150,7 @@ def _advance(state: NetworkState, now: int, network: Network) -> bool:
     days = network.timetable.days_at(now)
     first_date, last_date = days[0].service_date, days[-1].service_date
     if first_date > state.first_date:
+        recording.close_days_before(first_date, state, network)
         state.first_date = first_date
         forget_days_before(first_date, facts, network)
         _forget_commands_before(first_date, state)

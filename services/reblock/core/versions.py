@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from reblock.core import acknowledgements
 from reblock.core.outputs import Output
+from reblock.core.recording import note_orders
 from reblock.core.replan_requests import ReplanRequest
 from reblock.core.state import InputVersion, NetworkState, Prepared
 from reblock.feeds.network import Network
@@ -169,6 +170,7 @@ def give_orders(
     state.outlook_until = first and first + network.settings.rules.notice_seconds
     for key in (key for key in due.orders.duties if situation.vehicles[key].in_depot):
         sign_on(facts.fleet, due.orders.vehicles[key], key, situation.now)
+    note_orders(state, plan if is_news else None, network)
     if is_news:
         state.version, state.plan, state.newest = plan.version, plan, None
         acknowledgements.await_answers(state, to_send)

@@ -155,7 +155,7 @@ class Acknowledge(BaseCommand):
 
 
 Command = Annotated[
-    Lock | Replan | ShowAlternatives | Choose | Approve | Reject | WhatIf | ReleaseTrip | Acknowledge,
+    Lock | Replan | ShowAlternatives | Choose | Approve | Reject | WhatIf | ReleaseTrip | Correct | Acknowledge,
     Field(discriminator="type"),
 ]
 

@@ -29,12 +29,18 @@ Action = Literal[
 _EVIDENCE = "`seen` in positions, `assumed` from the orders where nothing was seen, or `corrected` by a controller."
 
 
+def trip_entry_name(trip_id: str, start_time: str | None) -> str:
+    """What follows the date in the id of a trip's entry."""
+    return f"trip/{trip_id}" if start_time is None else f"trip/{trip_id}@{start_time}"
+
+
 class BaseEntry(Document):
     network: str
     id: str = Field(description="It is unique in its network, and starts with the service date as `YYYYMMDD/`.")
     revision: int = Field(description="Of the entries with one id, the one with the highest revision holds.")
     service_date: date
     recorded_at: datetime
+    withdrawn: bool = Field(default=False, description="The entry was a mistake, and is no longer part of the record.")
 
     @property
     def key(self) -> str:

@@ -8,6 +8,7 @@ from reblock.model.duties import Job
 from reblock.model.recovery import Recovery
 from reblock.model.runs import RunKey
 from reblock.model.timetable import BlockKey, Mode, TripKey
+from reblock.record.state import Record
 from reblock.record.tracking import Fleet
 
 
@@ -82,11 +83,13 @@ class Facts:
     """Who has had a notice, as dated keys of `block/ID` and `run/ID`, with the order id of each standing change."""
     drivers: dict[RunKey, str] = field(default_factory=dict)
     """Who has signed on to each run."""
+    record: Record = field(default_factory=Record)
 
     def copy(self) -> "Facts":
         return replace(
             self,
             fleet=self.fleet.copy(),
+            record=self.record.copy(),
             incidents=dict(self.incidents),
             extra_trips=dict(self.extra_trips),
             locked_trips=dict(self.locked_trips),

@@ -15,4 +15,4 @@ def sign_off(fleet: Fleet, vehicle_id: str, at: int) -> None:
     """Frees the vehicle's block, unless it took the block after `at`."""
     block_key = fleet.block_of(vehicle_id)
     if block_key is not None and fleet.bindings[block_key].since <= at:
-        fleet.unbind(vehicle_id)
+        fleet.unbind(vehicle_id, at)

@@ -9,6 +9,11 @@ from reblock.model.timetable import BlockKey, TripKey
 
 _Value = TypeVar("_Value")
 
+_FORMER_KEPT = 4
+
+PLACES_PER_HOP = 100
+"""A place on a trip is counted in hundredths of the way from one call to the next."""
+
 
 class Phase(StrEnum):
     WAITING = "waiting"
@@ -37,6 +42,8 @@ class Progress:
     """On the trip's line; for one that is waiting, at the first stop."""
     astray: bool = False
     """Too far from the line for a detour."""
+    share: int = 0
+    """The hundredths of the way from `call` to the next that it has done. It is zero at the stop."""
 
     @property
     def lateness(self) -> "Lateness":
@@ -51,6 +58,34 @@ class Lateness(NamedTuple):
     call: int
     at_call: int
     at_last: int
+
+
+class Trace(NamedTuple):
+    """One vehicle's way along one trip. It is kept until the trip's entry in the record is final."""
+
+    vehicle_id: str
+    block_key: BlockKey | None
+    points: tuple[tuple[int, int], ...]
+    """Each is a place on the trip and the delay there. Those that their neighbours imply are left out."""
+    not_before: int | None
+    """When it was last seen before it set out."""
+    previous_at: int
+    """The time of the last point but one."""
+    seen_at: int
+    left_at: int | None = None
+    """When it was first seen elsewhere, if it did not arrive."""
+
+    @property
+    def first_call(self) -> int:
+        return self.points[0][0] // PLACES_PER_HOP
+
+    @property
+    def last_call(self) -> int:
+        return self.points[-1][0] // PLACES_PER_HOP
+
+    @property
+    def hops(self) -> int:
+        return self.last_call - self.first_call
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,6 +133,8 @@ class VehicleState:
     named: Named = _NOTHING_NAMED
     fix_frozen: bool = False
     """Its receiver repeats `location`, although its stops show that it has gone on."""
+    followed_since: int | None = None
+    """From then on it has given its location without a gap, so it has run no trip unseen."""
 
     def lateness_on(self, trip_key: TripKey) -> Lateness | None:
         if self.progress and self.progress.trip_key == trip_key and self.progress.phase is not Phase.WAITING:
@@ -111,6 +148,12 @@ class Binding:
     since: int
     signed_on: bool = False
     """A sign-on made it, which counts for more than the block that some vehicle's equipment names."""
+
+
+class FormerBinding(NamedTuple):
+    vehicle_id: str
+    since: int
+    until: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -175,6 +218,8 @@ class Fleet:
     interrupted: bool = False
     """The last snapshot was empty or frozen."""
     quirks: Quirks = field(default_factory=Quirks)
+    traces: dict[TripKey, tuple[Trace, ...]] = field(default_factory=dict)
+    former_bindings: dict[BlockKey, tuple[FormerBinding, ...]] = field(default_factory=dict)
 
     def copy(self) -> "Fleet":
         return Fleet(
@@ -186,6 +231,8 @@ class Fleet:
             self.resumed_at,
             self.interrupted,
             self.quirks.copy(),
+            self.traces.copy(),
+            self.former_bindings.copy(),
         )
 
     def block_of(self, vehicle_id: str) -> BlockKey | None:
@@ -195,22 +242,30 @@ class Fleet:
         binding = self.bindings.get(block_key)
         return binding.vehicle_id if binding else None
 
+    def vehicle_at(self, block_key: BlockKey, instant: int) -> str | None:
+        """The vehicle that had the block then."""
+        if (binding := self.bindings.get(block_key)) is not None and binding.since <= instant:
+            return binding.vehicle_id
+        former = self.former_bindings.get(block_key, ())
+        return next((each.vehicle_id for each in former if each.since <= instant < each.until), None)
+
     def knows(self, vehicle_id: str) -> bool:
         """Whether the vehicle has reported, or is signed on."""
         return vehicle_id in self.vehicle_states or vehicle_id in self.blocks
 
     def bind(self, vehicle_id: str, block_key: BlockKey, at: int, *, signed_on: bool = False) -> None:
         """Gives the vehicle this block alone, and the block this vehicle alone."""
-        self.unbind(vehicle_id)
+        self.unbind(vehicle_id, at)
         if (holder := self.vehicle_of(block_key)) is not None:
-            self.unbind(holder)
+            self.unbind(holder, at)
         self.bindings[block_key] = Binding(vehicle_id, at, signed_on)
         self.quirks.couplings.pop(vehicle_id, None)
         self.blocks[vehicle_id] = block_key
 
-    def unbind(self, vehicle_id: str) -> None:
+    def unbind(self, vehicle_id: str, at: int) -> None:
         if (block_key := self.blocks.pop(vehicle_id, None)) is not None:
-            del self.bindings[block_key]
+            former = FormerBinding(vehicle_id, self.bindings.pop(block_key).since, at)
+            self.former_bindings[block_key] = (*self.former_bindings.get(block_key, ()), former)[-_FORMER_KEPT:]
 
     def forget_before(self, instant: int) -> None:
         """Drops the vehicles, sign-ons and running times of which nothing has been heard since `instant`."""
@@ -221,4 +276,5 @@ class Fleet:
         self.quirks = self.quirks.copy(among=self.vehicle_states)
         for binding in list(self.bindings.values()):
             if binding.since < instant and binding.vehicle_id not in self.vehicle_states:
-                self.unbind(binding.vehicle_id)
+                self.unbind(binding.vehicle_id, binding.since)
+        self.former_bindings = {key: each for key, each in self.former_bindings.items() if each[-1].until >= instant}

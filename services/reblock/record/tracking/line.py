@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from reblock.model.geometry import METERS_PER_DEGREE
 from reblock.model.timetable import Course, Trip
-from reblock.record.tracking.fleet import Location
+from reblock.record.tracking.fleet import PLACES_PER_HOP, Location
 
 # The two sides of a street, and GPS error, can put a vehicle this much nearer to the wrong pass than to its own.
 _RIVAL_METERS = 80
@@ -106,6 +106,12 @@ class Line:
             return 0
         start, end = self.call_meters[call], self.call_meters[call + 1]
         return min(max((meters - start) / (end - start), 0), 1) if end > start else 0
+
+    def share_done(self, call: int, meters: float) -> int:
+        """As `share_beyond`, in whole hundredths. It is zero only while the vehicle is at the stop."""
+        if meters <= self.call_meters[call] + _CALL_METERS or call + 1 == len(self.call_meters):
+            return 0
+        return min(int(self.share_beyond(call, meters) * PLACES_PER_HOP) or 1, PLACES_PER_HOP - 1)
 
     def delay_at(self, trip: Trip, meters: float, instant: int) -> int:
         """How late a vehicle is that is here at this instant. Within a timetabled wait at a stop, it is on time."""

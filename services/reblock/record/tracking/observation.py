@@ -22,8 +22,9 @@ from reblock.record.tracking.following import Follower
 from reblock.record.tracking.matching import match_blocks, match_trip
 from reblock.record.tracking.placing import place
 from reblock.record.tracking.running_times import learn
-from reblock.record.tracking.sighting import sight
-from reblock.record.tracking.work import find_trip
+from reblock.record.tracking.sighting import Sighting, sight
+from reblock.record.tracking.traces import end_trace, follow_trace
+from reblock.record.tracking.work import Work, find_trip
 
 _OUTSIDE = "outside the network"
 _JUMP = "jumped"
@@ -118,10 +119,8 @@ def _take(
         follower = Follower(sighting, state, work, schedule, settings)
         progress, off_plan = follower.follow()
         served = follower.served(progress)
-    if sighting.recent and before and progress and progress.call > before.call and progress.trip_key == before.trip_key:
-        in_service = work is not None and (off_plan or work.index(progress.trip_key) is not None)
-        if in_service and (run := find_trip(schedule, progress.trip_key)):
-            learn(fleet, run, before, progress)
+    if progress is not before:
+        _note_progress(fleet, sighting, work, before, progress, off_plan, schedule)
     unmatched = trip is None and (position.trip_id is not None or (position.block_id is not None and not blocks))
     charge = state.state_of_charge if position.state_of_charge is None else charge_of(position, fleet, counts)
     occupancy = position.occupancy if position.bare_occupancy is None else occupancy_of(position, fleet, counts)
@@ -141,10 +140,53 @@ def _take(
         _late_trips(state, progress),
         named,
         fault == _FROZEN_FIX,
+        _followed_since(state, location, settings),
     )
     if unmatched:
         return "unmatched"
     return "unassigned" if trip is None and work is None else "matched"
+
+
+def _note_progress(
+    fleet: Fleet,
+    sighting: Sighting,
+    work: Work | None,
+    before: Progress | None,
+    progress: Progress | None,
+    off_plan: bool,
+    schedule: Schedule,
+) -> None:
+    """Adds to the vehicle's trace, and to the running times of its pattern."""
+    vehicle_id, at = sighting.position.vehicle_id, sighting.at
+    was_running = before is not None and before.phase is Phase.RUNNING
+    is_same_trip = before is not None and progress is not None and before.trip_key == progress.trip_key
+    if before and was_running and progress and (not is_same_trip or progress.phase is Phase.WAITING):
+        end_trace(fleet, vehicle_id, before, at)
+    if progress is None or progress.phase is Phase.WAITING:
+        return
+    if is_same_trip and before and before.phase is Phase.ARRIVED:
+        return
+    # A vehicle on a trip that is neither its own nor taken for off plan is only running empty along it.
+    if work is None or off_plan or work.index(progress.trip_key) is not None:
+        follow_trace(
+            fleet, vehicle_id, work.key if work is not None else None, before, progress, at - sighting.moved_at
+        )
+        has_passed_a_stop = is_same_trip and before is not None and progress.call > before.call
+        if (
+            has_passed_a_stop
+            and before
+            and work is not None
+            and sighting.recent
+            and (trip := find_trip(schedule, progress.trip_key))
+        ):
+            learn(fleet, trip, before, progress)
+
+
+def _followed_since(state: VehicleState, location: Location | None, settings: TrackingSettings) -> int | None:
+    if location is None:
+        return state.followed_since
+    has_gap = state.location is None or location.at - state.location.at > settings.stale_after_seconds
+    return location.at if has_gap else state.followed_since
 
 
 def _late_trips(state: VehicleState, progress: Progress | None) -> tuple[Lateness, ...]:

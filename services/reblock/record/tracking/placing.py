@@ -139,6 +139,7 @@ class _Placing:
             before.entry_delay,
             fix.on_route,
             fix.astray,
+            line.share_done(call, meters),
         )
 
     def _reached(self, before: Progress) -> int:

@@ -13,10 +13,9 @@ import orjson
 
 from reblock.messages.disruptions import DriverAbsent
 from reblock.messages.plans import without_absence_reason
+from reblock.model.personal_data import WITHHELD, without_words
 from reblock.service.console.board import Board
 from reblock.service.console.tokens import Identity
-
-WITHHELD = "withheld"
 
 # A `resolved` doesn't say what it ends, so each is treated as the end of an absence.
 _ABOUT_A_DRIVER = ("driver_absent", "resolved", "acknowledge")
@@ -78,9 +77,7 @@ class _Redaction:
         """For what a person or another program wrote, which may name a driver anywhere."""
         if self._other_drivers is None:
             return WITHHELD
-        named = sorted((each for each in self._other_drivers if each in text), key=len, reverse=True)
-        whole_word = rf"(?<![^\W_])(?:{'|'.join(map(re.escape, named))})(?![^\W_])"
-        return re.sub(whole_word, WITHHELD, text) if named else text
+        return without_words(text, self._other_drivers)
 
     @cached_property
     def _other_drivers(self) -> Set[str] | None:

@@ -34,7 +34,7 @@ def guarded_step(state: NetworkState, event: Event, network: Network) -> tuple[N
         try:
             outputs += tell(state, network)
         except Exception:
-            _report("the status or the riders' feeds could not be made", network)
+            _report("the status, the riders' feeds or the record could not be made", network)
     return state, outputs
 
 

@@ -6,6 +6,7 @@ from itertools import count
 
 from reblock.core.events import Event, Solved, Source, Tick
 from reblock.core.outputs import Output
+from reblock.core.recording import is_catching_up
 from reblock.core.state import NetworkState
 from reblock.core.step import step
 from reblock.feeds.network import Network
@@ -29,7 +30,10 @@ class Embedded:
         outputs = []
         while (wake_at := self.state.wake_at) is not None and self.state.facts.now < wake_at < now:
             outputs += self.apply(Tick(now=wake_at))
-        return outputs + self.apply(Tick(now=now))
+        outputs += self.apply(Tick(now=now))
+        while is_catching_up(self.state):
+            outputs += self.apply(Tick(now=now))
+        return outputs
 
     def send(self, topic: Topic, value: bytes) -> list[Output]:
         """As if this message had arrived on the topic."""

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reblock.core.clock import LONGEST_GAP_SECONDS
-from reblock.core.events import Incoming, PositionsSeen, Refused, Source, Tick, time_of
+from reblock.core.events import Event, Incoming, PositionsSeen, Refused, Source, Tick, time_of
 from reblock.core.outputs import Output
+from reblock.core.recording import is_catching_up, publish_record
 from reblock.core.replan_requests import ReplanRequest
+from reblock.core.state import NetworkState
 from reblock.core.step import act, receive
 from reblock.feeds.json_lines import json_values
 from reblock.feeds.network import Network
@@ -133,12 +135,21 @@ def _taken_in(network: Network, recording: Recording) -> Embedded:
     service = Embedded(network)
     state = service.state
     for instant, event in recording.events:
-        _refuse_dead_letters([*receive(state, Tick(now=instant), network), *receive(state, event, network)])
-    _refuse_dead_letters(list(receive(state, Tick(now=recording.as_of), network)))
-    for waiting in state.waiting.values():
-        if waiting.not_before <= recording.as_of:
-            _refuse_dead_letters([waiting.source.dead_letter(waiting.reason)])
+        _take_in(state, Tick(now=instant), network)
+        _take_in(state, event, network)
+    _take_in(state, Tick(now=recording.as_of), network)
+    _refuse_unmatched(state)
     return service
+
+
+def _take_in(state: NetworkState, event: Event, network: Network) -> None:
+    _refuse_dead_letters(list(receive(state, event, network)))
+
+
+def _refuse_unmatched(state: NetworkState) -> None:
+    for waiting in state.waiting.values():
+        if waiting.not_before <= state.facts.now:
+            _refuse_dead_letters([waiting.source.dead_letter(waiting.reason)])
 
 
 def play_through(network: Network, recording: Recording) -> Iterator[Output]:
@@ -151,8 +162,22 @@ def play_through(network: Network, recording: Recording) -> Iterator[Output]:
 
 
 def record_of(network: Network, recording: Recording) -> list[Entry]:
-    """The record as it stands at the recording's end, with the entries that the service would have published."""
-    return current(output for output in play_through(network, recording) if isinstance(output, BaseEntry))
+    """The record as it stands at the recording's end. Raises `InputError` for an event that the service would refuse.
+
+    No plan is made, since nobody would have been told of it. What was not seen is assumed from the timetable and the
+    disruptions.
+    """
+    state, outputs = NetworkState(), list[Output]()
+    for instant, event in recording.events:
+        _take_in(state, Tick(now=instant), network)
+        outputs += publish_record(state, network)
+        _take_in(state, event, network)
+    _take_in(state, Tick(now=recording.as_of), network)
+    _refuse_unmatched(state)
+    outputs += publish_record(state, network, at_once=True)
+    while is_catching_up(state):
+        outputs += publish_record(state, network)
+    return current(output for output in outputs if isinstance(output, BaseEntry))
 
 
 def _automatic(network: Network) -> Network:

@@ -60,7 +60,7 @@ def simulate_day(
     fleet = SimulatedFleet(network, service_date, seed)
     happenings = Happenings(fleet, reports)
     book, decider = OrderBook(fleet, happenings), POLICIES[policy](fleet, happenings, seed)
-    _play(fleet, happenings, reports, decider, book)
+    play(fleet, happenings, reports, decider, book)
 
     service, drivers = ServiceRun(fleet, happenings), DriversDay(fleet, book.orders, book.named_breaches)
     service.costs[Mode.TRAM].update(drivers.costs)
@@ -119,7 +119,7 @@ def fingerprint(network: Network, service_date: date, disruptions: Sequence[Disr
     return sha256(repr(parts).encode()).hexdigest()[:12]
 
 
-def _play(
+def play(
     fleet: SimulatedFleet, happenings: Happenings, reports: Sequence[Disruption], policy: Policy, book: OrderBook
 ) -> None:
     day, interval = fleet.ground.day, fleet.ground.settings.simulation.report_interval_seconds

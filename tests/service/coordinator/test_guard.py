@@ -7,6 +7,7 @@ from reblock.core.events import Solved, Source, Tick
 from reblock.core.state import NetworkState
 from reblock.messages.metrics import DeadLetter, SolveRecord
 from reblock.messages.plans import Plan
+from reblock.messages.record import BaseEntry
 from reblock.messages.rider_feeds import RiderFeed
 from reblock.messages.status import NetworkStatus
 from reblock.messages.topics import Topic
@@ -28,7 +29,7 @@ class Guarded:
 
     def apply(self, event):
         self.state, outputs = guarded_step(self.state, event, self.town.network)
-        return [output for output in outputs if not isinstance(output, NetworkStatus | RiderFeed)]
+        return [output for output in outputs if not isinstance(output, NetworkStatus | RiderFeed | BaseEntry)]
 
     def break_down(self, name, **names):
         message = {"id": name, "type": "breakdown", "occurred_at": self.town.instant("08:12")}

@@ -50,30 +50,43 @@ def read_recording(
     network: Network, events: Path | Sequence[object] | None, positions: Sequence[Path], at: int | None
 ) -> Recording:
     """`events` is a file, or the messages themselves."""
-    batches = [batch for path in positions for batch in read_positions(path, network.timetable.timezone)]
-    timed: list[tuple[int, Incoming]] = [
-        (instant, PositionsSeen(source=Source(topic="positions", offset=number), batch=batch))
-        for number, (instant, batch) in enumerate(timeline(batches, at))
-    ]
-    notes: list[str] = []
-    written = [(time_of(event), event) for event in (_read_events(events, network, notes) if events else ())]
-    instants = [instant for instant, _ in (*timed, *written) if instant is not None]
+    read, notes = read_inputs(network, events, positions, at)
+    instants = [instant for instant, _ in read if instant is not None]
     if at is None and not instants:
         raise InputError("no event or position gives a time, so say which instant to plan for (--at)")
     as_of = _last_instant(instants, network) if at is None else at
-    known = [(as_of if instant is None else instant, event) for instant, event in written]
-    timed += [(instant, event) for instant, event in known if instant <= as_of]
     days = network.timetable.days_at(as_of)
     if not any(day.trips for day in days):
         network.timetable.require_service(days[-1].service_date)
-    if later := sum(instant > as_of for instant, _ in known):
+    written = [instant for instant, event in read if instant is not None and not isinstance(event, PositionsSeen)]
+    if later := sum(instant > as_of for instant in written):
         notes.append(f"Left out: {later} event(s) after that instant. To announce one ahead, give it reported_at.")
-    if earlier := sum(as_of - instant > LONGEST_GAP_SECONDS for instant, _ in known):
+    if earlier := sum(as_of - instant > LONGEST_GAP_SECONDS for instant in written):
         notes.append(f"{earlier} event(s) are from an earlier day, and may have no effect on this one.")
+    return Recording(as_of, known_by(as_of, read), notes)
+
+
+def read_inputs(
+    network: Network, events: Path | Sequence[object] | None, positions: Sequence[Path], until: int | None = None
+) -> tuple[list[tuple[int | None, Incoming]], list[str]]:
+    """Gives each batch of positions and each event with its time, if it has one, and notes on what was guessed."""
+    batches = [batch for path in positions for batch in read_positions(path, network.timetable.timezone)]
+    seen = [
+        (instant, PositionsSeen(source=Source(topic="positions", offset=number), batch=batch))
+        for number, (instant, batch) in enumerate(timeline(batches, until))
+    ]
+    notes: list[str] = []
+    written = [(time_of(event), event) for event in (_read_events(events, network, notes) if events else ())]
     messages = (getattr(event, name, None) for _, event in written for name in ("report", "command", "assignment"))
     if ignored := sorted({name for message in messages if message for name in message.ignored_fields}):
         notes.append(f"Ignored fields: {', '.join(ignored)}.")
-    return Recording(as_of, sorted(timed, key=lambda each: each[0]), notes)
+    return [*seen, *written], notes
+
+
+def known_by(as_of: int, events: Sequence[tuple[int | None, Incoming]]) -> list[tuple[int, Incoming]]:
+    """Puts those up to that instant in order of time. One that gives no time comes at the end."""
+    timed = ((as_of if instant is None else instant, event) for instant, event in events)
+    return sorted((each for each in timed if each[0] <= as_of), key=lambda each: each[0])
 
 
 def _last_instant(instants: Sequence[int], network: Network) -> int:

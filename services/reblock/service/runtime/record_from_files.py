@@ -9,7 +9,7 @@ from reblock.feeds.network import Network
 from reblock.model.errors import InputError
 from reblock.report.files import Record
 from reblock.report.period import described, is_covered, periods_of
-from reblock.service.runtime.from_files import read_recording, record_of
+from reblock.service.runtime.from_files import Recording, known_by, read_inputs, record_of
 
 
 def record_from_files(network: Network, positions: Sequence[Path], events: Path | Sequence[object] | None) -> Record:
@@ -17,10 +17,15 @@ def record_from_files(network: Network, positions: Sequence[Path], events: Path 
     # The files are played in order of time, so the guards of a clock that messages drive would only refuse gaps.
     service = network.settings.service.model_copy(update={"clock": "wall"})
     network = replace(network, settings=network.settings.model_copy(update={"service": service}))
-    recording = read_recording(network, events, positions, None)
-    instants = (instant for instant, event in recording.events if isinstance(event, PositionsSeen))
-    if not (periods := periods_of(instants, network.settings.tracking.lost_after_seconds)):
+    read, notes = read_inputs(network, events, positions)
+    seen = [instant for instant, event in read if instant is not None and isinstance(event, PositionsSeen)]
+    if not (periods := periods_of(seen, network.settings.tracking.lost_after_seconds)):
         raise InputError("a record needs positions, and none were found")
-    entries = [entry for entry in record_of(network, recording) if is_covered(entry, periods)]
-    notes = [described(periods, network.timetable.timezone), *recording.notes]
-    return Record(network.name, entries, network.settings.report, notes)
+    days = [day for period in periods for instant in period for day in network.timetable.days_at(instant)]
+    if not any(day.trips for day in days):
+        network.timetable.require_service(days[-1].service_date)
+    # A report or a correction may have come days after the last position.
+    as_of = max(instant for instant, _ in read if instant is not None)
+    entries = record_of(network, Recording(as_of, known_by(as_of, read)))
+    notes = [described(periods, network.timetable.timezone), *notes]
+    return Record(network.name, (each for each in entries if is_covered(each, periods)), network.settings.report, notes)

@@ -108,6 +108,8 @@ class Endpoint:
     body: Any = None
     answers: Mapping[int, str] = field(default_factory=dict)
     """What the statuses mean that are particular to it."""
+    is_impersonal: bool = False
+    """Its answers are made from the record, from which drivers' personal data was left out when it was written."""
 
     async def serve(self, call: Call) -> web.StreamResponse:
         if self.method != "GET":
@@ -116,9 +118,7 @@ class Endpoint:
             call.require(self.roles)
         answer = await self.handler(call)
         response = answer if isinstance(answer, web.StreamResponse) else as_json(answer)
-        # The record's files are made from entries that their reader may see.
-        is_file = response.content_type in ("text/csv", "text/html")
-        if self.path.startswith(NETWORK) and isinstance(response, web.Response) and not is_file:
+        if self.path.startswith(NETWORK) and isinstance(response, web.Response) and not self.is_impersonal:
             assert isinstance(response.body, bytes)
             response.body = call.readable(response.body)
         return response

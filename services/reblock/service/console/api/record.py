@@ -48,9 +48,9 @@ class RecordedDay(Model):
     entries: tuple[Entry, ...] = Field(description="The newest revision of each, with corrections applied.")
 
 
-@ENDPOINTS.add(_DAY, STAFF, RecordedDay, query=EntriesQuery, answers=_ANSWERS)
+@ENDPOINTS.add(_DAY, STAFF, RecordedDay, query=EntriesQuery, answers=_ANSWERS, is_impersonal=True)
 async def read_record(call: Call) -> web.Response:
-    """A day's entries, and its figures. Decisions, breaks and disruptions' ids are for controllers alone."""
+    """A day's entries, and its figures."""
     query = call.query(EntriesQuery)
 
     def listed(record: Record) -> bytes:
@@ -73,8 +73,7 @@ def _declare_file(name: str) -> None:
         return web.Response(text=text, content_type=f"text/{suffix}", headers=headers)
 
     download.__name__, download.__doc__ = f"read_{stem}", f"The day's {name}, as `reblock record` writes it."
-    roles = STAFF if name != "decisions.csv" else ("controller",)
-    ENDPOINTS.add(f"{_DAY}/{name}", roles, f"text/{suffix}", answers=_ANSWERS)(download)
+    ENDPOINTS.add(f"{_DAY}/{name}", STAFF, f"text/{suffix}", answers=_ANSWERS, is_impersonal=True)(download)
 
 
 for _name in FILES:
@@ -85,20 +84,15 @@ async def _from_record(call: Call, make: Callable[[Record], Made]) -> Made:
     board, service_date = call.board, validated(_Day, dict(call.request.match_info)).service_date
     if call.desk.read_record is None or not call.desk.is_linked:
         raise RefusalError(503, "the console has no connection to Kafka, where the record is")
-    messages, is_controller = await call.desk.read_record(board.name, service_date), call.identity.role == "controller"
+    messages = await call.desk.read_record(board.name, service_date)
     notes, network, now = [], board.network, board.now()
     if network is not None and now is not None:
         days = (day for day in network.timetable.days_at(now) if day.service_date == service_date)
         if any(trip.arrival > now for day in days for trip in day.trips.values()):
             notes.append(f"The day is not over. This is the record as it stood at {network.local(now):%H:%M}.")
-    if not is_controller:
-        notes.append("Who decided what is left out, since only controllers may read it.")
 
     def made() -> Made:
-        entries = current(_parsed(messages))
-        return make(
-            Record(board.name, entries if is_controller else _impersonal(entries), board.settings.report, notes)
-        )
+        return make(Record(board.name, current(_parsed(messages)), board.settings.report, notes))
 
     return await asyncio.get_running_loop().run_in_executor(_WORKER, made)
 
@@ -114,11 +108,6 @@ def _parsed(messages: Sequence[bytes]) -> Iterator[Entry]:
 @cache
 def _entry_reader() -> TypeAdapter[Entry]:
     return TypeAdapter(Entry)
-
-
-def _impersonal(entries: Sequence[Entry]) -> list[Entry]:
-    """Free text and ids may name a driver, and the console has no roster of a past day by which to find such names."""
-    return [each.model_copy(update={"disruption_ids": ()}) for each in entries if isinstance(each, TripEntry)]
 
 
 def _with_ends_only(trip: TripEntry) -> TripEntry:

@@ -8,7 +8,16 @@ import { drawWith, inNetwork, isController, state, update } from "../state.js";
 import { CAUSES, correctionDialog, localTime, openCorrection } from "./correction.js";
 
 const PAGE_ROWS = 100;
-const TABLES = ["lost_service", "service_by_line", "punctuality", "trip_outcomes", "trips_performed", "stop_visits"];
+const FILES = [
+  "report.html",
+  "lost_service.csv",
+  "service_by_line.csv",
+  "punctuality.csv",
+  "trip_outcomes.csv",
+  "decisions.csv",
+  "trips_performed.csv",
+  "stop_visits.csv",
+];
 const OUTCOMES = { run: ["Run", "good"], partly_run: ["Run in part", "warn"], lost: ["Lost", "bad"] };
 const FILTERS = {
   "All trips": () => true,
@@ -96,11 +105,10 @@ function figures({ service, punctuality }) {
 
 function downloads() {
   const href = (name) => `api/${inNetwork(`record/${encodeURIComponent(state.date)}/${name}`)}`;
-  const names = [...TABLES, ...(isController() ? ["decisions"] : [])].map((name) => `${name}.csv`);
   return h(
     "ul.downloads",
     h("li", h("a", { href: href("report.html") }, "Open the report")),
-    ["report.html", ...names].map((name) => h("li", h("a", { href: href(name), download: name }, name))),
+    FILES.map((name) => h("li", h("a", { href: href(name), download: name }, name))),
   );
 }
 

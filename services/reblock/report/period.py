@@ -1,11 +1,13 @@
 """Limits a record that is made from files to the time that their positions cover."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime, tzinfo
 
 from reblock.messages.record import BreakEntry, Entry, TripEntry
 
 Period = tuple[int, int]
+
+_MOST_LISTED = 4
 
 
 def periods_of(instants: Iterable[int], longest_gap: int) -> list[Period]:
@@ -32,15 +34,16 @@ def is_covered(entry: Entry, periods: Sequence[Period]) -> bool:
 
 
 def described(periods: Sequence[Period], timezone: tzinfo) -> str:
-    def spans() -> Iterator[str]:
-        for period in periods:
-            since, until = (datetime.fromtimestamp(instant, timezone) for instant in period)
-            if period[0] == period[1]:
-                yield f"only the instant {since:%H:%M} on {since:%d %B %Y}"
-            else:
-                first_date = "" if since.date() == until.date() else f" on {since:%d %B %Y}"
-                yield f"{since:%H:%M}{first_date} to {until:%H:%M} on {until:%d %B %Y}"
+    if len(periods) > _MOST_LISTED:
+        covered = f"{len(periods)} periods, from {_span((periods[0][0], periods[-1][1]), timezone)}"
+    else:
+        covered = ", and ".join(_span(period, timezone) for period in periods)
+    return f"The positions cover {covered}. Only trips that began and ended within that time are counted."
 
-    return (
-        f"The positions cover {', and '.join(spans())}. Only trips that began and ended within that time are counted."
-    )
+
+def _span(period: Period, timezone: tzinfo) -> str:
+    since, until = (datetime.fromtimestamp(instant, timezone) for instant in period)
+    if period[0] == period[1]:
+        return f"only the instant {since:%H:%M} on {since:%d %B %Y}"
+    first_date = "" if since.date() == until.date() else f" on {since:%d %B %Y}"
+    return f"{since:%H:%M}{first_date} to {until:%H:%M} on {until:%d %B %Y}"

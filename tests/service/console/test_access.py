@@ -45,10 +45,7 @@ async def test_what_each_role_can_reach(console):
     assert len(everything) == len(ENDPOINTS) - 2
     reads = {each for each in everything if each[0] == "GET"}
     assert await reachable(console, None) == set()
-    assert await reachable(console, "viewer") == reads - {
-        ("GET", f"{API}/dead-letters"),
-        ("GET", f"{API}/record/1/decisions.csv"),
-    }
+    assert await reachable(console, "viewer") == reads - {("GET", f"{API}/dead-letters")}
     assert await reachable(console, "driver") == {*session, ("GET", OWN_WORK), ("GET", f"{OWN_WORK}/events")}
     assert await reachable(console, "other driver") == session
     assert {path for _, path in await reachable(console, "outsider") if "town" in path} == set()

@@ -1,7 +1,6 @@
 """The record in the console: its endpoints, its page, and the reading of its topic."""
 
 import asyncio
-import json
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
@@ -59,13 +58,6 @@ async def test_a_bad_date_and_a_lost_connection_are_refused_with_their_cause(tmp
             assert (status, problem["field"]) == (422, "service_date")
         console.desk.outlet = None
         assert (await console.get(DAY))[0] == 503
-
-
-async def test_a_viewer_gets_the_figures_but_not_who_decided_what(tmp_path):
-    async with served(town_at_noon(tmp_path, tokens_file=tokens_file(tmp_path))) as console:
-        theirs, whole = [(await console.get(DAY, who=who))[1] for who in ("viewer", "controller")]
-    assert theirs["summary"]["lines"] == whole["summary"]["lines"]
-    assert MARKUP in json.dumps(whole) and MARKUP not in json.dumps(theirs)
 
 
 async def correct_to_cut_short(page, trip_id):

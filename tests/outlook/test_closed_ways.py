@@ -119,8 +119,8 @@ def test_it_ends_there_if_the_blockage_is_reported_after_the_cancellation(tmp_pa
 def test_a_metro_that_runs_empty_is_told_to_wait_at_a_closed_way(tmp_path):
     line = Line(tmp_path, 1).block("08:05", "08:30").report("08:20", "c", "trip_cancelled", trip_id="t1")
     assert line.notices["1"].text.startswith(
-        "Vehicle 1: The way from C to D is closed from 08:05 until 08:30: in that time, wait at C. "
-        "Your trip on line 1 ends at C. Run empty to F, and leave there on line 1 at 08:53 for A."
+        "Vehicle 1: End your trip at C at about 08:12, run empty to F, and leave there on line 1 at 08:53. "
+        "The way from C to D is closed from 08:05 until 08:30: in that time, wait at C."
     )
 
 
@@ -137,7 +137,7 @@ def test_a_bus_that_a_detour_has_made_late_goes_round_a_blockage_that_it_was_due
 def test_the_trip_that_leaves_as_a_detour_ends_is_named_as_the_next(tmp_path):
     town = Town(tmp_path, rules={"detour_seconds": 600})
     town.report("08:05", "b", "blockage", from_stop_id="C", to_stop_id="D", ends_at=town.instant("08:30"))
-    assert town.notices["1"].text.endswith("ends at about 08:40. Then go on with the 08:40 on line 1 from Stop D.")
+    assert town.notices["1"].text.endswith("where the trip ends. Then go on with the 08:40 on line 1 from Stop D.")
 
 
 def test_a_bus_that_is_cancelled_on_a_detour_ends_where_it_rejoins_its_line(tmp_path):

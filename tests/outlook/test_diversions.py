@@ -27,7 +27,7 @@ def test_a_bus_goes_round_a_blockage_and_skips_the_stops_within(tmp_path):
     town = close(Town(tmp_path), "07:30", "08:30")
     assert town.changes == {"t1": "1:1-1 1+5:3-4"}
     assert town.plan.trips[0].reason == "The line is blocked from Stop A to Stop C, so it takes a detour."
-    assert "Leave line 1 at Stop A. Take the detour to Stop C, and go on from there at 08:25" in town.notices["1"].text
+    assert "Leave line 1 at Stop A at about 08:00, and take the detour to Stop C." in town.notices["1"].text
     assert set(town.notices) == {"1"}
 
 
@@ -62,7 +62,7 @@ def test_no_trip_is_delayed_into_an_announced_blockage(tmp_path):
 def test_a_trip_that_meets_two_blockages_serves_the_stops_between_them(tmp_path):
     line = Line(tmp_path).block("07:50", "08:15", "B", "C").block("07:51", "08:34", "E", "F", "c", "08:32")
     assert line.changes["t1"] == "1:1-2 1+5:3-5 1+10:6-6"
-    assert "Leave line 1 at E. Take the detour to F, where the trip ends at about 08:40." in line.notices["1"].text
+    assert "at E at about 08:29, and take the detour to F, where the trip ends." in line.notices["1"].text
 
 
 def test_a_bus_that_is_on_a_detour_takes_a_second_one(tmp_path):

@@ -23,13 +23,12 @@ def await_answers(state: NetworkState, notices: Sequence[CrewNotice]) -> None:
             for each in notice.orders
         ]
         ends = [*(each.ends_at for each in notice.orders), *(move.at for move in notice.shunting or ())]
-        ends += [change.arrives_at for change in notice.changes]
         matters_until = max(ends, key=posix, default=notice.sign_off_at or notice.issued_at)
         state.notices[key] = SentNotice.model_validate(
             dict(notice) | {"matters_until": matters_until, "orders": orders}
         )
-        standing = (each for each in notice.changes if not each.withdrawn)
-        state.facts.notified[key] = {each.key: each.order_id for each in standing if each.order_id}
+        told = {each.key: each.order_id for each in notice.changes if each.order_id and not each.withdrawn}
+        state.facts.notified[key] = told | {each.order_id: each.text for each in notice.orders if not each.withdrawn}
 
 
 def _first_state(order: Order, acknowledged: Set[str]) -> OrderState:

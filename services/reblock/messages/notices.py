@@ -19,6 +19,7 @@ Action = Literal[
     "pick_up",
     "skip_pick_up",
     "hold",
+    "wait",
     "turn_short",
     "leave_line",
     "detour",
@@ -76,9 +77,26 @@ class Change(WorkItem):
     withdrawn: bool = Field(default=False, description="It only takes back an earlier order, and is not repeated.")
 
     @property
+    def is_at_end(self) -> bool:
+        """It concerns where the piece of work ends, and not where it starts."""
+        return self.action in ("wait", "turn_short", "end_early", "leave_line", "hand_over")
+
+    @property
+    def is_mere_lateness(self) -> bool:
+        return self.action == "retime" and self.is_estimate
+
+    @property
+    def takes_effect_at(self) -> datetime:
+        return self.arrives_at if self.is_at_end else self.be_there_at
+
+    @property
+    def trip_name(self) -> str:
+        return f"{self.trip_id}@{self.start_time or ''}:"
+
+    @property
     def key(self) -> str:
         """What stays the same from notice to notice, although its times may move."""
-        return f"{self.action} {self.trip_id} {self.start_time or ''} {self.from_stop_sequence}"
+        return f"{self.trip_name}{self.action}:{self.to_stop_sequence if self.is_at_end else self.from_stop_sequence}"
 
 
 class Order(Model):

@@ -42,7 +42,8 @@ def difference(
     who, when = _outline(proposal, service_date)
     who_before, when_before = _outline(in_force, in_force.service_date) if in_force else ({}, {})
     differing = {name for name in _unlike(who, who_before) | _unlike(when, when_before) if name[0] >= since}
-    told = {(each.start_date, each.trip_id, each.start_time) for notice in notices for each in notice.changes}
+    news = (each for notice in notices for each in notice.changes if each.is_new)
+    told = {(each.start_date, each.trip_id, each.start_time) for each in news}
     reformed = _unlike(_trains(proposal), _trains(in_force))
     counted = differing & (told | reformed | _reworked(recovery, situation))
     signature = tuple(sorted(sha256(repr((name, who.get(name))).encode()).hexdigest()[:16] for name in counted))

@@ -50,7 +50,7 @@ def _moments_to_act(vehicle: VehicleDay, jobs: Sequence[Job], situation: Situati
 
 def _moments_to_move(notice: CrewNotice) -> Iterator[int]:
     """A driver whose new work starts elsewhere is taken to need all the time that there is to get there."""
-    for change in notice.changes:
+    for change in (each for each in notice.changes if each.is_new):
         if change.action == "drop":
             yield posix(change.be_there_at)
         elif change.action == "hand_over":

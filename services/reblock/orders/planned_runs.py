@@ -6,8 +6,7 @@ from reblock.messages.plans import PlannedRun
 from reblock.model.recovery import Recovery
 from reblock.model.runs import DriverRun, Stint
 from reblock.model.timetable import TripKey
-from reblock.orders.notices.drivers import breaks_ahead
-from reblock.orders.notices.work_items import work_item
+from reblock.orders.notices.work_items import breaks_ahead, work_item
 from reblock.outlook.changes import TripAssignment
 from reblock.outlook.drivers.work import Roster, end_of, runs_in_progress, stints_of, within
 from reblock.outlook.situation import Situation
@@ -45,7 +44,7 @@ class Listing:
                     driver_id=situation.drivers.get(key, run.driver_id),
                     absent=shift.absent,
                     work=tuple(work_item(each.job, situation, situation.vehicles[each.block_key]) for each in work),
-                    breaks=tuple(breaks_ahead(shift.rests, run, situation)),
+                    breaks=tuple(breaks_ahead(shift.rests, situation)),
                     sign_off_at=local(shift.sign_off),
                     planned_sign_off_at=local(run.spells[-1].ends),
                     overtime_seconds=shift.overtime,

@@ -197,7 +197,12 @@ class _Selection:
         firm = self._firm.get(vehicle.key, new)
         known = {link for each in (old, new, firm) for link in pairwise((None, *each, None))}
         for link in pairwise((None, *jobs, None)):
-            if link not in known and not can_follow(*link, vehicle, self._situation):
+            # An earlier link may have taken a job away. The vehicle is then checked again.
+            if (
+                link not in known
+                and {*link} <= {None, *self._jobs(vehicle.key)}
+                and not can_follow(*link, vehicle, self._situation)
+            ):
                 kept = [job.trip_key for job in link if job is not None and self._is_kept(job.trip_key)]
                 for key in kept[-1:]:
                     self._take_away(key)

@@ -80,7 +80,10 @@ class Facts:
     orders: Recovery = field(default_factory=Recovery)
     """What people have been told. It agrees with the outlook on the past, and on all that is due."""
     notified: dict[str, dict[str, str]] = field(default_factory=dict)
-    """Who has had a notice, as dated keys of `block/ID` and `run/ID`, with the order id of each standing change."""
+    """Who has had a notice, as dated keys of `block/ID` and `run/ID`.
+
+    Each has what stood in their newest notice: the order id by each change's key, and the text by each order's id.
+    """
     drivers: dict[RunKey, str] = field(default_factory=dict)
     """Who has signed on to each run."""
     record: Record = field(default_factory=Record)

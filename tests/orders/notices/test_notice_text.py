@@ -1,39 +1,44 @@
 import tomllib
-from datetime import UTC, datetime
 from typing import get_args
 
 import pytest
 
 from reblock.cli.main import main
-from reblock.messages.notices import Action, Break, Change
+from reblock.messages.notices import Action
 from reblock.model.settings.texts import TextSettings
-from reblock.orders.notices.text import Addressee, notice_text
-from tests.town import TWO_BLOCKS, Town, town_feed
-
-
-def at(hour, minute):
-    return datetime(2025, 6, 2, hour, minute, tzinfo=UTC)
-
-
-def change(action):
-    trip = {"trip_id": "t", "start_date": at(0, 0).date(), "route_name": "A", "from_stop_sequence": 1}
-    stops = {"from_stop_id": "1", "from_stop_name": "Mill", "to_stop_id": "2", "to_stop_name": "Quay"}
-    times = {"be_there_at": at(9, 5), "departs_at": at(9, 5), "arrives_at": at(9, 30), "delay_seconds": 300}
-    return Change(action=action, vehicle_id="2041", **trip, **stops, **times)
+from tests.town import TWO_BLOCKS, Town, clock, town_feed
 
 
 def test_every_action_has_a_sentence_of_its_own():
-    texts = {notice_text(TextSettings(), Addressee("7"), [change(action)], [], False) for action in get_args(Action)}
-    assert len(texts) == len(get_args(Action))
+    assert len({getattr(TextSettings(), action) for action in get_args(Action)}) == len(get_args(Action))
 
 
-def test_a_driver_hears_of_the_vehicle_the_breaks_and_the_sign_off():
-    rest = Break(stop_id="2", stop_name="Quay", starts_at=at(9, 30), ends_at=at(10, 0))
-    driver = Addressee("7", "tram-12", breaks=[rest], sign_off_at=at(13, 10))
-    assert notice_text(TextSettings(), driver, [change("change_vehicle")], [], False) == (
-        "Run tram-12: At Mill, change to vehicle 2041 for the 09:05 on line A. After that you have no further trips. "
-        "Take a break at Quay from 09:30 to 10:00. Sign off at 13:10."
-    )
+def test_a_long_notice_gives_the_nearest_orders_and_says_that_there_are_more(tmp_path):
+    trips = ", ".join(f"t{n} {'AD'[n % 2]} {clock('08:00', 40 * n)}" for n in range(20))
+    town = Town(tmp_path, {"1": trips})
+    for number in range(1, 20, 2):
+        town.report("07:00", f"c{number}", "trip_cancelled", trip_id=f"t{number}")
+    notice = town.notices["1"]
+    assert len(notice.text.split()) <= 80
+    assert notice.text.startswith(" ".join(["Vehicle 1:", *(order.text for order in notice.orders[:6])]))
+    assert notice.text.endswith("More orders follow: see your list for the rest.")
+    assert [each.trip_id for each in notice.changes] == [f"t{number}" for number in range(1, 20, 2)]
+
+
+def test_no_english_sentence_takes_the_place_of_one_that_is_translated(tmp_path):
+    names = "to_vehicle run run_estimate drop rescue end_early next_trip empty_to_trip out_of_service no_next_trip"
+    texts = {name: f"<{name}>" for name in names.split()}
+    town = Town(tmp_path, texts=texts).report("08:12", "d", "breakdown", block_id="1")
+    assert {block: notice.text for block, notice in town.notices.items()} == {
+        "1": "<to_vehicle> <end_early> <out_of_service>",
+        "2": "<to_vehicle> <rescue> <run_estimate> <run> <empty_to_trip> <next_trip>",
+    }
+
+
+def test_a_translated_series_is_one_sentence(tmp_path):
+    texts = {"run": "Assurez {due}.", "run_series": "Assurez {trips}.", "block_rest": "le service {block} dès {due}"}
+    town = Town(tmp_path, texts=texts).report("08:31", "d", "breakdown", block_id="1")
+    assert "Assurez le service 1 dès 08:40." in town.notices["2"].text
 
 
 def test_a_translation_is_used_and_braces_in_a_name_stay_text(tmp_path):
@@ -41,7 +46,7 @@ def test_a_translation_is_used_and_braces_in_a_name_stay_text(tmp_path):
     feed.tables["stops.txt"][0]["stop_name"] = "{due}"
     texts = {"to_vehicle": "Bus {vehicle} :", "run": "Assurez {{le}} {due} depuis {origin}.", "time_format": "%Hh%M"}
     town = Town(tmp_path, feed=feed, texts=texts).report("09:11", "d", "breakdown", block_id="1")
-    assert town.notices["2"].text.startswith("Bus 2 : Assurez {le} 09h20 depuis {due}. Then go on with the 10h30")
+    assert town.notices["2"].text.startswith("Bus 2 : Assurez {le} 09h20 depuis {due}. Go empty to {due} by 10h30")
 
 
 def test_the_printed_texts_are_a_settings_file(tmp_path, capsys):

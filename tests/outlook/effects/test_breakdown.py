@@ -19,8 +19,8 @@ def test_notices_say_what_to_do_where_and_when(tmp_path):
     assert {block: notice.text for block, notice in town.notices.items()} == {
         "1": "Vehicle 1: Your trip on line 1 ends at Stop B. You are out of service, with no further trips.",
         "2": "Vehicle 2: Be at Stop B by 08:26 for the stranded passengers of line 1, and take them to Stop D. "
-        "Run the 08:40 on line 1 from Stop D to Stop A as soon as you can, at about 08:49. "
-        "Run the 09:20 on line 1 from Stop A to Stop D. Then go on with the 10:30 on line 1 from Stop A.",
+        "Run the rest of block 1, starting with the 08:40 on line 1 from Stop D. "
+        "Go empty to Stop A by 10:30. Then go on with the 10:30 on line 1 from Stop A.",
     }
     assert [item.trip_id for item in town.notices["2"].work] == ["t1", "t2", "t3", "u2"]
 
@@ -82,7 +82,8 @@ def test_a_restored_bus_takes_back_what_it_can_reach(tmp_path):
     town.report("08:55", "d2", "vehicle_restored", block_id="1")
     assert town.changes == {"t1": RECOVERED["t1"], "t2": "2+9"}
     assert town.plan.disruptions == ("d2",)
-    assert [(change.action, change.trip_id) for change in town.notices["1"].changes] == [("run", "t3")]
+    told = [(change.action, change.trip_id, change.is_new) for change in town.notices["1"].changes]
+    assert told == [("drop", "t2", False), ("run", "t3", True)]
     assert [(change.action, change.trip_id) for change in town.notices["2"].changes] == [("drop", "t3")]
     assert town.notices["2"].back_to_timetable
 

@@ -5,7 +5,9 @@ def test_the_trip_is_cancelled_at_no_cost_and_its_driver_told(tmp_path):
     town = Town(tmp_path).report("08:12", "d1", "trip_cancelled", trip_id="t2", reason="no demand")
     assert (town.changes, town.plan.objective) == ({"t2": "cancelled"}, 0)
     assert town.plan.trips[0].reason == "The operator cancelled it (no demand)."
-    assert town.notices["1"].text.startswith("Vehicle 1: Do not run the 08:40 on line 1 from Stop D. Then go on")
+    assert town.notices["1"].text.startswith(
+        "Vehicle 1: Do not run the 08:40 on line 1 from Stop D. Go empty to Stop A"
+    )
 
 
 def test_withdrawing_it_brings_the_trip_back(tmp_path):

@@ -33,7 +33,7 @@ def test_a_long_blockage_turns_trams_short_on_both_sides(tmp_path):
     assert town.plan.objective < town.plan.do_nothing_cost / 100
     assert town.plan.breaches == ()
     assert town.changes["3a"].startswith("3:1-2")
-    assert "Turn short at B, at about 08:45: all passengers leave there." in town.notices["3"].text
+    assert "Turn short at B at about 08:45" in town.notices["3"].text
     assert "Turn short at D" in town.notices["2"].text
 
 
@@ -71,7 +71,7 @@ def test_a_detour_is_taken_where_it_costs_less_than_waiting(tmp_path):
     town = Tramway(tmp_path, track=track).block("08:01", "08:26", "Ba", "Da")
     assert town.changes["1a"] == "1:1-2 1+2:4-5"
     assert town.plan.trips[0].legs[1].detour_stop_ids == ()
-    assert "Leave line T at B. Take the detour to D, and go on from there at 08:17 to E." in town.notices["1"].text
+    assert "Leave line T at B at about 08:05, take the detour to D, and go on at 08:17." in town.notices["1"].text
     town.report("08:10", "x", "delay", block_id="3", delay_seconds=60)
     assert town.changes["1a"] == "1:1-2 1+2:4-5"
     assert "1" not in town.notices

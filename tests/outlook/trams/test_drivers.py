@@ -28,7 +28,7 @@ def test_a_stand_by_takes_over_from_an_absent_driver_and_is_told_when_that_is_wi
 
     town.report("08:40", "a", "driver_absent", occurred="08:30", driver_id="driver-q", withdrawn=True)
     assert (town.plan.trips, town.plan.runs) == ((), ())
-    assert "Do not run the 09:00" in town.driver_notices["spare"].text
+    assert "Do not run the rest of block 1, starting with the 09:00" in town.driver_notices["spare"].text
     assert town.driver_notices["q"].back_to_timetable
 
 

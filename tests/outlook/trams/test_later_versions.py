@@ -92,7 +92,10 @@ def test_a_driver_who_is_back_does_not_displace_the_stand_by_at_the_controls(tmp
     town = Tramway(tmp_path, runs=RUNS | {"x": "Aa"}).report("08:00", "a", "driver_absent", run_id="r")
     town.report("08:55", "e", "resolved", disruption_id="a")
     assert run_of(town, "x")[0][:2] == ["2a", "2b"]
-    assert town.driver_notices["r"].text == "Run r: You have no further trips. Sign off at 10:10."
+    assert (
+        town.driver_notices["r"].text
+        == "Run r: Do not run your trips from the 08:50 on. You have no further trips. Sign off at 10:10."
+    )
 
 
 def test_a_driver_who_will_be_back_later_gets_no_work_meanwhile(tmp_path):

@@ -38,9 +38,10 @@ def _shows_a_time(time_format: str) -> str:
 
 Text = Annotated[str, Field(min_length=1, max_length=1000)]
 Plain = Annotated[Text, may_use()]
-AboutTrip = Annotated[
-    Text, may_use("line", "trip", "vehicle", "origin", "destination", "there", "due", "leaves", "arrives", "minutes")
-]
+_OF_A_TRIP = "line", "trip", "vehicle", "origin", "destination", "there", "due", "leaves", "arrives", "minutes"
+AboutTrip = Annotated[Text, may_use(*_OF_A_TRIP)]
+AboutSeries = Annotated[Text, may_use(*_OF_A_TRIP, "count", "last", "block")]
+AboutGaps = Annotated[Text, may_use("line", "origin", "destination", "arrivals", "departures")]
 AboutEmptyRun = Annotated[Text, may_use("vehicle", "origin", "destination", "leaves", "arrives")]
 AboutBlockage = Annotated[Text, may_use("lines", "origin", "destination", "starts", "ends")]
 AboutTrain = Annotated[Text, may_use("due", "line", "trip", "origin", "destination", "units")]
@@ -99,6 +100,8 @@ class TextSettings(Section):
     """It need not."""
     hold: AboutTrip = "Wait at {origin} until {leaves}, then go on to {destination}."
     """A trip is held on its way."""
+    wait: AboutTrip = "Wait at {destination} until further notice."
+    """The way ahead is closed, and nobody knows for how long."""
     turn_short: AboutTrip = "Turn short at {destination}, at about {arrives}: all passengers leave there."
     """A trip turns before its end."""
     leave_line: AboutTrip = "Leave line {line} at {destination}."
@@ -124,10 +127,79 @@ class TextSettings(Section):
     do_not_run_empty: AboutEmptyRun = "Do not take vehicle {vehicle} empty from {origin} to {destination}."
     """They no longer do."""
 
+    on_time: AboutTrip = "Leave {origin} on line {line} at {leaves}, as timetabled."
+    """A later time is withdrawn."""
+    rejoin: AboutTrip = "Take the detour to {origin}, and go on from there to {destination}."
+    """For a vehicle that has left its line already, and is not kept waiting where it rejoins it."""
+    go_empty: AboutTrip = "Go empty to {origin} by {there}."
+    """The next trip starts elsewhere."""
+    go_empty_estimate: AboutTrip = "Go empty to {origin} as soon as you can."
+    """The same, for a vehicle that will be late there."""
+    travel: AboutTrip = "Make your way to {origin} by {there}."
+    """A driver's next trip starts elsewhere, on another vehicle."""
+    travel_estimate: AboutTrip = "Make your way to {origin} as soon as you can."
+    """The same, for a trip that is late."""
+
+    run_series: Annotated[Text, may_use("trips")] = "Run {trips}."
+    """Several trips in a row of another block are given. `{trips}` is `block_trips` or `block_rest`."""
+    drop_series: Annotated[Text, may_use("trips")] = "Do not run {trips}."
+    """Several trips in a row are taken away, whether the driver's own or another block's."""
+    exchange: Annotated[Text, may_use("own", "trips")] = "In place of {own}, run {trips}."
+    """Two vehicles exchange trips."""
+    resume: AboutTrip = "Resume your own trips with the {due} on line {line} from {origin}."
+    """Several are given back."""
+    block_trip: AboutTrip = "the {due} on line {line} from {origin} to {destination}"
+    """One trip of another block."""
+    block_trips: AboutSeries = (
+        "{count} trips of block {block}: first the {due} on line {line} from {origin}, last the {last}"
+    )
+    """Several in a row. `{last}` is the timetabled departure of the last."""
+    block_rest: AboutSeries = "the rest of block {block}, starting with the {due} on line {line} from {origin}"
+    """All that the block has left."""
+    own_trip: AboutTrip = "your {due} from {origin}"
+    """One of the driver's own trips."""
+    own_trips: AboutSeries = "your {count} trips from the {due} to the {last}"
+    """Several in a row."""
+    own_rest: AboutSeries = "your trips from the {due} on"
+    """All that they have left."""
+
+    short_turns: AboutGaps = "Turn short at {origin} at about {arrivals}, and go back on line {line} at {departures}."
+    """One short turn, or several at the same stop. `{arrivals}` and `{departures}` are lists of times."""
+    detours: AboutGaps = "Leave line {line} at {origin} at about {arrivals}, and take the detour to {destination}."
+    """The same detour, on one trip or several."""
+    detours_and_waits: AboutGaps = (
+        "Leave line {line} at {origin} at about {arrivals}, take the detour to {destination}, "
+        "and go on at {departures}."
+    )
+    """The same, where the vehicle has to wait when it rejoins its line."""
+    detours_to_end: AboutGaps = (
+        "Leave line {line} at {origin} at about {arrivals}, and take the detour to {destination}, where the trip ends."
+    )
+    """The same, where it rejoins its line at the last stop."""
+    empty_detours: AboutGaps = (
+        "End your trip at {origin} at about {arrivals}, run empty to {destination}, "
+        "and leave there on line {line} at {departures}."
+    )
+    """A tram takes up its next trip somewhere else."""
+    stop_towards: Annotated[Text, may_use("stop", "next")] = "the {stop} stop for {next}"
+    """The `{destination}` of a detour that ends at a stop of the same name as where it began."""
+    about: Annotated[Text, may_use("time")] = "about {time}"
+    """An estimate among the `{departures}`."""
+
     next_trip: AboutTrip = "Then go on with the {leaves} on line {line} from {origin}."
     """The first trip after the changes."""
     later_times: Plain = "Later trips have new times too: see your list of work."
-    """In place of any new times after the third."""
+    """Follows the first of several late departures."""
+    more_orders: Annotated[Text, may_use("count")] = "More orders follow: see your list for the rest."
+    """Stands for the later orders, where a notice would be over 80 words."""
+    stand_by: Annotated[Text, may_use("starts", "stop")] = "From about {starts}, stand by at {stop} for further orders."
+    """To a spare, for when its trips are done."""
+    stand_by_until: Annotated[Text, may_use("starts", "stop", "ends")] = (
+        "From about {starts}, stand by at {stop} until {ends}."
+    )
+    """To a vehicle whose trips end before its block does."""
+    return_to_depot: Annotated[Text, may_use("starts", "depot")] = "At about {starts}, return to {depot}."
+    """To a spare that is not needed after all, or whose trips end with the day."""
     no_next_trip: Plain = "After that you have no further trips."
     """There is none."""
     as_timetabled: Plain = "You are back on your timetabled work."
@@ -136,12 +208,14 @@ class TextSettings(Section):
     """So it is, and no work is left."""
     out_of_service: Plain = "You are out of service, with no further trips."
     """To a vehicle that has broken down."""
+    out_of_service_for_now: Plain = "You are out of service until further notice."
+    """The same, while it may yet get its later trips back."""
     drive_on: AboutTrip = "Drive on as far as {destination}."
     """To a driver who is absent, and has yet to reach a relief point."""
     relieved: Plain = "You are relieved of the rest of your run."
     """To a driver who is absent."""
     take_break: Annotated[Text, may_use("stop", "starts", "ends")] = "Take a break at {stop} from {starts} to {ends}."
-    """For each of a driver's breaks that is still to end."""
+    """For each break that a driver's run does not have as planned."""
     sign_off: Annotated[Text, may_use("time")] = "Sign off at {time}."
     """Closes a driver's notice."""
 
@@ -220,3 +294,8 @@ class TextSettings(Section):
     """The heading of the riders' alert for a line's cancelled trips."""
     cancellation_description: AboutCancellation = "The {due} from {origin} to {destination} is cancelled."
     """A sentence of its text, for each trip."""
+
+    def suits(self, name: str, like: str) -> bool:
+        """False if `like` has been translated or reworded and `name` has not, so that a notice would mix the two."""
+        fields = type(self).model_fields
+        return bool(getattr(self, name) != fields[name].default or getattr(self, like) == fields[like].default)

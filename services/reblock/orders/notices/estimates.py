@@ -3,15 +3,13 @@
 A driver who waited for an estimate could never make up time, and each new version would start from the last one's.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import TypeVar
 
 from reblock.messages.notices import WorkItem
 from reblock.model.duties import Job
 from reblock.outlook.situation import Situation, VehicleDay
 
-Item = TypeVar("Item", bound=WorkItem)
 Departure = tuple[str, str | None, int]
 """A `trip_id`, its `start_time`, and a `stop_sequence`."""
 
@@ -20,7 +18,7 @@ _SHORTEST_WAIT_SECONDS = 90
 
 
 def ordered_waits(jobs: Sequence[Job], vehicle: VehicleDay, situation: Situation) -> set[Departure]:
-    """Of a vehicle's whole day. A bus is never kept waiting, but for passengers who change over."""
+    """The departures that it has to wait for. A bus is only kept waiting for passengers who change over."""
     schedule, waits = situation.schedule, set()
     for index, job in enumerate(jobs):
         if not job.delay or schedule.departure(job) < situation.now:
@@ -35,15 +33,6 @@ def ordered_waits(jobs: Sequence[Job], vehicle: VehicleDay, situation: Situation
 
 def departure_of(item: WorkItem) -> Departure:
     return item.trip_id, item.start_time, item.from_stop_sequence
-
-
-def with_estimates(items: Iterable[Item], waits: set[Departure]) -> tuple[Item, ...]:
-    return tuple(
-        item.model_copy(update={"is_estimate": True})
-        if item.delay_seconds and departure_of(item) not in waits
-        else item
-        for item in items
-    )
 
 
 def _is_kept(before: Job | None, job: Job, tram: VehicleDay, situation: Situation) -> bool:

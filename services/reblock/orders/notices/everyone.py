@@ -1,166 +1,93 @@
-"""Tells each vehicle what a new version changes for it, and nobody else."""
+"""Decides for whom a new version has news. Nobody else gets a notice."""
 
-from collections.abc import Iterator, Sequence, Set
-from dataclasses import replace
+from collections.abc import Iterator, Set
 
-from reblock.messages.notices import Action, Change, CrewNotice
-from reblock.model.duties import Job
-from reblock.model.recovery import Pickup, Recovery
-from reblock.model.timetable import BlockKey, date_of_key
-from reblock.orders.notices.drivers import driver_notices
-from reblock.orders.notices.empty_ways import closed_ways, reached_empty
-from reblock.orders.notices.estimates import departure_of, ordered_waits, with_estimates
-from reblock.orders.notices.leg_changes import has_left, leg_changes, with_real_holds
+from reblock.messages.notices import CrewNotice
+from reblock.model.recovery import Recovery
+from reblock.model.runs import DriverRun
+from reblock.model.timetable import BlockKey, TripKey, date_of_key
+from reblock.orders.notices.composing import Addressee, Notice
+from reblock.orders.notices.days import Day, driver_day, pickups_ahead, start_of, vehicle_day
+from reblock.orders.notices.estimates import departure_of
+from reblock.orders.notices.leg_changes import LegChange, leg_changes
 from reblock.orders.notices.stations import station_notices
-from reblock.orders.notices.text import Addressee, notice_text
-from reblock.orders.notices.work_items import change, work_item
-from reblock.outlook.changes import TripAssignment
-from reblock.outlook.situation import Situation, VehicleDay
+from reblock.outlook.drivers.work import Roster, runs_in_progress
+from reblock.outlook.situation import Situation
 
-# A driver who is late leaves as soon as possible anyway. Times that were given as orders are corrected from this much.
-_RETIMING_WORTH_TELLING = 300
-_UNTIMETABLED = ("end_early", "turn_short", "leave_line", "detour")
+# The time of a rescue, and a sign-off time that moves by itself, are corrected from this many seconds.
+_WORTH_TELLING = 300
+_TIMES = ("retime", "hold")
 
 
-def notices(recovery: Recovery, situation: Situation, version: int, disrupted: Set[BlockKey]) -> Iterator[CrewNotice]:
+def notices(orders: Recovery, situation: Situation, version: int, disrupted: Set[BlockKey]) -> Iterator[CrewNotice]:
     """`disrupted` are the blocks that this version's new disruptions concern: they hear of every change of time."""
-    told = set()
-    for key, notice in _vehicle_notices(recovery, situation, version, disrupted):
-        told.add(key)
-        yield notice
-    yield from driver_notices(recovery, situation, version, told)
-    yield from station_notices(recovery, situation, version)
+    to_vehicles = dict(_to_vehicles(orders, situation, disrupted))
+    for notice in (*to_vehicles.values(), *_to_drivers(orders, situation, to_vehicles.keys())):
+        yield notice.message(version)
+    yield from station_notices(orders, situation, version)
 
 
-def _vehicle_notices(
-    recovery: Recovery, situation: Situation, version: int, disrupted: Set[BlockKey]
-) -> Iterator[tuple[BlockKey, CrewNotice]]:
-    network = situation.network
-    told, telling = _pickups_ahead(situation.orders, situation), _pickups_ahead(recovery, situation)
+def _to_vehicles(orders: Recovery, situation: Situation, disrupted: Set[BlockKey]) -> Iterator[tuple[BlockKey, Notice]]:
+    before = situation.orders
+    pickups = {*pickups_ahead(before, situation), *pickups_ahead(orders, situation)}
+    helping = {each.key for pickup in pickups for each in situation.holders(pickup.trip_key)}
     for key, vehicle in situation.vehicles.items():
-        if not (told or telling or key in recovery.duties or key in situation.orders.duties):
-            continue
-        timetabled = situation.schedule.timetabled_jobs(key)
-        before, after = situation.orders.duties.get(key, timetabled), recovery.duties.get(key, timetabled)
-        changes = [
-            *_job_changes(before, after, vehicle, situation, key in disrupted),
-            *_pickup_changes("pick_up", telling, told, after, situation),
-            *_pickup_changes("skip_pick_up", told, telling, before, situation),
-        ]
-        if situation.orders.vehicles.get(key, vehicle.name) != vehicle.name and not vehicle.out_of_service:
-            # It may be a new driver, or the same one under a name that has only now become known.
-            known = _known_to_a_new_driver(vehicle, timetabled, before, situation)
-            news = {(each.trip_id, each.start_time) for each in changes}
-            standing = _job_changes(known, after, vehicle, situation, False)
-            changes += [each for each in standing if (each.trip_id, each.start_time) not in news]
+        # It may be a new driver, or the same one under a name that has only now become known.
+        is_newcomer = before.vehicles.get(key, vehicle.name) != vehicle.name and not vehicle.out_of_service
+        is_changed = before.duties.get(key) != orders.duties.get(key) or key in helping
         has_gone = vehicle.block is None and vehicle.out_of_service and len(situation.blocks_of(vehicle.name)) > 1
-        if not changes or has_gone:
+        if has_gone or not (is_changed or is_newcomer or vehicle.back_at is not None):
             continue
-        if not situation.keeps_to_track(vehicle.mode):
-            changes.sort(key=lambda each: each.departs_at)
-        # A late vehicle has yet to start jobs whose time has passed.
-        left = {job.identity for job in vehicle.begun if situation.schedule.departure(job) < situation.now}
-        if situation.keeps_to_track(vehicle.mode):
-            left = {job.identity for job in after if has_left(TripAssignment(key, job), job.first_call, situation)}
-        ahead = [job for job in after if job.identity not in left]
-        current = [job for job in after if job.identity in left][-1:] if vehicle.under_way else []
-        usual = [job for job in timetabled if situation.schedule.departure(job) >= situation.now]
-        picks_up = any(job.trip_key == pickup.trip_key for job in after for pickup in telling)
-        as_timetabled = ahead == usual and not vehicle.out_of_service and not picks_up
-        as_timetabled &= all(each.action not in _UNTIMETABLED for each in changes)
-        legs = [leg for job in current for leg in job.legs]
-        reached = max(sum(leg.first_call <= (vehicle.last_call or 0) for leg in legs), 1)
-        current, ahead = legs[reached - 1 : reached], [*legs[reached:], *(leg for job in ahead for leg in job.legs)]
-        waits = ordered_waits(after, vehicle, situation)
-        work = with_estimates((work_item(job, situation) for job in ahead), waits)
-        changes = list(with_estimates(changes, waits))
-        depot = vehicle.depot.name if vehicle.in_depot and vehicle.depot else None
-        addressee = Addressee(
-            vehicle.name,
-            stood_down=vehicle.out_of_service,
-            pulls_out_from=depot,
-            is_train=situation.has_units(vehicle.mode),
-            reached_empty=reached_empty(after, situation),
-            closed_ways=closed_ways(ahead, situation),
-        )
-        yield (
-            key,
-            CrewNotice(
-                notice_id=f"{network.name}:{version}:{date_of_key(key):%Y%m%d}:{vehicle.block_id}",
-                network=network.name,
-                plan_version=version,
-                start_date=date_of_key(key),
-                block_id=vehicle.block_id,
-                vehicle_id=vehicle.name,
-                issued_at=network.local(situation.now),
-                text=notice_text(network.settings.texts, addressee, changes, work, as_timetabled),
-                changes=tuple(changes),
-                under_way=next((work_item(job, situation) for job in current), None),
-                work=work,
-                back_to_timetable=as_timetabled,
-            ),
-        )
-
-
-def _known_to_a_new_driver(
-    vehicle: VehicleDay, timetabled: Sequence[Job], in_force: Sequence[Job], situation: Situation
-) -> tuple[Job, ...]:
-    """Earlier notices went to another vehicle, so the newcomer's idea of what is to come is the timetable's."""
-    past = [job for job in in_force if job in vehicle.begun and situation.schedule.departure(job) < situation.now]
-    done = {job.identity for job in past}
-    to_come = (job for job in timetabled if situation.schedule.departure(job) >= situation.now)
-    return (*past, *(job for job in to_come if job.identity not in done))
-
-
-def _job_changes(
-    before: Sequence[Job], after: Sequence[Job], vehicle: VehicleDay, situation: Situation, disrupted: bool
-) -> Iterator[Change]:
-    as_runs = [TripAssignment(vehicle.key, job) for job in before], [TripAssignment(vehicle.key, job) for job in after]
-    if situation.keeps_to_track(vehicle.mode):
-        if changes := leg_changes(*as_runs, situation):
-            waits, old_waits = (ordered_waits(jobs, vehicle, situation) for jobs in (after, before))
-            orders = waits | old_waits
-            if disrupted or any(e.action not in ("retime", "hold") or departure_of(e) in orders for e in changes):
-                yield from with_real_holds(changes, waits, old_waits)
-        return
-    if situation.has_units(vehicle.mode):
-        yield from leg_changes(*as_runs, situation)
-        return
-    old, new = {job.identity: job for job in before}, {job.identity: job for job in after}
-    own = {job.identity for job in situation.schedule.timetabled_jobs(vehicle.key)}
-    for identity, job in old.items():
-        if identity not in new and (situation.schedule.arrival(job) > situation.now or job in vehicle.pending):
-            yield change("drop_rescue" if job.rescue else "drop", job, situation)
-    for identity, job in new.items():
-        was = old.get(identity)
-        if was is None:
-            if job not in vehicle.begun:
-                yield change("rescue" if job.rescue else "run", job, situation)
-        elif was.last_call != job.last_call:
-            yield change("carry_on" if job.last_call is None else "end_early", job, situation)
-        elif (
-            situation.schedule.departure(job) >= situation.now
-            and (shift := abs(job.delay - was.delay))
-            and (disrupted or old.keys() != new.keys() or (identity not in own and shift >= _RETIMING_WORTH_TELLING))
+        planned, old, new = (vehicle_day(vehicle, each, situation) for each in (Recovery(), before, orders))
+        to = Addressee(date_of_key(key), vehicle, is_newcomer=is_newcomer)
+        notice = Notice(to, planned, old, new, leg_changes(old, new))
+        if (
+            any(key in disrupted or _must_be_told(each, old, new) for each in notice.news)
+            or (is_newcomer and notice.standing)
+            or notice.is_back_in_service
         ):
-            yield change("retime", job, situation)
-    # These come last, so that the order to run a trip sorts before the order to leave its line.
-    if any(job.diversion for job in (*before, *after)):
-        changes = leg_changes(*as_runs, situation)
-        yield from (each for each in changes if each.action in ("leave_line", "detour", "end_detour"))
+            yield key, notice
 
 
-def _pickups_ahead(recovery: Recovery, situation: Situation) -> list[Pickup]:
-    return [pickup for pickups in recovery.pickups.values() for pickup in pickups if pickup.at > situation.now]
+def _must_be_told(each: LegChange, old: Day, new: Day) -> bool:
+    """A driver who is merely late knows it, and leaves as soon as possible anyway."""
+    if each.action not in _TIMES:
+        return True
+    job, was = each.leg.job, old.hops.get(start_of(each.leg))
+    if job.rescue and was is not None:
+        return abs(job.delay - was.job.delay) >= _WORTH_TELLING
+    return departure_of(each.change) in old.waits | new.waits
 
 
-def _pickup_changes(
-    action: Action, pickups: Sequence[Pickup], but_for: Sequence[Pickup], jobs: Sequence[Job], situation: Situation
-) -> Iterator[Change]:
-    known = {(pickup.trip_key, pickup.call) for pickup in but_for}
-    for pickup in pickups:
-        for job in jobs:
-            if job.trip_key == pickup.trip_key and job.last_call is None and (job.trip_key, pickup.call) not in known:
-                from_there = replace(job, first_call=pickup.call, delay=0)
-                delay = pickup.at - situation.schedule.departure(from_there)
-                yield change(action, replace(from_there, delay=delay), situation)
+def _to_drivers(orders: Recovery, situation: Situation, told: Set[BlockKey]) -> Iterator[Notice]:
+    """`told` are the vehicles that get a notice."""
+    revised = orders.revised_runs.keys() | situation.orders.revised_runs.keys()
+    # A detour changes nobody's trips, and mostly not their times, so it need not revise the driver's run.
+    duties = (*orders.duties.values(), *situation.orders.duties.values())
+    diverted = {job.trip_key for jobs in duties for job in jobs if job.diversion}
+    concerned = [run for key, run in runs_in_progress(situation).items() if key in revised or _drives(run, diverted)]
+    if not concerned:
+        return
+    rosters = [Roster(each, situation.schedule) for each in (Recovery(), situation.orders, orders)]
+    for run in concerned:
+        planned, old, new = (driver_day(run, roster, situation) for roster in rosters)
+        news = leg_changes(old, new)
+        if _has_news(news, old, new, told):
+            named = new.under_way or next(iter(new.ahead), None) or next(reversed(new.work or old.work), None)
+            vehicle = situation.vehicles.get(named.block_key) if named else None
+            to = Addressee(run.service_date, vehicle, run.run_id, situation.drivers.get(run.key, run.driver_id))
+            yield Notice(to, planned, old, new, news)
+
+
+def _drives(run: DriverRun, trips: Set[TripKey]) -> bool:
+    return bool(trips) and any(stint.trip_key in trips for spell in run.spells for stint in spell.stints)
+
+
+def _has_news(news: list[LegChange], old: Day, new: Day, told: Set[BlockKey]) -> bool:
+    rides_before, rides = ({(each.block_key, each.link) for each in day.deadheads} for day in (old, new))
+    if old.is_stood_down != new.is_stood_down or rides != rides_before or any(e.action not in _TIMES for e in news):
+        return True
+    if news:
+        return not told.isdisjoint(old.blocks | new.blocks)
+    is_on_duty = not new.is_stood_down and max(old.sign_off, new.sign_off) > new.situation.now
+    return is_on_duty and old.work == new.work and abs(new.sign_off - old.sign_off) >= _WORTH_TELLING

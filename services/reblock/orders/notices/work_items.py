@@ -1,12 +1,11 @@
-"""Jobs as a notice or a plan shows them."""
+"""Jobs, empty runs and breaks as a notice or a plan shows them."""
 
-from reblock.messages.notices import Action, Change, WorkItem
+from collections.abc import Iterator, Sequence
+
+from reblock.messages.notices import Break, EmptyRun, WorkItem
 from reblock.model.duties import Job
+from reblock.model.recovery import Deadhead, Rest
 from reblock.outlook.situation import Situation, VehicleDay
-
-
-def change(action: Action, job: Job, situation: Situation, vehicle: VehicleDay | None = None) -> Change:
-    return Change(action=action, **dict(work_item(job, situation, vehicle)))
 
 
 def work_item(job: Job, situation: Situation, vehicle: VehicleDay | None = None) -> WorkItem:
@@ -33,3 +32,29 @@ def work_item(job: Job, situation: Situation, vehicle: VehicleDay | None = None)
         vehicle_id=vehicle and vehicle.name,
         way_stop_ids=job.way or None,
     )
+
+
+def empty_run(deadhead: Deadhead, situation: Situation) -> EmptyRun:
+    network, vehicle = situation.network, situation.vehicles[deadhead.block_key]
+    return EmptyRun(
+        block_id=vehicle.block_id,
+        vehicle_id=vehicle.name,
+        from_stop_id=deadhead.from_stop_id,
+        from_stop_name=place_name(deadhead.from_stop_id, situation),
+        to_stop_id=deadhead.to_stop_id,
+        to_stop_name=place_name(deadhead.to_stop_id, situation),
+        departs_at=network.local(deadhead.starts),
+        arrives_at=network.local(deadhead.ends),
+    )
+
+
+def place_name(place_id: str, situation: Situation) -> str:
+    place = situation.network.timetable.stops.get(place_id) or situation.network.resources.depots.get(place_id)
+    return place.name if place else place_id
+
+
+def breaks_ahead(rests: Sequence[Rest], situation: Situation) -> Iterator[Break]:
+    local = situation.network.local
+    for rest in (each for each in rests if each.ends > situation.now):
+        name = place_name(rest.stop_id, situation)
+        yield Break(stop_id=rest.stop_id, stop_name=name, starts_at=local(rest.starts), ends_at=local(rest.ends))

@@ -11,7 +11,7 @@ TripName = tuple[str, str | None]
 """A `trip_id`, and the `start_time` of a frequency-based trip."""
 
 _DROPS = ("drop", "drop_rescue")
-_CUTS = ("end_early", "turn_short", "leave_line", "carry_on", "hand_over")
+_CUTS = ("wait", "end_early", "turn_short", "leave_line", "carry_on", "hand_over")
 
 
 def order_in(notice: CrewNotice, trips: Mapping[TripName, Trip]) -> Instruction:
@@ -27,7 +27,7 @@ def order_in(notice: CrewNotice, trips: Mapping[TripName, Trip]) -> Instruction:
         for_driver=notice.run_id is not None,
         work=tuple(task for task in tasks(notice.work) if task.first_call < task.last_call),
         cuts=tasks([notice.under_way] if notice.under_way else (each for each in changes if each.action in _CUTS)),
-        dropped=frozenset(task.id for task in tasks(each for each in changes if each.action in _DROPS)),
+        dropped=frozenset(task.id for task in tasks(each for each in changes if each.action in _DROPS and each.is_new)),
         errands=tuple(
             Errand(run.vehicle_id, run.from_stop_id, run.to_stop_id, posix(run.departs_at), posix(run.arrives_at))
             for run in notice.empty_runs or ()

@@ -1,0 +1,167 @@
+"""The orders that concern no trip: how to get to the next one, when to rest, and what to do when there is none."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from reblock.messages.notices import WorkItem
+from reblock.model.geometry import distance_meters
+from reblock.model.recovery import Deadhead
+from reblock.orders.notices.days import Day, start_of
+from reblock.orders.notices.text import Wording
+from reblock.orders.notices.work_items import breaks_ahead, empty_run, place_name
+from reblock.outlook.changes import TripAssignment
+from reblock.outlook.situation import VehicleDay
+
+
+class Errand(NamedTuple):
+    name: str
+    """It is the same in each notice that has this order."""
+    begins: int
+    ends: int
+    text: str
+    withdrawn: bool = False
+
+
+@dataclass
+class BetweenTrips:
+    planned: Day
+    old: Day
+    new: Day
+    vehicle: VehicleDay | None
+    """None for a driver."""
+    words: Wording
+
+    def __post_init__(self) -> None:
+        self._situation, self._texts = self.new.situation, self.words.texts
+
+    def errands(self) -> Iterator[Errand]:
+        yield from self._deadheads()
+        if not self.new.is_stood_down:
+            for kind in (self._pull_out, self._closed_ways, self._ways_to_trips, self._breaks):
+                yield from kind()
+
+    def after_the_last_trip(self) -> Errand | None:
+        """Plans count on a spare all day, and on any other vehicle until its block ends, at the place where it is."""
+        situation, vehicle, new = self._situation, self.vehicle, self.new
+        if vehicle is None or new.is_stood_down or new.waits_on_the_way or situation.has_units(vehicle.mode):
+            return None
+        is_open = new.awaits_orders(self.planned)
+        if vehicle.block is None:
+            ends = max(trip.departure for day in situation.days for trip in day.trips.values())
+            name = "return_to_depot" if vehicle.depot and (not new.work or ends <= new.ends_at) else "stand_by"
+        elif is_open or new.ends_at < vehicle.block.trips[-1].departure:
+            ends, name = vehicle.block.trips[-1].arrival, "stand_by_until"
+        else:
+            return None
+        if not is_open and not self._texts.suits(name, "no_next_trip"):
+            return None
+        place = situation.schedule.destination(new.legs[-1].job) if new.ahead or new.under_way else vehicle.place
+        text = getattr(self._texts, name).format(
+            starts=self._time(new.ends_at),
+            ends=self._time(ends),
+            stop=place_name(place, situation),
+            depot=vehicle.depot and vehicle.depot.name,
+        )
+        return Errand(name, new.ends_at, max(ends, new.ends_at), text)
+
+    def _time(self, instant: int) -> str:
+        return self.words.time(self._situation.network.local(instant))
+
+    def _pull_out(self) -> Iterator[Errand]:
+        vehicle, new = self.vehicle, self.new
+        if vehicle and vehicle.block is None and vehicle.depot and new.ahead and new.last_begun is None:
+            text = self._texts.pull_out.format(depot=vehicle.depot.name)
+            yield Errand("pull_out", self._situation.now, self._situation.boarding_time(new.ahead[0].job), text)
+
+    def _closed_ways(self) -> Iterator[Errand]:
+        """Where each closure first meets a tram's empty run. Such a run has no times, so no hold can order the wait."""
+        situation = self._situation
+        for closure in situation.closures:
+            for leg in (each for each in self.new.ahead if each.job.way):
+                job, last = leg.job, self.new.leg_before.get(start_of(leg))
+                leaves = max(situation.now, situation.schedule.arrival(last.job) if last else 0)
+                hop = next((hop for hop in pairwise(job.way) if hop in closure.segments), None)
+                mode, due = situation.schedule.trip(job.trip_key).route.mode, situation.schedule.departure(job)
+                if hop and closure.mode is mode and closure.holds_during(leaves, due):
+                    origin, destination = (place_name(stop, situation) for stop in hop)
+                    ends = self._texts.further_notice if closure.until_further_notice else self._time(closure.end)
+                    times = {"starts": self._time(closure.start), "ends": ends}
+                    text = self._texts.way_closed.format(origin=origin, destination=destination, **times)
+                    yield Errand(f"closed:{hop[0]}:{closure.start}", leaves, due, text)
+                    break
+
+    def _ways_to_trips(self) -> Iterator[Errand]:
+        """Everybody knows the timetable's own empty runs. A rescue and a detour say for themselves where to go."""
+        new, situation = self.new, self._situation
+        if self.vehicle is not None and situation.has_units(self.vehicle.mode):
+            return
+        ridden = {each.link[1] for each in new.deadheads}
+        for leg in new.ahead:
+            last = new.leg_before.get(start_of(leg))
+            if leg.job.rescue or leg.job.trip_key in ridden or new.detours_to(start_of(leg)):
+                continue
+            if places := [each for each in self._places_before(leg, last) if self._is_elsewhere(each, leg)]:
+                ends, origin = situation.schedule.departure(leg.job), situation.schedule.origin(leg.job)
+                begins = ends - situation.empty_seconds(situation.vehicles[leg.block_key], places[0], origin)
+                drives = self.vehicle is not None or (last is not None and last.block_key == leg.block_key)
+                text = self._way_to(new.item(leg), drives)
+                yield Errand(f"go:{leg.job.trip_key}:{leg.job.first_call}", begins, ends, text)
+
+    def _places_before(self, leg: TripAssignment, last: TripAssignment | None) -> Iterator[str]:
+        """Where it may come from, other than as timetabled. A breakdown or a withdrawn order may have moved it."""
+        schedule, vehicle = self._situation.schedule, self.vehicle
+
+        def came_from(day: Day) -> str | None:
+            before = day.leg_before.get(start_of(leg))
+            return schedule.destination(before.job) if before else "" if start_of(leg) in day.hops else None
+
+        is_unplanned = came_from(self.new) != came_from(self.planned)
+        if last is not None and is_unplanned:
+            yield schedule.destination(last.job)
+        if vehicle is None:
+            if last is None and is_unplanned and self.planned.work:
+                yield schedule.origin(self.planned.work[0].job)
+        elif leg is self.new.ahead[0] and not self.new.under_way and leg.job not in vehicle.begun:
+            may_have_moved = vehicle.broke_down or came_from(self.new) != came_from(self.old)
+            yield from [vehicle.place] * (is_unplanned or may_have_moved)
+
+    def _is_elsewhere(self, place: str, leg: TripAssignment) -> bool:
+        network = self._situation.network
+        here, there = map(network.empty_running.coordinates, (place, self._situation.schedule.origin(leg.job)))
+        return float(distance_meters(*here, *there)) > network.settings.tracking.terminal_meters
+
+    def _way_to(self, item: WorkItem, drives: bool) -> str:
+        name = "go_empty" if drives else "travel"
+        name += "_estimate" if item.is_estimate else ""
+        if drives and not self._texts.suits(name, "empty_to_trip"):
+            name = "empty_to_trip"
+        return self.words.about(item, getattr(self._texts, name))
+
+    def _deadheads(self) -> Iterator[Errand]:
+        standing = {(each.block_key, each.link) for each in self.new.deadheads}
+        withdrawn = (each for each in self.old.deadheads if (each.block_key, each.link) not in standing)
+        if not self.new.is_stood_down:
+            yield from (self._deadhead(each, withdrawn=True) for each in withdrawn)
+        yield from (self._deadhead(each, withdrawn=False) for each in self.new.deadheads)
+
+    def _deadhead(self, deadhead: Deadhead, withdrawn: bool) -> Errand:
+        run = empty_run(deadhead, self._situation)
+        text = (self._texts.do_not_run_empty if withdrawn else self._texts.run_empty).format(
+            vehicle=run.vehicle_id,
+            origin=run.from_stop_name,
+            destination=run.to_stop_name,
+            leaves=self._time(deadhead.starts),
+            arrives=self._time(deadhead.ends),
+        )
+        name = f"empty:{run.block_id}:{deadhead.link[0] or ''}:{deadhead.link[1] or ''}"
+        return Errand(name, deadhead.starts, deadhead.ends, text, withdrawn)
+
+    def _breaks(self) -> Iterator[Errand]:
+        """Drivers know the breaks of their own runs."""
+        moved = [rest for rest in self.new.rests if rest not in self.planned.rests]
+        for rest in breaks_ahead(moved, self._situation):
+            starts, ends = int(rest.starts_at.timestamp()), int(rest.ends_at.timestamp())
+            text = self._texts.take_break.format(stop=rest.stop_name, starts=self._time(starts), ends=self._time(ends))
+            yield Errand(f"break:{rest.stop_id}:{starts}", starts, ends, text)

@@ -1,0 +1,259 @@
+"""Makes the notice to one vehicle or driver, from their day as timetabled, as ordered so far and as ordered now."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+from typing import NamedTuple
+
+from reblock.messages.instants import posix
+from reblock.messages.notices import Change, CrewNotice, Order, WorkItem
+from reblock.model.timetable import dated_key
+from reblock.orders.notices.between_trips import BetweenTrips, Errand
+from reblock.orders.notices.days import Day, start_of
+from reblock.orders.notices.estimates import departure_of
+from reblock.orders.notices.grouping import Group, Grouping
+from reblock.orders.notices.leg_changes import LegChange, leg_changes
+from reblock.orders.notices.text import MOST_WORDS, Wording, not_before, within_limit
+from reblock.orders.notices.work_items import breaks_ahead, empty_run
+from reblock.outlook.situation import VehicleDay
+
+_STAND_DOWN = "stand_down"
+
+
+class Addressee(NamedTuple):
+    start_date: date
+    vehicle: VehicleDay | None
+    """For a driver, the one that they are on or take next."""
+    run_id: str | None = None
+    driver_id: str | None = None
+    is_newcomer: bool = False
+    """The earlier notices for this block went to another vehicle."""
+
+
+@dataclass
+class Notice:
+    to: Addressee
+    planned: Day
+    old: Day
+    new: Day
+    news: Sequence[LegChange]
+    """What differs between the old day and the new."""
+
+    def __post_init__(self) -> None:
+        to, self._situation = self.to, self.new.situation
+        self._block_id = to.vehicle.block_id if to.vehicle else ""
+        self._name = f"{to.start_date:%Y%m%d}:" + (self._block_id if to.run_id is None else f"run:{to.run_id}")
+        key = dated_key(to.start_date, f"block/{self._block_id}" if to.run_id is None else f"run/{to.run_id}")
+        self._told: Mapping[str, str] = self._situation.notified.get(key, {})
+        self._texts = self._situation.network.settings.texts
+        self._words = Wording(self._texts, to.vehicle.name if to.vehicle else "")
+
+    @cached_property
+    def standing(self) -> list[LegChange]:
+        found = self._against_the_timetable(self.new)
+        keys = {each.change.key for each in found}
+        # By the timetable these are past, but a vehicle that is late or held has still to act on them.
+        overdue = [each for each in self.news if each.change.key not in keys and self._takes_work_away(each)]
+        return sorted([*overdue, *found], key=lambda each: posix(each.change.takes_effect_at))
+
+    def _takes_work_away(self, each: LegChange) -> bool:
+        """Of the timetabled work, so that it is an order, and does not take one back."""
+        if each.change.is_at_end:
+            return (each.trip_key, self.new.calls(each.leg).stop) in self.planned.hops
+        is_own = start_of(each.leg) in self.planned.hops and each.trip_key not in self.new.next_trip
+        return each.action == "drop" and is_own
+
+    @property
+    def is_back_in_service(self) -> bool:
+        return not self.new.is_stood_down and self._id(_STAND_DOWN) in self._told
+
+    def message(self, version: int) -> CrewNotice:
+        to, new, network = self.to, self.new, self._situation.network
+        between = BetweenTrips(self.planned, self.old, new, None if new.roster else to.vehicle, self._words)
+        afterwards = between.after_the_last_trip()
+        errands = [*between.errands(), *filter(None, [afterwards])]
+        grouped = list(self._grouped(version))
+        # An errand comes before an order that begins at the same moment, unless that order ends the trip before it.
+        ranked = [(order, 0 if changes[:1] and changes[0].is_at_end else 2) for order, changes in grouped]
+        ranked += [(self._of_errand(each), 3 if each is afterwards else 1) for each in errands]
+        orders = [order for order, _ in sorted(ranked, key=lambda each: (posix(each[0].begins_at), each[1]))]
+        changes = sorted((each for _, own in grouped for each in own), key=lambda each: posix(each.departs_at))
+        work = tuple(map(new.item, new.ahead))
+        as_timetabled = not (self.standing or new.is_stood_down or new.deadheads)
+        is_on_duty = new.roster is not None and not (new.is_stood_down and not work)
+        sign_off_at = network.local(new.sign_off) if is_on_duty else None
+        return CrewNotice(
+            notice_id=f"{network.name}:{version}:{self._name}",
+            network=network.name,
+            plan_version=version,
+            start_date=to.start_date,
+            block_id=self._block_id,
+            vehicle_id=self._words.vehicle,
+            run_id=to.run_id,
+            driver_id=to.driver_id,
+            issued_at=network.local(self._situation.now),
+            text=self._text(orders, changes, work, as_timetabled, afterwards is not None, sign_off_at),
+            orders=tuple(orders),
+            changes=tuple(changes),
+            under_way=new.item(new.under_way) if new.under_way else None,
+            work=work,
+            breaks=tuple(breaks_ahead(new.rests if is_on_duty else (), self._situation)) if new.roster else None,
+            empty_runs=tuple(empty_run(each, self._situation) for each in new.deadheads) or None,
+            sign_off_at=sign_off_at,
+            back_to_timetable=as_timetabled,
+        )
+
+    def _against_the_timetable(self, day: Day) -> list[LegChange]:
+        found = leg_changes(self.planned, day)
+        return [each for each in found if each.action != "retime" or self._words.is_late(each.change)]
+
+    def _withdrawals(self) -> Iterator[LegChange]:
+        """The news that no standing order gives. An estimate was no order, and needs no withdrawing."""
+        keys, legs = {each.change.key for each in self.standing}, {each.leg for each in self.standing}
+        for each in self.news:
+            is_new_time = each.action in ("retime", "hold")
+            ends_a_wait = departure_of(each.change) in self.old.waits and each.leg not in legs
+            if each.change.key not in keys and (ends_a_wait or not is_new_time):
+                yield each
+
+    def _grouped(self, version: int) -> Iterator[tuple[Order, list[Change]]]:
+        standing = Grouping(self.standing, self.planned, self.planned, self.new, self._words)
+        withdrawals = list(self._withdrawals())
+        if self.new.is_stood_down and not self.new.ahead:
+            yield self._stand_down(standing, withdrawals)
+            return
+        taken = {self._id(_STAND_DOWN)}
+
+        def ordered(group: Group, withdrawn: bool, replaced: Sequence[LegChange] = ()) -> tuple[Order, list[Change]]:
+            earlier = (each for each in self._earlier_ids(group, withdrawn) if each not in taken)
+            taken.add(order_id := next(earlier, self._id(f"{version}.{len(taken)}")))
+            changes = self._marked([*group.changes, *group.implied], order_id, withdrawn)
+            changes += self._marked(replaced, order_id, withdrawn=True)
+            begins = min((each.change.takes_effect_at for each in group.changes), key=posix)
+            return self._order(order_id, group.text, changes, begins, withdrawn), changes
+
+        for group in standing.groups():
+            # An order that says where a trip is joined or left takes the place of what was said of that before.
+            trips = {e.trip_key for e in group.changes if e.action not in ("retime", "drop", "pick_up")}
+            replaced = [e for e in withdrawals if e.action in ("drop", "carry_on") and e.trip_key in trips]
+            withdrawals = [each for each in withdrawals if each not in replaced]
+            yield ordered(group, False, replaced)
+        for group in Grouping(withdrawals, self.planned, self.old, self.new, self._words).groups():
+            yield ordered(group, True)
+
+    def _stand_down(self, standing: Grouping, withdrawals: Sequence[LegChange]) -> tuple[Order, list[Change]]:
+        new, texts, order_id = self.new, self._texts, self._id(_STAND_DOWN)
+        changes = [*self._marked(standing.changes, order_id, False), *self._marked(withdrawals, order_id, True)]
+        sentences = [standing.single(each) for each in standing.changes if each.action == "end_early"]
+        if new.roster is not None:
+            finishing = [self._words.about(new.item(new.under_way), texts.drive_on)] if new.under_way else []
+            sentences = [*finishing, *sentences, texts.relieved.format()]
+        elif new.awaits_orders(self.planned):
+            is_translated = texts.suits("out_of_service_for_now", "out_of_service")
+            sentences.append((texts.out_of_service_for_now if is_translated else texts.out_of_service).format())
+        else:
+            sentences.append(texts.out_of_service.format())
+        now = self._situation.network.local(self._situation.now)
+        return self._order(order_id, " ".join(sentences), changes, now, withdrawn=False), changes
+
+    def _id(self, name: str) -> str:
+        return f"{self._name}:{name}"
+
+    def _earlier_ids(self, group: Group, is_withdrawal: bool) -> Iterator[str]:
+        """An order keeps the id that one of its changes had. A withdrawal has that of an order about its trips."""
+        for change in (each.change for each in group.changes):
+            if is_withdrawal:
+                yield from (each for key, each in self._told.items() if key.startswith(change.trip_name))
+            elif change.key in self._told:
+                yield self._told[change.key]
+
+    @cached_property
+    def _known(self) -> set[tuple[object, ...]]:
+        """What the addressee has been told. New estimates enter the orders without a notice, and so may be unknown."""
+        before = () if self.to.is_newcomer else (each.change for each in self._against_the_timetable(self.old))
+        return {_gist(each) for each in before if each.action != "retime" or each.key in self._told}
+
+    def _marked(self, changes: Iterable[LegChange], order_id: str, withdrawn: bool) -> list[Change]:
+        marks = {"order_id": order_id, "withdrawn": withdrawn}
+        return [
+            each.change.model_copy(update=marks | {"is_new": withdrawn or _gist(each.change) not in self._known})
+            for each in changes
+        ]
+
+    def _order(self, order_id: str, text: str, changes: Sequence[Change], begins: datetime, withdrawn: bool) -> Order:
+        is_new = any(each.is_new for each in changes) or (bool(self._told) and order_id not in self._told)
+        ends = max([begins, *(each.arrives_at for each in changes)], key=posix)
+        return Order(order_id=order_id, text=text, is_new=is_new, withdrawn=withdrawn, begins_at=begins, ends_at=ends)
+
+    def _of_errand(self, errand: Errand) -> Order:
+        local, order_id = self._situation.network.local, self._id(errand.name)
+        return Order(
+            order_id=order_id,
+            text=errand.text,
+            is_new=errand.withdrawn or self.to.is_newcomer or self._told.get(order_id) != errand.text,
+            withdrawn=errand.withdrawn,
+            begins_at=local(errand.begins),
+            ends_at=local(errand.ends),
+        )
+
+    def _text(
+        self,
+        orders: Sequence[Order],
+        changes: Sequence[Change],
+        work: Sequence[WorkItem],
+        as_timetabled: bool,
+        stands_by: bool,
+        sign_off_at: datetime | None,
+    ) -> str:
+        to, texts, sentences = self.to, self._texts, [each.text for each in orders]
+        opening = texts.to_vehicle if to.run_id is None else texts.to_run
+        opening = opening.format(vehicle=self._words.vehicle, run=to.run_id)
+        closing = [texts.sign_off.format(time=self._words.time(sign_off_at))] if sign_off_at else []
+        # What comes after the changes is no order, so it is the first thing to be left out.
+        place, afterwards = self._afterwards(orders, changes, work, as_timetabled, stands_by)
+        whole = " ".join([opening, *sentences[:place], *filter(None, [afterwards]), *sentences[place:], *closing])
+        return whole if len(whole.split()) <= MOST_WORDS else within_limit(opening, sentences, closing, texts)
+
+    def _afterwards(
+        self,
+        orders: Sequence[Order],
+        changes: Sequence[Change],
+        work: Sequence[WorkItem],
+        as_timetabled: bool,
+        stands_by: bool,
+    ) -> tuple[int, str | None]:
+        """The sentence on how the day goes on, and how many orders come before it."""
+        to, new, texts = self.to, self.new, self._texts
+        # A train's block says nothing of what its crew does next.
+        is_train = to.run_id is None and to.vehicle is not None and self._situation.has_units(to.vehicle.mode)
+        if as_timetabled and (work or is_train):
+            return len(orders), texts.as_timetabled.format()
+        firm = [each for each in changes if not each.is_mere_lateness]
+        following = next((item for item in work if all(_is_after(item, each) for each in firm)), None)
+        resumes = bool(firm) and firm[-1].withdrawn and firm[-1].action == "run"
+        awaits_orders = following is None and (stands_by or new.awaits_orders(self.planned))
+        if is_train or new.is_stood_down or resumes or awaits_orders:
+            return 0, None
+        if following is None:
+            return len(orders), (texts.no_next_trip if work or new.under_way else texts.no_trips).format()
+        if not firm or self._words.is_late(following):
+            return 0, None
+        place = sum(posix(each.begins_at) <= posix(following.departs_at) for each in orders)
+        return place, self._words.about(following, texts.next_trip)
+
+
+def _gist(change: Change) -> tuple[object, ...]:
+    """What the driver has to act on. An estimate that moves is news only where the change is the new time itself."""
+    if change.is_at_end or change.action == "drop":
+        return change.key, change.vehicle_id
+    when = change.departs_at if change.action == "retime" else not_before(change)
+    return change.key, change.vehicle_id, posix(when)
+
+
+def _is_after(item: WorkItem, change: Change) -> bool:
+    """A trip may leave in the same minute as one that is dropped, or as the end of a detour."""
+    if (item.trip_id, item.start_time) == (change.trip_id, change.start_time):
+        return item.from_stop_sequence > change.from_stop_sequence and change.action != "drop"
+    is_taken_back = change.withdrawn and change.action in ("drop", "drop_rescue")
+    return is_taken_back or posix(item.departs_at) >= posix(change.departs_at)

@@ -1,0 +1,177 @@
+"""The day of one vehicle or driver under one set of orders. Notices are made by comparing such days."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise, zip_longest
+
+from reblock.messages.notices import WorkItem
+from reblock.model.duties import Job
+from reblock.model.recovery import Deadhead, Pickup, Recovery, Rest
+from reblock.model.runs import DriverRun
+from reblock.model.timetable import BlockKey, TripKey
+from reblock.orders.notices.estimates import Departure, departure_of, ordered_waits
+from reblock.orders.notices.work_items import work_item
+from reblock.outlook.changes import TripAssignment
+from reblock.outlook.drivers.work import Roster, end_of
+from reblock.outlook.situation import Situation, VehicleDay
+
+Hop = tuple[TripKey, int]
+"""The way from one call of a trip to the next."""
+
+
+@dataclass(eq=False)
+class Day:
+    situation: Situation
+    orders: Recovery
+    work: Sequence[TripAssignment]
+    """The whole day, past work included."""
+    is_stood_down: bool = False
+    """The vehicle is out of service, or the driver is absent."""
+    pickups: Sequence[Pickup] = ()
+    roster: Roster | None = None
+    """Only a driver's day has this and what follows."""
+    deadheads: Sequence[Deadhead] = ()
+    rests: Sequence[Rest] = ()
+    sign_off: int = 0
+
+    @cached_property
+    def legs(self) -> list[TripAssignment]:
+        return [TripAssignment(each.block_key, leg) for each in self.work for leg in each.job.legs]
+
+    @cached_property
+    def hops(self) -> dict[Hop, TripAssignment]:
+        """A bus that turns off at its first stop still sets out from there."""
+        turning_off = {start_of(last): last for last, leg in pairwise(self.legs) if leg.job.detoured}
+        return turning_off | {(leg.job.trip_key, call): leg for leg in self.legs for call in self.calls(leg)}
+
+    @cached_property
+    def rejoining(self) -> dict[Hop, TripAssignment]:
+        """The legs that follow a bus's detour. One that rejoins its line at the last stop has no hop."""
+        return {start_of(leg): leg for leg in self.legs if leg.job.detoured}
+
+    @cached_property
+    def leg_before(self) -> dict[Hop, TripAssignment]:
+        return {start_of(leg): last for last, leg in pairwise(self.legs)}
+
+    @cached_property
+    def next_trip(self) -> dict[TripKey, TripKey | None]:
+        trips = list(dict.fromkeys(each.job.trip_key for each in self.work))
+        return dict(zip_longest(trips, trips[1:]))
+
+    @cached_property
+    def blocks(self) -> set[BlockKey]:
+        return {each.block_key for each in self.work}
+
+    @cached_property
+    def waits(self) -> set[Departure]:
+        vehicles, duties = self.situation.vehicles, self.orders.duties
+        keys = self.blocks & vehicles.keys() & duties.keys()
+        return {wait for key in keys for wait in ordered_waits(duties[key], vehicles[key], self.situation)}
+
+    @cached_property
+    def ahead(self) -> list[TripAssignment]:
+        """What is still to start. A driver's list does not divide a trip at its detours."""
+        return [each for each in self._listed if not self.has_left(each, each.job.first_call)]
+
+    @cached_property
+    def last_begun(self) -> TripAssignment | None:
+        return next((each for each in reversed(self._listed) if each not in self.ahead), None)
+
+    @property
+    def under_way(self) -> TripAssignment | None:
+        """A late vehicle is still on its job, although the job's time has passed."""
+        if (last := self.last_begun) is None or (vehicle := self.situation.vehicles.get(last.block_key)) is None:
+            return None
+        if self.roster is None:
+            return last if vehicle.under_way else None
+        if vehicle.observed and vehicle.under_way is not None and vehicle.under_way.trip_key == last.job.trip_key:
+            return last if (vehicle.last_call or 0) < self.calls(last).stop else None
+        is_over = vehicle.out_of_service or self.situation.schedule.arrival(last.job) <= self.situation.now
+        return None if is_over else last
+
+    @property
+    def _listed(self) -> Sequence[TripAssignment]:
+        return self.work if self.roster else self.legs
+
+    @property
+    def ends_at(self) -> int:
+        return max([self.situation.now, *(self.situation.schedule.arrival(each.job) for each in self.work[-1:])])
+
+    @property
+    def waits_on_the_way(self) -> bool:
+        """The rest of its last trip is not ordered yet, since nobody knows when the way will be clear."""
+        return any(each.job.leg and each.job.trip_key in self.orders.open_trips for each in self.work[-1:])
+
+    def awaits_orders(self, planned: "Day") -> bool:
+        """Trips of its own come after its work, and have no vehicle yet."""
+        trips = (self.situation.schedule.trip(key) for key in self.orders.open_trips if key in planned.next_trip)
+        return self.waits_on_the_way or any(trip.arrival > self.ends_at for trip in trips)
+
+    def calls(self, leg: TripAssignment) -> range:
+        """Those that it leaves."""
+        return range(leg.job.first_call, end_of(leg.job, self.situation.schedule))
+
+    def has_left(self, leg: TripAssignment, call: int) -> bool:
+        """Whether the leg's vehicle has left this call. A late one has yet to, although its time has passed."""
+        situation, job = self.situation, leg.job
+        vehicle = situation.vehicles.get(leg.block_key)
+        if vehicle is not None and (vehicle.observed or situation.runs_freely(vehicle.mode)):
+            if vehicle.observed and vehicle.under_way is not None and vehicle.under_way.trip_key == job.trip_key:
+                return call < (vehicle.last_call or 0) or call == vehicle.last_call == 0
+            pending = [each for each in vehicle.pending if each.trip_key == job.trip_key]
+            if any(call < end_of(each, situation.schedule) for each in pending):
+                # One that was to join the trip further on has not run its start.
+                begun = (each for each in vehicle.begun if each.trip_key == job.trip_key)
+                has_had_it = any(each.first_call <= call < end_of(each, situation.schedule) for each in begun)
+                return has_had_it and all(each.first_call > call for each in pending)
+        trip = situation.schedule.trip(job.trip_key)
+        return trip.departure + trip.departure_offsets[call] + job.delay < situation.now
+
+    def detours_to(self, hop: Hop) -> bool:
+        """Whether it comes to this hop by a detour, or by an empty run that begins or ends within a trip."""
+        last, leg = self.leg_before.get(hop), self.hops.get(hop) or self.rejoining.get(hop)
+        if last is None or leg is None or last.block_key != leg.block_key:
+            return False
+        return leg.job.detoured or (bool(leg.job.way) and (last.job.last_call is not None or hop[1] > 0))
+
+    def item(self, leg: TripAssignment) -> WorkItem:
+        vehicle = self.situation.vehicles.get(leg.block_key) if self.roster else None
+        item = work_item(leg.job, self.situation, vehicle)
+        is_estimate = bool(item.delay_seconds) and departure_of(item) not in self.waits
+        return item.model_copy(update={"is_estimate": True}) if is_estimate else item
+
+
+def start_of(leg: TripAssignment) -> Hop:
+    return leg.job.trip_key, leg.job.first_call
+
+
+def vehicle_day(vehicle: VehicleDay, orders: Recovery, situation: Situation) -> Day:
+    jobs: Sequence[Job] = orders.duties.get(vehicle.key, situation.schedule.timetabled_jobs(vehicle.key))
+    to_the_end = {job.trip_key for job in jobs if job.last_call is None}
+    pickups = [each for each in pickups_ahead(orders, situation) if each.trip_key in to_the_end]
+    return Day(situation, orders, [TripAssignment(vehicle.key, job) for job in jobs], vehicle.out_of_service, pickups)
+
+
+def pickups_ahead(orders: Recovery, situation: Situation) -> list[Pickup]:
+    return [pickup for pickups in orders.pickups.values() for pickup in pickups if pickup.at > situation.now]
+
+
+def driver_day(run: DriverRun, roster: Roster, situation: Situation) -> Day:
+    day = Day(situation, roster.recovery, roster.work(run), roster=roster)
+    if (revised := roster.recovery.revised_runs.get(run.key)) is None:
+        day.rests, day.sign_off = list(_planned_rests(day.work, run, situation)), run.spells[-1].ends
+    else:
+        day.rests, day.sign_off, day.is_stood_down = revised.rests, revised.sign_off, revised.absent
+        day.deadheads = [e for e in revised.deadheads if e.block_key in situation.vehicles and e.ends > situation.now]
+    return day
+
+
+def _planned_rests(work: Sequence[TripAssignment], run: DriverRun, situation: Situation) -> Iterator[Rest]:
+    schedule, shortest = situation.schedule, situation.network.settings.labour.break_seconds
+    places = situation.network.track(run.service_date, run.mode).places
+    for last, following in pairwise(each.job for each in work):
+        stop_id, since, until = schedule.destination(last), schedule.arrival(last), schedule.departure(following)
+        in_one_spell = any(spell.starts <= since and until <= spell.ends for spell in run.spells)
+        if until - since >= shortest and in_one_spell and places[stop_id] is places[schedule.origin(following)]:
+            yield Rest(stop_id, since, until)

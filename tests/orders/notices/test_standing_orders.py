@@ -1,0 +1,188 @@
+"""The newest notice is all that a driver needs, and each order in it is known again from the one before."""
+
+from itertools import pairwise
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from reblock.messages.notices import CrewNotice
+from reblock.messages.status import NetworkStatus
+from reblock.simulation.world.notices import order_in
+from tests.feed_builder import DATE
+from tests.outlook.line import Line
+from tests.outlook.trams.tramway import TURNS_AT_B_AND_D, Tramway
+from tests.town import Town, clock, depot_file
+
+
+def shuttle(name, start, trips, first="A"):
+    ends = "AD" if first == "A" else "DA"
+    return ", ".join(f"{name}{n + 1} {ends[n % 2]} {clock(start, 40 * n)}" for n in range(trips))
+
+
+ONE_BUS = {"1": shuttle("t", "08:00", 8)}
+SPARE = {"depots": depot_file(), "vehicles": "vehicle_id,depot_id,spare,call_out_seconds\ns1,yard,1,300\n"}
+
+
+def said(notice):
+    return [order.text for order in notice.orders]
+
+
+def states(town, block):
+    [sent] = [each for each in town.published(NetworkStatus)[-1].notices if each.block_id == block]
+    return [order.state for order in sent.orders]
+
+
+def cancel(town, time, trip, **fields):
+    return town.report(time, f"c-{trip}", "trip_cancelled", trip_id=trip, **fields)
+
+
+def test_an_order_that_stands_is_repeated_under_its_id_and_is_no_longer_new(tmp_path):
+    town = Town(tmp_path, ONE_BUS, orders={})
+    [first] = cancel(town, "07:00", "t5").notices["1"].changes
+    notice = cancel(town, "07:10", "t2").notices["1"]
+    assert [(each.trip_id, each.is_new) for each in notice.changes] == [("t2", True), ("t5", False)]
+    assert [each.order_id == first.order_id for each in notice.changes] == [False, True]
+    assert notice.text == (
+        "Vehicle 1: Do not run the 08:40 on line 1 from Stop D. Go empty to Stop A by 09:20. "
+        "Do not run the 10:40 on line 1 from Stop A. Go empty to Stop D by 11:20. "
+        "Then go on with the 11:20 on line 1 from Stop D."
+    )
+    trips = {(trip.trip_id, None): trip for trip in town.network.timetable.day(DATE).trips.values()}
+    assert {task[0] for task in order_in(notice, trips).dropped} == {trips["t2", None].key}
+
+
+def test_a_series_keeps_its_id_as_it_grows_at_the_front_and_as_it_is_done(tmp_path):
+    town = Town(tmp_path, ONE_BUS, orders={})
+    [first] = cancel(town, "07:00", "t3").notices["1"].changes
+    notice = cancel(town, "07:10", "t2").notices["1"]
+    assert said(notice) == ["Do not run your 2 trips from the 08:40 to the 09:20."]
+    later = cancel(town, "09:15", "t7").notices["1"]
+    assert {each.order_id for each in (*notice.changes, later.changes[0])} == {first.order_id}
+
+
+def test_a_withdrawal_is_told_once(tmp_path):
+    town = Town(tmp_path, ONE_BUS, orders={})
+    [order] = cancel(town, "07:00", "t8").notices["1"].changes
+    [back] = cancel(town, "07:00", "t8", withdrawn=True).notices["1"].changes
+    assert (back.action, back.withdrawn, back.order_id, states(town, "1")) == (
+        "run",
+        True,
+        order.order_id,
+        ["withdrawn"],
+    )
+    assert [each.trip_id for each in cancel(town, "07:20", "t2").notices["1"].changes] == ["t2"]
+
+
+def test_an_order_is_issued_then_acknowledged_then_done(tmp_path):
+    town = Town(tmp_path, ONE_BUS, orders={})
+    cancel(town, "07:00", "t2")
+    assert states(cancel(town, "07:00", "t3"), "1") == ["issued"]
+    town.command("07:01", "acknowledge", notice_id=town.notices["1"].notice_id)
+    assert states(cancel(town, "07:02", "t8"), "1") == ["acknowledged", "issued", "issued"]
+    assert states(town.wait("10:00"), "1") == ["done", "issued", "issued"]
+
+
+def test_a_standing_down_and_a_take_over_are_one_order_each(tmp_path):
+    town = Town(tmp_path, ONE_BUS, fleet=SPARE, orders={})
+    town.report("07:30", "d", "breakdown", block_id="1", expected_seconds=40_000)
+    assert {block: len({each.order_id for each in n.changes}) for block, n in town.notices.items()} == {
+        "1": 1,
+        "spare-s1": 1,
+    }
+    assert said(town.notices["spare-s1"]) == [
+        "Pull out from The Yard.",
+        "Run the rest of block 1, starting with the 08:00 on line 1 from Stop A.",
+        "At about 13:10, return to The Yard.",
+    ]
+
+
+def test_a_spare_stands_by_and_a_repaired_bus_is_told_where_to_resume(tmp_path):
+    town = Town(tmp_path, ONE_BUS, fleet=SPARE, orders={}).report("07:30", "d", "breakdown", block_id="1")
+    assert town.notices["1"].text == "Vehicle 1: You are out of service until further notice."
+    assert "stand by at Stop" in said(town.notices["spare-s1"])[-1]
+    text = town.report("08:05", "r", "vehicle_restored", block_id="1").notices["1"].text
+    assert "Resume your own trips with the " in text and "no further trips" not in text
+
+
+def test_a_repaired_bus_that_gets_nothing_back_is_told_to_stand_by(tmp_path):
+    town = Town(tmp_path, ONE_BUS, fleet=SPARE, orders={})
+    town.report("07:30", "d", "breakdown", block_id="1", expected_seconds=40_000)
+    town.command("07:40", "lock", vehicle_id="s1").report("08:05", "r", "vehicle_restored", block_id="1")
+    assert said(town.notices["1"])[-1] == "From about 08:05, stand by at Stop A until 13:10."
+
+
+def test_an_exchange_is_one_order(tmp_path):
+    town = Town(tmp_path, {"1": shuttle("t", "08:00", 3), "2": shuttle("u", "08:05", 3)}, orders={})
+    town.command("08:15", "lock", trip_id="t2", block_id="2")
+    assert town.changes == {"t2": "2", "u2": "1"}
+    assert said(town.notices["1"]) == [
+        "In place of your 08:40 from Stop D, run the 08:45 on line 1 from Stop D to Stop A."
+    ]
+
+
+def test_the_same_detour_on_several_trips_is_one_order(tmp_path):
+    town = Town(tmp_path, ONE_BUS, rules={"detour_seconds": 60})
+    ends = {"from_stop_id": "B", "to_stop_id": "C", "both_directions": False}
+    town.report("07:50", "b", "blockage", ends_at=town.instant("11:30"), **ends)
+    assert said(town.notices["1"]) == [
+        "Leave line 1 at Stop B at about 08:10, 09:30, 10:50, and take the detour to Stop C."
+    ]
+
+
+def test_short_turns_at_one_stop_are_one_order_which_stands_when_the_blockage_is_extended(tmp_path):
+    town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3).block("08:02", "09:30", both_directions=True)
+    town.block("08:02", "10:30", both_directions=True)
+    turns = [
+        {(each.to_stop_id, each.order_id) for each in notice.changes if each.action == "turn_short"}
+        for notice in town.notices.values()
+    ]
+    assert any(turns) and all(len(dict(each)) == len(each) for each in turns)
+    for notice in town.notices.values():
+        cut = {each.trip_id for each in notice.work if each.to_stop_sequence < 5}
+        assert cut <= {each.trip_id for each in notice.changes}
+
+
+def test_a_time_that_is_put_back_is_not_set_against_itself(tmp_path):
+    town = Tramway(tmp_path).block("08:02", "08:18").block("08:02", "08:18", withdrawn=True)
+    assert said(town.notices["1"]) == ["Leave C on line T at 08:10, as timetabled."]
+
+
+def test_a_bus_that_turns_off_at_its_first_stop_is_told_of_the_trip_as_well(tmp_path):
+    line = Line(tmp_path).block("07:30", "08:50", "A", "C").report("07:31", "x", "trip_cancelled", trip_id="t1")
+    assert ("drop", "t1") in [(each.action, each.trip_id) for each in line.notices["1"].changes]
+
+
+BLOCKS = {"1": shuttle("t", "08:00", 6), "2": shuttle("u", "08:20", 6, "D"), "3": "v1 A 08:10, v2 D 11:00"}
+HAPPENINGS = st.tuples(
+    st.integers(1, 30), st.sampled_from(["breakdown", "vehicle_restored", "delay", "replan"]), st.sampled_from("123")
+)
+
+
+@settings(max_examples=25, derandomize=True)
+@given(st.lists(HAPPENINGS, min_size=2, max_size=5))
+def test_each_notice_is_short_and_complete_by_itself(tmp_path_factory, happenings):
+    town, minutes = Town(tmp_path_factory.mktemp("town"), BLOCKS, orders={}), 0
+    for number, (wait, kind, block) in enumerate(happenings):
+        time = clock("07:50", minutes := minutes + wait)
+        if kind == "replan":
+            town.command(time, kind)
+        else:
+            town.report(
+                time, f"d{number}", kind, block_id=block, **({"delay_seconds": 1500} if kind == "delay" else {})
+            )
+    for block, trips in BLOCKS.items():
+        notices = [each for each in town.wait("12:00").published(CrewNotice) if each.block_id == block]
+        for notice in notices:
+            assert len(notice.text.split()) <= 80
+            assert all(one.begins_at <= other.begins_at for one, other in pairwise(notice.orders))
+            assert {each.order_id for each in notice.changes} <= {each.order_id for each in notice.orders}
+            assert len({each.order_id for each in notice.orders}) == len(notice.orders)
+            own = {trip.split()[0]: trip.split()[2] for trip in trips.split(",")}
+            to_come = {trip for trip, time in own.items() if time > f"{notice.issued_at:%H:%M}"}
+            work = {each.trip_id for each in notice.work}
+            standing = [each for each in notice.changes if not each.withdrawn]
+            assert to_come - work <= {each.trip_id for each in standing if each.action == "drop"}
+            assert work - own.keys() <= {each.trip_id for each in standing if each.action in ("run", "rescue")}
+        for before, notice in pairwise(notices):
+            known = {(each.action, each.trip_id) for each in before.changes}
+            assert all((each.action, each.trip_id) in known for each in notice.changes if not each.is_new)

@@ -99,5 +99,8 @@ class Railway(Town):
         notices = (each for each in self.published(CrewNotice) if each.plan_version == self.plan.version)
         return {each.station_id: each for each in notices if each.station_id}
 
+    def newest_to(self, station_id):
+        return [each for each in self.published(CrewNotice) if each.station_id == station_id][-1]
+
     def reason(self, trip_id):
         return next(each.reason for each in (*self.plan.trips, *self.plan.compositions) if each.trip_id == trip_id)

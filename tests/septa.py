@@ -11,7 +11,7 @@ from reblock.outlook.loading import load_network
 
 FRIDAY = date(2018, 8, 24)
 # No solve is cut short by time.
-SOLVER = {"work_limit": 10, "improve_seconds": 0, "deadline_seconds": 600}
+SOLVER = {"work_limit": 30, "improve_seconds": 0, "deadline_seconds": 600}
 
 
 @cache

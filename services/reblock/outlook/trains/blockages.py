@@ -81,7 +81,11 @@ class _Run:
         return self._scene.stock.station(self._trip.pattern.stop_ids[call]).turns
 
     def _can_stop_at(self, call: int, hop: Crossing) -> bool:
-        return self._scene.due_out((self._trip.key, call)) + self._delay_at(call) >= self._known_from(hop)
+        """A stage may be far later than the one before it, which has then left its stops long ago."""
+        scene, point = self._scene, (self._trip.key, call)
+        earlier = scene.in_force.covering(point) if call < self._stage.first_call else None
+        delay = scene.delay(earlier) if earlier else self._delay_at(call)
+        return scene.due_out(point) + delay >= self._known_from(hop)
 
     def _known_from(self, hop: Crossing) -> int:
         return min(hop.closure.start, self._scene.now)

@@ -61,7 +61,7 @@ def test_a_later_change_of_units_is_only_expected_until_the_station_needs_to_kno
     assert faults_of_the_orders(railway) == []
     audit(railway.plan, railway.network)
 
-    assert "u1100" not in railway.wait("09:45").trains
+    assert "u1100" not in railway.wait("09:35").trains
     assert (railway.wait("10:25").trains["u1100"], railway.plan.open_trips) == ("19", ())
 
 
@@ -69,7 +69,8 @@ def test_a_later_change_of_units_is_only_expected_until_the_station_needs_to_kno
 def test_a_station_gets_the_time_that_it_needs(tmp_path, frozen_seconds):
     railway = cancel_a_late_train(Railway(tmp_path, orders={}, trains={"frozen_seconds": frozen_seconds})).wait("11:00")
     told = next(plan for plan in railway.plans if any(each.trip_id == "u1100" for each in plan.compositions))
-    assert frozen_seconds < railway.feed.at("11:00") - told.as_of.timestamp() <= frozen_seconds + 1920
+    # The train that it was to be would have arrived at 10:40.
+    assert frozen_seconds < railway.feed.at("10:40") - told.as_of.timestamp() <= frozen_seconds + 1920
 
 
 def test_a_controller_releases_a_composition_early(railway):
@@ -144,7 +145,7 @@ def test_a_unit_stays_out_the_next_day_until_it_is_reported_fit(railway, report)
     railway.report("07:05", "out", **report)
     railway.date = DATE + timedelta(days=1)
     assert (railway.wait("05:20").plan.service_date, railway.trains["d0600"]) == (railway.date, "19")
-    assert railway.report("05:22", "fit", "resolved", disruption_id="out").trains == {}
+    assert railway.report("05:22", "fit", "vehicle_restored", vehicle_id="11").trains == {}
 
 
 def test_no_order_counts_on_the_end_of_a_blockage_that_nobody_has_reported(railway):
@@ -161,6 +162,7 @@ def test_a_train_that_cannot_turn_waits_for_as_long_as_the_blockage_lasts(tmp_pa
     stations = STATIONS.replace("C,160,front,rear,", "C,160,front,rear,0")
     railway = Railway(tmp_path, files={"stations": stations}, orders={})
     railway.report("08:15", "closed", "blockage", from_stop_id="B", to_stop_id="C")
+    assert (railway.changes["u0800"], railway.wait("10:30").changes["u0800"]) == ("u0800:1-3", "u0800:1-3")
     railway.report("10:40", "open", "resolved", disruption_id="closed")
     assert railway.changes["u0800"] == "u0800:1-3 u0800+140:3-5"
     audit(railway.plan, railway.network)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from reblock.core.report_ids import name_the_same_vehicle
 from reblock.feeds.network import Network
-from reblock.messages.disruptions import Breakdown, Delay, Disruption, VehicleReport
+from reblock.messages.disruptions import Breakdown, Delay, Disruption, UnitFailed, VehicleReport
 from reblock.model.errors import InputError
 from reblock.outlook import effects
 from reblock.outlook.assessment import assess
@@ -20,8 +20,8 @@ _NUMEROUS = ("delay", "trip_cancelled")
 def subject_of(name: str, report: Disruption, facts: Facts, network: Network) -> Subject:
     """Raises `InputError`. `name` is that of the report which this one revises, if it revises any."""
     subject = _subject(name, report, facts, network)
-    # Trains' units are not tracked, so nothing would show that one is back.
-    lasts = isinstance(report, Breakdown) and subject.vehicle_id is not None and not subject.unit_ids
+    is_known = subject.vehicle_id is not None or bool(subject.unit_ids)
+    lasts = isinstance(report, Breakdown | UnitFailed) and is_known and subject.ends is None
     return replace(subject, until_restored=lasts)
 
 

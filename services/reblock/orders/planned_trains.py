@@ -89,7 +89,8 @@ def unit_duties(recovery: Recovery, situation: Situation) -> Iterator[UnitDuty]:
         # A unit keeps its place in a train whose other units are still to be ordered.
         whole = {each: each.meant for each in _short_of_units(scene.changes(recovery))}
         night, usual_night = day.night(circulation), day.night(day.planned)
-        is_over = all(stage.arrival < scene.now for stage in circulation)
+        is_past = day.service_date < situation.network.service_date(scene.now)
+        is_over = is_past and all(stage.arrival < scene.now for stage in circulation)
         for unit in (each for each in scene.stock.units.values() if each.id in night):
             stages, usual = (each.duties.get(unit.id, []) for each in (circulation, day.planned))
             is_out = not is_over and any(

@@ -39,7 +39,9 @@ def listed(recovery: Recovery, situation: Situation) -> Lists:
     for key in handed_over(recovery, runs_in_progress(situation)).keys() - changes.keys() - {*recovery.open_trips}:
         changes[key] = [TripAssignment(situation.schedule.trip(key).block_key, Job(key))]
     in_order = sorted(changes, key=lambda key: (situation.schedule.trip(key).departure, key))
-    open_trips = map(situation.schedule.trip, (*recovery.open_trips, *trips_short_of_units(recovery, situation)))
+    open_trips = map(
+        situation.schedule.trip, dict.fromkeys([*recovery.open_trips, *trips_short_of_units(recovery, situation)])
+    )
     return Lists(
         tuple(_planned_trip(key, changes, drivers, reasons, recovery, situation) for key in in_order),
         tuple(_listed_trip(trip, situation) for trip in sorted(open_trips, key=lambda each: each.departure)),

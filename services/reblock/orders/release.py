@@ -131,6 +131,8 @@ class _Selection:
                 revised_runs=runs,
                 open_trips=tuple(sorted(self._open)),
             )
+        if self._trains.open_trips:
+            orders = replace(orders, open_trips=tuple(sorted({*orders.open_trips, *self._trains.open_trips})))
         moments = (
             self._times.wake_at(at)
             for key, at in waiting.items()

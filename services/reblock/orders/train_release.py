@@ -33,6 +33,8 @@ class TrainRelease:
     """The trips with other changes, each with the moment at which a station would have to begin on them."""
     can_be_ordered_at: Collection[int]
     """Those moments, but for the changes that rely on something that is only expected back."""
+    open_trips: Set[TripKey]
+    """Those that are ordered only as far as the stop where their train waits until further notice."""
 
 
 def release_trains(
@@ -41,6 +43,7 @@ def release_trains(
     """Only an outlook that `is_new` answers the latest reports, so no other takes a unit out of the orders."""
     waiting: dict[TripKey, int] = {}
     moments: list[int] = []
+    held: dict[TripKey, int] = {}
     for scene in scenes(situation):
         changes = scene.changes(outlook)
         # An outlook that has lapsed is the orders themselves, and has nothing more to release.
@@ -50,6 +53,7 @@ def release_trains(
                 waiting[key] = min(at, waiting.get(key, at))
                 moments += [at] * can_be_ordered
             if selection.waiting:
+                held |= {key: call for key, call in selection.waiting_for_track if key in selection.trips}
                 outlook = _as_timetabled(outlook, scene.trips.keys() - selection.trips, situation)
                 trains = {**outlook.trains, scene.day.service_date: selection.orders()}
                 outlook = replace(
@@ -57,7 +61,7 @@ def release_trains(
                     trains={day: each for day, each in trains.items() if each},
                     reasons=selection.carried_on(outlook.reasons),
                 )
-    return TrainRelease(outlook, waiting, moments)
+    return TrainRelease(_only_as_far_as(held, outlook), waiting, moments, held.keys())
 
 
 class _Selection:
@@ -73,8 +77,13 @@ class _Selection:
         self._before = {at: Transition((), (at,)) for at in planned.starting | outlook.starting} | outlook.before
         self._after = {at: Transition((at,), ()) for at in planned.ending | outlook.ending} | outlook.after
 
+        ahead = [stage for stage in outlook if stage.units and stage.departure >= scene.now]
+        barred = {stage.start for stage in ahead if self._needs_closed_track(stage)}
+        self.waiting_for_track = {start for start in barred if start in outlook.ending and self._is_held(start)}
+        """Where a train that can't turn stands until further notice."""
+        unsure = barred | {each.start for each in ahead if not all(self._can_count_on(u, each) for u in each.units)}
         needs = self._needs()
-        self._held_back = _reached(self._relying_on_estimates(), _reversed(needs))
+        self._held_back = _reached(map(self._before.__getitem__, unsure), _reversed(needs))
         self._released = _reached(set(self._due(early)) - self._held_back, needs)
         self.trips = self._trips_to_order()
         """Those whose times and stops are ordered. Their later stages may still be without units."""
@@ -85,7 +94,7 @@ class _Selection:
         self.waiting = list(self._waiting())
 
     def orders(self) -> TrainChanges:
-        planned, orders = self._scene.day.planned, tidied(self._orders, self._scene)
+        planned, orders = self._scene.day.planned, tidied(self._orders, self._scene, self._open_starts)
         changes = TrainChanges.between(planned, orders)
         return replace(changes, open_starts=tuple(sorted(self._open_starts)), open_ends=tuple(sorted(self._open_ends)))
 
@@ -116,25 +125,33 @@ class _Selection:
         standing = [*ordered_moves, *called_off]
         starts = {stage.start for move in standing for stage in move.departing}.difference(told.open_starts)
         ends = {stage.end for move in standing for stage in move.arriving}.difference(told.open_ends)
-        for transitions, ordered, time_of in ((self._before, starts, scene.due_out), (self._after, ends, scene.due_in)):
-            for at, transition in transitions.items():
-                if time_of(at) <= self._due_until or at in ordered or at[0] in early:
-                    yield transition
+        for start, transition in self._before.items():
+            if scene.due_out(start) <= self._due_until or start in starts or start[0] in early:
+                yield transition
+        for end, transition in self._after.items():
+            if scene.due_in(end) <= self._due_until or end in ends or end[0] in early:
+                yield transition
+                # The station hears at the same time what becomes of the train that this one was to be.
+                if planned := scene.day.planned.after.get(end):
+                    yield from (self._before[start] for start in planned.departing)
 
-    def _relying_on_estimates(self) -> Iterator[Transition]:
-        closures = [each for each in self._scene.situation.closures if each.until_further_notice]
-        for stage in (each for each in self._outlook if each.units and each.departure >= self._scene.now):
-            hops = crossings(self._scene.trips[stage.trip_key], closures)
-            needs_the_track = any(
-                stage.first_call <= hop.call < stage.last_call
-                and hop.enters + self._scene.delay(stage) >= hop.closure.end
-                for hop in hops
-            )
-            if needs_the_track or not all(self._can_count_on(unit, stage) for unit in stage.units):
-                yield self._before[stage.start]
+    def _needs_closed_track(self, stage: Stage) -> bool:
+        """Whether it runs only once a blockage is over whose end nobody has reported."""
+        scene = self._scene
+        closures = [each for each in scene.situation.closures if each.until_further_notice]
+        return any(
+            stage.first_call <= hop.call < stage.last_call and hop.enters + scene.delay(stage) >= hop.closure.end
+            for hop in crossings(scene.trips[stage.trip_key], closures)
+        )
+
+    def _is_held(self, point: Point) -> bool:
+        outlook, scene = self._outlook, self._scene
+        return scene.delay(outlook.starting[point]) > scene.lateness(outlook.ending[point])
 
     def _can_count_on(self, unit: str, stage: Stage) -> bool:
         scene = self._scene
+        if stage.start in self.waiting_for_track:
+            return False
         if scene.is_sure_to_be_fit(unit, stage.departure):
             return True
         told = scene.ordered.covering(stage.start)
@@ -200,6 +217,14 @@ def _as_timetabled(recovery: Recovery, trips: Set[TripKey], situation: Situation
         reasons={key: each for key, each in recovery.reasons.items() if key not in trips},
         vehicles={key: name for key, name in recovery.vehicles.items() if key in duties},
     )
+
+
+def _only_as_far_as(calls: Mapping[TripKey, int], recovery: Recovery) -> Recovery:
+    duties = {
+        block: tuple(job for job in jobs if job.trip_key not in calls or job.first_call < calls[job.trip_key])
+        for block, jobs in recovery.duties.items()
+    }
+    return replace(recovery, duties=duties) if calls else recovery
 
 
 def _reached(starts: Iterable[Node], edges: Mapping[Node, Iterable[Node]]) -> set[Node]:

@@ -33,6 +33,8 @@ def is_ending(report: Disruption) -> bool:
 
 
 def same_vehicle(one: Subject, other: Subject) -> bool:
+    if one.vehicle_id in other.unit_ids:
+        return True
     if one.vehicle_id is not None and other.vehicle_id is not None:
         return one.vehicle_id == other.vehicle_id
     return one.block_key == other.block_key

@@ -107,7 +107,7 @@ def test_one_announced_for_later_works_until_near_then(railway):
 
 
 def test_the_next_day_starts_as_planned_unless_the_failure_lasts(railway):
-    railway.fail("07:05", "11").fail("07:06", "12", ends_at=railway.instant("33:00"))
+    railway.fail("07:05", "11", ends_at=railway.instant("20:00")).fail("07:06", "12", ends_at=railway.instant("33:00"))
     railway.date = DATE + timedelta(days=1)
     plan = railway.wait("04:00").plan
     assert (plan.service_date, plan.disruptions) == (railway.date, ("failed-12",))
@@ -117,7 +117,8 @@ def test_the_next_day_starts_as_planned_unless_the_failure_lasts(railway):
 
 def test_after_midnight_it_concerns_the_day_that_is_still_running(tmp_path):
     railway = Railway(tmp_path, first="20:00").fail("23:05", "11").fail("24:05", "29")
-    assert (railway.plan.service_date, railway.trains) == (DATE, {"d2400": "19", "u2500": "19"})
+    tonight = {each.trip_id: each.unit_ids for each in railway.plan.compositions if each.start_date == DATE}
+    assert (railway.plan.service_date, tonight) == (DATE, {"d2400": ("19",), "u2500": ("19",)})
 
 
 def test_a_long_train_is_not_offered_a_family_that_has_too_many_ways_to_match_it(tmp_path):

@@ -1,7 +1,5 @@
 """A train unit fails. The trains' part takes it out of its train, and keeps it from others while that lasts."""
 
-from dataclasses import replace
-
 from reblock.messages.disruptions import UnitFailed
 from reblock.messages.instants import posix
 from reblock.model.errors import InputError, suggestion
@@ -21,7 +19,7 @@ def settle(report: UnitFailed, situation: Situation, facts: Facts) -> Subject:
     subject = about_unit(report.unit_id, posix(report.occurred_at), ends, situation)
     if not any(map(situation.has_units, rolling_stock.modes)):
         raise InputError(f"compositions.csv plans nothing for {subject.service_date}")
-    return replace(subject, until_restored=ends is None)
+    return subject
 
 
 def describe(disruption: ReportedDisruption, situation: Situation, is_over: bool) -> str:

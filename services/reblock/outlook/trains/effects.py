@@ -49,8 +49,8 @@ def settle_for_trains(report: Disruption, situation: Situation, settle: Callable
         return subject
     if isinstance(report, Breakdown) and (first_report := _open_breakdown(subject, situation)) is not None:
         return first_report
-    units = _units_of(subject, situation, max(at, subject.starts))
-    return _put_off(replace(subject, unit_ids=units, until_restored=isinstance(report, Breakdown)), situation)
+    subject = replace(subject, unit_ids=_units_of(subject, situation, max(at, subject.starts)))
+    return _put_off(subject, situation)
 
 
 def apply_to_trains(disruption: ReportedDisruption, situation: Situation) -> bool:
@@ -74,7 +74,7 @@ def _settle_by_unit(
         return Subject(situation.network.service_date(at), at, vehicle_id=unit_id)
     stage = next((each for each in _stages(situation) if unit_id in each.units and each.arrival > at), None)
     if isinstance(report, Breakdown) and (stage is None or stage.departure >= at or at > situation.now):
-        return replace(about_unit(unit_id, at, None, situation), until_restored=True)
+        return about_unit(unit_id, at, None, situation)
     if stage is None:
         return settle(report)
     trip = situation.schedule.trip(stage.trip_key)

@@ -58,10 +58,14 @@ def look_ahead(scene: Scene) -> TrainForecast | None:
 
 
 def _ways_back(scene: Scene) -> Iterator[int]:
-    """From when trains may run as planned again. Frozen ones may too, if no station has acted on an order lately."""
-    _, ordered, called_off = shunting(scene.changes(scene.situation.orders), scene)
-    recently = 2 * scene.now - scene.horizon
-    if not any(move.at <= scene.now and move.over_at >= recently for move in (*ordered, *called_off)):
+    """From when trains may run as planned again.
+
+    Frozen ones may too, unless a station has begun to shunt and is about to send other units from its yard.
+    """
+    _, ordered, _ = shunting(scene.changes(scene.situation.orders), scene)
+    begun = {move.station_id for move in ordered if move.at <= scene.now <= move.over_at}
+    sending = {move.station_id for move in ordered if not move.arriving and scene.now <= move.at < scene.horizon}
+    if begun.isdisjoint(sending):
         yield scene.now
     yield scene.horizon
 

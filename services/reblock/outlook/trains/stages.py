@@ -1,6 +1,6 @@
 """The stages that are left to run, each with the units that it should have and the time at which it could leave."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -52,13 +52,13 @@ def _stages_of(trip: Trip, alteration: Alteration, scene: Scene) -> Iterator[Sta
         yield replace(stage, units=units)
 
 
-def tidied(circulation: Circulation, scene: Scene) -> Circulation:
-    """Without the transitions that no unit makes, and the cuts at which nothing happens."""
+def tidied(circulation: Circulation, scene: Scene, undecided: Collection[Point] = ()) -> Circulation:
+    """Without the transitions that no unit makes, and the cuts at which nothing happens. `undecided` cuts stay."""
     stages, joined = dict(circulation.stages), set[Point]()
     for key, own in circulation.stages.items():
         merged = list(own[:1])
         for first, second in pairwise(own):
-            if _is_seamless(first, second, circulation, scene):
+            if second.start not in undecided and _is_seamless(first, second, circulation, scene):
                 joined.add(first.end)
                 ending = {name: getattr(second, name) for name in ("last_call", "destination", "arrival", "taken_out")}
                 merged[-1] = replace(merged[-1], **ending)

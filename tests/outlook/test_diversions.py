@@ -139,3 +139,11 @@ def test_on_whatcom_both_directions_are_diverted_and_every_bus_is_told(feeds, he
     assert {trip.origin_name for trip in diverted} == {"Bellingham Station", "Cordata Station"}
     told = {each.block_id for each in outputs if isinstance(each, CrewNotice) and "Take the detour" in each.text}
     assert told == {trip.legs[0].block_id for trip in diverted}
+
+
+@pytest.mark.parametrize(("withdrawn_at", "changes"), [("08:13", {}), ("08:16", {"t1": "1:1-2 1+5:3-4"})])
+def test_a_bus_in_the_stretch_keeps_its_detour_only_if_its_driver_has_had_time_to_turn_off(
+    tmp_path, withdrawn_at, changes
+):
+    town = close(Town(tmp_path), "08:12", "08:30", "B", "C")
+    assert close(town, withdrawn_at, "08:30", "B", "C", occurred="08:12", withdrawn=True).changes == changes

@@ -42,7 +42,7 @@ def dearer_than_nothing(day):
             yield f"{_name(plan)} costs {plan.objective}, and doing nothing {plan.do_nothing_cost}"
         if plan.lower_bound > plan.objective + 0.01:
             yield f"{_name(plan)} costs less than its bound"
-        loses_more = plan.effect.with_plan.lost_trips >= plan.effect.doing_nothing.lost_trips + 0.5
+        loses_more = plan.effect.with_plan.lost_trips > plan.effect.doing_nothing.lost_trips
         if loses_more and not any("than doing nothing" in each for each in plan.warnings):
             yield f"{_name(plan)} loses more trips than doing nothing, and doesn't say what for"
 

@@ -10,6 +10,7 @@ from datetime import date
 from random import Random
 
 from reblock.feeds.network import Network
+from reblock.messages.metrics import DeadLetter
 from reblock.messages.plans import Outlook, Plan
 from reblock.messages.proposals import ProposedPlan
 from reblock.messages.topics import Topic
@@ -151,9 +152,10 @@ class Day:
         self.send({"id": name, "occurred_at": self.instant(self.now), "reason": f"<{name}>", **fields})
 
     def send(self, message):
-        if message["type"] != "resolved":
+        outputs = self._service.send(Topic.DISRUPTIONS, json.dumps(message).encode())
+        if message["type"] != "resolved" and not any(isinstance(each, DeadLetter) for each in outputs):
             self.reports[message["id"]] = message
-        self._publish(message, self._service.send(Topic.DISRUPTIONS, json.dumps(message).encode()))
+        self._publish(message, outputs)
 
     def command(self, kind, **fields):
         name = f"c{len(self.steps)}"

@@ -12,7 +12,7 @@ from tests.town import Town, clock, depot_file
 
 REAL_FEEDS = {"whatcom": date(2026, 6, 15), "hart-2021": date(2020, 11, 20), "halifax": date(2025, 11, 6)}
 
-pytestmark = [pytest.mark.parametrize("promise", PROMISES), pytest.mark.xfail(reason="buses still break some")]
+pytestmark = pytest.mark.parametrize("promise", PROMISES)
 
 
 def town_operator(folder):

@@ -20,6 +20,7 @@ from reblock.orders.deadlines import deadline
 from reblock.orders.issuing import as_ordered, notices_if_news
 from reblock.orders.plans import listed, propose
 from reblock.orders.release import Release, release_anew
+from reblock.orders.trade_off import trade_off_warnings
 from reblock.outlook.assessment import assess
 from reblock.outlook.buses.readiness import make_ready
 from reblock.outlook.candidates import Candidate
@@ -64,7 +65,10 @@ def prepare(
     situation, outlook, version = draft.situation, candidate.recovery, state.version + 1
     network = situation.network
     due = release_anew(outlook, situation, horizon_of(network, is_fallback=solutions is None))
-    proposal = as_ordered(propose(candidate, draft), due, situation)
+    impacts = impact(outlook, situation), impact(nothing.recovery, situation)
+    whole_day = propose(candidate, draft)
+    warnings = (*whole_day.warnings, *trade_off_warnings(*impacts, candidate.costs, nothing.costs))
+    proposal = as_ordered(whole_day.model_copy(update={"warnings": warnings}), due, situation)
     to_send = notices_if_news(state.plan, proposal, due.orders, situation, version, set(replan.disrupted_blocks))
 
     service_date = network.service_date(situation.now)
@@ -77,7 +81,6 @@ def prepare(
     change = difference(state.latest, proposal, outlook, to_send, situation)
     out = (key for key, vehicle in situation.vehicles.items() if vehicle.out_of_service)
     stands_down = any(due.orders.duties.get(key) != situation.orders.duties.get(key) for key in out)
-    impacts = impact(outlook, situation), impact(nothing.recovery, situation)
     unavoidable = draft.unavoidable.total + sum(repair.unavoidable for repair in candidate.repairs)
     plan = Plan(
         **dict(proposal) | {"effect": effect(*impacts, change.trips, to_send)},

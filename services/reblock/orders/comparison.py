@@ -121,7 +121,8 @@ def _reworked(recovery: Recovery, situation: Situation) -> set[_Name]:
         return {key: each for key, each in runs.items() if each != [TripAssignment(trip(key).block_key, Job(key))]}
 
     trip = situation.schedule.trip
-    trips = map(trip, _unlike(untimed(recovery), untimed(situation.outlook)))
+    # An outlook that has lapsed is the orders themselves, whose open trips nobody has agreed to cancel.
+    trips = map(trip, _unlike(untimed(recovery), untimed(situation.outlook)).union(situation.outlook.open_trips))
     return {(each.service_date, each.trip_id, each.start_time) for each in trips}
 
 

@@ -10,6 +10,7 @@ from reblock.model.schedule import Schedule
 from reblock.model.timetable import Block, BlockKey, Mode, date_of_key, dated_key
 from reblock.outlook import effects
 from reblock.outlook.buses.diversions import divert
+from reblock.outlook.buses.false_alarms import without_unread_detours
 from reblock.outlook.held_up import hold_up_unseen
 from reblock.outlook.off_plan import adopt_trip
 from reblock.outlook.situation import FOREVER, SPARE_PREFIX, Situation, VehicleDay
@@ -26,7 +27,9 @@ def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -
     """With `among` it has only those blocks, which is enough to watch them but not to plan."""
     disruptions = reported_disruptions(facts.incidents)
     schedule, ordered = (
-        _without_withdrawn_cuts(schedule_of(facts, network, each.duties), disruptions, facts.now)
+        _without_withdrawn_cuts(
+            without_unread_detours(schedule_of(facts, network, each.duties), facts, network), disruptions, facts.now
+        )
         for each in (facts.outlook, facts.orders)
     )
     tracked = availabilities(facts.fleet, ordered, network.settings.tracking, facts.now, among)

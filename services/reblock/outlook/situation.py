@@ -18,6 +18,8 @@ from reblock.record.tracking.assumption import call_due
 
 SPARE_PREFIX = "spare-"
 FOREVER = 2**40
+LEAST_DELAY_SECONDS = 60
+"""Plans are timed in whole minutes, so less than one is no delay."""
 
 
 def whole_minutes(seconds: int) -> int:

@@ -70,3 +70,8 @@ def test_a_delay_includes_the_empty_run_to_its_trip(tmp_path):
         "08:50", "d", "delay", block_id="1", delay_seconds=300
     )
     assert town.changes == {"t2": "1+5"}
+
+
+def test_a_delay_of_under_a_minute_changes_nothing_even_with_no_time_to_turn(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 08:00, t2 D 08:30"}).report("07:50", "d", "delay", block_id="1", delay_seconds=59)
+    assert (town.changes, town.notices) == ({}, {})

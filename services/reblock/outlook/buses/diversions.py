@@ -21,7 +21,7 @@ def divert(situation: Situation) -> None:
 
 def diverted(job: Job, situation: Situation, earliest: int = 0, latest: int = 0) -> Job:
     """With the diversions that it needs if it runs at any delay between these two, and no others."""
-    diversion = _chained(_ways_round(job, situation, earliest, latest))
+    diversion = chained(_ways_round(job, situation, earliest, latest))
     return job if diversion == job.diversion else replace(job, diversion=diversion)
 
 
@@ -43,7 +43,7 @@ def _divert_current(vehicle: VehicleDay, situation: Situation) -> None:
         rest = replace(job, first_call=max([call, *(each.to_call for each in taken)]))
         latest = situation.expected_delay(vehicle, job)
         latest += sum(each.seconds for each in taken if each.to_call > call or not vehicle.observed)
-        job = replace(job, diversion=_chained([*taken, *_ways_round(rest, situation, vehicle.delay, latest)]))
+        job = replace(job, diversion=chained([*taken, *_ways_round(rest, situation, vehicle.delay, latest)]))
         vehicle.begun[-1] = job
     if job.diversion is not None and not vehicle.observed:
         vehicle.free_at = max(vehicle.free_at, situation.schedule.arrival(job))
@@ -72,8 +72,8 @@ def _ways_round(job: Job, situation: Situation, earliest: int, latest: int) -> l
     return found
 
 
-def _chained(diversions: Sequence[Diversion]) -> Diversion | None:
-    return replace(diversions[0], then=_chained(diversions[1:])) if diversions else None
+def chained(diversions: Sequence[Diversion]) -> Diversion | None:
+    return replace(diversions[0], then=chained(diversions[1:])) if diversions else None
 
 
 def _crossings(job: Job, situation: Situation) -> list[Crossing]:

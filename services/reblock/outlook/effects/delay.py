@@ -10,7 +10,7 @@ from reblock.model.errors import InputError
 from reblock.outlook.effects.naming import vehicle_name
 from reblock.outlook.effects.vehicles import about, affected
 from reblock.outlook.lookup import find_trip, find_vehicle
-from reblock.outlook.situation import Pause, Situation, VehicleDay, whole_minutes
+from reblock.outlook.situation import LEAST_DELAY_SECONDS, Pause, Situation, VehicleDay, whole_minutes
 from reblock.record.endings import ReportedDisruption
 from reblock.record.facts import Facts, Subject
 
@@ -40,6 +40,8 @@ def settle(report: Delay, situation: Situation, facts: Facts) -> Subject:
 
 def apply(disruption: ReportedDisruption, situation: Situation) -> None:
     assert isinstance(disruption.report, Delay) and disruption.ends is not None
+    if disruption.report.delay_seconds < LEAST_DELAY_SECONDS:
+        return
     subject = disruption.subject
     pause = Pause(subject.starts, disruption.ends, True, None if disruption.ended_by else subject.stop_id)
     for vehicle in affected(subject, situation):

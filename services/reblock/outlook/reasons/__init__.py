@@ -13,7 +13,7 @@ def reasons_for(recovery: Recovery, situation: Situation) -> dict[TripKey, Reaso
     """For the next outlook. A trip that has run as the last outlook had it keeps the reason that it had."""
     before, after = (TripChanges(each, situation) for each in (situation.outlook, recovery))
     causes = trace(before, after, situation)
-    wording, earlier = Wording(after, causes, situation), situation.outlook.reasons
+    wording, earlier = Wording(before, after, causes, situation), situation.outlook.reasons
     reasons = {}
     for key, change in after.by_trip.items():
         explanations = (

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 
+from reblock.messages.disruptions import Delay
 from reblock.model.reasons import Aspect, Cause
 from reblock.model.timetable import TripKey
 from reblock.outlook import effects
@@ -12,11 +13,12 @@ from reblock.outlook.closures import crossings
 from reblock.outlook.effects.naming import trip_name
 from reblock.outlook.effects.vehicles import affected
 from reblock.outlook.reasons.trip_changes import Resource, TripChange
-from reblock.outlook.situation import FOREVER, Situation, VehicleDay
+from reblock.outlook.situation import FOREVER, LEAST_DELAY_SECONDS, Situation, VehicleDay
 from reblock.record.endings import ReportedDisruption
 
 # Something that positions showed is spoken of in the present for this long.
 _FRESH_SECONDS = 600
+_NOTABLE_LATENESS_SECONDS = 120
 
 
 class Strength(IntEnum):
@@ -38,6 +40,14 @@ class Hindrance:
     strength: Strength
     starts: int
     ends: int
+
+
+def blockages_met(change: TripChange, situation: Situation) -> list[ReportedDisruption]:
+    """Those that close the trip's way at some moment between its timetabled time and its planned one."""
+    late = max(change.ends - change.trip.arrival, *change.delays, 0)
+    crossed = crossings(change.trip, situation.closures)
+    met = (each.closure for each in crossed if each.closure.holds_during(each.enters, each.leaves + late))
+    return [closure.disruption for closure in dict.fromkeys(met)]
 
 
 class Hindrances:
@@ -68,15 +78,17 @@ class Hindrances:
         if aspect is Aspect.DETOUR:
             return self._blockages(change)
         if aspect is Aspect.TIMING:
-            resources, until, causes = change.actual, change.last_start + 1, []
+            resources, until, causes = sorted(change.actual), change.last_start + 1, []
         elif trip.key in situation.called_off and not change.runs:
             return [self._cause(each) for each in self._of_trip[trip.key] if each.report.type == "trip_cancelled"]
         else:
-            resources, until = change.lost | (before.actual - change.actual if before else frozenset()), trip.arrival
+            # What has become of the last cover says more than why the trip needed one.
+            last_cover = before.actual - change.actual if before else frozenset()
+            resources, until = [*sorted(last_cover), *sorted(change.lost)], trip.arrival
             causes = [*map(self._cause, self._of_trip.get(trip.key, ())), *self._by_choice(change)]
         found = [
             each
-            for resource in sorted(resources)
+            for resource in resources
             for each in self.of_resource.get(resource, ())
             if each.strength < Strength.SEEN and each.starts < until and trip.departure < each.ends
             # A vehicle that is only expected back is not late for that reason all day.
@@ -90,7 +102,9 @@ class Hindrances:
         subject, situation, kind = disruption.subject, self._situation, disruption.report.type
         starts, ends = subject.starts, disruption.ends or FOREVER
         in_effect = {"trip_cancelled": situation.called_off, "extra_trip": situation.extra_trips}.get(kind)
-        if kind == "delay" and subject.trip_key is not None:
+        if isinstance(disruption.report, Delay) and subject.trip_key is not None:
+            if disruption.report.delay_seconds < LEAST_DELAY_SECONDS:
+                return
             starts = min(starts, situation.schedule.trip(subject.trip_key).departure)
         elif subject.trip_key is not None and (in_effect is None or subject.trip_key in in_effect):
             # A cancellation comes before a breakdown on the same trip, since it alone keeps the rest from being run.
@@ -118,10 +132,7 @@ class Hindrances:
         return self._causes[disruption.name]
 
     def _blockages(self, change: TripChange) -> list[Cause]:
-        late = max(change.ends - change.trip.arrival, *change.delays, 0)
-        crossed = crossings(change.trip, self._situation.closures)
-        met = (each.closure for each in crossed if each.closure.holds_during(each.enters, each.leaves + late))
-        return list(dict.fromkeys(self._cause(closure.disruption) for closure in met))
+        return [self._cause(each) for each in blockages_met(change, self._situation)]
 
     def _by_choice(self, change: TripChange) -> Iterator[Cause]:
         """A lock explains a trip only while it is kept."""
@@ -140,10 +151,11 @@ class Hindrances:
         situation, now = self._situation, self._situation.now
         if vehicle.off_plan:
             yield Hindrance(self._off_plan(vehicle), Strength.SEEN, now, vehicle.free_at)
-        elif vehicle.delay >= 30:
-            # Where the plan itself has the vehicle that late, the plan's reason is the better one.
-            as_planned = any(vehicle.delay < job.delay + 60 for job in vehicle.begun[-1:] if job.delay)
-            strength = Strength.SEEN if vehicle.observed and not as_planned else Strength.POSSIBLE
+        elif vehicle.delay > 0:
+            # Most vehicles are a little late, and one that is only as late as planned has the plan's reason.
+            planned = max([0, *(job.delay for job in vehicle.begun[-1:])])
+            is_notable = vehicle.observed and vehicle.delay - planned >= _NOTABLE_LATENESS_SECONDS
+            strength = Strength.SEEN if is_notable else Strength.POSSIBLE
             cause = self._seen(vehicle, "is running", "was running", f"{round(vehicle.delay / 60) or 1} min late")
             yield Hindrance(cause, strength, now, vehicle.free_at)
         if vehicle.state_of_charge is not None and vehicle.vehicle_type and vehicle.vehicle_type.range_meters:

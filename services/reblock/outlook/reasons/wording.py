@@ -5,9 +5,9 @@ from functools import cached_property
 from itertools import pairwise
 
 from reblock.model.reasons import Aspect, Cause
-from reblock.outlook.closures import crossings
 from reblock.outlook.effects.naming import trip_name
 from reblock.outlook.reasons.chains import Causes
+from reblock.outlook.reasons.hindrances import blockages_met
 from reblock.outlook.reasons.trip_changes import Resource, TripChange, TripChanges
 from reblock.outlook.situation import Situation
 from reblock.record.endings import ReportedDisruption
@@ -16,8 +16,8 @@ from reblock.record.endings import ReportedDisruption
 class Wording:
     """The words before and after the cause, which say how it leads to the change."""
 
-    def __init__(self, changes: TripChanges, causes: Causes, situation: Situation) -> None:
-        self._changes, self._causes, self._situation = changes, causes, situation
+    def __init__(self, before: TripChanges, changes: TripChanges, causes: Causes, situation: Situation) -> None:
+        self._before, self._changes, self._causes, self._situation = before, changes, causes, situation
 
     def around(self, change: TripChange, aspect: Aspect, cause: Cause | None) -> tuple[str, str]:
         if cause is None:
@@ -34,10 +34,14 @@ class Wording:
         return f"{link}, because " if link else "", self._outcome(change, aspect, own, bool(link))
 
     def _knock_on(self, change: TripChange, aspect: Aspect, cause: Cause) -> str | None:
-        """A train is run by units that come from other trains, so the cause is often on another block."""
-        if not self._situation.has_units(change.trip.route.mode) or cause.disruption_name is None:
+        """For a disruption elsewhere, which reaches the trip through no errand that can be named."""
+        if cause.disruption_name is None:
             return None
-        return "it waits for its train" if aspect is Aspect.TIMING else "its units are elsewhere"
+        if self._situation.has_units(change.trip.route.mode):
+            return "it waits for its train" if aspect is Aspect.TIMING else "its units are elsewhere"
+        if aspect is Aspect.TIMING:
+            return "it leaves late"
+        return "it changes as a knock-on effect" if change.runs else "it is lost as a knock-on effect"
 
     def _errand(self, change: TripChange, aspect: Aspect, cause: Cause) -> str | None:
         """The nearest other work that this cause gives to a vehicle, a driver or a unit that the trip needs."""
@@ -59,10 +63,11 @@ class Wording:
         return f"{self._name(resource)} {first}covers {trip_name(other.trip, situation)}"
 
     def _disruptions_of(self, change: TripChange) -> list[ReportedDisruption]:
-        """Those of the trip itself, of its way, and of what it should have."""
-        keys = [change.trip.key, *(each.key for each in change.planned)]
-        on_its_way = (each.closure.disruption for each in crossings(change.trip, self._situation.closures))
-        return [*on_its_way, *(disruption for key in keys for disruption in self._by_subject.get(key, ()))]
+        """Those of the trip itself, of its track, and of the vehicles, drivers and units that it has or had."""
+        situation, before = self._situation, self._before.by_trip.get(change.trip.key, change)
+        keys = [change.trip.key, *(each.key for each in change.planned | change.actual | before.actual)]
+        on_its_track = [] if situation.runs_freely(change.trip.route.mode) else blockages_met(change, situation)
+        return [*on_its_track, *(disruption for key in keys for disruption in self._by_subject.get(key, ()))]
 
     @cached_property
     def _by_subject(self) -> dict[str | None, list[ReportedDisruption]]:

@@ -9,12 +9,9 @@ from reblock.messages.disruptions import Breakdown, Delay, TripCancelled
 from reblock.model.rolling_stock import Circulation, Stage
 from reblock.model.timetable import Trip, TripKey
 from reblock.outlook.closures import crossings
-from reblock.outlook.situation import whole_minutes
+from reblock.outlook.situation import LEAST_DELAY_SECONDS, whole_minutes
 from reblock.outlook.trains.scene import Scene
 from reblock.record.endings import ReportedDisruption
-
-# Trains are timed in whole minutes, so less than one is no delay.
-_LEAST_DELAY_SECONDS = 60
 
 
 @dataclass(slots=True)
@@ -51,7 +48,7 @@ def alterations(scene: Scene) -> Alterations:
         if not any(stage.units and stage.departure < scene.now for stage in scene.in_force.stages.get(key, ())):
             found[key].gaps.append((0, _last_call(scene.trips[key])))
     for key, call, seconds, under_way in observed_lateness(scene):
-        if seconds >= _LEAST_DELAY_SECONDS:
+        if seconds >= LEAST_DELAY_SECONDS:
             if under_way:
                 found[key].run_late(call, seconds)
             else:
@@ -88,7 +85,7 @@ def _apply(disruption: ReportedDisruption, trip: Trip, alteration: Alteration, s
             # Beyond a blockage, the trip is another train's.
             resumes = (end for start, end, *_ in _gaps(trip, scene.in_force) if end > subject.call)
             alteration.gaps.append((subject.call, next(resumes, _last_call(trip))))
-    elif isinstance(report, Delay) and report.delay_seconds >= _LEAST_DELAY_SECONDS and ends and ends > subject.starts:
+    elif isinstance(report, Delay) and report.delay_seconds >= LEAST_DELAY_SECONDS and ends and ends > subject.starts:
         if subject.stop_id is not None:
             alteration.hold(trip.pattern.stop_ids.index(subject.stop_id), ends)
         else:

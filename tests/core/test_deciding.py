@@ -250,7 +250,7 @@ def test_a_vehicle_that_signs_on_hears_of_a_cancellation_though_the_plan_reads_t
 
 
 def test_rejecting_the_cover_for_a_trip_does_not_approve_its_cancellation(tmp_path):
-    blocks = {"1": "t1 A 08:00, t2 D 10:40, t3 A 13:00", "2": "u1 A 07:50, u2 A 12:30"}
+    blocks = {"1": "t1 A 08:00, t2 D 10:40, t3 A 11:20", "2": "u1 A 07:50, u2 A 13:30"}
     town = Desk(tmp_path, blocks, deciding={"mode": "approve"}, orders={})
     town.report("08:35", "d", "breakdown", block_id="1").approve("08:35").wait("09:51").reject("09:51").wait("11:30")
     assert not any(trip.status == "cancelled" for plan in town.plans for trip in plan.trips)

@@ -135,7 +135,7 @@ def test_each_tram_names_the_blockage_that_holds_it(tmp_path):
     town = Tramway(tmp_path).block("08:05", "08:18", name="north")
     town.block("08:06", "09:35", "Db", "Cb", name="south", occurred="09:10")
     named = ids(town)
-    assert named.pop("1a") == ("north",) and set(named.values()) == {("south",)}
+    assert named.pop("1a") == named.pop("1b") == ("north",) and set(named.values()) == {("south",)}
 
 
 def test_each_train_names_the_unit_whose_failure_it_follows_from(tmp_path):

@@ -75,3 +75,9 @@ def test_a_delay_includes_the_empty_run_to_its_trip(tmp_path):
 def test_a_delay_of_under_a_minute_changes_nothing_even_with_no_time_to_turn(tmp_path):
     town = Town(tmp_path, {"1": "t1 A 08:00, t2 D 08:30"}).report("07:50", "d", "delay", block_id="1", delay_seconds=59)
     assert (town.changes, town.notices) == ({}, {})
+
+
+def test_a_trip_that_is_about_to_leave_is_on_time_again_once_the_delay_is_withdrawn(tmp_path):
+    town, delay = Town(tmp_path, {"1": "t1 A 08:00, t2 D 08:30"}), {"block_id": "1", "delay_seconds": 240}
+    assert town.report("08:29", "d", "delay", **delay).changes == {"t2": "1+4"}
+    assert town.report("08:29", "d", "delay", **delay, withdrawn=True).changes == {}

@@ -6,6 +6,7 @@ from itertools import islice
 
 from reblock.model.duties import Job
 from reblock.model.geometry import distance_meters
+from reblock.model.reasons import Aspect, Reason
 from reblock.outlook.buses.diversions import diverted
 from reblock.outlook.closures import crossings
 from reblock.outlook.drivers.deadheads import settle_deadheads
@@ -89,6 +90,16 @@ def _rest_of_connection(vehicle: VehicleDay, start: str, end: str, situation: Si
     return round(whole * left / length) if left < length else whole
 
 
+def _is_late_for_nothing(vehicle: VehicleDay, job: Job, situation: Situation) -> bool:
+    """Whether the job's delay came of a report that was withdrawn. A deadhead that has begun may still cause it."""
+    if not job.delay or not (vehicle.under_way or vehicle.place == situation.schedule.origin(job)):
+        return False
+    names = {
+        each.disruption_name for each in situation.outlook.reasons.get(job.trip_key, Reason()).causes_of(Aspect.TIMING)
+    }
+    return bool(names) and names.isdisjoint([None, *(each.name for each in situation.disruptions)])
+
+
 def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int) -> bool:
     """True if its next job leaves too soon to be changed. A vehicle that must set out for it by then is moved there."""
     schedule = situation.schedule
@@ -99,7 +110,7 @@ def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int)
     if not vehicle.pending or vehicle.free_at > told_at or vehicle.stopped:
         return False
     job = vehicle.pending[0]
-    if vehicle.observed and not job.rescue:
+    if (vehicle.observed or _is_late_for_nothing(vehicle, job, situation)) and not job.rescue:
         # A late time is only an estimate, and its driver leaves when ready.
         job = replace(job, delay=0) if job.delay else job
     origin, due = schedule.origin(job), situation.boarding_time(job)

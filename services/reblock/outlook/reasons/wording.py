@@ -30,13 +30,17 @@ class Wording:
         if aspect is Aspect.ASSIGNMENT and change.new_driver and keeps_its_vehicle and not change.gap:
             return f"run {change.new_driver.run_id} drives it, since ", ""
         own = {each.report.type for each in self._disruptions_of(change) if each.name == cause.disruption_name}
-        link = None if own else self._errand(change, aspect, cause) or self._knock_on(change, aspect, cause)
-        return f"{link}, because " if link else "", self._outcome(change, aspect, own, bool(link))
+        if not own and (errand := self._errand(change, aspect, cause)):
+            return f"{errand}, because ", "" if change.runs else self._nobody_else(change, own)
+        if not own and cause.disruption_name is not None:
+            return f"{self._knock_on(change, aspect)}, because ", ""
+        if not change.runs and "blockage" not in own:
+            return "", self._nobody_else(change, own)
+        what = None if self._situation.runs_freely(change.trip.route.mode) else self._on_track(change, aspect)
+        return "", f", so {what}" if what else ""
 
-    def _knock_on(self, change: TripChange, aspect: Aspect, cause: Cause) -> str | None:
+    def _knock_on(self, change: TripChange, aspect: Aspect) -> str:
         """For a disruption elsewhere, which reaches the trip through no errand that can be named."""
-        if cause.disruption_name is None:
-            return None
         if self._situation.has_units(change.trip.route.mode):
             return "it waits for its train" if aspect is Aspect.TIMING else "its units are elsewhere"
         if aspect is Aspect.TIMING:
@@ -77,18 +81,13 @@ class Wording:
                 found.setdefault(key, []).append(each)
         return found
 
-    def _outcome(self, change: TripChange, aspect: Aspect, own: Set[str], has_link: bool) -> str:
+    def _nobody_else(self, change: TripChange, own: Set[str]) -> str:
         """`own` has the type of the cause, if that is one of the trip's own disruptions."""
-        situation, trip = self._situation, change.trip
-        kind = "units" if situation.has_units(trip.route.mode) else "vehicle"
-        if not change.runs and "extra_trip" in own:
-            return f", but no {kind} can be spared"
-        if not change.runs and "driver_absent" in own:
+        if "driver_absent" in own:
             return ", and no other driver may take it"
-        if not change.runs and (own - {"blockage"} or has_link or situation.runs_freely(trip.route.mode)):
-            return f", and no other {kind} can be {'spared' if kind == 'vehicle' else 'there'}"
-        what = None if has_link or situation.runs_freely(trip.route.mode) else self._on_track(change, aspect)
-        return f", so {what}" if what else ""
+        has_units = self._situation.has_units(change.trip.route.mode)
+        lacking = "units can be there" if has_units else "vehicle can be spared"
+        return f", but no {lacking}" if "extra_trip" in own else f", and no other {lacking}"
 
     def _on_track(self, change: TripChange, aspect: Aspect) -> str | None:
         stops = [self._situation.network.timetable.stops[each].name for each in change.trip.pattern.stop_ids]

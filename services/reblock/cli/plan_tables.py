@@ -17,6 +17,7 @@ _STATUS_WORDS = {"changed": "changed", "split": "run in parts", "added": "added"
 def print_plan(plan: Plan, since: Plan | None = None) -> None:
     """With `since`, the trips that are as they were in that version are left out."""
     answers = f", for {', '.join(plan.disruptions)}" if plan.disruptions else ""
+    answers += ": orders that have fallen due" if plan.trigger == "release" else ""
     print_line(f"Plan {plan.version} of {plan.network}, as of {plan.as_of:%Y-%m-%d %H:%M:%S}{answers}", "bold")
     if not any((plan.trips, has_outlook(plan), plan.runs, plan.unit_duties, plan.warnings)):
         print_line("Every trip runs as timetabled.")

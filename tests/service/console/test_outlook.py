@@ -9,6 +9,7 @@ from reblock.messages.plans import Outlook
 from reblock.messages.topics import Topic
 from reblock.service.console.tokens import Worker
 from reblock.service.console.views.work import work
+from tests.railway import Railway
 from tests.service.console import journeys
 from tests.service.console.journeys import decision, open_tab, press
 from tests.service.console.served import API, OWN_CLOCK, TOKENS, Served, served, tokens_file
@@ -107,6 +108,58 @@ def test_an_outlook_of_another_version_is_not_laid_over_the_plan(tmp_path):
 
 def test_a_vehicle_s_page_has_lost_the_trips_that_nobody_else_has_yet(tmp_path):
     assert page_of(broken_down(tmp_path), "1").pieces == ()
+
+
+def test_an_order_stays_until_it_is_done_and_is_new_until_it_is_read(tmp_path):
+    town = Town(tmp_path, BLOCKS, orders={}, **OWN_CLOCK)
+
+    def orders():
+        return [(f"{each.begins_at:%H:%M}", each.is_new) for each in page_of(town, "2").orders]
+
+    town.report("07:00", "x", "trip_cancelled", trip_id="u3")
+    town.report("07:01", "y", "trip_cancelled", trip_id="u1")
+    assert orders() == [("08:00", True), ("16:00", True)]
+    town.command("07:02", "acknowledge", notice_id=town.notices["2"].notice_id)
+    town.report("07:03", "z", "extra_trip", copy_of="t2", departs_at=town.instant("11:30"))
+    assert orders() == [("08:00", False), ("11:30", True), ("16:00", False)]
+    town.wait("12:30")
+    assert orders() == [("16:00", False)]
+    town.report("12:30", "x", "trip_cancelled", occurred="07:00", trip_id="u3", withdrawn=True)
+    assert [each.withdrawn for each in page_of(town, "2").orders] == [True]
+    town.command("12:31", "acknowledge", notice_id=town.notices["2"].notice_id)
+    assert orders() == []
+
+
+async def test_a_driver_s_page_lists_the_orders_and_nothing_of_the_outlook(browser_at, tmp_path):
+    town = broken_down(tmp_path)
+    town.command("08:36", "acknowledge", notice_id=town.notices["2"].notice_id)
+    town.report("08:37", "x", "trip_cancelled", trip_id="u3")
+    async with served(town) as console, browser_at(console.url, viewport={"width": 390, "height": 844}) as page:
+        await page.goto("/driver?vehicle=2")
+        orders = page.locator(".orders li")
+        await expect(orders).to_have_text([re.compile("^(?!New).*08:50"), re.compile("^New.*16:00")])
+        await expect(page.get_by_role("main")).not_to_contain_text("11:30")
+        await assert_sound(page, "a driver's orders")
+        town.wait("09:35")
+        console.catch_up()
+        await expect(orders).to_have_text([re.compile("16:00")])
+
+
+async def test_units_are_only_expected_to_change_until_their_station_is_told(browser_at, tmp_path):
+    town = Railway(tmp_path, orders={}, service=OWN_CLOCK["service"]).fail("07:35", "14")
+    async with served(town) as console, browser_at(console.url) as page:
+        await page.goto("/")
+        await press(page, "List them")
+        expected = page.get_by_role("table", name="Expected compositions")
+        await expect(expected).to_contain_text("Not ordered")
+        await assert_sound(page, "expected compositions")
+        await press(expected, "Order now")
+        await expect(page.locator("#toast")).to_contain_text("Ordered")
+
+        station, notice = next(iter(town.shunting.items()))
+        await page.goto(f"/driver?vehicle={notice.vehicle_id}")
+        await expect(page.get_by_role("heading", level=1)).to_have_text(station)
+        await expect(page.locator(".orders li")).to_contain_text([order.text for order in notice.orders])
 
 
 async def test_a_controller_approves_an_outlook_and_orders_a_change_early(browser_at, tmp_path):

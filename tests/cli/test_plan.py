@@ -109,7 +109,7 @@ def test_a_person_sees_the_outlook_apart_from_the_orders(plan):
     orders, _, outlook = plan([FOR_HOURS], feed=town_feed(LONG_DAY))[1].partition("Outlook, not ordered: 1 changed")
     assert "t2" in orders and "t3" not in orders
     assert "moves to 2 (no vehicle yet)" in outlook
-    assert "whose own is expected back: 1, the first at 15:00." in outlook
+    assert "no vehicle yet: 2, the first at 11:30. For 1 of them, their own is expected back" in outlook
     assert "The next orders are due at" in outlook
 
 

@@ -58,11 +58,11 @@ def print_outlook(expected: Proposal | Outlook, unassigned: Sequence[ListedTrip]
     print_trips([trip for trip in outlook if trip not in known], "what is expected", expectation)
     print_compositions([train for train in trains if train not in known])
     listed = set(map(_identity, outlook))
-    if awaiting := [trip for name, trip in open_trips.items() if name not in listed]:
-        print_line(
-            f"Trips with no vehicle yet, whose own is expected back: {len(awaiting)}, "
-            f"the first at {awaiting[0].timetabled_departure:%H:%M}."
-        )
+    awaiting = [trip for name, trip in open_trips.items() if name not in listed]
+    if open_trips:
+        back = f" For {len(awaiting)} of them, their own is expected back in time." if awaiting else ""
+        first = unassigned[0].timetabled_departure
+        print_line(f"Trips with no vehicle yet: {len(open_trips)}, the first at {first:%H:%M}.{back}")
     print_line()
 
 

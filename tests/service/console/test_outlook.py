@@ -111,7 +111,7 @@ def test_a_vehicle_s_page_has_lost_the_trips_that_nobody_else_has_yet(tmp_path):
 
 
 def test_an_order_stays_until_it_is_done_and_is_new_until_it_is_read(tmp_path):
-    town = Town(tmp_path, BLOCKS, orders={}, **OWN_CLOCK)
+    town = Town(tmp_path, {"2": "u1 A 08:00, u2 A 09:40, u3 A 16:00, u4 A 18:00"}, orders={}, **OWN_CLOCK)
 
     def orders():
         return [(f"{each.begins_at:%H:%M}", each.is_new) for each in page_of(town, "2").orders]
@@ -120,7 +120,7 @@ def test_an_order_stays_until_it_is_done_and_is_new_until_it_is_read(tmp_path):
     town.report("07:01", "y", "trip_cancelled", trip_id="u1")
     assert orders() == [("08:00", True), ("16:00", True)]
     town.command("07:02", "acknowledge", notice_id=town.notices["2"].notice_id)
-    town.report("07:03", "z", "extra_trip", copy_of="t2", departs_at=town.instant("11:30"))
+    town.report("07:03", "z", "extra_trip", copy_of="u2", departs_at=town.instant("11:30"))
     assert orders() == [("08:00", False), ("11:30", True), ("16:00", False)]
     town.wait("12:30")
     assert orders() == [("16:00", False)]
@@ -137,12 +137,14 @@ async def test_a_driver_s_page_lists_the_orders_and_nothing_of_the_outlook(brows
     async with served(town) as console, browser_at(console.url, viewport={"width": 390, "height": 844}) as page:
         await page.goto("/driver?vehicle=2")
         orders = page.locator(".orders li")
-        await expect(orders).to_have_text([re.compile("^(?!New).*08:50"), re.compile("^New.*16:00")])
+        await expect(orders).to_have_text(
+            [re.compile(each) for each in ("^Run the 08:50", "^New .*stand by", "^New .*16:00")]
+        )
         await expect(page.get_by_role("main")).not_to_contain_text("11:30")
         await assert_sound(page, "a driver's orders")
         town.wait("09:35")
         console.catch_up()
-        await expect(orders).to_have_text([re.compile("16:00")])
+        await expect(orders).to_have_text([re.compile("stand by"), re.compile("16:00")])
 
 
 async def test_units_are_only_expected_to_change_until_their_station_is_told(browser_at, tmp_path):

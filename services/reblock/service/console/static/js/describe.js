@@ -1,6 +1,6 @@
 // Disruptions, commands and plans in a controller's words.
 
-import { disruptions, isInForce, now, stopName, withOutlook, vehicleOf, when } from "./facts.js";
+import { disruptions, isInForce, now, stopName, vehicleOf, when, withOutlook } from "./facts.js";
 import { badge, h } from "./shared/dom.js";
 import { clock, minutes, seconds, sentence } from "./shared/words.js";
 

@@ -109,6 +109,7 @@ function outlookSummary({ kind, plan }) {
   const expected = expectedChanges(withOutlook());
   if (!expected && !open_trips.length) return null;
   const isDecidable = kind === "alternative" || plan?.state === "pending";
+  const ordered = plan ? plan.trips.length + plan.compositions.length : 0;
   const cancellations = outlook.filter((trip) => trip.status === "cancelled").length;
   const isPublished = ["version", "timetable"].includes(kind);
   // A plan that is not published is otherwise set against the outlook in force, and shows only how it differs.
@@ -120,10 +121,7 @@ function outlookSummary({ kind, plan }) {
     "section.outlook",
     { "aria-label": "Orders and outlook" },
     h("div.head", h("h3", "Orders and outlook"), button("List them", list, ".link")),
-    h(
-      "p",
-      `${isPublished ? "Ordered" : "To order at once"}: ${count(plan ? plan.trips.length + plan.compositions.length : 0, "change")}.`,
-    ),
+    h("p", `${isPublished ? "Ordered" : "Ordered already or at once"}: ${count(ordered, "change")}.`),
     expected > 0 &&
       h(
         "p",

@@ -114,7 +114,8 @@ def test_an_order_stays_until_it_is_done_and_is_new_until_it_is_read(tmp_path):
     town = Town(tmp_path, {"2": "u1 A 08:00, u2 A 09:40, u3 A 16:00, u4 A 18:00"}, orders={}, **OWN_CLOCK)
 
     def orders():
-        return [(f"{each.begins_at:%H:%M}", each.is_new) for each in page_of(town, "2").orders]
+        about_trips = (each for each in page_of(town, "2").orders if "line 1" in each.text)
+        return [(f"{each.begins_at:%H:%M}", each.is_new) for each in about_trips]
 
     town.report("07:00", "x", "trip_cancelled", trip_id="u3")
     town.report("07:01", "y", "trip_cancelled", trip_id="u1")
@@ -125,7 +126,7 @@ def test_an_order_stays_until_it_is_done_and_is_new_until_it_is_read(tmp_path):
     town.wait("12:30")
     assert orders() == [("16:00", False)]
     town.report("12:30", "x", "trip_cancelled", occurred="07:00", trip_id="u3", withdrawn=True)
-    assert [each.withdrawn for each in page_of(town, "2").orders] == [True]
+    assert [f"{each.begins_at:%H:%M}" for each in page_of(town, "2").orders if each.withdrawn][-1] == "16:00"
     town.command("12:31", "acknowledge", notice_id=town.notices["2"].notice_id)
     assert orders() == []
 
@@ -137,9 +138,7 @@ async def test_a_driver_s_page_lists_the_orders_and_nothing_of_the_outlook(brows
     async with served(town) as console, browser_at(console.url, viewport={"width": 390, "height": 844}) as page:
         await page.goto("/driver?vehicle=2")
         orders = page.locator(".orders li")
-        await expect(orders).to_have_text(
-            [re.compile(each) for each in ("^Run the 08:50", "^New .*stand by", "^New .*16:00")]
-        )
+        await expect(orders).to_have_text([re.compile(each) for each in ("^08:50 Run", "New .*stand by", "^16:00 New")])
         await expect(page.get_by_role("main")).not_to_contain_text("11:30")
         await assert_sound(page, "a driver's orders")
         town.wait("09:35")

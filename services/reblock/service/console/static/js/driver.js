@@ -89,7 +89,10 @@ function sheet(work) {
       { "aria-live": "assertive" },
       notices.map((each) => notice(each, orders)),
     ),
-    !stationOf(work) && [h("h2", "Your work"), rows.length ? h("ol.work", rows) : empty("No more trips today")],
+    !stationOf(work) && [
+      h("h2", "Your work"),
+      rows.length ? h("ol.work", rows) : empty(orders.length ? "No trips for now" : "No more trips today"),
+    ],
     sign_off_at && h("p.sign-off", "Sign off at ", h("strong", clock(sign_off_at))),
   ];
 }
@@ -119,9 +122,16 @@ function notice({ notice_id, notice: told, issued_at, acknowledged_at }, orders)
   );
 }
 
-function order({ order_id, text, is_new, withdrawn }) {
+function order({ order_id, text, is_new, withdrawn, begins_at }) {
   const mark = withdrawn ? badge("Withdrawn", "warn") : is_new && badge("New", "accent");
-  return h(mark ? "li.new" : "li", { "data-key": `${order_id} ${withdrawn}` }, mark && [mark, " "], text);
+  return h(
+    mark ? "li.new" : "li",
+    { "data-key": `${order_id} ${withdrawn}` },
+    h("time", clock(begins_at)),
+    " ",
+    mark && [mark, " "],
+    text,
+  );
 }
 
 async function acknowledge(notice_id) {

@@ -37,7 +37,7 @@ def test_noise_round_the_threshold_gives_one_version(tmp_path):
 
 def test_a_very_late_bus_has_its_trip_taken_over_once_that_is_worth_it(tmp_path):
     town = Town(
-        tmp_path, {"1": "t1 A 08:00, t2 D 08:50", "2": "u0 A 08:00, u1 D 11:00"}, costs={"delay_per_minute": 200}
+        tmp_path, {"1": "t1 A 08:00, t2 D 08:50", "2": "u0 A 08:00, u1 D 11:00"}, costs={"delay_per_minute": 300}
     )
     drive(town, "x", "t1", "08:00", range(41, 46), lambda _: 35)
     assert (town.changes, set(town.notices)) == ({"t2": "2"}, {"1", "2"})

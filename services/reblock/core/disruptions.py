@@ -246,7 +246,9 @@ def _accept(state: NetworkState, name: str, incident: Incident, network: Network
         earlier = None
     incidents[name] = incident
     note_report(state, incident, earlier is not None, network)
-    blocks = (each.subject.block_key for each in (incident, earlier) if each is not None)
+    # A driver who has been held up knows it, and hears from us only if there is something to do.
+    concerned = (incidents.get(each.resolved_name or "", each) for each in (incident, earlier) if each is not None)
+    blocks = (each.subject.block_key for each in concerned if each.report.type != "delay")
     shares_its_id = is_ending(report) and name != report.id
     state.want(
         ReplanRequest(

@@ -9,7 +9,7 @@ def test_a_delay_is_carried_until_layovers_absorb_it(tmp_path):
     town = Town(tmp_path, ALONE).report("08:12", "d1", "delay", block_id="1", delay_seconds=1490, reason="road works")
     assert town.changes == {"t2": "1+15", "t3": "1+5"}
     assert town.plan.trips[0].reason == "Vehicle 1 is delayed by 25 min (road works)."
-    assert "Leave Stop D on line 1 as soon as you can, at about 08:55 (timetable: 08:40)." in town.notices["1"].text
+    assert not town.notices  # The driver knows that they are late, and has nothing else to do.
 
 
 def test_lateness_is_carried_beyond_the_limit_for_chosen_delays(tmp_path):
@@ -40,7 +40,7 @@ def test_a_revision_replaces_the_delay_and_a_resolution_lifts_it(tmp_path):
     town = Town(tmp_path, ALONE).report("08:12", "d1", "delay", block_id="1", delay_seconds=1500)
     assert town.report("08:15", "d1", "delay", block_id="1", delay_seconds=900).changes == {"t2": "1+5"}
     assert town.report("08:20", "d2", "resolved", disruption_id="d1").changes == {}
-    assert town.notices["1"].back_to_timetable
+    assert not town.notices
 
 
 def test_a_breakdown_finds_a_delayed_bus_still_on_its_trip(tmp_path):

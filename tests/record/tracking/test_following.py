@@ -79,6 +79,14 @@ def test_running_empty_along_the_cancelled_trip_is_not_off_plan(scene):
     assert (free.off_plan, free.trip_key, free.stop_id, free.next_job) == (False, None, "C", 1)
 
 
+def test_turning_off_the_named_trip_toward_the_next_job_is_not_off_plan(scene):
+    finish_first_trip(scene)
+    scene.plan(b1=["t1", "v3"], b3=["v1", "v2"])
+    scene.drive("08:30", "08:32", bus=(5, 4.55, "t2"))
+    scene.see("bus", "08:33", 4.4, "t2", 0.9)
+    assert (scene.free("b1").off_plan, scene.free("b1").trip_key) == (False, None)
+
+
 @pytest.mark.parametrize("named", ["t1", None])
 def test_a_vehicle_far_from_its_work_is_off_plan_and_free_where_it_is(scene, named):
     scene.see("bus", "08:04", 1, "t1")

@@ -68,9 +68,12 @@ def with_prices(
             fields["vehicle_costs"] = {key: fee for key, fee in fees.items() if key in runnable}
         trips.append(trip.model_copy(update=fields))
 
+    with_cancellations = {situation.schedule.trip(key).block_key for key in situation.called_off}
+
     def priced(vehicle: Vehicle) -> Vehicle:
         day, ordered = situation.vehicles[vehicle.id], orders[vehicle.id]
-        is_told_anyway = situation.has_had_notice(day) or day.out_of_service or len(runnable[day.key]) < len(ordered)
+        loses_trips = day.out_of_service or day.key in with_cancellations or len(runnable[day.key]) < len(ordered)
+        is_told_anyway = loses_trips or situation.has_had_notice(day)
         # A spare's driver is there to be called out, and the spare has its own price.
         cost = 0 if is_per_trip or is_told_anyway or day.block is None else costs.driver_disturbed
         return vehicle.model_copy(update={"ordered_trips": tuple(ordered), "disturbance_cost": cost})

@@ -169,7 +169,8 @@ class Follower:
             return other.meters > other.entry_meters and not self.state.off_plan
         toward = displacement(sighting.location, self.schedule.timetable.stops[work.origin(index)])
         gaining = other.delay < other.entry_delay - _GAIN_SECONDS
-        return (sighting.movement / toward).real > 0 and (gaining or trip.arrival + other.delay > work.departure(index))
+        leaves_no_time = trip.arrival + other.delay > work.departure(index)
+        return (sighting.movement / toward).real > 0 and (gaining or leaves_no_time or not other.on_route)
 
     def _is_out_of_reach(self, awaited: Progress) -> bool:
         index, location = self.work.index(awaited.trip_key), self.sighting.location

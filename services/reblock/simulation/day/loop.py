@@ -65,7 +65,8 @@ def simulate_day(
     service, drivers = ServiceRun(fleet, happenings), DriversDay(fleet, book.orders, book.named_breaches)
     service.costs[Mode.TRAM].update(drivers.costs)
     for mode, disturbed in drivers.disturbed.items():
-        service.costs[mode]["drivers_disturbed"] = disturbed * network.settings.costs.driver_disturbed
+        prices = network.settings.tram_costs if mode is Mode.TRAM else network.settings.costs
+        service.costs[mode]["drivers_disturbed"] = disturbed * prices.driver_disturbed
     paid = service.costs.values()
     costs = Costs.model_validate({name: round(sum(each.get(name, 0) for each in paid)) for name in Costs.model_fields})
     modes = sorted({block.mode for block in fleet.ground.day.blocks.values()})

@@ -6,10 +6,10 @@ import pytest
 
 from reblock.benchmarks import large_day
 from reblock.solvers.files import read_problem
-from reblock.solvers.run import Limits
+from reblock.solvers.run import Limits, UnsupportedProblemError
 from reblock.solvers.vehicles.checker import check
 from reblock.solvers.vehicles.search import blending, estimates, labelling, pricing, repair
-from reblock.solvers.vehicles.solve import solve
+from reblock.solvers.vehicles.solve import METHODS, solve
 from tests.solvers.vehicles.random_problems import random_problem
 from tests.solvers.vehicles.search.small_problems import problem, trip, vehicle
 
@@ -74,6 +74,35 @@ def test_ties_leave_the_planned_routes_alone():
     for line in "ab":
         assert routes[line][:4] == [(f"{hour}{line}", 60 * hour) for hour in range(4)]
     assert ("extra", 300) in routes["a"] + routes["b"]
+
+
+def test_two_vehicles_exchange_the_rest_of_their_days_for_one_reassignment_each():
+    """The late one would be late all day on its own block, whose trips leave no slack."""
+    trips = [
+        trip(
+            f"{line}{n}",
+            60 * n + start,
+            60 * n + start + 60,
+            continues=f"{line}{n - 1}" if n else None,
+            cancel_cost=5000,
+        )
+        for n in range(25)
+        for line, start in (("a", 0), ("b", 15))
+    ]
+    late = vehicle("late", *(f"a{n}" for n in range(25)), available_at=900)
+    given = problem([late, vehicle("other", *(f"b{n}" for n in range(25)), disturbance_cost=1200)], trips)
+    costs = check(given, solve(given, AMPLE)).costs
+    assert (costs.reassignment, costs.drivers_disturbed, costs.total) == (1000, 1200, 2200)
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "default"])
+@pytest.mark.long_solve
+def test_the_papers_methods_refuse_series_and_prices_for_drivers(method):
+    series = problem([vehicle("v")], [trip("t", 0, 9, max_delay=0), trip("u", 9, 19, max_delay=0, continues="t")])
+    driver = problem([vehicle("v", disturbance_cost=1)], [trip("t", 0, 9, max_delay=0)])
+    for given, feature in ((series, "series of trips"), (driver, "disturbing a driver")):
+        with pytest.raises(UnsupportedProblemError, match=feature):
+            solve(given, AMPLE, method)
 
 
 def test_a_free_delay_is_no_longer_than_needed():

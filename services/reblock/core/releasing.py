@@ -32,7 +32,8 @@ def release_due(state: NetworkState, network: Network) -> Iterator[Output]:
         return
     situation = _ready(state, network)
     due = release(state.facts.outlook, situation, horizon_of(network, is_fallback=state.retry_at is not None))
-    if _first_fault(due, situation) is None:
+    # Orders are timed afresh if their vehicle has slipped at all, unless a pending proposal would hold that solve up.
+    if _first_fault(due, situation, SLACK_SECONDS if state.pending else 0) is None:
         yield from _order(due, state, situation)
     else:
         state.release_at = state.facts.now + _RETRY_SECONDS
@@ -47,7 +48,7 @@ def release_early(state: NetworkState, command: ReleaseTrip, network: Network) -
     due = release(state.facts.outlook, situation, horizon_of(network, state.retry_at is not None), [trip.key])
     if trip.key in due.waiting:
         raise InputError(f"the outlook for trip {trip.trip_id!r} relies on something that is only expected back")
-    if (fault := _first_fault(due, situation)) is not None:
+    if (fault := _first_fault(due, situation, SLACK_SECONDS)) is not None:
         raise InputError(f"the outlook can no longer be carried out: {fault}; send a replan first")
     abandon_solve(state)
     yield from _order(due, state, situation, command)
@@ -70,14 +71,14 @@ def _ready(state: NetworkState, network: Network) -> Situation:
     return situation
 
 
-def _first_fault(due: Release, situation: Situation) -> str | None:
+def _first_fault(due: Release, situation: Situation, slack: int) -> str | None:
     """Each vehicle is checked as far as its last new order. Beyond that, the outlook has time to change."""
     ordered, to_check = replace(situation.schedule, duties=situation.orders.duties), {}
     for key in sorted(ordered.duties.keys() | due.orders.duties.keys()):
         jobs = due.orders.duties.get(key, ordered.timetabled_jobs(key))
         if new := [index for index, job in enumerate(jobs) if job not in ordered.jobs(key)]:
             to_check[key] = jobs[: new[-1] + 1]
-    return next(iter(faults_of_blocks(to_check, situation, SLACK_SECONDS)), None)
+    return next(iter(faults_of_blocks(to_check, situation, slack)), None)
 
 
 def _order(

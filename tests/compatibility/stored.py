@@ -16,10 +16,12 @@ _FLEET = {"depots": depot_file(), "vehicles": "vehicle_id,depot_id,spare\ns1,yar
 _RUNS = {"p": "1a 1b", "q": "1c 1d", "r": "2a 2b 2c 2d", "s": "3a 3b 3c 3d", "x": "Aa"}
 
 NETWORKS = {
-    "buses": lambda folder: Town(folder, TWO_BLOCKS | {"3": "v1 A 08:06, v2 D 09:10"}, fleet=_FLEET, **_APPROVING),
-    "drivers": lambda folder: town_with(folder, ANN, BOB, SAM, **_APPROVING),
-    "trams": lambda folder: Tramway(folder, track=TURNS_AT_B_AND_D, runs=_RUNS, **_APPROVING),
-    "trains": lambda folder: Railway(folder, portions=True, **_APPROVING),
+    "buses": lambda folder, **more: Town(
+        folder, TWO_BLOCKS | {"3": "v1 A 08:06, v2 D 09:10"}, fleet=_FLEET, **_APPROVING, **more
+    ),
+    "drivers": lambda folder, **more: town_with(folder, ANN, BOB, SAM, **_APPROVING, **more),
+    "trams": lambda folder, **more: Tramway(folder, track=TURNS_AT_B_AND_D, runs=_RUNS, **_APPROVING, **more),
+    "trains": lambda folder, **more: Railway(folder, portions=True, **_APPROVING, **more),
 }
 
 

@@ -7,7 +7,11 @@ import pytest
 from reblock.core.events import Resumed
 from reblock.core.migration import from_format_1
 from reblock.core.snapshot import Checkpoint, JournalEntry, Snapshot, decode, encode
+from reblock.messages.notices import CrewNotice
+from reblock.messages.plans import Plan
+from reblock.model.recovery import Recovery
 from tests.compatibility import stored, surface
+from tests.town import clock
 
 KINDS = dict.fromkeys(stored.NETWORKS, Snapshot) | {"checkpoint": Checkpoint, "journal": JournalEntry}
 FORMATS = [1]
@@ -55,3 +59,16 @@ def test_the_service_carries_on_from_a_stored_state(tmp_path, version, name, tim
     stored.approve(town, time)
     assert (town.plan.version, town.plan.trips) == (in_force + 1, proposed.trips)
     assert town.command(time, "replan").refusals == []
+
+
+@pytest.mark.parametrize(
+    ("name", "time"), [("buses", "08:14"), ("drivers", "09:01"), ("trams", "08:02"), ("trains", "07:06")]
+)
+def test_the_orders_of_format_1_stand_and_none_is_sent_again(tmp_path, name, time):
+    town = stored.NETWORKS[name](tmp_path, orders={})
+    town.service.state = state = decode(Snapshot, content(1, name)).networks["town"].state
+    ordered, version = state.facts.orders, state.version
+    assert ordered != Recovery()
+    town.outputs += town.service.apply(Resumed())
+    town.wait(clock(time, 1))
+    assert (state.facts.orders, state.version, town.published(Plan | CrewNotice)) == (ordered, version, [])

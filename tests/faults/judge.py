@@ -40,11 +40,30 @@ def faults(sent, plans, notices, dead_letters, block_of):
     return found
 
 
+def record_faults(plans, entries):
+    """Each version has one decision behind it, each report that a plan answers has one, and no entry comes twice."""
+    found = [f"entry {name} is doubled" for name in _doubled((e["network"], e["id"], e["revision"]) for e in entries)]
+    decisions = [entry for entry in entries if entry["type"] == "decision"]
+    versions = Counter((each["network"], each["plan_version"]) for each in decisions if "plan_version" in each)
+    published = Counter((plan["network"], plan["version"]) for plan in plans)
+    found += [f"version {name} is not in the record" for name in published - versions]
+    found += [f"version {name} is in the record too often" for name in versions - published]
+    reports = Counter(
+        (each["network"], name)
+        for each in decisions
+        if each["action"] in ("reported", "ended")
+        for name in each["disruption_ids"]
+    )
+    answered = {(plan["network"], name) for plan in plans for name in plan["disruptions"]}
+    return found + [f"report {name} is recorded {reports[name]} times" for name in answered if reports[name] != 1]
+
+
 def _wrongly_told(plans, notices, block_of):
     """When a trip changes hands, its old vehicle is told to drop it and its new one to run it, once each."""
     before = block_of
     for plan in plans:
         listed = {trip["trip_id"]: trip.get("block_id") for trip in plan["trips"] if trip["trip_id"] in block_of}
+        listed |= {trip["trip_id"]: None for trip in plan["open_trips"] if trip["trip_id"] in block_of}
         after = block_of | listed
         moved = [trip for trip in block_of if before[trip] != after[trip]]
         due = Counter((before[trip], "drop", trip) for trip in moved if before[trip] is not None)
@@ -54,7 +73,7 @@ def _wrongly_told(plans, notices, block_of):
             for notice in notices
             if notice["plan_version"] == plan["version"]
             for change in notice["changes"]
-            if change["action"] in ("run", "drop") and change["trip_id"] in block_of
+            if change["action"] in ("run", "drop") and change["is_new"] and change["trip_id"] in block_of
         )
         yield from (f"version {plan['version']} lacks the order {order}" for order in due - told)
         yield from (f"version {plan['version']} has the needless order {order}" for order in told - due)

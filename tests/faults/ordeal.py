@@ -23,9 +23,11 @@ from unittest.mock import patch
 
 from aiokafka import AIOKafkaProducer
 
+from reblock.service.coordinator.replay import replay
 from tests.faults import judge
 from tests.faults.faulty_serve import POINTS
 from tests.kafka import PATIENCE, Deployment, RestartableBroker, eventually
+from tests.service.runtime.in_process import settings_of
 from tests.service.runtime.live_town import LiveTown
 
 ROLES = ("ingest", "coordinator", "worker")
@@ -55,7 +57,7 @@ class Ordeal:
         """Each of `roles` is killed `kills` times. `restarts` need a `broker` that can be restarted."""
         self._deployment, self._kills, self._seed, self._transactions = deployment, kills, seed, transactions
         self._broker, self._restarts, self._disruptions, self._roles = broker, restarts, disruptions, roles
-        self._town, self._random = LiveTown(blocks=24, trips=4), Random(seed)
+        self._town, self._random = LiveTown(blocks=24, trips=4, minutes_out=27), Random(seed)
         self._town.feed.write(deployment.folder / "feed")
         (deployment.folder / "reblock.toml").write_text(SETTINGS)
         self._broken = {network: [] for network in NETWORKS}
@@ -130,6 +132,16 @@ class Ordeal:
         for _ in range(count):
             await self._disrupt()
             await asyncio.sleep(self._random.uniform(0, 0.4))
+            await self._release_early()
+
+    async def _release_early(self):
+        """Many are refused, since the outlook has no change for the trip."""
+        network = self._random.choice(NETWORKS)
+        if broken := self._broken[network]:
+            self._counts["commands"] += 1
+            command = {"id": f"c-{self._counts['commands']}", "actor": "desk", "type": "release"}
+            value = json.dumps(command | {"trip_id": f"{self._random.choice(broken)}-1"}).encode()
+            await self._producer.send(self._deployment.prefix + "commands", value, network.encode())
 
     async def _wait_for_fleet(self):
         def all_seen(reports):
@@ -189,6 +201,15 @@ class Ordeal:
         delivery = await self._producer.send(self._deployment.prefix + topic, value, network.encode())
         self._deliveries.append((delivery, network, name))
 
+    async def _replay_faults(self, plans):
+        faults = []
+        for plan in self._random.sample(plans, min(len(plans), self._kills)) if self._transactions == "on" else ():
+            replayed = await replay(settings_of(self._deployment).kafka, plan["network"], plan["version"])
+            self._counts["plans replayed"] += 1
+            if replayed.rebuilt is None or json.loads(replayed.rebuilt.to_json()) != plan:
+                faults.append(f"version {plan['version']} of {plan['network']} is replayed differently")
+        return faults
+
     async def _judge(self, sent):
         read = self._deployment.read
         for service in self._services.values():
@@ -197,6 +218,8 @@ class Ordeal:
         plans, notices, letters = [await read(topic) for topic in ("plans", "crew-notices", "dead-letters")]
         later_trips = {trip: block for trip, block in self._town.block_of.items() if not trip.endswith("-0")}
         faults = judge.faults(sent, plans, notices, letters, later_trips)
+        entries = await read("record")
+        faults += judge.record_faults(plans, entries) + await self._replay_faults(plans)
         faults += [f"{role} ended with status {status}" for role, status in statuses.items() if status]
         faults += [f"{s.log} has a traceback" for s in self._deployment.services if "Traceback" in s.log.read_text()]
         planned = {name for plan in plans for name in plan["disruptions"]}
@@ -206,6 +229,13 @@ class Ordeal:
                 "plans": len(plans),
                 "fallback plans": sum(plan["fallback"] for plan in plans),
                 "notices": len(notices),
+                "plans that release an outlook": sum(
+                    any(cause["type"] == "release" for cause in plan["causes"]) for plan in plans
+                ),
+                "entries of the record": len(entries),
+                "trips in the record": len(
+                    {(each["network"], each["id"]) for each in entries if each["type"] == "trip"}
+                ),
                 "dead letters": len(letters),
             }
         )

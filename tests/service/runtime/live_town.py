@@ -15,7 +15,8 @@ _TRIP_MINUTES = 30
 class LiveTown:
     """Block `3` is run by `bus-3`, and its trips are `3-0`, `3-1` and so on, one an hour. The first is under way."""
 
-    def __init__(self, blocks=6, trips=3):
+    def __init__(self, blocks=6, trips=3, minutes_out=5):
+        self._minutes_out = minutes_out
         self.began = int(time.time()) // 60 * 60
         utc = datetime.fromtimestamp(self.began, UTC)
         # The zone in which it is ten o'clock. These zones' signs are the opposite of their offsets.
@@ -34,7 +35,7 @@ class LiveTown:
 
     def _minutes_from_now(self, block, number):
         """Later trips are staggered, so that one bus has time for another's."""
-        return -5 if number == 0 else number * _CYCLE_MINUTES + int(block) % 4 * 13 + (number - 1) * 30
+        return -self._minutes_out if number == 0 else number * _CYCLE_MINUTES + int(block) % 4 * 13 + (number - 1) * 30
 
     def disruption(self, name, kind="breakdown", **fields):
         return {"id": name, "type": kind, "occurred_at": datetime.now(UTC).isoformat(), **fields}
@@ -42,7 +43,7 @@ class LiveTown:
     def avl(self, block):
         """On time on its first trip, and then standing at the end of it."""
         now = int(time.time())
-        share = min((now - self.began + 300) / (_TRIP_MINUTES * 60), 1)
+        share = min((now - self.began + 60 * self._minutes_out) / (_TRIP_MINUTES * 60), 1)
         latitude, longitude = point(6 * (1 - share if int(block) % 2 else share))
         where = {"latitude": latitude, "longitude": longitude, "trip_id": f"{block}-0"}
         return {"vehicle_id": f"bus-{block}", "timestamp": now, **where}

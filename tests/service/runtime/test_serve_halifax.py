@@ -73,3 +73,29 @@ async def test_breakdowns_give_versioned_plans_and_notices(deployment, feeds):
     assert len(await deployment.read("plans")) == 2
     replay = [sys.executable, "-m", "reblock", "replay", "--network", "halifax", "--version", "1", "--json"]
     assert json.loads(subprocess.run([*replay, *deployment.flags], check=True, stdout=subprocess.PIPE).stdout) == first
+
+
+async def test_later_orders_follow_as_time_passes_also_after_a_kill(deployment, feeds):
+    feed = feeds / "halifax"
+    flags = ["--network", "halifax", "--clock", "events", "--set", "solver.improve_seconds=0"]
+    flags += ["--set", "solver.work_limit=20", "--set", "estimates.breakdown_seconds=43200"]
+    service = deployment.serve(feed / "gtfs.zip", *flags).wait_ready()
+    await deployment.send("positions.gtfs-rt", (feed / "rt" / "VehiclePositions.pb").read_bytes(), key="halifax")
+    await deployment.read("fleet", 1)
+    await deployment.send("disruptions", breakdown("d-1", "2528", "17:03:30"), key="halifax")
+    [first], [outlook] = await deployment.read("plans", 1), await deployment.read("outlook", 1)
+    assert first["outlook"] == outlook["outlook"] != []
+    assert "2528" in {notice["vehicle_id"] for notice in await deployment.read("crew-notices")}
+
+    service.kill()
+    deployment.serve(feed / "gtfs.zip", *flags).wait_ready()
+    # With this clock, any message tells the time.
+    sign_off = {"type": "sign_off", "vehicle_id": "none", "occurred_at": outlook["next_release_at"]}
+    await deployment.send("assignments", sign_off, key="halifax")
+    _, second = await deployment.read("plans", 2)
+    assert (second["trigger"], second["as_of"]) == ("release", outlook["next_release_at"])
+    released = {trip["trip_id"] for trip in second["trips"]} - {trip["trip_id"] for trip in first["trips"]}
+    assert released and released <= {trip["trip_id"] for trip in first["outlook"]}
+    notices = [notice for notice in await deployment.read("crew-notices") if notice["plan_version"] == 2]
+    told = {change["trip_id"] for notice in notices for change in notice["changes"] if change["is_new"]}
+    assert told & released

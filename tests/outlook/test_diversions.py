@@ -147,3 +147,14 @@ def test_a_bus_in_the_stretch_keeps_its_detour_only_if_its_driver_has_had_time_t
 ):
     town = close(Town(tmp_path), "08:12", "08:30", "B", "C")
     assert close(town, withdrawn_at, "08:30", "B", "C", occurred="08:12", withdrawn=True).changes == changes
+
+
+def test_a_driver_on_the_last_stretch_hears_that_the_detour_is_withdrawn(tmp_path):
+    town = close(Town(tmp_path), "08:27", "08:50", "C", "D")
+    assert close(town, "08:27", "08:50", "C", "D", withdrawn=True).notices["1"].back_to_timetable
+
+
+def test_a_bus_whose_detour_is_lifted_is_on_time_for_its_next_trip(tmp_path):
+    town = close(Town(tmp_path, {"1": "t1 A 08:00, t2 D 08:30"}), "08:03", "08:50", "C", "D")
+    assert town.changes["t2"] == "1+5"
+    assert town.report("08:08", "b", "resolved").changes == {}

@@ -6,6 +6,7 @@ def test_trams_keep_the_promise(operator, promise):
 """
 
 from functools import lru_cache
+from itertools import count
 
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
@@ -18,6 +19,7 @@ from tests.promises.scenarios import Day, any_day, release, report_anything, rev
 # A driver may have set out this long before the first trip of an order.
 _SETS_OUT_MINUTES = 20
 _LARGE_TRIPS = 3
+_SEEDS = 10_000
 
 # Several promises judge the same days, which are played once.
 _any_day = lru_cache(maxsize=64)(any_day)
@@ -27,7 +29,7 @@ def holds(promise, operator, days):
     """The seeds are always the same. They are not shrunk, since a smaller seed is no simpler a day."""
 
     @settings(max_examples=days, phases=[Phase.generate])
-    @given(seed=st.integers(0, 9999))
+    @given(seed=st.integers(0, _SEEDS - 1))
     def on_any_day(seed):
         day, faults = promise(operator, seed)
         faults = list(dict.fromkeys(faults))
@@ -74,6 +76,23 @@ def only_what_is_connected(operator, seed):
 
 
 def what_is_withdrawn_is_undone(operator, seed):
+    days = (_day_of_false_alarms(operator, seed + _SEEDS * attempt) for attempt in count())
+    day = next(each for each in days if not _has_left_no_notice(each))
+    return day, judges.still_changed(day)
+
+
+def _has_left_no_notice(day):
+    """Whether a trip was taken from its vehicle so near its time that the driver couldn't be told to run it again."""
+    notice = day.operator.network.settings.rules.notice_seconds
+    return any(
+        0 <= trip.timetabled_departure.timestamp() - day.now < notice
+        and all(each.block_id != trip.timetabled_block_id for each in trip.legs or [trip])
+        for plan in day.published(Plan)
+        for trip in plan.trips
+    )
+
+
+def _day_of_false_alarms(operator, seed):
     day = Day(operator, seed)
 
     def wait_while_no_order_has_begun():
@@ -91,7 +110,7 @@ def what_is_withdrawn_is_undone(operator, seed):
     for report in day.random.sample(list(day.reports.values()), len(day.reports)):
         wait_while_no_order_has_begun()
         day.send(report | {"withdrawn": True})
-    return day, judges.still_changed(day)
+    return day
 
 
 def orders_can_be_carried_out(operator, seed):

@@ -71,7 +71,7 @@ def _given_up(old: Day, new: Day) -> Iterator[_Found]:
         if old.detours_to(hop) and not new.detours_to(hop):
             # A detour to the last stop has no hop of its own.
             way_back = hop if calls else last_hop
-            if way_back in new.hops and not old.has_left(leg, way_back[1]):
+            if way_back in new.hops and not old.has_left(leg, hop[1]):
                 yield "end_detour", new.hops[way_back]
 
 

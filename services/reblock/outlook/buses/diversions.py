@@ -44,6 +44,10 @@ def _divert_current(vehicle: VehicleDay, situation: Situation) -> None:
         latest = situation.expected_delay(vehicle, job)
         latest += sum(each.seconds for each in taken if each.to_call > call or not vehicle.observed)
         job = replace(job, diversion=chained([*taken, *_ways_round(rest, situation, vehicle.delay, latest)]))
+        if not vehicle.observed:
+            # It was taken to be free only after the detours that it had been given.
+            saved = situation.schedule.arrival(vehicle.begun[-1]) - situation.schedule.arrival(job)
+            vehicle.free_at = max(vehicle.free_at - max(saved, 0), situation.now)
         vehicle.begun[-1] = job
     if job.diversion is not None and not vehicle.observed:
         vehicle.free_at = max(vehicle.free_at, situation.schedule.arrival(job))

@@ -82,7 +82,8 @@ class _Tracing:
 
     def _await_chain(self, change: TripChange, aspect: Aspect) -> None:
         before = self._before.get(change.trip.key)
-        for cause in self._earlier_causes(change, aspect)[:1]:
+        # A trip that comes back to its vehicle at short notice is late for the same reason that it was taken away.
+        for cause in (self._earlier_causes(change, aspect) or self._earlier_causes(change, Aspect.ASSIGNMENT))[:1]:
             self._offer(_UNLIKELY if self._is_open(cause) else 2 * _UNLIKELY, change, aspect, cause)
         for resource in sorted(change.planned | change.actual | (before.actual if before else frozenset())):
             self._unexplained[resource].append((change, aspect))

@@ -83,6 +83,21 @@ def test_a_correction_in_the_events_and_a_setting_change_the_figures(record, tmp
     assert "100.0%" in output.out
 
 
+def test_a_bus_that_falls_silent_in_mid_trip_leaves_the_rest_of_it_assumed(record):
+    positions = [*list(journey("t1", "08:00"))[:15], *journey("u2", "08:50", vehicle="bus-2")]
+    service = json.loads(record(positions, flags=["--json"]).out)["service"]
+    # Those are t2, and t1 from the stop after the last one at which it was seen.
+    assert (service["lost_km"], service["assumed_km"]) == (0, pytest.approx(6 + 2, abs=0.1))
+
+
+@pytest.mark.parametrize("is_corrected_later", [False, True])
+def test_a_late_trip_that_is_under_way_when_the_positions_end_is_left_out(record, tmp_path, is_corrected_later):
+    correction = {"id": "c", "type": "correct", "actor": "Desk 1", "trip_id": "t1", "vehicle_id": "bus-9"}
+    events = [correction | {"issued_at": instant("20:00")}] * is_corrected_later
+    record([*journey("t1", "08:00"), *list(journey("t2", "08:55", backwards=True))[:22]], *events)
+    assert outcomes(tmp_path).keys() == {"t1"}
+
+
 def test_no_positions_are_refused(record):
     assert "positions" in record([], status=2).err
 
@@ -106,4 +121,4 @@ def test_five_hours_of_washington_give_a_valid_record(feeds, tides, tmp_path):
 def test_one_snapshot_of_halifax_shows_no_trip_as_run_or_lost(feeds):
     halifax = feeds / "halifax"
     made = reblock.make_record(reblock.load(halifax / "gtfs.zip"), halifax / "rt" / "VehiclePositions.pb")
-    assert made.trips == () and "only the instant 17:03" in made.summary.notes[0]
+    assert made.trips == () and "only the instant 17:02" in made.summary.notes[0]

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from reblock.messages.record import TripEntry
 from reblock.messages.report import Line, Loss, Service
@@ -13,7 +14,6 @@ from reblock.report.punctuality import punctuality
 def service(trips: Sequence[TripEntry]) -> Service:
     timetabled = [trip for trip in trips if not trip.is_extra]
     outcomes, evidence = Counter(trip.outcome for trip in timetabled), Counter(trip.evidence for trip in timetabled)
-    assumed = (trip.visits_of(leg) for trip in timetabled for leg in trip.legs if leg.evidence == "assumed")
     return Service(
         timetabled_trips=len(timetabled),
         trips_run=outcomes["run"],
@@ -26,8 +26,14 @@ def service(trips: Sequence[TripEntry]) -> Service:
         timetabled_km=sum(trip.timetabled_meters for trip in timetabled) / 1000,
         operated_km=sum(trip.operated_meters for trip in timetabled) / 1000,
         lost_km=sum(trip.lost_meters for trip in timetabled) / 1000,
-        assumed_km=sum(visits[-1].meters - visits[0].meters for visits in assumed) / 1000,
+        assumed_km=sum(map(_assumed_meters, timetabled)) / 1000,
     )
+
+
+def _assumed_meters(trip: TripEntry) -> int:
+    """A trip that was seen may still have stretches on which its vehicle was silent."""
+    hops = (hop for leg in trip.legs if leg.evidence != "corrected" for hop in pairwise(trip.visits_of(leg)))
+    return sum(end.meters - start.meters for start, end in hops if not (start.departed_at or end.arrived_at))
 
 
 def not_run_in_full(trips: Iterable[TripEntry]) -> list[TripEntry]:

@@ -13,6 +13,8 @@ from reblock.report.files import FILES
 from reblock.service.console import record_topic
 from reblock.service.console.record_topic import RecordTopic
 from reblock.service.kafka.admin import ensure_topics
+from reblock.simulation.live_day import LiveDay
+from reblock.simulation.morning import Morning
 from tests.feed_builder import point
 from tests.report.entries import rows
 from tests.service.console.served import API, OWN_CLOCK, TOKENS, served, tokens_file
@@ -58,6 +60,14 @@ async def test_a_bad_date_and_a_lost_connection_are_refused_with_their_cause(tmp
             assert (status, problem["field"]) == (422, "service_date")
         console.desk.outlet = None
         assert (await console.get(DAY))[0] == 503
+
+
+async def test_the_demo_serves_its_record_without_kafka(tmp_path):
+    town = Town(tmp_path, {"1": "t0 D 05:00, t1 A 07:30, t2 D 08:10"}, service={"port": 0})
+    await (day := LiveDay(Morning(town.network, town.date), calm=True)).begin()
+    async with served(town) as console:
+        console.desk.read_record = day.desk.read_record
+        assert outcomes((await console.get(DAY))[1]) == {"t0": "run"}
 
 
 async def correct_to_cut_short(page, trip_id):
@@ -107,7 +117,7 @@ async def test_a_viewer_can_look_at_any_day_and_correct_nothing(browser_at, tmp_
         await page.goto(f"/record?date=2025-06-01#token={TOKENS['viewer']}")
         await expect(page.get_by_text("Nothing is recorded for this date")).to_be_visible()
         await page.get_by_label("Service date").fill("2025-06-02")
-        await expect(page.get_by_role("row").filter(has_text="t3")).to_contain_text("Lost")
+        await expect(page.get_by_role("row", name="09:20 Line 1 t3")).to_contain_text("Lost")
         await expect(page.get_by_role("button", name="Correct")).to_have_count(0)
 
 

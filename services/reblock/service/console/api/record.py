@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Literal, TypeVar
 
+import orjson
 from aiohttp import web
 from pydantic import Field, TypeAdapter, ValidationError
 
@@ -39,7 +40,7 @@ class _Day(Model):
 
 
 class EntriesQuery(Query):
-    trip_id: str | None = Field(default=None, description="Gives only the entries of trips with this id.")
+    trip_id: str | None = Field(default=None, description="Limits the entries and the figures to trips with this id.")
     stop_visits: Literal["all", "ends"] = Field(default="all", description="`ends` keeps a trip's first and last.")
 
 
@@ -55,13 +56,11 @@ async def read_record(call: Call) -> web.Response:
 
     def listed(record: Record) -> bytes:
         entries: Sequence[Entry] = record.entries
-        if query.trip_id is not None:
-            entries = [trip for trip in record.trips if trip.trip_id == query.trip_id]
         if query.stop_visits == "ends":
             entries = [_with_ends_only(each) if isinstance(each, TripEntry) else each for each in entries]
         return RecordedDay(summary=record.summary, entries=tuple(entries)).to_json()
 
-    return web.Response(body=await _from_record(call, listed), content_type="application/json")
+    return web.Response(body=await _from_record(call, listed, query.trip_id), content_type="application/json")
 
 
 def _declare_file(name: str) -> None:
@@ -80,11 +79,15 @@ for _name in FILES:
     _declare_file(_name)
 
 
-async def _from_record(call: Call, make: Callable[[Record], Made]) -> Made:
+async def _from_record(call: Call, make: Callable[[Record], Made], trip_id: str | None = None) -> Made:
     board, service_date = call.board, validated(_Day, dict(call.request.match_info)).service_date
     if call.desk.read_record is None or not call.desk.is_linked:
         raise RefusalError(503, "the console has no connection to Kafka, where the record is")
     messages = await call.desk.read_record(board.name, service_date)
+    if trip_id is not None:
+        # Only that trip's entries and corrections have this field, and the others need not be parsed.
+        field = b'"trip_id":' + orjson.dumps(trip_id)
+        messages = [message for message in messages if field in message]
     notes, network, now = [], board.network, board.now()
     if network is not None and now is not None:
         days = (day for day in network.timetable.days_at(now) if day.service_date == service_date)

@@ -77,7 +77,9 @@ function render() {
 
 function contents({ summary, entries }) {
   const decisions = entries.filter((entry) => entry.type === "decision");
-  const said = (each) => [localTime(each.recorded_at), each.actor ?? "Not named", each.text];
+  // A correction may have been made days later.
+  const when = ({ recorded_at }) => `${recorded_at.slice(0, 10)} ${localTime(recorded_at)}`;
+  const said = (each) => [when(each), each.actor ?? "Not named", each.text];
   return [
     h("p", figures(summary)),
     summary.notes.map((note) => h("p.muted", note)),

@@ -1,14 +1,14 @@
 """`reblock record`, and the same from Python."""
 
 import json
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import pytest
 
 import reblock
 from reblock.cli.main import main
 from reblock.report.files import FILES
-from tests.feed_builder import point
+from tests.feed_builder import FeedBuilder, point
 from tests.report.entries import rows, tides_faults
 from tests.town import clock, town_feed
 
@@ -107,6 +107,19 @@ def test_python_gives_the_same_files(record, tmp_path):
     made = reblock.make_record(reblock.load(tmp_path / "town"), tmp_path / "positions.jsonl")
     assert repr(made) == "<Record of town: 4 trips, 0 decisions>"
     assert all(made.file(name).encode() == (tmp_path / "out" / name).read_bytes() for name in FILES)
+
+
+def test_a_frequency_based_loop_in_the_night_of_a_clock_change_passes_the_schemas(tides, tmp_path):
+    feed = FeedBuilder("Europe/Paris").trip("f", "A 00:00, B 00:10, C 00:20, A 00:30")
+    feed.frequency("f", "25:30", "28:00", 600)
+    saturday, (latitude, longitude) = date(2025, 10, 25), point(0)
+    instants = range(feed.at("25:00", saturday), feed.at("29:00", saturday), 600)
+    lines = (f"van,{instant},{latitude},{longitude}\n" for instant in instants)
+    (tmp_path / "avl.csv").write_text("vehicle_id,timestamp,latitude,longitude\n" + "".join(lines))
+    made = reblock.make_record(reblock.load(feed.write(tmp_path / "feed")), tmp_path / "avl.csv")
+    made.write(tmp_path)
+    assert tides_faults(tmp_path, tides) == []
+    assert (made.summary.service_dates, made.summary.service.trips_run) == ((saturday,), 15)
 
 
 @pytest.mark.long_solve

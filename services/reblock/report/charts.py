@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 _WIDTH, _LEFT, _RIGHT = 460, 84, 24
-_LONGEST_LABEL = 11
+_LONGEST_LABEL = 9
 
 
 class Chart:

@@ -184,5 +184,5 @@ def test_each_notice_is_short_and_complete_by_itself(tmp_path_factory, happening
             assert to_come - work <= {each.trip_id for each in standing if each.action == "drop"}
             assert work - own.keys() <= {each.trip_id for each in standing if each.action in ("run", "rescue")}
         for before, notice in pairwise(notices):
-            known = {(each.action, each.trip_id) for each in before.changes}
-            assert all((each.action, each.trip_id) in known for each in notice.changes if not each.is_new)
+            known = {(each.key, each.order_id) for each in before.changes}
+            assert all((each.key, each.order_id) in known for each in notice.changes if not each.is_new)

@@ -82,7 +82,7 @@ def test_a_restored_bus_takes_back_what_it_can_reach(tmp_path):
     town.report("08:55", "d2", "vehicle_restored", block_id="1")
     assert town.changes == {"t1": RECOVERED["t1"], "t2": "2+9"}
     assert town.plan.disruptions == ("d2",)
-    told = [(change.action, change.trip_id, change.is_new) for change in town.notices["1"].changes]
+    told = [(change.action, change.trip_id, change.withdrawn) for change in town.notices["1"].changes]
     assert told == [("drop", "t2", False), ("run", "t3", True)]
     assert [(change.action, change.trip_id) for change in town.notices["2"].changes] == [("drop", "t3")]
     assert town.notices["2"].back_to_timetable

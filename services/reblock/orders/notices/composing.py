@@ -175,11 +175,14 @@ class Notice:
         return {_gist(each) for each in before if each.action != "retime" or each.key in self._told}
 
     def _marked(self, changes: Iterable[LegChange], order_id: str, withdrawn: bool) -> list[Change]:
-        marks = {"order_id": order_id, "withdrawn": withdrawn}
-        return [
-            each.change.model_copy(update=marks | {"is_new": withdrawn or _gist(each.change) not in self._known})
-            for each in changes
-        ]
+        """A change that has moved to another order is new too, as when a series is divided."""
+
+        def marked(change: Change) -> Change:
+            is_known = _gist(change) in self._known and self._told.get(change.key, order_id) == order_id
+            marks = {"order_id": order_id, "withdrawn": withdrawn, "is_new": withdrawn or not is_known}
+            return change.model_copy(update=marks)
+
+        return [marked(each.change) for each in changes]
 
     def _order(self, order_id: str, text: str, changes: Sequence[Change], begins: datetime, withdrawn: bool) -> Order:
         is_new = any(each.is_new for each in changes) or (bool(self._told) and order_id not in self._told)

@@ -111,6 +111,12 @@ def test_a_repaired_bus_that_gets_nothing_back_is_told_to_stand_by(tmp_path):
     assert said(town.notices["1"])[-1] == "From about 08:05, stand by at Stop A until 13:10."
 
 
+def test_a_bus_that_is_repaired_after_its_last_trip_is_sent_home(tmp_path):
+    town = Town(tmp_path, ONE_BUS, orders={}).report("12:00", "d", "breakdown", block_id="1")
+    town.report("13:30", "r", "vehicle_restored", block_id="1")
+    assert town.notices["1"].text == "Vehicle 1: At about 13:30, return to your depot."
+
+
 def test_an_exchange_is_one_order(tmp_path):
     town = Town(tmp_path, {"1": shuttle("t", "08:00", 3), "2": shuttle("u", "08:05", 3)}, orders={})
     town.command("08:15", "lock", trip_id="t2", block_id="2")
@@ -140,6 +146,11 @@ def test_short_turns_at_one_stop_are_one_order_which_stands_when_the_blockage_is
     for notice in town.notices.values():
         cut = {each.trip_id for each in notice.work if each.to_stop_sequence < 5}
         assert cut <= {each.trip_id for each in notice.changes}
+
+
+def test_a_tram_before_a_blockage_of_unknown_length_is_given_no_time(tmp_path):
+    town = Tramway(tmp_path, orders={}).report("08:02", "b", "blockage", from_stop_id="Ca", to_stop_id="Da")
+    assert said(town.notices["1"])[0] == "Wait at C until further notice."
 
 
 def test_a_time_that_is_put_back_is_not_set_against_itself(tmp_path):

@@ -40,6 +40,7 @@ Text = Annotated[str, Field(min_length=1, max_length=1000)]
 Plain = Annotated[Text, may_use()]
 _OF_A_TRIP = "line", "trip", "vehicle", "origin", "destination", "there", "due", "leaves", "arrives", "minutes"
 AboutTrip = Annotated[Text, may_use(*_OF_A_TRIP)]
+OnceFree = Annotated[Text, may_use(*_OF_A_TRIP, "starts")]
 AboutSeries = Annotated[Text, may_use(*_OF_A_TRIP, "count", "last", "block")]
 AboutGaps = Annotated[Text, may_use("line", "origin", "destination", "arrivals", "departures")]
 AboutEmptyRun = Annotated[Text, may_use("vehicle", "origin", "destination", "leaves", "arrives")]
@@ -133,11 +134,11 @@ class TextSettings(Section):
     """For a vehicle that has left its line already, and is not kept waiting where it rejoins it."""
     go_empty: AboutTrip = "Go empty to {origin} by {there}."
     """The next trip starts elsewhere."""
-    go_empty_estimate: AboutTrip = "Go empty to {origin} as soon as you can."
+    go_empty_estimate: OnceFree = "When free, at about {starts}, go empty to {origin}."
     """The same, for a vehicle that will be late there."""
     travel: AboutTrip = "Make your way to {origin} by {there}."
     """A driver's next trip starts elsewhere, on another vehicle."""
-    travel_estimate: AboutTrip = "Make your way to {origin} as soon as you can."
+    travel_estimate: OnceFree = "When free, at about {starts}, make your way to {origin}."
     """The same, for a trip that is late."""
 
     run_series: Annotated[Text, may_use("trips")] = "Run {trips}."
@@ -199,7 +200,9 @@ class TextSettings(Section):
     )
     """To a vehicle whose trips end before its block does."""
     return_to_depot: Annotated[Text, may_use("starts", "depot")] = "At about {starts}, return to {depot}."
-    """To a spare that is not needed after all, or whose trips end with the day."""
+    """To a spare that is not needed any more, or to a vehicle that is repaired after the end of its block."""
+    own_depot: Plain = "your depot"
+    """Stands for `{depot}` where the fleet files name none."""
     no_next_trip: Plain = "After that you have no further trips."
     """There is none."""
     as_timetabled: Plain = "You are back on your timetabled work."

@@ -14,6 +14,9 @@ from reblock.orders.notices.work_items import breaks_ahead, empty_run, place_nam
 from reblock.outlook.changes import TripAssignment
 from reblock.outlook.situation import VehicleDay
 
+# An order to return to the depot stays on the driver's page this long.
+_RETURN_SECONDS = 1800
+
 
 class Errand(NamedTuple):
     name: str
@@ -43,28 +46,44 @@ class BetweenTrips:
                 yield from kind()
 
     def after_the_last_trip(self) -> Errand | None:
-        """Plans count on a spare all day, and on any other vehicle until its block ends, at the place where it is."""
         situation, vehicle, new = self._situation, self.vehicle, self.new
-        if vehicle is None or new.is_stood_down or new.waits_on_the_way or situation.has_units(vehicle.mode):
-            return None
         is_open = new.awaits_orders(self.planned)
-        if vehicle.block is None:
-            ends = max(trip.departure for day in situation.days for trip in day.trips.values())
-            name = "return_to_depot" if vehicle.depot and (not new.work or ends <= new.ends_at) else "stand_by"
-        elif is_open or new.ends_at < vehicle.block.trips[-1].departure:
-            ends, name = vehicle.block.trips[-1].arrival, "stand_by_until"
-        else:
+        if new.is_stood_down or new.waits_on_the_way or (found := self._how_the_day_ends(is_open)) is None:
             return None
+        name, ends = found
         if not is_open and not self._texts.suits(name, "no_next_trip"):
             return None
-        place = situation.schedule.destination(new.legs[-1].job) if new.ahead or new.under_way else vehicle.place
+        if vehicle is not None and not (new.ahead or new.under_way):
+            place = vehicle.place
+        elif new.legs:
+            place = situation.schedule.destination(new.legs[-1].job)
+        else:
+            place = situation.schedule.origin(self.planned.work[0].job)
         text = getattr(self._texts, name).format(
             starts=self._time(new.ends_at),
             ends=self._time(ends),
             stop=place_name(place, situation),
-            depot=vehicle.depot and vehicle.depot.name,
+            depot=vehicle.depot.name if vehicle and vehicle.depot else self._texts.own_depot,
         )
         return Errand(name, new.ends_at, max(ends, new.ends_at), text)
+
+    def _how_the_day_ends(self, is_open: bool) -> tuple[str, int] | None:
+        """The name of the template, and until when it holds.
+
+        Plans count on a spare all day, and on any other vehicle until its block ends, at the place where it is.
+        """
+        vehicle, new = self.vehicle, self.new
+        go_home = "return_to_depot", new.ends_at + _RETURN_SECONDS
+        if vehicle is None:
+            return ("stand_by_until", new.sign_off) if is_open else None
+        if self._situation.has_units(vehicle.mode):
+            return None
+        if vehicle.block is None:
+            ends = max(trip.departure for day in self._situation.days for trip in day.trips.values())
+            return ("stand_by", ends) if new.work and new.ends_at < ends else go_home
+        if is_open or new.ends_at < vehicle.block.trips[-1].departure:
+            return "stand_by_until", vehicle.block.trips[-1].arrival
+        return go_home if vehicle.back_at is not None and not new.ahead else None
 
     def _time(self, instant: int) -> str:
         return self.words.time(self._situation.network.local(instant))
@@ -104,9 +123,13 @@ class BetweenTrips:
                 continue
             if places := [each for each in self._places_before(leg, last) if self._is_elsewhere(each, leg)]:
                 ends, origin = situation.schedule.departure(leg.job), situation.schedule.origin(leg.job)
-                begins = ends - situation.empty_seconds(situation.vehicles[leg.block_key], places[0], origin)
+                # A driver who takes a break there has to go first.
+                rests = (e.starts for e in new.rests if e.ends == ends and not self._is_elsewhere(e.stop_id, leg))
+                begins = min(rests, default=ends) - situation.empty_seconds(
+                    situation.vehicles[leg.block_key], places[0], origin
+                )
                 drives = self.vehicle is not None or (last is not None and last.block_key == leg.block_key)
-                text = self._way_to(new.item(leg), drives)
+                text = self._way_to(new.item(leg), drives, max(begins, situation.now))
                 yield Errand(f"go:{leg.job.trip_key}:{leg.job.first_call}", begins, ends, text)
 
     def _places_before(self, leg: TripAssignment, last: TripAssignment | None) -> Iterator[str]:
@@ -132,12 +155,12 @@ class BetweenTrips:
         here, there = map(network.empty_running.coordinates, (place, self._situation.schedule.origin(leg.job)))
         return float(distance_meters(*here, *there)) > network.settings.tracking.terminal_meters
 
-    def _way_to(self, item: WorkItem, drives: bool) -> str:
+    def _way_to(self, item: WorkItem, drives: bool, begins: int) -> str:
         name = "go_empty" if drives else "travel"
         name += "_estimate" if item.is_estimate else ""
         if drives and not self._texts.suits(name, "empty_to_trip"):
             name = "empty_to_trip"
-        return self.words.about(item, getattr(self._texts, name))
+        return self.words.about(item, getattr(self._texts, name), starts=self._time(begins))
 
     def _deadheads(self) -> Iterator[Errand]:
         standing = {(each.block_key, each.link) for each in self.new.deadheads}

@@ -19,6 +19,7 @@ from reblock.orders.notices.work_items import breaks_ahead, empty_run
 from reblock.outlook.situation import VehicleDay
 
 _STAND_DOWN = "stand_down"
+_ERRAND_RANK, _STAND_BY_RANK = 1, 5
 
 
 class Addressee(NamedTuple):
@@ -74,9 +75,8 @@ class Notice:
         afterwards = between.after_the_last_trip()
         errands = [*between.errands(), *filter(None, [afterwards])]
         grouped = list(self._grouped(version))
-        # An errand comes before an order that begins at the same moment, unless that order ends the trip before it.
-        ranked = [(order, 0 if changes[:1] and changes[0].is_at_end else 2) for order, changes in grouped]
-        ranked += [(self._of_errand(each), 3 if each is afterwards else 1) for each in errands]
+        ranked = [(order, _rank(changes[0]) if changes else 0) for order, changes in grouped]
+        ranked += [(self._of_errand(each), _STAND_BY_RANK if each is afterwards else _ERRAND_RANK) for each in errands]
         orders = [order for order, _ in sorted(ranked, key=lambda each: (posix(each[0].begins_at), each[1]))]
         changes = sorted((each for _, own in grouped for each in own), key=lambda each: posix(each.departs_at))
         work = tuple(map(new.item, new.ahead))
@@ -244,6 +244,13 @@ class Notice:
             return 0, None
         place = sum(posix(each.begins_at) <= posix(following.departs_at) for each in orders)
         return place, self._words.about(following, texts.next_trip)
+
+
+def _rank(change: Change) -> int:
+    """Of orders that begin at the same moment: end a trip, get to the next, board its vehicle, run it, be late."""
+    if change.is_at_end:
+        return 0
+    return 2 if change.action == "change_vehicle" else 4 if change.is_mere_lateness else 3
 
 
 def _gist(change: Change) -> tuple[object, ...]:

@@ -100,8 +100,19 @@ class Day:
 
     @property
     def waits_on_the_way(self) -> bool:
-        """The rest of its last trip is not ordered yet, since nobody knows when the way will be clear."""
-        return any(each.job.leg and each.job.trip_key in self.orders.open_trips for each in self.work[-1:])
+        """Its vehicle's orders end within a trip, since nobody knows when the way will be clear."""
+        if not (self.work and self.orders.open_trips):
+            return False
+        last = self.work[-1]
+        job = self.orders.duties.get(last.block_key, (last.job,))[-1]
+        if (
+            not job.leg
+            or job.last_call is None
+            or (job.trip_key, job.last_call) != (last.job.trip_key, last.job.last_call)
+        ):
+            return False
+        own = (each.trip_key for each in self.situation.schedule.timetabled_jobs(last.block_key))
+        return not {job.trip_key, *own}.isdisjoint(self.orders.open_trips) and last.block_key in self.orders.duties
 
     def awaits_orders(self, planned: "Day") -> bool:
         """Trips of its own come after its work, and have no vehicle yet."""

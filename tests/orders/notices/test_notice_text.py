@@ -35,6 +35,18 @@ def test_no_english_sentence_takes_the_place_of_one_that_is_translated(tmp_path)
     }
 
 
+def test_a_series_that_is_told_trip_by_trip_keeps_to_the_limit(tmp_path):
+    trips = ", ".join(f"t{n} {'AD'[n % 2]} {clock('08:00', 40 * n)}" for n in range(20))
+    texts = {
+        "run": "Assurez la course de {due}.",
+        "later_times": "Voir la liste.",
+        "more_shunting": "Et {count} autres.",
+    }
+    town = Town(tmp_path, {"1": trips, "2": "u1 D 07:00, u2 A 22:00"}, texts=texts)
+    text = town.report("07:40", "d", "breakdown", block_id="1").notices["2"].text
+    assert len(text.split()) == 80 and text.endswith("Assurez la course de 17:20. Et 5 autres.")
+
+
 def test_a_translated_series_is_one_sentence(tmp_path):
     texts = {"run": "Assurez {due}.", "run_series": "Assurez {trips}.", "block_rest": "le service {block} dès {due}"}
     town = Town(tmp_path, texts=texts).report("08:31", "d", "breakdown", block_id="1")

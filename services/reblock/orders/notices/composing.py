@@ -49,6 +49,7 @@ class Notice:
         self._told: Mapping[str, str] = self._situation.notified.get(key, {})
         self._texts = self._situation.network.settings.texts
         self._words = Wording(self._texts, to.vehicle.name if to.vehicle else "")
+        self._sentences: dict[str, Sequence[str]] = {}
 
     @cached_property
     def standing(self) -> list[LegChange]:
@@ -131,7 +132,8 @@ class Notice:
             changes = self._marked([*group.changes, *group.implied], order_id, withdrawn)
             changes += self._marked(replaced, order_id, withdrawn=True)
             begins = min((each.change.takes_effect_at for each in group.changes), key=posix)
-            return self._order(order_id, group.text, changes, begins, withdrawn), changes
+            self._sentences[order_id] = group.sentences
+            return self._order(order_id, " ".join(group.sentences), changes, begins, withdrawn), changes
 
         for group in standing.groups():
             # An order that says where a trip is joined or left takes the place of what was said of that before.
@@ -185,7 +187,7 @@ class Notice:
         return [marked(each.change) for each in changes]
 
     def _order(self, order_id: str, text: str, changes: Sequence[Change], begins: datetime, withdrawn: bool) -> Order:
-        is_new = any(each.is_new for each in changes) or (bool(self._told) and order_id not in self._told)
+        is_new = any(each.is_new for each in changes) if changes else order_id not in self._told
         ends = max([begins, *(each.arrives_at for each in changes)], key=posix)
         return Order(order_id=order_id, text=text, is_new=is_new, withdrawn=withdrawn, begins_at=begins, ends_at=ends)
 
@@ -216,7 +218,10 @@ class Notice:
         # What comes after the changes is no order, so it is the first thing to be left out.
         place, afterwards = self._afterwards(orders, changes, work, as_timetabled, stands_by)
         whole = " ".join([opening, *sentences[:place], *filter(None, [afterwards]), *sentences[place:], *closing])
-        return whole if len(whole.split()) <= MOST_WORDS else within_limit(opening, sentences, closing, texts)
+        if len(whole.split()) <= MOST_WORDS:
+            return whole
+        sentences = [each for order in orders for each in self._sentences.get(order.order_id, [order.text])]
+        return within_limit(opening, sentences, closing, texts)
 
     def _afterwards(
         self,

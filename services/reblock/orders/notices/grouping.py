@@ -16,7 +16,8 @@ _Series = list[LegChange]
 
 class Group(NamedTuple):
     changes: Sequence[LegChange]
-    text: str
+    sentences: Sequence[str]
+    """There is one for each trip where the operator's own templates only cover single trips."""
     implied: Sequence[LegChange] = ()
     """Further changes that go without saying."""
 
@@ -49,7 +50,7 @@ class Grouping:
                 taken = {*group.changes, *group.implied}
                 self._left = [each for each in self._left if each not in taken]
                 yield group
-        yield from (Group([each], self.single(each)) for each in self._left)
+        yield from (Group([each], [self.single(each)]) for each in self._left)
 
     def single(self, each: LegChange) -> str:
         """A change has the template of its action's name, unless its time or its way calls for another."""
@@ -72,8 +73,8 @@ class Grouping:
         estimating = name in ("run_estimate", "retime_estimate", "pick_up")
         return self.words.about(change, getattr(texts, name), estimating=estimating)
 
-    def _one_by_one(self, changes: Iterable[LegChange]) -> str:
-        return " ".join(map(self.single, changes))
+    def _one_by_one(self, changes: Iterable[LegChange]) -> list[str]:
+        return list(map(self.single, changes))
 
     def _ends_its_trip(self, each: LegChange) -> bool:
         return all(after.job.trip_key != each.trip_key for leg, after in pairwise(self.new.legs) if leg == each.leg)
@@ -95,12 +96,12 @@ class Grouping:
         texts, words = self._texts, self.words
         for same in _alike(gaps, _stops_and_line):
             if texts.suits("short_turns", "turn_short"):
-                text = self._about_gaps(same, texts.short_turns)
+                text = [self._about_gaps(same, texts.short_turns)]
             else:
-                text = " ".join(
+                text = [
                     f"{words.about(leaves.change, texts.turn_short)} {words.about(rejoins.change, texts.next_trip)}"
                     for leaves, rejoins in same
-                )
+                ]
             yield Group([each for gap in same for each in gap], text, self._dropped_starts(same))
 
     def _detours(self) -> Iterator[Group]:
@@ -112,7 +113,7 @@ class Grouping:
             elif rejoins.change.from_stop_sequence == rejoins.change.to_stop_sequence:
                 name = "detours_to_end"
             suits = self._texts.suits(name, "leave_line")
-            text = self._about_gaps(same, getattr(self._texts, name)) if suits else self._one_by_one(changes)
+            text = [self._about_gaps(same, getattr(self._texts, name))] if suits else self._one_by_one(changes)
             yield Group(changes, text, self._dropped_starts(same))
 
     def _dropped_starts(self, gaps: Sequence[_Gap]) -> list[LegChange]:
@@ -145,23 +146,23 @@ class Grouping:
             if exchanged is not None and texts.suits("exchange", "run"):
                 dropped.remove(exchanged)
                 text = texts.exchange.format(own=self._own(exchanged), trips=self._others(given))
-                yield Group([*exchanged, *given], text)
+                yield Group([*exchanged, *given], [text])
             elif self._is_own(given[0].trip_key) and len(given) > 1 and texts.suits("resume", "run"):
-                yield Group(given, self.words.about(given[0].change, texts.resume))
+                yield Group(given, [self.words.about(given[0].change, texts.resume)])
             elif len(given) > 1 and texts.suits("run_series", "run"):
-                yield Group(given, texts.run_series.format(trips=self._others(given)))
+                yield Group(given, [texts.run_series.format(trips=self._others(given))])
             elif len(given) > 1:
                 yield Group(given, self._one_by_one(given))
         for series in dropped:
             trips = self._own(series) if self._is_own(series[0].trip_key) else self._others(series)
             is_short = len({each.trip_key for each in series}) > 1 and texts.suits("drop_series", "drop")
-            yield Group(series, texts.drop_series.format(trips=trips) if is_short else self._one_by_one(series))
+            yield Group(series, [texts.drop_series.format(trips=trips)] if is_short else self._one_by_one(series))
 
     def _parts_of_trips(self) -> Iterator[Group]:
         """The order to run a trip says where it ends."""
         for each in [each for each in self._left if each.action in ("run", "rescue")]:
             ends = [end for end in self._left if end.action == "end_early" and end.leg == each.leg]
-            yield Group([each], self.single(each), ends)
+            yield Group([each], [self.single(each)], ends)
 
     def _is_own(self, key: TripKey) -> bool:
         return key in self.planned.next_trip
@@ -213,7 +214,7 @@ class Grouping:
         """New times that keep nobody waiting all say the same: leave when you are ready."""
         if late := [each for each in self._left if each.change.is_mere_lateness]:
             text = self.single(late[0])
-            yield Group(late, f"{text} {self._texts.later_times.format()}" if late[1:] else text)
+            yield Group(late, [text, self._texts.later_times.format()] if late[1:] else [text])
 
 
 def _is_held(change: Change) -> bool:

@@ -177,3 +177,16 @@ def test_a_train_has_a_leg_for_each_set_of_units(tmp_path):
     assert [leg.unit_ids for leg in entry(town, "z").legs] == [("31", "32"), ("31",)]
     assert entry(town, "d0600").legs[0].unit_ids == ("11",)
     assert entry(town, "d0800").legs[0].unit_ids == tuple(town.trains["d0800"].split("+")) != ("11",)
+
+
+def test_a_late_bus_that_goes_straight_to_the_middle_of_its_trip_has_left_out_the_start(tmp_path):
+    town = drive(Town(tmp_path, {"1": "t1 A 08:00"}, **SHADOW), "x", "t1", "08:15", range(-1, 3))
+    drive(town, "x", "t1", "08:02", range(21, 31)).wait("08:40")
+    assert trips(town)["t1"] == "x 3-4 08:22-08:32 seen, lost other_operator"
+
+
+def test_a_bus_that_stands_and_then_falls_silent_has_not_finished_its_trip(tmp_path):
+    town = drive(Town(tmp_path, {"1": "t1 A 08:00"}, **SHADOW), "x", "t1", "08:00", range(-1, 12))
+    for minute in range(12, 25):
+        town.see(clock("08:00", minute), "x", 2.2, "t1")
+    assert trips(town.wait("09:30"))["t1"] == "x 1-2 08:00-08:10 seen, lost other_operator"

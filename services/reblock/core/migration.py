@@ -3,6 +3,7 @@
 from typing import Any
 
 from reblock.messages.plans import without_absence_reason
+from reblock.record.tracking.fleet import PLACES_PER_HOP
 
 Json = dict[str, Any]
 
@@ -20,6 +21,7 @@ def from_format_1(stored: Json) -> Json:
 def _state(state: Json) -> None:
     _rename(state, telling="published", trials="what_ifs", demand="replan")
     _rename(state["facts"]["fleet"], tracks="vehicle_states")
+    _traces(state["facts"]["fleet"])
     facts = state["facts"]
     _recovery(facts["recovery"])
     # Format 1 ordered the whole day at once.
@@ -43,6 +45,15 @@ def _state(state: Json) -> None:
         _rename(each["input_version"], version="outlook_number")
     for each in filter(None, (holder["replan"] for holder in (state, *requests))):
         _rename(each, homing="reverting")
+
+
+def _traces(fleet: Json) -> None:
+    """Format 1 kept three delays of each trip that a vehicle ran late, and not when they were seen."""
+    for vehicle_id, vehicle in fleet["vehicle_states"].items():
+        for trip_key, at_start, call, at_call, at_last in vehicle.pop("late_trips"):
+            points = [[0, at_start], [call * PLACES_PER_HOP, at_call], [call * PLACES_PER_HOP, at_last]]
+            trace = [vehicle_id, fleet["blocks"].get(vehicle_id), points, None, 0, 0, None]
+            fleet.setdefault("traces", {}).setdefault(trip_key, []).append(trace)
 
 
 def _recovery(recovery: Json) -> None:

@@ -1,8 +1,8 @@
 """Weighs what was seen of one trip against what is assumed of it, hop by hop. A hop is the way to the next call."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import NamedTuple
 
 from reblock.model.duties import Job
@@ -58,14 +58,17 @@ class TripAccount:
         self._delays = [0] * len(self._runners)
         traces = sorted(assumptions.facts.fleet.traces.get(trip.key, ()), key=lambda trace: -trace.hops)
         seen = list(self._seen_stretches(traces))
-        for runner, hops in seen:
-            assert runner.times is not None
-            trace = runner.times.trace
-            self._claim(runner, range(max(hops.start, trace.first_call), min(hops.stop, trace.last_call)))
-        for runner, hops in seen:
-            self._extend(runner, hops)
+        for runner, times, hops in seen:
+            for hop in range(max(hops.start, times.trace.first_call), min(hops.stop, times.trace.last_call)):
+                self._runners[hop] = self._runners[hop] or runner
+        # Where one vehicle has replaced another, the stretch between their traces is the newcomer's.
+        for runner, times, hops in sorted(seen, key=lambda each: -each[1].trace.first_call):
+            self._extend(runner, times, hops)
+        for runner, times, _ in seen:
+            for hop in (hop for hop in times.hops_run_empty() if self._runners[hop] is runner):
+                self._runners[hop] = None
         for ordered in self.assumption.jobs:
-            self._assume(ordered, any(runner.block_key == ordered.block_key for runner, _ in seen))
+            self._assume(ordered, any(runner.block_key == ordered.block_key for runner, _, _ in seen))
 
     @property
     def is_run_in_full(self) -> bool:
@@ -90,47 +93,46 @@ class TripAccount:
             first = last
         return legs
 
-    def _seen_stretches(self, traces: list[Trace]) -> Iterator[tuple[_Runner, range]]:
+    def _seen_stretches(self, traces: list[Trace]) -> Iterator[tuple[_Runner, PassingTimes, range]]:
         """Each vehicle that was seen, with the hops that it may have run. Those that had an order come first."""
         unordered = []
-        for trace in traces:
-            runner = _Runner(trace.vehicle_id, trace.block_key, PassingTimes(trace, self.trip, self.call_meters))
+        # A vehicle that has never moved on the trip has only been standing on its line.
+        for trace in (each for each in traces if each.points[0][0] < each.points[-1][0] or len(each.points) == 1):
+            times = PassingTimes(trace, self.trip, self.call_meters)
+            runner = _Runner(trace.vehicle_id, trace.block_key, times)
             own = [job for block_key, job in self.assumption.jobs if block_key == trace.block_key]
-            yield from ((runner, self._hops(leg)) for job in own for leg in job.legs)
+            yield from ((runner, times, self._hops(leg)) for job in own for leg in job.legs)
             covered = self.call_meters[trace.last_call] - self.call_meters[trace.first_call]
             if not own and covered >= min(_SURE_METERS, (self.call_meters[-1] - self.call_meters[0]) / 2):
-                unordered.append((runner, range(len(self._runners))))
+                unordered.append((runner, times, range(len(self._runners))))
         yield from unordered
 
     def _hops(self, job: Job) -> range:
         return range(job.first_call, len(self._runners) if job.last_call is None else job.last_call)
 
-    def _claim(self, runner: _Runner, hops: range) -> None:
-        for hop in hops:
-            if self._runners[hop] is None:
-                self._runners[hop] = runner
-
-    def _extend(self, runner: _Runner, hops: range) -> None:
+    def _extend(self, runner: _Runner, times: PassingTimes, hops: range) -> None:
         """A vehicle has run the rest of its stretch too, unless there was no time for that."""
-        assert runner.times is not None
-        times, meters, trace = runner.times, self.call_meters, runner.times.trace
+        meters, trace = self.call_meters, times.trace
         first, last = min(trace.first_call, hops.stop), max(trace.last_call, hops.start)
         if first > hops.start and (
             meters[first] - meters[hops.start] <= _TERMINAL_METERS or times.could_have_come_from(hops.start)
         ):
-            self._claim(runner, range(self._free_from(first, hops.start), first))
+            self._claim_while_free(runner, reversed(range(hops.start, first)))
         if last >= hops.stop or self._runners[last] is not None:
             return
-        if meters[hops.stop] - meters[last] <= _TERMINAL_METERS or times.could_have_reached(hops.stop, self._now):
-            self._claim(runner, range(last, hops.stop))
-        if trace.left_at is None and not self._ends_at_breakdown(hops):
-            self.is_seen_to_its_end = False
-            self._wait(times.expected_at(hops.stop) > self._now or self._is_fresh(trace.seen_at))
+        has_died = times.seconds_standing >= self._assumptions.network.settings.tracking.standing_after_seconds
+        went_on = not has_died and times.could_have_reached(hops.stop, self._now)
+        if went_on or meters[hops.stop] - meters[last] <= _TERMINAL_METERS:
+            self._claim_while_free(runner, range(last, hops.stop))
+        if not self._ends_at_breakdown(hops):
+            self._wait(times.expected_at(hops.stop) > self._now)
+            if trace.left_at is None:
+                self.is_seen_to_its_end = False
+                self._wait(self._is_fresh(trace.seen_at))
 
-    def _free_from(self, call: int, earliest: int) -> int:
-        while call > earliest and self._runners[call - 1] is None:
-            call -= 1
-        return call
+    def _claim_while_free(self, runner: _Runner, hops: Iterable[int]) -> None:
+        for hop in takewhile(lambda hop: self._runners[hop] is None, hops):
+            self._runners[hop] = runner
 
     def _ends_at_breakdown(self, hops: range) -> bool:
         return any(job.last_call == hops.stop and not job.leg for _, job in self.assumption.jobs)
@@ -165,10 +167,10 @@ class TripAccount:
             self.is_seen_to_its_end = False
 
     def _was_followed(self, state: VehicleState, start: int, end: int) -> bool:
-        """A short trip could lie wholly between two reports."""
+        """A very short trip can be over before tracking is sure that it has begun."""
         if state.followed_since is None or state.location is None:
             return False
-        is_long = end - start >= 2 * self._assumptions.network.settings.tracking.stale_after_seconds
+        is_long = end - start >= 2 * self._assumptions.network.settings.tracking.silent_after_seconds
         return is_long and state.followed_since <= start and end <= state.location.at
 
     def _is_fresh(self, seen_at: int) -> bool:

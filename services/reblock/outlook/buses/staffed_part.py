@@ -40,7 +40,7 @@ class StaffedPart(VehiclePart):
         basis: Basis,
     ) -> None:
         super().__init__(runs[0].mode, jobs, vehicles, situation, facts, basis)
-        self._staff = Staff(runs, vehicles, situation, facts.fleet)
+        self._staff = Staff(runs, vehicles, situation, facts)
         self.problem = self._staff.problem(self.fleet, jobs)
 
     def hold(self) -> StaffedPlan:

@@ -15,7 +15,7 @@ from reblock.outlook.drivers.progress import Crew, DriverDay
 from reblock.outlook.drivers.work import Stints, end_of, planned_stints, stints_of
 from reblock.outlook.runs.as_planned import depot_transfers
 from reblock.outlook.situation import Situation, VehicleDay
-from reblock.record.tracking import Fleet
+from reblock.record.facts import Facts
 from reblock.solvers.crew import problem as crew
 from reblock.solvers.crew.staffing.problem import Approach, Crewing, Relief, StaffedProblem
 from reblock.solvers.vehicles.problem import VehicleProblem
@@ -31,13 +31,13 @@ class Staff:
     """The drivers of one mode, on all the service days in progress."""
 
     def __init__(
-        self, runs: Sequence[DriverRun], vehicles: Sequence[VehicleDay], situation: Situation, fleet: Fleet
+        self, runs: Sequence[DriverRun], vehicles: Sequence[VehicleDay], situation: Situation, facts: Facts
     ) -> None:
         network = situation.network
         today = network.service_date(situation.now)
         self.situation, self.origin = situation, network.timetable.day(today).origin
         self.crews = [
-            Crew(replace(day, origin=self.origin), own, situation, fleet)
+            Crew(replace(day, origin=self.origin), own, situation, facts)
             for day in sorted(situation.days, key=lambda day: day.service_date != today)
             if (own := [run for run in runs if run.service_date == day.service_date])
         ]

@@ -11,11 +11,11 @@ from reblock.model.runs import DriverRun, join_stints
 from reblock.model.timetable import BlockKey, ServiceDay, TripKey
 from reblock.model.track import Place
 from reblock.outlook.changes import TripAssignment
-from reblock.outlook.drivers.real_times import RealTimes
 from reblock.outlook.drivers.work import Stints, stint_of, within
 from reblock.outlook.runs.as_planned import planned_transfers
 from reblock.outlook.situation import Situation
-from reblock.record.tracking import Fleet
+from reblock.record.driving import driven_times
+from reblock.record.facts import Facts
 from reblock.solvers.crew.problem import Driver, Spell, Transfer
 
 
@@ -61,10 +61,10 @@ class _Move(NamedTuple):
 class Crew:
     """One mode's drivers on one service day."""
 
-    def __init__(self, day: ServiceDay, runs: Sequence[DriverRun], situation: Situation, fleet: Fleet) -> None:
+    def __init__(self, day: ServiceDay, runs: Sequence[DriverRun], situation: Situation, facts: Facts) -> None:
         network = situation.network
         assert runs and network.runs is not None
-        self.day, self.runs, self.situation, self._fleet = day, runs, situation, fleet
+        self.day, self.runs, self.situation, self._facts = day, runs, situation, facts
         self.track = network.track(day.service_date, runs[0].mode)
         self.transfers = planned_transfers(network, day.service_date, runs[0].mode)
         self._journeys = {(each.from_place, each.to_place): each.seconds for each in self.transfers}
@@ -98,8 +98,7 @@ class Crew:
             [part for stint in join_stints(spell) for part in within(stint, past.get(stint.trip_key, ()), schedule)]
             for spell in stints
         ]
-        times = RealTimes(past, self._fleet, self.situation)
-        moves = [list(self._moves(run, index, parts, times)) for index, parts in enumerate(done)]
+        moves = [list(self._moves(run, index, parts)) for index, parts in enumerate(done)]
         open_ones = [index for index, spell in enumerate(run.spells) if spell.ends > now or index == first_with_work]
         current = max([*open_ones[:1], *(index for index, own in enumerate(moves) if own)], default=0)
         spell = run.spells[current]
@@ -121,7 +120,7 @@ class Crew:
         driver.available_at = max(driver.available_at, driver.free_since or 0)
         return driver
 
-    def _moves(self, run: DriverRun, spell: int, parts: Sequence[TripAssignment], times: RealTimes) -> Iterator[_Move]:
+    def _moves(self, run: DriverRun, spell: int, parts: Sequence[TripAssignment]) -> Iterator[_Move]:
         """The spell's work that can't be changed, with its rides. A late trip puts off the ride after it."""
         schedule = self.situation.schedule
         deadheads = (deadhead for deadhead in self.situation.deadheads.get(run.key, ()) if deadhead.is_made)
@@ -136,8 +135,12 @@ class Crew:
                 arrival = departure + each.ends - each.starts
                 yield _Move(each.from_stop_id, departure, each.to_stop_id, arrival, each.block_key, each)
             else:
-                origin, arrival = schedule.origin(each.job), times.arrival(each)
-                yield _Move(origin, times.departure(each), schedule.destination(each.job), arrival, each.block_key)
+                departure, arrival = driven_times(
+                    run.key, each.block_key, each.job, schedule, self._facts, self.situation.network
+                )
+                yield _Move(
+                    schedule.origin(each.job), departure, schedule.destination(each.job), arrival, each.block_key
+                )
 
     def go(self, driver: DriverDay, place: Place, there_at: int, block: BlockKey | None = None) -> None:
         """Counts any break before they set out for a place: with their vehicle, if it is that block's."""

@@ -14,9 +14,8 @@ from reblock.record.endings import ReportedDisruption, reported_disruptions
 from reblock.record.estimates import planned_end
 from reblock.record.facts import Facts, Subject
 from reblock.record.tracking import health
-from reblock.record.tracking.assumption import call_due
+from reblock.record.tracking.faults.early_trip_change import call_short_of_end
 from reblock.record.tracking.fleet import Phase
-from reblock.record.tracking.places import distance
 
 # Clocks differ a little, so a breakdown that lies less far ahead than this has happened.
 _CLOCK_SKEW_SECONDS = 60
@@ -36,7 +35,7 @@ def settle(report: Breakdown, situation: Situation, facts: Facts) -> Subject:
     if vehicle.out_of_service and (first_report := _open_breakdown(vehicle, facts)) is not None:
         return first_report
     at = min(at, situation.now)
-    seen = _last_seen(vehicle, report, situation, facts) or _short_of_its_end(vehicle, report, situation, facts, at)
+    seen = _last_seen(vehicle, report, situation, facts) or _with_passengers(vehicle, report, situation, facts, at)
     begun, call, place = seen or _whereabouts(vehicle, situation, at)
     subject = replace(
         subject,
@@ -152,20 +151,16 @@ def _last_seen(vehicle: VehicleDay, report: Breakdown, situation: Situation, fac
     return vehicle.begun[: index + 1], progress.call, vehicle.place
 
 
-def _short_of_its_end(
+def _with_passengers(
     vehicle: VehicleDay, report: Breakdown, situation: Situation, facts: Facts, at: int
 ) -> Whereabouts | None:
-    """It has passengers and can't have arrived, though its equipment has gone on to a next trip that starts nearby."""
-    state = facts.fleet.vehicle_states.get(vehicle.vehicle_id or "")
-    if not (report.passengers and state and state.location and vehicle.observed and vehicle.begun) or vehicle.under_way:
+    """A vehicle that has passengers on board may still be on the trip that its equipment has left."""
+    job, network = vehicle.begun[-1] if vehicle.begun else None, situation.network
+    if not (report.passengers and vehicle.observed) or vehicle.under_way or job is None or job.last_call is not None:
         return None
-    job, network = vehicle.begun[-1], situation.network
-    trip, lateness = situation.schedule.trip(job.trip_key), state.lateness_on(job.trip_key)
-    delay = lateness.at_last if lateness else 0
-    away = distance(state.location, network.timetable.stops[trip.destination])
-    if job.last_call is not None or trip.arrival + delay <= at or away <= network.settings.tracking.terminal_meters:
-        return None
-    return vehicle.begun, call_due(trip, at - delay), vehicle.place
+    trip = situation.schedule.trip(job.trip_key)
+    call = call_short_of_end(facts.fleet, vehicle.name, trip, at, network.timetable, network.settings.tracking)
+    return None if call is None else (vehicle.begun, call, vehicle.place)
 
 
 def _whereabouts(vehicle: VehicleDay, situation: Situation, at: int) -> Whereabouts:

@@ -47,7 +47,7 @@ class TramPart(Part):
     ) -> None:
         self.mode, self._situation = mode, situation
         self._snapshot = snapshot = Snapshot(day, mode, vehicles, situation, basis)
-        self._crew = Crew(day, runs, situation, facts.fleet) if runs else None
+        self._crew = Crew(day, runs, situation, facts) if runs else None
         self._drivers = staff(snapshot, self._crew) if self._crew else []
         fix_what_is_near(snapshot, self._drivers if self._crew else None)
         self.problem = crew_problem(snapshot, self._crew, self._drivers, facts)

@@ -45,20 +45,6 @@ class Progress:
     share: int = 0
     """The hundredths of the way from `call` to the next that it has done. It is zero at the stop."""
 
-    @property
-    def lateness(self) -> "Lateness":
-        return Lateness(self.trip_key, self.entry_delay, self.call, self.call_delay, self.delay)
-
-
-class Lateness(NamedTuple):
-    """A vehicle's delays on one trip: when it was first seen running, on reaching its last call so far, and since."""
-
-    trip_key: TripKey
-    at_start: int
-    call: int
-    at_call: int
-    at_last: int
-
 
 class Trace(NamedTuple):
     """One vehicle's way along one trip. It is kept until the trip's entry in the record is final."""
@@ -128,18 +114,11 @@ class VehicleState:
     off_plan: bool = False
     state_of_charge: float | None = None
     occupancy: float | None = None
-    late_trips: tuple[Lateness, ...] = ()
-    """The last few that it ran late, from which drivers' real breaks are worked out."""
     named: Named = _NOTHING_NAMED
     fix_frozen: bool = False
     """Its receiver repeats `location`, although its stops show that it has gone on."""
     followed_since: int | None = None
     """From then on it has given its location without a gap, so it has run no trip unseen."""
-
-    def lateness_on(self, trip_key: TripKey) -> Lateness | None:
-        if self.progress and self.progress.trip_key == trip_key and self.progress.phase is not Phase.WAITING:
-            return self.progress.lateness
-        return next((each for each in reversed(self.late_trips) if each.trip_key == trip_key), None)
 
 
 @dataclass(frozen=True, slots=True)

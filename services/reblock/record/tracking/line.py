@@ -108,10 +108,11 @@ class Line:
         return min(max((meters - start) / (end - start), 0), 1) if end > start else 0
 
     def share_done(self, call: int, meters: float) -> int:
-        """As `share_beyond`, in whole hundredths. It is zero only while the vehicle is at the stop."""
-        if meters <= self.call_meters[call] + _CALL_METERS or call + 1 == len(self.call_meters):
+        """The hundredths of the way from the call last reached to the next. It is zero only at the stop."""
+        start = self.call_meters[call]
+        if meters <= start + _CALL_METERS or call + 1 == len(self.call_meters):
             return 0
-        return min(int(self.share_beyond(call, meters) * PLACES_PER_HOP) or 1, PLACES_PER_HOP - 1)
+        return int((meters - start) * PLACES_PER_HOP / (self.call_meters[call + 1] - start)) or 1
 
     def delay_at(self, trip: Trip, meters: float, instant: int) -> int:
         """How late a vehicle is that is here at this instant. Within a timetabled wait at a stop, it is on time."""

@@ -17,7 +17,7 @@ from reblock.record.tracking.faults.outside_network import is_outside_network
 from reblock.record.tracking.faults.shared_label import with_lasting_name
 from reblock.record.tracking.faults.stale_stop import without_stuck_stop_id
 from reblock.record.tracking.faults.untimely import untimely
-from reblock.record.tracking.fleet import Fleet, Lateness, Location, Named, Phase, Progress, VehicleState
+from reblock.record.tracking.fleet import Fleet, Location, Named, Phase, Progress, VehicleState
 from reblock.record.tracking.following import Follower
 from reblock.record.tracking.matching import match_blocks, match_trip
 from reblock.record.tracking.placing import place
@@ -29,8 +29,6 @@ from reblock.record.tracking.work import Work, find_trip
 _OUTSIDE = "outside the network"
 _JUMP = "jumped"
 _FROZEN_FIX = "frozen coordinates"
-_LATE_SECONDS = 60
-_LATE_TRIPS_KEPT = 10
 
 
 def observe(
@@ -137,7 +135,6 @@ def _take(
         off_plan,
         state.state_of_charge if charge is None else charge,
         occupancy,
-        _late_trips(state, progress),
         named,
         fault == _FROZEN_FIX,
         _followed_since(state, location, settings),
@@ -157,29 +154,26 @@ def _note_progress(
     schedule: Schedule,
 ) -> None:
     """Adds to the vehicle's trace, and to the running times of its pattern."""
-    vehicle_id, at = sighting.position.vehicle_id, sighting.at
-    was_running = before is not None and before.phase is Phase.RUNNING
-    is_same_trip = before is not None and progress is not None and before.trip_key == progress.trip_key
-    if before and was_running and progress and (not is_same_trip or progress.phase is Phase.WAITING):
-        end_trace(fleet, vehicle_id, before, at)
-    if progress is None or progress.phase is Phase.WAITING:
+    if progress is None:
         return
-    if is_same_trip and before and before.phase is Phase.ARRIVED:
+    vehicle_id, trip_key, is_waiting = sighting.position.vehicle_id, progress.trip_key, progress.phase is Phase.WAITING
+    earlier = before if before is not None and before.trip_key == trip_key else None
+    if before is not None and (earlier is None or is_waiting) and before.phase is Phase.RUNNING:
+        end_trace(fleet, vehicle_id, before, sighting.at)
+    if is_waiting or (earlier is not None and earlier.phase is Phase.ARRIVED):
         return
     # A vehicle on a trip that is neither its own nor taken for off plan is only running empty along it.
-    if work is None or off_plan or work.index(progress.trip_key) is not None:
-        follow_trace(
-            fleet, vehicle_id, work.key if work is not None else None, before, progress, at - sighting.moved_at
-        )
-        has_passed_a_stop = is_same_trip and before is not None and progress.call > before.call
+    if work is None or off_plan or work.index(trip_key) is not None:
+        block_key = None if work is None else work.key
+        follow_trace(fleet, vehicle_id, block_key, before, progress, sighting.at - sighting.moved_at)
         if (
-            has_passed_a_stop
-            and before
-            and work is not None
+            earlier
+            and progress.call > earlier.call
+            and block_key
             and sighting.recent
-            and (trip := find_trip(schedule, progress.trip_key))
+            and (trip := find_trip(schedule, trip_key))
         ):
-            learn(fleet, trip, before, progress)
+            learn(fleet, trip, earlier, progress)
 
 
 def _followed_since(state: VehicleState, location: Location | None, settings: TrackingSettings) -> int | None:
@@ -187,12 +181,3 @@ def _followed_since(state: VehicleState, location: Location | None, settings: Tr
         return state.followed_since
     has_gap = state.location is None or location.at - state.location.at > settings.stale_after_seconds
     return location.at if has_gap else state.followed_since
-
-
-def _late_trips(state: VehicleState, progress: Progress | None) -> tuple[Lateness, ...]:
-    before = state.progress
-    if before is None or before.phase is Phase.WAITING or (progress and progress.trip_key == before.trip_key):
-        return state.late_trips
-    if max(before.entry_delay, before.delay) < _LATE_SECONDS:
-        return state.late_trips
-    return (*state.late_trips, before.lateness)[-_LATE_TRIPS_KEPT:]

@@ -62,6 +62,14 @@ def test_the_waiting_tram_goes_on_once_the_way_is_open(tmp_path):
     assert (town.changes, open_trips(town)) == ({"1a": "1:1-3 1+6:3-5", "1b": "1+1"}, [])
 
 
+def test_a_tram_whose_trip_was_given_up_at_the_blockage_need_not_wait_for_another_to_get_away(tmp_path):
+    town = close(tramway(tmp_path, rounds=5))
+    assert "1a" not in open_trips(town) and "stand by at C" in town.notices["1"].text
+    assert "12:50" not in town.notices["1"].text
+    town.report("09:31", "b", "resolved")
+    assert town.notices["1"].work[0].departs_at.timestamp() == town.feed.at("09:31")
+
+
 def test_a_wait_until_a_reported_end_is_withdrawn_when_that_end_is_no_longer_known(tmp_path):
     town = tramway(tmp_path)
     close(town, ends_at=town.instant("09:07"))
@@ -90,6 +98,13 @@ def test_a_broken_tram_is_expected_back_and_no_order_counts_on_it(tmp_path):
     assert town.wait("10:20").changes["1f"] == "cancelled"
     town.report("10:31", "d", "resolved")
     assert ("1g" in town.changes, open_trips(town), outlook(town)) == (False, [], {})
+
+
+def test_a_tram_that_is_reported_late_holds_up_the_next_until_the_report_is_withdrawn(tmp_path):
+    town = tramway(tmp_path).report("08:12", "d", "delay", block_id="1", delay_seconds=1500)
+    assert (town.changes["1a"], town.changes["2a"]) == ("1:1-3 1+25:3-5", "2:1-3 2+5:3-5")
+    town.report("08:13", "d", "delay", block_id="1", delay_seconds=1500, occurred="08:12", withdrawn=True)
+    assert town.changes == {}
 
 
 def test_only_a_driver_who_would_hear_nothing_otherwise_has_a_price(tmp_path):

@@ -185,3 +185,11 @@ def test_whatever_goes_wrong_there_is_a_plan_that_keeps_off_every_closed_way(tmp
             assert line.over_closed_ways(as_of_now) == []
     assert not any(plan.fallback for plan in line.plans)
     assert not any("unexpectedly" in reason for reason in line.refusals)
+
+
+def test_a_bus_that_sets_out_before_the_estimate_goes_round_though_it_arrives_after_it(tmp_path):
+    line = Line(tmp_path, 3, orders={})
+    line.report("07:10", "b", "blockage", from_stop_id="C", to_stop_id="D", expected_seconds=3300)
+    assert detours(line.plan) == set()
+    assert [trip.trip_id for trip in line.plan.outlook if trip.legs] == ["t1"]
+    assert {"t1", "u1", "t2"} <= detours(line.wait("08:20").plan)

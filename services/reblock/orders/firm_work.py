@@ -11,7 +11,10 @@ from reblock.outlook.closures import Closure, crossings
 from reblock.outlook.drivers.work import end_of
 from reblock.outlook.situation import VehicleDay
 
-_HELD_BACK_SECONDS = 1800
+# An estimate moves on 15 minutes before it comes within the horizon. That leaves five for the new order to be read.
+_HELD_BACK_SECONDS = 600
+# Where the whole day is ordered at once, a tram may still be sent to wait for the end of the day.
+_LONGEST_HORIZON_SECONDS = 1800
 
 
 def firm_work(times: OrderTimes) -> dict[BlockKey, tuple[Job, ...]]:
@@ -73,6 +76,7 @@ def _count_firm(jobs: Sequence[Job], closure: Closure, tram: VehicleDay, times: 
         if end < len(jobs):
             is_firm = times.is_due(leaves - notice) or jobs[end - 1] in standing
         else:
-            is_firm = times.is_due(leaves - notice) and leaves <= closure.end - min(times.horizon, _HELD_BACK_SECONDS)
+            latest = closure.end - min(times.horizon, _LONGEST_HORIZON_SECONDS) - _HELD_BACK_SECONDS
+            is_firm = times.is_due(leaves - notice) and (leaves < latest or leaves <= times.situation.now)
         count = end if is_firm else count
     return count

@@ -6,6 +6,7 @@ from dataclasses import replace
 from reblock.feeds.network import Network
 from reblock.model.duties import Job
 from reblock.model.positions import Availability
+from reblock.model.recovery import Recovery
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import Block, BlockKey, Mode, date_of_key, dated_key
 from reblock.outlook import effects
@@ -14,6 +15,7 @@ from reblock.outlook.buses.false_alarms import without_unread_detours
 from reblock.outlook.held_up import hold_up_unseen
 from reblock.outlook.off_plan import adopt_trip
 from reblock.outlook.situation import FOREVER, SPARE_PREFIX, Situation, VehicleDay
+from reblock.outlook.trams.withdrawn_delays import without_withdrawn_delays
 from reblock.record.endings import ReportedDisruption, reported_disruptions
 from reblock.record.facts import Facts
 from reblock.record.schedules import schedule_of
@@ -27,10 +29,7 @@ def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -
     """With `among` it has only those blocks, which is enough to watch them but not to plan."""
     disruptions = reported_disruptions(facts.incidents)
     schedule, ordered = (
-        _without_withdrawn_cuts(
-            without_unread_detours(schedule_of(facts, network, each.duties), facts, network), disruptions, facts.now
-        )
-        for each in (facts.outlook, facts.orders)
+        _without_false_alarms(each, facts, network, disruptions) for each in (facts.outlook, facts.orders)
     )
     tracked = availabilities(facts.fleet, ordered, network.settings.tracking, facts.now, among)
     vehicles = {
@@ -73,6 +72,13 @@ def _rest(job: Job, begun: Job | None) -> list[Job]:
     if begun.leg and begun.last_call is not None and begun.last_call < (job.last_call or FOREVER):
         return [replace(job, first_call=begun.last_call, leg=True, way=())]
     return []
+
+
+def _without_false_alarms(
+    recovery: Recovery, facts: Facts, network: Network, disruptions: Sequence[ReportedDisruption]
+) -> Schedule:
+    schedule = without_unread_detours(schedule_of(facts, network, recovery.duties), facts, network)
+    return _without_withdrawn_cuts(without_withdrawn_delays(schedule, recovery, facts), disruptions, facts.now)
 
 
 def _without_withdrawn_cuts(schedule: Schedule, disruptions: Sequence[ReportedDisruption], now: int) -> Schedule:

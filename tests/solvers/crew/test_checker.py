@@ -267,3 +267,32 @@ def test_a_stand_bys_duty_counts_from_their_first_task():
 def test_a_problem_that_contradicts_itself_is_refused(fault, cause):
     with pytest.raises(ValidationError, match=cause):
         CrewProblem.model_validate({"places": PLACES, "tasks": ROUND, "vehicles": []} | fault)
+
+
+def test_changes_are_priced_against_the_orders_and_each_disturbance_once():
+    tasks = [task("out", "w e", 0), task("back", "e w", 20)]
+    trams = [
+        tram("a", "out back", ordered_tasks=[], disturbance_cost=7),
+        tram("b", "", ordered_tasks=["out", "back"], disturbance_cost=30),
+    ]
+    drivers = [driver("p", "out back", ordered_tasks=["out"], disturbance_cost=500)]
+    costs = judge(tasks, trams, drivers).costs
+    assert (costs.reassignment, costs.driver_changes, costs.drivers_disturbed) == (200, 200, 537)
+    costs = judge(tasks, trams, drivers, routes={"a": "", "b": "out+3 back"}).costs
+    assert (costs.reassignment, costs.drivers_disturbed) == (0, 500)
+
+
+def test_nobody_runs_the_parts_of_a_trip_out_of_sequence():
+    def violations(first, second):
+        tasks = [task("out", "w e", 0, trip="t", sequence=first), task("back", "e w", 20, trip="t", sequence=second)]
+        return judge(tasks, [tram("a", "out back")], [driver("p", "out back")]).violations
+
+    assert violations(0, 4) == violations(None, None) == ()
+    assert violations(4, 0) == tuple(
+        f"{who} runs task back after a later part of its trip" for who in ("vehicle a", "driver p")
+    )
+
+
+def test_a_tram_does_not_take_over_a_task_that_it_is_barred_from():
+    verdict = judge([task("out", "w e", 0)], [tram("a", "", barred_tasks=["out"])], routes={"a": "out"})
+    assert verdict.violations == ("vehicle a is barred from task out",)

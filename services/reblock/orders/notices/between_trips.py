@@ -81,6 +81,9 @@ class BetweenTrips:
         if vehicle.block is None:
             ends = max(trip.departure for day in self._situation.days for trip in day.trips.values())
             return ("stand_by", ends) if new.work and new.ends_at < ends else go_home
+        if is_open and self._situation.keeps_to_track(vehicle.mode):
+            # It waits for a blockage to end, and nobody knows when that will be.
+            return "stand_by", vehicle.block.trips[-1].arrival
         if is_open or new.ends_at < vehicle.block.trips[-1].departure:
             return "stand_by_until", vehicle.block.trips[-1].arrival
         return go_home if vehicle.back_at is not None and not new.ahead else None

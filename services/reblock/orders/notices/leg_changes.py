@@ -93,7 +93,9 @@ def _ordered(old: Day, new: Day) -> Iterator[_Found]:
 
 
 def _is_still_at(call: int, leg: TripAssignment, old: Day, new: Day) -> bool:
-    """A vehicle whose trip was cut short there has not gone on, although its time has passed."""
+    """A vehicle whose trip was cut short or held there has not gone on, although its time has passed."""
+    if (onward := old.hops.get((leg.job.trip_key, call))) and onward.job.leg and not old.has_left(onward, call):
+        return True
     was = old.hops.get((leg.job.trip_key, call - 1))
     was_cut = was is not None and was.job.last_call == call and not was.job.leg
     return not new.has_left(leg, new.calls(leg)[-1] if was_cut else call)

@@ -22,7 +22,7 @@ def tram_faults(vehicle: VehicleDay, jobs: Sequence[Job], situation: Situation) 
 
 
 def _done(vehicle: VehicleDay, situation: Situation) -> list[tuple[TripKey, int]]:
-    """It may have run a later part of its present trip earlier in the day."""
+    """The hops that lie behind it."""
     hops, current = [hop for hop, _ in _hops(vehicle.begun, situation)], vehicle.under_way
     while current and hops and hops[-1][0] == current.trip_key and hops[-1][1] >= (vehicle.last_call or 0):
         hops.pop()

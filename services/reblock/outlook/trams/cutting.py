@@ -32,6 +32,9 @@ def _further_stops(vehicles: Sequence[VehicleDay], closures: Sequence[Closure], 
     schedule = situation.schedule
     yield from (stop for closure in closures for segment in closure.segments for stop in segment)
     for vehicle in vehicles:
+        if (current := vehicle.under_way) and not vehicle.observed and any(each.carried for each in vehicle.pauses):
+            # A tram that is reported late stands where it is, and those behind it must be able to wait there.
+            yield schedule.trip(current.trip_key).pattern.stop_ids[vehicle.last_call or 0]
         for job in (*vehicle.begun[-3:], *vehicle.pending):
             broke_down = job.last_call is not None and not job.leg and job.trip_key not in situation.called_off
             if schedule.arrival(job) >= situation.now - 3600 and not broke_down:

@@ -189,6 +189,7 @@ def _hold_for_delays(tram: Tram, situation: Situation) -> None:
         if current is not None and pause.start == current.arrival:
             if not tram.has_left and pause.end - pause.start >= _IGNORED_SECONDS:
                 tram.available_at = max(tram.available_at, tram.pieces[0].departures[0] + pause.end - pause.start)
+                tram.pieces[0].max_wait = max(tram.pieces[0].max_wait, pause.end - pause.start + _GRACE_SECONDS)
             continue
         later = (piece for piece in tram.pieces if piece.trip not in (None, current) and not piece.under_way)
         held = next((piece for piece in later if piece.planned_departure >= pause.start), None)

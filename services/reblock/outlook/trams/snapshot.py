@@ -1,6 +1,6 @@
 """One service day's trams and every piece that is still open."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, pairwise, product
 
@@ -157,7 +157,10 @@ class Snapshot:
             spare.available_at = spare.day.free_at + self.situation.empty_seconds(spare.day, depot.id, spare.stop_id)
 
     def _unplanned_pieces(self) -> Iterator[Piece]:
-        """What no tram has, and the detours. A piece that was given up earlier comes back only before its time."""
+        """What no tram has, and the detours. A piece that was given up earlier comes back only before its time.
+
+        The exception is the rest of a trip on which a tram still stands, since it may have no other way off the line.
+        """
         situation, now = self.situation, self.situation.now
         taken: dict[TripKey, list[range]] = {}
         for tram in self.everyone:
@@ -167,7 +170,10 @@ class Snapshot:
             if piece.trip is not None:
                 taken.setdefault(piece.trip.key, []).append(range(piece.first_call, piece.last_call))
         undecided = situation.unassigned | set(situation.outlook.open_trips)
-        for trip in self._open_trips():
+        stands_on = {
+            job.trip_key: job.last_call for tram in self.trams for job in tram.past[-1:] if job.leg and job.last_call
+        }
+        for trip in self._open_trips(stands_on.keys()):
             yield from (piece for piece in self._ways.detours(trip, self.closures) if piece.arrivals[-1] > now - 3600)
             runs = taken.get(trip.key, ())
             if sum(map(len, runs)) >= len(trip.arrival_offsets) - 1:
@@ -178,14 +184,15 @@ class Snapshot:
                 yield from empty_runs_for(trip, self.trams, self.cutter, self._ways, situation)
             for piece in self.cutter.of_job(trip, Job(trip.key), whole=whole):
                 is_free = all(run.stop <= piece.first_call or run.start >= piece.last_call for run in runs)
-                if is_free and (piece.departures[0] >= now or trip.key in undecided):
+                leads_on = piece.first_call >= stands_on.get(trip.key, piece.last_call)
+                if is_free and (piece.departures[0] >= now or trip.key in undecided or leads_on):
                     yield piece
 
-    def _open_trips(self) -> Iterator[Trip]:
+    def _open_trips(self, overdue: Container[TripKey]) -> Iterator[Trip]:
         situation = self.situation
         extra = (key for key in situation.extra_trips if date_of_key(key) == self.day.service_date)
         for trip in (*self.day.trips.values(), *map(situation.schedule.trip, extra)):
-            is_over = trip.arrival < situation.now - 3600
+            is_over = trip.arrival < situation.now - 3600 and trip.key not in overdue
             if trip.route.mode is self.mode and not is_over and trip.key not in situation.called_off:
                 yield trip
 

@@ -44,11 +44,12 @@ async def test_a_blocked_section_and_then_a_failed_unit_give_two_checked_plans(d
     )
     [published] = await deployment.read("plans", 1)
     first = Plan.model_validate(published)
-    before = audit(first, network)
+    audit(first, network)
+    before = audit(first, network, whole_day=True)
     assert (first.version, first.disruptions, first.fallback) == (1, ("line",), False)
     assert first.objective < first.do_nothing_cost
-    turned = [trip for trip in first.trips if len(trip.legs or ()) == 2]
-    assert len(turned) >= 6
+    turned = [trip for trip in (*first.trips, *first.outlook) if len(trip.legs or ()) == 2]
+    assert len(turned) >= 6 and first.trips and first.outlook
     assert all({trip.legs[0].to_stop_name, trip.legs[1].from_stop_name} == {"Ardmore", "Haverford"} for trip in turned)
 
     [unit] = next(units for hop, units in sorted(before.items()) if hop.departs > posix("13:30") and len(units) == 1)
@@ -56,7 +57,8 @@ async def test_a_blocked_section_and_then_a_failed_unit_give_two_checked_plans(d
         "disruptions", {"id": "unit", "type": "unit_failed", "occurred_at": at("12:40"), "unit_id": unit}
     )
     second = Plan.model_validate((await deployment.read("plans", 2))[1])
-    after = audit(second, network)
+    audit(second, network)
+    after = audit(second, network, whole_day=True)
     assert (second.version, second.disruptions, second.fallback) == (2, ("line", "unit"), False)
     assert second.objective < second.do_nothing_cost
     [failed] = [duty for duty in second.unit_duties if duty.out_of_service]

@@ -124,6 +124,12 @@ def test_the_orders_are_the_base_of_the_next_plan_when_the_outlook_has_lapsed(ra
     audit(railway.plan, railway.network)
 
 
+def test_a_unit_that_is_expected_back_in_time_for_all_its_trains_is_not_counted_on(tmp_path):
+    railway = Railway(tmp_path, orders={}).fail("04:00", "14", expected_seconds=7200)
+    assert (railway.trains, expected_trains(railway), railway.plan.open_trips[0].trip_id) == ({}, {}, "d0730")
+    assert railway.wait("07:00").trains["d0730"] == "19"
+
+
 def test_only_the_outlook_counts_on_a_unit_that_is_expected_back(tmp_path):
     railway = without_spares(tmp_path).fail("06:05", "11", expected_seconds=13_000)
     [failed] = [each for each in railway.plan.unit_duties if each.out_of_service]

@@ -50,9 +50,10 @@ def shunting_that_nobody_was_told_of(day):
     """A unit leaves a station in the train that the station's newest notice puts it in, or else the files do."""
     network, plans = day.operator.network, day.published(Plan)
     files = network.rolling_stock.day(day.operator.service_date)
-    name = lambda point: point[0].partition("/")[2]  # noqa: E731
-    planned = {(name(a), name(b)) for each in files.planned.transitions for a in each.arriving for b in each.departing}
-    planned |= {(unit, name(stage.start)) for stage in files.planned for unit in files.planned.coupled(stage)}
+    planned = {
+        (_trip_id(a), _trip_id(b)) for each in files.planned.transitions for a in each.arriving for b in each.departing
+    }
+    planned |= {(unit, _trip_id(stage.start)) for stage in files.planned for unit in files.planned.coupled(stage)}
     last = {}
     for hop, units in sorted(trains_by_hop(plans[-1], network).items()) if plans else ():
         station = files.stock.station(hop.origin).id
@@ -66,6 +67,10 @@ def shunting_that_nobody_was_told_of(day):
             is_planned = any((each, hop.trip_id) in planned for each in sources)
             if hop.trip_id not in sources and not (any(not e.withdrawn for e in orders) if orders else is_planned):
                 yield f"{station} was not told to put {unit} on {hop.trip_id}"
+
+
+def _trip_id(point):
+    return point[0].partition("/")[2]
 
 
 def _sources(move):

@@ -49,7 +49,7 @@ def railway(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def real(feeds):
-    return rail_operator(septa(feeds), FRIDAY, follow_minutes=60)
+    return rail_operator(septa(feeds), FRIDAY, follow_minutes=60).with_settings(**SETTINGS)
 
 
 def test_on_a_small_railway(railway, promise):

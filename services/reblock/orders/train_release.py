@@ -47,7 +47,7 @@ def release_trains(
     for scene in scenes(situation):
         changes = scene.changes(outlook)
         # An outlook that has lapsed is the orders themselves, and has nothing more to release.
-        if changes and not (changes.open_starts or changes.open_ends):
+        if (changes or scene.outages) and not (changes.open_starts or changes.open_ends):
             selection = _Selection(changes, scene, horizon, early, is_new)
             for key, at, can_be_ordered in selection.waiting:
                 waiting[key] = min(at, waiting.get(key, at))

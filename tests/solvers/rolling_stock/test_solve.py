@@ -9,7 +9,7 @@ from reblock.model.errors import InputError
 from reblock.solvers.pairs import CancelPair
 from reblock.solvers.rolling_stock.checker import check
 from reblock.solvers.rolling_stock.hold import hold
-from reblock.solvers.rolling_stock.problem import Station, Unit, Weights
+from reblock.solvers.rolling_stock.problem import Ordered, Station, Unit, Weights
 from reblock.solvers.rolling_stock.search import closing
 from reblock.solvers.rolling_stock.solve import solve
 from reblock.solvers.run import Limits, UnsupportedProblemError
@@ -61,6 +61,24 @@ def test_they_match_it_where_some_cancellations_cost_more():
     cases = (with_dear_cancellations(random_problem(seed, 5, 2, flexible=seed % 2 == 1), seed) for seed in count())
     solutions = [matched_with_brute_force(case) for case in islice(filter(is_small, cases), 25)]
     assert sum(solution.costs.consecutive_cancellation > 0 for solution in solutions) > 3
+
+
+def with_other_orders(case, seed):
+    random = Random(seed)
+
+    def some_types():
+        return [unit.type for unit in random.sample(case.units, random.randrange(2))]
+
+    orders = (Ordered(train=some_types(), coupled=some_types(), uncoupled=some_types()) for _ in count())
+    trips = tuple(trip.model_copy(update={"ordered": next(orders)}) for trip in case.trips)
+    return revised(case, trips=trips, weights=case.weights.model_copy(update={"changed_composition": 40}))
+
+
+def test_they_match_it_where_changes_are_priced_against_other_orders_than_the_start():
+    starts = list(islice(filter(is_small, (random_problem(seed, trips=4, units=2) for seed in count())), 10))
+    cases = [with_other_orders(case, seed) for seed, case in enumerate(starts)]
+    solutions = [matched_with_brute_force(case) for case in cases]
+    assert sum(each.objective != proved(start).objective for each, start in zip(solutions, starts, strict=True)) > 5
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
-from itertools import chain
 
 from reblock.feeds.rolling_stock.rules import written
 from reblock.messages.instants import posix
@@ -13,11 +12,10 @@ from reblock.messages.train_plans import ShuntingMove
 from reblock.model.recovery import Recovery
 from reblock.model.rolling_stock import Stage
 from reblock.model.settings.texts import TextSettings
+from reblock.orders.notices.text import MOST_WORDS, within_limit
 from reblock.outlook.situation import Situation
 from reblock.outlook.trains.scene import Scene, scenes
 from reblock.outlook.trains.shunting import Move, shunting, without
-
-_MOST_WORDS = 80
 
 
 @dataclass(frozen=True, slots=True)
@@ -182,15 +180,9 @@ def _text(
     station: str, orders: Sequence[Order], implied: set[str | None], as_planned: bool, texts: TextSettings
 ) -> str:
     """If it is too long, what is implied is left out first, and then the latest orders."""
-
-    def worded(said: Sequence[Order], left_out: int) -> str:
-        closing = [texts.more_shunting.format(count=left_out)] * bool(left_out)
-        closing += [texts.shunting_as_planned.format()] * as_planned
-        return " ".join([texts.to_station.format(station=station), *(order.text for order in said), *closing])
-
-    needed = [order for order in orders if order.order_id not in implied]
-    shorter = (worded(needed[:count], len(needed) - count) for count in range(len(needed), 0, -1))
-    for text in chain([worded(orders, 0)], shorter):
-        if len(text.split()) <= _MOST_WORDS:
-            break
-    return text
+    opening, closing = texts.to_station.format(station=station), [texts.shunting_as_planned.format()] * as_planned
+    whole = " ".join([opening, *(order.text for order in orders), *closing])
+    if len(whole.split()) <= MOST_WORDS:
+        return whole
+    needed = [order.text for order in orders if order.order_id not in implied]
+    return within_limit(opening, needed, closing, texts, texts.more_shunting)

@@ -11,7 +11,7 @@ from reblock.solvers.crew.staffing.solve import solve
 from reblock.solvers.requests import SolveRequest, SolveResult, answer
 from reblock.solvers.run import Limits
 from tests.solvers.crew.staffing.staffed_problems import at, driver, random_staffed, staffed
-from tests.solvers.vehicles.random_problems import random_problem
+from tests.solvers.vehicles.random_problems import random_problem, with_prices_for_people
 
 LIMITS = Limits(seconds=600, work=30)
 ROUND_TRIP = ["t1 A 08:00 B 08:30 1 ann", "t2 B 08:40 A 09:10 1 ann"]
@@ -164,6 +164,8 @@ def test_with_no_known_driver_it_is_the_vehicle_problem(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_any_plan_passes_the_checker_and_costs_no_more_than_holding(seed):
     problem = random_staffed(seed)
+    if seed % 2:
+        problem = problem.model_copy(update={"fleet": with_prices_for_people(problem.fleet, seed)})
     held, (solution, _) = hold(problem), solved(problem)
     assert check(problem, held).violations == ()
     assert solution.lower_bound <= solution.objective <= held.objective + 1e-6

@@ -64,7 +64,7 @@ def test_the_waiting_tram_goes_on_once_the_way_is_open(tmp_path):
 
 def test_a_tram_whose_trip_was_given_up_at_the_blockage_need_not_wait_for_another_to_get_away(tmp_path):
     town = close(tramway(tmp_path, rounds=5))
-    assert "1a" not in open_trips(town) and "stand by at C" in town.notices["1"].text
+    assert "1a" not in open_trips(town) and "Wait at C until further notice." in town.notices["1"].text
     assert "12:50" not in town.notices["1"].text
     town.report("09:31", "b", "resolved")
     assert town.notices["1"].work[0].departs_at.timestamp() == town.feed.at("09:31")

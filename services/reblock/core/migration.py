@@ -3,7 +3,7 @@
 from typing import Any
 
 from reblock.messages.plans import without_absence_reason
-from reblock.record.tracking.fleet import PLACES_PER_HOP
+from reblock.record.tracking.fleet import PLACES_PER_HOP, Progress, VehicleState
 
 Json = dict[str, Any]
 
@@ -22,6 +22,7 @@ def _state(state: Json) -> None:
     _rename(state, telling="published", trials="what_ifs", demand="replan")
     _rename(state["facts"]["fleet"], tracks="vehicle_states")
     _traces(state["facts"]["fleet"])
+    _vehicle_states(state["facts"]["fleet"]["vehicle_states"])
     facts = state["facts"]
     _recovery(facts["recovery"])
     # Format 1 ordered the whole day at once.
@@ -54,6 +55,14 @@ def _traces(fleet: Json) -> None:
             points = [[0, at_start], [call * PLACES_PER_HOP, at_call], [call * PLACES_PER_HOP, at_last]]
             trace = [vehicle_id, fleet["blocks"].get(vehicle_id), points, None, 0, 0, None]
             fleet.setdefault("traces", {}).setdefault(trip_key, []).append(trace)
+
+
+def _vehicle_states(vehicles: Json) -> None:
+    """They are stored as lists now. The fields that are new come last, and have defaults."""
+    for vehicle_id, vehicle in vehicles.items():
+        if (progress := vehicle["progress"]) is not None:
+            vehicle["progress"] = [progress[name] for name in Progress._fields[: len(progress)]]
+        vehicles[vehicle_id] = [vehicle[name] for name in VehicleState._fields[: len(vehicle)]]
 
 
 def _recovery(recovery: Json) -> None:

@@ -108,7 +108,7 @@ def test_a_state_with_numbers_that_json_lacks_can_be_read_back(town):
     ledger.apply(Tick(now=now))
     ledger.read(Topic.POSITION_EVENTS, record(position(now)))
     tracks = ledger.snapshot.networks["town"].state.facts.fleet.vehicle_states
-    tracks["bus"] = replace(tracks["bus"], location=replace(tracks["bus"].location, latitude=math.inf))
+    tracks["bus"] = tracks["bus"]._replace(location=replace(tracks["bus"].location, latitude=math.inf))
     assert decode(Snapshot, encode(ledger.snapshot)) == ledger.snapshot
 
 

@@ -22,8 +22,8 @@ class Phase(StrEnum):
     ARRIVED = "arrived"
 
 
-@dataclass(frozen=True, slots=True)
-class Progress:
+# Every position makes a new `Progress` and `VehicleState`. Tuples are quick to make, and short to store.
+class Progress(NamedTuple):
     """How far along one trip a vehicle was at an instant."""
 
     trip_key: TripKey
@@ -92,8 +92,7 @@ class Named(NamedTuple):
 _NOTHING_NAMED = Named()
 
 
-@dataclass(frozen=True, slots=True)
-class VehicleState:
+class VehicleState(NamedTuple):
     """What one vehicle's reports add up to."""
 
     seen_at: int

@@ -1,6 +1,6 @@
 """A vehicle's progress on one trip: whether it has left, how far it has got, and whether it has arrived."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from reblock.model.settings.tracking import TrackingSettings
 from reblock.model.timetable import Timetable, Trip
@@ -38,7 +38,7 @@ def place(
     if fix is None:
         return before
     if before and before.phase is Phase.ARRIVED:
-        return replace(before, at=sighting.at)
+        return before._replace(at=sighting.at)
     start = line.call_meters[first_call]
     # A very short trip would otherwise be all terminal.
     terminal_meters = min(settings.terminal_meters, (line.call_meters[-1] - start) / 4)

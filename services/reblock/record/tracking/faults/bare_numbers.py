@@ -1,7 +1,6 @@
 """A charge or an occupancy with no unit. One message is too little to tell the unit by, so the whole feed decides."""
 
 from collections import Counter
-from dataclasses import replace
 
 from reblock.model.positions import Position
 from reblock.model.shares import CHARGE, OCCUPANCY
@@ -44,4 +43,4 @@ def _read_charges_again(fleet: Fleet) -> None:
     for vehicle_id, number in fleet.quirks.bare_charges.items():
         if state := fleet.vehicle_states.get(vehicle_id):
             charge = CHARGE.share(number, Counter(), percent=fleet.quirks.charge_votes > 0)
-            fleet.vehicle_states[vehicle_id] = replace(state, state_of_charge=charge)
+            fleet.vehicle_states[vehicle_id] = state._replace(state_of_charge=charge)

@@ -47,8 +47,8 @@ async def test_a_breakdown_is_dealt_with_and_a_new_console_knows_it_all(browser_
 
         console.kill()
         await expect(page.get_by_text("Connection lost")).to_be_visible()
-        restore = {"id": "r", "type": "vehicle_restored", "vehicle_id": "bus-1", "occurred_at": seen["timestamp"]}
-        await deployment.send("disruptions", restore)
+        cancel = {"id": "x", "type": "trip_cancelled", "trip_id": "v2", "occurred_at": seen["timestamp"]}
+        await deployment.send("disruptions", cancel)
         deployment.services.append(Service([*own, *deployment.flags], tmp_path / "again.log", port=console.port))
         await expect(page.get_by_text("Connection lost")).to_be_hidden()
         await expect(decision(page)).to_contain_text("Awaits approval")

@@ -121,7 +121,7 @@ function outlookSummary({ kind, plan }) {
     "section.outlook",
     { "aria-label": "Orders and outlook" },
     h("div.head", h("h3", "Orders and outlook"), button("List them", list, ".link")),
-    h("p", `${isPublished ? "Ordered" : "Ordered already or at once"}: ${count(ordered, "change")}.`),
+    h("p", `${isPublished ? "Ordered" : "Ordered, once it is in force"}: ${count(ordered, "change")}.`),
     expected > 0 &&
       h(
         "p",

@@ -48,7 +48,24 @@ def dearer_than_nothing(day):
 
 
 def unconnected_changes(day):
-    """A change is linked to the vehicles that give and take the trip, and a report to the vehicles that it hits.
+    for name, entry, connected, sent in _chains(day):
+        if not connected:
+            yield f"{name} follows from nothing that was sent"
+        elif not entry.disruption_ids and "controller" not in entry.reason:
+            yield f"{name} names no cause"
+        else:
+            yield from (f"{name} {fault}" for fault in _untrue_reason(entry, connected, sent))
+
+
+def untrue_reasons(day):
+    for name, entry, connected, sent in _chains(day):
+        yield from (f"{name} {fault}" for fault in _untrue_reason(entry, connected, sent))
+
+
+def _chains(day):
+    """Each entry of each plan, with the ids of the messages that a chain leads from, and all messages so far.
+
+    A change is linked to the vehicles that give and take the trip, and a report to the vehicles that it hits.
 
     Links that have once been published stay, since a change can outlast the one that it followed from.
     """
@@ -62,8 +79,8 @@ def unconnected_changes(day):
                 links[one].add(other)
                 links[other].add(one)
             for entry in entries:
-                for fault in _untrue_reason(entry, _reached(entry.trip_id, links, sent), sent):
-                    yield f"{_name(plan)}: {entry.trip_id} ({entry.reason!r}, {entry.disruption_ids}) {fault}"
+                name = f"{_name(plan)}: {entry.trip_id} ({entry.reason!r}, {entry.disruption_ids})"
+                yield name, entry, _reached(entry.trip_id, links, sent), sent
 
 
 def _links(entries, messages, day):
@@ -107,9 +124,7 @@ def _untrue_reason(entry, connected, sent):
     private = {name for name in ids if sent.get(name, {}).get("type") == "driver_absent"}
     locks = [sent[name] for name in connected if sent[name]["type"] == "lock"]
     runners = {each.block_id for each in entry.legs or [entry]}
-    if not connected:
-        yield "follows from nothing that was sent"
-    elif not ids <= connected:
+    if not ids <= connected:
         yield f"names a cause that no chain leads from, which one does only from {sorted(connected)}"
     elif not named <= ids - private or (ids and not named | private):
         yield "has a reason that doesn't agree with its ids"
@@ -118,8 +133,6 @@ def _untrue_reason(entry, connected, sent):
             yield "names a lock that is not kept"
     elif "controller" in entry.reason and not locks:
         yield "names a lock that no chain leads from"
-    elif not ids and "controller" not in entry.reason:
-        yield "names no cause"
 
 
 def still_changed(day):

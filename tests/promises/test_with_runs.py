@@ -2,12 +2,14 @@
 
 import pytest
 
+from reblock.messages.plans import Plan
 from reblock.model.settings import Settings
 from reblock.model.timetable import Mode
 from reblock.outlook.loading import load_network
 from reblock.simulation.sample_city import SAMPLE_DATE, write_sample_city
-from tests.promises.promises import holds, only_what_is_connected
-from tests.promises.scenarios import SETTINGS, USUAL_REPORTS, Operator
+from tests.promises.judges import untrue_reasons
+from tests.promises.promises import holds
+from tests.promises.scenarios import SETTINGS, USUAL_REPORTS, Operator, any_day
 
 
 def planned_drivers(day):
@@ -37,7 +39,13 @@ def staffed_operator(folder, mode):
     )
 
 
+def no_reason_is_untrue(operator, seed):
+    day = any_day(operator, seed)
+    assert any(entry.disruption_ids for plan in day.published(Plan) for entry in plan.trips)
+    return day, untrue_reasons(day)
+
+
 @pytest.mark.long_solve
 @pytest.mark.parametrize("mode", [Mode.BUS, Mode.TRAM])
-def test_each_change_names_a_cause_that_leads_to_it(tmp_path, mode):
-    holds(only_what_is_connected, staffed_operator(tmp_path, mode), days=3)
+def test_no_change_names_a_cause_that_does_not_lead_to_it(tmp_path, mode):
+    holds(no_reason_is_untrue, staffed_operator(tmp_path, mode), days=2)

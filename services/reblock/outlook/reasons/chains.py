@@ -85,6 +85,8 @@ class _Tracing:
         # A trip that comes back to its vehicle at short notice is late for the same reason that it was taken away.
         for cause in (self._earlier_causes(change, aspect) or self._earlier_causes(change, Aspect.ASSIGNMENT))[:1]:
             self._offer(_UNLIKELY if self._is_open(cause) else 2 * _UNLIKELY, change, aspect, cause)
+        for cause in self._hindrances.lock_in_the_way(change):
+            self._offer(_LAST_RESORT - 1, change, aspect, cause)
         for resource in sorted(change.planned | change.actual | (before.actual if before else frozenset())):
             self._unexplained[resource].append((change, aspect))
             for each in self._hindrances.of_resource.get(resource, ()):

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 
-from reblock.messages.disruptions import Delay
 from reblock.model.reasons import Aspect, Cause
 from reblock.model.timetable import TripKey
 from reblock.outlook import effects
@@ -98,19 +97,33 @@ class Hindrances:
         causes += [] if situation.runs_freely(trip.route.mode) else self._blockages(change)
         return list(dict.fromkeys([*causes, *(each.cause for each in found)]))
 
+    def lock_in_the_way(self, change: TripChange) -> Iterator[Cause]:
+        """With drivers or on track, a trip can be lost because only the vehicle that it is locked to may run it."""
+        situation, trip = self._situation, change.trip
+        vehicle = situation.vehicles.get(situation.locked_trips.get(trip.key, ""))
+        if vehicle is not None and vehicle.key != trip.block_key and not change.runs:
+            yield Cause(
+                f"a controller locked {trip_name(trip, situation)} to vehicle {vehicle.name}, which could not run it"
+            )
+
     def _add(self, disruption: ReportedDisruption) -> None:
-        subject, situation, kind = disruption.subject, self._situation, disruption.report.type
-        starts, ends = subject.starts, disruption.ends or FOREVER
-        in_effect = {"trip_cancelled": situation.called_off, "extra_trip": situation.extra_trips}.get(kind)
-        if isinstance(disruption.report, Delay) and subject.trip_key is not None:
-            if disruption.report.delay_seconds < LEAST_DELAY_SECONDS:
-                return
-            starts = min(starts, situation.schedule.trip(subject.trip_key).departure)
-        elif subject.trip_key is not None and (in_effect is None or subject.trip_key in in_effect):
-            # A cancellation comes before a breakdown on the same trip, since it alone keeps the rest from being run.
-            self._of_trip[subject.trip_key].insert(0 if kind == "trip_cancelled" else 1, disruption)
-        if in_effect is not None:
-            return
+        report, subject, situation = disruption.report, disruption.subject, self._situation
+        if subject.trip_key is None:
+            self._hinder_resources(disruption, subject.starts)
+        elif report.type == "delay":
+            if report.delay_seconds >= LEAST_DELAY_SECONDS:
+                departure = situation.schedule.trip(subject.trip_key).departure
+                self._hinder_resources(disruption, min(subject.starts, departure))
+        elif report.type == "trip_cancelled":
+            if subject.trip_key in situation.called_off:
+                # It comes before any other, since the trip is lost whatever becomes of its vehicle.
+                self._of_trip[subject.trip_key].insert(0, disruption)
+        else:
+            self._of_trip[subject.trip_key].append(disruption)
+            self._hinder_resources(disruption, subject.starts)
+
+    def _hinder_resources(self, disruption: ReportedDisruption, starts: int) -> None:
+        subject, situation, ends = disruption.subject, self._situation, disruption.ends or FOREVER
         for unit in subject.unit_ids:
             self._hinder(Resource("unit", unit), disruption, starts, ends)
         if subject.run_key is not None:

@@ -1,7 +1,7 @@
 """Traces each change back to its cause.
 
-A change that no cause hits directly takes the cause of the nearest change that shares a vehicle, a driver or a unit
-with it. The nearest pair of all is joined first, as in Prim's algorithm, so no two changes ever explain each other.
+A change that no cause hits directly takes the cause of the nearest change that shares a vehicle, a driver, a unit or
+track with it. The nearest pair of all is joined first, as in Prim's algorithm, so no two changes explain each other.
 """
 
 from collections import defaultdict
@@ -35,6 +35,8 @@ class _Tracing:
         self._reported = {each.name: each for each in situation.disruptions}
         self._causes: Causes = {}
         self._unexplained: dict[Resource, list[tuple[TripChange, Aspect]]] = defaultdict(list)
+        self._may_queue: list[TripChange] = []
+        """Trams that are late for no evident reason."""
         self._offers: list[tuple[int, int, TripKey, Aspect, Cause]] = []
         self._turn = count()
 
@@ -82,6 +84,8 @@ class _Tracing:
 
     def _await_chain(self, change: TripChange, aspect: Aspect) -> None:
         before = self._before.get(change.trip.key)
+        if aspect is Aspect.TIMING and self._situation.keeps_to_track(change.trip.route.mode):
+            self._may_queue.append(change)
         # A trip that comes back to its vehicle at short notice is late for the same reason that it was taken away.
         for cause in (self._earlier_causes(change, aspect) or self._earlier_causes(change, Aspect.ASSIGNMENT))[:1]:
             self._offer(_UNLIKELY if self._is_open(cause) else 2 * _UNLIKELY, change, aspect, cause)
@@ -113,6 +117,12 @@ class _Tracing:
                     distance = role + self._distance(source.trip.departure, source.ends, resource, change, aspect)
                 distance += _UNLIKELY if is_old and not self._is_old(change, aspect) else 0
                 self._offer(distance + extra, change, aspect, cause)
+        # A tram can't pass another, so it may be late only because of one that is ahead of it on the track.
+        stops = set(source.trip.pattern.stop_ids) if self._may_queue else set()
+        for change in self._may_queue:
+            if change.trip.route.mode is source.trip.route.mode and not stops.isdisjoint(change.trip.pattern.stop_ids):
+                apart = max(change.trip.departure - source.ends, source.trip.departure - change.trip.arrival, 0)
+                self._offer(_UNLIKELY + apart + extra, change, Aspect.TIMING, cause)
 
     def _distance(self, starts: int, ends: int, resource: Resource, change: TripChange, aspect: Aspect) -> int:
         """From a period in which the resource is kept from its plan."""

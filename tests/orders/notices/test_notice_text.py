@@ -20,7 +20,7 @@ def test_a_long_notice_gives_the_nearest_orders_and_says_that_there_are_more(tmp
         town.report("07:00", f"c{number}", "trip_cancelled", trip_id=f"t{number}")
     notice = town.notices["1"]
     assert len(notice.text.split()) <= 80
-    assert notice.text.startswith(" ".join(["Vehicle 1:", *(order.text for order in notice.orders[:6])]))
+    assert notice.text.startswith(" ".join(["Vehicle 1:", *(order.text for order in notice.orders[:3])]))
     assert notice.text.endswith("More orders follow: see your list for the rest.")
     assert [each.trip_id for each in notice.changes] == [f"t{number}" for number in range(1, 20, 2)]
 

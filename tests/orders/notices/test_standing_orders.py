@@ -55,8 +55,11 @@ def test_a_series_keeps_its_id_as_it_grows_at_the_front_and_as_it_is_done(tmp_pa
     town = Town(tmp_path, ONE_BUS, orders={})
     [first] = cancel(town, "07:00", "t3").notices["1"].changes
     notice = cancel(town, "07:10", "t2").notices["1"]
-    assert said(notice) == ["Do not run your 2 trips from the 08:40 to the 09:20."]
+    assert said(notice) == [
+        "From about 08:30, stand by at Stop D until 10:00. Do not run your 2 trips from the 08:40 to the 09:20."
+    ]
     later = cancel(town, "09:15", "t7").notices["1"]
+    assert "08:40" not in later.text
     assert {each.order_id for each in (*notice.changes, later.changes[0])} == {first.order_id}
 
 
@@ -78,8 +81,8 @@ def test_an_order_is_issued_then_acknowledged_then_done(tmp_path):
     cancel(town, "07:00", "t2")
     assert states(cancel(town, "07:00", "t3"), "1") == ["issued"]
     town.command("07:01", "acknowledge", notice_id=town.notices["1"].notice_id)
-    assert states(cancel(town, "07:02", "t8"), "1") == ["acknowledged", "issued", "issued"]
-    assert states(town.wait("10:00"), "1") == ["done", "issued", "issued"]
+    assert states(cancel(town, "07:02", "t8"), "1") == ["acknowledged", "issued"]
+    assert states(town.wait("10:00"), "1") == ["done", "issued"]
 
 
 def test_a_standing_down_and_a_take_over_are_one_order_each(tmp_path):
@@ -91,8 +94,7 @@ def test_a_standing_down_and_a_take_over_are_one_order_each(tmp_path):
     }
     assert said(town.notices["spare-s1"]) == [
         "Pull out from The Yard.",
-        "Run the rest of block 1, starting with the 08:00 on line 1 from Stop A.",
-        "At about 13:10, return to The Yard.",
+        "Run the rest of block 1, starting with the 08:00 on line 1 from Stop A. At about 13:10, return to The Yard.",
     ]
 
 
@@ -108,13 +110,26 @@ def test_a_repaired_bus_that_gets_nothing_back_is_told_to_stand_by(tmp_path):
     town = Town(tmp_path, ONE_BUS, fleet=SPARE, orders={})
     town.report("07:30", "d", "breakdown", block_id="1", expected_seconds=40_000)
     town.command("07:40", "lock", vehicle_id="s1").report("08:05", "r", "vehicle_restored", block_id="1")
-    assert said(town.notices["1"])[-1] == "From about 08:05, stand by at Stop A until 13:10."
+    assert said(town.notices["1"]) == [
+        "From about 08:05, stand by at Stop A until 13:10. Do not run your trips from the 08:40 on."
+    ]
 
 
 def test_a_bus_that_is_repaired_after_its_last_trip_is_sent_home(tmp_path):
     town = Town(tmp_path, ONE_BUS, orders={}).report("12:00", "d", "breakdown", block_id="1")
     town.report("13:30", "r", "vehicle_restored", block_id="1")
     assert town.notices["1"].text == "Vehicle 1: At about 13:30, return to your depot."
+
+
+def test_the_way_back_and_the_lateness_belong_to_the_order_that_causes_them(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 08:00, t2 D 08:40, t3 A 09:20", "2": "u1 A 07:40, u2 A 10:00"}, orders={})
+    notice = town.report("08:31", "d", "breakdown", block_id="1", expected_seconds=40_000).notices["2"]
+    assert [each.action for each in notice.changes] == ["run", "run", "retime"]
+    assert said(notice) == [
+        "Run the rest of block 1, starting with the 08:40 on line 1 from Stop D. "
+        "When free, at about 09:50, go empty to Stop A. "
+        "Leave Stop A on line 1 as soon as you can, at about 10:06 (timetable: 10:00)."
+    ]
 
 
 def test_an_exchange_is_one_order(tmp_path):

@@ -94,7 +94,7 @@ def test_a_driver_who_is_back_does_not_displace_the_stand_by_at_the_controls(tmp
     assert run_of(town, "x")[0][:2] == ["2a", "2b"]
     assert (
         town.driver_notices["r"].text
-        == "Run r: Do not run your trips from the 08:50 on. You have no further trips. Sign off at 10:10."
+        == "Run r: Do not run your trips from the 09:20 on. You have no further trips. Sign off at 10:10."
     )
 
 

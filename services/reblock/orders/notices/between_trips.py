@@ -1,6 +1,6 @@
 """The orders that concern no trip: how to get to the next one, when to rest, and what to do when there is none."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from reblock.messages.notices import WorkItem
 from reblock.model.geometry import distance_meters
 from reblock.model.recovery import Deadhead
+from reblock.model.timetable import TripKey
 from reblock.orders.notices.days import Day, start_of
 from reblock.orders.notices.text import Wording
 from reblock.orders.notices.work_items import breaks_ahead, empty_run, place_name
@@ -16,6 +17,8 @@ from reblock.outlook.situation import VehicleDay
 
 # An order to return to the depot stays on the driver's page this long.
 _RETURN_SECONDS = 1800
+# A vehicle that has nothing to do for this long is told where to wait.
+_LONG_GAP_SECONDS = 3600
 
 
 class Errand(NamedTuple):
@@ -25,6 +28,8 @@ class Errand(NamedTuple):
     ends: int
     text: str
     withdrawn: bool = False
+    beside: Sequence[TripKey] = ()
+    """It is a part of the order about one of these trips, the first that has one."""
 
 
 @dataclass
@@ -65,7 +70,8 @@ class BetweenTrips:
             stop=place_name(place, situation),
             depot=vehicle.depot.name if vehicle and vehicle.depot else self._texts.own_depot,
         )
-        return Errand(name, new.ends_at, max(ends, new.ends_at), text)
+        last_trips = [each.job.trip_key for day in (new, self.planned) for each in day.work[-1:]]
+        return Errand(name, new.ends_at, max(ends, new.ends_at), text, beside=last_trips)
 
     def _how_the_day_ends(self, is_open: bool) -> tuple[str, int] | None:
         """The name of the template, and until when it holds.
@@ -124,24 +130,42 @@ class BetweenTrips:
             last = new.leg_before.get(start_of(leg))
             if leg.job.rescue or leg.job.trip_key in ridden or new.detours_to(start_of(leg)):
                 continue
-            if places := [each for each in self._places_before(leg, last) if self._is_elsewhere(each, leg)]:
-                ends, origin = situation.schedule.departure(leg.job), situation.schedule.origin(leg.job)
-                # A driver who takes a break there has to go first.
-                rests = (e.starts for e in new.rests if e.ends == ends and not self._is_elsewhere(e.stop_id, leg))
-                begins = min(rests, default=ends) - situation.empty_seconds(
-                    situation.vehicles[leg.block_key], places[0], origin
-                )
-                drives = self.vehicle is not None or (last is not None and last.block_key == leg.block_key)
-                text = self._way_to(new.item(leg), drives, max(begins, situation.now))
-                yield Errand(f"go:{leg.job.trip_key}:{leg.job.first_call}", begins, ends, text)
+            yield from self._way_between(last, leg)
+
+    def _way_between(self, last: TripAssignment | None, leg: TripAssignment) -> Iterator[Errand]:
+        new, situation, schedule = self.new, self._situation, self._situation.schedule
+        if not (places := list(self._places_before(leg, last))):
+            return
+        sets_out = leaves = schedule.departure(leg.job)
+        free_at = max(situation.now, schedule.arrival(last.job) if last else 0)
+        name, key, skipped = f"{leg.job.trip_key}:{leg.job.first_call}", leg.job.trip_key, self.planned.leg_before
+        # The way back to its own work belongs to the order that took the vehicle away from it.
+        before = [each.job.trip_key for each in (last, skipped.get(start_of(leg))) if each]
+        if elsewhere := [each for each in places if self._is_elsewhere(each, leg)]:
+            # A driver who takes a break there has to go first.
+            rests = (e.starts for e in new.rests if e.ends == leaves and not self._is_elsewhere(e.stop_id, leg))
+            way = situation.empty_seconds(situation.vehicles[leg.block_key], elsewhere[0], schedule.origin(leg.job))
+            sets_out = min(rests, default=leaves) - way
+            drives = self.vehicle is not None or (last is not None and last.block_key == leg.block_key)
+            text = self._way_to(new.item(leg), drives, max(sets_out, situation.now))
+            yield Errand(
+                f"go:{name}", sets_out, leaves, text, beside=before if key in self.planned.next_trip else [key]
+            )
+        is_timetabled = last is None or self.planned.next_trip.get(last.job.trip_key) == key
+        is_free = self.vehicle is not None and not self.vehicle.pauses
+        is_long = is_free and not is_timetabled and sets_out - free_at >= _LONG_GAP_SECONDS
+        if is_long and self._texts.suits("stand_by_until", "next_trip"):
+            times = {"starts": self._time(free_at), "ends": self._time(sets_out)}
+            text = self._texts.stand_by_until.format(stop=place_name(places[-1], situation), **times)
+            yield Errand(f"stand_by:{name}", free_at, sets_out, text, beside=before)
 
     def _places_before(self, leg: TripAssignment, last: TripAssignment | None) -> Iterator[str]:
         """Where it may come from, other than as timetabled. A breakdown or a withdrawn order may have moved it."""
         schedule, vehicle = self._situation.schedule, self.vehicle
 
-        def came_from(day: Day) -> str | None:
+        def came_from(day: Day) -> tuple[object, ...]:
             before = day.leg_before.get(start_of(leg))
-            return schedule.destination(before.job) if before else "" if start_of(leg) in day.hops else None
+            return (before.job.trip_key, schedule.destination(before.job)) if before else (start_of(leg) in day.hops,)
 
         is_unplanned = came_from(self.new) != came_from(self.planned)
         if last is not None and is_unplanned:

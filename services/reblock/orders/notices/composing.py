@@ -12,14 +12,14 @@ from reblock.model.timetable import dated_key
 from reblock.orders.notices.between_trips import BetweenTrips, Errand
 from reblock.orders.notices.days import Day, start_of
 from reblock.orders.notices.estimates import departure_of
-from reblock.orders.notices.grouping import Group, Grouping
+from reblock.orders.notices.grouping import Grouping
 from reblock.orders.notices.leg_changes import LegChange, leg_changes
+from reblock.orders.notices.parts import Part, joined, of_errand, of_group
 from reblock.orders.notices.text import MOST_WORDS, Wording, not_before, within_limit
 from reblock.orders.notices.work_items import breaks_ahead, empty_run
 from reblock.outlook.situation import VehicleDay
 
 _STAND_DOWN = "stand_down"
-_ERRAND_RANK, _STAND_BY_RANK = 1, 5
 
 
 class Addressee(NamedTuple):
@@ -49,7 +49,6 @@ class Notice:
         self._told: Mapping[str, str] = self._situation.notified.get(key, {})
         self._texts = self._situation.network.settings.texts
         self._words = Wording(self._texts, to.vehicle.name if to.vehicle else "")
-        self._sentences: dict[str, Sequence[str]] = {}
 
     @cached_property
     def standing(self) -> list[LegChange]:
@@ -74,11 +73,9 @@ class Notice:
         to, new, network = self.to, self.new, self._situation.network
         between = BetweenTrips(self.planned, self.old, new, None if new.roster else to.vehicle, self._words)
         afterwards = between.after_the_last_trip()
-        errands = [*between.errands(), *filter(None, [afterwards])]
-        grouped = list(self._grouped(version))
-        ranked = [(order, _rank(changes[0]) if changes else 0) for order, changes in grouped]
-        ranked += [(self._of_errand(each), _STAND_BY_RANK if each is afterwards else _ERRAND_RANK) for each in errands]
-        orders = [order for order, _ in sorted(ranked, key=lambda each: (posix(each[0].begins_at), each[1]))]
+        parts = sorted(self._parts([*between.errands(), *filter(None, [afterwards])]), key=lambda e: (e.begins, e.rank))
+        grouped = list(self._orders(parts, version))
+        orders = sorted((order for order, _ in grouped), key=lambda each: posix(each.begins_at))
         changes = sorted((each for _, own in grouped for each in own), key=lambda each: posix(each.departs_at))
         work = tuple(map(new.item, new.ahead))
         as_timetabled = not (self.standing or new.is_stood_down or new.deadheads)
@@ -94,7 +91,7 @@ class Notice:
             run_id=to.run_id,
             driver_id=to.driver_id,
             issued_at=network.local(self._situation.now),
-            text=self._text(orders, changes, work, as_timetabled, afterwards is not None, sign_off_at),
+            text=self._text(parts, changes, work, as_timetabled, afterwards is not None, sign_off_at),
             orders=tuple(orders),
             changes=tuple(changes),
             under_way=new.item(new.under_way) if new.under_way else None,
@@ -118,57 +115,62 @@ class Notice:
             if each.change.key not in keys and (ends_a_wait or not is_new_time):
                 yield each
 
-    def _grouped(self, version: int) -> Iterator[tuple[Order, list[Change]]]:
-        standing = Grouping(self.standing, self.planned, self.planned, self.new, self._words)
-        withdrawals = list(self._withdrawals())
+    def _parts(self, errands: Iterable[Errand]) -> Iterator[Part]:
+        told, withdrawals = self._told, list(self._withdrawals())
+        standing = Grouping(self.standing, self.planned, self.planned, self.new, self._words, told)
         if self.new.is_stood_down and not self.new.ahead:
-            yield self._stand_down(standing, withdrawals)
-            return
-        taken = {self._id(_STAND_DOWN)}
+            sentences = self._standing_down(standing)
+            yield Part(sentences, self._situation.now, 0, self.standing, withdrawals, name=_STAND_DOWN)
+        else:
+            for group in standing.groups():
+                # An order that says where a trip is joined or left takes the place of what was said of that before.
+                trips = {e.trip_key for e in group.changes if e.action not in ("retime", "drop", "pick_up")}
+                replaced = [e for e in withdrawals if e.action in ("drop", "carry_on") and e.trip_key in trips]
+                withdrawals = [each for each in withdrawals if each not in replaced]
+                yield of_group(group, self.new, [*group.changes, *group.implied], replaced)
+            for group in Grouping(withdrawals, self.planned, self.old, self.new, self._words).groups():
+                yield of_group(group, self.new, (), [*group.changes, *group.implied])
+        yield from map(of_errand, errands)
 
-        def ordered(group: Group, withdrawn: bool, replaced: Sequence[LegChange] = ()) -> tuple[Order, list[Change]]:
-            earlier = (each for each in self._earlier_ids(group, withdrawn) if each not in taken)
-            taken.add(order_id := next(earlier, self._id(f"{version}.{len(taken)}")))
-            changes = self._marked([*group.changes, *group.implied], order_id, withdrawn)
-            changes += self._marked(replaced, order_id, withdrawn=True)
-            begins = min((each.change.takes_effect_at for each in group.changes), key=posix)
-            self._sentences[order_id] = group.sentences
-            return self._order(order_id, " ".join(group.sentences), changes, begins, withdrawn), changes
-
-        for group in standing.groups():
-            # An order that says where a trip is joined or left takes the place of what was said of that before.
-            trips = {e.trip_key for e in group.changes if e.action not in ("retime", "drop", "pick_up")}
-            replaced = [e for e in withdrawals if e.action in ("drop", "carry_on") and e.trip_key in trips]
-            withdrawals = [each for each in withdrawals if each not in replaced]
-            yield ordered(group, False, replaced)
-        for group in Grouping(withdrawals, self.planned, self.old, self.new, self._words).groups():
-            yield ordered(group, True)
-
-    def _stand_down(self, standing: Grouping, withdrawals: Sequence[LegChange]) -> tuple[Order, list[Change]]:
-        new, texts, order_id = self.new, self._texts, self._id(_STAND_DOWN)
-        changes = [*self._marked(standing.changes, order_id, False), *self._marked(withdrawals, order_id, True)]
-        sentences = [standing.single(each) for each in standing.changes if each.action == "end_early"]
+    def _standing_down(self, standing: Grouping) -> list[str]:
+        new, texts = self.new, self._texts
+        ending = [standing.single(each) for each in standing.changes if each.action == "end_early"]
         if new.roster is not None:
             finishing = [self._words.about(new.item(new.under_way), texts.drive_on)] if new.under_way else []
-            sentences = [*finishing, *sentences, texts.relieved.format()]
-        elif new.awaits_orders(self.planned):
-            is_translated = texts.suits("out_of_service_for_now", "out_of_service")
-            sentences.append((texts.out_of_service_for_now if is_translated else texts.out_of_service).format())
-        else:
-            sentences.append(texts.out_of_service.format())
-        now = self._situation.network.local(self._situation.now)
-        return self._order(order_id, " ".join(sentences), changes, now, withdrawn=False), changes
+            return [*finishing, *ending, texts.relieved.format()]
+        may_return = new.awaits_orders(self.planned) and texts.suits("out_of_service_for_now", "out_of_service")
+        return [*ending, (texts.out_of_service_for_now if may_return else texts.out_of_service).format()]
+
+    def _orders(self, parts: Sequence[Part], version: int) -> Iterator[tuple[Order, list[Change]]]:
+        taken, local = {self._id(_STAND_DOWN)}, self._situation.network.local
+        # Standing orders have the first claim to their ids.
+        for head, own in sorted(joined(parts).items(), key=lambda each: each[0].is_withdrawal):
+            earlier = (each for part in (head, *own) for each in self._earlier_ids(part) if each not in taken)
+            order_id = self._id(head.name) if head.name else next(earlier, self._id(f"{version}.{len(taken)}"))
+            taken.add(order_id)
+            changes = self._marked((each for part in own for each in part.standing), order_id, withdrawn=False)
+            changes += self._marked((each for part in own for each in part.withdrawn), order_id, withdrawn=True)
+            text = " ".join(each for part in own for each in part.sentences)
+            is_unknown = head.is_withdrawal or self.to.is_newcomer or self._told.get(order_id) != text
+            order = Order(
+                order_id=order_id,
+                text=text,
+                is_new=any(each.is_new for each in changes) if changes else is_unknown,
+                withdrawn=head.is_withdrawal,
+                begins_at=local(own[0].begins),
+                ends_at=local(max(part.ends for part in own)),
+            )
+            yield order, changes
 
     def _id(self, name: str) -> str:
         return f"{self._name}:{name}"
 
-    def _earlier_ids(self, group: Group, is_withdrawal: bool) -> Iterator[str]:
+    def _earlier_ids(self, part: Part) -> Iterator[str]:
         """An order keeps the id that one of its changes had. A withdrawal has that of an order about its trips."""
-        for change in (each.change for each in group.changes):
-            if is_withdrawal:
-                yield from (each for key, each in self._told.items() if key.startswith(change.trip_name))
-            elif change.key in self._told:
-                yield self._told[change.key]
+        yield from (self._told[each.change.key] for each in part.standing if each.change.key in self._told)
+        if part.is_withdrawal:
+            trips = tuple(each.change.trip_name for each in part.withdrawn)
+            yield from (each for key, each in self._told.items() if key.startswith(trips))
 
     @cached_property
     def _known(self) -> set[tuple[object, ...]]:
@@ -186,57 +188,38 @@ class Notice:
 
         return [marked(each.change) for each in changes]
 
-    def _order(self, order_id: str, text: str, changes: Sequence[Change], begins: datetime, withdrawn: bool) -> Order:
-        is_new = any(each.is_new for each in changes) if changes else order_id not in self._told
-        ends = max([begins, *(each.arrives_at for each in changes)], key=posix)
-        return Order(order_id=order_id, text=text, is_new=is_new, withdrawn=withdrawn, begins_at=begins, ends_at=ends)
-
-    def _of_errand(self, errand: Errand) -> Order:
-        local, order_id = self._situation.network.local, self._id(errand.name)
-        return Order(
-            order_id=order_id,
-            text=errand.text,
-            is_new=errand.withdrawn or self.to.is_newcomer or self._told.get(order_id) != errand.text,
-            withdrawn=errand.withdrawn,
-            begins_at=local(errand.begins),
-            ends_at=local(errand.ends),
-        )
-
     def _text(
         self,
-        orders: Sequence[Order],
+        parts: Sequence[Part],
         changes: Sequence[Change],
         work: Sequence[WorkItem],
         as_timetabled: bool,
         stands_by: bool,
         sign_off_at: datetime | None,
     ) -> str:
-        to, texts, sentences = self.to, self._texts, [each.text for each in orders]
+        to, texts, sentences = self.to, self._texts, [each for part in parts for each in part.sentences]
         opening = texts.to_vehicle if to.run_id is None else texts.to_run
         opening = opening.format(vehicle=self._words.vehicle, run=to.run_id)
         closing = [texts.sign_off.format(time=self._words.time(sign_off_at))] if sign_off_at else []
         # What comes after the changes is no order, so it is the first thing to be left out.
-        place, afterwards = self._afterwards(orders, changes, work, as_timetabled, stands_by)
+        place, afterwards = self._afterwards(parts, changes, work, as_timetabled, stands_by)
         whole = " ".join([opening, *sentences[:place], *filter(None, [afterwards]), *sentences[place:], *closing])
-        if len(whole.split()) <= MOST_WORDS:
-            return whole
-        sentences = [each for order in orders for each in self._sentences.get(order.order_id, [order.text])]
-        return within_limit(opening, sentences, closing, texts)
+        return whole if len(whole.split()) <= MOST_WORDS else within_limit(opening, sentences, closing, texts)
 
     def _afterwards(
         self,
-        orders: Sequence[Order],
+        parts: Sequence[Part],
         changes: Sequence[Change],
         work: Sequence[WorkItem],
         as_timetabled: bool,
         stands_by: bool,
     ) -> tuple[int, str | None]:
-        """The sentence on how the day goes on, and how many orders come before it."""
-        to, new, texts = self.to, self.new, self._texts
+        """The sentence on how the day goes on, and how many sentences come before it."""
+        to, new, texts, at_the_end = self.to, self.new, self._texts, sum(len(each.sentences) for each in parts)
         # A train's block says nothing of what its crew does next.
         is_train = to.run_id is None and to.vehicle is not None and self._situation.has_units(to.vehicle.mode)
         if as_timetabled and (work or is_train):
-            return len(orders), texts.as_timetabled.format()
+            return at_the_end, texts.as_timetabled.format()
         firm = [each for each in changes if not each.is_mere_lateness]
         following = next((item for item in work if all(_is_after(item, each) for each in firm)), None)
         resumes = bool(firm) and firm[-1].withdrawn and firm[-1].action == "run"
@@ -244,18 +227,11 @@ class Notice:
         if is_train or new.is_stood_down or resumes or awaits_orders:
             return 0, None
         if following is None:
-            return len(orders), (texts.no_next_trip if work or new.under_way else texts.no_trips).format()
+            return at_the_end, (texts.no_next_trip if work or new.under_way else texts.no_trips).format()
         if not firm or self._words.is_late(following):
             return 0, None
-        place = sum(posix(each.begins_at) <= posix(following.departs_at) for each in orders)
+        place = sum(len(each.sentences) for each in parts if each.begins <= posix(following.departs_at))
         return place, self._words.about(following, texts.next_trip)
-
-
-def _rank(change: Change) -> int:
-    """Of orders that begin at the same moment: end a trip, get to the next, board its vehicle, run it, be late."""
-    if change.is_at_end:
-        return 0
-    return 2 if change.action == "change_vehicle" else 4 if change.is_mere_lateness else 3
 
 
 def _gist(change: Change) -> tuple[object, ...]:

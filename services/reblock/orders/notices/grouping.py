@@ -1,6 +1,6 @@
 """Gathers the changes to somebody's day into orders, and words each one."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -38,6 +38,8 @@ class Grouping:
     base: Day
     new: Day
     words: Wording
+    told: Container[str] = ()
+    """The keys of the changes that the notice before had."""
 
     def __post_init__(self) -> None:
         self._left, self._texts = list(self.changes), self.words.texts
@@ -145,18 +147,27 @@ class Grouping:
             exchanged = next((each for each in dropped if self._is_exchange(given, each)), None)
             if exchanged is not None and texts.suits("exchange", "run"):
                 dropped.remove(exchanged)
-                text = texts.exchange.format(own=self._own(exchanged), trips=self._others(given))
-                yield Group([*exchanged, *given], [text])
+                named, past = self._named_and_past(exchanged)
+                text = texts.exchange.format(own=self._own(named), trips=self._others(given))
+                yield Group([*given, *named], [text], past)
             elif self._is_own(given[0].trip_key) and len(given) > 1 and texts.suits("resume", "run"):
                 yield Group(given, [self.words.about(given[0].change, texts.resume)])
             elif len(given) > 1 and texts.suits("run_series", "run"):
                 yield Group(given, [texts.run_series.format(trips=self._others(given))])
             elif len(given) > 1:
                 yield Group(given, self._one_by_one(given))
-        for series in dropped:
+        for series, past in map(self._named_and_past, dropped):
             trips = self._own(series) if self._is_own(series[0].trip_key) else self._others(series)
             is_short = len({each.trip_key for each in series}) > 1 and texts.suits("drop_series", "drop")
-            yield Group(series, [texts.drop_series.format(trips=trips)] if is_short else self._one_by_one(series))
+            yield Group(series, [texts.drop_series.format(trips=trips)] if is_short else self._one_by_one(series), past)
+
+    def _named_and_past(self, dropped: _Series) -> tuple[_Series, _Series]:
+        """A trip whose time has passed needs no naming, unless the vehicle is late and would only now come to it."""
+        situation, on = self.new.situation, self.new.under_way
+        is_late = on is not None and self._is_own(on.job.trip_key)
+        before = situation.now if on is None or not is_late else self._schedule.trip(on.job.trip_key).departure
+        past = [e for e in dropped[:-1] if self._schedule.departure(e.leg.job) < before and e.change.key in self.told]
+        return [each for each in dropped if each not in past], past
 
     def _parts_of_trips(self) -> Iterator[Group]:
         """The order to run a trip says where it ends."""
@@ -212,9 +223,10 @@ class Grouping:
 
     def _lateness(self) -> Iterator[Group]:
         """New times that keep nobody waiting all say the same: leave when you are ready."""
-        if late := [each for each in self._left if each.change.is_mere_lateness]:
-            text = self.single(late[0])
-            yield Group(late, [text, self._texts.later_times.format()] if late[1:] else [text])
+        late = (each for each in self._left if each.change.is_mere_lateness)
+        for series in _series(late, lambda last, each: self.new.next_trip[last.trip_key] == each.trip_key):
+            text = self.single(series[0])
+            yield Group(series, [text, self._texts.later_times.format()] if series[1:] else [text])
 
 
 def _is_held(change: Change) -> bool:

@@ -16,7 +16,10 @@ def impossible_trains(day):
     for plan, following in pairwise([*day.published(Plan), None]):
         audit(plan, network, whole_day=True)
         trains = audit(plan, network)
-        units = {(hop.trip_id, hop.call): train for hop, train in trains.items()}
+        # A late report can show that a train has not left after all.
+        units = {
+            (hop.trip_id, hop.call): train for hop, train in trains.items() if hop.departs < plan.as_of.timestamp()
+        }
         for (trip_id, call), train in left.items():
             if units.get((trip_id, call), train) != train:
                 yield f"version {plan.version} changes {trip_id}, which has left call {call} with {train}"

@@ -58,7 +58,8 @@ def print_outlook(expected: Proposal | Outlook, unassigned: Sequence[ListedTrip]
     print_trips([trip for trip in outlook if trip not in known], "what is expected", expectation)
     print_compositions([train for train in trains if train not in known])
     listed = set(map(_identity, outlook))
-    awaiting = [trip for name, trip in open_trips.items() if name not in listed]
+    reformed = {train.trip_id for train in trains}
+    awaiting = [trip for name, trip in open_trips.items() if name not in listed and trip.trip_id not in reformed]
     if open_trips:
         back = f" For {len(awaiting)} of them, their own is expected back in time." if awaiting else ""
         first = unassigned[0].timetabled_departure

@@ -144,7 +144,7 @@ class Proposal(Model):
     open_trips: tuple[ListedTrip, ...] = Field(
         default=(),
         description="Those that have lost their vehicle and have no order yet. They are not cancelled. For one that "
-        "is not in `outlook`, its own vehicle or its way is expected back. One that is also in `trips` is "
+        "the outlook does not list, its own vehicle or its way is expected back. One that is also in `trips` is "
         "ordered in part.",
     )
     runs: tuple[PlannedRun, ...] = ()

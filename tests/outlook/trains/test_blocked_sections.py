@@ -57,6 +57,14 @@ def test_an_early_end_withdraws_the_turnings_still_to_come(railway):
     assert crossings(railway, "08:05", "08:58") == []
 
 
+def test_a_late_report_gives_no_train_an_order_for_the_past(tmp_path):
+    railway = Railway(tmp_path, portions=True).block("07:57", "09:00", between="CD", occurred="07:22")
+    assert "x1f" not in railway.trains
+    resumed = [leg for trip in railway.plan.trips for leg in trip.legs or () if leg.from_stop_sequence > 1]
+    assert resumed and all(leg.departs_at >= railway.plan.as_of for leg in resumed)
+    audit(railway.plan, railway.network)
+
+
 def test_a_false_alarm_leaves_no_trace(railway):
     railway.block("08:05", "10:15").block("08:07", "10:15", occurred="08:05", withdrawn=True)
     assert (railway.changes, railway.trains, railway.plan.unit_duties) == ({}, {}, ())

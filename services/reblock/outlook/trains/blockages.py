@@ -66,8 +66,19 @@ class _Run:
             closed, beyond = {each.call for each in hops if each.closure is hop.closure}, hop.call
             while beyond in closed:
                 beyond += 1
-            last = len(trip.pattern.stop_ids) - 1
-            alteration.gaps.append((turn_at, next(filter(self._turns, range(beyond, last)), last)))
+            alteration.gaps.append((turn_at, self._take_up_again(beyond)))
+
+    def _take_up_again(self, beyond: int) -> int:
+        """The call from which another train runs the rest. However late the report was, that can't be in the past."""
+        scene, trip, last = self._scene, self._trip, len(self._trip.pattern.stop_ids) - 1
+        calls = filter(self._turns, range(beyond, last))
+        if was_cut_short(trip, scene):
+            return next(calls, last)
+        since = scene.now - scene.situation.network.settings.rules.max_delay_seconds
+        call = next((each for each in calls if scene.due_out((trip.key, each)) + self._delay_at(each) >= since), last)
+        if call < last:
+            self.alteration.hold(call, scene.now)
+        return call
 
     def _turns_anyway(self, hop: Crossing) -> bool:
         """A trip that sets out before an estimated end gets its orders too early to count on it."""

@@ -121,9 +121,18 @@ class _Walk:
         told, onward = scene.in_force.ending.get(feeder.end), scene.in_force.after.get(feeder.end)
         if told and told.taken_out and onward and scene.in_force.starting[onward.departing[0]].departure < scene.now:
             absent = [unit for unit in feeder.units if unit in absent or unit in told.taken_out]
+        if onward and len(onward.departing) > 1:
+            absent = [unit for unit in feeder.units if unit in absent or unit in self._split_off(onward)]
         if absent:
             self._run[feeder.end] = replace(feeder, taken_out=tuple(absent))
         return self._run[feeder.end]
+
+    def _split_off(self, split: Transition) -> Train:
+        """The units of a portion that is cancelled after the other portion has left."""
+        portions = [self._scene.in_force.starting[start] for start in split.departing]
+        running = [each for each in portions if each.start in self._wished.starting]
+        has_left = any(each.departure < self._scene.now for each in running)
+        return tuple(unit for each in portions if has_left and each not in running for unit in each.units)
 
     def _in_yard(self, stage: Stage) -> Iterator[tuple[str, int]]:
         """Those of its units that are at its station, or nearly, with the time at which each is ready."""

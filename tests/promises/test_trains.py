@@ -39,7 +39,7 @@ def rail_operator(network, service_date, **options):
 
 def railway_operator(folder):
     network = Railway(folder, portions=True, **SETTINGS).network
-    return rail_operator(network, DATE, hours=(6, 9), follow_minutes=330)
+    return rail_operator(network, DATE, hours=(6, 9), follow_minutes=330).with_settings(solver={"work_limit": 50})
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +49,7 @@ def railway(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def real(feeds):
-    return rail_operator(septa(feeds), FRIDAY, follow_minutes=60).with_settings(**SETTINGS)
+    return rail_operator(septa(feeds), FRIDAY, follow_minutes=60)
 
 
 def test_on_a_small_railway(railway, promise):

@@ -65,6 +65,11 @@ def test_a_late_report_gives_no_train_an_order_for_the_past(tmp_path):
     audit(railway.plan, railway.network)
 
 
+def test_a_departure_that_has_passed_is_not_given_another_train(tmp_path):
+    railway = Railway(tmp_path, portions=True).block("08:04", "09:44", occurred="06:54")
+    assert (railway.changes["x1e"], railway.changes["x1f"]) == ("cancelled", "cancelled")
+
+
 def test_a_false_alarm_leaves_no_trace(railway):
     railway.block("08:05", "10:15").block("08:07", "10:15", occurred="08:05", withdrawn=True)
     assert (railway.changes, railway.trains, railway.plan.unit_duties) == ({}, {}, ())

@@ -65,7 +65,10 @@ class _Joiner:
                 waiting[stage.destination].append(stage)
         for stage in sorted(self._starts.values(), key=lambda stage: stage.departure):
             from_yard = stage.start in planned.starting and stage.start not in planned.before
-            feeders = () if from_yard or self._is_formed(stage.start) else self._feeders(stage, waiting[stage.origin])
+            # However late it is learnt that its train never came, nobody can have sent another in the past.
+            has_passed = stage.departure < self._scene.now
+            needs_none = from_yard or has_passed or self._is_formed(stage.start)
+            feeders = () if needs_none else self._feeders(stage, waiting[stage.origin])
             if (feeder := next(iter(feeders), None)) is not None:
                 waiting[stage.origin].remove(feeder)
                 self.add(self._turning(feeder, stage))

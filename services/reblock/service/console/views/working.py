@@ -24,6 +24,7 @@ TripState = Literal["ordered", "expected", "open"]
 """An `expected` change is only in the outlook. An `open` trip has lost its vehicle, and has no order yet."""
 
 _EXPECTED_BACK = "Its vehicle is out of service, and is expected back in time for it."
+_SHORT_OF_UNITS = "It is expected to run on time, and its units will be ordered when that is due."
 
 
 class Piece(Model):
@@ -69,12 +70,12 @@ class Working:
         self.network, self._service_date, self._plan = network, service_date, plan
         trips, open_trips, runs = (plan.trips, plan.open_trips, plan.runs) if plan else ((), (), ())
         self._orders = _by_name(trips, service_date)
-        self.open_trips = {trip.name(service_date): _with_own_vehicle(trip) for trip in open_trips}
+        self.open_trips = {trip.name(service_date): _with_own_vehicle(trip, network) for trip in open_trips}
         self.changes = dict(self._orders)
         if isinstance(outlook, Outlook):
-            self.changes |= self.open_trips | _by_name(outlook.outlook, outlook.service_date)
+            self.changes = self.open_trips | self._orders | _by_name(outlook.outlook, outlook.service_date)
         elif outlook and plan:
-            self.changes |= self.open_trips | _by_name(plan.outlook, service_date)
+            self.changes = self.open_trips | self._orders | _by_name(plan.outlook, service_date)
         self.changed_runs: dict[Dated, PlannedRun] = {(run.start_date, run.run_id): run for run in runs}
 
     def state_of(self, name: TripName) -> TripState:
@@ -202,9 +203,11 @@ def _by_name(trips: Sequence[PlannedTrip], service_date: date) -> dict[TripName,
     return {trip.name(service_date): trip for trip in trips}
 
 
-def _with_own_vehicle(trip: ListedTrip) -> PlannedTrip:
+def _with_own_vehicle(trip: ListedTrip, network: Network) -> PlannedTrip:
     """What is expected of an open trip that the outlook doesn't list."""
-    return PlannedTrip(**dict(trip), status="changed", block_id=trip.timetabled_block_id, reason=_EXPECTED_BACK)
+    stock, route = network.rolling_stock, network.timetable.routes.get(trip.route_id)
+    reason = _SHORT_OF_UNITS if stock and route and route.mode in stock.modes else _EXPECTED_BACK
+    return PlannedTrip(**dict(trip), status="changed", block_id=trip.timetabled_block_id, reason=reason)
 
 
 def _extra_pieces(name: TripName, change: PlannedTrip) -> list[Piece]:

@@ -10,9 +10,10 @@ from reblock.messages.record import BaseEntry, TripEntry
 from reblock.record import closing
 from tests.compatibility import stored
 from tests.core.desk import Desk
+from tests.core.test_editions import change_to
 from tests.outlook.test_staffed_part import ANN, BOB, town_with
 from tests.record.entries import breaks, drive, entry, revisions, trips
-from tests.town import clock
+from tests.town import clock, town_feed
 
 ONE_BLOCK = {"1": "t1 A 08:00, t2 D 08:40, t3 A 09:20"}
 
@@ -22,7 +23,7 @@ def town(tmp_path):
     return Desk(tmp_path, ONE_BLOCK, orders={}).wait("07:00")
 
 
-def test_a_late_report_revises_what_was_assumed_and_its_withdrawal_restores_it(town):
+def test_a_late_report_and_its_revision_change_what_was_assumed(town):
     assumed = trips(town.wait("09:15"))
     town.report("09:15", "d", "breakdown", block_id="1", occurred="08:35").wait("09:16")
     assert trips(town) == assumed | {"t2": "lost mechanical"}
@@ -83,6 +84,23 @@ def test_a_service_that_starts_late_catches_up_in_batches(tmp_path, monkeypatch)
     assert Counter(each.trip_id for each in Desk(tmp_path).wait("12:00").published(TripEntry)) == Counter(
         ["t1", "t2", "t3", "u1", "u2"]
     )
+
+
+def test_an_error_with_one_trip_costs_no_other_its_entry(town, monkeypatch):
+    def failing(account, *rest, real=closing.trip_entry):
+        return 1 / 0 if account.trip.trip_id == "t2" else real(account, *rest)
+
+    monkeypatch.setattr(closing, "trip_entry", failing)
+    with pytest.raises(ZeroDivisionError):
+        town.wait("10:00")
+    assert list(trips(town.wait("10:01"))) == ["t1", "t3"]
+
+
+def test_a_new_timetable_in_mid_day_repeats_no_entry(town, tmp_path):
+    drive(town, "x", "t1", "08:00").wait("09:15")
+    change_to(town, town_feed({"0": "s1 A 06:00, s2 D 09:30"} | ONE_BLOCK), tmp_path)
+    town.report("09:16", "d", "vehicle_unavailable", block_id="1", occurred="07:30", ends_at=town.instant("08:35"))
+    assert [each.trip_id for each in town.wait("10:05").published(TripEntry)] == ["t1", "t2", "t3", "s2"]
 
 
 def test_a_state_of_format_1_gives_assumed_entries_for_the_morning(tmp_path):

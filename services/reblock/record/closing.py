@@ -10,6 +10,7 @@ from zlib import crc32
 from reblock.feeds.network import Network
 from reblock.messages.record import BreakEntry, Entry, trip_entry_name
 from reblock.model.runs import DriverRun, RunKey
+from reblock.model.schedule import Schedule
 from reblock.model.timetable import ServiceDay, Trip, TripKey, date_of_key
 from reblock.record.accounts import Leg, TripAccount
 from reblock.record.assumptions import Assumption, Assumptions
@@ -35,8 +36,7 @@ def close_trips(facts: Facts, network: Network, dates: Iterable[date], first_kep
     closing = _Closing(facts, network, first_kept)
     for service_date in dates:
         closing.open(network.timetable.day(service_date))
-    entries = tuple(closing.entries())
-    facts.record.unsent += entries
+    closing.write_entries()
     closing.forget()
     return closing.has_caught_up
 
@@ -47,20 +47,24 @@ class _Closing:
         self._assumptions = Assumptions(facts, network)
         self.has_caught_up = True
 
-    def entries(self) -> Iterator[Entry]:
+    def write_entries(self) -> None:
         record = self._record
-        keys = dict.fromkeys((*record.waiting, *self._changed(), *self._newly_due()))
-        record.waiting, record.has_news = (), False
-        for key in keys:
-            trip = find_trip(self._assumptions.schedule, key)
-            if trip is None or trip.service_date not in record.days:
-                continue
-            earlier = record.published.get(key)
-            account = TripAccount(trip, self._assumptions, earlier.missed_by if earlier else ())
-            if account.is_over or trip.service_date < self._first_date:
-                yield from self._publish(account)
-            else:
-                record.waiting += (key,)
+        keys = iter(dict.fromkeys((*record.waiting, *self._changed(), *self._newly_due())))
+        entries, not_over, record.has_news = list[Entry](), list[TripKey](), False
+        try:
+            for key in keys:
+                trip = find_trip(self._assumptions.schedule, key)
+                if trip is None or trip.service_date not in record.days:
+                    continue
+                earlier = record.published.get(key)
+                account = TripAccount(trip, self._assumptions, earlier.missed_by if earlier else ())
+                if account.is_over or trip.service_date < self._first_date:
+                    entries += self._publish(account)
+                else:
+                    not_over.append(key)
+        finally:
+            # An unforeseen error with one trip must not cost the others their entries.
+            record.waiting, record.unsent = (*not_over, *keys), (*record.unsent, *entries)
 
     def forget(self) -> None:
         record, fleet, now = self._record, self._facts.fleet, self._facts.now
@@ -156,7 +160,7 @@ class _Closing:
         for run_key in dict.fromkeys([*(leg.run_key for leg in legs if leg.run_key), *drove]):
             if (run := self._run(run_key)) is None:
                 continue
-            before = [each for each in record.worked.pop(run_key, ()) if find_trip(schedule, each.trip_key)]
+            before = [each for each in record.worked.pop(run_key, ()) if _is_in(schedule, each)]
             after = [each for each in before if each.trip_key != trip.key]
             after += [_worked(trip, leg) for leg in legs if leg.run_key == run_key]
             if after:
@@ -199,6 +203,12 @@ class _Closing:
 
     def _checksum(self, trip: Trip, assumption: Assumption) -> int:
         return crc32(repr((assumption, trip.departure, self._is_unwanted(trip))).encode())
+
+
+def _is_in(schedule: Schedule, leg: WorkedLeg) -> bool:
+    """A new timetable may have dropped or shortened its trip."""
+    trip = find_trip(schedule, leg.trip_key)
+    return trip is not None and leg.last_call < len(trip.arrival_offsets)
 
 
 def _worked(trip: Trip, leg: Leg) -> WorkedLeg:

@@ -87,7 +87,7 @@ class _Selection:
         self._released = _reached(set(self._due(early)) - self._held_back, needs)
         self.trips = self._trips_to_order()
         """Those whose times and stops are ordered. Their later stages may still be without units."""
-        stages = dict(planned.stages) | {key: outlook.stages[key] for key in self.trips if key in outlook.stages}
+        stages = dict(planned.stages) | {key: own for key, own in outlook.stages.items() if key in self.trips}
         self._orders, self._open_starts, self._open_ends = continued_as_planned(
             Circulation(stages, outlook.transitions), self._released, self._can_count_on, scene
         )

@@ -33,12 +33,12 @@ def train_parts(situation: Situation, facts: Facts, basis: Basis) -> Iterator[Pa
 class TrainPart(Part):
     """A block is a train as riders know it, and keeps its own trips. What changes is the units that run them."""
 
-    def __init__(self, scene: Scene, outlook: TrainForecast | None, facts: Facts) -> None:
-        self._scene, self._outlook = scene, outlook
+    def __init__(self, scene: Scene, forecast: TrainForecast | None, facts: Facts) -> None:
+        self._scene, self._forecast = scene, forecast
         self.mode = next(iter(scene.trips.values())).route.mode
-        locked, self._warnings = _locks(scene, outlook, facts)
-        is_open = outlook is not None and outlook.open_stages and not outlook.is_as_planned
-        self._open = OpenDay(outlook, locked) if outlook is not None and is_open else None
+        locked, self._warnings = _locks(scene, forecast, facts)
+        is_open = forecast is not None and forecast.open_stages and not forecast.is_as_planned
+        self._open = OpenDay(forecast, locked) if forecast is not None and is_open else None
         self.problem = self._open.problem if self._open else None
         self.trips = len(self._open.problem.trips) if self._open else 0
         self.vehicles = len(self._open.problem.units) if self._open else 0
@@ -47,15 +47,15 @@ class TrainPart(Part):
         return hold(self._open.problem) if self._open else None
 
     def read(self, solution: RollingStockSolution | None) -> Repair:
-        scene, outlook = self._scene, self._outlook
-        if outlook is None:
+        scene, forecast = self._scene, self._forecast
+        if forecast is None:
             return Repair(_duties(scene.day.planned, scene), Costs(), 0, warnings=self._warnings)
-        circulation, costs = outlook.walked.circulation, Costs()
+        circulation, costs = forecast.walked.circulation, Costs()
         if self._open is not None and solution is not None:
             insist_valid(verdict := check(self._open.problem, solution))
-            circulation, costs = retimed(self._open.circulation(solution), outlook), verdict.costs
-        outside, unavoidable = _outside_the_problem(circulation, outlook)
-        circulation = tidied(with_own_units(with_made_transitions(circulation), outlook), scene)
+            circulation, costs = retimed(self._open.circulation(solution), forecast), verdict.costs
+        outside, unavoidable = _outside_the_problem(circulation, forecast)
+        circulation = tidied(with_own_units(with_made_transitions(circulation), forecast), scene)
         changes = TrainChanges.between(scene.day.planned, circulation)
         return Repair(
             _duties(circulation, scene),
@@ -102,9 +102,9 @@ def _jobs(stages: Sequence[Stage], scene: Scene) -> Iterator[Job]:
         )
 
 
-def _outside_the_problem(circulation: Circulation, outlook: TrainForecast) -> tuple[Costs, float]:
+def _outside_the_problem(circulation: Circulation, forecast: TrainForecast) -> tuple[Costs, float]:
     """The costs of delays to come and of frozen trains without units, and how much of that every plan has."""
-    scene, walked = outlook.scene, outlook.walked
+    scene, walked = forecast.scene, forecast.walked
     ahead = [stage for stage in circulation if stage.departure >= scene.now]
     lost = {stage.trip_key for stage in ahead if stage.start in walked.frozen and not stage.units}
     cancellation = len(lost) * scene.situation.network.settings.trains.cancellation
@@ -118,14 +118,14 @@ def _outside_the_problem(circulation: Circulation, outlook: TrainForecast) -> tu
     return Costs(cancellation=cancellation, delay=delays(running)), cancellation + min(delays(at_best), delays(running))
 
 
-def _locks(scene: Scene, outlook: TrainForecast | None, facts: Facts) -> tuple[set[TripKey], tuple[str, ...]]:
+def _locks(scene: Scene, forecast: TrainForecast | None, facts: Facts) -> tuple[set[TripKey], tuple[str, ...]]:
     """A lock keeps a train's composition. One that events have overtaken is left off and reported."""
     locked, warnings = set(), []
     for key, trip in scene.trips.items() if facts.locked_trips or facts.locked_blocks else ():
         if facts.locked_trips.get(key, train_key(trip)) != train_key(trip):
             warnings.append(f"Trip {trip.trip_id} is locked to another train, but a lock only keeps its composition.")
-        if outlook is not None and (key in facts.locked_trips or train_key(trip) in facts.locked_blocks):
-            walked, types_of = outlook.walked, scene.stock.types_of
+        if forecast is not None and (key in facts.locked_trips or train_key(trip) in facts.locked_blocks):
+            walked, types_of = forecast.walked, scene.stock.types_of
             pairs = zip(walked.circulation.stages[key], walked.wished.stages[key], strict=True)
             if all(got.units and types_of(got.units) == types_of(wished.units) for got, wished in pairs):
                 locked.add(key)

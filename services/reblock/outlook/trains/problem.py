@@ -47,11 +47,11 @@ def weights_of(settings: RollingStockSettings) -> model.Weights:
 class OpenDay:
     """The open stages, and the frozen ones whose trains go on to them. Times count from the horizon."""
 
-    def __init__(self, outlook: TrainForecast, locked: Collection[TripKey]) -> None:
-        self._scene, self._walked, self._locked = outlook.scene, outlook.walked, locked
+    def __init__(self, forecast: TrainForecast, locked: Collection[TripKey]) -> None:
+        self._scene, self._walked, self._locked = forecast.scene, forecast.walked, locked
         self._stock, self._network = self._scene.stock, self._scene.situation.network
         circulation, frozen = self._walked.circulation, self._walked.frozen
-        self._open = outlook.open_stages
+        self._open = forecast.open_stages
         self._transitions = [each for each in circulation.transitions if each.departing[0] not in frozen]
         feeders = (circulation.ending[end] for each in self._transitions for end in each.arriving)
         self._under_way = [stage for stage in feeders if stage.start in frozen]

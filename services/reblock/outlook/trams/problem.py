@@ -80,6 +80,7 @@ def _tasks(pieces: Sequence[Piece], dearer: Mapping[str, float], snapshot: Snaps
     network, origin = snapshot.situation.network, snapshot.day.origin
     costs, weights, resources = network.settings.tram_costs, network.settings.costs.route_weights, network.resources
     at_work, awaited = {tram.day.key for tram in snapshot.trams}, awaited_pieces(snapshot)
+    changed_waits = set(_after_changed_waits(snapshot))
     for piece in pieces:
         fields: Fields = {
             "id": piece.id,
@@ -91,6 +92,7 @@ def _tasks(pieces: Sequence[Piece], dearer: Mapping[str, float], snapshot: Snaps
             "max_delay": 0 if piece.under_way else None,
             "turn_seconds": piece.turn_seconds,
             "max_wait": piece.max_wait,
+            "wait_is_changed": piece in changed_waits,
             "needs_driver": piece.needs_driver,
             "only_vehicle": piece.only_vehicle,
         }
@@ -113,6 +115,16 @@ def _tasks(pieces: Sequence[Piece], dearer: Mapping[str, float], snapshot: Snaps
                 "only_vehicle": piece.only_vehicle or locked_to or awaited.get(piece.id),
             }
         yield fields
+
+
+def _after_changed_waits(snapshot: Snapshot) -> Iterator[Piece]:
+    """The pieces at which an earlier plan has a tram join a trip on its way. It may stand on the line until then."""
+    for tram in snapshot.trams:
+        trip_key = tram.past[-1].trip_key if tram.past else None
+        for piece in tram.pieces:
+            if piece.trip is not None and piece.first_call and piece.trip.key != trip_key:
+                yield piece
+            trip_key = piece.trip.key if piece.trip else None
 
 
 def _vehicle(tram: Tram, snapshot: Snapshot, facts: Facts) -> Fields:

@@ -46,7 +46,8 @@ class Ways:
                 return list(self._cutter.of_way(name, way, seconds, in_time))
             at_once = free_at + self._cutter.track.turns.get((stop_id, way[0]), 0) * (stop_id != way[0])
             return list(self._cutter.of_way(name, way, seconds, at_once))
-        waits = 0 if free_at is None else due + job.delay - free_at
+        # A tram that waits in the middle of a trip stands on the line, however long that takes.
+        waits = 0 if free_at is None or first.first_call else due + job.delay - free_at
         if elsewhere or waits > self._situation.network.settings.labour.max_tram_idle_at_relief_seconds:
             # The timetable's own link, or a spell in the depot: nothing says which way it goes.
             days, mode = self._situation.days, self._cutter.track.mode

@@ -53,6 +53,9 @@ class Task(Model):
     needs_driver: bool = Field(default=True, description="False where its driver is not known: it is in no duty.")
     turn_seconds: Amount | None = Field(default=None, description="The most that a turn just before it takes.")
     max_wait: Amount = Field(default=0, description="A tram may wait this long for it, if the idle limit is less.")
+    wait_is_changed: bool = Field(
+        default=False, description="Even as planned, the wait before it is not the timetable's, so no tram may pass it."
+    )
     cancel_cost: Price = Field(default=0, description="Nothing for a detour or an empty run, which are optional.")
     delay_cost_per_minute: Price = 0
     vehicle_change_cost: Price = Field(default=0, description="Paid by a vehicle that has no orders for it.")

@@ -66,7 +66,7 @@ def _waits(
         task = movement.task
         if since is not None and task.on_track and not ledger.turns_round(came_from, stop, task):
             is_new = bool({task.id, movement.after} & changed) or planned_before.get(task.id, "") != movement.after
-            use = _Use(since, movement.departure, vehicle.id, is_new)
+            use = _Use(since, movement.departure, vehicle.id, is_new or task.wait_is_changed)
             yield from _at_stop(came_from, stop, task.stops[1], use, ledger)
         came_from, stop, since = stop_before_end(task), task.stops[-1], movement.arrival
 

@@ -49,9 +49,11 @@ class Queues:
         self._by_stop: dict[str, tuple[list[_Visit], list[int], int]] = {}
 
     def is_new(self, number: int) -> bool:
-        """Whether the plan in force doesn't have this tram go on to this task from the one before."""
+        """Whether the wait before this task is a change, as it is where the plan has the tram come from another."""
         (vehicle, before), tasks = self._places_in_route[number], self._layout.tasks
         planned_before = self._planned_before[vehicle].get(tasks[number].id, "")
+        if tasks[number].wait_is_changed:
+            return True
         if before < 0:
             return planned_before is not None
         return planned_before != tasks[before].id

@@ -95,6 +95,9 @@ def _tasks(layout: Layout, planned: Rota) -> Records:
     tasks["max_delay"] = tasks["max_delay"] // 60 if layout.problem.vehicles is not None else 0
     for tram, route in enumerate(planned.routes):
         tasks["tram"][route], tasks["planned_before"][route] = tram, [NOBODY, *route][:-1]
+    # No task comes after itself, so the wait before these always counts as changed.
+    changed = [number for number, task in enumerate(listed) if task.wait_is_changed]
+    tasks["planned_before"][changed] = changed
     for owner, duty in enumerate(planned.duties, len(planned.routes)):
         tasks["driver"][duty] = owner
     return tasks

@@ -100,6 +100,10 @@ def lay_out(tram: Tram, cutter: Cutter, ways: Ways, situation: Situation) -> Non
         if not (pieces := cutter.of_job(schedule.trip(job.trip_key), job)):
             continue
         link = [] if tram.has_left and not tram.pieces else ways.to_job(stop_id, job, pieces[0], free_at)
+        for piece in link:
+            if not piece.on_track and cutter.place(piece.stops[0]) == cutter.place(piece.stops[-1]):
+                # Another tram would use this spell in the depot to let others pass, and no order would tell it so.
+                piece.only_vehicle = tram.day.key
         if (tram.locked or (tram.day.back_at and not tram.pieces)) and free_at is not None:
             (link or pieces)[0].max_wait = max(schedule.departure(job) - free_at, 0) + _GRACE_SECONDS
         tram.pieces += link + pieces

@@ -87,6 +87,14 @@ def test_corrections_add_up_and_keep_what_was_seen(town):
     assert (trip.lost_meters, trip.disruption_ids, f"{trip.stop_visits[1].arrived_at:%H:%M}") == (0, (), "08:10")
 
 
+def test_a_correction_that_changes_nothing_says_so(town):
+    town.command("08:45", "correct", trip_id="t1", cause_category="traffic")
+    assert entry(town, "t1").evidence == "assumed"
+    assert decisions(town)[-1][2].endswith(
+        "It has no effect: the trip was run in full, so there is no loss to give a cause to."
+    )
+
+
 def test_later_evidence_does_not_overwrite_a_correction(town):
     town.command("09:15", "correct", trip_id="t2", vehicle_id="z")
     town.report("09:16", "d", "breakdown", block_id="1", occurred="08:35").wait("09:20")

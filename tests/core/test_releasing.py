@@ -105,6 +105,13 @@ def test_an_estimate_moves_on_in_time_and_asks_the_controller(tmp_path):
     assert not town.status.disruptions[0].estimate_ran_out
 
 
+def test_a_short_estimate_is_shown_as_it_was_given(tmp_path):
+    town = broken(desk(tmp_path, ALONE), expected_seconds=600)
+    [shown] = town.status.disruptions
+    assert (f"{shown.expected_end:%H:%M}", shown.estimate_ran_out) == ("08:45", False)
+    assert town.wait("08:44").status.disruptions[0].estimate_ran_out
+
+
 def test_a_change_to_the_outlook_alone_takes_no_version(tmp_path):
     town = broken(desk(tmp_path, ALONE), expected_seconds=7200)
     town.report("08:37", "d", "breakdown", occurred="08:35", block_id="1", expected_seconds=4 * 3600)
@@ -157,3 +164,15 @@ def test_a_driver_who_is_needed_later_is_told_later(tmp_path):
 def test_standing_a_vehicle_down_needs_approval_though_it_is_expected_back_for_its_next_trip(tmp_path):
     town = desk(tmp_path, {"1": "t1 A 08:00, t4 D 12:00"}, deciding={"mode": "approve"})
     assert (broken(town, expected_seconds=3600).told, town.lives) == ([], ["pending"])
+
+
+def test_a_repaired_bus_is_not_told_to_leave_out_a_trip_that_the_outlook_gives_back_to_it(tmp_path):
+    tight = {"1": "t1 A 08:00, t2 D 08:30, t3 A 09:00, t4 D 09:30, t5 A 10:00"}
+    town = desk(tmp_path, tight).report("07:40", "d", "breakdown", block_id="1").report("07:59", "d", "resolved")
+    assert [item.trip_id for item in town.notices["1"].work] == ["t1", "t2", "t3", "t4", "t5"]
+    assert town.plan.open_trips == ()
+
+
+def test_time_alone_replaces_a_proposal_that_is_ignored(tmp_path):
+    town = broken(desk(tmp_path, ALONE, deciding={"mode": "approve"})).wait("09:30")
+    assert town.lives.count("expired") >= 3 and town.plans == []

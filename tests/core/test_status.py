@@ -78,7 +78,8 @@ def test_a_day_that_is_over_leaves_nothing_behind(tmp_path):
     town.date += timedelta(days=2)
     status, state = town.wait("07:00").status, town.service.state
     assert (status.disruptions, status.locks, status.notices, status.drivers) == ((), (), (), ())
-    assert (state.proposal, state.offer, state.locked_by, town.lives) == (None, None, {}, ["approved", "expired"])
+    assert (state.proposal, state.offer, state.locked_by, town.lives[0]) == (None, None, {}, "approved")
+    assert set(town.lives[1:]) == {"expired"}
 
 
 def test_a_plan_gives_its_effect_beside_doing_nothing(tmp_path):

@@ -150,3 +150,9 @@ def test_a_change_of_driver_names_the_absence_and_not_why_the_driver_is_absent(t
     assert ids(town) == dict.fromkeys(["t1", "t2", "t3", "t4"], ("ill",)) | {"u3": ("d",)}
     assert not any(b"migraine" in each.to_json() for each in (*town.plans, *town.published(CrewNotice)))
     assert "migraine" not in repr(town.service.state.facts.outlook)
+
+
+def test_a_trip_that_was_past_when_the_report_came_is_not_put_down_to_a_lack_of_vehicles(tmp_path):
+    town = Town(tmp_path).report("09:15", "d", "breakdown", block_id="1", occurred="08:35")
+    [reason] = [trip.reason for trip in town.plan.trips if trip.trip_id == "t2"]
+    assert reason == "Vehicle 1 has broken down, and no other vehicle took it over."

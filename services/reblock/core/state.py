@@ -188,7 +188,8 @@ class NetworkState:
     @property
     def wake_at(self) -> int | None:
         """The next moment at which time alone gives the core something to plan or to order."""
-        return min(filter(None, (self.release_at, self.estimate_moves_at)), default=None)
+        expired_at = self.pending.prepared.expires_at + 1 if self.pending else None
+        return min(filter(None, (self.release_at, self.estimate_moves_at, expired_at)), default=None)
 
     @property
     def awaits_plan(self) -> bool:

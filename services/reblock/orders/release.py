@@ -213,6 +213,12 @@ class _Selection:
                 if vehicle.key in self._unchecked:
                     # Its jobs have changed, so the links that follow are out of date. It is checked again.
                     return
+        # An open trip of its own comes back with the trip before it. Otherwise its driver is told to leave it out.
+        for job, following in pairwise(firm if not self._situation.keeps_to_track(vehicle.mode) else ()):
+            key = following.trip_key
+            is_own = key in self._was_open and self._new.trip(key).block_key == vehicle.key
+            if is_own and key in self._waiting and job.trip_key not in self._waiting:
+                self._release(key)
         # A driver hears once of all the trips that a period off the road costs them.
         for pause in (each for each in vehicle.pauses if not each.carried and self._times.is_due(each.start)):
             for job in old:

@@ -72,6 +72,8 @@ class VehicleDay:
     broke_down: bool = False
     """That was a breakdown."""
     pauses: list[Pause] = field(default_factory=list)
+    held_up: Pause | None = None
+    """The reported delay that it is in now."""
     is_hindered: bool = False
     """A disruption has hit it today, or it has left its plan."""
     vehicle_type: VehicleType | None = None

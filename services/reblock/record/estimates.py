@@ -13,7 +13,11 @@ _DAY_SECONDS = 86_400
 
 def expected_end(disruption: ReportedDisruption, now: int, settings: Settings) -> int | None:
     """What controllers are shown. None if the end was reported, or if the type has no estimate."""
-    return _first_estimate_after(now + _ASK_AHEAD_SECONDS, disruption, settings)
+    if (first := _first_estimate_after(0, disruption, settings)) is None:
+        return None
+    # A short estimate must not count as run out the moment it is given.
+    ahead = min(_ASK_AHEAD_SECONDS, (first - disruption.subject.starts) // 4)
+    return _first_estimate_after(now + ahead, disruption, settings)
 
 
 def has_run_out(disruption: ReportedDisruption, now: int, settings: Settings) -> bool:

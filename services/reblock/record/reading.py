@@ -15,9 +15,23 @@ def current(entries: Iterable[Entry]) -> list[Entry]:
         if (correction := decision.correction) is not None:
             name = trip_entry_name(correction.trip_id, correction.start_time)
             key = f"{decision.network}/{dated_key(decision.service_date, name)}"
-            if isinstance(trip := newest.get(key), TripEntry):
+            trip = newest.get(key)
+            if (why := _why_without_effect(correction, trip)) is not None:
+                newest[decision.key] = decision.model_copy(update={"text": f"{decision.text} It has no effect: {why}."})
+            elif isinstance(trip, TripEntry):
                 newest[key] = corrected(trip, correction)
     return [entry for entry in newest.values() if not entry.withdrawn]
+
+
+def _why_without_effect(correction: Correct, trip: Entry | None) -> str | None:
+    """The service keeps no past entries, so it could not tell this when it accepted the correction."""
+    if not isinstance(trip, TripEntry) or trip.withdrawn:
+        return "the record has no entry for that trip"
+    if stretch_of(correction, [visit.stop_id for visit in trip.stop_visits]) is None:
+        return "the trip does not run between those stops"
+    if not (correction.says_it_ran or correction.outcome) and trip.outcome == "run":
+        return "the trip was run in full, so there is no loss to give a cause to"
+    return None
 
 
 def corrected(entry: TripEntry, correction: Correct) -> TripEntry:

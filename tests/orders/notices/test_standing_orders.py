@@ -1,5 +1,6 @@
 """The newest notice is all that a driver needs, and each order in it is known again from the one before."""
 
+import re
 from itertools import pairwise
 
 from hypothesis import given, settings
@@ -11,7 +12,7 @@ from reblock.simulation.world.notices import order_in
 from tests.feed_builder import DATE
 from tests.outlook.line import Line
 from tests.outlook.trams.tramway import TURNS_AT_B_AND_D, Tramway
-from tests.town import Town, clock, depot_file
+from tests.town import Town, clock, depot_file, town_feed
 
 
 def shuttle(name, start, trips, first="A"):
@@ -176,6 +177,84 @@ def test_a_time_that_is_put_back_is_not_set_against_itself(tmp_path):
 def test_a_bus_that_turns_off_at_its_first_stop_is_told_of_the_trip_as_well(tmp_path):
     line = Line(tmp_path).block("07:30", "08:50", "A", "C").report("07:31", "x", "trip_cancelled", trip_id="t1")
     assert ("drop", "t1") in [(each.action, each.trip_id) for each in line.notices["1"].changes]
+
+
+def test_a_detour_between_two_stops_of_one_name_says_which_to_make_for(tmp_path):
+    feed = town_feed(ONE_BUS)
+    for stop in feed.tables["stops.txt"][1:3]:
+        stop["stop_name"] = "Market Square"
+    town = Town(tmp_path, feed=feed, orders={}, rules={"detour_seconds": 60})
+    town.report("07:50", "b", "blockage", from_stop_id="B", to_stop_id="C", ends_at=town.instant("08:30"))
+    assert said(town.notices["1"]) == [
+        "Leave line 1 at Market Square at about 08:10, and take the detour to the Market Square stop for Stop D."
+    ]
+
+
+def test_detours_that_are_lifted_are_one_sentence_which_names_their_trips(tmp_path):
+    town = Town(tmp_path, ONE_BUS, rules={"detour_seconds": 60})
+    for until in ("11:30", "08:30"):
+        town.report("07:50", "b", "blockage", from_stop_id="B", to_stop_id="C", ends_at=town.instant(until))
+    assert said(town.notices["1"]) == [
+        "Leave line 1 at Stop B at about 08:10, and take the detour to Stop C.",
+        "Do not take the detour on the 08:40, 09:20, 10:00, 10:40: keep to line 1.",
+    ]
+
+
+def test_a_bus_that_is_still_out_the_next_day_is_told_so_and_hears_when_it_is_back(tmp_path):
+    own = {"vehicles": SPARE["vehicles"] + "v,yard,0,\n", "assignments": "vehicle_id,block_id\nv,1\n"}
+    town = Town(tmp_path, ONE_BUS, fleet=SPARE | own, orders={})
+    town.report("12:50", "d", "breakdown", vehicle_id="v").wait("31:59")
+    assert town.notices["1"].text == "Vehicle v: You are out of service, with no further trips."
+    assert "stand by at Stop A" in town.report("36:30", "d", "resolved").notices["1"].text
+
+
+def test_a_bus_that_is_unavailable_for_good_is_not_told_to_stand_by(tmp_path):
+    town = Town(tmp_path, ONE_BUS, fleet=SPARE, orders={}).report("08:12", "d", "vehicle_unavailable", block_id="1")
+    assert said(town.notices["1"]) == ["Drive on as far as Stop D. You are out of service, with no further trips."]
+    town = Town(tmp_path, ONE_BUS, fleet=SPARE, orders={})
+    town.report("09:30", "d", "vehicle_unavailable", block_id="1", starts_at=town.instant("10:00"))
+    assert said(town.notices["1"]) == ["At about 09:50, return to your depot. Do not run your trips from the 10:00 on."]
+
+
+def test_going_out_of_service_and_coming_back_are_news_even_where_no_trip_changes(tmp_path):
+    town = Town(tmp_path, ONE_BUS, fleet=SPARE, orders={})
+    town.report("07:30", "u", "vehicle_unavailable", block_id="1", ends_at=town.instant("09:00"))
+    town.report("10:00", "d", "breakdown", vehicle_id="s1")
+    assert said(town.notices["spare-s1"]) == ["You are out of service, with no further trips."]
+    town.report("10:05", "d", "breakdown", vehicle_id="s1", occurred="10:00", withdrawn=True)
+    assert said(town.notices["spare-s1"]) == ["From about 10:05, stand by at Stop A for further orders."]
+
+
+def test_a_very_late_bus_goes_on_being_told_which_trips_to_leave_out(tmp_path):
+    town = Town(tmp_path, ONE_BUS, fleet=SPARE, orders={})
+    town.report("08:12", "d", "delay", block_id="1", delay_seconds=7200)
+    order = "Do not run your 4 trips from the 08:40 to the 10:40."
+    assert said(town.notices["1"]) == [order]
+    assert said(cancel(town, "10:15", "t8").notices["1"])[0] == order
+
+
+def test_a_dropped_trip_is_not_done_with_while_the_late_bus_has_yet_to_come_to_it(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 08:00, t2 D 08:40, t3 D 11:00"}, orders={})
+    town.report("08:12", "d", "delay", block_id="1", delay_seconds=7200)
+    assert (states(town.wait("10:00"), "1"), states(town.wait("10:45"), "1")) == (["issued"], ["done"])
+
+
+def test_an_empty_run_that_follows_unchanged_trips_says_after_which(tmp_path):
+    town = Town(tmp_path, {"1": "t1 D 11:00", "2": shuttle("u", "08:00", 4) + ", u5 A 12:00"}, orders={})
+    town.command("08:05", "lock", trip_id="t1", block_id="2")
+    assert "After your 10:00, go empty to Stop D by 11:00. Run the 11:00" in town.notices["2"].text
+
+
+def test_a_trip_that_is_given_back_late_has_its_time_said_once(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 08:00, t2 D 08:40"}, orders={})
+    town.report("08:12", "d", "breakdown", block_id="1", passengers=0).report("08:30", "d", "resolved")
+    assert town.notices["1"].text.count("as soon as you can") == 1
+
+
+def test_a_tram_is_told_when_it_ends_a_later_trip_early(tmp_path):
+    town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3).block("08:02", "09:30", both_directions=True)
+    texts = " ".join(order for notice in town.notices.values() for order in said(notice))
+    assert re.search(r"At about \d\d:\d\d, end your trip on line T at", texts)
 
 
 BLOCKS = {"1": shuttle("t", "08:00", 6), "2": shuttle("u", "08:20", 6, "D"), "3": "v1 A 08:10, v2 D 11:00"}

@@ -113,9 +113,13 @@ def test_a_vehicle_s_page_has_lost_the_trips_that_nobody_else_has_yet(tmp_path):
 def test_an_order_stays_until_it_is_done_and_is_new_until_it_is_read(tmp_path):
     town = Town(tmp_path, {"2": "u1 A 08:00, u2 A 09:40, u3 A 16:00, u4 A 18:00"}, orders={}, **OWN_CLOCK)
 
+    def trip_in(order):
+        """An order may begin long before its trip, with the wait that it causes."""
+        return re.search(r"the (\d\d:\d\d) on line 1", order.text)[1]
+
     def orders():
         about_trips = (each for each in page_of(town, "2").orders if "line 1" in each.text)
-        return [(f"{each.begins_at:%H:%M}", each.is_new) for each in about_trips]
+        return sorted((trip_in(each), each.is_new) for each in about_trips)
 
     town.report("07:00", "x", "trip_cancelled", trip_id="u3")
     town.report("07:01", "y", "trip_cancelled", trip_id="u1")
@@ -126,7 +130,7 @@ def test_an_order_stays_until_it_is_done_and_is_new_until_it_is_read(tmp_path):
     town.wait("12:30")
     assert orders() == [("16:00", False)]
     town.report("12:30", "x", "trip_cancelled", occurred="07:00", trip_id="u3", withdrawn=True)
-    assert [f"{each.begins_at:%H:%M}" for each in page_of(town, "2").orders if each.withdrawn][-1] == "16:00"
+    assert [trip_in(each) for each in page_of(town, "2").orders if each.withdrawn][-1] == "16:00"
     town.command("12:31", "acknowledge", notice_id=town.notices["2"].notice_id)
     assert orders() == []
 

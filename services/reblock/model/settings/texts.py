@@ -93,6 +93,8 @@ class TextSettings(Section):
     """A back-up trip is taken away."""
     end_early: AboutTrip = "Your trip on line {line} ends at {destination}."
     """A trip is cut short."""
+    end_later_trip: AboutTrip = "At about {arrives}, end your trip on line {line} at {destination}."
+    """The same, for another trip than the one in hand."""
     carry_on: AboutTrip = "Carry on with your trip on line {line} to {destination}."
     """It is no longer cut short."""
     pick_up: AboutTrip = "At {origin}, at about {leaves}, take stranded passengers on board."
@@ -134,6 +136,10 @@ class TextSettings(Section):
     """For a vehicle that has left its line already, and is not kept waiting where it rejoins it."""
     go_empty: AboutTrip = "Go empty to {origin} by {there}."
     """The next trip starts elsewhere."""
+    go_empty_after: Annotated[Text, may_use(*_OF_A_TRIP, "last")] = (
+        "After your {last}, go empty to {origin} by {there}."
+    )
+    """The same, where a trip of the vehicle's own comes first. `{last}` is its timetabled departure."""
     go_empty_estimate: OnceFree = "When free, at about {starts}, go empty to {origin}."
     """The same, for a vehicle that will be late there."""
     travel: AboutTrip = "Make your way to {origin} by {there}."
@@ -177,6 +183,10 @@ class TextSettings(Section):
         "Leave line {line} at {origin} at about {arrivals}, and take the detour to {destination}, where the trip ends."
     )
     """The same, where it rejoins its line at the last stop."""
+    end_detours: Annotated[Text, may_use("line", "departures")] = (
+        "Do not take the detour on the {departures}: keep to line {line}."
+    )
+    """Detours are withdrawn on later trips, or on several. `{departures}` lists their timetabled times."""
     empty_detours: AboutGaps = (
         "End your trip at {origin} at about {arrivals}, run empty to {destination}, "
         "and leave there on line {line} at {departures}."
@@ -214,7 +224,7 @@ class TextSettings(Section):
     out_of_service_for_now: Plain = "You are out of service until further notice."
     """The same, while it may yet get its later trips back."""
     drive_on: AboutTrip = "Drive on as far as {destination}."
-    """To a driver who is absent, and has yet to reach a relief point."""
+    """To a driver who is absent, or a vehicle that is unavailable, and has yet to finish a trip."""
     relieved: Plain = "You are relieved of the rest of your run."
     """To a driver who is absent."""
     take_break: Annotated[Text, may_use("stop", "starts", "ends")] = "Take a break at {stop} from {starts} to {ends}."

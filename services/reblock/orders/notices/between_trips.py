@@ -10,10 +10,10 @@ from reblock.model.geometry import distance_meters
 from reblock.model.recovery import Deadhead
 from reblock.model.timetable import TripKey
 from reblock.orders.notices.days import Day, start_of
-from reblock.orders.notices.text import Wording
+from reblock.orders.notices.text import Wording, due
 from reblock.orders.notices.work_items import breaks_ahead, empty_run, place_name
 from reblock.outlook.changes import TripAssignment
-from reblock.outlook.situation import VehicleDay
+from reblock.outlook.situation import FOREVER, whole_minutes
 
 # An order to return to the depot stays on the driver's page this long.
 _RETURN_SECONDS = 1800
@@ -37,12 +37,11 @@ class BetweenTrips:
     planned: Day
     old: Day
     new: Day
-    vehicle: VehicleDay | None
-    """None for a driver."""
     words: Wording
 
     def __post_init__(self) -> None:
         self._situation, self._texts = self.new.situation, self.words.texts
+        self.vehicle = self.new.vehicle
 
     def errands(self) -> Iterator[Errand]:
         yield from self._deadheads()
@@ -84,6 +83,11 @@ class BetweenTrips:
             return ("stand_by_until", new.sign_off) if is_open else None
         if self._situation.has_units(vehicle.mode):
             return None
+        last_chance = vehicle.block.trips[-1].departure if vehicle.block else FOREVER - 1
+        away = [max(e.start, new.ends_at) for e in vehicle.pauses if not e.carried and e.end > last_chance]
+        if away and (vehicle.block is None or new.ends_at < last_chance or is_open):
+            # It is taken off the road for the rest of its day, so no plan counts on it from then.
+            return ("stand_by_until", min(away)) if min(away) - new.ends_at >= _LONG_GAP_SECONDS else go_home
         if vehicle.block is None:
             ends = max(trip.departure for day in self._situation.days for trip in day.trips.values())
             return ("stand_by", ends) if new.work and new.ends_at < ends else go_home
@@ -137,7 +141,7 @@ class BetweenTrips:
         if not (places := list(self._places_before(leg, last))):
             return
         sets_out = leaves = schedule.departure(leg.job)
-        free_at = max(situation.now, schedule.arrival(last.job) if last else 0)
+        free_at = new.free_after(last)
         name, key, skipped = f"{leg.job.trip_key}:{leg.job.first_call}", leg.job.trip_key, self.planned.leg_before
         # The way back to its own work belongs to the order that took the vehicle away from it.
         before = [each.job.trip_key for each in (last, skipped.get(start_of(leg))) if each]
@@ -147,7 +151,10 @@ class BetweenTrips:
             way = situation.empty_seconds(situation.vehicles[leg.block_key], elsewhere[0], schedule.origin(leg.job))
             sets_out = min(rests, default=leaves) - way
             drives = self.vehicle is not None or (last is not None and last.block_key == leg.block_key)
-            text = self._way_to(new.item(leg), drives, max(sets_out, situation.now))
+            # No other sentence names a trip of its own, and a driver who set out at once would leave that undone.
+            is_first = last is not None and last in new.ahead and last.job.trip_key in self.planned.next_trip
+            own = new.item(last) if last and is_first and key not in self.planned.next_trip else None
+            text = self._way_to(new.item(leg), drives, max(sets_out, situation.now), own)
             yield Errand(
                 f"go:{name}", sets_out, leaves, text, beside=before if key in self.planned.next_trip else [key]
             )
@@ -182,11 +189,13 @@ class BetweenTrips:
         here, there = map(network.empty_running.coordinates, (place, self._situation.schedule.origin(leg.job)))
         return float(distance_meters(*here, *there)) > network.settings.tracking.terminal_meters
 
-    def _way_to(self, item: WorkItem, drives: bool, begins: int) -> str:
+    def _way_to(self, item: WorkItem, drives: bool, begins: int, own: WorkItem | None) -> str:
         name = "go_empty" if drives else "travel"
         name += "_estimate" if item.is_estimate else ""
         if drives and not self._texts.suits(name, "empty_to_trip"):
             name = "empty_to_trip"
+        elif name == "go_empty" and own is not None and self._texts.suits("go_empty_after", name):
+            return self.words.about(item, self._texts.go_empty_after, last=self.words.time(due(own)))
         return self.words.about(item, getattr(self._texts, name), starts=self._time(begins))
 
     def _deadheads(self) -> Iterator[Errand]:
@@ -213,5 +222,7 @@ class BetweenTrips:
         moved = [rest for rest in self.new.rests if rest not in self.planned.rests]
         for rest in breaks_ahead(moved, self._situation):
             starts, ends = int(rest.starts_at.timestamp()), int(rest.ends_at.timestamp())
-            text = self._texts.take_break.format(stop=rest.stop_name, starts=self._time(starts), ends=self._time(ends))
+            # An arrival that was seen has seconds. Rounding it down would promise more rest than there is.
+            times = {"starts": self._time(whole_minutes(starts)), "ends": self._time(ends)}
+            text = self._texts.take_break.format(stop=rest.stop_name, **times)
             yield Errand(f"break:{rest.stop_id}:{starts}", starts, ends, text)

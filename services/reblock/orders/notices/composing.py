@@ -8,18 +8,24 @@ from typing import NamedTuple
 
 from reblock.messages.instants import posix
 from reblock.messages.notices import Change, CrewNotice, Order, WorkItem
-from reblock.model.timetable import dated_key
+from reblock.model.timetable import date_of_key, dated_key
 from reblock.orders.notices.between_trips import BetweenTrips, Errand
 from reblock.orders.notices.days import Day, start_of
 from reblock.orders.notices.estimates import departure_of
 from reblock.orders.notices.grouping import Grouping
 from reblock.orders.notices.leg_changes import LegChange, leg_changes
 from reblock.orders.notices.parts import Part, joined, of_errand, of_group
-from reblock.orders.notices.text import MOST_WORDS, Wording, not_before, within_limit
+from reblock.orders.notices.text import Wording, not_before, within_limit
 from reblock.orders.notices.work_items import breaks_ahead, empty_run
-from reblock.outlook.situation import VehicleDay
+from reblock.outlook.situation import FOREVER, Situation, VehicleDay
 
 _STAND_DOWN = "stand_down"
+
+
+def was_stood_down(vehicle: VehicleDay, situation: Situation) -> bool:
+    """Whether its newest notice says that it is out of service."""
+    told = situation.notified.get(dated_key(date_of_key(vehicle.key), f"block/{vehicle.block_id}"), {})
+    return any(each.endswith(f":{_STAND_DOWN}") for each in told)
 
 
 class Addressee(NamedTuple):
@@ -65,13 +71,9 @@ class Notice:
         is_own = start_of(each.leg) in self.planned.hops and each.trip_key not in self.new.next_trip
         return each.action == "drop" and is_own
 
-    @property
-    def is_back_in_service(self) -> bool:
-        return not self.new.is_stood_down and self._id(_STAND_DOWN) in self._told
-
     def message(self, version: int) -> CrewNotice:
         to, new, network = self.to, self.new, self._situation.network
-        between = BetweenTrips(self.planned, self.old, new, None if new.roster else to.vehicle, self._words)
+        between = BetweenTrips(self.planned, self.old, new, self._words)
         afterwards = between.after_the_last_trip()
         parts = sorted(self._parts([*between.errands(), *filter(None, [afterwards])]), key=lambda e: (e.begins, e.rank))
         grouped = list(self._orders(parts, version))
@@ -125,21 +127,39 @@ class Notice:
             for group in standing.groups():
                 # An order that says where a trip is joined or left takes the place of what was said of that before.
                 trips = {e.trip_key for e in group.changes if e.action not in ("retime", "drop", "pick_up")}
-                replaced = [e for e in withdrawals if e.action in ("drop", "carry_on") and e.trip_key in trips]
+                replaced = [e for e in withdrawals if e.trip_key in trips and self._is_about_its_ends(e)]
                 withdrawals = [each for each in withdrawals if each not in replaced]
                 yield of_group(group, self.new, [*group.changes, *group.implied], replaced)
             for group in Grouping(withdrawals, self.planned, self.old, self.new, self._words).groups():
                 yield of_group(group, self.new, (), [*group.changes, *group.implied])
         yield from map(of_errand, errands)
 
+    def _is_about_its_ends(self, each: LegChange) -> bool:
+        """A tram's empty run to a trip counts as a detour, but its driver knows it as the way to join that trip."""
+        if each.action != "end_detour":
+            return each.action in ("drop", "carry_on")
+        joins = (
+            last for hop, last in self.old.leg_before.items() if hop[0] == each.trip_key and self.old.detours_to(hop)
+        )
+        return all(last.job.trip_key != each.trip_key for last in joins)
+
+    def _is_over(self, part: Part) -> bool:
+        """It only repeats that a trip which the vehicle has left behind is not to be run."""
+        repeats = all(e.action == "drop" and e.change.key in self._told for e in part.standing)
+        return (
+            not part.name
+            and repeats
+            and max((posix(e.change.departs_at) for e in part.standing), default=FOREVER) < self.new.reached
+        )
+
     def _standing_down(self, standing: Grouping) -> list[str]:
         new, texts = self.new, self._texts
         ending = [standing.single(each) for each in standing.changes if each.action == "end_early"]
+        finishing = [self._words.about(new.item(new.under_way), texts.drive_on)] if new.under_way else []
         if new.roster is not None:
-            finishing = [self._words.about(new.item(new.under_way), texts.drive_on)] if new.under_way else []
             return [*finishing, *ending, texts.relieved.format()]
         may_return = new.awaits_orders(self.planned) and texts.suits("out_of_service_for_now", "out_of_service")
-        return [*ending, (texts.out_of_service_for_now if may_return else texts.out_of_service).format()]
+        return [*finishing, *ending, (texts.out_of_service_for_now if may_return else texts.out_of_service).format()]
 
     def _orders(self, parts: Sequence[Part], version: int) -> Iterator[tuple[Order, list[Change]]]:
         taken, local = {self._id(_STAND_DOWN)}, self._situation.network.local
@@ -203,8 +223,9 @@ class Notice:
         closing = [texts.sign_off.format(time=self._words.time(sign_off_at))] if sign_off_at else []
         # What comes after the changes is no order, so it is the first thing to be left out.
         place, afterwards = self._afterwards(parts, changes, work, as_timetabled, stands_by)
-        whole = " ".join([opening, *sentences[:place], *filter(None, [afterwards]), *sentences[place:], *closing])
-        return whole if len(whole.split()) <= MOST_WORDS else within_limit(opening, sentences, closing, texts)
+        wanted = [*sentences[:place], *filter(None, [afterwards]), *sentences[place:]]
+        needed = [each for part in parts if not self._is_over(part) for each in part.sentences]
+        return within_limit(opening, wanted, needed, closing, texts)
 
     def _afterwards(
         self,

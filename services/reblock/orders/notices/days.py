@@ -14,7 +14,7 @@ from reblock.orders.notices.estimates import Departure, departure_of, ordered_wa
 from reblock.orders.notices.work_items import work_item
 from reblock.outlook.changes import TripAssignment
 from reblock.outlook.drivers.work import Roster, end_of
-from reblock.outlook.situation import Situation, VehicleDay
+from reblock.outlook.situation import FOREVER, Pause, Situation, VehicleDay
 
 Hop = tuple[TripKey, int]
 """The way from one call of a trip to the next."""
@@ -29,6 +29,8 @@ class Day:
     is_stood_down: bool = False
     """The vehicle is out of service, or the driver is absent."""
     pickups: Sequence[Pickup] = ()
+    vehicle: VehicleDay | None = None
+    """None for a driver."""
     roster: Roster | None = None
     """Only a driver's day has this and what follows."""
     deadheads: Sequence[Deadhead] = ()
@@ -91,12 +93,33 @@ class Day:
         return None if is_over else last
 
     @property
+    def trip_in_hand(self) -> TripKey | None:
+        """The one that it is on, or else its next."""
+        return next((each.job.trip_key for each in (self.under_way, *self.ahead) if each), None)
+
+    @property
     def _listed(self) -> Sequence[TripAssignment]:
         return self.work if self.roster else self.legs
 
     @property
     def ends_at(self) -> int:
-        return max([self.situation.now, *(self.situation.schedule.arrival(each.job) for each in self.work[-1:])])
+        return self.free_after(self.work[-1] if self.work else None)
+
+    def free_after(self, leg: TripAssignment | None) -> int:
+        """A reported delay on the trip under way is in no job's times."""
+        arrival = self.situation.schedule.arrival(leg.job) if leg else 0
+        return max([self.situation.now, arrival, *(each.end for each in self._delays)])
+
+    @cached_property
+    def reached(self) -> int:
+        """How far it has come in its timetable. A late vehicle has yet to come to trips whose time has passed."""
+        trips = ((e, self.situation.schedule.trip(e.job.trip_key)) for e in (self.under_way, *self.ahead[:1]) if e)
+        own = (trip.departure for leg, trip in trips if trip.block_key == leg.block_key)
+        return min([self.situation.now, *own, *(each.start for each in self._delays)])
+
+    @property
+    def _delays(self) -> list[Pause]:
+        return [self.vehicle.held_up] if self.vehicle and self.vehicle.held_up else []
 
     @property
     def waits_on_the_way(self) -> bool:
@@ -161,7 +184,13 @@ def vehicle_day(vehicle: VehicleDay, orders: Recovery, situation: Situation) -> 
     jobs: Sequence[Job] = orders.duties.get(vehicle.key, situation.schedule.timetabled_jobs(vehicle.key))
     to_the_end = {job.trip_key for job in jobs if job.last_call is None}
     pickups = [each for each in pickups_ahead(orders, situation) if each.trip_key in to_the_end]
-    return Day(situation, orders, [TripAssignment(vehicle.key, job) for job in jobs], vehicle.out_of_service, pickups)
+    work = [TripAssignment(vehicle.key, job) for job in jobs]
+    return Day(situation, orders, work, is_off_the_road(vehicle, situation), pickups, vehicle)
+
+
+def is_off_the_road(vehicle: VehicleDay, situation: Situation) -> bool:
+    """Also one that broke down on an earlier day, or is unavailable with no end."""
+    return vehicle.out_of_service or any(e.start <= situation.now and e.end == FOREVER for e in vehicle.pauses)
 
 
 def pickups_ahead(orders: Recovery, situation: Situation) -> list[Pickup]:

@@ -6,13 +6,13 @@ from reblock.messages.notices import CrewNotice
 from reblock.model.recovery import Recovery
 from reblock.model.runs import DriverRun
 from reblock.model.timetable import BlockKey, TripKey, date_of_key
-from reblock.orders.notices.composing import Addressee, Notice
-from reblock.orders.notices.days import Day, driver_day, pickups_ahead, start_of, vehicle_day
+from reblock.orders.notices.composing import Addressee, Notice, was_stood_down
+from reblock.orders.notices.days import Day, driver_day, is_off_the_road, pickups_ahead, start_of, vehicle_day
 from reblock.orders.notices.estimates import departure_of
 from reblock.orders.notices.leg_changes import LegChange, leg_changes
 from reblock.orders.notices.stations import station_notices
 from reblock.outlook.drivers.work import Roster, runs_in_progress
-from reblock.outlook.situation import Situation
+from reblock.outlook.situation import Situation, VehicleDay
 
 # The time of a rescue, and a sign-off time that moves by itself, are corrected from this many seconds.
 _WORTH_TELLING = 300
@@ -36,7 +36,8 @@ def _to_vehicles(orders: Recovery, situation: Situation, disrupted: Set[BlockKey
         is_newcomer = before.vehicles.get(key, vehicle.name) != vehicle.name and not vehicle.out_of_service
         is_changed = before.duties.get(key) != orders.duties.get(key) or key in helping
         has_gone = vehicle.block is None and vehicle.out_of_service and len(situation.blocks_of(vehicle.name)) > 1
-        if has_gone or not (is_changed or is_newcomer or vehicle.back_at is not None):
+        changes_service = _goes_in_or_out_of_service(vehicle, situation)
+        if has_gone or not (is_changed or is_newcomer or changes_service):
             continue
         planned, old, new = (vehicle_day(vehicle, each, situation) for each in (Recovery(), before, orders))
         to = Addressee(date_of_key(key), vehicle, is_newcomer=is_newcomer)
@@ -44,9 +45,18 @@ def _to_vehicles(orders: Recovery, situation: Situation, disrupted: Set[BlockKey
         if (
             any(key in disrupted or _must_be_told(each, old, new) for each in notice.news)
             or (is_newcomer and notice.standing)
-            or notice.is_back_in_service
+            or changes_service
         ):
             yield key, notice
+
+
+def _goes_in_or_out_of_service(vehicle: VehicleDay, situation: Situation) -> bool:
+    """Even if no trip changes, that ends a standing down, or a spare's order to stand by."""
+    if not situation.has_had_notice(vehicle):
+        return False
+    if was_stood_down(vehicle, situation):
+        return not is_off_the_road(vehicle, situation)
+    return vehicle.out_of_service and vehicle.block is None
 
 
 def _must_be_told(each: LegChange, old: Day, new: Day) -> bool:

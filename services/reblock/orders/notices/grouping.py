@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from reblock.messages.notices import Change
 from reblock.model.timetable import TripKey
@@ -12,6 +12,7 @@ from reblock.orders.notices.leg_changes import LegChange
 from reblock.orders.notices.text import Wording
 
 _Series = list[LegChange]
+_Item = TypeVar("_Item")
 
 
 class Group(NamedTuple):
@@ -47,7 +48,8 @@ class Grouping:
 
     def groups(self) -> Iterator[Group]:
         """Each kind takes its changes away from those that follow it."""
-        for kind in (self._short_turns, self._detours, self._trips, self._parts_of_trips, self._lateness):
+        ways = self._short_turns, self._detours, self._lifted_detours
+        for kind in (*ways, self._trips, self._parts_of_trips, self._lateness):
             for group in kind():
                 taken = {*group.changes, *group.implied}
                 self._left = [each for each in self._left if each not in taken]
@@ -58,7 +60,9 @@ class Grouping:
         """A change has the template of its action's name, unless its time or its way calls for another."""
         change, texts, name = each.change, self._texts, str(each.action)
         is_late = self.words.is_late(change)
-        if name == "run" and is_late:
+        # A trip that is given back has its lateness in a standing order, so that is not said twice.
+        is_given_back = self.base is not self.planned and start_of(each.leg) in self.planned.hops
+        if name == "run" and is_late and not is_given_back:
             name = "run_estimate" if change.is_estimate else "run_late" if change.delay_seconds >= 60 else name
         elif name == "retime" and not is_late:
             name = "on_time" if texts.suits("on_time", "retime") else "next_trip"
@@ -72,6 +76,9 @@ class Grouping:
             name = "detour_to_end"
         elif name == "detour" and not _is_held(change) and texts.suits("rejoin", "detour"):
             name = "rejoin"
+        is_later = each.leg in self.new.ahead and each.trip_key != self.new.trip_in_hand
+        if name == "end_early" and is_later and texts.suits("end_later_trip", name):
+            name = "end_later_trip"
         estimating = name in ("run_estimate", "retime_estimate", "pick_up")
         return self.words.about(change, getattr(texts, name), estimating=estimating)
 
@@ -118,6 +125,16 @@ class Grouping:
             text = [self._about_gaps(same, getattr(self._texts, name))] if suits else self._one_by_one(changes)
             yield Group(changes, text, self._dropped_starts(same))
 
+    def _lifted_detours(self) -> Iterator[Group]:
+        """The sentence for a single one names no trip, so it only suits the trip in hand."""
+        lifted = (each for each in self._left if each.action == "end_detour")
+        for same in _alike(lifted, lambda each: each.change.route_name):
+            trips = list(dict.fromkeys(each.trip_key for each in same))
+            if self._texts.suits("end_detours", "end_detour") and trips != [self.new.trip_in_hand]:
+                times = [self.new.situation.network.local(self._schedule.trip(key).departure) for key in trips]
+                line = same[0].change.route_name
+                yield Group(same, [self._texts.end_detours.format(line=line, departures=self.words.times(times))])
+
     def _dropped_starts(self, gaps: Sequence[_Gap]) -> list[LegChange]:
         joined = {gap.rejoins.trip_key for gap in gaps}
         return [each for each in self._left if each.action == "drop" and each.trip_key in joined]
@@ -163,9 +180,7 @@ class Grouping:
 
     def _named_and_past(self, dropped: _Series) -> tuple[_Series, _Series]:
         """A trip whose time has passed needs no naming, unless the vehicle is late and would only now come to it."""
-        situation, on = self.new.situation, self.new.under_way
-        is_late = on is not None and self._is_own(on.job.trip_key)
-        before = situation.now if on is None or not is_late else self._schedule.trip(on.job.trip_key).departure
+        before = self.new.reached
         past = [e for e in dropped[:-1] if self._schedule.departure(e.leg.job) < before and e.change.key in self.told]
         return [each for each in dropped if each not in past], past
 
@@ -240,10 +255,10 @@ def _stops_and_line(gap: _Gap) -> Hashable:
     return leaves.change.to_stop_id, rejoins.change.from_stop_id, rejoins.change.route_name, is_same_trip, ends_there
 
 
-def _alike(gaps: Iterable[_Gap], key: Callable[[_Gap], Hashable]) -> Iterable[list[_Gap]]:
-    found: dict[Hashable, list[_Gap]] = {}
-    for gap in gaps:
-        found.setdefault(key(gap), []).append(gap)
+def _alike(items: Iterable[_Item], key: Callable[[_Item], Hashable]) -> Iterable[list[_Item]]:
+    found: dict[Hashable, list[_Item]] = {}
+    for each in items:
+        found.setdefault(key(each), []).append(each)
     return found.values()
 
 

@@ -66,6 +66,7 @@ def _given_up(old: Day, new: Day) -> Iterator[_Found]:
         is_ahead = not old.has_left(leg, calls.start)
         if hop in old.hops and last_hop not in old.hops and not leg.job.detoured:
             is_unfinished = not old.has_left(leg, max(calls, default=calls.start))
+            is_unfinished |= not new.is_stood_down and new.reached <= old.situation.schedule.departure(leg.job)
             if (trip_key not in kept and is_unfinished) or (hop not in new.hops and is_ahead):
                 yield "drop_rescue" if leg.job.rescue else "drop", leg
         if old.detours_to(hop) and not new.detours_to(hop):

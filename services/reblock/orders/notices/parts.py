@@ -26,6 +26,8 @@ class Part:
     errand: Errand | None = None
     beside: Sequence[TripKey] = ()
     """It follows from the order about one of these trips, the first that has one."""
+    holds_until: int = 0
+    """A late vehicle comes to a dropped trip only when it has finished the one before, whatever the timetable says."""
 
     @property
     def is_withdrawal(self) -> bool:
@@ -34,7 +36,7 @@ class Part:
     @property
     def ends(self) -> int:
         arrivals = (posix(each.change.arrives_at) for each in (*self.standing, *self.withdrawn))
-        return max([self.errand.ends if self.errand else self.begins, *arrivals])
+        return max([self.errand.ends if self.errand else self.begins, self.holds_until, *arrivals])
 
 
 def of_group(group: Group, day: Day, standing: Sequence[LegChange], withdrawn: Sequence[LegChange]) -> Part:
@@ -48,7 +50,8 @@ def of_group(group: Group, day: Day, standing: Sequence[LegChange], withdrawn: S
     elif first.change.is_at_end or first.action == "change_vehicle":
         rank = _END_TRIP if first.change.is_at_end else _BOARD
     begins = min(posix(each.change.takes_effect_at) for each in group.changes)
-    return Part(group.sentences, begins, rank, standing, withdrawn, beside=beside)
+    holds_until = day.free_after(day.under_way) if first.action == "drop" and begins >= day.reached else 0
+    return Part(group.sentences, begins, rank, standing, withdrawn, beside=beside, holds_until=holds_until)
 
 
 def of_errand(errand: Errand) -> Part:

@@ -12,7 +12,7 @@ from reblock.messages.train_plans import ShuntingMove
 from reblock.model.recovery import Recovery
 from reblock.model.rolling_stock import Stage
 from reblock.model.settings.texts import TextSettings
-from reblock.orders.notices.text import MOST_WORDS, within_limit
+from reblock.orders.notices.text import within_limit
 from reblock.outlook.situation import Situation
 from reblock.outlook.trains.scene import Scene, scenes
 from reblock.outlook.trains.shunting import Move, shunting, without
@@ -181,8 +181,5 @@ def _text(
 ) -> str:
     """If it is too long, what is implied is left out first, and then the latest orders."""
     opening, closing = texts.to_station.format(station=station), [texts.shunting_as_planned.format()] * as_planned
-    whole = " ".join([opening, *(order.text for order in orders), *closing])
-    if len(whole.split()) <= MOST_WORDS:
-        return whole
     needed = [order.text for order in orders if order.order_id not in implied]
-    return within_limit(opening, needed, closing, texts, texts.more_shunting)
+    return within_limit(opening, [order.text for order in orders], needed, closing, texts, texts.more_shunting)

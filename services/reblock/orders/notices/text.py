@@ -13,16 +13,23 @@ _MOST_TIMES_LISTED = 4
 
 
 def within_limit(
-    opening: str, sentences: Sequence[str], closing: Sequence[str], texts: TextSettings, more: str = ""
+    opening: str,
+    wanted: Sequence[str],
+    needed: Sequence[str],
+    closing: Sequence[str],
+    texts: TextSettings,
+    more: str = "",
 ) -> str:
-    """Gives as many of the sentences as fit, from the first on, and says so if there are more."""
-    whole = " ".join([opening, *sentences, *closing])
-    if len(whole.split()) <= MOST_WORDS or len(sentences) < 2:
+    """Gives all the `wanted` sentences if they fit. Otherwise it gives the first of those `needed`, and says so."""
+    for sentences in (wanted, needed):
+        if len((whole := " ".join([opening, *sentences, *closing])).split()) <= MOST_WORDS:
+            return whole
+    if len(needed) < 2:
         return whole
     more = more or (texts.more_orders if texts.suits("more_orders", "later_times") else texts.more_shunting)
     room = MOST_WORDS - len(" ".join([opening, more, *closing]).split())
-    told = max(sum(words <= room for words in accumulate(len(each.split()) for each in sentences)), 1)
-    return " ".join([opening, *sentences[:told], more.format(count=len(sentences) - told), *closing])
+    told = max(sum(words <= room for words in accumulate(len(each.split()) for each in needed)), 1)
+    return " ".join([opening, *needed[:told], more.format(count=len(needed) - told), *closing])
 
 
 def due(item: WorkItem) -> datetime:

@@ -51,6 +51,7 @@ def apply(disruption: ReportedDisruption, situation: Situation) -> None:
         run_late = bool(since) and _run_late(vehicle, since, pause, situation)
         if pause.end > situation.now:
             vehicle.pauses.append(pause)
+            vehicle.held_up = pause if pause.start <= max(situation.now, vehicle.free_at) else vehicle.held_up
         vehicle.is_hindered |= run_late or pause.end > situation.now
 
 

@@ -86,6 +86,9 @@ class Wording:
         if "driver_absent" in own:
             return ", and no other driver may take it"
         has_units = self._situation.has_units(change.trip.route.mode)
+        if not has_units and "extra_trip" not in own and change.trip.departure < self._situation.now:
+            # It may have been lost to a late report, or to a proposal that nobody approved.
+            return ", and no other vehicle took it over"
         lacking = "units can be there" if has_units else "vehicle can be spared"
         return f", but no {lacking}" if "extra_trip" in own else f", and no other {lacking}"
 

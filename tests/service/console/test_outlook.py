@@ -111,7 +111,7 @@ def test_a_vehicle_s_page_has_lost_the_trips_that_nobody_else_has_yet(tmp_path):
 
 
 def test_an_order_stays_until_it_is_done_and_is_new_until_it_is_read(tmp_path):
-    town = Town(tmp_path, {"2": "u1 A 08:00, u2 A 09:40, u3 A 16:00, u4 A 18:00"}, orders={}, **OWN_CLOCK)
+    town = Town(tmp_path, {"2": "u1 A 08:00, u2 A 09:40, u5 D 12:10, u3 A 16:00, u4 A 18:00"}, orders={}, **OWN_CLOCK)
 
     def trip_in(order):
         """An order may begin long before its trip, with the wait that it causes."""

@@ -150,17 +150,18 @@ class BetweenTrips:
             rests = (e.starts for e in new.rests if e.ends == leaves and not self._is_elsewhere(e.stop_id, leg))
             way = situation.empty_seconds(situation.vehicles[leg.block_key], elsewhere[0], schedule.origin(leg.job))
             sets_out = min(rests, default=leaves) - way
+        is_timetabled = last is None or self.planned.next_trip.get(last.job.trip_key) == key
+        is_free = self.vehicle is not None and not self.vehicle.pauses
+        is_long = is_free and not is_timetabled and sets_out - free_at >= _LONG_GAP_SECONDS
+        if elsewhere:
             drives = self.vehicle is not None or (last is not None and last.block_key == leg.block_key)
             # No other sentence names a trip of its own, and a driver who set out at once would leave that undone.
             is_first = last is not None and last in new.ahead and last.job.trip_key in self.planned.next_trip
-            own = new.item(last) if last and is_first and key not in self.planned.next_trip else None
+            own = new.item(last) if last and is_first and not is_long and key not in self.planned.next_trip else None
             text = self._way_to(new.item(leg), drives, max(sets_out, situation.now), own)
             yield Errand(
                 f"go:{name}", sets_out, leaves, text, beside=before if key in self.planned.next_trip else [key]
             )
-        is_timetabled = last is None or self.planned.next_trip.get(last.job.trip_key) == key
-        is_free = self.vehicle is not None and not self.vehicle.pauses
-        is_long = is_free and not is_timetabled and sets_out - free_at >= _LONG_GAP_SECONDS
         if is_long and self._texts.suits("stand_by_until", "next_trip"):
             times = {"starts": self._time(free_at), "ends": self._time(sets_out)}
             text = self._texts.stand_by_until.format(stop=place_name(places[-1], situation), **times)

@@ -43,7 +43,10 @@ def _to_vehicles(orders: Recovery, situation: Situation, disrupted: Set[BlockKey
         to = Addressee(date_of_key(key), vehicle, is_newcomer=is_newcomer)
         notice = Notice(to, planned, old, new, leg_changes(old, new))
         if (
-            any(key in disrupted or _must_be_told(each, old, new) for each in notice.news)
+            any(
+                key in disrupted or _must_be_told(each, old, new, situation.has_had_notice(vehicle))
+                for each in notice.news
+            )
             or (is_newcomer and notice.standing)
             or changes_service
         ):
@@ -59,8 +62,11 @@ def _goes_in_or_out_of_service(vehicle: VehicleDay, situation: Situation) -> boo
     return vehicle.out_of_service and vehicle.block is None
 
 
-def _must_be_told(each: LegChange, old: Day, new: Day) -> bool:
+def _must_be_told(each: LegChange, old: Day, new: Day, has_had_notice: bool) -> bool:
     """A driver who is merely late knows it, and leaves as soon as possible anyway."""
+    if each.action in ("pick_up", "skip_pick_up"):
+        # The passengers wait at one of the trip's own stops, so nobody is disturbed for that alone.
+        return has_had_notice
     if each.action not in _TIMES:
         return True
     job, was = each.leg.job, old.hops.get(start_of(each.leg))

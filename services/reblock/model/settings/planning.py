@@ -24,7 +24,7 @@ class CostSettings(Section):
     """For each trip of such a series after the first. It makes a series end as soon as its own vehicle is back."""
     order_withdrawn: Price = 500
     """Further, for each trip that is taken away again from a bus that it was given to, and that could still run it."""
-    driver_disturbed: Price = 1550
+    driver_disturbed: Price = 1510
     """For each bus driver whose trips are changed, and who has had no notice yet today. It is a little more than a
     spare, which is called out first, and with a reassignment still less than a cancellation."""
     delay_per_minute: Price = 10

@@ -110,8 +110,8 @@ def test_a_tram_that_is_reported_late_holds_up_the_next_until_the_report_is_with
 def test_only_a_driver_who_would_hear_nothing_otherwise_has_a_price(tmp_path):
     town = tramway(tmp_path, tram_costs={"driver_disturbed": 700}).report("08:07", "d", "breakdown", block_id="1")
     [problem] = make_draft(town.service.state.facts, town.network).problems
-    assert town.notices.keys() == {"1", "2"}
-    assert [vehicle.disturbance_cost for vehicle in problem.vehicles] == [0, 0, 700]
+    assert town.notices.keys() == {"1"}
+    assert [vehicle.disturbance_cost for vehicle in problem.vehicles] == [0, 700, 700]
 
 
 def test_a_second_tram_is_not_drawn_in_to_save_less_than_its_driver_costs(tmp_path):

@@ -15,6 +15,14 @@ def test_one_passing_bus_takes_them_all(tmp_path):
     town = Town(tmp_path, FOLLOWED).report("08:12", "d", "breakdown", block_id="1", passengers=10)
     assert (town.changes["t1"], passing(town), town.plan.warnings) == ("1:1-2", [("v1", "08:16", 10)], ())
     assert town.plan.costs.passenger_waiting == 10 * 4 * 2
+    assert "3" not in town.notices
+
+
+def test_a_passing_driver_who_has_orders_anyway_hears_of_the_passengers(tmp_path):
+    town = Town(tmp_path, FOLLOWED | {"3": "v1 A 08:06, v2 D 12:00"}).report(
+        "08:00", "c", "trip_cancelled", trip_id="v2"
+    )
+    town.report("08:12", "d", "breakdown", block_id="1", passengers=10)
     assert "At Stop B, at about 08:16, take stranded passengers on board." in town.notices["3"].text
 
 

@@ -22,8 +22,8 @@ def as_ordered(whole_day: _Plan, release: Release, situation: Situation) -> _Pla
     if not release.waiting:
         return whole_day
     ordered, today = listed(release.orders, situation), situation.network.service_date(situation.now)
-    told = {trip.name(today) for trip in ordered.trips if trip in whole_day.trips}
-    later = tuple(trip for trip in whole_day.trips if trip.name(today) not in told)
+    told = {trip.name(today): trip for trip in ordered.trips}
+    later = tuple(trip for trip in whole_day.trips if told.get(trip.name(today)) != trip)
     trains = tuple(expected_compositions(release.outlook, release.orders, situation))
     return whole_day.model_copy(update=ordered._asdict() | {"outlook": later, "outlook_compositions": trains})
 

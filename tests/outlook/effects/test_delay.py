@@ -18,7 +18,7 @@ def test_lateness_is_carried_beyond_the_limit_for_chosen_delays(tmp_path):
 
 
 def test_another_bus_steps_in_where_that_is_cheaper(tmp_path):
-    town = Town(tmp_path, costs={"delay_per_minute": 100}).report(
+    town = Town(tmp_path, costs={"delay_per_minute": 150, "cancellation": 4000}).report(
         "08:12", "d1", "delay", block_id="1", delay_seconds=1800
     )
     # The late bus is at D by 09:00, and runs empty to A in time for its next trip.

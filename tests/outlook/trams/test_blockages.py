@@ -82,7 +82,7 @@ def test_a_broken_down_trams_passengers_board_the_next_and_no_tram_leaves_the_tr
     [cut] = [trip for trip in town.plan.trips if trip.trip_id == "1a"]
     assert [(each.trip_id, each.passengers) for each in cut.passing_rescues] == [("2a", 30)]
     assert town.plan.warnings == ()
-    assert "take stranded passengers on board" in town.notices["2"].text
+    assert list(town.notices) == ["1"]
 
 
 def test_a_tram_whose_trip_is_cancelled_runs_empty_along_its_line(tmp_path):

@@ -128,7 +128,8 @@ def test_an_order_stays_until_it_is_done_and_is_new_until_it_is_read(tmp_path):
     town.report("07:03", "z", "extra_trip", copy_of="u2", departs_at=town.instant("11:30"))
     assert orders() == [("08:00", False), ("11:30", True), ("16:00", False)]
     town.wait("12:30")
-    assert orders() == [("16:00", False)]
+    # The extra trip's order stands until the vehicle is back at the start of its next trip.
+    assert orders() == [("11:30", True), ("16:00", False)]
     town.report("12:30", "x", "trip_cancelled", occurred="07:00", trip_id="u3", withdrawn=True)
     assert [trip_in(each) for each in page_of(town, "2").orders if each.withdrawn][-1] == "16:00"
     town.command("12:31", "acknowledge", notice_id=town.notices["2"].notice_id)

@@ -39,8 +39,8 @@ class SearchRun:
     def over(self) -> bool:
         return self.remaining <= 0 or (self.limits.work is not None and self._work_done >= self.limits.work)
 
-    def count_work(self) -> None:
-        self._work_done += 1
+    def count_work(self, units: int = 1) -> None:
+        self._work_done += units
 
     def built(self) -> None:
         """Marks the end of model building."""

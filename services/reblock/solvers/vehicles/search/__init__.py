@@ -40,7 +40,7 @@ def warm_up() -> None:
 
 
 def search(problem: VehicleProblem, run: SearchRun) -> Outcome:
-    """A valid plan, whatever the limits. A unit of work is one round of pricing."""
+    """A valid plan, whatever the limits. A unit of work is one round of pricing, and a large round counts as more."""
     return assignment.solve_exactly(problem, run) or _branch_and_price(problem, run)
 
 

@@ -18,6 +18,7 @@ _ROUNDS_BETWEEN_BOUNDS = 32
 _MOST_NEW_ROUTES = 300
 _FEW_PIVOTS = 50
 _EFFORT_OF_A_ROUND = 7000
+_EFFORT_OF_A_FURTHER_UNIT = 100_000
 
 
 class Relaxation:
@@ -84,6 +85,8 @@ class Relaxation:
         market, vehicles = master.market(exact), np.flatnonzero(master.rules.copies)
         answers = self._pricer.price(self._network, market, vehicles, exact)
         self.pricing_effort += _EFFORT_OF_A_ROUND + len(vehicles) * len(market.open_trips) + len(market.prices)
+        # A round that offers most trips to most vehicles takes a hundred times as long as the usual one.
+        self.incumbent.run.count_work(len(vehicles) * len(market.open_trips) // _EFFORT_OF_A_FURTHER_UNIT)
         # Quick pricing can miss even the routes that the master has.
         least = answers.bounds if exact else np.minimum(answers.net_costs, market.to_beat[vehicles])
         bound = master.lagrangian_bound(market.prices, vehicles, least)

@@ -22,6 +22,7 @@ from reblock.simulation.morning import Morning
 from reblock.simulation.sample_city import SAMPLE_DATE, write_sample_city
 from tests.core.desk import Desk
 from tests.kafka import ROOT
+from tests.outlook.test_staffed_part import ANN, BOB, town_with
 from tests.solvers.vehicles.random_problems import random_problem
 
 # The fields by which a documented message is known. The first that fits wins.
@@ -71,6 +72,8 @@ def test_a_mornings_messages_fit(city, tmp_path):
     town = Desk(tmp_path, deciding={"mode": "approve"}).report("08:12", "d", "breakdown", block_id="1")
     trial = {"id": "e", "type": "breakdown", "occurred_at": town.instant("08:12"), "block_id": "2"}
     outputs += town.command("08:12", "what_if", disruptions=[trial]).approve("08:12").outputs
+    (tmp_path / "staffed").mkdir()
+    outputs += town_with(tmp_path / "staffed", ANN, BOB).wait("07:00").wait("12:00").outputs
     newest_first = {type(output): [] for output in outputs}
     for output in reversed(outputs):
         newest_first[type(output)].append(output)

@@ -60,7 +60,7 @@ def record_faults(plans, entries):
 
 def _wrongly_told(plans, notices, block_of):
     """When a trip changes hands, its old vehicle is told to drop it and its new one to run it, once each."""
-    before = block_of
+    before, standing = block_of, {}
     for plan in plans:
         listed = {trip["trip_id"]: trip.get("block_id") for trip in plan["trips"] if trip["trip_id"] in block_of}
         listed |= {trip["trip_id"]: None for trip in plan["open_trips"] if trip["trip_id"] in block_of}
@@ -68,13 +68,15 @@ def _wrongly_told(plans, notices, block_of):
         moved = [trip for trip in block_of if before[trip] != after[trip]]
         due = Counter((before[trip], "drop", trip) for trip in moved if before[trip] is not None)
         due += Counter((after[trip], "run", trip) for trip in moved if after[trip] is not None)
-        told = Counter(
-            (notice["block_id"], change["action"], change["trip_id"])
-            for notice in notices
-            if notice["plan_version"] == plan["version"]
-            for change in notice["changes"]
-            if change["action"] in ("run", "drop") and change["is_new"] and change["trip_id"] in block_of
-        )
+        told = Counter()
+        for notice in (each for each in notices if each["plan_version"] == plan["version"]):
+            block = notice["block_id"]
+            changes = [c for c in notice["changes"] if c["action"] in ("run", "drop") and c["trip_id"] in block_of]
+            for change in (each for each in changes if each["is_new"]):
+                order = block, change["action"], change["trip_id"]
+                # A change that stands is marked anew when it passes to another order, as when a standing down ends.
+                told[order] += standing.get(block, {}).get(order[1:]) in (None, change.get("order_id"))
+            standing[block] = {(each["action"], each["trip_id"]): each.get("order_id") for each in changes}
         yield from (f"version {plan['version']} lacks the order {order}" for order in due - told)
         yield from (f"version {plan['version']} has the needless order {order}" for order in told - due)
         before = after

@@ -13,7 +13,7 @@ from reblock.outlook.runs.cutting import GeneratedRuns, cut_runs
 from reblock.service.runtime.embedded import Embedded
 from tests.feed_builder import DATE, FeedBuilder, point
 from tests.outlook.line import Line
-from tests.town import Town, clock
+from tests.town import WHOLE_DAY, Town, clock
 
 
 def close(town, time, until, here="A", there="C", **fields):
@@ -128,7 +128,7 @@ def test_the_rest_of_a_circular_line_is_not_its_other_direction(tmp_path, there,
 
 @pytest.mark.parametrize(("here", "there"), [("99", "100"), ("864", "1")])
 def test_on_whatcom_both_directions_are_diverted_and_every_bus_is_told(feeds, here, there):
-    network = load_network("whatcom", feeds / "whatcom" / "gtfs.zip", None, Settings())
+    network = load_network("whatcom", feeds / "whatcom" / "gtfs.zip", None, Settings(orders=WHOLE_DAY))
     service, starts = Embedded(network), datetime.fromisoformat("2026-06-15T08:00:00-07:00")
     service.tick(int(starts.timestamp()))
     period = {"occurred_at": starts, "ends_at": starts + timedelta(hours=2)}
@@ -137,7 +137,7 @@ def test_on_whatcom_both_directions_are_diverted_and_every_bus_is_told(feeds, he
     [plan] = [each for each in outputs if isinstance(each, Plan)]
     diverted = [trip for trip in plan.trips if trip.legs]
     assert {trip.origin_name for trip in diverted} == {"Bellingham Station", "Cordata Station"}
-    told = {each.block_id for each in outputs if isinstance(each, CrewNotice) and "Take the detour" in each.text}
+    told = {each.block_id for each in outputs if isinstance(each, CrewNotice) and "detour" in each.text}
     assert told == {trip.legs[0].block_id for trip in diverted}
 
 

@@ -17,7 +17,7 @@ from reblock.outlook.situation import Situation
 @dataclass(frozen=True, slots=True)
 class RunChange:
     needs: tuple[TripKey, ...]
-    """The trips that the driver gains, or brings a vehicle for. They are released with the run."""
+    """The trips that the driver has, or brings a vehicle for. They go out with the run, so that its times agree."""
     loses: tuple[TripKey, ...]
     is_urgent: bool
     """The driver becomes absent or comes back, and hears of that at once."""
@@ -35,7 +35,7 @@ class DriverChanges:
         """Those that the outlook gives to another driver than the planned one."""
         old, new = situation.orders.revised_runs, outlook.revised_runs
         for key, run in runs_in_progress(situation).items() if old or new else ():
-            if old.get(key) != new.get(key):
+            if key in old or key in new:
                 self._add(run, outlook, situation)
 
     def _add(self, run: DriverRun, outlook: Recovery, situation: Situation) -> None:
@@ -45,7 +45,7 @@ class DriverChanges:
         loses = [key for key in before if key not in after]
         links = [key for each in (new.deadheads if new else ()) for key in each.link if key is not None]
         is_urgent = bool(old and old.absent) != bool(new and new.absent)
-        self.by_run[run.key] = RunChange((*gains, *links), tuple(loses), is_urgent)
+        self.by_run[run.key] = RunChange((*after, *links), tuple(loses), is_urgent)
         planned = _stints_by_trip(run, Recovery())
         self.handed_over.update(key for key in after if after[key] != planned.get(key))
         for key in dict.fromkeys([*before, *after, *links]):

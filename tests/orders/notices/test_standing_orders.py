@@ -222,7 +222,9 @@ def test_going_out_of_service_and_coming_back_are_news_even_where_no_trip_change
     town.report("10:00", "d", "breakdown", vehicle_id="s1")
     assert said(town.notices["spare-s1"]) == ["You are out of service, with no further trips."]
     town.report("10:05", "d", "breakdown", vehicle_id="s1", occurred="10:00", withdrawn=True)
-    assert said(town.notices["spare-s1"]) == ["From about 10:05, stand by at Stop A for further orders."]
+    assert said(town.notices["spare-s1"]) == [
+        "From about 10:05, stand by at Stop A for further orders. At 12:40, return to The Yard."
+    ]
 
 
 def test_a_very_late_bus_goes_on_being_told_which_trips_to_leave_out(tmp_path):

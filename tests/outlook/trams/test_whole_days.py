@@ -57,13 +57,17 @@ def play(network, service_date, seed, count=5):
     random, day = Random(seed), network.timetable.day(service_date)
     service, runs = Embedded(network), network.runs.day(service_date).runs
     now, before, sent = day.origin + random.randrange(7 * 3600, 19 * 3600), None, []
+    blockages = []
     for number in range(count):
         now += random.choice([40, 300, 700, 2000])
         message = {"id": str(number)} | mishap(random, network, day, now)
         if sent and random.random() < 0.25 and all(each["type"] != "resolved" for each in sent):
             message = {"id": random.choice(sent)["id"], "type": "resolved", "occurred_at": message["occurred_at"]}
         sent.append(message)
-        outputs = [*service.tick(now), *service.send(Topic.DISRUPTIONS, json.dumps(message).encode())]
+        for plan in (each for each in service.tick(now) if isinstance(each, Plan)):
+            assert list(faults(plan, before, day, blockages, runs)) == [], sent[:-1]
+            before = plan
+        outputs = [*service.send(Topic.DISRUPTIONS, json.dumps(message).encode())]
         assert [each.detail for each in outputs if isinstance(each, SolveRecord) and each.detail] == [], sent
         resolved = {each["id"] for each in sent if each["type"] == "resolved"}
         blockages = [

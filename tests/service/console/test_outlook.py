@@ -128,8 +128,7 @@ def test_an_order_stays_until_it_is_done_and_is_new_until_it_is_read(tmp_path):
     town.report("07:03", "z", "extra_trip", copy_of="u2", departs_at=town.instant("11:30"))
     assert orders() == [("08:00", False), ("11:30", True), ("16:00", False)]
     town.wait("12:30")
-    # The extra trip's order stands until the vehicle is back at the start of its next trip.
-    assert orders() == [("11:30", True), ("16:00", False)]
+    assert orders() == [("16:00", False)]
     town.report("12:30", "x", "trip_cancelled", occurred="07:00", trip_id="u3", withdrawn=True)
     assert [trip_in(each) for each in page_of(town, "2").orders if each.withdrawn][-1] == "16:00"
     town.command("12:31", "acknowledge", notice_id=town.notices["2"].notice_id)
@@ -143,12 +142,14 @@ async def test_a_driver_s_page_lists_the_orders_and_nothing_of_the_outlook(brows
     async with served(town) as console, browser_at(console.url, viewport={"width": 390, "height": 844}) as page:
         await page.goto("/driver?vehicle=2")
         orders = page.locator(".orders li")
-        await expect(orders).to_have_text([re.compile(each) for each in ("^08:50 Run", "New .*stand by", "^16:00 New")])
+        await expect(orders).to_have_text(
+            [re.compile(each) for each in ("^08:50 Run", "New .*stand by.*Do not run the 16:00")]
+        )
         await expect(page.get_by_role("main")).not_to_contain_text("11:30")
         await assert_sound(page, "a driver's orders")
         town.wait("09:35")
         console.catch_up()
-        await expect(orders).to_have_text([re.compile("stand by"), re.compile("16:00")])
+        await expect(orders).to_have_text([re.compile("stand by.*16:00")])
 
 
 async def test_units_are_only_expected_to_change_until_their_station_is_told(browser_at, tmp_path):

@@ -129,7 +129,7 @@ async def test_a_console_on_kafka_serves_and_corrects_yesterday(browser_at, depl
     latitude, longitude = point(0)
     for time in ("07:00", "18:00", "29:00", "31:00"):
         seen = {"vehicle_id": "van", "timestamp": datetime.fromtimestamp(feed.at(time), UTC).isoformat()}
-        await deployment.send("positions.avl", seen | {"latitude": latitude, "longitude": longitude})
+        await deployment.send("positions.avl", seen | {"latitude": latitude, "longitude": longitude}, key="town")
     await deployment.read("record", until=5)
 
     async with browser_at(f"http://127.0.0.1:{service.port}") as page:

@@ -6,7 +6,7 @@ import logging
 import subprocess
 import sys
 from contextlib import redirect_stdout
-from io import StringIO
+from io import BytesIO, TextIOWrapper
 
 import pytest
 from aiokafka import AIOKafkaConsumer, TopicPartition
@@ -30,9 +30,9 @@ NO_TLS = {"ssl_ca_file": None}
 
 
 def printed(*words):
-    with redirect_stdout(StringIO()) as output:
+    with redirect_stdout(TextIOWrapper(BytesIO(), write_through=True)) as output:
         assert main(words) == 0
-    return output.getvalue()
+    return output.buffer.getvalue().decode()
 
 
 @pytest.fixture(scope="module")

@@ -21,6 +21,7 @@ def feed_of(record):
 
 async def test_a_proposal_waits_through_a_restart_and_two_approvals_give_one_plan(deployment, tmp_path, capsys):
     town, careful = LiveTown(), {"deciding": {"mode": "approve"}, "rules": {"notice_seconds": 600}}
+    careful["orders"] = {"horizon_seconds": 86_400}
     feeds = {"town": town.feed.write(tmp_path / "feed")}
     async with running(deployment, feeds, **careful):
         await run(deployment, capsys, "send", "what_if", 'disruptions=[{"type": "breakdown", "block_id": "1"}]')

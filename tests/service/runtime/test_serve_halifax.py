@@ -89,13 +89,14 @@ async def test_later_orders_follow_as_time_passes_also_after_a_kill(deployment, 
 
     service.kill()
     deployment.serve(feed / "gtfs.zip", *flags).wait_ready()
-    # With this clock, any message tells the time.
-    sign_off = {"type": "sign_off", "vehicle_id": "none", "occurred_at": outlook["next_release_at"]}
-    await deployment.send("assignments", sign_off, key="halifax")
-    _, second = await deployment.read("plans", 2)
-    assert (second["trigger"], second["as_of"]) == ("release", outlook["next_release_at"])
-    released = {trip["trip_id"] for trip in second["trips"]} - {trip["trip_id"] for trip in first["trips"]}
-    assert released and released <= {trip["trip_id"] for trip in first["outlook"]}
-    notices = [notice for notice in await deployment.read("crew-notices") if notice["plan_version"] == 2]
+    notices = []
+    while not notices:
+        # With this clock, any message tells the time. Some releases are only for riders.
+        due, version = outlook["next_release_at"], outlook["plan_version"]
+        await deployment.send("assignments", {"type": "sign_off", "vehicle_id": "0", "occurred_at": due}, key="halifax")
+        outlook = (await deployment.read("outlook", lambda each, due=due: each[-1:] and each[-1]["as_of"] == due))[-1]
+        notices = [notice for notice in await deployment.read("crew-notices") if notice["plan_version"] > version]
+    plan = (await deployment.read("plans"))[-1]
+    assert (plan["trigger"], plan["as_of"]) == ("release", due)
     told = {change["trip_id"] for notice in notices for change in notice["changes"] if change["is_new"]}
-    assert told & released
+    assert told & {trip["trip_id"] for trip in first["outlook"]} & {trip["trip_id"] for trip in plan["trips"]}

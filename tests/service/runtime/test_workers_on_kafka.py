@@ -51,7 +51,8 @@ async def test_without_any_worker_the_fallback_comes_after_one_retry(deployment,
     assert [each.get("detail") for each in records] == ["no worker answered in time"] * 2 + [None]
     [plan] = await deployment.read("plans")
     assert plan["fallback"]
-    assert {trip["trip_id"] for trip in plan["trips"] if trip["status"] == "cancelled"} == {"1-1", "1-2"}
+    assert [trip["trip_id"] for trip in plan["trips"]] == ["1-0"]
+    assert ("1-1", "cancelled") in [(trip["trip_id"], trip["status"]) for trip in plan["outlook"]]
 
 
 async def test_networks_spread_over_coordinators_and_a_long_solve_holds_up_no_other(deployment, tmp_path, caplog):

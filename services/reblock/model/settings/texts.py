@@ -203,7 +203,9 @@ class TextSettings(Section):
     """Follows the first of several late departures."""
     more_orders: Annotated[Text, may_use("count")] = "More orders follow: see your list for the rest."
     """Stands for the later orders, where a notice would be over 80 words."""
-    stand_by: Annotated[Text, may_use("starts", "stop")] = "From about {starts}, stand by at {stop} for further orders."
+    stand_by: Annotated[Text, may_use("starts", "stop", "ends", "depot")] = (
+        "From about {starts}, stand by at {stop} for further orders. At {ends}, return to {depot}."
+    )
     """To a spare, for when its trips are done."""
     stand_by_until: Annotated[Text, may_use("starts", "stop", "ends")] = (
         "From about {starts}, stand by at {stop} until {ends}."

@@ -82,10 +82,10 @@ async def test_later_orders_follow_as_time_passes_also_after_a_kill(deployment, 
     service = deployment.serve(feed / "gtfs.zip", *flags).wait_ready()
     await deployment.send("positions.gtfs-rt", (feed / "rt" / "VehiclePositions.pb").read_bytes(), key="halifax")
     await deployment.read("fleet", 1)
-    await deployment.send("disruptions", breakdown("d-1", "2528", "17:03:30"), key="halifax")
+    await deployment.send("disruptions", breakdown("d-1", "3153", "17:03:30"), key="halifax")
     [first], [outlook] = await deployment.read("plans", 1), await deployment.read("outlook", 1)
     assert first["outlook"] == outlook["outlook"] != []
-    assert "2528" in {notice["vehicle_id"] for notice in await deployment.read("crew-notices")}
+    assert "3153" in {notice["vehicle_id"] for notice in await deployment.read("crew-notices")}
 
     service.kill()
     deployment.serve(feed / "gtfs.zip", *flags).wait_ready()

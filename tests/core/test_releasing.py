@@ -100,7 +100,7 @@ def test_an_estimate_moves_on_in_time_and_asks_the_controller(tmp_path):
     [shown] = town.wait("10:20").status.disruptions
     assert (f"{shown.expected_end:%H:%M}", shown.estimate_ran_out, town.changes["t5"]) == ("10:35", False, "cancelled")
     [shown] = town.wait("10:30").status.disruptions
-    assert (f"{shown.expected_end:%H:%M}", shown.estimate_ran_out, shown.ends_at) == ("11:35", True, None)
+    assert (f"{shown.expected_end:%H:%M}", shown.estimate_ran_out, shown.ends_at) == ("12:35", True, None)
     town.report("10:31", "d", "breakdown", occurred="08:35", block_id="1", expected_seconds=4 * 3600)
     assert not town.status.disruptions[0].estimate_ran_out
 

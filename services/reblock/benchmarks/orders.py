@@ -120,7 +120,7 @@ def measure(network: Network, cases: Sequence[tuple[Trip, int]]) -> dict[str, fl
         "drivers told by the first version, median": median(case.first_notified for case in timed),
         "the same, most": max(case.first_notified for case in timed),
         "drivers told in the whole day, median": median(case.notified for case in timed),
-        "farthest start of an order, minutes": round(max(ahead for case in timed for ahead in case.minutes_ahead())),
+        "farthest start of an order, minutes": round(max(ahead for case in timed for ahead in case.minutes_ahead()), 1),
         "longest notice, words": max(len(notice.text.split()) for case in timed for notice in case.notices),
         "trips with no vehicle and no cancellation": sum(len(case.forgotten_trips()) for case in timed),
         "orders given too late": sum(len(list(case.late_orders())) for case in timed),

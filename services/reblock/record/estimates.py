@@ -54,5 +54,5 @@ def _first_estimate_after(instant: int, disruption: ReportedDisruption, settings
     lasts: int = report.expected_seconds or getattr(settings.estimates, f"{report.type}_seconds")
     while starts + lasts <= instant:
         # What has lasted long tends to go on for long.
-        lasts += max(settings.estimates.extension_seconds, lasts // 120 * 60)
+        lasts += max(settings.estimates.extension_seconds, lasts)
     return starts + lasts

@@ -95,7 +95,7 @@ class EstimateSettings(Section):
     driver_absent_seconds: Duration = 86_400
     """Until an absent driver is back."""
     extension_seconds: Duration = 1800
-    """An estimate that runs out moves on by this, or by half of itself if that is more."""
+    """An estimate that runs out moves on by this, or doubles if that is more."""
 
 
 class ReplanningSettings(Section):

@@ -30,9 +30,9 @@ def breakdown(feed):
 def test_a_plan_comes_from_dictionaries_or_from_a_file_alike(network, breakdown, tmp_path):
     planned = reblock.plan(network, [breakdown], work_limit=50)
     assert changes(planned.plan) == {"t2": "2+13", "t3": "2+3"}
-    assert planned.plan.objective == 50 + 1 + 1510 + 16 * 10
+    assert planned.plan.objective == 50 + 1 + 1200 + 16 * 10
     assert {notice.block_id for notice in planned.notices} == {"1", "2"}
-    assert repr(planned).startswith("<Planned: 2 trips differ, 2 notices, cost 1,721 against ")
+    assert repr(planned).startswith("<Planned: 2 trips differ, 2 notices, cost 1,411 against ")
     (tmp_path / "events.jsonl").write_text(json.dumps(breakdown, default=datetime.isoformat))
     assert reblock.plan(network, tmp_path / "events.jsonl", time_limit=600).plan.trips == planned.plan.trips
 

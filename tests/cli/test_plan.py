@@ -26,14 +26,14 @@ def plan(tmp_path, capsys):
 def test_json_is_one_plan_as_of_the_last_event(plan):
     status, output, _ = plan([BREAKDOWN], "--json")
     document = json.loads(output)
-    assert (status, document["network"], document["version"], document["objective"]) == (0, "town", 1, 2102)
+    assert (status, document["network"], document["version"], document["objective"]) == (0, "town", 1, 1792)
     assert document["as_of"] == BREAKDOWN["occurred_at"]
 
 
 def test_a_person_gets_the_changes_the_cost_and_the_notices(plan):
     _, output, _ = plan([BREAKDOWN])
     assert "moves to 2, 9 min late" in output
-    assert "Cost 2,102 (proved optimal); doing nothing: 124,300." in output
+    assert "Cost 1,792 (proved optimal); doing nothing: 124,300." in output
     assert "- Vehicle 2: Be at Stop B by 08:26" in output
 
 

@@ -46,7 +46,7 @@ def test_an_answer_counts_once(tmp_path):
 def test_an_answer_that_fails_the_checker_is_never_published(tmp_path):
     town = broken(tmp_path).answer(objective=1, lower_bound=1)
     assert (town.outcomes, town.plans) == (["failed"], [])
-    assert "but the plan costs 2102" in town.published(SolveRecord)[0].detail
+    assert "but the plan costs 1792" in town.published(SolveRecord)[0].detail
 
 
 def test_two_failures_give_the_fallback_and_a_later_answer_mends_it(tmp_path):

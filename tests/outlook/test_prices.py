@@ -20,7 +20,7 @@ def broken(tmp_path, blocks=SHUTTLE | FREE_ALL_DAY, **sections):
 def test_a_takeover_costs_one_reassignment_and_ends_when_the_bus_is_expected_back(tmp_path):
     town = broken(tmp_path)
     assert town.changes == TAKEN_OVER
-    assert (town.plan.costs.reassignment, town.plan.costs.drivers_disturbed) == (500 + 3, 1510)
+    assert (town.plan.costs.reassignment, town.plan.costs.drivers_disturbed) == (500 + 3, 1200)
 
 
 def test_a_driver_who_has_had_a_notice_is_asked_before_one_who_has_not(tmp_path):

@@ -9,7 +9,7 @@ RECOVERED = {"t1": "1:1-2 2+19:2-4", "t2": "2+9", "t3": "2"}
 def test_another_bus_rescues_the_passengers_and_takes_the_trips(tmp_path, names):
     town = Town(tmp_path).report("08:12", "d1", "breakdown", **names)
     assert town.changes == RECOVERED
-    assert (town.plan.objective, town.plan.lower_bound) == (500 + 2 * 1 + 1510 + 9 * 10,) * 2  # A series, and a driver.
+    assert (town.plan.objective, town.plan.lower_bound) == (500 + 2 * 1 + 1200 + 9 * 10,) * 2  # A series, and a driver.
     assert town.plan.do_nothing_cost == 100_000 + 2 * (2000 + 5 * 30) + 20_000  # t2 is the last from D.
     assert {trip.reason for trip in town.plan.trips} == {"Vehicle 1 has broken down."}
 

@@ -9,7 +9,7 @@ from tests.simulation.staging import PUNCTUAL, play, report
 from tests.town import Town
 
 HALF_HOUR_TRIP = 2000 + 5 * 30
-DRIVER = 1510
+DRIVER = 1200
 
 
 @pytest.fixture

@@ -24,9 +24,9 @@ class CostSettings(Section):
     """For each trip of such a series after the first. It makes a series end as soon as its own vehicle is back."""
     order_withdrawn: Price = 500
     """Further, for each trip that is taken away again from a bus that it was given to, and that could still run it."""
-    driver_disturbed: Price = 1510
-    """For each bus driver whose trips are changed, and who has had no notice yet today. It is a little more than a
-    spare, which is called out first, and with a reassignment still less than a cancellation."""
+    driver_disturbed: Price = 1200
+    """For each bus driver whose trips are changed, and who has had no notice yet today. With a reassignment
+    and a delay it should stay below a cancellation, or trips are cancelled while a bus stands idle."""
     delay_per_minute: Price = 10
     """For each minute that a trip leaves late."""
     no_rescue: Price = 100_000

@@ -139,6 +139,16 @@ def late_into_the_break(folder, minutes_lost):
     return town.see("08:28", "1", 8, "1b")
 
 
+def test_a_tram_that_is_held_up_stays_so_when_it_is_seen_at_its_terminus(tmp_path):
+    town = Tramway(tmp_path, tram_costs={"cancelled_stop": 20_000})
+    town.see("08:00", "1", 0, "1a").see("08:15", "1", 6, "1a")
+    town.report("08:15", "x", "delay", vehicle_id="1", delay_seconds=1500)
+    assert town.changes["1b"] == "1+20"
+    town.see("08:18", "1", 7.2, "1a").see("08:20", "1", 8, "1a").see("08:21", "1", 8, "1a")
+    town.report("08:21", "y", "delay", block_id="3", delay_seconds=300)
+    assert town.changes["1b"] == "1+15"
+
+
 def test_a_break_that_lateness_cuts_short_is_made_up(tmp_path):
     town = late_into_the_break(tmp_path, 6).report("08:28", "x", "delay", block_id="3", delay_seconds=600)
     assert (town.changes["1b"], town.plan.breaches) == ("1+5", ())

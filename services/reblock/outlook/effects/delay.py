@@ -44,8 +44,11 @@ def apply(disruption: ReportedDisruption, situation: Situation) -> None:
         return
     subject = disruption.subject
     pause = Pause(subject.starts, disruption.ends, True, None if disruption.ended_by else subject.stop_id)
+    # A plan may have divided the trip that was under way. Its later legs don't show that the delay is over.
+    was_on = subject.trip_key if subject.stop_id is None else None
     for vehicle in affected(subject, situation):
-        since = [job for job in vehicle.begun if situation.schedule.departure(job) >= pause.start]
+        others = (job for job in vehicle.begun if job.trip_key != was_on)
+        since = [job for job in others if situation.schedule.departure(job) >= pause.start]
         if vehicle.key != subject.block_key or (since and vehicle.observed) or pause.end <= pause.start:
             continue
         run_late = bool(since) and _run_late(vehicle, since, pause, situation)

@@ -5,8 +5,10 @@ import os
 import pytest
 
 from reblock.solvers.run import Limits
+from reblock.solvers.vehicles import search
 from reblock.solvers.vehicles.checker import check, price
 from reblock.solvers.vehicles.hold import hold
+from reblock.solvers.vehicles.search.narrowing import narrowed
 from reblock.solvers.vehicles.search.tree import Tree
 from reblock.solvers.vehicles.solve import solve
 from tests.solvers.vehicles.brute_force import optimum
@@ -60,6 +62,29 @@ def test_it_finds_and_proves_the_optimum_with_series_and_a_price_for_each_driver
         routes = solve(plain, Limits(seconds=600)).routes
         binding += price(problem, routes).costs.total > solve(problem, Limits(seconds=600)).objective + 1
     assert binding > COUNT // 10
+
+
+def test_leaving_out_drivers_who_are_too_dear_to_disturb_keeps_the_optimum(monkeypatch):
+    """Each price is near the cost of a plan that disturbs nobody, where the choice to leave them out is closest."""
+
+    def noting(base, cost):
+        narrowings.append((smaller := narrowed(base, cost)) is not base)
+        return smaller
+
+    narrowings = []
+    monkeypatch.setattr(search, "narrowed", noting)
+    for seed in range(COUNT):
+        problem = with_prices_for_people(random_problem(seed, {"delays", "spares", "infeasible_plans"}), seed)
+        as_planned = [
+            each.model_copy(update={"ordered_trips": None, "disturbance_cost": 0}) for each in problem.vehicles
+        ]
+        cost = hold(problem.model_copy(update={"vehicles": tuple(as_planned)})).objective
+        vehicles = [
+            each.model_copy(update={"disturbance_cost": cost * (1 + (seed + number) % 4) / 4 * bool(number)})
+            for number, each in enumerate(as_planned)
+        ]
+        assert_proved_optimal(problem.model_copy(update={"vehicles": tuple(vehicles)}), seed)
+    assert sum(narrowings) > COUNT // 10
 
 
 @pytest.mark.long_solve

@@ -10,6 +10,7 @@ from reblock.solvers.vehicles import assignment
 from reblock.solvers.vehicles.problem import VehicleProblem
 from reblock.solvers.vehicles.search.estimates import estimate_prices, floor_prices
 from reblock.solvers.vehicles.search.incumbent import Incumbent, SearchOverError, cost_step
+from reblock.solvers.vehicles.search.narrowing import narrowed
 from reblock.solvers.vehicles.search.neighbourhoods import Neighbourhoods
 from reblock.solvers.vehicles.search.network import Floats
 from reblock.solvers.vehicles.search.pricer import Pricer
@@ -63,6 +64,8 @@ def _branch_and_price(problem: VehicleProblem, run: SearchRun) -> Outcome:
 def _improve_and_prove(incumbent: Incumbent, estimates: Floats, pricer: Pricer) -> None:
     incumbent.step = cost_step(incumbent.network)
     floors = floor_prices(incumbent.network)
+    incumbent.base = narrowed(incumbent.base, incumbent.cost)
+    incumbent.network = incumbent.base.network
     whole = Relaxation(incumbent, incumbent.base, pricer, Neighbourhoods(incumbent, pricer).take_turn)
     for stage in _STAGES:
         whole.master.fixed_prices = floors + stage * (estimates - floors)

@@ -31,12 +31,17 @@ def _shared_fees(trips: Records) -> Floats:
     fees: Floats = trips["reassign_cost"]
     if (trips["continues"] == NONE).all():
         return fees
-    heads = np.where(trips["continues"] == NONE, np.arange(len(trips)), trips["continues"])
-    while (heads[heads] != heads).any():
-        heads = heads[heads]
-    least = np.minimum(trips["series_cost"], fees)
+    heads, least = series_heads(trips), np.minimum(trips["series_cost"], fees)
     shares: Floats = least + (fees - least) / np.bincount(heads)[heads]
     return shares
+
+
+def series_heads(trips: Records) -> Ints:
+    """For each trip, the first of its series."""
+    heads: Ints = np.where(trips["continues"] == NONE, np.arange(len(trips)), trips["continues"])
+    while (heads[heads] != heads).any():
+        heads = heads[heads]
+    return heads
 
 
 def estimate_prices(incumbent: Incumbent, base: Base, trips: Ints) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from reblock.solvers.highs.linear import NO_ENTRIES, Entries, LinearProgramme
 from reblock.solvers.vehicles.search.base import Base
 from reblock.solvers.vehicles.search.columns import TINY, Change, Columns, Kind
-from reblock.solvers.vehicles.search.estimates import floor_prices
+from reblock.solvers.vehicles.search.estimates import floor_prices, series_heads
 from reblock.solvers.vehicles.search.network import NONE, UNLIMITED, Floats, Ints, sums
 from reblock.solvers.vehicles.search.pricing import ReducedCosts
 from reblock.solvers.vehicles.search.rules import NOBODY, Rules
@@ -27,8 +27,9 @@ class Master:
         self.fixed_prices = floor_prices(self._network)
         """The price of each trip while it is not in play. The programme's own prices are measured from it."""
         self._floors = self.fixed_prices.copy()
-        self.shortcuts = (self._network.trips["continues"] != NONE) | (self._network.trips["sequel"] != NONE)
-        """Trips that other vehicles may want even at their floor price, such as those that keep a series unbroken."""
+        self.shortcuts = np.zeros(len(self.base), np.bool_)
+        """Trips that other vehicles want even at their floor price."""
+        self._series = series_heads(self._network.trips)
         self._chains = np.arange(len(self.base))
         """For each trip, the first of those that it is linked to."""
         previous = self._network.trips["previous"]
@@ -187,6 +188,8 @@ class Master:
         to_beat = self._base_costs - self._by_vehicle(prices) + tolls * np.sign(self._base_sizes)
         to_beat += duals[self._vehicle_rows] - TINY - 1e-14 * np.abs(prices).max(initial=0)
         wanted = ((prices > self._floors + TINY) | rules.must_run | self.shortcuts) & (self._trip_rows != NONE)
+        # A trip at its floor price may keep a series unbroken.
+        wanted |= np.isin(self._series, self._series[wanted]) & (self._trip_rows != NONE)
         wanted[self._chains[wanted]] = True
         wanted = wanted[self._chains]
         open_trips = np.flatnonzero((wanted | exact) & (rules.holders != NOBODY))

@@ -18,7 +18,7 @@ _ROUNDS_BETWEEN_BOUNDS = 32
 _MOST_NEW_ROUTES = 300
 _FEW_PIVOTS = 50
 _EFFORT_OF_A_ROUND = 7000
-_EFFORT_OF_A_FURTHER_UNIT = 100_000
+_EFFORT_OF_A_FURTHER_UNIT = 50_000
 
 
 class Relaxation:
@@ -83,10 +83,14 @@ class Relaxation:
         """Adds the routes that would improve the mix. Returns a bound, certain if `exact`, and whether it added any."""
         master = self.master
         market, vehicles = master.market(exact), np.flatnonzero(master.rules.copies)
+        # A round that offers most trips to most vehicles takes a hundred times as long as the usual one.
+        on_offer = np.count_nonzero(market.holders[market.open_trips] == NONE)
+        if further_units := int(len(vehicles) * on_offer // _EFFORT_OF_A_FURTHER_UNIT):
+            self.incumbent.run.count_work(further_units)
+            if self.incumbent.finished:
+                raise SearchOverError
         answers = self._pricer.price(self._network, market, vehicles, exact)
         self.pricing_effort += _EFFORT_OF_A_ROUND + len(vehicles) * len(market.open_trips) + len(market.prices)
-        # A round that offers most trips to most vehicles takes a hundred times as long as the usual one.
-        self.incumbent.run.count_work(len(vehicles) * len(market.open_trips) // _EFFORT_OF_A_FURTHER_UNIT)
         # Quick pricing can miss even the routes that the master has.
         least = answers.bounds if exact else np.minimum(answers.net_costs, market.to_beat[vehicles])
         bound = master.lagrangian_bound(market.prices, vehicles, least)

@@ -65,7 +65,7 @@ def prepare(
     situation, outlook, version = draft.situation, candidate.recovery, state.version + 1
     network = situation.network
     due = release_anew(outlook, situation, horizon_of(network, is_fallback=solutions is None))
-    impacts = impact(outlook, situation), impact(nothing.recovery, situation)
+    impacts = impact(outlook, situation), impact(nothing.without_reasons, situation)
     whole_day = propose(candidate, draft)
     warnings = (*whole_day.warnings, *trade_off_warnings(*impacts, candidate.costs, nothing.costs))
     proposal = as_ordered(whole_day.model_copy(update={"warnings": warnings}), due, situation)

@@ -1,7 +1,8 @@
 """Checks a draft's solutions, and joins them into one candidate plan."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from reblock.messages.costs import Costs
 from reblock.messages.plans import NeighbourhoodBound
@@ -9,18 +10,26 @@ from reblock.model.recovery import Recovery
 from reblock.outlook.check import faults
 from reblock.outlook.draft import Draft
 from reblock.outlook.parts import InvalidPlanError, Repair
+from reblock.outlook.reasons import reasons_for
 from reblock.outlook.recovery import recovery_from
+from reblock.outlook.situation import Situation
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Candidate:
     """A plan that has passed both checks."""
 
-    recovery: Recovery
+    situation: Situation
+    without_reasons: Recovery
     costs: Costs
     cancelled: int
     """Of the trips that were still open."""
     repairs: tuple[Repair, ...] = ()
+
+    @cached_property
+    def recovery(self) -> Recovery:
+        """Tracing the reasons takes long, and most candidates are only compared."""
+        return replace(self.without_reasons, reasons=reasons_for(self.without_reasons, self.situation))
 
     @property
     def neighbourhood(self) -> NeighbourhoodBound | None:
@@ -41,7 +50,7 @@ def checked(draft: Draft, solutions: Sequence[object]) -> Candidate:
     if found := faults(recovery, draft.situation):
         raise InvalidPlanError(found[0])
     costs = total(draft, [repair.costs for repair in repairs])
-    return Candidate(recovery, costs, sum(repair.cancelled for repair in repairs), repairs)
+    return Candidate(draft.situation, recovery, costs, sum(repair.cancelled for repair in repairs), repairs)
 
 
 def doing_nothing(draft: Draft) -> Candidate:

@@ -1,4 +1,4 @@
-"""Puts the parts' repairs together as the next outlook, with a reason for each change."""
+"""Puts the parts' repairs together as the next outlook, but for its reasons."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,7 +7,6 @@ from reblock.model.recovery import Recovery
 from reblock.outlook.buses.rescues import past_pickups
 from reblock.outlook.draft import Draft
 from reblock.outlook.parts import Repair
-from reblock.outlook.reasons import reasons_for
 
 
 def recovery_from(draft: Draft, repairs: Sequence[Repair]) -> Recovery:
@@ -28,4 +27,4 @@ def recovery_from(draft: Draft, repairs: Sequence[Repair]) -> Recovery:
     )
     for repair in repairs:
         recovery = repair.amend(recovery)
-    return replace(recovery, reasons=reasons_for(recovery, situation))
+    return recovery

@@ -7,7 +7,7 @@ import pytest
 from tests.feed_builder import point
 from tests.outlook.trams.tramway import Tramway
 from tests.simulation.staging import PUNCTUAL, finished, fleet_of, order, report, task
-from tests.town import Town
+from tests.town import Town, town_feed
 
 
 @pytest.fixture
@@ -57,6 +57,14 @@ def test_a_bus_waits_at_a_blockage_unless_it_is_sent_round(town):
     fleet.tell(order(fleet, "1", legs[1], cuts=legs[:1]), town.feed.at("08:06"), 0)
     assert finished(fleets[0])["1"][0] == "t1:0-3 +0 +20"
     assert finished(fleets[1])["1"] == ["t1:0-1 +0 +0", "t1:2-3 +5 +5"]
+
+
+def test_a_closed_street_also_holds_up_an_express_that_does_not_call_there(tmp_path):
+    feed = town_feed({"1": "t1 A 08:00"}).trip("x1", "A 08:10, D 08:25", block="2", route="X")
+    town = Town(tmp_path, feed=feed, **PUNCTUAL)
+    fleet = fleet_of(town)
+    fleet.block(report(town, "08:05", "blockage", from_stop_id="B", to_stop_id="C", ends_at="08:30"))
+    assert finished(fleet)["2"] == ["x1:0-1 +20 +20"]
 
 
 def test_a_tram_queues_behind_one_that_is_held_up(tmp_path):

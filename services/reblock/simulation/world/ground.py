@@ -101,8 +101,12 @@ class Ground:
             ]
             start, end = ({other for stop in each for other in self.place(stop, mode).stop_ids} for each in named)
             start, end = named if start == end else (start, end)
-            closed |= _direct_hops(trips, start, end)
-            closed |= _direct_hops(trips, end, start) if blockage.both_directions else set()
+            hops = _direct_hops(trips, start, end)
+            hops |= _direct_hops(trips, end, start) if blockage.both_directions else set()
+            if hops and can_leave_its_way(mode):
+                # A closed street also stops the lines that run along it without calling there.
+                hops.update(self.network.lines(self.day.service_date, mode).over(frozenset(hops), False, ()))
+            closed |= hops
         ends = math.inf if blockage.ends_at is None else posix(blockage.ends_at)
         return Closure(frozenset(closed), posix(blockage.occurred_at), ends)
 

@@ -68,6 +68,15 @@ def test_a_repair_before_the_order_is_due_disturbs_nobody_again(tmp_path):
     assert town.wait("13:00").plan.version == 2
 
 
+def test_a_trip_that_was_only_to_be_late_is_taken_from_its_bus_when_that_is_due(tmp_path):
+    blocks = {"1": "t1 A 08:00, t2 D 11:00", "2": "u1 A 07:00, u2 D 11:00, u3 A 11:40", "3": "v1 A 07:00, v2 D 13:00"}
+    town = desk(tmp_path, blocks).report("07:45", "a", "delay", trip_id="u2", delay_seconds=600)
+    assert town.changes == {} and expected(town) == {"u2": "2"}
+    town.command("07:46", "release", trip_id="u2").report("07:50", "b", "delay", trip_id="u2", delay_seconds=5400)
+    assert (town.changes, town.notices, expected(town)["u2"]) == ({"u2": "2+10"}, {}, "3")
+    assert town.wait("10:45").changes["u2"] == "3"
+
+
 def test_a_controller_releases_a_change_early(tmp_path):
     town = broken(desk(tmp_path)).command("08:40", "release", trip_id="t3")
     assert (town.changes, town.outcome.plan_version) == ({"t2": "2", "t3": "2", "t4": "2"}, 2)

@@ -5,7 +5,7 @@ or it is opened, so that it has no vehicle yet and is not cancelled; or it stays
 A trip that relies on an estimate is never released. Once it is open, those of its legs that don't are ordered.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from heapq import merge
 from itertools import pairwise
@@ -19,7 +19,7 @@ from reblock.orders.firm_work import firm_work
 from reblock.orders.on_track import out_of_order
 from reblock.orders.timing import OrderTimes, can_follow
 from reblock.orders.train_release import TrainRelease, release_trains
-from reblock.outlook.changes import TripAssignment, changed_trips
+from reblock.orders.trip_differences import TripDifferences
 from reblock.outlook.situation import Situation, VehicleDay
 
 
@@ -58,22 +58,22 @@ class _Selection:
         self._outlook, self._orders, self._situation = outlook, situation.orders, situation
         self._old = replace(situation.schedule, duties=self._orders.duties)
         self._new = replace(situation.schedule, duties=outlook.duties)
-        self._old_changes, self._new_changes = changed_trips(self._old), changed_trips(self._new)
+        self._trips = TripDifferences(self._old, self._new)
         self._times = OrderTimes(self._old, self._new, situation, horizon)
         self._firm = firm_work(self._times)
         self._on_estimate = {
             job.trip_key for key, firm in self._firm.items() for job in self._new.jobs(key) if job not in firm
         }
         self._was_open = frozenset(self._orders.open_trips)
-        trips = sorted(self._old_changes.keys() | self._new_changes.keys() | self._was_open)
-        differing = (key for key in trips if self._before(key) != self._after(key) or key in self._was_open)
-        self._waiting = {key: self._times.must_act_at(key, self._before(key), self._after(key)) for key in differing}
+        trips = sorted(self._trips.in_orders.keys() | self._trips.in_outlook.keys() | self._was_open)
+        differing = (key for key in trips if self._trips.before(key) != self._trips.after(key) or key in self._was_open)
+        self._waiting = {key: self._must_act_at(key) for key in differing}
         self._drivers = DriverChanges(outlook, situation)
         for key, at in self._drivers.must_act_at.items():
             self._waiting[key] = min(at, self._waiting.get(key, at))
         self._waiting_runs = dict(self._drivers.by_run)
         self._open = set(self._was_open)
-        self._unchecked: set[BlockKey] = set(self._blocks_of(filter(self._keeps_to_track, self._was_open)))
+        self._unchecked: set[BlockKey] = set(self._trips.blocks_of(filter(self._keeps_to_track, self._was_open)))
         self._due_runs: set[RunKey] = set()
 
     def correct_standing_orders(self) -> None:
@@ -82,19 +82,22 @@ class _Selection:
             if vehicle.out_of_service:
                 self._stand_down(vehicle)
         # A wait that was ordered until a reported end can't stand once that end is only an estimate.
-        for key in sorted(self._on_estimate & self._old_changes.keys()):
-            if self._keeps_to_track(key) and any(each.job.delay for each in self._before(key)):
+        for key in sorted(self._on_estimate & self._trips.in_orders.keys()):
+            if self._keeps_to_track(key) and any(each.job.delay for each in self._trips.before(key)):
                 self._withhold(key)
         asked_for = situation.called_off.keys() | situation.extra_trips.keys() | situation.locked_trips.keys()
         for key in list(self._waiting):
-            if key in asked_for or not (key in self._new_changes or key in self._drivers.handed_over):
+            if key in asked_for or not (key in self._trips.in_outlook or key in self._drivers.handed_over):
                 self._release(key)
-            elif key in self._old_changes and key not in self._open:
-                self._take_away(key)
+            elif key in self._trips.in_orders and key not in self._open:
+                # A bus that was only to run its own trip late has no order to take back. It is told when that is due.
+                is_bus_late = self._trips.was_only_late(key) and not self._keeps_to_track(key)
+                if not is_bus_late or self._trips.keeps_its_vehicles(key):
+                    self._take_away(key)
 
     def release_due(self, early: Iterable[TripKey]) -> None:
         due = (key for key, at in self._waiting.items() if self._times.is_due(at) or self._goes_at_once(key))
-        in_part = (key for key in self._was_open if self._keeps_to_track(key) and self._before(key))
+        in_part = (key for key in self._was_open if self._keeps_to_track(key) and self._trips.before(key))
         for key in [*early, *due, *sorted(in_part)]:
             self._release(key)
         can_wait = {run for key in self._waiting for run in self._drivers.runs_of.get(key, ())}
@@ -115,7 +118,7 @@ class _Selection:
         waiting |= {key: self._next_leg_at(key) for key in self._open & self._on_estimate if self._keeps_to_track(key)}
         orders = outlook
         if waiting:
-            blocks = dict.fromkeys([*outlook.duties, *self._orders.duties, *self._blocks_of(sorted(self._open))])
+            blocks = dict.fromkeys([*outlook.duties, *self._orders.duties, *self._trips.blocks_of(sorted(self._open))])
             duties = {key: jobs for key in blocks if (jobs := self._jobs(key)) != self._new.timetabled_jobs(key)}
             in_part = {job.trip_key for jobs in duties.values() for job in jobs} & self._open
             reasons = {key: each for key, each in outlook.reasons.items() if key not in waiting or key in in_part}
@@ -149,9 +152,9 @@ class _Selection:
         while following in self._waiting and following not in self._on_estimate:
             del self._waiting[following]
             self._open.discard(following)
-            self._unchecked.update(self._blocks_of([following]))
+            self._unchecked.update(self._trips.blocks_of([following]))
             self._due_runs.update(self._drivers.runs_of.get(following, ()))
-            following = self._next_in_series(following)
+            following = self._trips.next_in_series(following)
 
     def _release_run(self, key: RunKey) -> None:
         if (change := self._waiting_runs.pop(key, None)) is not None:
@@ -162,12 +165,9 @@ class _Selection:
 
     def _take_away(self, key: TripKey) -> None:
         """Its vehicle is told now. Whoever gets it instead is told too, unless that is far off."""
-        needs_no_other_vehicle = [each.block_key for each in self._before(key)] == [
-            each.block_key for each in self._after(key)
-        ]
-        needs_no_other_vehicle &= key not in self._drivers.must_act_at
+        needs_no_other_vehicle = self._trips.keeps_its_vehicles(key) and key not in self._drivers.must_act_at
         # A tram can't run empty to its next trip, so its orders go on until they join up, unless an estimate ends them.
-        is_final = self._firm.keys().isdisjoint(self._blocks_of([key]))
+        is_final = self._firm.keys().isdisjoint(self._trips.blocks_of([key]))
         is_needed = is_final if self._keeps_to_track(key) else needs_no_other_vehicle
         if is_needed or self._times.is_near(self._waiting.get(key, 0)):
             self._release(key)
@@ -177,12 +177,12 @@ class _Selection:
     def _make_open(self, key: TripKey) -> None:
         if key not in self._open:
             self._open.add(key)
-            self._unchecked.update(self._blocks_of([key]))
+            self._unchecked.update(self._trips.blocks_of([key]))
             self._due_runs.update(self._drivers.ordered_runs_of.get(key, ()))
 
     def _withhold(self, key: TripKey) -> None:
         """Opens the trip, even if the orders and the outlook agree on it."""
-        self._waiting.setdefault(key, self._times.must_act_at(key, self._before(key), self._after(key)))
+        self._waiting.setdefault(key, self._must_act_at(key))
         self._make_open(key)
 
     def _stand_down(self, vehicle: VehicleDay) -> None:
@@ -190,7 +190,7 @@ class _Selection:
         begun = {job.trip_key for job in vehicle.begun}
         for job in (*self._old.jobs(vehicle.key), *self._new.jobs(vehicle.key)):
             key = job.trip_key
-            if key not in begun and any(each.block_key == vehicle.key for each in self._before(key)):
+            if key not in begun and any(each.block_key == vehicle.key for each in self._trips.before(key)):
                 self._withhold(key)
 
     def _keep_feasible(self, vehicle: VehicleDay) -> None:
@@ -239,15 +239,19 @@ class _Selection:
     def _keep_order_on_track(self) -> None:
         kept = {key for key in self._waiting if self._is_kept(key) and self._keeps_to_track(key)}
         if kept:
-            trams = (key for key in self._new.duties.keys() | self._blocks_of(kept) if key in self._situation.vehicles)
+            trams = (
+                key for key in self._new.duties.keys() | self._trips.blocks_of(kept) if key in self._situation.vehicles
+            )
             on_track = (key for key in trams if self._situation.keeps_to_track(self._situation.vehicles[key].mode))
             for key in out_of_order(map(self._jobs, on_track), kept, self._situation):
                 self._take_away(key)
 
     def _next_leg_at(self, key: TripKey) -> int:
         """For an open trip that relies on an estimate: when the first of its unordered legs is expected to leave."""
-        unordered = (each for each in self._after(key) if each.job not in self._firm.get(each.block_key, [each.job]))
-        begun = {job.identity for block in self._blocks_of([key]) for job in self._firm.get(block, ())}
+        unordered = (
+            each for each in self._trips.after(key) if each.job not in self._firm.get(each.block_key, [each.job])
+        )
+        begun = {job.identity for block in self._trips.blocks_of([key]) for job in self._firm.get(block, ())}
         moments = (
             self._new.arrival(each.job) if each.job.identity in begun else self._new.departure(each.job)
             for each in unordered
@@ -265,15 +269,8 @@ class _Selection:
         kept = (job for job in self._old.jobs(block) if self._is_kept(job.trip_key))
         return tuple(merge(released, kept, key=self._new.departure))
 
-    def _next_in_series(self, key: TripKey) -> TripKey | None:
-        home = self._new.trip(key).block_key
-        for each in self._after(key)[-1:] if key not in self._new.extra_trips else ():
-            jobs = self._new.jobs(each.block_key) if each.block_key != home else ()
-            following = next((after.trip_key for job, after in pairwise(jobs) if job == each.job), None)
-            own = [job.trip_key for job in self._new.timetabled_jobs(home)]
-            if following is not None and (key, following) in pairwise(own):
-                return following
-        return None
+    def _must_act_at(self, key: TripKey) -> int:
+        return self._times.must_act_at(key, self._trips.before(key), self._trips.after(key))
 
     def _goes_at_once(self, key: TripKey) -> bool:
         """What is left of the changes to trains has been found due already."""
@@ -285,15 +282,3 @@ class _Selection:
 
     def _is_kept(self, key: TripKey) -> bool:
         return key in self._waiting and key not in self._open
-
-    def _blocks_of(self, keys: Iterable[TripKey]) -> Iterator[BlockKey]:
-        return (each.block_key for key in keys for each in (*self._before(key), *self._after(key)))
-
-    def _before(self, key: TripKey) -> Sequence[TripAssignment]:
-        return self._old_changes[key] if key in self._old_changes else self._as_timetabled(key)
-
-    def _after(self, key: TripKey) -> Sequence[TripAssignment]:
-        return self._new_changes[key] if key in self._new_changes else self._as_timetabled(key)
-
-    def _as_timetabled(self, key: TripKey) -> Sequence[TripAssignment]:
-        return [] if key in self._new.extra_trips else [TripAssignment(self._new.trip(key).block_key, Job(key))]

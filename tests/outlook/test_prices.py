@@ -71,3 +71,10 @@ def test_a_papers_method_plans_at_the_papers_prices(tmp_path):
     town = broken(tmp_path, solver={"work_limit": 50, "method": "mip"}, costs=costs)
     assert town.published(SolveRecord)[-1].method == "mip"
     assert (town.plan.costs.reassignment, town.plan.costs.drivers_disturbed) == (3 * 500, 0)
+
+
+@pytest.mark.parametrize(("time", "runner"), [("08:34", "2"), ("08:37", "cancelled")])
+def test_a_bus_whose_block_is_over_is_soon_gone_even_if_it_is_still_seen(tmp_path, time, runner):
+    town = Town(tmp_path, {"1": "t1 D 08:42", "2": "u1 A 08:00"}).see("08:25", "2", 5, "u1").see("08:30", "2", 6, "u1")
+    town.see("08:33", "2", 6, "u1").report(time, "d", "breakdown", block_id="1")
+    assert town.changes == {"t1": runner}

@@ -18,7 +18,8 @@ def can_work(vehicle: VehicleDay, situation: Situation) -> bool:
         return True
     rules, end = situation.network.settings.rules, vehicle.block.trips[-1].arrival
     last_busy = max(end, situation.schedule.arrival(vehicle.begun[-1])) if vehicle.begun else end
-    still_there = vehicle.observed or situation.now <= last_busy + rules.release_seconds
+    # Equipment stays on for a while after the last trip, so a position does not show that the driver is still there.
+    still_there = vehicle.under_way is not None or situation.now <= last_busy + rules.release_seconds
     return still_there and vehicle.free_at < end + rules.max_overtime_seconds
 
 

@@ -7,14 +7,12 @@ from reblock.core.outputs import Output
 from reblock.core.replan_requests import ReplanRequest
 from reblock.core.requests import abandon_solve
 from reblock.core.state import NetworkState
-from reblock.core.versions import SLACK_SECONDS, give_orders, horizon_of, reissued
+from reblock.core.versions import SLACK_SECONDS, give_orders, horizon_of, ready_situation, reissued
 from reblock.feeds.network import Network
 from reblock.messages.commands import ReleaseTrip
 from reblock.model.errors import InputError
 from reblock.orders.comparison import says_the_same
 from reblock.orders.release import Release, release, unordered_trips
-from reblock.outlook.assessment import assess
-from reblock.outlook.buses.readiness import make_ready
 from reblock.outlook.check import faults_of_blocks
 from reblock.outlook.lookup import find_trip
 from reblock.outlook.situation import Situation
@@ -30,7 +28,7 @@ def is_due(state: NetworkState) -> bool:
 def release_due(state: NetworkState, network: Network) -> Iterator[Output]:
     if not is_due(state):
         return
-    situation = _ready(state, network)
+    situation = ready_situation(state.facts, network)
     due = release(state.facts.outlook, situation, horizon_of(network, is_fallback=state.retry_at is not None))
     # Orders are timed afresh if their vehicle has slipped at all, unless a pending proposal would hold that solve up.
     if _first_fault(due, situation, SLACK_SECONDS if state.pending else 0) is None:
@@ -41,7 +39,7 @@ def release_due(state: NetworkState, network: Network) -> Iterator[Output]:
 
 
 def release_early(state: NetworkState, command: ReleaseTrip, network: Network) -> Iterator[Output]:
-    situation = _ready(state, network)
+    situation = ready_situation(state.facts, network)
     trip = find_trip(command, situation, state.facts.now)
     if trip.key not in unordered_trips(state.facts.outlook, situation):
         raise InputError(f"trip {trip.trip_id!r} has no change in the outlook that is still to be ordered")
@@ -63,12 +61,6 @@ def drop_lapsed_outlook(state: NetworkState) -> None:
         state.newest = state.latest and state.latest.model_copy(update={"outlook": (), "outlook_compositions": ()})
         state.published.outlook_is_due = True
         state.want_again(ReplanRequest("release"))
-
-
-def _ready(state: NetworkState, network: Network) -> Situation:
-    situation = assess(state.facts, network)
-    make_ready(situation, notice=0)
-    return situation
 
 
 def _first_fault(due: Release, situation: Situation, slack: int) -> str | None:

@@ -5,13 +5,12 @@ from dataclasses import replace
 
 from reblock.core.replan_requests import ReplanRequest
 from reblock.core.state import NetworkState
-from reblock.core.versions import SLACK_SECONDS, first_fault
+from reblock.core.versions import SLACK_SECONDS, first_fault, ready_situation
 from reblock.feeds.network import Network
 from reblock.model.duties import RevisedBlocks
 from reblock.model.recovery import Recovery
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import BlockKey
-from reblock.outlook.assessment import assess
 from reblock.outlook.draft import Draft
 from reblock.outlook.situation import Situation
 from reblock.record.endings import ReportedDisruption
@@ -34,7 +33,7 @@ def why_spoilt(recovery: Recovery, draft: Draft, replan: ReplanRequest, state: N
         return "a lock was set meanwhile"
     if replan.stale_results:
         facts = _without_revised_delays(facts, then)
-    situation = assess(facts, then.network)
+    situation = ready_situation(facts, then.network)
     if situation.days != then.days:
         return "the service day changed meanwhile"
     if replan.stale_results <= 1:

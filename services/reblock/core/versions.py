@@ -28,6 +28,7 @@ from reblock.outlook.check import faults
 from reblock.outlook.draft import Draft
 from reblock.outlook.impact import impact
 from reblock.outlook.situation import Situation
+from reblock.record.facts import Facts
 from reblock.record.tracking import sign_on
 from reblock.solvers.families import Solution
 
@@ -113,8 +114,7 @@ def prepare(
 
 def brought_up_to_date(prepared: Prepared, state: NetworkState, network: Network) -> Adoptable:
     """For a plan that has waited for a controller. More of it may be due by now, and other orders may have gone out."""
-    situation = assess(state.facts, network)
-    make_ready(situation, notice=0)
+    situation = ready_situation(state.facts, network)
     due = release_anew(prepared.outlook, situation, horizon_of(network, prepared.plan.fallback))
     plan, to_send = reissued(prepared.plan, prepared.outlook, due, state, situation, prepared.replan.disrupted_blocks)
     is_news = prepared.is_news or prepared.changes_work or bool(to_send) or not says_the_same(state.plan, plan)
@@ -204,7 +204,7 @@ def why_too_late(prepared: Prepared, state: NetworkState, network: Network) -> s
         return f"its time ran out at {network.local(prepared.expires_at):%H:%M:%S}"
     if prepared.input_version.days != (state.first_date, state.last_date):
         return "the service day has changed"
-    situation = assess(state.facts, network)
+    situation = ready_situation(state.facts, network)
     for key, name in prepared.outlook.vehicles.items():
         if key in situation.vehicles and (vehicle := situation.vehicles[key]).name != name:
             return f"block {vehicle.block_id} has another vehicle now"
@@ -217,6 +217,11 @@ def why_too_late(prepared: Prepared, state: NetworkState, network: Network) -> s
 
 
 def first_fault(recovery: Recovery, situation: Situation) -> str | None:
-    """For a situation that has just been assessed."""
-    make_ready(situation, notice=0)
     return next(iter(faults(recovery, situation, SLACK_SECONDS)), None)
+
+
+def ready_situation(facts: Facts, network: Network) -> Situation:
+    """The day as it stands, for checking a plan that is about to go out."""
+    situation = assess(facts, network)
+    make_ready(situation, notice=0)
+    return situation

@@ -1,6 +1,6 @@
 """A station's platforms stand for each other, and for the station, wherever a message or a file names a stop."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from reblock.model.timetable import Stop
 
@@ -19,7 +19,6 @@ def at_station(stop_id: str, candidates: Iterable[str], stops: Mapping[str, Stop
     return [each for each in candidates if station_of(each, stops) == station]
 
 
-def meant_by(stop_id: str, candidates: Iterable[str], stops: Mapping[str, Stop]) -> set[str]:
+def meant_by(stop_id: str, candidates: Collection[str], stops: Mapping[str, Stop]) -> set[str]:
     """For input that can tell platforms apart: the stop itself if it is a candidate, else those of its station."""
-    platforms = set(at_station(stop_id, candidates, stops))
-    return {stop_id} if stop_id in platforms else platforms
+    return {stop_id} if stop_id in candidates else set(at_station(stop_id, candidates, stops))

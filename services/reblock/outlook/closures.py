@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from reblock.feeds.network import Network
 from reblock.messages.disruptions import Blockage
 from reblock.model.stations import meant_by
-from reblock.model.timetable import Mode, Trip
+from reblock.model.timetable import Mode, Pattern, Trip
 from reblock.model.track import ClosedPart, Segment
 from reblock.record.endings import ReportedDisruption
 from reblock.record.estimates import planned_end
@@ -51,7 +52,8 @@ class Crossing(NamedTuple):
 def crossings(trip: Trip, closures: list[Closure]) -> list[Crossing]:
     """In the order of the trip's calls, whether or not the closures hold at those times."""
     found = []
-    own = [each for each in closures if each.mode is trip.route.mode]
+    hops = _hops_of(trip.pattern)
+    own = [each for each in closures if each.mode is trip.route.mode and not hops.isdisjoint(each.segments)]
     for call, hop in enumerate(pairwise(trip.pattern.stop_ids)) if own else ():
         for closure in own:
             if hop in closure.segments:
@@ -59,6 +61,11 @@ def crossings(trip: Trip, closures: list[Closure]) -> list[Crossing]:
                 enters, leaves = (sets_out + round(share * (arrives - sets_out)) for share in closure.segments[hop])
                 found.append(Crossing(call, closure, trip.departure + enters, trip.departure + max(leaves, enters + 1)))
     return found
+
+
+@lru_cache(maxsize=16_384)
+def _hops_of(pattern: Pattern) -> frozenset[Segment]:
+    return frozenset(pairwise(pattern.stop_ids))
 
 
 def closures_of(

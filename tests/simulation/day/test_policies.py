@@ -46,7 +46,7 @@ def test_a_spare_fetches_stranded_passengers_and_runs_the_block(tmp_path, policy
     town = Town(tmp_path, {"1": "t1 A 08:00, t2 D 09:00, t3 A 09:40"}, **PUNCTUAL)
     town.network = with_spares(town.network, DATE)
     day = play(town, policy, report(town, "08:15", "breakdown", vehicle_id="1", passengers=10))
-    assert (day.unrescued, day.cancelled_trips, day.spares_used, day.costs.spares, day.faults) == (0, 0, 1, 1500, ())
+    assert (day.unrescued, day.cancelled_trips, day.spares_used, day.costs.spares, day.faults) == (0, 0, 1, 1000, ())
     assert 10 * 2 * 15 <= day.costs.passenger_waiting <= 10 * 2 * 17
 
 

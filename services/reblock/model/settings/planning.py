@@ -33,8 +33,8 @@ class CostSettings(Section):
     """For leaving stranded passengers without a back-up trip."""
     passenger_wait_per_minute: Price = 2
     """For each stranded passenger, where their number is known."""
-    spare: Price = 1500
-    """For calling out a spare, unless the fleet file says otherwise."""
+    spare: Price = 1000
+    """For calling out a spare, unless the fleet file says otherwise. Below `driver_disturbed`, spares go out first."""
     empty_running_per_minute: Price = 0
     """For running without passengers."""
     idling_per_minute: Price = 0
@@ -62,7 +62,7 @@ class RuleSettings(Section):
     max_overtime_seconds: Seconds = 3600
     """How much later than timetabled a vehicle may be back."""
     release_seconds: Seconds = 300
-    """A vehicle with no position is taken to have gone this long after its last trip."""
+    """A vehicle is taken to have gone this long after its last trip, even if it still sends positions."""
     rescue_within_seconds: Seconds = 1500
     """A back-up vehicle reaches stranded passengers within this time of the breakdown."""
     late_rescue_seconds: Seconds = 900

@@ -1,8 +1,8 @@
 import pytest
 
 from reblock.record.tracking import sign_on
-from tests.feed_builder import key
-from tests.record.tracking.scene import NORTH, job
+from tests.feed_builder import FeedBuilder, key, point
+from tests.record.tracking.scene import NORTH, Scene, calls, job
 
 
 def finish_first_trip(scene):
@@ -130,3 +130,21 @@ class TestRescue:
     def test_the_job_that_was_cut_short_is_over(self, scene):
         free = scene.free("b2")
         assert (free.trip_key, free.next_job, free.stop_id) == (None, 1, "C")
+
+
+def test_a_late_vehicle_that_begins_its_next_lap_between_two_reports_is_on_the_next_trip(tmp_path):
+    feed = FeedBuilder()
+    for stop, corner in {"A": (0, 0), "B": (1, 0), "C": (1, 1), "D": (0, 1)}.items():
+        feed.stop(stop, *point(*corner))
+    feed.trip("t1", calls("ABCDA", "08:00"), block="b").trip("t2", calls("ABCDA", "08:18"), block="b")
+    scene = Scene(feed, tmp_path)
+    sign_on(scene.fleet, "bus", key("b"), scene.at("07:50"))
+    for start, end, origin, destination in (
+        ("08:03", "08:07", (0, 0), (1, 0)),
+        ("08:07", "08:11", (1, 0), (1, 1)),
+        ("08:11", "08:15", (1, 1), (0, 1)),
+        ("08:15", "08:18", (0, 1), (0, 0.3)),
+    ):
+        scene.drive(start, end, bus=(origin, destination, None))
+    scene.drive("08:20", "08:21", bus=(0.25, 0.5, None))
+    assert (scene.free("b").trip_key, scene.free("b").delay) == (key("t2"), 60)

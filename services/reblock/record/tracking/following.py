@@ -112,10 +112,10 @@ class Follower:
         )
 
     def _has_left_it(self, continued: Progress) -> bool:
-        """It is off the line, or moves without getting further along it."""
+        """It is off the line, or moves without getting further along it, as on the next lap of a loop."""
         before = self.state.progress
         return not continued.on_route or (
-            self.sighting.moved and before is not None and continued.meters == before.meters
+            self.sighting.moved and before is not None and continued.meters <= before.meters
         )
 
     def _search(self, end: int) -> Progress | None:

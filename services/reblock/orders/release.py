@@ -223,6 +223,8 @@ class _Selection:
         for pause in (each for each in vehicle.pauses if not each.carried and self._times.is_due(each.start)):
             for job in old:
                 is_off = self._old.departure(job) < pause.end and pause.start < self._old.arrival(job)
+                if is_off and self._is_kept(job.trip_key) and self._trips.keeps_its_vehicles(job.trip_key):
+                    self._release(job.trip_key)
                 if is_off and self._is_kept(job.trip_key):
                     self._make_open(job.trip_key)
 

@@ -61,5 +61,9 @@ def can_follow(job: Job | None, following: Job | None, vehicle: VehicleDay, situ
     if job is None or following is None:
         return True
     schedule = situation.schedule
-    here, there = schedule.destination(job), schedule.origin(following)
-    return schedule.arrival(job) + situation.empty_seconds(vehicle, here, there) <= situation.boarding_time(following)
+    here, free_at = schedule.destination(job), schedule.arrival(job)
+    if [job.identity] == [each.identity for each in vehicle.begun[-1:]]:
+        # The lateness of the trip under way is in no job's times.
+        here, free_at = vehicle.place, vehicle.free_at
+    way = situation.empty_seconds(vehicle, here, schedule.origin(following))
+    return free_at + way <= situation.boarding_time(following)

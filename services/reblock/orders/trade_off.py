@@ -10,7 +10,7 @@ _GAINS = {
     "consecutive_cancellation": "avoid cancelling two trips in a row",
     "delay": "reduce delays",
     "passenger_waiting": "shorten the wait of stranded passengers",
-    "breaches": "keep more of the labour and depot rules",
+    "breaches": "break fewer limits on working and waiting times",
     "overtime": "reduce overtime",
     "seat_shortage": "provide more seats",
     "inventory": "leave units where tomorrow needs them",

@@ -293,3 +293,30 @@ def test_each_notice_is_short_and_complete_by_itself(tmp_path_factory, happening
         for before, notice in pairwise(notices):
             known = {(each.key, each.order_id) for each in before.changes}
             assert all((each.key, each.order_id) in known for each in notice.changes if not each.is_new)
+
+
+def test_a_trip_that_is_given_with_a_detour_is_named_to_its_real_end(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 08:00, t2 D 08:40", "2": "u1 A 07:50, u2 A 10:30"}, orders={})
+    town.report("08:30", "k", "blockage", from_stop_id="C", to_stop_id="B")
+    text = town.report("08:35", "d", "breakdown", block_id="1").notices["2"].text
+    assert "Run the 08:40 on line 1 from Stop D to Stop A." in text and "take the detour to Stop B" in text
+
+
+def test_a_late_bus_is_not_told_to_be_somewhere_before_it_is_free(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 08:00, t2 D 08:40, t3 A 09:40"}, orders={})
+    text = town.report("08:10", "d", "delay", block_id="1", delay_seconds=4500).notices["1"].text
+    assert "When free, at about 09:45, go empty to Stop A." in text and "by 09:40" not in text
+
+
+def test_a_trip_that_a_bus_will_run_late_after_a_period_off_the_road_is_not_taken_from_it_first(tmp_path):
+    town = Town(tmp_path, {"1": "t1 A 08:00, t2 D 08:40, t3 A 09:20, t4 D 10:00"}, orders={})
+    town.report(
+        "08:10",
+        "d",
+        "vehicle_unavailable",
+        block_id="1",
+        starts_at=town.instant("08:35"),
+        ends_at=town.instant("10:05"),
+    )
+    assert [item.trip_id for item in town.notices["1"].work] == ["t4"]
+    assert len(town.wait("10:30").published(CrewNotice)) == 1

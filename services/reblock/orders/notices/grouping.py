@@ -80,7 +80,17 @@ class Grouping:
         if name == "end_early" and is_later and texts.suits("end_later_trip", name):
             name = "end_later_trip"
         estimating = name in ("run_estimate", "retime_estimate", "pick_up")
-        return self.words.about(change, getattr(texts, name), estimating=estimating)
+        ends = self._beyond_detours(each) if each.action in ("run", "rescue") else {}
+        return self.words.about(change, getattr(texts, name), estimating=estimating, **ends)
+
+    def _beyond_detours(self, each: LegChange) -> dict[str, str]:
+        """A trip that is given goes on after a detour, so its order names the stop where it really ends."""
+        last = each.leg
+        for leg, following in pairwise(self.new.legs):
+            if leg == last and following.job.trip_key == each.trip_key and self.new.detours_to(start_of(following)):
+                last = following
+        item = each.change if last == each.leg else self.new.item(last)
+        return {"destination": item.to_stop_name, "arrives": self.words.time(item.arrives_at)}
 
     def _one_by_one(self, changes: Iterable[LegChange]) -> list[str]:
         return list(map(self.single, changes))

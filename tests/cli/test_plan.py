@@ -113,6 +113,15 @@ def test_a_person_sees_the_outlook_apart_from_the_orders(plan):
     assert "The next orders are due at" in outlook
 
 
+def test_a_release_counts_from_when_it_was_issued(plan):
+    release, feed = {"id": "c", "actor": "desk", "type": "release", "trip_id": "t3"}, town_feed(LONG_DAY)
+    status, _, errors = plan([release | {"issued_at": "2025-06-02T07:00:00Z"}, FOR_HOURS], feed=feed)
+    assert status == 2 and "line 1: trip 't3' has no change in the outlook" in errors
+    in_time = [FOR_HOURS, release | {"issued_at": "2025-06-02T08:40:00Z"}]
+    document = json.loads(plan(in_time, "--at", "2025-06-02T11:05:00Z", "--json", feed=feed)[1])
+    assert "t3" in [trip["trip_id"] for trip in document["trips"]]
+
+
 def test_a_release_in_the_file_orders_its_change_or_is_refused(plan):
     release = {"id": "c", "actor": "desk", "type": "release", "trip_id": "t3"}
     document = json.loads(plan([FOR_HOURS, release], "--json", feed=town_feed(LONG_DAY))[1])

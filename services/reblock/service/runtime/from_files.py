@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -123,18 +124,27 @@ def plan_whole_day(network: Network, recording: Recording) -> tuple[list[Output]
 
 def _solved_once(network: Network, recording: Recording, alternatives: bool) -> tuple[Embedded, list[Output]]:
     """A `release` needs an outlook, so it follows the solve. The plan and the notices that it replaces are left out."""
-    releases = [each for each in recording.events if isinstance(getattr(each[1], "command", None), ReleaseTrip)]
+    # One that comes before anything else keeps its place, and is refused there.
+    later = dropwhile(lambda each: _released_trip(each[1]), recording.events)
+    releases = [each for each in later if _released_trip(each[1])]
     others = [each for each in recording.events if each not in releases]
     service = _taken_in(_automatic(network), replace(recording, events=others))
     state = service.state
     state.alternatives_wanted = ("plan",) if alternatives else ()
     state.replan = None if alternatives else ReplanRequest("request", must_publish=True).joined(state.replan)
     outputs = service.settle(act(state, service.network))
-    for _, event in () if alternatives else releases:
+    for instant, event in () if alternatives else releases:
+        ordered = {trip.trip_id for trip in state.plan.trips} if state.plan else set()
+        if instant < recording.as_of and _released_trip(event) in ordered:
+            continue  # Its change has fallen due since.
         _refuse_dead_letters(released := service.apply(event))
         replaced = {_addressee(each) for each in released} - {None}
         outputs = [each for each in outputs if _addressee(each) not in replaced] + released
     return service, outputs
+
+
+def _released_trip(event: Incoming) -> str | None:
+    return command.trip_id if isinstance(command := getattr(event, "command", None), ReleaseTrip) else None
 
 
 def _addressee(output: Output) -> object:

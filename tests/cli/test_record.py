@@ -94,8 +94,16 @@ def test_a_bus_that_falls_silent_in_mid_trip_leaves_the_rest_of_it_assumed(recor
 def test_a_late_trip_that_is_under_way_when_the_positions_end_is_left_out(record, tmp_path, is_corrected_later):
     correction = {"id": "c", "type": "correct", "actor": "Desk 1", "trip_id": "t1", "vehicle_id": "bus-9"}
     events = [correction | {"issued_at": instant("20:00")}] * is_corrected_later
-    record([*journey("t1", "08:00"), *list(journey("t2", "08:55", backwards=True))[:22]], *events)
+    output = record([*journey("t1", "08:00"), *list(journey("t2", "08:55", backwards=True))[:22]], *events)
+    assert "1 trip(s) that were due within that time were not over by its end" in output.out + output.err
     assert outcomes(tmp_path).keys() == {"t1"}
+
+
+def test_a_days_log_may_have_commands_about_plans_and_corrections_beyond_the_positions(record, tmp_path):
+    desk = {"actor": "Desk 1", "issued_at": instant("20:00")}
+    release = {"id": "r", "type": "release", "trip_id": "t3", **desk}
+    record(MORNING, release, {"id": "c", "type": "correct", "trip_id": "t3", "departed_at": instant("09:50"), **desk})
+    assert outcomes(tmp_path)["t3"] == "run corrected"
 
 
 def test_no_positions_are_refused(record):

@@ -5,7 +5,7 @@ import pytest
 from tests.outlook.test_staffed_part import ANN, BOB, SAM, town_with
 from tests.outlook.trams.tramway import TURNS_AT_B_AND_D, Tramway
 from tests.railway import Railway
-from tests.record.entries import drive, entry, revisions, trips
+from tests.record.entries import decisions, drive, entry, revisions, trips
 from tests.town import Town, clock
 
 ONE_BLOCK = {"1": "t1 A 08:00, t2 D 08:40, t3 A 09:20"}
@@ -190,3 +190,42 @@ def test_a_bus_that_stands_and_then_falls_silent_has_not_finished_its_trip(tmp_p
     for minute in range(12, 25):
         town.see(clock("08:00", minute), "x", 2.2, "t1")
     assert trips(town.wait("09:30"))["t1"] == "x 1-2 08:00-08:10 seen, lost other_operator"
+
+
+def test_a_bus_that_is_seen_to_go_straight_on_has_run_the_trip_whatever_was_reported(tmp_path):
+    town = Town(tmp_path, ONE_BLOCK, **SHADOW)
+    drive(town, "x", "t1", "08:00", range(-1, 12)).report("08:11", "d", "breakdown", vehicle_id="x")
+    assert trips(drive(town, "x", "t1", "08:00", range(12, 33)).wait("08:38"))["t1"] == "x 1-4 08:00-08:30 seen"
+
+
+def test_trips_that_are_lost_behind_a_blockage_are_put_down_to_it(tmp_path):
+    town = Town(tmp_path, ONE_BLOCK, **SHADOW)
+    drive(town, "x", "t1", "08:00", range(-1, 6))
+    town.report("08:05", "k", "blockage", from_stop_id="B", to_stop_id="C", cause_category="traffic")
+    drive(town, "x", "t1", "08:00", range(6, 11))
+    for minute in range(11, 135, 2):
+        town.see(clock("08:00", minute), "x", 2, "t1")
+    assert [(entry(town, name).cause_category, entry(town, name).disruption_ids) for name in ("t1", "t2")] == [
+        ("traffic", ("k",))
+    ] * 2
+
+
+@pytest.mark.parametrize(
+    ("until", "outcome"),
+    [("08:30", "1 1-5 08:00-08:20 assumed"), ("10:00", "1 1-3 08:00-08:10 assumed, lost other_outside")],
+)
+def test_an_unseen_tram_is_not_taken_to_have_passed_a_long_blockage_even_if_that_is_reported_late(
+    tmp_path, until, outcome
+):
+    town = Tramway(tmp_path, **SHADOW).wait("07:00").wait("08:25").block("08:25", until, occurred="08:05")
+    assert trips(town.wait("08:28"))["1a"] == outcome
+
+
+def test_a_later_correction_undoes_a_mistaken_one_and_an_impossible_time_has_no_effect(town):
+    drive(town, "x", "t1", "08:03").wait("08:40")
+    town.command("08:41", "correct", trip_id="t1", outcome="lost").command(
+        "08:42", "correct", trip_id="t1", outcome="run"
+    )
+    town.command("08:43", "correct", trip_id="t1", arrived_at=town.instant("08:01")).wait("08:45")
+    assert trips(town)["t1"] == "x 1-4 08:03-08:33 corrected"
+    assert decisions(town)[-1][2].endswith("It has no effect: the trip left later than that.")

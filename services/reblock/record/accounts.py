@@ -1,14 +1,16 @@
 """Weighs what was seen of one trip against what is assumed of it, hop by hop. A hop is the way to the next call."""
 
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby, takewhile
 from typing import NamedTuple
 
+from reblock.messages.disruptions import CauseCategory
 from reblock.model.duties import Job
 from reblock.model.runs import RunKey
 from reblock.model.timetable import BlockKey, Trip
-from reblock.record.assumptions import Assumptions, OrderedJob
+from reblock.record.assumptions import Assumptions, OrderedJob, cause_category
 from reblock.record.passing_times import Passing, PassingTimes
 from reblock.record.tracking.fleet import Trace, VehicleState
 from reblock.record.tracking.next_job import next_job
@@ -74,6 +76,16 @@ class TripAccount:
     def is_run_in_full(self) -> bool:
         return None not in self._runners
 
+    @cached_property
+    def why_lost(self) -> tuple[Sequence[str], CauseCategory]:
+        """The disruptions that a loss is put down to, and its cause. A blockage counts only where nothing else does."""
+        assumption = self.assumption
+        if not (assumption.disruption_ids or self.is_run_in_full) and (
+            blockages := self._assumptions.blockages_in_the_way(self.trip)
+        ):
+            return [each.report.id for each in blockages], cause_category(blockages[0].report)
+        return assumption.disruption_ids, assumption.cause or "other_operator"
+
     def legs(self) -> list[Leg]:
         """A new leg begins wherever the vehicle, the driver or the train's units change."""
         hops, assumption = len(self._runners), self.assumption
@@ -101,11 +113,21 @@ class TripAccount:
             times = PassingTimes(trace, self.trip, self.call_meters)
             runner = _Runner(trace.vehicle_id, trace.block_key, times)
             own = [job for block_key, job in self.assumption.jobs if block_key == trace.block_key]
+            if own and self._went_straight_on(own[-1], times):
+                own[-1] = replace(own[-1], last_call=None)
             yield from ((runner, times, self._hops(leg)) for job in own for leg in job.legs)
             covered = self.call_meters[trace.last_call] - self.call_meters[trace.first_call]
             if not own and covered >= min(_SURE_METERS, (self.call_meters[-1] - self.call_meters[0]) / 2):
                 unordered.append((runner, times, range(len(self._runners))))
         yield from unordered
+
+    def _went_straight_on(self, job: Job, times: PassingTimes) -> bool:
+        """A report has cut the job short, yet its vehicle was seen far beyond that, and had not stopped for long."""
+        cut, last, trip = job.last_call, times.trace.last_call, self.trip
+        if cut is None or job.leg or last <= cut or self.call_meters[last] - self.call_meters[cut] <= _TERMINAL_METERS:
+            return False
+        lost = times.at(last).arrival - times.at(cut).arrival - trip.arrival_offsets[last] + trip.arrival_offsets[cut]
+        return lost < self._assumptions.network.settings.tracking.standing_after_seconds
 
     def _hops(self, job: Job) -> range:
         return range(job.first_call, len(self._runners) if job.last_call is None else job.last_call)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from reblock.feeds.network import Network
@@ -11,9 +12,10 @@ from reblock.model.duties import Job
 from reblock.model.rolling_stock import Stage
 from reblock.model.runs import DayOfRuns, RunKey, Stint
 from reblock.model.schedule import Schedule
-from reblock.model.timetable import BlockKey, Trip, TripKey, date_of_key
+from reblock.model.timetable import BlockKey, Mode, Trip, TripKey, date_of_key
+from reblock.model.track import can_leave_its_way
 from reblock.record.endings import ReportedDisruption, reported_disruptions
-from reblock.record.facts import Facts
+from reblock.record.facts import Facts, Subject
 from reblock.record.schedules import schedule_of
 from reblock.record.tracking.work import work_of
 
@@ -96,13 +98,16 @@ class Assumptions:
         """What the reported disruptions leave of a job, and those that took something from it."""
         schedule, left, causes = self.schedule, job, []
         vehicle_id = self.vehicle_of(block_key, (schedule.departure(job) + schedule.arrival(job)) // 2)
-        names = (job.trip_key, block_key, vehicle_id, *(run_key for run_key, _ in drivers))
+        trip = schedule.trip(job.trip_key)
+        names = (job.trip_key, block_key, vehicle_id, trip.route.mode, *(run_key for run_key, _ in drivers))
         for index in sorted({index for name in names for index in self._concerning.get(name, ())}):
             each = self.disruptions[index]
             if each.report.type == "driver_absent":
                 after = self._without_driver(left, each, drivers)
             elif each.report.type == "trip_cancelled":
                 after = self._cancelled(left, each)
+            elif each.report.type == "blockage":
+                after = self._short_of_blockage(left, each)
             elif _is_about(each, block_key, vehicle_id):
                 after = self._without_vehicle(left, each, block_key)
             else:
@@ -114,6 +119,17 @@ class Assumptions:
             left = after
         return left, causes
 
+    def blockages_in_the_way(self, trip: Trip) -> list[ReportedDisruption]:
+        """Those that may explain a loss: the trip came to them, or its vehicle did so before and they are open."""
+        block = self.schedule.block(trip.block_key) if trip.block_key else None
+        so_far = [each for each in (block.trips if block else (trip,)) if each.departure <= trip.departure]
+        blockages = (each for each in self.disruptions if each.report.type == "blockage")
+        return [
+            each
+            for each in blockages
+            if each.is_open(trip.departure) and any(self._comes_to(Job(one.key), each) for one in reversed(so_far))
+        ]
+
     def unusual_trips(self) -> Iterator[TripKey]:
         """Every trip that may have gone otherwise than timetabled, some of them more than once."""
         orders, schedule, fleet = self.facts.orders, self.schedule, self.facts.fleet
@@ -123,6 +139,11 @@ class Assumptions:
         for key in filter(None, dict.fromkeys(blocks)):
             yield from (job.trip_key for job in (*schedule.timetabled_jobs(key), *orders.duties.get(key, ())))
         yield from (each.trip_key for each in subjects if each.trip_key)
+        for each in self.disruptions:
+            modes = _modes_stopped_by(each.subject)
+            trips = self.network.timetable.day(each.subject.service_date).trips.values() if modes else ()
+            during = (trip for trip in trips if each.subject.starts <= trip.arrival and each.is_open(trip.departure))
+            yield from (trip.key for trip in during if trip.route.mode in modes)
         yield from (key for changes in orders.trains.values() for key in changes.stages)
         yield from self._revised_drivers
         for run_key in filter(None, (*orders.revised_runs, *(each.run_key for each in subjects))):
@@ -144,6 +165,23 @@ class Assumptions:
         ):
             return job
         return None if subject.call is None else _cut(job, subject.call)
+
+    def _comes_to(self, job: Job, blockage: ReportedDisruption) -> tuple[int, int] | None:
+        """The call from which the job would go on into the closed way, and when."""
+        trip, closed = self.schedule.trip(job.trip_key), set(blockage.subject.segments)
+        for call, hop in list(enumerate(pairwise(trip.pattern.stop_ids)))[job.first_call : job.last_call]:
+            leaves = trip.departure + trip.departure_offsets[call] + job.delay
+            if (trip.route.mode, *hop) in closed and blockage.subject.starts <= leaves and blockage.is_open(leaves):
+                return call, leaves
+        return None
+
+    def _short_of_blockage(self, job: Job, blockage: ReportedDisruption) -> Job | None:
+        """A vehicle on track is taken to have sat out a short blockage, and to have ended at a long one."""
+        if (found := self._comes_to(job, blockage)) is None:
+            return job
+        call, leaves = found
+        longest_wait = self.network.settings.rules.max_carried_delay_seconds
+        return _cut(job, call) if blockage.is_open(leaves + longest_wait) else job
 
     def _without_vehicle(self, job: Job, disruption: ReportedDisruption, block_key: BlockKey) -> Job | None:
         subject, kind, ends = disruption.subject, disruption.report.type, disruption.ends
@@ -197,12 +235,17 @@ class Assumptions:
 
     @cached_property
     def _concerning(self) -> dict[str | None, list[int]]:
-        """The disruptions' indexes by each trip, block, vehicle and run that they name."""
+        """The disruptions' indexes by each trip, block, vehicle and run that they name, and mode that they stop."""
         found: dict[str | None, list[int]] = {}
         for index, subject in enumerate(each.subject for each in self.disruptions):
-            for name in filter(None, (subject.trip_key, subject.block_key, subject.vehicle_id, subject.run_key)):
+            names = subject.trip_key, subject.block_key, subject.vehicle_id, subject.run_key
+            for name in filter(None, (*names, *_modes_stopped_by(subject))):
                 found.setdefault(name, []).append(index)
         return found
+
+
+def _modes_stopped_by(subject: Subject) -> set[Mode]:
+    return {mode for mode, _, _ in subject.segments if not can_leave_its_way(mode)}
 
 
 def _is_about(disruption: ReportedDisruption, block_key: BlockKey, vehicle_id: str | None) -> bool:

@@ -148,7 +148,7 @@ class _Closing:
         heading = record.heading(trip.service_date, trip_entry_name(trip.trip_id, trip.start_time), facts.now, network)
         if is_extra and heading["id"] not in record.extra_trips:
             record.extra_trips = (*record.extra_trips, heading["id"])[-_EXTRA_TRIPS_KEPT:]
-        causes = [public_id(name, facts, network) for name in account.assumption.disruption_ids]
+        causes = [public_id(name, facts, network) for name in account.why_lost[0]]
         yield trip_entry(account, legs, causes, heading | {"withdrawn": is_unwanted}, network)
         if network.runs is not None:
             yield from self._note_work(trip, legs)

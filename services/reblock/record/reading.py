@@ -11,6 +11,7 @@ from reblock.model.timetable import dated_key
 def current(entries: Iterable[Entry]) -> list[Entry]:
     """The newest revision of each entry that is not withdrawn, with controllers' corrections applied to their trips."""
     newest = {entry.key: entry for entry in sorted(entries, key=lambda entry: entry.revision)}
+    corrections: dict[str, tuple[TripEntry, Correct]] = {}
     for decision in [each for each in newest.values() if isinstance(each, DecisionEntry)]:
         if (correction := decision.correction) is not None:
             name = trip_entry_name(correction.trip_id, correction.start_time)
@@ -19,8 +20,23 @@ def current(entries: Iterable[Entry]) -> list[Entry]:
             if (why := _why_without_effect(correction, trip)) is not None:
                 newest[decision.key] = decision.model_copy(update={"text": f"{decision.text} It has no effect: {why}."})
             elif isinstance(trip, TripEntry):
-                newest[key] = corrected(trip, correction)
+                # All of a trip's corrections are laid over what was recorded, so a later one can undo a mistake.
+                recorded, earlier = corrections.get(key, (trip, None))
+                corrections[key] = recorded, _together(earlier, correction) if earlier else correction
+                newest[key] = corrected(*corrections[key])
     return [entry for entry in newest.values() if not entry.withdrawn]
+
+
+def _together(earlier: Correct, later: Correct) -> Correct:
+    """The later one, with all that the earlier one says and it does not contradict."""
+    if later.outcome == "lost":
+        return later.model_copy(update={"cause_category": later.cause_category or earlier.cause_category})
+    overruled = {"outcome"} if later.from_stop_id or later.to_stop_id else set()
+    overruled |= {"outcome"} if later.says_it_ran and earlier.outcome == "lost" else set()
+    overruled |= {"from_stop_id", "to_stop_id"} if later.outcome else set()
+    overruled |= {"block_id"} if later.vehicle_id else set()
+    kept = {name: value for name, value in earlier if getattr(later, name) is None and name not in overruled}
+    return later.model_copy(update=kept)
 
 
 def _why_without_effect(correction: Correct, trip: Entry | None) -> str | None:
@@ -29,6 +45,9 @@ def _why_without_effect(correction: Correct, trip: Entry | None) -> str | None:
         return "the record has no entry for that trip"
     if stretch_of(correction, [visit.stop_id for visit in trip.stop_visits]) is None:
         return "the trip does not run between those stops"
+    left_at = next((visit.departed_at for visit in trip.stop_visits if visit.departed_at), None)
+    if correction.arrived_at and not correction.departed_at and left_at and correction.arrived_at < left_at:
+        return "the trip left later than that"
     if not (correction.says_it_ran or correction.outcome) and trip.outcome == "run":
         return "the trip was run in full, so there is no loss to give a cause to"
     return None

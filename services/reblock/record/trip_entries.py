@@ -37,7 +37,7 @@ def trip_entry(
         stop_visits=visits,
         timetabled_meters=visits[-1].meters,
         operated_meters=sum(visits[leg.last_call].meters - visits[leg.first_call].meters for leg in legs),
-        cause_category=(account.assumption.cause or "other_operator") if is_lost else None,
+        cause_category=account.why_lost[1] if is_lost else None,
         disruption_ids=tuple(disruption_ids) if is_lost else (),
     )
 

@@ -1,9 +1,10 @@
 """Limits a record that is made from files to the time that their positions cover."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, tzinfo
 
 from reblock.messages.record import BreakEntry, Entry, TripEntry
+from reblock.model.timetable import ServiceDay
 
 Period = tuple[int, int]
 
@@ -20,8 +21,11 @@ def periods_of(instants: Iterable[int], longest_gap: int) -> list[Period]:
 
 
 def is_covered(entry: Entry, periods: Sequence[Period]) -> bool:
-    """Nobody can tell from the files what became of a trip that began before a period, or ended after it."""
-    if isinstance(entry, TripEntry):
+    """Nobody can tell from the files what became of a trip that began before a period, or ended after it.
+
+    A controller's correction says so for any time.
+    """
+    if isinstance(entry, TripEntry) and entry.evidence != "corrected":
         first, last = entry.stop_visits[0], entry.stop_visits[-1]
         expected = [last.timetabled_arrival, *(leg.arrived_at for leg in entry.legs)]
         start = first.departed_at or first.timetabled_departure
@@ -31,6 +35,20 @@ def is_covered(entry: Entry, periods: Sequence[Period]) -> bool:
     else:
         return True
     return any(since <= start.timestamp() and end.timestamp() <= until for since, until in periods)
+
+
+def left_out(days: Iterable[ServiceDay], entries: Iterable[Entry], periods: Sequence[Period]) -> Iterator[str]:
+    """A note on the trips that were timetabled within a period, and were not over by its end."""
+    recorded = {(each.service_date, each.trip_id, each.start_time) for each in entries if isinstance(each, TripEntry)}
+    missing = [
+        trip
+        for day in days
+        for trip in day.trips.values()
+        if (trip.service_date, trip.trip_id, trip.start_time) not in recorded
+        and any(since <= trip.departure and trip.arrival <= until for since, until in periods)
+    ]
+    if missing:
+        yield f"{len(missing)} trip(s) that were due within that time were not over by its end, and are left out."
 
 
 def described(periods: Sequence[Period], timezone: tzinfo) -> str:

@@ -6,10 +6,14 @@ from pathlib import Path
 
 from reblock.core.events import PositionsSeen
 from reblock.feeds.network import Network
+from reblock.messages.commands import Approve, Choose, Reject, ReleaseTrip
 from reblock.model.errors import InputError
 from reblock.report.files import Record
-from reblock.report.period import described, is_covered, periods_of
+from reblock.report.period import described, is_covered, left_out, periods_of
 from reblock.service.runtime.from_files import Recording, known_by, read_inputs, record_of
+
+# No plan is made here, so a day's log may have these commands, and they change nothing.
+_ON_PLANS = Approve, Choose, Reject, ReleaseTrip
 
 
 def record_from_files(network: Network, positions: Sequence[Path], events: Path | Sequence[object] | None) -> Record:
@@ -26,6 +30,9 @@ def record_from_files(network: Network, positions: Sequence[Path], events: Path 
         network.timetable.require_service(days[-1].service_date)
     # A report or a correction may have come days after the last position.
     as_of = max(instant for instant, _ in read if instant is not None)
-    entries = record_of(network, Recording(as_of, known_by(as_of, read)))
-    notes = [described(periods, network.timetable.timezone), *notes]
-    return Record(network.name, (each for each in entries if is_covered(each, periods)), network.settings.report, notes)
+    events_known = [
+        each for each in known_by(as_of, read) if not isinstance(getattr(each[1], "command", None), _ON_PLANS)
+    ]
+    entries = [each for each in record_of(network, Recording(as_of, events_known)) if is_covered(each, periods)]
+    notes = [described(periods, network.timetable.timezone), *left_out(set(days), entries, periods), *notes]
+    return Record(network.name, entries, network.settings.report, notes)

@@ -5,7 +5,7 @@ import numpy as np
 from reblock.solvers.vehicles.search.base import Base
 from reblock.solvers.vehicles.search.columns import TINY
 from reblock.solvers.vehicles.search.estimates import series_heads
-from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Flags, sums
+from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Flags
 
 
 def narrowed(base: Base, most_cost: float) -> Base:
@@ -14,7 +14,7 @@ def narrowed(base: Base, most_cost: float) -> Base:
     vehicles, count = network.vehicles.copy(), len(network.vehicles)
 
     def by_vehicle(flags: Flags) -> Flags:
-        return sums(plan + 1, flags * 1.0, count + 1)[1:] > 0
+        return np.bincount(plan[flags] + 1, minlength=count + 1)[1:] > 0
 
     sizes = np.bincount(plan + 1, minlength=count + 1)[1:]
     is_as_ordered = (sizes == vehicles["ordered_trips"]) & ~by_vehicle(network.ordered != plan)

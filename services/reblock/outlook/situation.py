@@ -36,6 +36,8 @@ class Pause:
     """It is lateness, which the vehicle may carry into its own trips beyond the usual limit."""
     place: str | None = None
     """Where the vehicle is at its end, if that is known."""
+    stands_until: int = 0
+    """For a delay on the way: by when the vehicle moves again, should a plan take the rest of that trip from it."""
 
 
 @dataclass(slots=True, eq=False)

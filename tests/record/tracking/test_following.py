@@ -148,3 +148,10 @@ def test_a_late_vehicle_that_begins_its_next_lap_between_two_reports_is_on_the_n
         scene.drive(start, end, bus=(origin, destination, None))
     scene.drive("08:20", "08:21", bus=(0.25, 0.5, None))
     assert (scene.free("b").trip_key, scene.free("b").delay) == (key("t2"), 60)
+
+
+def test_a_vehicle_that_waits_at_the_end_of_a_late_leg_has_run_it(scene):
+    scene.plan(b1=(job("t1", delay=900, last_call=1, leg=True), job("u1", delay=600, first_call=1, leg=True)))
+    sign_on(scene.fleet, "bus", key("b1"), scene.at("07:50"))
+    scene.drive("08:12", "08:14", bus=(1, 1, "u1"))
+    assert scene.free("b1").next_job == 1

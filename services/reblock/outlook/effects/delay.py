@@ -44,6 +44,9 @@ def apply(disruption: ReportedDisruption, situation: Situation) -> None:
         return
     subject = disruption.subject
     pause = Pause(subject.starts, disruption.ends, True, None if disruption.ended_by else subject.stop_id)
+    if subject.stop_id is None:
+        moves_at = posix(disruption.report.occurred_at) + disruption.report.delay_seconds
+        pause = replace(pause, stands_until=min(moves_at, pause.end))
     # A plan may have divided the trip that was under way. Its later legs don't show that the delay is over.
     was_on = subject.trip_key if subject.stop_id is None else None
     for vehicle in affected(subject, situation):

@@ -189,9 +189,11 @@ def _keep_clear_of_pauses(tram: Tram, cutter: Cutter, situation: Situation) -> N
 def _hold_for_delays(tram: Tram, situation: Situation) -> None:
     """A delay that was reported on the trip under way holds from here on. One on a later trip holds that trip."""
     current = situation.schedule.trip(job.trip_key) if (job := tram.day.under_way) else None
-    for pause in (each for each in tram.day.pauses if each.carried and tram.pieces):
+    for pause in (each for each in tram.day.pauses if each.carried):
+        if current is None and not tram.has_left:
+            tram.available_at = max(tram.available_at, pause.stands_until)
         if current is not None and pause.start == current.arrival:
-            if not tram.has_left and pause.end - pause.start >= _IGNORED_SECONDS:
+            if tram.pieces and not tram.has_left and pause.end - pause.start >= _IGNORED_SECONDS:
                 tram.available_at = max(tram.available_at, tram.pieces[0].departures[0] + pause.end - pause.start)
                 tram.pieces[0].max_wait = max(tram.pieces[0].max_wait, pause.end - pause.start + _GRACE_SECONDS)
             continue

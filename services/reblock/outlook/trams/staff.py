@@ -13,6 +13,9 @@ from reblock.outlook.trams.progress import Tram
 from reblock.outlook.trams.returning import with_trips_back
 from reblock.outlook.trams.snapshot import Snapshot
 
+# A tram is seldom this far ahead of its estimates, so a later departure was ordered as a wait.
+_SURELY_A_WAIT_SECONDS = 300
+
 
 def staff(snapshot: Snapshot, crew: Crew) -> list[DriverDay]:
     """Every run's driver, also those whose day is over."""
@@ -54,7 +57,9 @@ def fix_what_is_near(snapshot: Snapshot, drivers: Sequence[DriverDay] | None) ->
     bound = {name for driver in drivers or () if _goes_now(driver, snapshot) for name in driver.planned}
     near = []
     for tram in snapshot.trams:
-        for earlier, (piece, leaves) in zip([None, *tram.pieces], _soonest_departures(tram.pieces), strict=False):
+        for earlier, (piece, leaves) in zip(
+            [None, *tram.pieces], _soonest_departures(tram, situation.now), strict=False
+        ):
             if leaves >= told_at and piece.id not in bound:
                 break
             hops = zip(pairwise(piece.stops), piece.departures, piece.arrivals, strict=True)
@@ -67,13 +72,19 @@ def fix_what_is_near(snapshot: Snapshot, drivers: Sequence[DriverDay] | None) ->
         piece.fixed |= all(each is None or each.fixed for each in predecessors)
 
 
-def _soonest_departures(pieces: Sequence[Piece]) -> Iterator[tuple[Piece, int]]:
-    """A late tram's next trip is overdue, and leaves when the tram is there. Its delay was rounded up to a minute."""
-    leaves = ready = 0
-    for piece in pieces:
-        leaves = max(piece.planned_departure, leaves, ready - 60)
-        ready = max(piece.planned_departure, ready) + piece.arrivals[-1] - piece.departures[0]
-        yield piece, leaves
+def _soonest_departures(tram: Tram, now: int) -> Iterator[tuple[Piece, int]]:
+    """A late time in a plan is mostly an estimate, rounded up, and the driver leaves as soon as the tram is ready."""
+    ready = max(tram.available_at, now)
+    for piece in tram.pieces:
+        timetabled = piece.departures[0] - piece.shift
+        if piece.under_way:
+            leaves = timetabled + tram.day.delay if tram.day.observed and piece.trip else piece.planned_departure
+        else:
+            is_held = piece.planned_departure - ready >= _SURELY_A_WAIT_SECONDS
+            leaves = piece.planned_departure if is_held else max(timetabled, ready)
+        ready = leaves + piece.arrivals[-1] - piece.departures[0]
+        # It may make up a minute on its way there.
+        yield piece, min(leaves, now) if piece.under_way else max(leaves - 60, min(timetabled, leaves))
 
 
 def _goes_now(driver: DriverDay, snapshot: Snapshot) -> bool:

@@ -26,5 +26,13 @@ def next_job(work: Work, served: TripKey | None, progress: Progress | None, seen
         elif in_place and work.departure(index) < seen_at and work.trips[index].block_key == work.key:
             # It waits at the start of a later job: it came in early, or this one was dropped.
             continue
+        elif in_place and index + 1 == awaited and _leg_ends_at_the_next(work, index, seen_at):
+            # A tram that leaves sooner than was estimated can run a short leg between two reports.
+            continue
         return index
     return len(work)
+
+
+def _leg_ends_at_the_next(work: Work, index: int, seen_at: int) -> bool:
+    is_overdue_leg = bool(work.jobs and work.jobs[index].leg) and work.departure(index) - work.delay(index) < seen_at
+    return is_overdue_leg and work.origin(index) != work.destination(index) == work.origin(index + 1)

@@ -30,7 +30,7 @@ def test_a_long_blockage_turns_trams_short_on_both_sides(tmp_path):
     labour = {"max_tram_idle_seconds": 1200}
     town = Tramway(tmp_path, track=TURNS_AT_B_AND_D, rounds=3, rules={"notice_seconds": 0}, labour=labour)
     town.block("08:41", "10:00", "Ba", "Da", both_directions=True)
-    assert town.plan.objective < town.plan.do_nothing_cost / 100
+    assert town.plan.objective < town.plan.do_nothing_cost / 10
     assert town.plan.breaches == ()
     assert town.changes["3a"].startswith("3:1-2")
     assert "Turn short at B at about 08:45" in town.notices["3"].text

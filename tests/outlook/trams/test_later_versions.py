@@ -3,7 +3,11 @@
 from itertools import combinations
 
 from reblock.core.snapshot import Snapshot, StoredNetwork, decode, encode
-from tests.feed_builder import point
+from reblock.model.duties import Job
+from reblock.model.recovery import Recovery
+from reblock.outlook.candidates import doing_nothing
+from reblock.outlook.draft import make_draft
+from tests.feed_builder import key, point
 from tests.outlook.trams.tramway import TURNS_AT_B_AND_D, Tramway
 
 RUNS = {"p": "1a 1b", "q": "1c 1d", "r": "2a 2b 2c 2d", "s": "3a 3b 3c 3d"}
@@ -147,6 +151,23 @@ def test_a_tram_that_is_held_up_stays_so_when_it_is_seen_at_its_terminus(tmp_pat
     town.see("08:18", "1", 7.2, "1a").see("08:20", "1", 8, "1a").see("08:21", "1", 8, "1a")
     town.report("08:21", "y", "delay", block_id="3", delay_seconds=300)
     assert town.changes["1b"] == "1+15"
+
+
+def test_a_trip_is_too_near_to_change_when_its_tram_can_leave_sooner_than_was_estimated(tmp_path):
+    town = Tramway(tmp_path).see("08:00", "1", 0, "1a").see("08:20", "1", 8, "1a").see("08:29", "1", 8, "1b")
+    facts, late = town.service.state.facts, (Job(key("1a")), Job(key("1b"), 180), Job(key("1c")), Job(key("1d")))
+    facts.orders = facts.outlook = Recovery({key("1"): late})
+    [problem] = make_draft(facts, town.network).problems
+    assert key("1b") in {task.trip for task in problem.tasks if task.fixed}
+
+
+def test_a_tram_that_was_told_to_wait_at_its_terminus_is_not_sent_to_wait_on_the_line(tmp_path):
+    town = Tramway(tmp_path).wait("07:50")
+    to_c, from_c = Job(key("1a"), 2280, last_call=2, leg=True), Job(key("3a"), first_call=2, leg=True)
+    duties = {key("1"): (to_c, from_c, *(Job(key(f"3{each}")) for each in "bcd")), key("3"): ()}
+    facts = town.service.state.facts
+    facts.orders = facts.outlook = Recovery(duties)
+    assert doing_nothing(make_draft(facts, town.network)).recovery.duties[key("1")][:2] == (to_c, from_c)
 
 
 def test_a_break_that_lateness_cuts_short_is_made_up(tmp_path):

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import dok_array
 
-from reblock.solvers.crew.checker import price
+from reblock.solvers.crew.checker import cost_of_breaches, price
 from reblock.solvers.crew.checker.duties import follow_duty
 from reblock.solvers.crew.checker.labour import LABOUR_RULES
 from reblock.solvers.crew.checker.ledger import Ledger, Movement
@@ -94,7 +94,7 @@ def _routes(problem, vehicle, so_far=()):
     movements = follow_routes([_route(vehicle, so_far)], ledger)[vehicle.id]
     check_blockages(movements, ledger)
     if not ledger.violations:
-        breaches = problem.breach_cost_per_minute * sum(breach.minutes for breach in ledger.breaches)
+        breaches = cost_of_breaches(problem, ledger.breaches)
         yield movements, sum(ledger.costs.values()) + breaches
     if all("left on the line" in each or (not so_far and "fixed" in each) for each in ledger.violations):
         place = ledger.place_of[so_far[-1].task.stops[-1] if so_far else vehicle.stop]

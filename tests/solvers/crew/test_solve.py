@@ -84,8 +84,9 @@ def with_orders(problem, seed):
 
 @pytest.mark.long_solve
 @pytest.mark.parametrize("seed", range(25))
-def test_it_is_exact_with_a_price_for_differing_from_the_orders(seed):
+def test_it_is_exact_with_prices_for_differing_from_the_orders_and_for_idling(seed):
     problem = with_orders(small_problem(seed), seed)
+    problem = problem.model_copy(update={"idle_cost_per_minute": (None, 70, 1000)[seed % 3]})
     best, solution = optimum(problem), checked(problem)
     assert solution.objective == pytest.approx(best)
     if all(len(each.spells) == 1 for each in problem.drivers or ()):

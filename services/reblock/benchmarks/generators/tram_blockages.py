@@ -15,6 +15,7 @@ from reblock.feeds.track.usage import Usage
 from reblock.messages.disruptions import Blockage
 from reblock.model.errors import InputError
 from reblock.model.settings import Settings
+from reblock.model.settings.crew import TramCostSettings
 from reblock.model.settings.planning import CostSettings, RuleSettings
 from reblock.model.timetable import Mode
 from reblock.model.track import Segment
@@ -31,6 +32,8 @@ from reblock.solvers.crew.problem import CrewProblem
 _SETTINGS = Settings(
     costs=CostSettings(last_trip=0, consecutive_cancellation=0),
     rules=RuleSettings(notice_seconds=0, split_trams_within_seconds=86_400),
+    # As in the thesis, a tram's idle limit weighs as much as a labour rule.
+    tram_costs=TramCostSettings(idle_per_minute=TramCostSettings().breach_per_minute),
 )
 _STRASBOURG = date(2026, 1, 22), ("ELMER_04", "WIHRE_02"), ("HOFER_04", "BROGL_01")
 

@@ -48,5 +48,7 @@ class TramCostSettings(Section):
     """For each minute that a driver signs off late."""
     stand_by: Price = 0
     """For calling on a stand-by driver, besides the stops that they take over."""
+    idle_per_minute: Price = 1000
+    """For each minute that a tram stands beyond its idle limit."""
     breach_per_minute: Price = 1_000_000
-    """For each minute by which a rule is broken. Keep it far above any saving."""
+    """For each minute by which any other rule is broken. Keep it far above any saving."""

@@ -71,6 +71,7 @@ def crew_problem(snapshot: Snapshot, crew: Crew | None, drivers: Sequence[Driver
             "links": list(linked_pieces(snapshot)),
             "rules": settings.labour,
             "overtime_cost_per_minute": settings.tram_costs.overtime_per_minute,
+            "idle_cost_per_minute": settings.tram_costs.idle_per_minute,
             "breach_cost_per_minute": settings.tram_costs.breach_per_minute,
         }
     )
@@ -90,6 +91,7 @@ def _tasks(pieces: Sequence[Piece], dearer: Mapping[str, float], snapshot: Snaps
             "on_track": piece.on_track,
             "fixed": piece.fixed,
             "max_delay": 0 if piece.under_way else None,
+            "planned_delay": piece.planned_delay // 60 * 60,
             "turn_seconds": piece.turn_seconds,
             "max_wait": piece.max_wait,
             "wait_is_changed": piece in changed_waits,

@@ -50,6 +50,9 @@ class Task(Model):
         description="Its planned vehicle and driver run it. With a `max_delay` of 0 it is under way, and a plain fact.",
     )
     max_delay: Amount | None = None
+    planned_delay: Amount = Field(
+        default=0, multiple_of=60, description="In the plan in force. Holding keeps these delays if that costs less."
+    )
     needs_driver: bool = Field(default=True, description="False where its driver is not known: it is in no duty.")
     turn_seconds: Amount | None = Field(default=None, description="The most that a turn just before it takes.")
     max_wait: Amount = Field(default=0, description="A tram may wait this long for it, if the idle limit is less.")
@@ -174,6 +177,13 @@ class CrewProblem(Document):
     rules: LabourSettings = LabourSettings()
     overtime_cost_per_minute: Price = 10
     breach_cost_per_minute: Price = 1_000_000
+    idle_cost_per_minute: Price | None = Field(
+        default=None, description="For a tram that stands beyond its idle limit. If absent, that costs as a breach."
+    )
+
+    @property
+    def idle_cost(self) -> float:
+        return self.breach_cost_per_minute if self.idle_cost_per_minute is None else self.idle_cost_per_minute
 
     @property
     def size(self) -> int:

@@ -56,7 +56,7 @@ def price(problem: CrewProblem, routes: Sequence[Route], duties: Sequence[Duty])
         for link in problem.links
         if link.first in run and link.second in run and run[link.first].vehicle is not run[link.second].vehicle
     ]
-    ledger.costs["breaches"] = problem.breach_cost_per_minute * sum(breach.minutes for breach in ledger.breaches)
+    ledger.costs["breaches"] = cost_of_breaches(problem, ledger.breaches)
     return Verdict(
         Costs.model_validate(ledger.costs),
         tuple(dict.fromkeys(ledger.violations)),
@@ -64,6 +64,11 @@ def price(problem: CrewProblem, routes: Sequence[Route], duties: Sequence[Duty])
         tuple(task.id for task in not_run if task.trip is not None),
         spells,
     )
+
+
+def cost_of_breaches(problem: CrewProblem, breaches: Iterable[Breach]) -> float:
+    prices = {"tram_idle": problem.idle_cost}
+    return sum(each.minutes * prices.get(each.rule, problem.breach_cost_per_minute) for each in breaches)
 
 
 def _follow_duties(

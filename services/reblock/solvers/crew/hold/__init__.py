@@ -1,5 +1,7 @@
 """Doing nothing: everyone keeps their work and waits, first in first out. What can't be run is cancelled."""
 
+from dataclasses import replace
+
 from reblock.solvers.crew.hold.costing import cost_of
 from reblock.solvers.crew.hold.cutting import cut_down
 from reblock.solvers.crew.hold.timing import Timing
@@ -17,6 +19,15 @@ def hold(problem: CrewProblem) -> CrewPlan:
     """
     outcome = _held(problem)
     return name_rota(problem, outcome.rota, outcome.objective)
+
+
+def held_rota(layout: Layout, planned: Rota) -> Rota:
+    """Most planned delays are lateness, which may be made up. But a tram may also wait where it is in nobody's way."""
+    soonest = settle(layout, planned)
+    delays = [task.planned_delay if task.max_delay is None else 0 for task in layout.tasks]
+    if all(delays[task] <= soonest.delays[task] for route in planned.routes for task in route):
+        return soonest
+    return min(soonest, settle(layout, replace(planned, delays=delays)), key=lambda rota: cost_of(layout, rota))
 
 
 def settle(layout: Layout, wanted: Rota, keeps_breaks: bool = True) -> Rota:
@@ -39,5 +50,5 @@ def search(problem: CrewProblem, run: SearchRun) -> Outcome:
 
 def _held(problem: CrewProblem) -> Outcome:
     layout = Layout(problem)
-    rota = settle(layout, planned_rota(problem))
+    rota = held_rota(layout, planned_rota(problem))
     return Outcome(rota, cost_of(layout, rota))

@@ -28,7 +28,7 @@ def _route_cost(layout: Layout, vehicle: Vehicle, route: list[int], delays: list
         cost += task.delay_cost_per_minute * delay / 60
         cost += 0 if task.id in ordered or task.fixed else task.vehicle_change_cost
         if since is not None and (waited := task.departures[0] + delay - since) > task.max_wait:
-            breach += minutes_beyond(waited, max(layout.idle_limit(place), task.max_wait))
+            cost += layout.problem.idle_cost * minutes_beyond(waited, max(layout.idle_limit(place), task.max_wait))
         place, since = layout.destinations[number], task.arrivals[-1] + delay
     if since is not None and vehicle.ends_at not in (None, layout.places[place].id):
         breach += minutes_beyond(rules.travel_seconds, 0)

@@ -66,13 +66,16 @@ def _go_back(layout: Layout, vehicle: Vehicle, kept: list[int]) -> None:
 
 
 def _is_better_left(layout: Layout, vehicle: Vehicle, kept: list[int], departure: int) -> bool:
-    """Whether waiting until `departure` is a greater breach than ending the day here."""
+    """Whether waiting until `departure` costs more than ending the day here."""
     since = layout.tasks[kept[-1]].arrival if kept else vehicle.standing_since
     place = layout.place_of[_berth(layout, vehicle, kept)[1]]
     if since is None or not layout.may_leave(vehicle, place):
         return False
-    fetching = 0 if vehicle.ends_at in (None, layout.places[place].id) else layout.problem.rules.travel_seconds
-    return departure - since - layout.idle_limit(place) > fetching
+    problem = layout.problem
+    fetching = 0 if vehicle.ends_at in (None, layout.places[place].id) else problem.rules.travel_seconds
+    return (
+        departure - since - layout.idle_limit(place)
+    ) * problem.idle_cost > fetching * problem.breach_cost_per_minute
 
 
 def _refused(

@@ -1,6 +1,6 @@
 """Where every search starts."""
 
-from reblock.solvers.crew.hold import settle
+from reblock.solvers.crew.hold import held_rota
 from reblock.solvers.crew.layout import Layout
 from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.rota import planned_rota
@@ -24,7 +24,7 @@ WARM_UP_PROBLEM = {
 def begin(problem: CrewProblem, run: SearchRun) -> tuple[Incumbent, list[Ints]]:
     """Holding as the incumbent, and the paths as planned."""
     layout, planned = Layout(problem), planned_rota(problem)
-    held, finder = settle(layout, planned), Finder(layout, planned)
+    held, finder = held_rota(layout, planned), Finder(layout, planned)
     # Writing the answer takes a fraction of the time that reading the problem did.
     reserve = 0.25 * run.elapsed + min(0.02 * run.limits.seconds, 0.4)
     incumbent = Incumbent(finder, held, Budget(run, reserve))

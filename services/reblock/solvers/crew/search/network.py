@@ -71,6 +71,7 @@ class ArcGraph(NamedTuple):
     has_trams: bool
     has_drivers: bool
     breach_cost: float
+    idle_cost: float
     overtime_cost: float
     """For each second."""
     fetch_minutes: int

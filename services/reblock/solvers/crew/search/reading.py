@@ -59,6 +59,7 @@ def read_network(layout: Layout, planned: Rota) -> tuple[ArcGraph, Ints, Ints]:
         has_trams,
         problem.drivers is not None,
         float(problem.breach_cost_per_minute),
+        float(problem.idle_cost),
         problem.overtime_cost_per_minute / 60,
         minutes_beyond(problem.rules.travel_seconds, 0),
         problem.rules.max_late_to_depot_seconds,

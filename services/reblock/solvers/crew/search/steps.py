@@ -76,7 +76,7 @@ def waiting_cost(network: ArcGraph, stand: Stand, task: Any, delay: int) -> floa
     if stand.since == NEVER:
         return 0.0
     share = 0.5 if task.needs_driver and not place.relief and not task.under_way else 1.0
-    return share * network.breach_cost * minutes_beyond(departure - stand.since, max(place.idle_limit, task.max_wait))
+    return share * network.idle_cost * minutes_beyond(departure - stand.since, max(place.idle_limit, task.max_wait))
 
 
 @compiled_inner

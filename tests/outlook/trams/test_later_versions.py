@@ -194,3 +194,12 @@ def test_a_tram_that_was_to_join_a_trip_on_its_way_is_told_to_run_all_of_it(tmp_
     town.see("08:02", "1", 0.8, "1a").report("08:02", "e", "resolved", disruption_id="b")
     notice = town.notices["1"]
     assert (notice.under_way.trip_id, notice.work[0].trip_id, notice.work[0].from_stop_name) == ("1a", "1b", "E")
+
+
+def test_a_tram_that_has_fallen_silent_is_not_planned_to_wait_at_stops_that_it_has_passed(tmp_path):
+    town = Tramway(tmp_path, track=TURNS_AT_B_AND_D).see("08:00", "1", 0, "1a").see("08:02", "1", 0.8, "1a")
+    for time in ("08:10", "08:14", "08:17"):
+        town.see(time, "2", 0, "2a")
+    town.report("08:17", "x", "delay", block_id="3", delay_seconds=600)
+    assert "3a" in town.changes
+    assert not {"1a", "1b"} & town.changes.keys()

@@ -125,7 +125,8 @@ def _divide(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> tuple[
     if current is None or vehicle.last_call is None or (current.last_call is not None and not current.leg):
         return list(vehicle.begun), list(vehicle.pending), False
     # Positions name the trip, and a tram that is held on its way has several jobs of one.
-    trip, call, index = schedule.trip(current.trip_key), vehicle.last_call, len(vehicle.begun) - 1
+    trip, index = schedule.trip(current.trip_key), len(vehicle.begun) - 1
+    call = _likely_call(vehicle, current, vehicle.last_call, situation)
     while index and jobs[index].first_call > call and jobs[index - 1].trip_key == trip.key:
         index -= 1
     job, end = jobs[index], jobs[index].last_call or len(trip.arrival_offsets) - 1
@@ -149,6 +150,23 @@ def _divide(vehicle: VehicleDay, cutter: Cutter, situation: Situation) -> tuple[
     done = replace(rest if vehicle.observed else job, last_call=call, leg=True)
     rest = replace(rest, first_call=call, leg=True, way=())
     return [*jobs[:index], done], [rest, *jobs[index + 1 :]], has_left
+
+
+def _likely_call(vehicle: VehicleDay, current: Job, seen_at_call: int, situation: Situation) -> int:
+    """A tram that has fallen silent is taken to have gone on, as far as its way was open and no order held it."""
+    trip, delay = situation.schedule.trip(current.trip_key), situation.expected_delay(vehicle, current)
+    until = situation.now - (_IGNORED_SECONDS if vehicle.observed else 0)
+    held = {job.first_call: job.delay for job in vehicle.begun if job.trip_key == trip.key}
+    closed, call = list(crossings(trip, situation.closures)), seen_at_call
+    while not vehicle.standing and call + 1 < (current.last_call or len(trip.arrival_offsets) - 1):
+        delay = max(delay, held.get(call, delay))
+        is_barred = any(
+            each.closure.holds_during(each.enters + delay, each.leaves + delay) for each in closed if each.call == call
+        )
+        if is_barred or trip.departure + trip.arrival_offsets[call + 1] + delay > until:
+            break
+        call += 1
+    return call
 
 
 def _follow_empty_run(tram: Tram, situation: Situation) -> None:

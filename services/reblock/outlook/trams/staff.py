@@ -75,6 +75,8 @@ def fix_what_is_near(snapshot: Snapshot, drivers: Sequence[DriverDay] | None) ->
 def _soonest_departures(tram: Tram, now: int) -> Iterator[tuple[Piece, int]]:
     """A late time in a plan is mostly an estimate, rounded up, and the driver leaves as soon as the tram is ready."""
     ready = max(tram.available_at, now)
+    # A tram that is reported late on its way may stand anywhere before its next stop.
+    is_held_on_its_way = tram.day.under_way is not None and any(each.stands_until > now for each in tram.day.pauses)
     for piece in tram.pieces:
         timetabled = piece.departures[0] - piece.shift
         if piece.under_way:
@@ -83,8 +85,9 @@ def _soonest_departures(tram: Tram, now: int) -> Iterator[tuple[Piece, int]]:
             is_held = piece.planned_departure - ready >= _SURELY_A_WAIT_SECONDS
             leaves = piece.planned_departure if is_held else max(timetabled, ready)
         ready = leaves + piece.arrivals[-1] - piece.departures[0]
+        has_set_out = piece.under_way or (is_held_on_its_way and piece is tram.pieces[0])
         # It may make up a minute on its way there.
-        yield piece, min(leaves, now) if piece.under_way else max(leaves - 60, min(timetabled, leaves))
+        yield piece, min(leaves, now) if has_set_out else max(leaves - 60, min(timetabled, leaves))
 
 
 def _goes_now(driver: DriverDay, snapshot: Snapshot) -> bool:

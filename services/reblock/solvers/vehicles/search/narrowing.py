@@ -11,6 +11,8 @@ from reblock.solvers.vehicles.search.network import NONE, ArcGraph, Flags
 def narrowed(base: Base, most_cost: float) -> Base:
     """The problem with those vehicles locked to their trips. It keeps every plan that costs at most `most_cost`."""
     network, plan, trips = base.network, base.plan, base.network.trips
+    if not len(trips):
+        return base
     vehicles, count = network.vehicles.copy(), len(network.vehicles)
 
     def by_vehicle(flags: Flags) -> Flags:

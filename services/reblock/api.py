@@ -58,6 +58,7 @@ def load(
     *,
     fleet: StrPath | None = None,
     runs: StrPath | None = None,
+    labour_rules: StrPath | None = None,
     track: StrPath | None = None,
     rolling_stock: StrPath | None = None,
     settings: Settings | Mapping[str, Any] | None = None,
@@ -65,13 +66,18 @@ def load(
 ) -> Network:
     """Reads a GTFS zip or folder, with any of the operator's own files. `name` defaults to the feed's file name.
 
-    `settings` has the tables of the settings file, such as `{"costs": {"reassignment": 50}}`. Raises `InputError`.
+    `labour_rules` is the name of a shipped rule set, or a file. `settings` has the tables of the settings file,
+    such as `{"costs": {"reassignment": 50}}`. Raises `InputError`.
     """
+    checked = _checked(Settings, settings or {}, "settings")
+    if labour_rules is not None:
+        labour = checked.labour.model_copy(update={"based_on": str(labour_rules)})
+        checked = checked.model_copy(update={"labour": labour})
     return load_network(
         name or network_name(Path(feed)),
         Path(feed),
         _path(fleet),
-        _checked(Settings, settings or {}, "settings"),
+        checked,
         runs=_path(runs),
         track=_path(track),
         rolling_stock=_path(rolling_stock),

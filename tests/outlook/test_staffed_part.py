@@ -15,7 +15,13 @@ PATIENT = {"max_driver_idle_seconds": 7200}
 
 
 def town_with(folder, *runs, blocks=BLOCKS, labour=PATIENT, **more):
-    town = Town(folder, blocks, labour=labour, solver={"work_limit": 20, "improve_seconds": 0}, **more)
+    town = Town(
+        folder,
+        blocks,
+        labour={"based_on": "nl-tram", **labour},
+        solver={"work_limit": 20, "improve_seconds": 0},
+        **more,
+    )
     read = read_runs(write_runs(folder / "runs", *runs), town.network.timetable, town.network.settings.timetable)
     town.network = with_runs(town.network, read)
     town.service = Embedded(town.network)

@@ -4,6 +4,7 @@ import argparse
 from datetime import datetime
 
 from reblock.cli.crew_tables import print_runs, print_track
+from reblock.cli.labour_tables import print_labour_rules
 from reblock.cli.loading import network_from
 from reblock.cli.options import add_feed, add_rolling_stock, add_runs_and_track, calendar_date, settings_from
 from reblock.cli.output import print_json, print_line, print_note, print_table, progress
@@ -55,6 +56,8 @@ def _print_summary(summary: FeedSummary) -> None:
         print_track(track)
     if summary.runs:
         print_runs(summary.runs)
+    if summary.labour:
+        print_labour_rules(summary.labour)
     if summary.rolling_stock:
         print_line()
         print_circulations([summary.rolling_stock])

@@ -7,6 +7,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 from reblock.cli.settings_sources import load_settings
+from reblock.feeds.labour_rules import SHIPPED
 from reblock.model.settings import Settings
 
 LOADING_SOLVER = "Loading the solver (the first run compiles it, which can take a minute)"
@@ -27,7 +28,13 @@ def add_track(parser: argparse.ArgumentParser) -> None:
 
 def add_runs_and_track(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--runs", type=Path, metavar="DIR", help="drivers' runs, as TODS files")
+    add_labour_rules(parser, "the limits that the runs themselves show")
     add_track(parser)
+
+
+def add_labour_rules(parser: argparse.ArgumentParser, default: str) -> None:
+    names = ", ".join(SHIPPED)
+    parser.add_argument("--labour-rules", metavar="NAME|FILE", help=f"{names}, or a TOML file (default: {default})")
 
 
 def add_rolling_stock(parser: argparse.ArgumentParser) -> None:
@@ -76,7 +83,8 @@ def solver_flags(arguments: argparse.Namespace) -> list[tuple[str, object]]:
 
 def settings_from(arguments: argparse.Namespace, *flags: tuple[str, object], network: str | None = None) -> Settings:
     """`flags` are a command's own shorthands, as (setting, value); a value of None was not given."""
-    return load_settings(arguments.config, os.environ, arguments.set, flags, network)
+    rule_set = "labour.based_on", getattr(arguments, "labour_rules", None)
+    return load_settings(arguments.config, os.environ, arguments.set, (*flags, rule_set), network)
 
 
 def instant(text: str) -> int:

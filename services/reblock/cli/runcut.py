@@ -16,6 +16,7 @@ from reblock.feeds.runs.summary import CutRuns, summarize_runs
 from reblock.feeds.runs.writing import run_rows, service_rows
 from reblock.feeds.tables.writing import Tables, write_standard_tables
 from reblock.model.errors import InputError
+from reblock.model.settings.labour import DUTCH_TRAMS
 from reblock.model.timetable import Mode
 from reblock.outlook.loading import with_runs
 from reblock.outlook.runs.cutting import DRIVEN_MODES, GeneratedRuns, cut_runs
@@ -25,6 +26,7 @@ _DAYS_EITHER_SIDE = 400
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_feed(parser)
+    options.add_labour_rules(parser, DUTCH_TRAMS)
     options.add_track(parser)
     parser.add_argument(
         "--date",
@@ -67,7 +69,7 @@ def _cut(network: Network, service_date: date, modes: list[Mode], covered: set[d
     day, runs = network.timetable.day(service_date), cut_runs(network, service_date, modes)
     if not runs.runs:
         raise InputError(f"no trip on {service_date} has the mode {' or '.join(modes)}")
-    service_id = f"{vocabulary.GENERATED}-{service_date:%Y%m%d}"
+    service_id = vocabulary.generated_service_id(f"{service_date:%Y%m%d}", network.settings.labour.name or DUTCH_TRAMS)
     dates = [each for each in _dates_like(network, service_date) if each not in covered]
     tables[EVENTS] += run_rows(runs.runs.values(), day, service_id, network.settings.labour.break_seconds)
     tables[CALENDAR_DATES] += service_rows(service_id, dates)

@@ -8,13 +8,15 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from reblock.model.decoding import decode_unicode
+from reblock.feeds.labour_rules import SHIPPED, with_rule_set
+from reblock.feeds.toml_files import read_toml
 from reblock.model.errors import InputError, describe
 from reblock.model.settings import OF_THE_DEPLOYMENT, Settings
 
 _PREFIX = "REBLOCK_"
 _SEPARATOR = "__"
 _NETWORKS = "networks"
+_RULE_SET = "labour.based_on"
 FILES = ("feed", "fleet", "runs", "track", "rolling_stock")
 _OF_ONE_NETWORK = tuple(name for name in Settings.model_fields if name not in OF_THE_DEPLOYMENT)
 
@@ -35,6 +37,7 @@ def load_settings(
     own = _network_tables(file, document).get(network or "", {})
     given = _flatten(str(file), {name: table for name, table in document.items() if name != _NETWORKS})
     given += _flatten(f"{file}, [networks.{network}]", {name: own[name] for name in own if name not in FILES})
+    given = [(source, name, _beside(file, value) if name == _RULE_SET else value) for source, name, value in given]
     given += _from_environment(environment)
     for assignment in assignments:
         name, equals, text = (part.strip() for part in assignment.partition("="))
@@ -51,7 +54,7 @@ def load_settings(
         section, _, key = name.partition(".")
         tables.setdefault(section, {})[key] = value
     try:
-        return Settings.model_validate(tables)
+        return with_rule_set(Settings.model_validate(tables))
     except ValidationError as error:
         faulty = ".".join(map(str, error.errors()[0]["loc"][:2]))
         source = [source for source, name, _ in given if name.startswith(faulty)][-1]
@@ -66,6 +69,12 @@ def declared_networks(file: Path | None, environment: Mapping[str, str]) -> dict
         for name, table in _network_tables(file, document).items()
         if file is not None and "feed" in table
     }
+
+
+def _beside(file: Path | None, rule_set: Any) -> Any:
+    """A path counts from the file's folder."""
+    is_path = isinstance(rule_set, str) and rule_set not in SHIPPED and Path(rule_set).suffix
+    return str(file.parent / rule_set) if file and is_path else rule_set
 
 
 def _network_tables(file: Path | None, document: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
@@ -86,12 +95,7 @@ def _read_file(file: Path | None, environment: Mapping[str, str]) -> tuple[Path 
     if file is None and not environment.get(f"{_PREFIX}CONFIG"):
         return None, {}
     file = file or Path(environment[f"{_PREFIX}CONFIG"])
-    try:
-        document = tomllib.loads(decode_unicode(file.read_bytes(), str(file)))
-    except OSError as error:
-        raise InputError(f"{file}: {error.strerror}") from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{file}: not TOML: {error}") from None
+    document = read_toml(file)
     if document.pop("schema_version", 1) != 1:
         raise InputError(f"{file}: schema_version must be 1, the only one that this release reads")
     return file, document

@@ -90,6 +90,7 @@ def prepare(
         service_date=service_date,
         as_of=network.local(situation.now),
         feed_version=network.feed_version(service_date),
+        labour_rules=network.settings.labour.name if network.runs else None,
         disruptions=tuple(dict.fromkeys(input_version.open_disruptions + replan.new_disruptions)),
         trigger=replan.trigger,
         lower_bound=min(unavoidable + sum(each.lower_bound for each in solutions or ()), proposal.objective),

@@ -1,5 +1,6 @@
 """How long an empty vehicle takes from one place to another, and how far it goes."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reblock.feeds.repairs import Repair, Repairs
-from reblock.model.depots import Resources
+from reblock.model.depots import Depot, Resources
 from reblock.model.geometry import distance_meters
 from reblock.model.settings.timetable import TimetableSettings
 from reblock.model.timetable import Mode, ServiceDay, Timetable
@@ -39,9 +40,16 @@ class EmptyRunning:
     published can always be run.
     """
 
-    def __init__(self, timetable: Timetable, resources: Resources, settings: TimetableSettings) -> None:
+    def __init__(
+        self,
+        timetable: Timetable,
+        resources: Resources,
+        settings: TimetableSettings,
+        garages: Mapping[str, Depot] | None = None,
+    ) -> None:
+        """`garages` are places that only the drivers' runs have."""
         self._stops = timetable.stops
-        self._depots = resources.depots
+        self._depots = {**(garages or {}), **resources.depots}
         self._settings = settings
         self._given: dict[str, dict[str, int]] = defaultdict(dict)
         for (origin, destination), seconds in resources.empty_seconds.items():
@@ -82,6 +90,11 @@ class EmptyRunning:
         for day in days:
             seconds = min(seconds, self._connections(day)[mode].get(origin, {}).get(destination, seconds))
         return seconds
+
+    def seconds_if_known(self, origin: str, destination: str, days: Sequence[ServiceDay], mode: Mode) -> float:
+        """Infinite to or from a place that has no coordinates."""
+        is_known = all(place in self._stops or place in self._depots for place in (origin, destination))
+        return self.seconds(origin, destination, days, mode) if is_known or origin == destination else math.inf
 
     def overruled(self, day: ServiceDay) -> tuple[Repair, ...]:
         """The operator's own times that would make a connection of this day impossible, and so give way to it."""

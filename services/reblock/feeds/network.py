@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 from reblock.feeds.empty_running import EmptyRunning
+from reblock.feeds.runs.travel import Journeys, journeys_in
 from reblock.feeds.track import TrackFile, build_track
 from reblock.feeds.track.lines import Lines
 from reblock.model.depots import Resources
@@ -63,7 +64,22 @@ class Network:
 
     @cached_property
     def empty_running(self) -> EmptyRunning:
-        return EmptyRunning(self.timetable, self.resources, self.settings.timetable)
+        garages = self.runs.locations if self.runs else {}
+        return EmptyRunning(self.timetable, self.resources, self.settings.timetable, garages)
+
+    @cached_property
+    def journeys(self) -> Callable[[date, Mode], Journeys]:
+        """`journeys(service_date, mode)`: those of drivers that are quicker than `labour.travel_seconds`."""
+
+        @lru_cache(_TRACKS_KEPT)
+        def build(service_date: date, mode: Mode) -> Journeys:
+            day, places = self.timetable.day(service_date), self.track(service_date, mode).places
+            runs = [run for run in self.runs.day(service_date).runs.values() if run.mode is mode] if self.runs else []
+            empty_seconds = partial(self.empty_running.seconds_if_known, days=[day], mode=mode)
+            found = journeys_in(runs, day, places, self.resources.depots, empty_seconds)
+            return {ends: seconds for ends, seconds in found.items() if seconds < self.settings.labour.travel_seconds}
+
+        return build
 
     def local(self, instant: int) -> datetime:
         return datetime.fromtimestamp(instant, self.timetable.timezone)

@@ -14,6 +14,7 @@ from reblock.feeds.runs.summary import RunsSummary
 from reblock.feeds.track.summary import TrackSummary
 from reblock.model.depots import Resources
 from reblock.model.documents import Document, Model
+from reblock.model.settings.labour import LabourSettings
 from reblock.model.settings.timetable import TimetableSettings
 from reblock.model.timetable import Block, Mode, ServiceDay
 
@@ -70,6 +71,8 @@ class FeedSummary(Document):
     track: tuple[TrackSummary, ...] = ()
     """Of trams, and of any other mode that has runs or an entry in the track file."""
     runs: tuple[RunsSummary, ...] = ()
+    labour: LabourSettings | None = None
+    """The rules that the runs are held to."""
     rolling_stock: CirculationSummary | None = None
 
 

@@ -124,6 +124,7 @@ class Breach(Model):
     run_id: str | None = None
     block_id: str | None = None
     minutes: int
+    of_agreement: bool = Field(default=False, description="The limit is only an agreement's, which has a price.")
     text: str
 
 
@@ -164,6 +165,7 @@ class Plan(Proposal, Document):
     service_date: date
     as_of: datetime
     feed_version: str
+    labour_rules: str | None = Field(default=None, description="The name of the rule set. Absent without runs.")
     disruptions: tuple[str, ...] = Field(description="Those that are open, and any that this version first answers.")
     trigger: Trigger
     lower_bound: Cost = Field(description="No plan for the whole problem costs less.")

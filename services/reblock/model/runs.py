@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Protocol
 
-from reblock.model.settings.crew import LabourSettings
+from reblock.model.depots import Depot
+from reblock.model.settings.labour import LabourSettings
 from reblock.model.timetable import Mode, Trip, TripKey
 
 RunKey = str
@@ -65,6 +66,8 @@ class DriverRun:
     vehicle_types: frozenset[str] | None = None
     generated: bool = False
     """It was cut by reblock, not by the operator."""
+    next_duty: int | None = None
+    """When the roster has this driver sign on the next day."""
 
     def spell_at(self, instant: float) -> int:
         """Which spell has begun last by then, or else the first."""
@@ -89,5 +92,13 @@ class Runs(Protocol):
     @property
     def generated(self) -> bool:
         """They were cut by reblock, not by the operator."""
+
+    @property
+    def rules(self) -> LabourSettings:
+        """The rule set that they were cut by, or else the limits that they show."""
+
+    @property
+    def locations(self) -> Mapping[str, Depot]:
+        """Garages and other places that the public feed doesn't have, where it is known where they are."""
 
     def day(self, service_date: date) -> DayOfRuns: ...

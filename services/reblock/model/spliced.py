@@ -64,7 +64,9 @@ class SplicedTimetable:
 class SplicedRuns:
     def __init__(self, parts: Sequence[tuple[date, Runs | None]]) -> None:
         self._parts = parts
-        self.generated = all(runs.generated for _, runs in parts if runs)
+        present = [runs for _, runs in parts if runs is not None]
+        self.generated, self.rules = all(runs.generated for runs in present), present[0].rules
+        self.locations = {name: place for runs in reversed(present) for name, place in runs.locations.items()}
 
     def day(self, service_date: date) -> DayOfRuns:
         runs = _governing(self._parts, service_date)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from reblock.feeds.gtfs import read_timetable
+from reblock.feeds.labour_rules import with_rule_set
 from reblock.feeds.network import Network
 from reblock.feeds.resources import read_resources
 from reblock.feeds.rolling_stock import read_rolling_stock
@@ -16,7 +17,9 @@ from reblock.outlook.runs.as_planned import CheckedRuns
 
 
 def with_runs(network: Network, runs: Runs | None) -> Network:
-    """The days of these runs warn of each labour rule that a run breaks as planned."""
+    """Unless a rule set is chosen, the runs bring theirs. Their days warn of each rule that a run breaks as planned."""
+    if runs is not None and not (labour := network.settings.labour).is_whole:
+        network = replace(network, settings=network.settings.model_copy(update={"labour": labour.over(runs.rules)}))
     return replace(network, runs=runs and CheckedRuns(runs, network))
 
 
@@ -30,6 +33,7 @@ def load_network(
     track: Path | None = None,
     rolling_stock: Path | None = None,
 ) -> Network:
+    settings = with_rule_set(settings)
     timetable = read_timetable(feed, settings.timetable)
     if unknown := sorted(settings.costs.route_weights.keys() - timetable.routes.keys()):
         raise InputError(f"costs.route_weights: {feed} has no route {unknown[0]!r}")

@@ -9,9 +9,11 @@ from reblock.feeds.runs.summary import summarize_runs
 from reblock.feeds.summary import FeedSummary, summarize
 from reblock.feeds.track.summary import summarize_track
 from reblock.model.runs import DayOfRuns
+from reblock.model.settings.labour import FROM_THE_RUNS
 from reblock.model.timetable import Mode
 
 _INFERRED_TRACK = "Places, relief points, sidings, depots, turns and detours. A file given with --track corrects them."
+_INFERRED_RULES = "The labour rules, from the hardest of the runs. --labour-rules chooses a law, or your own agreement."
 _GENERATED_STOCK = "The rolling stock files are generated: units, stations and demand are invented."
 _INFERRED_REVERSALS = "Where trains reverse, from the lie of the track. `reverses` in compositions.csv corrects it."
 
@@ -37,12 +39,14 @@ def _with_crew(summary: FeedSummary, network: Network) -> FeedSummary:
     warnings = [*summary.warnings, *(warning for track in tracks for warning in track.warnings), *runs.warnings]
     if network.runs and not runs.runs:
         warnings.append(f"no run is on {day.service_date}, so labour rules are not applied that day")
+    are_rules_inferred = bool(driven) and network.settings.labour.name == FROM_THE_RUNS
     return summary.model_copy(
         update={
             "track": tuple(map(summarize_track, tracks)),
             "runs": driven,
+            "labour": network.settings.labour if driven else None,
             "warnings": tuple(warnings),
-            "inferred": (*summary.inferred, _INFERRED_TRACK) if tracks else summary.inferred,
+            "inferred": (*summary.inferred, *[_INFERRED_TRACK] * bool(tracks), *[_INFERRED_RULES] * are_rules_inferred),
         }
     )
 

@@ -9,12 +9,13 @@ from tods_validate import validate_feed
 
 from reblock.benchmarks.generators.tram_network import write_tram_network
 from reblock.cli.main import main
+from reblock.feeds.labour_rules import SHIPPED, read_rule_set
 from reblock.feeds.runs.summary import summarize_runs
 from reblock.model.settings import Settings
 from reblock.model.timetable import Mode
-from reblock.outlook.loading import load_network
+from reblock.outlook.loading import load_network, with_runs
 from reblock.outlook.runs.as_planned import check_run
-from reblock.outlook.runs.cutting import cut_runs
+from reblock.outlook.runs.cutting import GeneratedRuns, cut_runs
 from tests.feed_builder import DATE, FeedBuilder
 from tests.town import clock
 
@@ -37,6 +38,7 @@ def random_feed(seed):
 
 
 def assert_legal_and_whole(network, service_date, runs):
+    network = with_runs(network, GeneratedRuns({service_date: runs}))
     verdicts = [check_run(network, run) for run in runs.runs.values()]
     assert [(each.violations, each.breaches) for each in verdicts if each.violations or each.breaches] == []
     summaries = summarize_runs(runs, network.timetable.day(service_date), generated=True)
@@ -48,6 +50,14 @@ def assert_legal_and_whole(network, service_date, runs):
 def test_runs_keep_whatever_rules_are_set(tmp_path, seed):
     network = load_network("", random_feed(seed).write(tmp_path), None, Settings(labour=STRICT if seed % 2 else {}))
     assert_legal_and_whole(network, DATE, cut_runs(network, DATE))
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_runs_keep_the_set_that_they_were_cut_by_and_bring_it_with_them(tmp_path, name):
+    feed, out = random_feed(4).write(tmp_path / "feed"), tmp_path / "runs"
+    assert main(["runcut", str(feed), "--date", str(DATE), "--out", str(out), "--labour-rules", name]) == 0
+    network = load_network("", feed, None, Settings(), runs=out)
+    assert (network.settings.labour, network.runs.day(DATE).warnings) == (read_rule_set(name), ())
 
 
 @pytest.mark.parametrize("seed", range(3))

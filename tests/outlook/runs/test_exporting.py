@@ -53,7 +53,7 @@ def test_a_rescue_is_a_trip_of_its_own_and_the_runs_follow(tmp_path, capsys, tow
 def test_the_outlook_is_exported_and_named_as_not_ordered(tmp_path, capsys, town):
     runs = write_runs(tmp_path / "runs", *RUNS)
     ahead = report("breakdown", "08:35", block_id="1", reported_at="2025-06-02T06:00:00+00:00")
-    plan, notes = export(tmp_path, capsys, town, [ahead], "--runs", runs)
+    plan, notes = export(tmp_path, capsys, town, [ahead], "--runs", runs, "--labour-rules", "nl-tram")
     assert (plan["trips"], plan["runs"]) == ([], [])
     assert rows(tmp_path, "trips_supplement.txt", "trip_id", "block_id") == ["t2 2", "t3 2"]
     driven = rows(tmp_path, "run_events.txt", "run_id", "trip_id", "block_id")

@@ -12,7 +12,7 @@ from scipy.sparse import dok_array
 
 from reblock.solvers.crew.checker import cost_of_breaches, price
 from reblock.solvers.crew.checker.duties import follow_duty
-from reblock.solvers.crew.checker.labour import LABOUR_RULES
+from reblock.solvers.crew.checker.labour import labour_breaches
 from reblock.solvers.crew.checker.ledger import Ledger, Movement
 from reblock.solvers.crew.checker.routes import follow_routes
 from reblock.solvers.crew.checker.track import check_blockages
@@ -112,11 +112,9 @@ def _duties(problem, driver, movements, spells=((),)):
     worked = [spell for spell in follow_duty(driver, whole, transfers, ledger) if spell is not None]
     driven = [movement for spell in spells for movement in spell]
     if not ledger.violations and (spells[-1] or len(spells) == 1):
-        breaches = sum(
-            each.minutes for rule in LABOUR_RULES.values() for each in rule.breaches(driver, worked, problem.rules)
-        )
+        breaches = cost_of_breaches(problem, labour_breaches(driver, worked, problem.rules))
         overtime = problem.overtime_cost_per_minute * sum(spell.overtime for spell in worked) / 60
-        yield whole, sum(ledger.costs.values()) + overtime + breaches * problem.breach_cost_per_minute
+        yield whole, sum(ledger.costs.values()) + overtime + breaches
     if all("leaves off" in each or (not driven and "fixed" in each) for each in ledger.violations):
         if len(spells) < len(driver.spells):
             yield from _duties(problem, driver, movements, (*spells, ()))

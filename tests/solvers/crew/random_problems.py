@@ -32,6 +32,44 @@ def random_problem(seed, *, trams=2, trips=2, places=3, max_delay=None, planning
     return line.problem(planning)
 
 
+def with_rules_on_hours(problem, seed):
+    """The problem under random rules on the whole day, with a past and a next duty for some of its drivers."""
+    chance, drivers = random.Random(seed), []
+    for driver in problem.drivers or ():
+        start, fields = driver.spells[0].start, {}
+        if chance.random() < 0.5:
+            fields["worked"] = [{"start": start - 900, "end": start - 600}, {"start": start - 500, "end": start - 100}]
+        if chance.random() < 0.5:
+            fields["next_duty_at"] = driver.spells[-1].end + 1800
+        drivers.append(dict(driver) | fields)
+    rules = RULES | random_hours(chance, 60)
+    return CrewProblem.model_validate(dict(problem) | {"rules": rules, "drivers": drivers or problem.drivers})
+
+
+def random_hours(chance, unit):
+    """A few of the rules on hours, with limits of 5 to 30 units."""
+
+    def some(**options):
+        return {name: value for name, value in options.items() if chance.random() < 0.4}
+
+    def limits():
+        names = ("driving_stretch", "driving", "work", "work_until_last_drive", "spread")
+        chosen = some(
+            **{f"max_{name}_seconds": chance.randint(5 + 3 * n, 15 + 4 * n) * unit for n, name in enumerate(names)}
+        )
+        return chosen | some(min_rest_seconds=chance.randint(28, 32) * unit)
+
+    agreement = limits() | some(max_stretch_seconds=8 * unit, max_overtime_seconds=unit) | {"cost_per_minute": 130}
+    return (
+        {"max_driving_stretch_seconds": chance.randint(4, 12) * unit}
+        | {"driving_breaks": chance.sample([[4 * unit], [unit, 2 * unit], [unit] * 3], chance.randint(1, 3))}
+        | limits()
+        | some(agreement=agreement, break_time=[(10 * unit, 3 * unit), (20 * unit, 7 * unit)])
+        | some(driving_per_pause=6, pauses_per_stretch=True, shortest_pause_seconds=unit)
+        | some(short_pauses_seconds=2 * unit, short_pauses_within_seconds=18 * unit)
+    )
+
+
 class _Line:
     """Place `n` has the platforms `n>` and `n<`. Between two places lies a stop at which no task ends."""
 

@@ -10,7 +10,7 @@ from reblock.solvers.crew.problem import CrewProblem
 from reblock.solvers.crew.solve import METHODS, solve
 from reblock.solvers.run import Limits
 from tests.solvers.crew.exact import optimum
-from tests.solvers.crew.random_problems import random_problem
+from tests.solvers.crew.random_problems import random_problem, with_rules_on_hours
 from tests.solvers.crew.shuttle import blocked, departures, driver, shuttle, tram
 
 
@@ -36,6 +36,14 @@ def test_the_default_finds_and_proves_the_exact_optimum(seed):
         solution = checked(problem)
         assert solution.objective == pytest.approx(best)
         assert solution.lower_bound == pytest.approx(best)
+
+
+@pytest.mark.long_solve
+@pytest.mark.parametrize("seed", [seed for seed in range(30) if seed % 5 != 2])
+def test_it_is_exact_under_rules_on_hours_and_an_agreement(seed):
+    problem = with_rules_on_hours(small_problem(seed), seed)
+    best, solution = optimum(problem), checked(problem)
+    assert (solution.objective, solution.lower_bound) == pytest.approx((best, best))
 
 
 def with_pairs(problem, seed):

@@ -106,14 +106,14 @@ class GtfsTimetable:
     def _find_services(self, service_date: date) -> frozenset[str]:
         return self.calendar.services_on(service_date).intersection(self.trips_by_service)
 
-    def _origin(self, service_date: date) -> int:
+    def origin(self, service_date: date) -> int:
         return int(datetime.combine(service_date, time(12), self.timezone).timestamp()) - _DAY_SECONDS // 2
 
     def _find_earlier_dates(self, today: date) -> list[tuple[date, int]]:
         """Each date whose trips could reach today, oldest first, with the instant until which it is live."""
         dates = (today - timedelta(days=back) for back in range(self._days_reached, 0, -1))
         return [
-            (day, self._origin(day) + max(self._last_arrivals[name] for name in services) + _LATE_RUNNING_SECONDS)
+            (day, self.origin(day) + max(self._last_arrivals[name] for name in services) + _LATE_RUNNING_SECONDS)
             for day in dates
             if (services := self.services_on(day))
         ]
@@ -123,7 +123,7 @@ class GtfsTimetable:
         return lay_out(trips, self._links, self.stops, self._source.settings)
 
     def _build_day(self, service_date: date) -> ServiceDay:
-        layout, origin, prefix = self.layout(service_date), self._origin(service_date), dated_key(service_date, "")
+        layout, origin, prefix = self.layout(service_date), self.origin(service_date), dated_key(service_date, "")
         dated, blocks, on_demand = {}, {}, self._on_demand_by_block(service_date)
         previous = {second: prefix + first.name for first, second in layout.onward.items()}
         for chain in layout.chains:
@@ -155,7 +155,7 @@ class GtfsTimetable:
         return ServiceDay(service_date, origin, trips, blocks, tuple(map(str, layout.repairs)))
 
     def _on_demand_by_block(self, service_date: date) -> dict[str, list[Window]]:
-        origin, services = self._origin(service_date), self.calendar.services_on(service_date)
+        origin, services = self.origin(service_date), self.calendar.services_on(service_date)
         windows: dict[str, list[Window]] = {}
         for service_id, block_id, (start, end) in self._on_demand:
             if service_id in services:

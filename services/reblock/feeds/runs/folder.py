@@ -12,6 +12,7 @@ from reblock.feeds.gtfs.calendar import WEEKDAYS, Calendar, Weekly
 from reblock.feeds.tables import Row, read_table
 from reblock.feeds.tables.checks import reference
 from reblock.model.decoding import is_guessed
+from reblock.model.depots import Depot
 from reblock.model.errors import InputError, suggestion
 from reblock.model.timetable import Route, Stop
 
@@ -72,17 +73,26 @@ class Supplements:
     """These are deleted or given a block."""
     stop_names: Mapping[str, str]
     """These are the stops that the public feed lacks."""
+    locations: Mapping[str, Depot]
+    """These are the ones among them that have coordinates."""
     calls: Mapping[str, Sequence[tuple[str, int | None]]]
     """Each `trip_id` has the stops and times of the calls that are added to it or changed."""
 
 
 def read_supplements(folder: RunsFolder, public_stops: Mapping[str, Stop]) -> Supplements:
     trips = list(folder.rows(TRIPS, ["trip_id"], ["block_id", "tods_delete"]))
-    stop_names = {
-        row["stop_id"]: row.text("stop_name") or row["stop_id"]
-        for row in folder.rows(STOPS, ["stop_id"], ["stop_name"])
-        if row["stop_id"] not in public_stops
-    }
+    stop_names, locations = {}, {}
+    for row in folder.rows(STOPS, ["stop_id"], ["stop_name", "stop_lat", "stop_lon"]):
+        if (stop_id := row["stop_id"]) not in public_stops:
+            stop_names[stop_id] = row.text("stop_name") or stop_id
+            try:
+                latitude, longitude = row.number("stop_lat"), row.number("stop_lon")
+            except InputError as error:
+                folder.warnings.append(f"{error}; the place is taken to be unknown")
+                continue
+            # Exports write zeros where they don't know.
+            if latitude and longitude and abs(latitude) <= 90 and abs(longitude) <= 180:
+                locations[stop_id] = Depot(stop_id, stop_names[stop_id], latitude, longitude)
     calls = defaultdict(list)
     for row in folder.rows(STOP_TIMES, ["trip_id"], ["stop_id", "arrival_time", "departure_time", "tods_delete"]):
         if row.text("stop_id") and not row.flag("tods_delete"):
@@ -91,6 +101,7 @@ def read_supplements(folder: RunsFolder, public_stops: Mapping[str, Stop]) -> Su
         frozenset(row["trip_id"] for row in trips),
         frozenset(row["trip_id"] for row in trips if row.text("block_id") or row.flag("tods_delete")),
         stop_names,
+        locations,
         dict(calls),
     )
 

@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from datetime import date
-from functools import lru_cache
+from datetime import date, timedelta
+from functools import cached_property, lru_cache
 from pathlib import Path
 
+from reblock.feeds.empty_running import EmptyRunning
 from reblock.feeds.gtfs import GtfsTimetable
+from reblock.feeds.labour_rules import SHIPPED, read_rule_set
 from reblock.feeds.runs import vocabulary
 from reblock.feeds.runs.dating import SpellReader
 from reblock.feeds.runs.drivers import drivers_runs, modes_of
@@ -24,13 +26,17 @@ from reblock.feeds.runs.folder import (
     read_supplements,
     supplemented_calendar,
 )
+from reblock.feeds.runs.limits import limits_shown_by
 from reblock.feeds.tables import read_table
+from reblock.model.depots import Resources
 from reblock.model.errors import InputError
 from reblock.model.runs import DayOfRuns, DriverRun, Spell
+from reblock.model.settings.labour import LabourSettings
 from reblock.model.settings.timetable import TimetableSettings
 from reblock.model.timetable import Mode, ServiceDay, dated_key
 
 _DAYS_KEPT = 8
+_ACROSS_A_TERMINUS_SECONDS = 60
 
 
 class TodsRuns:
@@ -47,6 +53,45 @@ class TodsRuns:
         self._locations = {*timetable.stops, *self._supplements.stop_names}
         self._warnings = folder.warnings
         self._day = lru_cache(_DAYS_KEPT)(self._build_day)
+        self.locations = self._supplements.locations
+        self._empty_running = EmptyRunning(timetable, Resources(), settings, self.locations)
+
+    @cached_property
+    def rules(self) -> LabourSettings:
+        names = {vocabulary.rule_set_of(run.service_id) for run in self.listed}
+        if self.generated and len(names) == 1 and (name := names.pop()) in SHIPPED:
+            return read_rule_set(name)
+        rests = (
+            self._next_duties[service_date, employee] - self._timetable.origin(service_date) - ends
+            for (service_date, service_id, run_id), employee in self._employees.items()
+            if (service_date, employee) in self._next_duties and (service_id, run_id) in self._hours
+            for _, ends in [self._hours[service_id, run_id]]
+        )
+        return limits_shown_by((run.events for run in self.listed), self._supplements.trip_ids, rests, self._travel)
+
+    @cached_property
+    def _hours(self) -> dict[tuple[str, str], tuple[int, int]]:
+        """From when until when each run lasts, in seconds into its day."""
+        return {
+            (run.service_id, run.run_id): (run.events[0].start.time, max(event.end.time for event in run.events))
+            for run in self.listed
+            if run.events
+        }
+
+    @cached_property
+    def _next_duties(self) -> dict[tuple[date, str], int]:
+        """By date and employee: when they first sign on the day after."""
+        found: dict[tuple[date, str], int] = {}
+        for (service_date, service_id, run_id), employee in self._employees.items():
+            if (service_id, run_id) in self._hours and service_date > date.min:
+                key = service_date - timedelta(days=1), employee
+                starts = self._timetable.origin(service_date) + self._hours[service_id, run_id][0]
+                found[key] = min(starts, found.get(key, starts))
+        return found
+
+    def _travel(self, origin: str, destination: str) -> float:
+        seconds = self._empty_running.seconds_if_known(origin, destination, (), Mode.BUS)
+        return seconds if seconds > _ACROSS_A_TERMINUS_SECONDS else 0
 
     def day(self, service_date: date) -> DayOfRuns:
         return self._day(service_date)
@@ -86,6 +131,7 @@ class TodsRuns:
                 allowed.routes,
                 allowed.vehicle_types,
                 generated,
+                self._next_duties.get((service_date, driver_id or "")),
             )
             ends = {stop_id for spell in spells for stop_id in (spell.start_stop_id, spell.end_stop_id)}
             for stop_id in sorted(ends - self._locations):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cache
 
+from reblock.model.settings.labour import DUTCH_TRAMS
 from reblock.model.settings.timetable import Activity, TimetableSettings
 from reblock.model.timetable import Mode
 
@@ -13,6 +14,15 @@ GENERATED = "generated"
 
 SIGN_ON, SIGN_OFF, SPLIT, STAND_BY = "Sign-on", "Sign-off", "Split", "Stand-by"
 DRIVE, BREAK, LAYOVER, TO_VEHICLE = "Drive", "Break", "Layover", "Go to vehicle"
+
+
+def generated_service_id(label: str, rule_set: str) -> str:
+    return f"{GENERATED}-{label}-{rule_set}"
+
+
+def rule_set_of(service_id: str) -> str:
+    """That by which a generated run was cut. One that names none was cut by the Dutch tram rules."""
+    return (*service_id.split("-", 2), DUTCH_TRAMS, DUTCH_TRAMS)[2]
 
 
 def _any_of(words: str) -> re.Pattern[str]:

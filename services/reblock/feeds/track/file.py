@@ -1,18 +1,16 @@
 """The track file: what an operator knows of their places, turning points and detours, in TOML."""
 
-import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from reblock.model.decoding import decode_unicode
+from reblock.feeds.toml_files import read_toml
 from reblock.model.documents import Id
 from reblock.model.errors import InputError, describe, suggestion
 from reblock.model.timetable import Mode, Stop
 
-_MAX_BYTES = 10**7
 _Seconds = Annotated[int, Field(ge=0, le=86_400, strict=True)]
 
 
@@ -82,16 +80,7 @@ def read_track_file(path: Path | None, stops: Mapping[str, Stop]) -> TrackFile:
     if path is None:
         return TrackFile()
     try:
-        with path.open("rb") as stream:
-            content = stream.read(_MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    if len(content) > _MAX_BYTES:
-        raise InputError(f"{path}: over {_MAX_BYTES // 10**6} MB, which is too large for a track file")
-    try:
-        file = TrackFile.model_validate(tomllib.loads(decode_unicode(content, str(path))))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not TOML: {error}") from None
+        file = TrackFile.model_validate(read_toml(path))
     except ValidationError as error:
         raise InputError(f"{path}: {describe(error)}") from None
     for entry, stop_id in _stops_named(file):

@@ -2,8 +2,9 @@
 
 from reblock.model.settings.base import Section
 from reblock.model.settings.console import ConsoleSettings
-from reblock.model.settings.crew import LabourSettings, TramCostSettings
+from reblock.model.settings.crew import TramCostSettings
 from reblock.model.settings.deciding import DecidingSettings, OrderSettings, RiderSettings
+from reblock.model.settings.labour import LabourSettings
 from reblock.model.settings.planning import (
     CostSettings,
     EstimateSettings,

@@ -13,7 +13,7 @@ from reblock.outlook.drivers.aboard import jobs_by_trip, locate
 from reblock.outlook.drivers.deadheads import new_links
 from reblock.outlook.drivers.progress import Crew, DriverDay
 from reblock.outlook.drivers.work import Stints, end_of, planned_stints, stints_of
-from reblock.outlook.runs.as_planned import depot_transfers
+from reblock.outlook.runs.as_planned import transfers_between
 from reblock.outlook.situation import Situation, VehicleDay
 from reblock.record.facts import Facts
 from reblock.solvers.crew import problem as crew
@@ -45,7 +45,6 @@ class Staff:
         places = _common_places(self.crews)
         for each in self.crews:
             each.track = replace(each.track, places=places)
-            each.add_transfers(depot_transfers(network, each.day.service_date, runs[0].mode))
         self.place = self.crews[0].place
 
         stints = self._stints(runs)
@@ -128,7 +127,7 @@ class Staff:
         # A driver can be sent to a vehicle that has been left, wherever that is.
         attended = {driver.on_vehicle for driver in drivers}
         left_at = {self.place(each.place).id for each in self._fleet.values() if each.key not in attended}
-        transfers = {(one.from_place, one.to_place): one for each in reversed(self.crews) for one in each.transfers}
+        journeys = {ends: seconds for each in reversed(self.crews) for ends, seconds in each.journeys.items()}
         return StaffedProblem(
             fleet=fleet,
             crewings=crewings,
@@ -137,7 +136,7 @@ class Staff:
                 crew.Place(id=name, stops=place.stop_ids, relief=place.relief or name in left_at)
                 for name, place in places.items()
             ),
-            transfers=tuple(transfer for ends, transfer in transfers.items() if places.keys() >= set(ends)),
+            transfers=transfers_between(journeys, places),
             with_own_driver=tuple(key for key, vehicle in self._fleet.items() if self._has_own_driver(vehicle)),
             rules=settings.labour,
             driver_change_cost=settings.costs.reassignment * _DRIVER_CHANGE_SHARE,

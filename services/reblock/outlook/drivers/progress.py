@@ -1,6 +1,6 @@
 """Each driver as a problem needs them: where they are, and what they have worked so far."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from heapq import merge
 from operator import itemgetter
@@ -12,11 +12,10 @@ from reblock.model.timetable import BlockKey, ServiceDay, TripKey
 from reblock.model.track import Place
 from reblock.outlook.changes import TripAssignment
 from reblock.outlook.drivers.work import Stints, stint_of, within
-from reblock.outlook.runs.as_planned import planned_transfers
 from reblock.outlook.situation import Situation
 from reblock.record.driving import driven_times
 from reblock.record.facts import Facts
-from reblock.solvers.crew.problem import Driver, Spell, Transfer
+from reblock.solvers.crew.problem import Driver, Spell, WorkPeriod
 
 
 @dataclass(slots=True)
@@ -45,6 +44,17 @@ class DriverDay:
     leaves: tuple[int, Place] | None = None
     """When and where an absence ends their day."""
     planned: list[str] = field(default_factory=list)
+    worked: list[tuple[int, int, bool]] = field(default_factory=list)
+    """From when until when, and whether at the controls. The time between two is a pause."""
+
+    def work(self, until: int, since: int | None = None, *, driving: bool = False) -> None:
+        """Without `since`, it follows straight on from their last work."""
+        reached = self.worked[-1][1] if self.worked else None
+        start = max((time for time in (since, reached) if time is not None), default=until)
+        if until > start or (since is not None and start != reached):
+            if self.worked and self.worked[-1][0] == start:
+                self.worked.pop()
+            self.worked.append((start, max(start, until), driving))
 
 
 class _Move(NamedTuple):
@@ -66,24 +76,16 @@ class Crew:
         assert runs and network.runs is not None
         self.day, self.runs, self.situation, self._facts = day, runs, situation, facts
         self.track = network.track(day.service_date, runs[0].mode)
-        self.transfers = planned_transfers(network, day.service_date, runs[0].mode)
-        self._journeys = {(each.from_place, each.to_place): each.seconds for each in self.transfers}
+        self.journeys = network.journeys(day.service_date, runs[0].mode)
         self._own_rules = network.runs.day(day.service_date).own_rules
-
-    def add_transfers(self, transfers: Iterable[Transfer]) -> None:
-        """Of two times for one journey, the shorter holds."""
-        usual = self.situation.network.settings.labour.travel_seconds
-        quicker = [each for each in transfers if each.seconds < usual]
-        slowest_first = sorted((*self.transfers, *quicker), key=lambda each: -each.seconds)
-        self._journeys = {(each.from_place, each.to_place): each.seconds for each in slowest_first}
-        self.transfers = tuple({(each.from_place, each.to_place): each for each in slowest_first}.values())
+        self._counts_hours = network.settings.labour.counts_hours
 
     def place(self, stop_id: str) -> Place:
         return self.track.place(stop_id)
 
     def journey(self, origin: Place, destination: Place) -> int:
         usual = self.situation.network.settings.labour.travel_seconds
-        return 0 if origin.id == destination.id else self._journeys.get((origin.id, destination.id), usual)
+        return 0 if origin.id == destination.id else self.journeys.get((origin.id, destination.id), usual)
 
     def recall(
         self,
@@ -101,22 +103,23 @@ class Crew:
         moves = [list(self._moves(run, index, parts)) for index, parts in enumerate(done)]
         open_ones = [index for index, spell in enumerate(run.spells) if spell.ends > now or index == first_with_work]
         current = max([*open_ones[:1], *(index for index, own in enumerate(moves) if own)], default=0)
-        spell = run.spells[current]
-        driver = DriverDay(
-            run,
-            tuple(join_stints(stint_of(part.job, schedule) for part in parts) for parts in done),
-            range(current, len(run.spells) if open_ones else current),
-            self.place(spell.start_stop_id),
-            max(now, spell.starts),
-        )
-        for earlier, own in zip(run.spells[:current], moves, strict=False):
-            for last in own[-1:]:
-                way_home = self.journey(self.place(last.destination), self.place(earlier.end_stop_id))
-                driver.overtime_worked += max(last.arrival + way_home - earlier.ends, 0)
-        for move in moves[current]:
-            self.go(driver, self.place(move.origin), move.departure, move.block_key)
-            driver.place, driver.free_since = self.place(move.destination), move.arrival
-            driver.last_block, driver.last_ride = move.block_key, move.deadhead
+        stints = tuple(join_stints(stint_of(part.job, schedule) for part in parts) for parts in done)
+        spells = range(current, len(run.spells) if open_ones else current)
+        worked: list[tuple[int, int, bool]] = []
+        overtime = 0
+        for number, spell in enumerate(run.spells[: current + 1]):
+            own = spells if number == current else range(number, number + 1)
+            place, starts = self.place(spell.start_stop_id), max(now, spell.starts)
+            driver = DriverDay(run, stints, own, place, starts, overtime_worked=overtime, worked=worked)
+            for move in moves[number]:
+                self.go(driver, self.place(move.origin), move.departure, move.block_key)
+                driver.work(move.arrival, move.departure, driving=True)
+                driver.place, driver.free_since = self.place(move.destination), move.arrival
+                driver.last_block, driver.last_ride = move.block_key, move.deadhead
+            if number < current and driver.free_since is not None:
+                signed_off = driver.free_since + self.journey(driver.place, self.place(spell.end_stop_id))
+                driver.work(signed_off)
+                overtime += max(signed_off - spell.ends, 0)
         driver.available_at = max(driver.available_at, driver.free_since or 0)
         return driver
 
@@ -151,14 +154,22 @@ class Crew:
             way = min(way, situation.empty_seconds(situation.vehicles[block], *ends))
         sets_out = there_at - way
         if driver.free_since is None:
-            waited = sets_out - driver.run.spells[driver.spells.start].starts
-            driver.working_since = sets_out if waited >= rules.break_seconds or driver.run.stand_by else None
+            signs_on = driver.run.spells[driver.spells.start].starts
+            driver.working_since = (
+                sets_out if sets_out - signs_on >= rules.break_seconds or driver.run.stand_by else None
+            )
             driver.called_at = sets_out
-        elif driver.place.relief and sets_out - driver.free_since >= rules.break_seconds:
-            driver.working_since, driver.breaks_taken = sets_out, driver.breaks_taken + 1
-        elif not driver.place.relief and place.relief and sets_out - driver.free_since >= rules.break_seconds:
+            driver.work(signs_on, signs_on)
+            driver.work(there_at, driver.working_since)
+        elif driver.place.relief or place.relief:
             # Away from a relief point they set out at once, and rest when they are there.
-            driver.working_since, driver.breaks_taken = there_at, driver.breaks_taken + 1
+            rests_until = sets_out if driver.place.relief else there_at
+            driver.work(driver.free_since + (0 if driver.place.relief else way))
+            driver.work(there_at, rests_until)
+            if sets_out - driver.free_since >= rules.break_seconds:
+                driver.working_since, driver.breaks_taken = rests_until, driver.breaks_taken + 1
+        else:
+            driver.work(there_at)
         driver.place = place
 
     def make_way(self, driver: DriverDay, ahead: Sequence[tuple[str, int]]) -> None:
@@ -212,6 +223,7 @@ class Crew:
             else:
                 rules = (rules or self.situation.network.settings.labour).model_copy(update={"max_overtime_seconds": 0})
             spells[-1] = spells[-1].model_copy(update={"end": end, "end_place": place.id})
+        is_as_rostered = self.situation.drivers.get(run.key, run.driver_id) == run.driver_id
         return Driver(
             id=run.key,
             spells=tuple(spells),
@@ -222,6 +234,11 @@ class Crew:
             working_since=None if driver.working_since is None else driver.working_since - origin,
             breaks_taken=driver.breaks_taken,
             overtime_worked=driver.overtime_worked,
+            worked=tuple(
+                WorkPeriod(start=start - origin, end=end - origin, driving=driving)
+                for start, end, driving in (driver.worked if self._counts_hours else ())
+            ),
+            next_duty_at=run.next_duty - origin if run.next_duty and is_as_rostered else None,
             planned_tasks=tuple(driver.planned),
             routes=routes,
             vehicle_types=None if run.vehicle_types is None else tuple(sorted(run.vehicle_types)),

@@ -91,10 +91,12 @@ def named_breaches(
         vehicle = situation.vehicles[breach.who] if is_vehicle else None
         who = vehicle.name if vehicle else breach.who.partition("/")[2]
         at, place = situation.network.local(origin + breach.at), names.get(breach.place, breach.place)
+        text = _BREACHES[breach.rule].format(who=who, minutes=breach.minutes, at=at, place=place)
         yield Breach(
             rule=breach.rule,
             run_id=None if vehicle else who,
             block_id=vehicle.block_id if vehicle else None,
             minutes=breach.minutes,
-            text=_BREACHES[breach.rule].format(who=who, minutes=breach.minutes, at=at, place=place),
+            of_agreement=breach.agreed_price is not None,
+            text=text if breach.agreed_price is None else f"{text} That limit is the agreement's.",
         )

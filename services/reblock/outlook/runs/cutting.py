@@ -2,15 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import pairwise
 
+from reblock.feeds.labour_rules import read_rule_set
 from reblock.feeds.network import Network
+from reblock.model.depots import Depot
 from reblock.model.runs import DayOfRuns, DriverRun, Spell, Stint, join_stints
+from reblock.model.settings.labour import DUTCH_TRAMS, LabourSettings
 from reblock.model.timetable import Block, Mode, Pattern, ServiceDay, dated_key
 from reblock.model.track import Place
-from reblock.solvers.runcut.cutting import SIGN_ON_SECONDS, WorkPiece, cut_duties
+from reblock.solvers.runcut.cutting import SIGN_ON_SECONDS, WorkPiece, cut_duties, longest_pause
 
 DRIVEN_MODES = (Mode.BUS, Mode.TROLLEYBUS, Mode.TRAM, Mode.METRO, Mode.RAIL, Mode.FERRY)
 _RUNS_PER_STAND_BY = 30
@@ -29,6 +32,8 @@ class GeneratedRuns:
 
     days: Mapping[date, DayOfRuns]
     generated: bool = True
+    rules: LabourSettings = field(default_factory=lambda: read_rule_set(DUTCH_TRAMS))
+    locations: Mapping[str, Depot] = field(default_factory=dict)
 
     def day(self, service_date: date) -> DayOfRuns:
         return self.days.get(service_date) or DayOfRuns()
@@ -84,7 +89,7 @@ def _pieces(network: Network, day: ServiceDay, block: Block, cuts: Mapping[Patte
             (origin, destination), (departs, arrives) = stint.stops(trip), stint.times(trip)
             if first == 0 and before is not None and places[before.destination] is not places[origin]:
                 sets_out = departs - network.empty_running.seconds(before.destination, origin, [day], block.mode)
-                if sets_out - before.arrival <= network.settings.labour.max_driver_idle_seconds:
+                if sets_out - before.arrival <= longest_pause(network.settings.labour):
                     origin, departs = before.destination, sets_out
             yield _Piece(places[origin].id, places[destination].id, departs, arrives, trip.route.id, origin, (stint,))
 

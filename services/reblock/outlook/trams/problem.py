@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from reblock.outlook.drivers.progress import Crew, DriverDay
+from reblock.outlook.runs.as_planned import transfers_between
 from reblock.outlook.service_rules import Section, surcharges
 from reblock.outlook.trams.linked import awaited_pieces, link_surcharge, linked_pieces
 from reblock.outlook.trams.ordered import OrderedPieces
@@ -55,7 +56,7 @@ def crew_problem(snapshot: Snapshot, crew: Crew | None, drivers: Sequence[Driver
                 {"from_stop": start, "to_stop": end, "seconds": seconds}
                 for (start, end), seconds in sorted(snapshot.turns.items())
             ],
-            "transfers": crew.transfers if crew else (),
+            "transfers": transfers_between(crew.journeys, places) if crew else (),
             "blockages": [
                 {"from_stop": start, "to_stop": end, "start": closure.start - origin, "end": closure.end - origin}
                 for closure in snapshot.closures

@@ -48,5 +48,7 @@ def _a_fixed_task_leaves_too_soon(layout: Layout, rota: Rota) -> bool:
             if sets_out < shift.ready and not task.is_under_way:
                 return True
             at_relief, place = layout.relief[shift.place], layout.destinations[number]
-            shift, _ = labour.drive(terms, shift, at_relief, sets_out, task.arrival + delay, place)
+            shift, _ = labour.drive(
+                terms, shift, at_relief, sets_out, task.departure + delay, task.arrival + delay, place
+            )
     return False

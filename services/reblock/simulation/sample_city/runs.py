@@ -8,11 +8,12 @@ from reblock.feeds.runs.folder import CALENDAR, EVENTS
 from reblock.feeds.runs.writing import run_rows
 from reblock.feeds.tables.writing import Tables, write_standard_tables
 from reblock.model.settings import Settings
+from reblock.model.settings.labour import DUTCH_TRAMS
 from reblock.outlook.loading import load_network
 from reblock.outlook.runs.cutting import cut_runs
 from reblock.simulation.sample_city.service import FIRST_DATE, LAST_DATE, SAMPLE_DATE
 
-_SERVICE_ID = f"{vocabulary.GENERATED}-daily"
+_SERVICE_ID = vocabulary.generated_service_id("daily", DUTCH_TRAMS)
 
 
 def write_runs(city: Path) -> None:

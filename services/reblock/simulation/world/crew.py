@@ -8,7 +8,7 @@ from functools import partial
 from reblock.model.runs import DriverRun
 from reblock.model.timetable import Mode, Trip, TripKey
 from reblock.simulation.world.ground import Ground
-from reblock.simulation.world.labour import DrivingPeriod, DutyRecord, review
+from reblock.simulation.world.labour import RULES_ON_BREAKS, DrivingPeriod, DutyRecord, review
 from reblock.simulation.world.tasks import Errand, Instruction, Task, Worker
 from reblock.simulation.world.walks import Walks, between
 
@@ -40,11 +40,8 @@ class Crew:
         self._ever_given: dict[TripKey, dict[str, SimulatedDriver]] = defaultdict(dict)
         self.walks = Walks(ground)
         for run in ground.runs.runs.values():
-            work: list[Task] = []
-            for spell in run.spells:
-                tasks = [Task(ground.day.trips[s.trip_key], s.first_call, s.last_call) for s in spell.stints]
-                self.walks.note(run.mode, spell, tasks)
-                work += tasks
+            stints = (stint for spell in run.spells for stint in spell.stints)
+            work = [Task(ground.day.trips[each.trip_key], each.first_call, each.last_call) for each in stints]
             driver = self.drivers[run.run_id] = SimulatedDriver(run.run_id, work, run=run, timetabled=tuple(work))
             for task in work:
                 self._in_runs[task.trip.key].append(task)
@@ -162,4 +159,4 @@ class Crew:
             self.review(driver, self.foresee(driver, driver.shifts, [first, *rest])).excess
             for first in (replace(task, delay=int(at) - task.due) for at in (now, rested + 1))
         ]
-        return any(broken[0].get(rule, 0) > broken[1].get(rule, 0) for rule in ("breaks", "stretch"))
+        return any(broken[0].get(rule, 0) > broken[1].get(rule, 0) for rule in RULES_ON_BREAKS)

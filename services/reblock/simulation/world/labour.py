@@ -5,7 +5,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from reblock.model.runs import DriverRun, Spell
+from reblock.model.settings.labour import Agreement, LabourSettings
 from reblock.simulation.world.ground import Ground
+from reblock.simulation.world.timesheet import Timesheet
+
+RULES_ON_BREAKS = "breaks", "stretch", "break_time", "driving_stretch"
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,36 +33,56 @@ class DrivingPeriod:
 class DutyRecord:
     overtime: float
     excess: dict[str, float]
-    """By how many seconds each rule is broken."""
+    """By how many seconds each rule of the law is broken."""
+    beyond_agreement: dict[str, float]
 
 
 def review(
     run: DriverRun, shifts: Sequence[DrivingPeriod], way: Callable[[str, str], float], ground: Ground
 ) -> DutyRecord:
     """`way` is how long this driver needs from one stop to another."""
-    rules, excess, overtime = ground.settings.labour, {"breaks": 0.0, "stretch": 0.0, "driver_idle": 0.0}, 0.0
+    rules, overtime, day = ground.settings.labour, 0.0, Timesheet(ground.settings.labour)
+    missing_breaks, longest_stretch, longest_wait = 0, 0.0, 0.0
     for spell, own in _by_spell(run, shifts):
-        start = own[0].starts - own[0].travel if run.stand_by else spell.starts
+        first_move = own[0].starts - own[0].travel
+        start = first_move if run.stand_by else spell.starts
         sign_off = own[-1].ends + way(own[-1].to_stop, spell.end_stop_id)
         overtime += max(sign_off - spell.ends, 0)
-        pauses = [
-            (one.ends, other.starts - other.travel, (one.to_stop, other.from_stop)) for one, other in pairwise(own)
-        ]
-        breaks = [
-            (since, until)
-            for since, until, ends in pauses
-            if until - since >= rules.break_seconds and any(ground.place(end, run.mode).relief for end in ends)
-        ]
-        if sign_off - start >= rules.long_duty_seconds:
-            excess["breaks"] += max(rules.breaks - len(breaks), 0) * rules.break_seconds
-        first_move = own[0].starts - own[0].travel
-        working_from = [first_move if first_move - start >= rules.break_seconds else start, *(b[1] for b in breaks)]
-        for since, until in zip(working_from, [*(b[0] for b in breaks), sign_off], strict=True):
-            excess["stretch"] = max(excess["stretch"], until - since - rules.max_stretch_seconds)
-        for since, until, _ in () if run.stand_by else pauses:
-            excess["driver_idle"] = max(excess["driver_idle"], until - since - rules.max_driver_idle_seconds)
-    excess["overtime"] = overtime - rules.max_overtime_seconds
-    return DutyRecord(overtime, {rule: seconds for rule, seconds in excess.items() if seconds > 0})
+        working_since = first_move if first_move - start >= rules.break_seconds else start
+        day.sign_on(spell.starts)
+        day.pause(working_since)
+        day.drive(own[0].starts, own[0].ends)
+        breaks = 0
+        for one, other in pairwise(own):
+            sets_out = other.starts - other.travel
+            longest_wait = max(longest_wait, 0 if run.stand_by else sets_out - one.ends)
+            if any(ground.place(end, run.mode).relief for end in (one.to_stop, other.from_stop)):
+                day.pause(sets_out)
+                if sets_out - one.ends >= rules.break_seconds:
+                    longest_stretch = max(longest_stretch, one.ends - working_since)
+                    working_since, breaks = sets_out, breaks + 1
+            day.drive(other.starts, other.ends)
+        day.work(sign_off)
+        longest_stretch = max(longest_stretch, sign_off - working_since)
+        missing_breaks += max(rules.breaks - breaks, 0) if sign_off - start >= rules.long_duty_seconds else 0
+
+    def beyond(limits: LabourSettings | Agreement) -> dict[str, float]:
+        spells = {
+            "stretch": longest_stretch - limits.max_stretch_seconds,
+            "overtime": overtime - limits.max_overtime_seconds,
+        }
+        return spells | day.beyond(limits, run.next_duty)
+
+    law = beyond(rules) | {
+        "breaks": missing_breaks * rules.break_seconds,
+        "break_time": day.missing_break_time(),
+        "driver_idle": longest_wait - rules.max_driver_idle_seconds,
+    }
+    return DutyRecord(overtime, _broken(law), _broken(beyond(rules.agreement)) if rules.agreement else {})
+
+
+def _broken(excess: dict[str, float]) -> dict[str, float]:
+    return {rule: seconds for rule, seconds in excess.items() if seconds > 0}
 
 
 def _by_spell(run: DriverRun, shifts: Sequence[DrivingPeriod]) -> Iterator[tuple[Spell, list[DrivingPeriod]]]:

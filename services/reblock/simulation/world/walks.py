@@ -5,30 +5,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from reblock.model.runs import Spell
 from reblock.model.timetable import Mode
 from reblock.simulation.world.ground import Ground
 from reblock.simulation.world.labour import DrivingPeriod
-from reblock.simulation.world.tasks import Errand, Task
+from reblock.simulation.world.tasks import Errand
 
 
 class Walks:
     def __init__(self, ground: Ground) -> None:
         self._ground = ground
-        self._in_runs: dict[tuple[str, str], float] = {}
-
-    def note(self, mode: Mode, spell: Spell, tasks: Sequence[Task]) -> None:
-        """A way that some run takes is as quick as that run has it, or as an empty vehicle is."""
-        ways = [(spell.start_stop_id, task.origin, task.departs_at - spell.starts) for task in tasks[:1]]
-        ways += [(one.destination, other.origin, other.departs_at - one.arrives_at) for one, other in pairwise(tasks)]
-        ways += [(task.destination, spell.end_stop_id, spell.ends - task.arrives_at) for task in tasks[-1:]]
-        for origin, destination, seconds in ways:
-            way, driven = self._ends(mode, origin, destination), self._ground.empty_seconds(origin, destination, mode)
-            self._in_runs[way] = min(seconds, driven, self._in_runs.get(way, seconds))
 
     def seconds(self, mode: Mode, origin: str, destination: str) -> float:
-        way, usual = self._ends(mode, origin, destination), self._ground.settings.labour.travel_seconds
-        return 0 if way[0] == way[1] else min(self._in_runs.get(way, usual), usual)
+        ground, way = self._ground, self._ends(mode, origin, destination)
+        journeys = ground.network.journeys(ground.day.service_date, mode)
+        return 0 if way[0] == way[1] else journeys.get(way, ground.settings.labour.travel_seconds)
 
     def after(
         self, mode: Mode, last: DrivingPeriod, errands: Sequence[Errand], goal: str, vehicle_id: str | None

@@ -81,6 +81,9 @@ def check_driver(driver: "Driver", places: Container[str], vehicles: Container[s
     times = [time for spell in driver.spells for time in (spell.start, spell.end)]
     if times != sorted(times):
         raise ValueError(f"the spells of {name} go backwards or overlap")
+    times = [time for period in driver.worked for time in (period.start, period.end)]
+    if times != sorted(times):
+        raise ValueError(f"the periods that {name} has worked go backwards or overlap")
 
 
 def _check_planned(owner: str, planned: Sequence[str], tasks: Mapping[str, "Task"]) -> None:

@@ -44,6 +44,11 @@ class Layout:
             for each in problem.transfers
         }
         self.terms = [labour.terms_of(driver, problem.rules) for driver in self.drivers]
+        self._first_shifts = [
+            labour.first_shift(terms, driver, self.place_named[driver.place])
+            for terms, driver in zip(self.terms, self.drivers, strict=True)
+        ]
+        self.agreement_prices = [labour.agreement_price(driver, problem.rules) for driver in self.drivers]
         self.origins = [self.place_of[task.stops[0]] for task in problem.tasks]
         self.destinations = [self.place_of[task.stops[-1]] for task in problem.tasks]
 
@@ -71,7 +76,7 @@ class Layout:
         return 0 if origin == destination else self.transfers.get((origin, destination), terms.travel)
 
     def first_shift(self, driver: int) -> DutyState:
-        return labour.first_shift(self.drivers[driver], self.place_named[self.drivers[driver].place])
+        return self._first_shifts[driver]
 
     def advance(self, driver: int, shift: DutyState, spell: int) -> tuple[DutyState, int]:
         """The shift at the start of a later spell, or after the last, and the minutes of breach on the way."""

@@ -9,7 +9,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from reblock.model.documents import Document, Id, Model
-from reblock.model.settings.crew import LabourSettings
+from reblock.model.settings.labour import LabourSettings
 from reblock.solvers.fields import Amount, Price, Time
 from reblock.solvers.pairs import CancelPair, LinkedPair
 
@@ -125,12 +125,18 @@ class Vehicle(Resource):
 
 
 class Spell(Model):
-    """A duty, or one part of a split duty. The labour rules hold for each on its own."""
+    """A duty, or one part of a split duty. The rules on breaks and stretches of work hold for each on its own."""
 
     start: Time = Field(description="Sign-on, which may lie in the past. No work starts earlier.")
     start_place: Id
     end: Time = Field(description="The planned sign-off, from which overtime counts.")
     end_place: Id
+
+
+class WorkPeriod(Model):
+    start: Time
+    end: Time
+    driving: bool = Field(default=True, description="False for signing on, travel and any other work.")
 
 
 class Driver(Resource):
@@ -146,6 +152,12 @@ class Driver(Resource):
     working_since: Time | None = Field(default=None, description="When their last break ended, if they have had one.")
     breaks_taken: Amount = 0
     overtime_worked: Amount = Field(default=0, description="In earlier parts of a split duty.")
+    worked: tuple[WorkPeriod, ...] = Field(
+        default=(),
+        description="Their day so far, in order, for the rules on hours. Time between two periods is a pause. Time "
+        "from the last, or else from sign-on, until `free_since` is work.",
+    )
+    next_duty_at: Time | None = Field(default=None, description="When their next day's duty begins, if that is known.")
     routes: tuple[Id, ...] | None = Field(default=None, description="Those they may drive; any if absent.")
     vehicle_types: tuple[Id, ...] | None = None
     stand_by: bool = Field(default=False, description="They wait for work, so the idle limit doesn't apply.")

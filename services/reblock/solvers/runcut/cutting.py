@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from reblock.model.settings.crew import LabourSettings
+from reblock.model.settings.labour import NO_LIMIT, LabourSettings
 from reblock.solvers.runcut.annealing import STEPS_PER_MOVE, Choices, Links, anneal
 from reblock.solvers.runcut.spell_costs import NONE, Numbers, Rules, Work
 
@@ -24,6 +24,8 @@ _SLACK = 0.05
 _BREAK_SLACK = 0.2
 _SHORTEST_SPLIT_SECONDS = 2 * 3600
 _LONGEST_SPREAD_SECONDS = 13 * 3600
+_USUAL_LONGEST_PAUSE_SECONDS = 3600
+_ON_A_DAY = "max_driving_seconds", "max_work_seconds", "max_work_until_last_drive_seconds", "max_spread_seconds"
 _MOST_SPLIT_SHARE = 0.15
 
 
@@ -61,7 +63,8 @@ def cut_duties(vehicles: Sequence[Sequence[_Piece]], labour: LabourSettings) -> 
     anneal(work, rules, after, before, links, moves)
     firsts = np.flatnonzero(links.back == NONE).tolist()
     spells = [[pieces[number] for number in _chain(links.onward, first)] for first in firsts]
-    return sorted(_pair_short_spells(spells), key=lambda duty: duty[0][0].departure)
+    spread = min(_LONGEST_SPREAD_SECONDS, int(_limit(labour, "max_spread_seconds") * (1 - _SLACK)))
+    return sorted(_pair_short_spells(spells, rules.longest_spell, spread), key=lambda duty: duty[0][0].departure)
 
 
 def warm_up() -> None:
@@ -69,17 +72,44 @@ def warm_up() -> None:
     cut_duties([[WorkPiece("here", "there", 0, 60, "route")]], LabourSettings())
 
 
+def longest_pause(labour: LabourSettings) -> int:
+    """Where the rules set no limit, a longer wait would still be a waste."""
+    if labour.max_driver_idle_seconds < NO_LIMIT:
+        return labour.max_driver_idle_seconds
+    return max(_USUAL_LONGEST_PAUSE_SECONDS, 2 * _shortest_break(labour))
+
+
 def _rules(labour: LabourSettings) -> Rules:
+    """All work is taken for driving, and only one kind of break is planned, so the duties err on the easy side."""
+    parts = len(_driving_break(labour)) or 1
+    stretch = min(_limit(labour, "max_stretch_seconds"), _limit(labour, "max_driving_stretch_seconds") // parts)
+    # A day of several short spells gets its break time between them.
+    needs_breaks = [work for work, _ in labour.break_time]
     return Rules(
         sign_on=SIGN_ON_SECONDS,
         changeover=_CHANGEOVER_SECONDS,
-        longest_pause=int(labour.max_driver_idle_seconds * (1 - _SLACK)),
-        shortest_break=max(int(labour.break_seconds * (1 + _BREAK_SLACK)), 1),
+        longest_pause=int(longest_pause(labour) * (1 - _SLACK)),
+        shortest_break=max(int(_shortest_break(labour) * (1 + _BREAK_SLACK)), 1),
         breaks=labour.breaks,
         long_spell=int(labour.long_duty_seconds * (1 - _SLACK)),
-        longest_stretch=int(labour.max_stretch_seconds * (1 - _SLACK)),
-        longest_spell=LONGEST_DUTY_SECONDS,
+        longest_stretch=int(min([stretch, *needs_breaks]) * (1 - _SLACK)),
+        longest_spell=min(LONGEST_DUTY_SECONDS, int(min(_limit(labour, name) for name in _ON_A_DAY) * (1 - _SLACK))),
     )
+
+
+def _limit(labour: LabourSettings, name: str) -> int:
+    return int(min(getattr(each, name) for each in (labour, labour.agreement or labour)))
+
+
+def _driving_break(labour: LabourSettings) -> tuple[int, ...]:
+    """The way to take it that has the fewest parts."""
+    is_needed = _limit(labour, "max_driving_stretch_seconds") < NO_LIMIT
+    return min(labour.driving_breaks, key=lambda parts: (len(parts), max(parts))) if is_needed else ()
+
+
+def _shortest_break(labour: LabourSettings) -> int:
+    totals = (total for work, total in labour.break_time if work < LONGEST_DUTY_SECONDS)
+    return max([labour.break_seconds, *_driving_break(labour), *totals])
 
 
 def _work(pieces: Sequence[WorkPiece], vehicles: Sequence[Sequence[WorkPiece]], rules: Rules) -> Work:
@@ -132,13 +162,14 @@ def _chain(onward: Numbers, piece: int) -> Iterator[int]:
         piece = onward[piece]
 
 
-def _pair_short_spells(spells: Sequence[list[_Piece]]) -> Iterator[list[list[_Piece]]]:
+def _pair_short_spells(spells: Sequence[list[_Piece]], paid: int, spread: int) -> Iterator[list[list[_Piece]]]:
     """The shortest first, each with the longest that it fits with, until enough of the duties are split."""
     left = sorted(spells, key=_paid)
     most = int(len(spells) * _MOST_SPLIT_SHARE / (1 + _MOST_SPLIT_SHARE))
     while left:
         spell = left.pop(0)
-        partner = next((other for other in reversed(left) if _make_a_duty(spell, other)), None) if most else None
+        partners = (other for other in reversed(left) if _make_a_duty(spell, other, paid, spread))
+        partner = next(partners, None) if most else None
         if partner is None:
             yield [spell]
         else:
@@ -147,12 +178,12 @@ def _pair_short_spells(spells: Sequence[list[_Piece]]) -> Iterator[list[list[_Pi
             yield sorted((spell, partner), key=lambda each: each[0].departure)
 
 
-def _make_a_duty(one: _Spell, other: _Spell) -> bool:
+def _make_a_duty(one: _Spell, other: _Spell, paid: int, spread: int) -> bool:
     first, second = (one, other) if one[0].departure < other[0].departure else (other, one)
     return (
         second[0].departure - SIGN_ON_SECONDS - first[-1].arrival >= _SHORTEST_SPLIT_SECONDS
-        and _paid([first[0], second[-1]]) <= _LONGEST_SPREAD_SECONDS
-        and _paid(first) + _paid(second) <= LONGEST_DUTY_SECONDS
+        and _paid([first[0], second[-1]]) <= spread
+        and _paid(first) + _paid(second) <= paid
     )
 
 

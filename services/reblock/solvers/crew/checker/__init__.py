@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from reblock.messages.costs import Costs
 from reblock.solvers.crew.checker.duties import follow_duty
-from reblock.solvers.crew.checker.labour import LABOUR_RULES
+from reblock.solvers.crew.checker.labour import LABOUR_RULES, labour_breaches
 from reblock.solvers.crew.checker.ledger import Ledger, Movement
 from reblock.solvers.crew.checker.routes import follow_routes
 from reblock.solvers.crew.checker.track import check_blockages, check_passing
@@ -68,7 +68,7 @@ def price(problem: CrewProblem, routes: Sequence[Route], duties: Sequence[Duty])
 
 def cost_of_breaches(problem: CrewProblem, breaches: Iterable[Breach]) -> float:
     prices = {"tram_idle": problem.idle_cost}
-    return sum(each.minutes * prices.get(each.rule, problem.breach_cost_per_minute) for each in breaches)
+    return sum(each.cost(prices.get(each.rule, problem.breach_cost_per_minute)) for each in breaches)
 
 
 def _follow_duties(
@@ -90,8 +90,7 @@ def _follow_duties(
         spells[driver.id] = follow_duty(driver, work, transfers, ledger)
         worked = [spell for spell in spells[driver.id] if spell is not None]
         ledger.costs["overtime"] += problem.overtime_cost_per_minute * sum(spell.overtime for spell in worked) / 60
-        for rule in LABOUR_RULES.values():
-            ledger.breaches.extend(rule.breaches(driver, worked, driver.rules or problem.rules))
+        ledger.breaches += labour_breaches(driver, worked, driver.rules or problem.rules)
     return spells
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from reblock.model.settings.crew import LabourSettings
+from reblock.model.settings.labour import LabourSettings
 from reblock.solvers.crew.checker.ledger import Ledger, Movement, check_sequence
-from reblock.solvers.crew.checker.verdict import Pause, WorkedSpell
+from reblock.solvers.crew.checker.verdict import NO_TIME, Pause, WorkedSpell
 from reblock.solvers.crew.problem import Driver, Spell
 
 
@@ -23,6 +23,8 @@ def follow_duty(
             rest = min(rules.break_seconds, spell.start - driver.spells[index - 1].end)
             walk.ready = max(walk.ready, before.sign_off + rest)
         for movement in movements:
+            if index and movement.task.is_under_way and movement.arrival <= driver.spells[index - 1].end:
+                ledger.violations.append(f"driver {driver.id} is on task {movement.task.id} in an earlier spell")
             walk.drive(movement)
         worked.append(walk.sign_off())
     return tuple(worked)
@@ -67,6 +69,8 @@ class _Walk:
         self.breaks = 0
         self.pauses: list[Pause] = []
         self.stretches: list[tuple[int, int]] = []
+        self.driving: list[tuple[int, int]] = []
+        self.resting: list[tuple[int, int] | None] = [None]
 
     def take_up_the_past(self) -> None:
         driver = self.driver
@@ -90,6 +94,10 @@ class _Walk:
             self.start = self.working_since = sets_out
         elif sets_out - self.spell.start >= self.rules.break_seconds:
             self.working_since = sets_out
+        if self.free_since is None:
+            self.resting[-1] = NO_TIME, self.working_since
+        self.driving.append((movement.departure, movement.arrival))
+        self.resting.append(None)
         self.ready = self.free_since = movement.arrival
         self.place, self.task = self.ledger.place_of[task.stops[-1]].id, task.id
         self.vehicle = movement.vehicle.id if movement.vehicle else None
@@ -105,7 +113,8 @@ class _Walk:
             end = self.ready + self._travel(self.spell.end_place)
         stretches = (*self.stretches, (self.working_since, end))
         overtime = max(end - self.spell.end, 0)
-        return WorkedSpell(self.start, end, self.spell.end_place, overtime, pauses, self.breaks, stretches)
+        periods = self.spell.start, tuple(self.driving), tuple(self.resting)
+        return WorkedSpell(self.start, end, self.spell.end_place, overtime, pauses, self.breaks, stretches, *periods)
 
     def _stays_on(self, movement: Movement) -> bool:
         if self.ledger.place_of[movement.task.stops[0]].id != self.place:
@@ -123,6 +132,8 @@ class _Walk:
             return
         is_break = self.ledger.places[self.place].relief and until - self.free_since >= self.rules.break_seconds
         self.pauses.append(Pause(self.free_since, until, self.place, is_break))
+        if self.ledger.places[self.place].relief:
+            self.resting[-1] = self.free_since, until
         if is_break:
             self.stretches.append((self.working_since, self.free_since))
             self.working_since, self.breaks = until, self.breaks + 1

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from reblock.solvers import verdict
 
+NO_TIME = -(10**9)
+
 
 @dataclass(frozen=True, slots=True)
 class Breach:
@@ -17,6 +19,11 @@ class Breach:
     minutes: int
     at: int
     place: str
+    agreed_price: float | None = None
+    """For each minute, if the limit is only an agreement's."""
+
+    def cost(self, price_of_law: float) -> float:
+        return self.minutes * (price_of_law if self.agreed_price is None else self.agreed_price)
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +48,11 @@ class WorkedSpell:
     breaks: int
     """Those before the problem's start included."""
     stretches: tuple[tuple[int, int], ...]
+    signs_on: int
+    """A stand-by driver's `start` can be later."""
+    driving: tuple[tuple[int, int], ...]
+    resting: tuple[tuple[int, int] | None, ...]
+    """The pause before each of those, and before signing off. The time off before the spell begins at `NO_TIME`."""
 
 
 @dataclass(frozen=True, slots=True)

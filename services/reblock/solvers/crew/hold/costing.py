@@ -1,7 +1,7 @@
 """What a rota costs, in plain Python."""
 
 from reblock.solvers.crew import labour
-from reblock.solvers.crew.labour import minutes_beyond
+from reblock.solvers.crew.hours import minutes_beyond
 from reblock.solvers.crew.layout import Layout
 from reblock.solvers.crew.problem import Vehicle
 from reblock.solvers.crew.rota import Rota, ordered_paths
@@ -48,11 +48,13 @@ def _duty_cost(layout: Layout, index: int, rota: Rota) -> float:
             breach += minutes
         cost += 0 if task.id in ordered or task.fixed else task.driver_change_cost
         travel = 0 if task.is_under_way else layout.travel(terms, shift.place, layout.origins[number])
-        sets_out, arrival = task.departures[0] + delay - travel, task.arrivals[-1] + delay
-        at_relief = layout.relief[shift.place]
-        shift, minutes = labour.drive(terms, shift, at_relief, sets_out, arrival, layout.destinations[number])
+        departure, arrival = task.departures[0] + delay, task.arrivals[-1] + delay
+        at_relief, place = layout.relief[shift.place], layout.destinations[number]
+        shift, minutes = labour.drive(terms, shift, at_relief, departure - travel, departure, arrival, place)
         breach += minutes
     shift, minutes = layout.advance(index, shift, len(driver.spells))
-    breach += minutes + labour.end_day(terms, shift)
+    beyond_law, beyond_agreed = labour.end_day(terms, shift)
+    breach += minutes + beyond_law
+    cost += layout.agreement_prices[index] * beyond_agreed
     cost += problem.overtime_cost_per_minute * (shift.overtime - driver.overtime_worked) / 60
     return cost + breach * problem.breach_cost_per_minute

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from reblock.solvers.crew import labour
 from reblock.solvers.crew.hold.queues import Passing, Queues
+from reblock.solvers.crew.hours import minutes_beyond
 from reblock.solvers.crew.layout import Layout, berth_after, gate_of
 from reblock.solvers.crew.problem import Blockage
 from reblock.solvers.crew.rota import Rota
@@ -80,7 +81,7 @@ class Timing:
 
     def _delay(self, number: int, seconds: int, cause: int) -> bool:
         task, delays = self.layout.tasks[number], self.rota.delays
-        delay = delays[number] + 60 * labour.minutes_beyond(seconds, 0)
+        delay = delays[number] + 60 * minutes_beyond(seconds, 0)
         self._held_up[number, cause] += 1
         allowed = task.max_delay if self.layout.vehicles else 0
         if (allowed is not None and delay > allowed) or self._held_up[number, cause] > _DEADLOCK:
@@ -141,7 +142,7 @@ class Timing:
 
     def _track_clear(self, number: int, ready: int) -> int:
         task = self.layout.tasks[number]
-        delay = 60 * labour.minutes_beyond(ready, task.departure)
+        delay = 60 * minutes_beyond(ready, task.departure)
         for hop, segment in enumerate(pairwise(task.stops)):
             enters, leaves = task.departures[hop] + delay, task.arrivals[hop] + delay
             for blockage in self._blockages.get(segment, ()):

@@ -51,8 +51,7 @@ def unpack(network: ArcGraph, job: Job, labels: Labels, index: int) -> Position:
     if label.task != NOBODY:
         stand = stand_after(network, label.task, label.delay, NEVER if tram == NOBODY else stand.available_at)
     seat = stand if label.aboard else on_foot()
-    terms = terms_of(network, driver) if driver != NOBODY else Terms(0, 0, 0, 0, 0, 0, 0, 0)
-    return Position(index, tram, driver, spell, stand, seat, terms, shift_in(labels.shifts[index]))
+    return Position(index, tram, driver, spell, stand, seat, terms_of(network, driver), shift_in(labels.shifts[index]))
 
 
 @compiled_inline

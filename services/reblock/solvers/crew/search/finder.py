@@ -135,7 +135,12 @@ def _cost_step(network: ArcGraph, pairs: Pairs, orders: Orders) -> float:
         *(tasks[name] for name in ("cancel_cost", "delay_cost", "tram_change", "driver_change")),
     ]
     sixtieths = 60 * np.concatenate(
-        (*prices, network.drivers["call_out_cost"], [network.breach_cost, network.idle_cost, overtime])
+        (
+            *prices,
+            network.drivers["call_out_cost"],
+            network.drivers["agreement_cost"],
+            [network.breach_cost, network.idle_cost, overtime],
+        )
     )
     is_whole = np.abs(sixtieths - np.rint(sixtieths)).max() < 1e-9
     return float(np.gcd.reduce(np.rint(sixtieths).astype(np.int64))) / 60 if is_whole else 0.0

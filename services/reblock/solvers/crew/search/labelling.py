@@ -6,6 +6,7 @@ as good as itself, and goes back on the heap for the others.
 
 from reblock.solvers.compiled import compiled_inline, compiled_inner, compiled_leaf
 from reblock.solvers.crew import labour
+from reblock.solvers.crew.hours import NOT_COUNTED, no_hours
 from reblock.solvers.crew.labour import NEVER, DutyState
 from reblock.solvers.crew.search.estimates import Estimates, estimate
 from reblock.solvers.crew.search.extending import Position, extend, tolls_for, unpack
@@ -82,7 +83,8 @@ def _least_cost(network: ArcGraph, driver: int, steps: Ints) -> float:
     """For a driver who comes to these steps fully rested."""
     if not len(steps):
         return 0.0
-    rested = DutyState(steps[0, SPELL], network.tasks[steps[0, TASK]].origin, NEVER, NEVER, NEVER, NEVER, 99, 0, 0, 1)
+    spell, place = steps[0, SPELL], network.tasks[steps[0, TASK]].origin
+    rested = DutyState(spell, place, NEVER, NEVER, NEVER, NEVER, 99, 0, 0, 1, 0, no_hours(NOT_COUNTED))
     cost = work(network, driver, rested, on_foot(), steps, network.drivers[driver].spells)[1]
     return cost if cost < IMPOSSIBLE else 0.0
 

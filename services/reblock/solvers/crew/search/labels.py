@@ -7,6 +7,7 @@ import numpy as np
 from reblock.solvers.compiled import compiled_inline, compiled_inner
 from reblock.solvers.crew.labour import DutyState
 from reblock.solvers.crew.search.network import IMPOSSIBLE, NOBODY, Floats, Ints, Records, record
+from reblock.solvers.crew.search.steps import SHIFT_WIDTH, store_shift
 
 _LABEL_RECORD = record("parent task delay is_step depth must stage aboard bucket rival", "cost estimate reached")
 """A path so far. Its `stage` is a driver's spell or a tram's seat, and it has been extended up to `reached`."""
@@ -28,7 +29,7 @@ class Labels(NamedTuple):
 def new_labels() -> Labels:
     return Labels(
         np.empty(_CAPACITY, _LABEL_RECORD),
-        np.empty((_CAPACITY, len(DutyState._fields)), np.int64),
+        np.empty((_CAPACITY, SHIFT_WIDTH), np.int64),
         np.empty(_CAPACITY),
         np.empty(_CAPACITY, np.int64),
         np.zeros(2, np.int64),
@@ -55,8 +56,7 @@ def add(labels: Labels, parent: int, shift: DutyState, cost: float, estimate: fl
     label.parent, label.is_step, label.bucket = parent, 0, NOBODY
     label.depth = 0 if parent == NOBODY else label.depth + 1
     label.cost, label.estimate, label.reached = cost, estimate, -IMPOSSIBLE
-    for field in range(len(shift)):
-        labels.shifts[index, field] = shift[field]
+    store_shift(labels.shifts[index], shift)
     # Among equals the longest goes first.
     push(labels, index, estimate - 1e-7 * label.depth)
     return int(index)

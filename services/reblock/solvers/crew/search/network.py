@@ -38,7 +38,7 @@ TASK_RECORD = record(
 HOP_RECORD = record("task stop came_from going_to enters leaves reaches on_line")
 PLACE_RECORD = record("relief parking idle_limit first_gate end_gate")
 TRAM_RECORD = record("berth place available_at since ends_at due_back last_planned")
-DRIVER_RECORD = record("aboard available_at first_spell spells", "call_out_cost")
+DRIVER_RECORD = record("aboard available_at first_spell spells", "call_out_cost agreement_cost")
 SPELL_RECORD = record("start end start_place end_place")
 
 

@@ -6,11 +6,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from reblock.solvers.crew.labour import NEVER, DutyState, Terms, minutes_beyond
+from reblock.solvers.crew.hours import minutes_beyond
+from reblock.solvers.crew.labour import NEVER
 from reblock.solvers.crew.layout import NO_WAY, Berth, Gate, Layout, berth_after, gate_of, is_qualified
 from reblock.solvers.crew.rota import Rota
 from reblock.solvers.crew.search import network as arrays
 from reblock.solvers.crew.search.network import FOREVER, NOBODY, ArcGraph, Flags, Ints, Records, spans
+from reblock.solvers.crew.search.steps import SHIFT_WIDTH, TERMS_WIDTH
 
 _Key = TypeVar("_Key", bound=Hashable)
 
@@ -48,8 +50,8 @@ def read_network(layout: Layout, planned: Rota) -> tuple[ArcGraph, Ints, Ints]:
         places,
         _trams(layout, planned, berths),
         *_drivers(layout),
-        np.array(layout.terms, np.int64).reshape(-1, len(Terms._fields)),
-        np.array([*map(layout.first_shift, range(len(layout.drivers)))], np.int64).reshape(-1, len(DutyState._fields)),
+        _rows(layout.terms or [(0,) * TERMS_WIDTH], TERMS_WIDTH),
+        _rows(map(layout.first_shift, range(len(layout.drivers))), SHIFT_WIDTH),
         _turns(layout, berths, list(gates), places) if has_trams else np.zeros((0, 0), np.int64),
         _whole(NOBODY if stop is None else stops.setdefault(stop, len(stops)) for stop, _ in berths),
         gate_places,
@@ -69,6 +71,13 @@ def read_network(layout: Layout, planned: Rota) -> tuple[ArcGraph, Ints, Ints]:
 
 def _whole(numbers: Iterable[int]) -> Ints:
     return np.fromiter(numbers, np.int64)
+
+
+def _rows(tuples: Iterable[tuple[Any, ...]], width: int) -> Ints:
+    fields = chain.from_iterable(tuples)
+    return _whole(chain.from_iterable(each if isinstance(each, tuple) else (each,) for each in fields)).reshape(
+        -1, width
+    )
 
 
 def _tasks(layout: Layout, planned: Rota) -> Records:
@@ -179,9 +188,9 @@ def _trams(layout: Layout, planned: Rota, berths: Mapping[Berth, int]) -> Record
 def _drivers(layout: Layout) -> tuple[Records, Records]:
     trams: dict[str | None, int] = {vehicle.id: number for number, vehicle in enumerate(layout.vehicles)}
     drivers, spells, place = [], list[tuple[int, ...]](), layout.place_named
-    for driver in layout.drivers:
+    for driver, price in zip(layout.drivers, layout.agreement_prices, strict=True):
         aboard = trams.get(driver.on_vehicle, NOBODY)
-        drivers.append((aboard, driver.available_at, len(spells), len(driver.spells), driver.call_out_cost))
+        drivers.append((aboard, driver.available_at, len(spells), len(driver.spells), driver.call_out_cost, price))
         spells += [(each.start, each.end, place[each.start_place], place[each.end_place]) for each in driver.spells]
     return np.array(drivers, arrays.DRIVER_RECORD), np.array(spells, arrays.SPELL_RECORD)
 

@@ -9,16 +9,21 @@ from typing import Any, NamedTuple
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from reblock.solvers.compiled import compiled_inline, compiled_inner, compiled_leaf
-from reblock.solvers.crew import labour
-from reblock.solvers.crew.labour import NEVER, DutyState, Terms, minutes_beyond
+from reblock.solvers.crew import hours, labour
+from reblock.solvers.crew.hours import Hours, HourTerms, Limits, minutes_beyond
+from reblock.solvers.crew.labour import NEVER, DutyState, Terms
 from reblock.solvers.crew.layout import NO_WAY
 from reblock.solvers.crew.search.network import DELAY, IMPOSSIBLE, NOBODY, SPELL, TASK, ArcGraph, Ints
 
-for _rule in vars(labour).values():
-    if callable(_rule) and not isinstance(_rule, type) and _rule.__module__ == labour.__name__:
-        compiled_inner(_rule)
+for _module in (hours, labour):
+    for _rule in vars(_module).values():
+        if callable(_rule) and not isinstance(_rule, type) and _rule.__module__ == _module.__name__:
+            compiled_inner(_rule)
 
-_TERMS, _SHIFT = len(Terms._fields), len(DutyState._fields)
+_OF_SPELL, _OF_SHIFT = Terms._fields.index("pauses"), DutyState._fields.index("hours")
+_PAUSES, _LIMITS, _HOURS = len(HourTerms._fields), len(Limits._fields), len(Hours._fields)
+TERMS_WIDTH, SHIFT_WIDTH = _OF_SPELL + _PAUSES + 2 * _LIMITS, _OF_SHIFT + _HOURS
+"""Of the rows that hold them, with each inner tuple laid out in its place."""
 
 
 class Stand(NamedTuple):
@@ -36,12 +41,26 @@ class Stand(NamedTuple):
 
 @compiled_inline
 def terms_of(network: ArcGraph, driver: int) -> Terms:
-    return Terms(*to_fixed_tuple(network.terms[driver], _TERMS))  # type: ignore[call-arg]
+    """Any terms do for `NOBODY`."""
+    row = network.terms[driver]
+    pauses = HourTerms(*to_fixed_tuple(row[_OF_SPELL:], _PAUSES))
+    law = Limits(*to_fixed_tuple(row[_OF_SPELL + _PAUSES :], _LIMITS))
+    agreed = Limits(*to_fixed_tuple(row[_OF_SPELL + _PAUSES + _LIMITS :], _LIMITS))
+    return Terms(*(to_fixed_tuple(row, _OF_SPELL) + (pauses, law, agreed)))  # type: ignore[call-arg]  # noqa: RUF005
 
 
 @compiled_inline
 def shift_in(row: Ints) -> DutyState:
-    return DutyState(*to_fixed_tuple(row, _SHIFT))  # type: ignore[call-arg]
+    so_far = Hours(*to_fixed_tuple(row[_OF_SHIFT:], _HOURS))
+    return DutyState(*(to_fixed_tuple(row, _OF_SHIFT) + (so_far,)))  # type: ignore[call-arg]  # noqa: RUF005
+
+
+@compiled_inline
+def store_shift(row: Ints, shift: DutyState) -> None:
+    for field, value in enumerate(shift[:_OF_SHIFT]):
+        row[field] = value
+    for field, value in enumerate(shift.hours):
+        row[_OF_SHIFT + field] = value
 
 
 @compiled_inline
@@ -108,7 +127,8 @@ def drive(
     network: ArcGraph, driver: int, terms: Terms, shift: DutyState, stand: Stand, task: Any, delay: int
 ) -> tuple[DutyState, float]:
     """For a driver, going on to this task."""
-    sets_out, at_relief = task.departure + 60 * delay, network.places[shift.place].relief != 0
+    departure, at_relief = task.departure + 60 * delay, network.places[shift.place].relief != 0
+    sets_out, arrival = departure, task.arrival + 60 * delay
     cost = 0.0 if shift.has_driven else network.drivers[driver].call_out_cost
     if not task.under_way:
         if not (at_relief and network.places[task.origin].relief):
@@ -119,7 +139,9 @@ def drive(
         sets_out -= travel_seconds(network, terms, shift.place, task.origin)
         if sets_out < shift.ready:
             return shift, IMPOSSIBLE
-    shift, breach = labour.drive(terms, shift, at_relief, sets_out, task.arrival + 60 * delay, task.destination)
+    elif shift.spell and arrival <= network.spells[network.drivers[driver].first_spell + shift.spell - 1].end:
+        return shift, IMPOSSIBLE
+    shift, breach = labour.drive(terms, shift, at_relief, sets_out, departure, arrival, task.destination)
     return shift, cost + breach * network.breach_cost
 
 
@@ -141,7 +163,8 @@ def advance(network: ArcGraph, driver: int, terms: Terms, shift: DutyState, spel
             after = network.spells[plan.first_spell + number + 1]
             shift = labour.sign_on(terms, shift, ending.end, after.start, plan.available_at, after.start_place)
         else:
-            breach += labour.end_day(terms, shift)
+            beyond_law, beyond_agreed = labour.end_day(terms, shift)
+            cost, breach = cost + plan.agreement_cost * beyond_agreed, breach + beyond_law
     return shift, cost + breach * network.breach_cost
 
 

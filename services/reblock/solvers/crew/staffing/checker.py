@@ -35,9 +35,10 @@ def check(problem: StaffedProblem, plan: StaffedPlan) -> Verdict:
     audit = _Audit(problem, plan)
     violations = list(audit.violations())
     labour = audit.labour()
-    minutes = sum(breach.minutes for breach in labour.breaches if breach.rule != "driver_idle")
-    minutes += sum(minutes_over(piece.arrival - piece.departure, 0) for piece in audit.unstaffed)
-    costs = fleet.costs.model_copy(update={"breaches": minutes * problem.breach_cost_per_minute})
+    price = problem.breach_cost_per_minute
+    breaches = sum(breach.cost(price) for breach in labour.breaches if breach.rule != "driver_idle")
+    breaches += price * sum(minutes_over(piece.arrival - piece.departure, 0) for piece in audit.unstaffed)
+    costs = fleet.costs.model_copy(update={"breaches": breaches})
     violations += labour.violations
     run = {each.trip for route in plan.routes for each in route.trips}
     violations += verdict.false_claims(plan, costs, audit.trips.keys() - run)

@@ -6,7 +6,7 @@ from copy import copy
 from itertools import pairwise
 from typing import Self
 
-from reblock.solvers.crew.labour import minutes_beyond
+from reblock.solvers.crew.hours import minutes_beyond
 from reblock.solvers.crew.staffing.judging import Judgement, judge, spell_of
 from reblock.solvers.crew.staffing.legs import HOMEWARD, Departures, Leg, Seats, cut_route
 from reblock.solvers.crew.staffing.roster import NOBODY, Roster
@@ -67,7 +67,7 @@ class StaffingAttempt:
     def troubled(self) -> list[str]:
         """The drivers whose work is impossible or breaks a rule."""
         judgements = ((driver, self.judgement(driver)) for driver in self.roster.drivers)
-        return [driver for driver, each in judgements if each.faults or each.breach_minutes]
+        return [driver for driver, each in judgements if each.faults or each.breach_minutes or each.agreement_cost]
 
     def bad_changeovers(self) -> list[Leg]:
         """Legs that a new driver begins away from a relief place."""
@@ -91,10 +91,10 @@ class StaffingAttempt:
         return self._objective
 
     def _price(self) -> float:
-        problem = self.roster.problem
-        minutes = sum(self.judgement(driver).breach_minutes for driver in self.roster.drivers)
-        minutes += sum(minutes_beyond(leg.arrival - leg.departure, 0) for leg in self.duties[NOBODY])
-        return price(problem.fleet, self.named_routes()).costs.total + minutes * problem.breach_cost_per_minute
+        problem, per_minute = self.roster.problem, self.roster.problem.breach_cost_per_minute
+        breaches = sum(self.judgement(driver).cost(per_minute) for driver in self.roster.drivers)
+        breaches += per_minute * sum(minutes_beyond(leg.arrival - leg.departure, 0) for leg in self.duties[NOBODY])
+        return price(problem.fleet, self.named_routes()).costs.total + breaches
 
     def upheaval(self) -> float:
         """What the drivers' changes and overtime are worth, though no plan is charged for them."""

@@ -18,6 +18,7 @@ class Judgement(NamedTuple):
     late: tuple[tuple[Leg, int], ...]
     """Legs that the driver can't reach in time, with the seconds that are lacking."""
     breach_minutes: int
+    agreement_cost: float
     overtime: int
     short_breaks: tuple[tuple[Leg, int], ...]
     """Legs that follow a pause at a relief place, with the seconds that it lacks to be a break."""
@@ -25,6 +26,9 @@ class Judgement(NamedTuple):
     @property
     def faults(self) -> int:
         return self.barred + len(self.late)
+
+    def cost(self, breach_cost_per_minute: float) -> float:
+        return self.breach_minutes * breach_cost_per_minute + self.agreement_cost
 
 
 def spell_of(driver: Driver, leg: Leg) -> int:
@@ -42,7 +46,7 @@ def judge(roster: Roster, driver_id: str, legs: Sequence[Leg]) -> Judgement:
     """`legs` are in order of departure."""
     layout, number = roster.layout, roster.drivers[driver_id]
     driver, terms, relief = layout.drivers[number], layout.terms[number], layout.relief
-    shift = labour.first_shift(driver, starting_place(roster, number, legs))
+    shift = layout.first_shift(number)._replace(place=starting_place(roster, number, legs))
     barred, breach, late, short = 0, 0, [], []
     for leg in legs:
         if (spell := spell_of(driver, leg)) > shift.spell:
@@ -57,11 +61,15 @@ def judge(roster: Roster, driver_id: str, legs: Sequence[Leg]) -> Judgement:
             late.append((leg, shift.ready - sets_out))
         if relief[shift.place] and (lacking := shift.free_since + terms.shortest_break - sets_out) > 0:
             short.append((leg, lacking))
-        shift, minutes = labour.drive(terms, shift, relief[shift.place], sets_out, leg.arrival, leg.destination)
+        shift, minutes = labour.drive(
+            terms, shift, relief[shift.place], sets_out, leg.departure, leg.arrival, leg.destination
+        )
         breach += minutes
     barred += _is_stranded(roster, driver, shift)
     shift, minutes = layout.advance(number, shift, len(driver.spells))
-    return Judgement(barred, tuple(late), breach + minutes + labour.end_day(terms, shift), shift.overtime, tuple(short))
+    beyond_law, beyond_agreed = labour.end_day(terms, shift)
+    agreement_cost = layout.agreement_prices[number] * beyond_agreed
+    return Judgement(barred, tuple(late), breach + minutes + beyond_law, agreement_cost, shift.overtime, tuple(short))
 
 
 def _is_stranded(roster: Roster, driver: Driver, shift: DutyState) -> bool:

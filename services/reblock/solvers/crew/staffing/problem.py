@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from reblock.model.documents import Document, Id, Model
-from reblock.model.settings.crew import LabourSettings
+from reblock.model.settings.labour import LabourSettings
 from reblock.solvers.crew.problem import Driver, Place, Transfer
 from reblock.solvers.fields import Price, Time
 from reblock.solvers.vehicles.problem import VehicleProblem

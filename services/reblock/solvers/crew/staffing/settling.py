@@ -43,7 +43,7 @@ def settle(draft: StaffingAttempt, *, with_substitutes: bool = False) -> list[Le
 
 def _wait_for_drivers(draft: StaffingAttempt, fleet: RouteTimer) -> bool:
     """For each driver in trouble, holds one trip until they are there or have had their break. Whether any is held."""
-    moved = False
+    moved, price = False, draft.roster.problem.breach_cost_per_minute
     for driver in draft.troubled():
         before = draft.judgement(driver)
         waits = before.late or sorted(before.short_breaks, key=lambda each: (each[1], -each[0].departure))
@@ -55,7 +55,7 @@ def _wait_for_drivers(draft: StaffingAttempt, fleet: RouteTimer) -> bool:
             after = trial.judgement(driver)
             # Waiting is no use where it makes the driver later by as much.
             is_there = all((each.trip, each.part) != (leg.trip, leg.part) for each, _ in after.late)
-            if is_there if before.late else after.breach_minutes < before.breach_minutes:
+            if is_there if before.late else after.cost(price) < before.cost(price):
                 draft.change(leg.vehicle, route, draft.seats[leg.vehicle])
                 moved = True
                 break
@@ -82,7 +82,7 @@ def _least_loss(roster: Roster, driver: str, legs: Sequence[Leg]) -> list[Leg]:
     def loss(taken: Sequence[Sequence[Leg]]) -> tuple[int, int, float]:
         gone = {own[0].trip for own in taken}
         judgement = judge(roster, driver, [leg for leg in legs if leg.trip not in gone])
-        cost = sum(roster.trips[own[0].trip].cancel_cost for own in taken) + judgement.breach_minutes * price
+        cost = sum(roster.trips[own[0].trip].cancel_cost for own in taken) + judgement.cost(price)
         return judgement.faults, len(gone & roster.locked), cost
 
     options = [[], *(trips[start:end] for start, end in combinations(range(len(trips) + 1), 2))]

@@ -19,7 +19,8 @@ def find_substitutes(draft: StaffingAttempt, legs: Sequence[Leg]) -> bool:
             late = sum(seconds for _, seconds in after.late) - sum(seconds for _, seconds in before.late)
             is_legal = after.barred <= before.barred and after.breach_minutes <= before.breach_minutes
             if is_legal and late <= patience and driver != own[0].driver:
-                offers.append((late, driver in roster.stand_bys, not duty, after.overtime - before.overtime, driver))
+                extra = after.agreement_cost - before.agreement_cost, after.overtime - before.overtime
+                offers.append((late, driver in roster.stand_bys, not duty, extra, driver))
         if offers:
             draft.seat(own, min(offers)[-1])
             found = True

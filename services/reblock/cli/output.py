@@ -1,7 +1,7 @@
 """Results on standard output, progress on standard error."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
 
@@ -42,14 +42,25 @@ def print_note(line: str) -> None:
 
 
 @contextmanager
-def progress(doing: str) -> Iterator[None]:
-    """A spinner on a terminal. Elsewhere, one line afterwards if the work was long."""
+def progress(doing: str) -> Iterator[Callable[[str], None]]:
+    """A spinner on a terminal. Elsewhere, one line afterwards if the work was long.
+
+    It yields a function that says how far the work has come: beside the spinner, or else once a minute.
+    """
     console, started = Console(stderr=True), monotonic()
     if console.is_terminal:
-        with console.status(Text(printable(doing))):
-            yield
+        with console.status(Text(printable(doing))) as status:
+            yield lambda reached: status.update(Text(printable(f"{doing}: {reached}")))
     else:
-        yield
+        told_at = started
+
+        def tell(reached: str) -> None:
+            nonlocal told_at
+            if monotonic() - told_at >= 60:
+                told_at = monotonic()
+                print_note(f"{doing}: {reached}")
+
+        yield tell
         if (seconds := monotonic() - started) > 3:
             print_note(f"{doing}: {seconds:.0f} s")
 

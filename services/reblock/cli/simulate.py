@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Iterator, Sequence
+from datetime import date
 from pathlib import Path
 
 from reblock.cli import options
@@ -77,10 +78,16 @@ def _days(network: Network, arguments: argparse.Namespace) -> Iterator[DayResult
     for seed in range(arguments.seed, arguments.seed + arguments.seeds):
         for policy in dict.fromkeys(arguments.policy or POLICIES):
             if (result := kept.find(policy, seed)) is None:
-                with progress(f"Seed {seed}, {policy}"):
-                    result = simulate_day(network, arguments.date, policy, seed, disruptions)
+                result = _simulate(network, arguments.date, policy, seed, disruptions)
                 kept.add(result)
             yield result
+
+
+def _simulate(
+    network: Network, day: date, policy: str, seed: int, disruptions: Sequence[Disruption] | None
+) -> DayResult:
+    with progress(f"Seed {seed}, {policy}") as tell:
+        return simulate_day(network, day, policy, seed, disruptions, lambda now: tell(f"at {network.local(now):%H:%M}"))
 
 
 def _sum_up(results: Sequence[DayResult]) -> None:

@@ -66,13 +66,13 @@ def test_inspect_shows_the_limits(tmp_path, capsys):
     assert "At most 3 h 30 from the first sign-on to the last sign-off." in shown
 
 
-@pytest.mark.parametrize(("limit", "taken"), [(10_920, 2), (10_860, 1), (5400, 0)])
-def test_a_plan_counts_the_driving_that_is_done_and_names_its_rules(tmp_path, limit, taken):
+@pytest.mark.parametrize(("limit", "does_all"), [(10_920, True), (10_860, False)])
+def test_a_plan_counts_the_driving_that_is_done_and_names_its_rules(tmp_path, limit, does_all):
     """Bob has 90 minutes of his own, of which 60 are behind him. Ann's two trips add 60, and 31 of empty running."""
     town = town_with(tmp_path, ANN, BOB, labour={"based_on": "us-395", "max_driving_seconds": limit})
     town.report("09:12", "d", "breakdown", block_id="1")
     assert (town.plan.labour_rules, town.plan.breaches) == ("us-395", ())
-    assert list(town.changes.values()).count("cancelled") == 2 - taken
+    assert ([item.trip_id for item in town.driver_notices["bob"].work] == ["t3", "t4", "u3"]) == does_all
 
 
 @pytest.mark.parametrize(("price", "is_run"), [(10, True), (10_000, False)])

@@ -4,7 +4,9 @@ import pytest
 
 from reblock.simulation.day import POLICIES, with_spares
 from tests.feed_builder import DATE
+from tests.outlook.test_staffed_part import ANN, BLOCKS, PATIENT, town_with
 from tests.outlook.trams.tramway import Tramway
+from tests.run_files import events
 from tests.simulation.staging import PUNCTUAL, play, report
 from tests.town import Town
 
@@ -99,3 +101,43 @@ def test_trams_are_held_at_a_blockage_without_a_fault(tmp_path):
     day = play(town, "reblock", report(town, "08:02", "blockage", from_stop_id="Ca", to_stop_id="Da", ends_at="08:18"))
     assert (day.faults, day.worked_breaches, day.drivers_disturbed) == ((), (), 1)
     assert day.costs.delay == pytest.approx(50 * (8 * 2 + 3 * 4), abs=20)
+
+
+def with_drivers(folder, *runs, blocks=BLOCKS, **labour):
+    town = town_with(folder, *runs, blocks=blocks, labour=PATIENT | labour, simulation=PUNCTUAL["simulation"])
+    return town, report(town, "09:12", "breakdown", block_id="1")
+
+
+@pytest.mark.parametrize(("limit", "cancelled"), [(9000, 0), (8940, 1)])
+def test_the_dispatcher_gives_a_trip_to_a_bus_only_if_its_driver_may_drive_it(tmp_path, limit, cancelled):
+    """Bob has 90 minutes of his own, and Ann's two trips have 30 each."""
+    blocks = BLOCKS | {"2": "u1 A 07:50, u2 D 08:25, u3 A 10:50"}
+    bob = events("bob", "u1 A 07:50 D 08:20", "u2 D 08:25 A 08:55", "u3 A 10:50 D 11:20")
+    town, breakdown = with_drivers(tmp_path, ANN, bob, blocks=blocks, based_on="us-395", max_driving_seconds=limit)
+    day = play(town, "dispatcher", breakdown)
+    assert (day.cancelled_trips, day.drivers_disturbed, day.worked_breaches, day.faults) == (cancelled, 2, (), ())
+
+
+def test_the_dispatcher_sends_a_spare_to_a_stranded_driver_who_then_keeps_their_run(tmp_path):
+    ann = events("ann", "t1 A 09:00 D 09:30", "t2 D 09:50 A 10:20")
+    town, _ = with_drivers(tmp_path, ann, blocks={"1": "t1 A 09:00, t2 D 09:50"})
+    town.network = with_spares(town.network, DATE)
+    day = play(town, "dispatcher", report(town, "09:12", "breakdown", block_id="1", passengers=0))
+    assert (day.cancelled_trips, day.spares_used, day.delay_minutes, day.overtime_minutes) == (0, 1, 0, 0)
+    assert (day.drivers_disturbed, day.faults) == (1, ())
+
+
+@pytest.mark.parametrize("policy", ["none", "dispatcher"])
+def test_overtime_and_broken_rules_have_a_price(tmp_path, policy):
+    agreement = {"cost_per_minute": 7, "max_overtime_seconds": 300}
+    town, _ = with_drivers(tmp_path, ANN, max_overtime_seconds=600, agreement=agreement, blocks={"1": BLOCKS["1"]})
+    day = play(town, policy, report(town, "10:05", "delay", block_id="1", delay_seconds=1200))
+    assert [(each.rule, each.minutes) for each in day.worked_breaches] == [("overtime", 10)]
+    assert (day.costs.overtime, day.costs.breaches) == (20 * 10, 5000 + 15 * 7)
+
+
+def test_a_garage_that_only_the_runs_have_is_simulated(tmp_path):
+    ann = events("ann", ":Pull-out shed 07:40 A 08:00", "t1 A 08:00 D 08:30", ":Pull-in D 08:30 shed 08:50")
+    town, _ = with_drivers(tmp_path, ann, blocks={"1": "t1 A 08:00"})
+    day = play(town, "dispatcher")
+    assert (day.cost, day.overtime_minutes, day.faults) == (0, 0, ())

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from reblock.model.settings.base import Section
-from reblock.model.settings.planning import Seconds
+from reblock.model.settings.planning import Price, Seconds
 
 Rate = Annotated[float, Field(ge=0, le=200)]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -28,6 +28,8 @@ class SimulationSettings(Section):
     """The operator's own."""
     spares: int | None = Field(default=None, ge=0, le=1000)
     """Spare buses, where the fleet files list none. Unset, it is one for every 50 at the peak, and at least one."""
+    breach_cost: Price = 5000
+    """In the account, for each rule of the law that a driver breaks, by however much. A long wait costs nothing."""
     running_time_spread: float = Field(default=0.1, ge=0, le=0.3)
     """The standard deviation of a bus trip's running time, as a share of it. Other modes have half as much."""
     reaction_seconds: Seconds = 90

@@ -50,20 +50,23 @@ def simulate_day(
     policy: str = "reblock",
     seed: int = 0,
     disruptions: Sequence[Disruption] | None = None,
+    on_progress: Callable[[int], None] | None = None,
 ) -> DayResult:
     """The seed fixes the traffic, the positions' errors and, unless they are given, the disruptions.
 
-    With `solver.work_limit` set, the same arguments always give the same result.
+    With `solver.work_limit` set, the same arguments always give the same result. `on_progress` is told each instant
+    that the day reaches.
     """
     network.timetable.require_service(service_date)
     reports = draw_disruptions(network, service_date, seed) if disruptions is None else disruptions
     fleet = SimulatedFleet(network, service_date, seed)
     happenings = Happenings(fleet, reports)
     book, decider = OrderBook(fleet, happenings), POLICIES[policy](fleet, happenings, seed)
-    play(fleet, happenings, reports, decider, book)
+    play(fleet, happenings, reports, decider, book, on_progress)
 
     service, drivers = ServiceRun(fleet, happenings), DriversDay(fleet, book.orders, book.named_breaches)
-    service.costs[Mode.TRAM].update(drivers.costs)
+    for mode, own in drivers.costs.items():
+        service.costs[mode].update(own)
     for mode, disturbed in drivers.disturbed.items():
         prices = network.settings.tram_costs if mode is Mode.TRAM else network.settings.costs
         service.costs[mode]["drivers_disturbed"] = disturbed * prices.driver_disturbed
@@ -121,7 +124,12 @@ def fingerprint(network: Network, service_date: date, disruptions: Sequence[Disr
 
 
 def play(
-    fleet: SimulatedFleet, happenings: Happenings, reports: Sequence[Disruption], policy: Policy, book: OrderBook
+    fleet: SimulatedFleet,
+    happenings: Happenings,
+    reports: Sequence[Disruption],
+    policy: Policy,
+    book: OrderBook,
+    on_progress: Callable[[int], None] | None = None,
 ) -> None:
     day, interval = fleet.ground.day, fleet.ground.settings.simulation.report_interval_seconds
     starts, ends = next(iter(day.trips.values())).departure - ON_DUTY_SECONDS, last_arrival(day)
@@ -132,6 +140,8 @@ def play(
         if now > ends and (fleet.is_at_rest or now > ends + _RUNS_ON_SECONDS):
             break
         happenings.until(now)
+        if on_progress is not None:
+            on_progress(now)
         if is_news:
             happenings.note(unheard[0])
         for decision in policy.hear(unheard.popleft(), now) if is_news else policy.look(now):

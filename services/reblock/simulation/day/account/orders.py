@@ -133,6 +133,8 @@ class OrderBook:
                 yield "labour", driver.id, f"the driver is not qualified for trip {task.trip.trip_id}"
         # What has been worked already, and the run as it was planned, are no fault of this order.
         excused = broken_as_planned(driver, self._fleet).keys() | crew.review(driver, driver.shifts).excess.keys()
+        # A long wait is often all that is left to order, and a policy that makes no plans has nowhere to name it.
+        excused |= {"driver_idle"} if self._planned_since is None else set()
         for rule, seconds in crew.review(driver, shifts).excess.items():
             if rule not in excused and (driver.id, rule) not in self.named_breaches:
                 yield "labour", driver.id, f"the work breaks the rule on {rule} by {seconds / 60:.0f} min, unreported"

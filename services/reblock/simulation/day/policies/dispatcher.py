@@ -1,6 +1,6 @@
 """`dispatcher`: a spare or the nearest free vehicle, a stand-by or a free driver, and a detour. No chains of swaps."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from reblock.model.timetable import Mode
@@ -9,6 +9,7 @@ from reblock.simulation.day.forecast import departures
 from reblock.simulation.day.happenings import Happenings, Stranding
 from reblock.simulation.day.policies.detours import legs_round
 from reblock.simulation.day.policies.holding import Holding, Slot
+from reblock.simulation.day.policies.staffing import Staffing
 from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
 from reblock.simulation.world.crew import SimulatedDriver
 from reblock.simulation.world.tasks import Task
@@ -21,6 +22,7 @@ class Dispatcher(Holding):
     def __init__(self, fleet: SimulatedFleet, happenings: Happenings) -> None:
         super().__init__(fleet, happenings)
         self._seen_to: set[object] = set()
+        self._staffing = Staffing(self)
 
     def cover(self, now: int) -> None:
         for stranding in self.happenings.strandings:
@@ -33,9 +35,8 @@ class Dispatcher(Holding):
                 self.uncovered.append(Task.whole(trip))
         super().cover(now)
         for task in [task for task in self.uncovered if task.due <= now + _LOOKS_AHEAD_SECONDS]:
-            if slot := self._nearest_free(task, self.rules.max_delay_seconds, now):
+            if self._send(self._free(task, self.rules.max_delay_seconds, now), self.rules.max_delay_seconds, now):
                 self.uncovered.remove(task)
-                self.order(slot.vehicle, slot.work)
         for driver in self.fleet.crew.drivers.values():
             if driver.absent and not self.happenings.is_unreported(driver, now):
                 self._stand_in_for(driver, now)
@@ -47,13 +48,37 @@ class Dispatcher(Holding):
             if can_turn_off and (detour := legs_round(closures, self.fleet, vehicle, self.work_of(vehicle), now)):
                 self.order(vehicle, detour[1], detour[0])
 
-    def _nearest_free(self, task: Task, max_delay: float, now: int) -> Slot | None:
-        """The one that gets it off soonest, by the shortest empty run. A spare is called out only if none is free."""
+    def take_up(self, slot: Slot, now: int) -> bool:
+        return self._send([slot], self.rules.max_delay_seconds, now)
+
+    def _send(self, slots: Iterable[Slot], max_delay: float, now: int) -> bool:
+        """Orders the first of these for which there is a driver. Trips that its vehicle leaves out are uncovered."""
+        for slot in slots:
+            staffed = self._staffing.staffed(slot, max_delay, now) if self.fleet.crew.drivers else (slot, [])
+            if staffed is not None:
+                kept = {task.id for task in slot.work}
+                self.uncovered += [replace(each, delay=0) for each in self.work_of(slot.vehicle) if each.id not in kept]
+                self.order(slot.vehicle, staffed[0].work)
+                for driver, work, errand in staffed[1]:
+                    self.order(driver, work, errand=errand)
+                return True
+        return False
+
+    def _free(self, task: Task, max_delay: float, now: int) -> list[Slot]:
+        """First the one that gets it off soonest, by the shortest empty run.
+
+        A spare is called out only if none is free, unless the trip has a driver who can then keep to their run.
+        """
         slots = (self.slot(vehicle, task, max_delay, now) for vehicle in self.fleet.vehicles.values())
-        return min(
+        has_driver = self.fleet.crew.needs_driver(task.trip, task.first_call) and not task.rescue
+        return sorted(
             (slot for slot in slots if slot and self._may_be_sent(slot.vehicle)),
-            key=lambda slot: (self._is_in_depot(slot.vehicle), slot.task.delay, self._empty_seconds(slot)),
-            default=None,
+            key=lambda slot: (
+                has_driver and bool(slot.vehicle.timetabled),
+                self._is_in_depot(slot.vehicle),
+                slot.task.delay,
+                self._empty_seconds(slot),
+            ),
         )
 
     def _rescue(self, stranding: Stranding, now: int) -> None:
@@ -71,14 +96,11 @@ class Dispatcher(Holding):
         task = replace(Task.whole(trip), first_call=stranding.call, rescue=True)
         task = replace(task, delay=max(-((task.due - now - rules.notice_seconds) // 60) * 60, 0))
         max_delay = latest + rules.rescue_service_seconds - task.due
-        if slot := self._nearest_free(task, max_delay, now):
-            self.order(slot.vehicle, slot.work)
-        elif slot := self._nearest_busy(task, max_delay, now):
-            lost = (each for each in self.work_of(slot.vehicle) if all(each.id != kept.id for kept in slot.work))
-            self.uncovered += [replace(each, delay=0) for each in lost]
-            self.order(slot.vehicle, slot.work)
+        if not self._send(self._free(task, max_delay, now), max_delay, now):
+            self._send(self._busy(task, max_delay, now), max_delay, now)
 
-    def _nearest_busy(self, task: Task, max_delay: float, now: int) -> Slot | None:
+    def _busy(self, task: Task, max_delay: float, now: int) -> list[Slot]:
+        """First the one that leaves out the fewest trips."""
         told_at, slots = now + self.rules.notice_seconds, []
         for vehicle in (each for each in self.fleet.vehicles.values() if self.can_work(each, task)):
             work = self.work_of(vehicle)
@@ -93,40 +115,16 @@ class Dispatcher(Holding):
                     rest[0] = replace(rest[0], delay=late, is_estimate=True)
                 if rest or self.gets_home(vehicle, rescue):
                     slots.append(Slot(vehicle, rescue, (*begun, rescue, *rest)))
-        return min(slots, key=lambda s: (len(self.work_of(s.vehicle)) - len(s.work), s.task.delay), default=None)
+        return sorted(slots, key=lambda slot: (len(self.work_of(slot.vehicle)) - len(slot.work), slot.task.delay))
 
     def _stand_in_for(self, absent: SimulatedDriver, now: int) -> None:
         """Piece by piece, by whoever can take it without being late or breaking a further rule."""
         for task in self.work_of(absent):
             if task.id in self._seen_to or not now < task.due <= now + _LOOKS_AHEAD_SECONDS:
                 continue
-            offers = (self._with(driver, task, now) for driver in self.fleet.crew.drivers.values())
-            if offer := min(filter(None, offers), key=lambda offer: offer[0], default=None):
+            if stand_in := self._staffing.stand_in(task, now):
                 self._seen_to.add(task.id)
-                self.order(offer[1], offer[2])
-
-    def _with(self, driver: SimulatedDriver, task: Task, now: int) -> tuple[float, SimulatedDriver, list[Task]] | None:
-        """The driver's work with the task in it, and the way to it."""
-        run, old, crew = driver.run, self.work_of(driver), self.fleet.crew
-        overtime = self.fleet.ground.settings.labour.max_overtime_seconds
-        on_duty = any(spell.starts <= task.due and task.arrives_at <= spell.ends + overtime for spell in run.spells)
-        qualified = run.mode is task.trip.route.mode and (run.routes is None or task.trip.route.id in run.routes)
-        gone = not (old or driver.busy) and now > run.spells[-1].ends
-        if driver.absent or gone or not (on_duty and qualified):
-            return None
-        if any(each.departs_at < task.arrives_at and task.departs_at < each.arrives_at for each in old):
-            return None
-        work = sorted([*old, task], key=lambda each: each.departs_at)
-        before, after = (crew.foresee(driver, driver.shifts, each) for each in (old, work))
-        index = work.index(task)
-        shift, *following = after[len(driver.shifts) + index :]
-        late = shift.starts - task.departs_at > self.rules.max_delay_seconds or shift.starts - shift.travel < now
-        late |= bool(following) and following[0].starts > before[len(driver.shifts) + index].starts
-        broken = [crew.review(driver, shifts).excess for shifts in (before, after)]
-        if late or any(seconds > broken[0].get(rule, 0) for rule, seconds in broken[1].items()):
-            return None
-        work[index] = replace(task, delay=int(shift.starts) - task.due)
-        return shift.starts - task.departs_at + shift.travel, driver, work
+                self.order(stand_in.driver, stand_in.work)
 
     def _near_work(self, vehicle: SimulatedVehicle, now: int) -> Iterator[tuple[Task, float]]:
         """What is left of the trip under way, and the next, each with its departure."""

@@ -3,15 +3,17 @@
 It hears of a disruption when the service does, but sees where every vehicle really is.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from reblock.messages.disruptions import Disruption
+from reblock.model.timetable import Trip
 from reblock.simulation.day.forecast import departures, has_gone_home, may_run
 from reblock.simulation.day.happenings import Happenings
 from reblock.simulation.day.policies import Decision
 from reblock.simulation.vehicles import SimulatedFleet, SimulatedVehicle
-from reblock.simulation.world.tasks import Instruction, Task, Worker
+from reblock.simulation.world.crew import SimulatedDriver
+from reblock.simulation.world.tasks import Errand, Instruction, Task, Worker
 
 # Between second thoughts on what nobody could take.
 _RETRY_SECONDS = 300
@@ -33,6 +35,8 @@ class Holding:
     def __init__(self, fleet: SimulatedFleet, happenings: Happenings) -> None:
         self.fleet, self.happenings, self.rules = fleet, happenings, fleet.ground.settings.rules
         self.uncovered: list[Task] = []
+        self.without_vehicle: set[Trip] = set()
+        """The trips that have been taken from their vehicles and given to no other, past ones included."""
         self._orders: dict[Worker, Instruction] = {}
         self._retry_at = 0
 
@@ -61,9 +65,13 @@ class Holding:
         for task in list(self.uncovered):
             if task.trip.block_key:
                 owner = self.fleet.vehicles[self.fleet.ground.vehicle_id_of(task.trip.block_key)]
-                if slot := self.slot(owner, task, self.rules.max_delay_seconds, now):
+                if (slot := self.slot(owner, task, self.rules.max_delay_seconds, now)) and self.take_up(slot, now):
                     self.uncovered.remove(task)
-                    self.order(owner, slot.work)
+
+    def take_up(self, slot: Slot, now: int) -> bool:
+        """Returns whether the vehicle was given the task."""
+        self.order(slot.vehicle, slot.work)
+        return True
 
     def steer(self, now: int) -> None:
         """At a blockage everybody waits."""
@@ -71,11 +79,20 @@ class Holding:
     def work_of(self, worker: Worker) -> tuple[Task, ...]:
         return self._orders[worker].work if worker in self._orders else tuple(worker.prospects()[1])
 
-    def order(self, worker: Worker, work: Iterable[Task], cut: Task | None = None) -> None:
+    def errands_of(self, driver: SimulatedDriver) -> Sequence[Errand]:
+        return self._orders[driver].errands if driver in self._orders else driver.errands
+
+    def order(
+        self, worker: Worker, work: Iterable[Task], cut: Task | None = None, errand: Errand | None = None
+    ) -> None:
         work, earlier = tuple(work), self._orders.get(worker)
+        if isinstance(worker, SimulatedVehicle):
+            self.without_vehicle.update(task.trip for task in self.work_of(worker) if not task.rescue)
+            self.without_vehicle.difference_update(task.trip for task in work if not task.rescue)
         dropped = frozenset(task.id for task in worker.prospects()[1]) - {task.id for task in work}
         cuts = (cut,) if cut else earlier.cuts if earlier else ()
-        self._orders[worker] = Instruction(worker.id, work, not isinstance(worker, SimulatedVehicle), cuts, dropped)
+        errands = (*self.errands_of(worker), *filter(None, [errand])) if isinstance(worker, SimulatedDriver) else ()
+        self._orders[worker] = Instruction(worker.id, work, isinstance(worker, SimulatedDriver), cuts, dropped, errands)
 
     def can_work(self, vehicle: SimulatedVehicle, task: Task) -> bool:
         usable = vehicle.broken_at is None and may_run(self.fleet, vehicle, task)

@@ -189,6 +189,7 @@ def test_a_file_that_is_based_on_nothing_has_only_its_own_rules(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("", "it is empty"),
         ("max_spread = 5", "max_spread"),
         ('based_on = "eu561"', "did you mean eu-561"),
         ("max_spread_seconds = -5", "max_spread_seconds"),

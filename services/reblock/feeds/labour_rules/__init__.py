@@ -24,7 +24,8 @@ def read_rule_set(name: str) -> LabourSettings:
     path = SHIPPED.get(name, Path(name))
     if not path.suffix and not path.exists():
         raise InputError(f"there is no labour rule set {_unknown(name)}, or give a file of your own")
-    values = read_toml(path)
+    if not (values := read_toml(path)):
+        raise InputError(f"{path}: it is empty, so it would leave drivers with no rules")
     try:
         own = LabourSettings.model_validate({"name": path.stem, **values})
     except ValidationError as error:

@@ -20,6 +20,7 @@ for _module in (hours, labour):
         if callable(_rule) and not isinstance(_rule, type) and _rule.__module__ == _module.__name__:
             compiled_inner(_rule)
 
+_first: Any = to_fixed_tuple
 _OF_SPELL, _OF_SHIFT = Terms._fields.index("pauses"), DutyState._fields.index("hours")
 _PAUSES, _LIMITS, _HOURS = len(HourTerms._fields), len(Limits._fields), len(Hours._fields)
 TERMS_WIDTH, SHIFT_WIDTH = _OF_SPELL + _PAUSES + 2 * _LIMITS, _OF_SHIFT + _HOURS
@@ -43,16 +44,16 @@ class Stand(NamedTuple):
 def terms_of(network: ArcGraph, driver: int) -> Terms:
     """Any terms do for `NOBODY`."""
     row = network.terms[driver]
-    pauses = HourTerms(*to_fixed_tuple(row[_OF_SPELL:], _PAUSES))
-    law = Limits(*to_fixed_tuple(row[_OF_SPELL + _PAUSES :], _LIMITS))
-    agreed = Limits(*to_fixed_tuple(row[_OF_SPELL + _PAUSES + _LIMITS :], _LIMITS))
-    return Terms(*(to_fixed_tuple(row, _OF_SPELL) + (pauses, law, agreed)))  # type: ignore[call-arg]  # noqa: RUF005
+    pauses = HourTerms(*_first(row[_OF_SPELL:], _PAUSES))
+    law = Limits(*_first(row[_OF_SPELL + _PAUSES :], _LIMITS))
+    agreed = Limits(*_first(row[_OF_SPELL + _PAUSES + _LIMITS :], _LIMITS))
+    return Terms(*(_first(row, _OF_SPELL) + (pauses, law, agreed)))  # noqa: RUF005
 
 
 @compiled_inline
 def shift_in(row: Ints) -> DutyState:
-    so_far = Hours(*to_fixed_tuple(row[_OF_SHIFT:], _HOURS))
-    return DutyState(*(to_fixed_tuple(row, _OF_SHIFT) + (so_far,)))  # type: ignore[call-arg]  # noqa: RUF005
+    so_far = Hours(*_first(row[_OF_SHIFT:], _HOURS))
+    return DutyState(*(_first(row, _OF_SHIFT) + (so_far,)))  # noqa: RUF005
 
 
 @compiled_inline

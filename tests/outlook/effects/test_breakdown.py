@@ -1,5 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
+from reblock.outlook.assessment import assess
+from tests.feed_builder import key
 from tests.town import TWO_BLOCKS, Town, depot_file
 
 RECOVERED = {"t1": "1:1-2 2+19:2-4", "t2": "2+9", "t3": "2"}
@@ -186,3 +190,18 @@ def test_a_rescue_keeps_its_time_through_later_versions(tmp_path, helper):
     first = town.report("08:12", "d", "breakdown", block_id="1").changes
     for minute in (14, 25, 27, 28, 30):
         assert town.report(f"08:{minute}", f"e{minute}", "delay", block_id="9", delay_seconds=0).changes == first
+
+
+def test_a_repair_does_not_hand_back_a_rescue_that_has_gone_to_another_bus(tmp_path):
+    """It seemed to be on that rescue at one breakdown, and at the next it did not."""
+    town = Town(tmp_path).report("08:12", "d", "breakdown", block_id="1")
+    with_bus_2 = town.service.state.facts.orders
+    town.report("08:13", "r", "resolved", disruption_id="d").report("08:13", "e", "breakdown", block_id="1")
+    facts = town.report("08:14", "s", "resolved", disruption_id="e").service.state.facts
+    [rescue] = (job for job in with_bus_2.duties[key("2")] if job.rescue)
+    first = facts.incidents["d"]
+    facts.incidents["d"] = replace(
+        first, subject=replace(first.subject, jobs_begun=(*first.subject.jobs_begun, rescue))
+    )
+    facts.orders = facts.outlook = with_bus_2
+    assert [vehicle.block_id for vehicle, job in assess(facts, town.network).jobs() if job.rescue] == ["2"]

@@ -95,7 +95,7 @@ def _stop(vehicle: VehicleDay, disruption: ReportedDisruption, situation: Situat
     """Takes back whatever the vehicle was assumed to do after it broke down, until it was restored."""
     subject, back_at = disruption.subject, disruption.ends
     before = {job.identity for job in subject.jobs_begun}
-    later = [job for job in vehicle.begun if job.identity not in before]
+    later = [job for job in vehicle.begun if job.identity not in before and not _has_gone_on(job, vehicle, situation)]
     resumed = [job for job in later if back_at is not None and back_at <= situation.boarding_time(job)]
     not_run = [job for job in later if job not in resumed]
     vehicle.begun = [*subject.jobs_begun, *resumed]
@@ -125,6 +125,12 @@ def _stop(vehicle: VehicleDay, disruption: ReportedDisruption, situation: Situat
         situation.unassign(
             vehicle, lambda job: not vehicle.is_expected_back or situation.boarding_time(job) < vehicle.free_at
         )
+
+
+def _has_gone_on(job: Job, vehicle: VehicleDay, situation: Situation) -> bool:
+    """An earlier breakdown may have left the vehicle with a job that has since been given to another."""
+    others = (each for each in situation.holders(job.trip_key) if each is not vehicle)
+    return any(own.identity == job.identity for other in others for own in (*other.begun, *other.pending))
 
 
 def _open_breakdown(vehicle: VehicleDay, facts: Facts) -> Subject | None:

@@ -35,7 +35,7 @@ class DriversDay:
             self.count += not driver.run.stand_by
             self.disturbed[driver.run.mode] += not driver.run.stand_by and ((driver.id, True) in told or driven != own)
             self.overtime_seconds += record.overtime
-            paid, planned = self.costs[driver.run.mode], _as_planned(driver, fleet)
+            paid, planned = self.costs[driver.run.mode], as_planned(driver, fleet)
             paid["overtime"] += prices.overtime_per_minute * record.overtime / 60
             if driver.run.mode is Mode.TRAM:
                 paid["driver_changes"] += prices.driver_change_per_stop * len(driven - own)
@@ -50,11 +50,7 @@ class DriversDay:
                 paid["breaches"] += minutes * settings.labour.agreement.cost_per_minute
 
 
-def broken_as_planned(driver: SimulatedDriver, fleet: SimulatedFleet) -> dict[str, float]:
-    return _as_planned(driver, fleet).excess
-
-
-def _as_planned(driver: SimulatedDriver, fleet: SimulatedFleet) -> DutyRecord:
+def as_planned(driver: SimulatedDriver, fleet: SimulatedFleet) -> DutyRecord:
     """What they have been told since is no part of it."""
     untold = replace(driver, errands=[], breaks=(), busy=False)
     return fleet.crew.review(untold, fleet.crew.foresee(untold, (), driver.timetabled))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 
-from reblock.simulation.day.account.drivers import broken_as_planned
+from reblock.simulation.day.account.drivers import as_planned
 from reblock.simulation.day.account.service import LATE_SECONDS, ServiceRun
 from reblock.simulation.day.account.track import Finding, track_faults
 from reblock.simulation.day.forecast import departures, has_gone_home, may_run
@@ -132,9 +132,7 @@ class OrderBook:
             if task in new and run.routes is not None and task.trip.route.id not in run.routes:
                 yield "labour", driver.id, f"the driver is not qualified for trip {task.trip.trip_id}"
         # What has been worked already, and the run as it was planned, are no fault of this order.
-        excused = broken_as_planned(driver, self._fleet).keys() | crew.review(driver, driver.shifts).excess.keys()
-        # A long wait is often all that is left to order, and a policy that makes no plans has nowhere to name it.
-        excused |= {"driver_idle"} if self._planned_since is None else set()
+        excused = as_planned(driver, self._fleet).excess.keys() | crew.review(driver, driver.shifts).excess.keys()
         for rule, seconds in crew.review(driver, shifts).excess.items():
             if rule not in excused and (driver.id, rule) not in self.named_breaches:
                 yield "labour", driver.id, f"the work breaks the rule on {rule} by {seconds / 60:.0f} min, unreported"

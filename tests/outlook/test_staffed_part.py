@@ -32,14 +32,16 @@ def drivers(town):
     return {trip.trip_id: trip.run_id for trip in town.plan.trips if trip.status == "changed"}
 
 
-def test_runs_change_nothing_where_the_drivers_may_do_the_work(tmp_path):
+def test_a_driver_keeps_their_run_on_the_bus_that_is_brought_for_it(tmp_path):
     (tmp_path / "plain").mkdir()
     plain, town = Town(tmp_path / "plain", BLOCKS), town_with(tmp_path, ANN, BOB)
     for each in (plain, town):
         each.report("09:12", "d", "breakdown", block_id="1")
-    assert (town.changes, town.plan.costs) == (plain.changes, plain.plan.costs)
-    assert (drivers(town), town.plan.breaches) == ({"t3": "bob", "t4": "bob"}, ())
-    assert [item.trip_id for item in town.driver_notices["bob"].work] == ["t3", "t4", "u3"]
+    assert town.changes.keys() == plain.changes.keys()
+    assert (drivers(town), town.plan.breaches) == ({"t3": "ann", "t4": "ann"}, ())
+    assert [(item.trip_id, item.vehicle_id) for item in town.driver_notices["ann"].work] == [("t3", "2"), ("t4", "2")]
+    ways = [(each.vehicle_id, each.from_stop_id, each.to_stop_id) for each in town.driver_notices["bob"].empty_runs]
+    assert ways == [("2", "D", "A"), ("2", "A", "D")]
 
 
 def test_a_driver_who_has_signed_off_or_not_yet_on_takes_no_trip(tmp_path):
@@ -52,7 +54,8 @@ def test_a_driver_who_has_signed_off_or_not_yet_on_takes_no_trip(tmp_path):
 
 def test_a_stand_by_covers_an_absence_and_is_told_when_it_is_withdrawn(tmp_path):
     town = town_with(tmp_path, ANN, BOB, SAM).report("07:00", "d", "driver_absent", run_id="ann")
-    assert (drivers(town), town.plan.objective) == (dict.fromkeys(["t1", "t2", "t3", "t4"], "sam"), 0)
+    assert drivers(town) == dict.fromkeys(["t1", "t2", "t3", "t4"], "sam")
+    assert town.plan.objective == 4 * town.network.settings.costs.driver_change
     assert "the driver of run ann is absent" in town.plan.trips[0].reason
     assert town.driver_notices.keys() == {"ann", "sam"}
     town.report("07:05", "e", "resolved", disruption_id="d")
@@ -90,16 +93,16 @@ def test_trips_in_no_run_and_faulty_runs_stop_nobody(tmp_path):
     town = town_with(tmp_path, ANN, events("bob", "u1 D 07:50 A 08:20", "gone A 08:25 D 08:55"))
     assert "run bob is left out" in town.network.runs.day(DATE).warnings[0]
     town.report("09:12", "d", "breakdown", block_id="1")
-    assert (drivers(town), town.driver_notices.keys()) == ({"t3": None, "t4": None}, {"ann"})
+    assert (drivers(town), town.driver_notices.keys()) == ({"t3": "ann", "t4": "ann"}, {"ann"})
 
 
-def test_a_spare_rescues_with_a_stand_by_at_the_wheel_and_the_plan_holds(tmp_path):
+def test_a_stand_by_brings_a_spare_to_the_stranded_driver_and_the_plan_holds(tmp_path):
     fleet = {"depots": depot_file(), "vehicles": "vehicle_id,depot_id,spare\nS,yard,1\n"}
     town = town_with(tmp_path, ANN, SAM, blocks={"1": BLOCKS["1"]}, fleet=fleet)
     town.report("08:10", "d", "breakdown", block_id="1")
-    assert [(leg.vehicle_id, leg.run_id) for leg in town.plan.trips[0].legs] == [("1", "ann"), ("S", "sam")]
+    assert [(leg.vehicle_id, leg.run_id) for leg in town.plan.trips[0].legs] == [("1", "ann"), ("S", "ann")]
     assert "cancelled" not in town.changes.values()
-    assert " take vehicle S empty from " in town.driver_notices["sam"].text.split(". ")[0]
+    assert " pull vehicle S out from The Yard" in town.driver_notices["sam"].text.split(". ")[0]
     for time in ("08:13", "08:20", "08:30", "09:00"):
         town.command(time, "replan")
     assert [changes(plan) for plan in town.plans[1:]] == []

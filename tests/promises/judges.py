@@ -140,7 +140,7 @@ def still_changed(day):
     yield from (f"{each.trip_id} is still changed: {each.reason}" for each in (*day.trips, *day.outlook))
     for plan in day.published(Plan)[-1:]:
         yield from (f"{each.trip_id} still has other units" for each in plan.compositions)
-    newest = {(each.block_id, each.station_id): each for each in day.published(CrewNotice)}
+    newest = {(each.run_id or each.block_id, each.station_id): each for each in day.published(CrewNotice)}
     yield from (f"{who} was last told {each.text!r}" for who, each in newest.items() if not each.back_to_timetable)
 
 

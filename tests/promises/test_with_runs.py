@@ -8,7 +8,7 @@ from reblock.model.timetable import Mode
 from reblock.outlook.loading import load_network
 from reblock.simulation.sample_city import SAMPLE_DATE, write_sample_city
 from tests.promises.judges import untrue_reasons
-from tests.promises.promises import holds
+from tests.promises.promises import PROMISES, holds
 from tests.promises.scenarios import SETTINGS, USUAL_REPORTS, Operator, any_day
 
 
@@ -49,3 +49,14 @@ def no_reason_is_untrue(operator, seed):
 @pytest.mark.parametrize("mode", [Mode.BUS, Mode.TRAM])
 def test_no_change_names_a_cause_that_does_not_lead_to_it(tmp_path, mode):
     holds(no_reason_is_untrue, staffed_operator(tmp_path, mode), days=2)
+
+
+@pytest.fixture(scope="module")
+def city(tmp_path_factory):
+    return staffed_operator(tmp_path_factory.mktemp("city"), Mode.BUS)
+
+
+@pytest.mark.long_solve
+@pytest.mark.parametrize("promise", PROMISES)
+def test_the_sample_citys_buses_keep_the_promise(city, promise):
+    holds(promise, city, days=2)

@@ -10,7 +10,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from random import Random
-from statistics import mean
+from statistics import mean, median
 
 from reblock.feeds.network import Network
 from reblock.messages.metrics import SolveRecord
@@ -54,11 +54,12 @@ def _row(name: str, network: Network, reports: Sequence[dict[str, str]]) -> str:
     plans = [each for each in outputs if isinstance(each, Plan)]
     seconds = [each.solve_seconds or 0 for each in outputs if isinstance(each, SolveRecord)]
     waits = [breach.rule == "driver_idle" for plan in plans for breach in plan.breaches]
+    cancelled = [sum(trip.status == "cancelled" for trip in (*plan.trips, *plan.outlook)) for plan in plans]
     cells = (
         name,
         f"{mean(plan.objective - plan.costs.breaches for plan in plans):,.0f}",
-        sum(trip.status == "cancelled" for plan in plans for trip in plan.trips),
-        f"{mean(len(plan.runs) for plan in plans):.1f}",
+        f"{median(cancelled):g} ({sum(cancelled)})",
+        f"{median(plan.effect.drivers_affected for plan in plans if plan.effect):g}",
         sum(waits),
         len(waits) - sum(waits),
         f"{max(seconds):.2f} s",
@@ -72,9 +73,8 @@ def _print_table(feed: Path, service_date: date, runs: Path) -> None:
     network.timetable.require_service(service_date)
     load_methods("default", ["staffed"])
     breakdowns, absences = (list(_reports(network, service_date, kind)) for kind in ("breakdown", "driver_absent"))
-    print(
-        f"| {_CASES} cases | mean cost | trips cancelled | runs changed | long waits | other breaches | slowest solve |"
-    )
+    heads = "mean cost | median (all) cancelled | median told | long waits | other breaches | slowest solve"
+    print(f"| {_CASES} cases | {heads} |")
     print("| --- " * 7 + "|")
     print(_row("breakdowns, without runs", replace(network, runs=None), breakdowns))
     print(_row("the same, with runs", network, breakdowns))

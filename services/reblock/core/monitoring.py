@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from reblock.core.disruptions import end_breakdowns_seen_in_service
+from reblock.core.duty_watch import forget_old_risks, watch_duties
 from reblock.core.outputs import Output
 from reblock.core.replan_requests import ReplanRequest
 from reblock.core.state import NetworkState
@@ -38,6 +39,7 @@ def is_out(vehicle: VehicleDay, now: int) -> bool:
 
 def watch(state: NetworkState, network: Network) -> None:
     facts, now = state.facts, state.facts.now
+    forget_old_risks(state)
     if not _watch_is_due(state):
         return
     state.watched_at, state.has_new_positions = now, False
@@ -47,6 +49,7 @@ def watch(state: NetworkState, network: Network) -> None:
     ):
         state.drifting_since.clear()
         return
+    watch_duties(state, network)
     among = worth_watching(facts, network)
     situation = assess(facts, network, None if among is None else {*among, *state.out_of_service})
     replaced = (situation.vehicles.get(key) for key in state.out_of_service)

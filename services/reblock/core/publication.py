@@ -28,6 +28,7 @@ def publish_outlook(state: NetworkState, network: Network) -> Iterator[Output]:
             outlook_compositions=plan.outlook_compositions,
             warnings=plan.warnings,
             breaches=plan.breaches,
+            open_work=plan.open_work,
             next_release_at=None if state.release_at is None else network.local(state.release_at),
         )
 

@@ -37,6 +37,7 @@ _WHY_BY_ITSELF = {
     "estimate": "as an estimate ran out",
     "lateness": "because of lateness",
     "off_plan": "because a vehicle was off its plan",
+    "duty": "to keep a driver within the labour rules",
     "battery": "because of a low battery",
     "vehicle_change": "because a vehicle or a driver had changed",
     "improvement": "as a better plan was found",

@@ -12,6 +12,7 @@ _MOST_PRESSING_FIRST: tuple[Trigger, ...] = (
     "vehicle_change",
     "off_plan",
     "battery",
+    "duty",
     "lateness",
     "request",
     "estimate",

@@ -10,10 +10,11 @@ from reblock.messages.commands import Assignment
 from reblock.messages.instants import posix
 from reblock.model.errors import InputError
 from reblock.model.runs import DriverRun, RunKey
-from reblock.model.timetable import Block, dated_key
+from reblock.model.timetable import Block, date_of_key, dated_key
 from reblock.outlook.lookup import find_block
 from reblock.outlook.situation import SPARE_PREFIX
 from reblock.record.endings import reported_disruptions
+from reblock.record.facts import Cover
 from reblock.record.tracking import sign_off, sign_on
 
 _LOOK_AHEAD_SECONDS = 3 * 3600
@@ -34,7 +35,28 @@ def assign(state: NetworkState, assignment: Assignment, network: Network) -> Non
     if assignment.vehicle_id is not None and (is_off or assignment.block_id is not None):
         _assign_vehicle(state, assignment.vehicle_id, assignment, network, at)
     if assignment.driver_id is not None and (is_off or run_key is not None):
+        if run_key is not None:
+            _cover(state, assignment.driver_id, run_key, network, at)
         _assign_driver(state, assignment.driver_id, run_key)
+
+
+def _cover(state: NetworkState, driver_id: str, run_key: RunKey, network: Network, at: int) -> None:
+    """Whoever signs on to an absent driver's run works it. One who has announced an absence will still leave."""
+    facts, run = state.facts, network.runs.day(date_of_key(run_key)).runs[run_key] if network.runs else None
+    before = facts.drivers.get(run_key, run and run.driver_id)
+    is_another = before not in (None, driver_id)
+    names = tuple(
+        each.name
+        for each in reported_disruptions(facts.incidents)
+        if each.report.type == "driver_absent" and each.subject.run_key == run_key and each.is_open(facts.now)
+        if is_another or each.subject.starts <= at
+    )
+    known = facts.covers.get(run_key, Cover((), 0))
+    if not set(names) <= set(known.absences):
+        # Unless they are known to be somebody else, the hours that the run has had so far are theirs.
+        facts.covers[run_key] = Cover((*known.absences, *names), at if is_another else known.since)
+        state.changes += 1
+        state.want(ReplanRequest("vehicle_change", reverting=True))
 
 
 def _assign_driver(state: NetworkState, driver_id: str, run_key: RunKey | None) -> None:

@@ -13,7 +13,7 @@ from reblock.messages.disruptions import Disruption
 from reblock.messages.notices import CrewNotice
 from reblock.messages.plans import Plan
 from reblock.messages.proposals import ProposalState
-from reblock.messages.status import SentNotice
+from reblock.messages.status import DutyAtRisk, SentNotice
 from reblock.model.recovery import Recovery
 from reblock.model.settings.deciding import DecidingMode
 from reblock.model.timetable import BlockKey, TripKey
@@ -177,6 +177,10 @@ class NetworkState:
     drift_answered: dict[BlockKey, int] = field(default_factory=dict)
     """The lateness that last made each block ask for a plan, for as long as it still drifts."""
     watched_at: int = 0
+    duties_watched_at: int = 0
+    duties_at_risk: tuple[DutyAtRisk, ...] = ()
+    risks_answered: dict[str, int] = field(default_factory=dict)
+    """The minutes at which each of those last asked for a plan, by its run and rule."""
     has_new_positions: bool = False
     reported_at: int = 0
     position_counts: dict[str, int] = field(default_factory=dict)

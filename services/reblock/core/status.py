@@ -6,6 +6,7 @@ from reblock.core.acknowledgements import as_of
 from reblock.core.state import NetworkState
 from reblock.core.versions import why_stale
 from reblock.feeds.network import Network
+from reblock.messages.instants import posix
 from reblock.messages.status import HeldLock, NetworkStatus, OpenDisruption, SignedOnDriver
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import BlockKey, TripKey, date_of_key
@@ -36,6 +37,7 @@ def status(state: NetworkState, network: Network) -> NetworkStatus:
             *(_lock(block, None, state, schedule, network) for block in facts.locked_blocks),
             *(_lock(block, trip, state, schedule, network) for trip, block in facts.locked_trips.items()),
         ),
+        duties_at_risk=tuple(each for each in state.duties_at_risk if posix(each.at) >= facts.now),
         notices=tuple(as_of(sent, facts.now) for sent in state.notices.values()),
         drivers=tuple(
             SignedOnDriver(driver_id=driver, run_id=key.partition("/")[2], start_date=date_of_key(key))

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 
 from reblock.feeds.empty_running import EmptyRunning
-from reblock.feeds.runs.travel import Journeys, journeys_in
+from reblock.feeds.runs.travel import Journeys
 from reblock.feeds.track import TrackFile, build_track
 from reblock.feeds.track.lines import Lines
 from reblock.model.depots import Resources
@@ -65,19 +65,18 @@ class Network:
     @cached_property
     def empty_running(self) -> EmptyRunning:
         garages = self.runs.locations if self.runs else {}
-        return EmptyRunning(self.timetable, self.resources, self.settings.timetable, garages)
+        return EmptyRunning(self.timetable, self.resources, self.settings.timetable, garages, self.runs)
 
     @cached_property
     def journeys(self) -> Callable[[date, Mode], Journeys]:
-        """`journeys(service_date, mode)`: those of drivers that are quicker than `labour.travel_seconds`."""
+        """`journeys(service_date, mode)`: how long its drivers take from place to place. The recent ones are kept."""
 
         @lru_cache(_TRACKS_KEPT)
         def build(service_date: date, mode: Mode) -> Journeys:
-            day, places = self.timetable.day(service_date), self.track(service_date, mode).places
+            day, track = self.timetable.day(service_date), self.track(service_date, mode)
             runs = [run for run in self.runs.day(service_date).runs.values() if run.mode is mode] if self.runs else []
-            empty_seconds = partial(self.empty_running.seconds_if_known, days=[day], mode=mode)
-            found = journeys_in(runs, day, places, self.resources.depots, empty_seconds)
-            return {ends: seconds for ends, seconds in found.items() if seconds < self.settings.labour.travel_seconds}
+            usual = self.settings.labour.travel_seconds
+            return Journeys(runs, day, track, self.resources.depots, self.empty_running, usual)
 
         return build
 

@@ -16,6 +16,7 @@ class Costs(Model):
     driver_changes: Cost = 0
     overtime: Cost = 0
     breaches: Cost = 0
+    slack: Cost = 0
     seat_shortage: Cost = 0
     mileage: Cost = 0
     shunting: Cost = 0

@@ -142,7 +142,7 @@ class Blockage(Report, OfUnknownLength):
 
 
 class DriverAbsent(Report, OfUnknownLength):
-    """The driver does no more work today. One who is driving goes on to the next relief point."""
+    """The driver does no work until `ends_at`, or no more today. One who is driving goes on to a relief point."""
 
     narrowed_by = START | END | PART | STRETCH | TRIP
 
@@ -150,9 +150,12 @@ class DriverAbsent(Report, OfUnknownLength):
     run_id: Id | None = None
     driver_id: Id | None = None
     start_date: ServiceDate | None = Field(default=None, description="The service date, if not the nearest in time.")
+    ends_at: Instant | None = Field(default=None, description="If they are late, or off for a part of the day.")
 
     @model_validator(mode="after")
     def _names_a_driver(self) -> Self:
+        if self.ends_at is not None and self.ends_at <= self.occurred_at:
+            raise ValueError("ends_at must be later than occurred_at")
         if self.run_id is None and self.driver_id is None:
             raise ValueError("give a run_id or a driver_id")
         return self

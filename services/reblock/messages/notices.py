@@ -7,6 +7,7 @@ from pydantic import Field
 
 from reblock.messages.train_plans import ShuntingMove
 from reblock.model.documents import Document, Model
+from reblock.model.runs import DeadheadKind
 
 Action = Literal[
     "run",
@@ -68,6 +69,30 @@ class EmptyRun(Model):
     to_stop_name: str
     departs_at: datetime
     arrives_at: datetime
+    kind: DeadheadKind = "deadhead"
+
+
+class Travel(Model):
+    """A driver's way without a vehicle, to their next task or to signing off."""
+
+    from_stop_id: str
+    from_stop_name: str
+    to_stop_id: str
+    to_stop_name: str
+    departs_at: datetime = Field(description="The latest at which to set out.")
+    arrives_at: datetime
+
+
+class Relief(Model):
+    """A vehicle passes from one driver to another."""
+
+    action: Literal["take_over", "hand_over"]
+    block_id: str
+    vehicle_id: str
+    stop_id: str
+    stop_name: str
+    at: datetime = Field(description="When the vehicle leaves with this driver, or arrives with them.")
+    other_run_id: str | None = Field(default=None, description="Absent for a driver who is in no run.")
 
 
 class Change(WorkItem):
@@ -131,6 +156,8 @@ class CrewNotice(Document):
     empty_runs: tuple[EmptyRun, ...] | None = Field(
         default=None, description="A driver's that are still to end, but for those between two trips on one vehicle."
     )
+    travel: tuple[Travel, ...] | None = Field(default=None, description="A driver's that is still to end.")
+    reliefs: tuple[Relief, ...] | None = Field(default=None, description="A driver's that are still to come.")
     sign_off_at: datetime | None = None
     station_id: str | None = Field(default=None, description="Set if it is for a station's shunters, not a vehicle.")
     station_name: str | None = None

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field
 
 from reblock.messages.costs import Costs
 from reblock.messages.effect import Cause, Effect
-from reblock.messages.notices import Break, WorkItem
+from reblock.messages.notices import Break, EmptyRun, Relief, Travel, WorkItem
 from reblock.messages.train_plans import PlannedComposition, UnitDuty
 from reblock.model.documents import Cost, Document, Model
 
@@ -19,6 +19,7 @@ Trigger = Literal[
     "lateness",
     "off_plan",
     "battery",
+    "duty",
     "improvement",
     "request",
     "release",
@@ -111,10 +112,29 @@ class PlannedRun(Model):
     driver_id: str | None = None
     absent: bool = False
     work: tuple[WorkItem, ...] = Field(description="The whole day, in order.")
+    empty_runs: tuple[EmptyRun, ...] = Field(
+        default=(), description="The whole day's pull-outs, deadheads and pull-ins."
+    )
+    travel: tuple[Travel, ...] = ()
+    reliefs: tuple[Relief, ...] = ()
     breaks: tuple[Break, ...] = Field(description="Those that are still to end.")
     sign_off_at: datetime
     planned_sign_off_at: datetime
     overtime_seconds: int
+
+
+class OpenWork(Model):
+    """A piece of an absent driver's run that nobody is expected to drive, so that it can be offered."""
+
+    run_id: str
+    start_date: date
+    block_id: str
+    from_stop_name: str
+    to_stop_name: str
+    starts_at: datetime
+    ends_at: datetime
+    route_names: tuple[str, ...]
+    trip_ids: tuple[str, ...]
 
 
 class Breach(Model):
@@ -149,6 +169,7 @@ class Proposal(Model):
         "ordered in part.",
     )
     runs: tuple[PlannedRun, ...] = ()
+    open_work: tuple[OpenWork, ...] = Field(default=(), description="For the whole day, in time order.")
     compositions: tuple[PlannedComposition, ...] = ()
     unit_duties: tuple[UnitDuty, ...] = ()
     outlook_compositions: tuple[PlannedComposition, ...] = Field(default=(), description=_OUTLOOK_COMPOSITIONS)
@@ -188,6 +209,7 @@ class Outlook(Document):
     outlook_compositions: tuple[PlannedComposition, ...] = Field(default=(), description=_OUTLOOK_COMPOSITIONS)
     warnings: tuple[str, ...] = Field(default=(), description="As in a plan, for the whole day.")
     breaches: tuple[Breach, ...] = ()
+    open_work: tuple[OpenWork, ...] = ()
     next_release_at: datetime | None = Field(default=None, description="When the next orders are due.")
 
 

@@ -77,6 +77,17 @@ class SignedOnDriver(Model):
     start_date: date
 
 
+class DutyAtRisk(Model):
+    """What lateness will do to a driver's day, unless something is changed."""
+
+    run_id: str
+    start_date: date
+    rule: str = Field(description="`relief`, or a rule as in a plan's `breaches`.")
+    minutes: int
+    at: datetime = Field(description="When the relief is due, or when the work that breaks the rule ends.")
+    text: str
+
+
 class NetworkStatus(Document):
     """Published whenever anything in it changes."""
 
@@ -92,3 +103,4 @@ class NetworkStatus(Document):
     locks: tuple[HeldLock, ...]
     notices: tuple[SentNotice, ...] = Field(description="The newest to each driver or vehicle, acknowledged or not.")
     drivers: tuple[SignedOnDriver, ...]
+    duties_at_risk: tuple[DutyAtRisk, ...] = ()

@@ -7,11 +7,8 @@ from datetime import date
 from reblock.model.duties import RevisedBlocks
 from reblock.model.reasons import Reason
 from reblock.model.rolling_stock import TrainChanges
-from reblock.model.runs import RunKey, Stint
+from reblock.model.runs import Deadhead, RunKey, Stint
 from reblock.model.timetable import BlockKey, TripKey
-
-Link = tuple[TripKey | None, TripKey | None]
-"""Two trips in a row on one vehicle. None is the start or the end of its day."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,20 +28,18 @@ class Rest:
     stop_id: str
     starts: int
     ends: int
+    is_ordered: bool = False
+    """The run doesn't have it, and a vehicle is kept waiting for it."""
 
 
 @dataclass(frozen=True, slots=True)
-class Deadhead:
-    """An empty run that a driver's trips don't imply: they bring a vehicle for another driver, or fetch one."""
+class LateRelief:
+    """A driver takes over a vehicle that is reported late."""
 
     block_key: BlockKey
-    link: Link
-    from_stop_id: str
-    to_stop_id: str
-    starts: int
-    ends: int
-    is_made: bool = False
-    """It is over, under way or too near to change."""
+    stop_id: str
+    due: int
+    expected: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +53,8 @@ class RevisedRun:
     overtime: int
     absent: bool
     deadheads: tuple[Deadhead, ...] = ()
+    """All of the day's, in order."""
+    late_relief: LateRelief | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,16 +1,19 @@
 """Drivers' planned work. Every time is in POSIX seconds."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Protocol
+from typing import Literal, Protocol
 
 from reblock.model.depots import Depot
 from reblock.model.settings.labour import LabourSettings
-from reblock.model.timetable import Mode, Trip, TripKey
+from reblock.model.timetable import BlockKey, Mode, Trip, TripKey
 
 RunKey = str
 """`YYYYMMDD/run_id`."""
+Link = tuple[TripKey | None, TripKey | None]
+"""Two trips in a row on one vehicle. None is the start or the end of its day, or a stay in its depot."""
+DeadheadKind = Literal["pull_out", "deadhead", "pull_in"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +43,39 @@ def join_stints(stints: Iterable[Stint]) -> tuple[Stint, ...]:
 
 
 @dataclass(frozen=True, slots=True)
+class Deadhead:
+    """A driver takes an empty vehicle from one place to another. Pull-outs and pull-ins are deadheads too."""
+
+    block_key: BlockKey
+    link: Link
+    from_stop_id: str
+    to_stop_id: str
+    starts: int
+    ends: int
+    is_made: bool = False
+    """It is over, under way or too near to change."""
+
+    @property
+    def is_homeward(self) -> bool:
+        """It belongs to the trip that it follows. Any other belongs to the trip that it leads to."""
+        return self.link[1] is None
+
+    @property
+    def trip_key(self) -> TripKey | None:
+        return self.link[1] or self.link[0]
+
+    @property
+    def identity(self) -> tuple[BlockKey, TripKey | None, bool, str]:
+        """What stays the same when it is retimed, or taken up on its way."""
+        return self.block_key, self.trip_key, self.is_homeward, self.to_stop_id
+
+    def kind(self, garages: Container[str]) -> DeadheadKind:
+        if self.to_stop_id in garages and self.is_homeward:
+            return "pull_in"
+        return "pull_out" if self.from_stop_id in garages and not self.is_homeward else "deadhead"
+
+
+@dataclass(frozen=True, slots=True)
 class Spell:
     """From a sign-on to a sign-off. A split duty has two."""
 
@@ -48,6 +84,7 @@ class Spell:
     ends: int
     end_stop_id: str
     stints: tuple[Stint, ...]
+    deadheads: tuple[Deadhead, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -69,6 +106,10 @@ class DriverRun:
     next_duty: int | None = None
     """When the roster has this driver sign on the next day."""
 
+    @property
+    def deadheads(self) -> tuple[Deadhead, ...]:
+        return tuple(deadhead for spell in self.spells for deadhead in spell.deadheads)
+
     def spell_at(self, instant: float) -> int:
         """Which spell has begun last by then, or else the first."""
         return sum(spell.starts <= instant for spell in self.spells[1:])
@@ -84,6 +125,8 @@ class DayOfRuns:
     """For each run that breaks a rule as planned: the rules, eased just so far, so that no plan sets out to mend it."""
     location_names: Mapping[str, str] = field(default_factory=dict)
     """Of garages and other places where spells begin or end, and that the public feed doesn't have."""
+    garages: frozenset[str] = frozenset()
+    """Where blocks pull out and in, with the depots of the fleet files."""
 
 
 class Runs(Protocol):

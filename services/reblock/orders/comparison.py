@@ -18,6 +18,8 @@ from reblock.outlook.situation import Situation
 
 _NO_NEWS = {"objective", "costs", "effect", "outlook", "outlook_compositions"}
 _REASONS: Any = {name: {"__all__": {"reason", "disruption_ids"}} for name in ("trips", "compositions")}
+# A plan lists only the breaks that are still ahead. A change to one is news through its driver's notice.
+_BREAKS: Any = {"runs": {"__all__": {"breaks"}}}
 
 Key = TypeVar("Key")
 _Name = tuple[date, str, str | None]
@@ -55,11 +57,11 @@ def says_the_same(one: Proposal | None, other: Proposal) -> bool:
     content = set(Proposal.model_fields) - _NO_NEWS
     if not is_same_outlook(one, other):
         # They cover the whole day, so they change with the outlook, which carries them too.
-        content -= {"warnings", "breaches"}
+        content -= {"warnings", "breaches", "open_work"}
     if one is None:
         return not any(getattr(other, name) for name in content - {"breaches"})
     # As JSON, since times that have been stored and read back are equal to the originals only as text.
-    first, second = (each.model_dump_json(include=content, exclude=_REASONS) for each in (one, other))
+    first, second = (each.model_dump_json(include=content, exclude=_REASONS | _BREAKS) for each in (one, other))
     return first == second
 
 

@@ -16,6 +16,7 @@ from reblock.outlook.buses.on_demand import on_demand_warnings
 from reblock.outlook.candidates import Candidate
 from reblock.outlook.changes import TripAssignment, changed_trips
 from reblock.outlook.draft import Draft
+from reblock.outlook.drivers.open_work import open_work
 from reblock.outlook.drivers.work import handed_over, runs_in_progress
 from reblock.outlook.generated_data import generated_data_warnings
 from reblock.outlook.links import broken_link_warnings
@@ -64,6 +65,7 @@ def propose(candidate: Candidate, draft: Draft) -> Proposal:
         objective=candidate.costs.total,
         costs=candidate.costs,
         **lists._asdict(),
+        open_work=tuple(open_work(recovery, situation)),
         breaches=tuple(breach for repair in candidate.repairs for breach in repair.breaches),
         warnings=(
             *(warning for repair in candidate.repairs for warning in repair.warnings),

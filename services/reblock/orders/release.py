@@ -11,7 +11,7 @@ from heapq import merge
 from itertools import pairwise
 
 from reblock.model.duties import Job
-from reblock.model.recovery import Recovery
+from reblock.model.recovery import Recovery, RevisedRun
 from reblock.model.runs import RunKey
 from reblock.model.timetable import BlockKey, TripKey
 from reblock.orders.driver_changes import DriverChanges
@@ -20,6 +20,7 @@ from reblock.orders.on_track import out_of_order
 from reblock.orders.timing import OrderTimes, can_follow
 from reblock.orders.train_release import TrainRelease, release_trains
 from reblock.orders.trip_differences import TripDifferences
+from reblock.outlook.drivers.work import runs_in_progress
 from reblock.outlook.situation import Situation, VehicleDay
 
 
@@ -124,7 +125,8 @@ class _Selection:
             reasons = {key: each for key, each in outlook.reasons.items() if key not in waiting or key in in_part}
             reasons |= {key: each for key, each in self._orders.reasons.items() if self._is_kept(key)}
             vehicles = {key: each.name for key in duties if (each := self._situation.vehicles.get(key))}
-            runs = {key: each for key, each in outlook.revised_runs.items() if key not in self._waiting_runs}
+            released = ((key, each) for key, each in outlook.revised_runs.items() if key not in self._waiting_runs)
+            runs = {key: self._without_estimates(key, each) for key, each in released}
             runs |= {key: each for key, each in self._orders.revised_runs.items() if key in self._waiting_runs}
             orders = replace(
                 outlook,
@@ -143,6 +145,13 @@ class _Selection:
         )
         first = min((*moments, *map(self._times.wake_at, self._trains.can_be_ordered_at)), default=None)
         return Release(orders, self._whole_day, {**waiting, **self._trains.waiting}, first)
+
+    def _without_estimates(self, key: RunKey, run: RevisedRun) -> RevisedRun:
+        """Nobody is sent for a vehicle that is only expected back."""
+        planned = runs_in_progress(self._situation).get(key)
+        known = {each.identity for each in planned.deadheads} if planned else set()
+        firm = (e for e in run.deadheads if e.is_made or e.block_key not in self._firm or e.identity in known)
+        return replace(run, deadheads=tuple(firm))
 
     def _release(self, key: TripKey) -> None:
         """A vehicle's unbroken series of another block's trips is one order, so it goes out whole."""

@@ -11,6 +11,8 @@ _GAINS = {
     "delay": "reduce delays",
     "passenger_waiting": "shorten the wait of stranded passengers",
     "breaches": "break fewer limits on working and waiting times",
+    "slack": "keep drivers further from the limits on their hours",
+    "driver_changes": "leave more trips with their own drivers",
     "overtime": "reduce overtime",
     "seat_shortage": "provide more seats",
     "inventory": "leave units where tomorrow needs them",

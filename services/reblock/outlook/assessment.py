@@ -12,6 +12,7 @@ from reblock.model.timetable import Block, BlockKey, Mode, date_of_key, dated_ke
 from reblock.outlook import effects
 from reblock.outlook.buses.diversions import divert
 from reblock.outlook.buses.false_alarms import without_unread_detours
+from reblock.outlook.drivers.false_alarms import with_drivers_going_on
 from reblock.outlook.held_up import hold_up_unseen
 from reblock.outlook.off_plan import adopt_trip
 from reblock.outlook.situation import FOREVER, SPARE_PREFIX, Situation, VehicleDay
@@ -39,8 +40,9 @@ def assess(facts: Facts, network: Network, among: Set[BlockKey] | None = None) -
     }
     days = network.timetable.days_at(facts.now)
     situation = Situation(network, facts.now, days, facts.outlook, facts.orders, schedule, vehicles, facts.locked_trips)
+    situation.outlook = with_drivers_going_on(situation)
     situation.notified = dict(facts.notified)
-    situation.drivers, situation.disruptions = facts.drivers, disruptions
+    situation.drivers, situation.covers, situation.disruptions = facts.drivers, facts.covers, disruptions
     situation.coupled_cars = coupled_blocks(facts.fleet, network.settings.tracking)
     _follow_the_outlook(vehicles.values(), ordered, schedule)
     _keep_each_vehicle_in_one_place(situation, facts)

@@ -60,7 +60,8 @@ def doing_nothing(draft: Draft) -> Candidate:
 
 def without_solver(draft: Draft, nothing: Candidate) -> Candidate:
     """What still holds of the outlook, if that is cheaper than doing nothing."""
-    if draft.situation.outlook.duties == draft.situation.orders.duties:
+    outlook, orders = draft.situation.outlook, draft.situation.orders
+    if outlook.duties == orders.duties and outlook.revised_runs == orders.revised_runs:
         return nothing
     kept = checked(draft, [part.hold() for part in draft.parts if part.problem is not None])
     return kept if kept.costs.total < nothing.costs.total else nothing

@@ -42,7 +42,7 @@ def forget_days_before(first_date: date, facts: Facts, network: Network) -> None
         )
 
     facts.outlook, facts.orders = without_past_days(facts.outlook), without_past_days(facts.orders)
-    facts.notified = current(facts.notified)
+    facts.notified, facts.covers = current(facts.notified), current(facts.covers)
     facts.extra_trips, facts.locked_trips = current(facts.extra_trips), current(facts.locked_trips)
     facts.locked_blocks = tuple(filter(is_current, facts.locked_blocks))
     facts.incidents = _current_incidents(first_date, facts)

@@ -80,7 +80,9 @@ def unserved_trips(situation: Situation) -> set[TripKey]:
     for key in situation.outlook.duties.keys() & situation.vehicles.keys():
         trips.update(job.trip_key for job in situation.schedule.timetabled_jobs(key))
     withdrawn = situation.schedule.extra_trips.keys() - situation.extra_trips.keys()
-    return trips - withdrawn - {job.trip_key for _, job in situation.jobs()}
+    blocks = situation.outlook.duties.keys() | {situation.schedule.trip(key).block_key for key in situation.unassigned}
+    holders = (each for key, each in situation.vehicles.items() if key in blocks or each.off_plan or each.is_hindered)
+    return trips - withdrawn - {job.trip_key for each in holders for job in (*each.begun, *each.pending)}
 
 
 def service_warnings(changes: Mapping[TripKey, Sequence[TripAssignment]], situation: Situation) -> Iterator[str]:

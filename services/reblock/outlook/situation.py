@@ -7,13 +7,14 @@ from functools import cached_property
 from reblock.feeds.network import Network
 from reblock.model.depots import Depot, VehicleType
 from reblock.model.duties import Job
-from reblock.model.recovery import Deadhead, Recovery
-from reblock.model.runs import RunKey
+from reblock.model.recovery import Recovery
+from reblock.model.runs import Deadhead, RunKey
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import Block, BlockKey, Mode, ServiceDay, TripKey, date_of_key, dated_key
 from reblock.model.track import can_leave_its_way
 from reblock.outlook.closures import Closure
 from reblock.record.endings import ReportedDisruption
+from reblock.record.facts import Cover
 from reblock.record.tracking.assumption import call_due
 
 SPARE_PREFIX = "spare-"
@@ -78,6 +79,14 @@ class VehicleDay:
     """The reported delay that it is in now."""
     is_hindered: bool = False
     """A disruption has hit it today, or it has left its plan."""
+    job_ends: int | None = None
+    """When the last job begun is expected to end, if that is still to come. It is set when it is made ready."""
+    stopped_at: int | None = None
+    """When it broke down, if it has begun no job since."""
+    in_garage: bool = False
+    """Its drivers' runs have it there: it has yet to pull out, or has pulled in."""
+    needed_at: int | None = None
+    """Once it has pulled in: when its garage needs it for another block."""
     vehicle_type: VehicleType | None = None
     depot: Depot | None = None
     state_of_charge: float | None = None
@@ -113,6 +122,7 @@ class Stranding:
 class Absence:
     start: int
     disruption: ReportedDisruption
+    end: int = FOREVER
 
 
 @dataclass
@@ -142,8 +152,9 @@ class Situation:
     drivers: Mapping[RunKey, str] = field(default_factory=dict)
     """Those who have signed on."""
     absences: dict[RunKey, Absence] = field(default_factory=dict)
-    deadheads: dict[RunKey, list[Deadhead]] = field(default_factory=dict)
-    """Those in force that still stand, once the vehicles have been made ready."""
+    deadheads: dict[Deadhead, tuple[Deadhead, ...]] = field(default_factory=dict)
+    """Those that vehicles have begun since their last jobs: each as it is made, and then what is left of it."""
+    covers: Mapping[RunKey, Cover] = field(default_factory=dict)
     disruptions: Sequence[ReportedDisruption] = ()
     notified: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 

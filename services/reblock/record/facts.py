@@ -66,6 +66,16 @@ class ExtraTripTimes:
     departures: tuple[int, ...]
 
 
+@dataclass(frozen=True, slots=True)
+class Cover:
+    """Somebody has signed on to the run of a driver who is absent."""
+
+    absences: tuple[str, ...]
+    """The names of those that no longer keep the run from being worked."""
+    since: int
+    """The hours that were worked before this are another driver's. It is 0 if the same one has come back."""
+
+
 @dataclass(slots=True)
 class Facts:
     now: int = 0
@@ -86,6 +96,9 @@ class Facts:
     """
     drivers: dict[RunKey, str] = field(default_factory=dict)
     """Who has signed on to each run."""
+    runs_at_risk: tuple[RunKey, ...] = ()
+    """Those whose drivers were last found to be too late for a break, a relief or their sign-off."""
+    covers: dict[RunKey, Cover] = field(default_factory=dict)
     record: Record = field(default_factory=Record)
 
     def copy(self) -> "Facts":
@@ -98,4 +111,5 @@ class Facts:
             locked_trips=dict(self.locked_trips),
             notified=dict(self.notified),
             drivers=dict(self.drivers),
+            covers=dict(self.covers),
         )

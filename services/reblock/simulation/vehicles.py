@@ -12,6 +12,7 @@ from reblock.feeds.positions import AvlReport
 from reblock.messages.disruptions import Blockage
 from reblock.messages.notices import CrewNotice
 from reblock.model.timetable import Mode, Trip
+from reblock.simulation.world.crew import SimulatedDriver
 from reblock.simulation.world.ground import Ground
 from reblock.simulation.world.movement import Movement
 from reblock.simulation.world.notices import order_in
@@ -45,12 +46,19 @@ class SimulatedFleet:
         timetabled: dict[str, list[Trip]] = {}
         for block in day.blocks.values():
             timetabled.setdefault(self.ground.vehicle_id_of(block.key), []).extend(block.trips)
+        deadheads = (
+            each for run in self.ground.runs.runs.values() if run.mode is not Mode.TRAM for each in run.deadheads
+        )
+        pull_outs = {
+            e.link[1]: e for e in deadheads if e.link[0] is None and e.from_stop_id in self.ground.runs.garages
+        }
         for name, trips in timetabled.items():
             work = [Task.whole(trip) for trip in sorted(trips, key=lambda trip: trip.departure)]
             mode, ready = work[0].trip.route.mode, work[0].due - ON_DUTY_SECONDS
-            self._add(
-                SimulatedVehicle(name, work, mode=mode, place=work[0].origin, free_since=ready, timetabled=tuple(work))
-            )
+            place = work[0].origin
+            if (pull_out := pull_outs.get(work[0].trip.key)) is not None:
+                place, ready = pull_out.from_stop_id, pull_out.starts - ON_DUTY_SECONDS
+            self._add(SimulatedVehicle(name, work, mode=mode, place=place, free_since=ready, timetabled=tuple(work)))
         resources = network.resources
         for spare in resources.vehicles.values():
             if spare.spare and spare.depot_id:
@@ -100,7 +108,7 @@ class SimulatedFleet:
             elif vehicle.work:
                 if vehicle.run or vehicle.empty_run or vehicle.work[0].departs_at - now <= ON_DUTY_SECONDS:
                     yield vehicle, vehicle.work[0].trip
-            elif vehicle.run and now <= self.done_at(vehicle) + _REPORTS_AFTER_SECONDS:
+            elif vehicle.empty_run or (vehicle.run and now <= self.done_at(vehicle) + _REPORTS_AFTER_SECONDS):
                 yield vehicle, None
 
     def done_at(self, vehicle: SimulatedVehicle) -> float:
@@ -125,6 +133,8 @@ class SimulatedFleet:
             self.crew.note_order(self.crew.drivers[order.name], order)
         elif not (vehicle := self.vehicles[order.name]).free_since and order.work:
             vehicle.free_since = now + self.call_out_seconds(vehicle)
+        elif vehicle.place in self.ground.runs.garages:
+            vehicle.free_since = min(vehicle.free_since, now)
         reaction = longest_reaction * Random(f"{self._seed}/{order.name}/{now}").uniform(1 / 3, 1)
         reads_at = self._reads_at[worker] = max(now + reaction, self._reads_at.get(worker, now))
         worker.unread.append(order)
@@ -193,9 +203,14 @@ class SimulatedFleet:
         worker.read()
         if isinstance(worker, SimulatedVehicle):
             run = worker.empty_run
-            if run is not None and (not worker.work or worker.work[0].origin != run.to_stop):
+            errand = self.crew.next_errand(worker) if run else None
+            goals = [task.origin for task in worker.work[:1]] + ([errand[1].destination] if errand else [])
+            if run is not None and run.to_stop not in goals:
                 worker.place, worker.empty_run, worker.free_since = worker.where(now, self.ground), None, now
             self._wake(worker, now)
+        elif isinstance(worker, SimulatedDriver):
+            for name in self.crew.vehicles_of(worker):
+                self._wake(self.vehicles[name], now)
 
     def _wake(self, vehicle: SimulatedVehicle, at: float) -> None:
         vehicle.alarm += 1

@@ -46,7 +46,9 @@ def test_one_drivers_empty_run_gets_no_other_driver_home(tmp_path):
     cy = events("cy", "u1 A 08:20 D 08:50", "u2 D 09:00 A 09:30")
     town = without_t2(tmp_path, [ANN, cy], HOMEWARD["blocks"] | {"2": "u1 A 08:20, u2 D 09:00"})
     town.report("08:55", "e", "breakdown", block_id="2")
-    assert {run.run_id: f"{run.sign_off_at:%H:%M}" for run in town.plan.runs}["cy"] == "09:35"
+    # Cy hears of it at 08:55, has two minutes' notice, and then needs 45 minutes.
+    assert {run.run_id: f"{run.sign_off_at:%H:%M}" for run in town.plan.runs}["cy"] == "09:42"
+    assert "At 08:55, make your way to Stop A." in town.driver_notices["cy"].text
 
 
 def test_a_cancellation_by_the_operator_alone_reaches_the_driver(tmp_path):

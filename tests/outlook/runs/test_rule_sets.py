@@ -8,7 +8,7 @@ import reblock
 from reblock.cli.main import main
 from reblock.cli.settings_sources import load_settings
 from tests.feed_builder import DATE
-from tests.outlook.test_staffed_part import ANN, BLOCKS, BOB, town_with
+from tests.outlook.test_staffed_part import ANN, BLOCKS, BOB, drivers, town_with
 from tests.outlook.trams.tramway import Tramway
 from tests.run_files import events, write_runs
 from tests.town import town_feed
@@ -70,16 +70,16 @@ def test_inspect_shows_the_limits(tmp_path, capsys):
 def test_a_plan_counts_the_driving_that_is_done_and_names_its_rules(tmp_path, limit, does_all):
     """Bob has 90 minutes of his own, of which 60 are behind him. Ann's two trips add 60, and 31 of empty running."""
     town = town_with(tmp_path, ANN, BOB, labour={"based_on": "us-395", "max_driving_seconds": limit})
-    town.report("09:12", "d", "breakdown", block_id="1")
+    town.report("09:11", "a", "driver_absent", run_id="ann").report("09:12", "d", "breakdown", block_id="1")
     assert (town.plan.labour_rules, town.plan.breaches) == ("us-395", ())
-    assert ([item.trip_id for item in town.driver_notices["bob"].work] == ["t3", "t4", "u3"]) == does_all
+    assert (drivers(town) == {"t3": "bob", "t4": "bob"}) == does_all
 
 
 @pytest.mark.parametrize(("price", "is_run"), [(10, True), (10_000, False)])
 def test_an_agreement_is_exceeded_only_where_that_is_worth_its_price(tmp_path, price, is_run):
     agreement = {"cost_per_minute": price, "max_driving_seconds": 7200}
     town = town_with(tmp_path, ANN, BOB, labour={"based_on": "us-395", "agreement": agreement})
-    town.report("09:12", "d", "breakdown", block_id="1")
+    town.report("09:11", "a", "driver_absent", run_id="ann").report("09:12", "d", "breakdown", block_id="1")
     assert ("cancelled" not in town.changes.values()) == is_run
     told = [(each.rule, each.minutes, each.of_agreement) for each in town.plan.breaches]
     assert (told, town.plan.costs.breaches) == (([("driving", 62, True)], 620) if is_run else ([], 0))

@@ -69,7 +69,7 @@ def test_a_near_miss_is_refused_with_the_name_that_was_meant(kind, field, meant)
         ("extra_trip", "vehicle_id"),
         ("blockage", "route_id"),
         ("blockage", "direction_id"),
-        ("driver_absent", "ends_at"),
+        ("driver_absent", "until"),
         ("approve", "trip_ids"),
         ("trip_cancelled", "service_date"),
         ("trip_cancelled", "from_station_id"),

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
+from reblock.feeds.runs.deadheads import listed_deadheads
 from reblock.feeds.runs.events import Event, Moment
 from reblock.feeds.runs.folder import EVENTS, Supplements
 from reblock.feeds.runs.splitting import duty_parts
@@ -44,7 +45,19 @@ class SpellReader:
         start, end = events[0].start, max(reversed(events), key=lambda event: event.end.time).end
         times = [self._day.origin + start.time, self._day.origin + end.time]
         times += [time for stint in stints for time in self._times(stint)]
-        return Spell(min(times), start.location, max(times), end.location, stints)
+        known = self._stops.keys(), self._supplements.locations
+        moves = [
+            event
+            for event in events
+            if driven.get(event)
+            or (
+                event.trip_id not in self.trips
+                and event.runs_empty(self._supplements.trip_ids)
+                and all(any(each.location in ids for ids in known) for each in (event.start, event.end))
+            )
+        ]
+        deadheads = tuple(listed_deadheads(moves, driven, self._day))
+        return Spell(min(times), start.location, max(times), end.location, stints, deadheads)
 
     def _stint(self, event: Event) -> Stint | None:
         if event.trip_id is None or event.meaning.activity != "drive":

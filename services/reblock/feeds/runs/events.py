@@ -1,7 +1,7 @@
 """The rows of `run_events.txt`, by run."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 
 from reblock.feeds.runs.vocabulary import Meaning, Vocabulary
@@ -18,7 +18,7 @@ REQUIRED = (
     "end_location",
     "end_time",
 )
-OPTIONAL = ("job_type", "trip_id", "start_mid_trip", "end_mid_trip")
+OPTIONAL = ("job_type", "block_id", "trip_id", "start_mid_trip", "end_mid_trip")
 _MID_TRIP = {None: None, 0: None, 1: True, 2: False}
 
 
@@ -40,10 +40,19 @@ class Event:
     end: Moment
     meaning: Meaning = field(compare=False)
     line: int = field(compare=False)
+    block_id: str | None = field(default=None, compare=False)
 
     @property
     def seconds(self) -> int:
         return self.end.time - self.start.time
+
+    def runs_empty(self, other_trips: Container[str]) -> bool:
+        """`other_trips` are not public. A deadhead that names neither a trip nor a block is a ride as a passenger."""
+        if self.trip_id is not None:
+            return self.meaning.empty_run is not None and self.trip_id in other_trips
+        return self.meaning.empty_run is not None and (
+            self.block_id is not None or self.meaning.empty_run != "deadhead" or self.meaning.activity == "empty_run"
+        )
 
     def spans(self, other: "Event") -> bool:
         return self.start.time <= other.start.time and other.end.time <= self.end.time and other.seconds < self.seconds
@@ -86,7 +95,8 @@ def _event(row: Row, vocabulary: Vocabulary) -> Event:
         raise row.fault("the event ends before it starts; times after midnight go on from 24:00:00")
     sequence = row.needed("event_sequence", row.integer("event_sequence"))
     kind, job, trip_id = row.text("event_type") or "", row.text("job_type") or "", row.text("trip_id")
-    return Event(sequence, kind, job, trip_id, start, end, vocabulary.meaning(job, kind, trip_id is not None), row.line)
+    meaning = vocabulary.meaning(job, kind, trip_id is not None)
+    return Event(sequence, kind, job, trip_id, start, end, meaning, row.line, row.text("block_id"))
 
 
 def _moment(row: Row, end: str) -> Moment:

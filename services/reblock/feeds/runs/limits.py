@@ -60,7 +60,7 @@ def limits_shown_by(
 
 
 def _spell(events: Sequence[Event], empty_trips: Container[str], travel: Travel) -> _Spell:
-    driven = [each for each in events if each.meaning.activity == "drive" or each.trip_id in empty_trips]
+    driven = [each for each in events if each.meaning.activity == "drive" or each.runs_empty(empty_trips)]
     busy = [each for each in events if each.trip_id or each.start.location != each.end.location]
     end = max(event.end.time for event in events)
     return _Spell(events[0].start.time, end, sum(each.seconds for each in driven), list(_pauses(busy, travel)))

@@ -1,10 +1,11 @@
 """TODS leaves job and event types as free text. These are the words that are written, and those understood."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cache
 
+from reblock.model.runs import DeadheadKind
 from reblock.model.settings.labour import DUTCH_TRAMS
 from reblock.model.settings.timetable import Activity, TimetableSettings
 from reblock.model.timetable import Mode
@@ -13,7 +14,10 @@ GENERATED = "generated"
 """Begins the `service_id` of runs that were cut by reblock."""
 
 SIGN_ON, SIGN_OFF, SPLIT, STAND_BY = "Sign-on", "Sign-off", "Split", "Stand-by"
-DRIVE, BREAK, LAYOVER, TO_VEHICLE = "Drive", "Break", "Layover", "Go to vehicle"
+DRIVE, BREAK, LAYOVER, TO_VEHICLE, TRAVEL = "Drive", "Break", "Layover", "Go to vehicle", "Travel"
+EMPTY_RUNS: dict[DeadheadKind, str] = {"pull_out": "Pull-out", "deadhead": "Deadhead", "pull_in": "Pull-in"}
+EMPTY_RUN = "Empty run"
+"""A deadhead whose block the feed doesn't name. As "Deadhead", it would be read as a ride."""
 
 
 def generated_service_id(label: str, rule_set: str) -> str:
@@ -48,6 +52,12 @@ _OFF_TRIPS: dict[Activity, re.Pattern[str]] = {
     "sign_on": _any_of(r"(sign|book|clock).?(on|in)\b|\breport"),
     "break": _any_of(r"break(?!.?down)|lunch|meal|\brest\b|unpaid"),
     "stand_by": _STANDING_BY,
+    "empty_run": _any_of(r"^empty.?run$"),
+}
+_RUNNING_EMPTY: dict[DeadheadKind, re.Pattern[str]] = {
+    "pull_out": _any_of(r"pull.?out|run.?out"),
+    "pull_in": _any_of(r"pull.?(in|back)\b|run.?in\b"),
+    "deadhead": _any_of(r"dead.?(head|run)|\bempty|light.?run|positioning"),
 }
 
 
@@ -74,6 +84,8 @@ class Meaning:
     stands_by: bool = False
     doubt: int = 0
     """Of several people on one trip, the one whose words leave the least doubt drives it."""
+    empty_run: DeadheadKind | None = None
+    """What it is if it moves a vehicle, and names no public trip."""
 
 
 class Vocabulary:
@@ -90,10 +102,19 @@ class Vocabulary:
         # Many producers leave the job blank, and name it in the event.
         if job is Job.UNNAMED and activity is None and _names_other_job(event_type):
             job = Job.OTHER
+        empty_run = _empty_run(event_type, activity) if job is not Job.OTHER else None
         if on_trip:
-            return _on_trip(job, job_type, event_type, activity)
+            meaning = _on_trip(job, job_type, event_type, activity)
+            return replace(meaning, empty_run=empty_run or ("deadhead" if meaning.activity == "drive" else None))
         stands_by = activity == "stand_by" or _STANDING_BY.search(job_type if activity else f"{job_type} {event_type}")
-        return Meaning(job, activity or _off_trip(event_type), bool(stands_by))
+        return Meaning(job, activity or _off_trip(event_type), bool(stands_by), empty_run=empty_run)
+
+
+def _empty_run(event_type: str, given: Activity | None) -> DeadheadKind | None:
+    if given not in (None, "drive", "empty_run"):
+        return None
+    named = (kind for kind, words in _RUNNING_EMPTY.items() if words.search(event_type))
+    return next(named, "deadhead" if given == "empty_run" else None)
 
 
 def _on_trip(job: Job, job_type: str, event_type: str, given: Activity | None) -> Meaning:

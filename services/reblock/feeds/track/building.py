@@ -51,6 +51,8 @@ def build_track(
 def _changeovers(runs: DayOfRuns, day: ServiceDay, mode: Mode) -> Iterator[str]:
     for spell in (spell for run in runs.runs.values() if run.mode is mode for spell in run.spells):
         yield from (spell.start_stop_id, spell.end_stop_id)
+        for deadhead in spell.deadheads:
+            yield from (deadhead.from_stop_id, deadhead.to_stop_id)
         for stint in spell.stints:
             yield from stint.stops(day.trips[stint.trip_key])
 

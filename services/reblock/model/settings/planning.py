@@ -39,6 +39,14 @@ class CostSettings(Section):
     """For running without passengers."""
     idling_per_minute: Price = 0
     """For waiting between trips."""
+    driver_change: Price = 100
+    """With runs: for each bus trip, or part of one, that goes to another driver than was told of it."""
+    long_wait: Price = 1000
+    """With runs: for each wait of a bus driver beyond `labour.max_driver_idle_seconds`."""
+    slack_per_minute: Price = 60
+    """With runs: for each minute of `rules.duty_margin_seconds` that new work takes from a bus driver."""
+    vehicle_left_out: Price = 1500
+    """With runs: for a bus that nobody takes to its depot. Keep it below a cancellation."""
     last_trip: Price | Literal["forbid"] = 20_000.0
     """Further, for cancelling a line's last trip in a direction. `forbid` does so only if no plan avoids it. For trams
     and for trains with units, this and the next are scaled from `cancellation` to their own price of one."""
@@ -61,6 +69,8 @@ class RuleSettings(Section):
     """Rest after a trip. Where the timetable gives less, that holds."""
     max_overtime_seconds: Seconds = 3600
     """How much later than timetabled a vehicle may be back."""
+    duty_margin_seconds: Seconds = 600
+    """The slack that a bus driver who is given new work should keep to each labour limit, since lateness uses some."""
     release_seconds: Seconds = 300
     """A vehicle is taken to have gone this long after its last trip, even if it still sends positions."""
     rescue_within_seconds: Seconds = 1500

@@ -127,8 +127,30 @@ class TextSettings(Section):
     """A trip goes on without its driver."""
     run_empty: AboutEmptyRun = "At {leaves}, take vehicle {vehicle} empty from {origin} to {destination}."
     """A driver brings a vehicle for another, or fetches one."""
+    pull_out_vehicle: AboutEmptyRun = (
+        "At {leaves}, pull vehicle {vehicle} out from {origin}, and take it to {destination}."
+    )
+    """The same, from a depot."""
+    pull_in_vehicle: AboutEmptyRun = "At {leaves}, pull vehicle {vehicle} in to {destination}."
+    """The same, to a depot."""
     do_not_run_empty: AboutEmptyRun = "Do not take vehicle {vehicle} empty from {origin} to {destination}."
     """They no longer do."""
+    travel_to_vehicle: Annotated[Text, may_use("stop", "time", "vehicle")] = "Make your way to {stop} by {time}."
+    """A driver's next empty run starts elsewhere, as at a depot."""
+    travel_to_sign_off: Annotated[Text, may_use("stop", "time")] = "At {time}, make your way to {stop}."
+    """Their work ends away from where they sign off."""
+    leave_vehicle: Annotated[Text, may_use("stop", "arrives", "vehicle")] = (
+        "At {stop}, leave vehicle {vehicle} for its next driver."
+    )
+    """It goes on without them, after a trip or an empty run."""
+    late_relief: Annotated[Text, may_use("vehicle", "stop", "due", "time")] = (
+        "Vehicle {vehicle} is late: take it over at {stop} at about {time}, not {due}."
+    )
+    """To the driver who is to take over a vehicle that is reported late."""
+    hand_to_run: Annotated[Text, may_use("stop", "time", "run")] = (
+        "Be at {stop} by {time}, where run {run} takes the vehicle over."
+    )
+    """To a spare that comes with a driver of its own."""
 
     on_time: AboutTrip = "Leave {origin} on line {line} at {leaves}, as timetabled."
     """A later time is withdrawn."""

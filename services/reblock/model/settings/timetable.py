@@ -8,7 +8,7 @@ from reblock.model.settings.base import Section
 from reblock.model.timetable import Mode
 
 _Speed = Annotated[float, Field(ge=1, le=500)]
-Activity = Literal["drive", "stand_by", "sign_on", "sign_off", "break", "split", "other"]
+Activity = Literal["drive", "empty_run", "stand_by", "sign_on", "sign_off", "break", "split", "other"]
 
 
 class TimetableSettings(Section):

@@ -1,17 +1,18 @@
 """The orders that concern no trip: how to get to the next one, when to rest, and what to do when there is none."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 from reblock.messages.notices import WorkItem
 from reblock.model.geometry import distance_meters
-from reblock.model.recovery import Deadhead
-from reblock.model.timetable import TripKey
+from reblock.model.runs import RunKey
 from reblock.orders.notices.days import Day, start_of
+from reblock.orders.notices.driver_errands import DriverErrands
+from reblock.orders.notices.errand import Errand
 from reblock.orders.notices.text import Wording, due
-from reblock.orders.notices.work_items import breaks_ahead, empty_run, place_name
+from reblock.orders.notices.work_items import breaks_ahead, place_name
 from reblock.outlook.changes import TripAssignment
 from reblock.outlook.situation import FOREVER, whole_minutes
 
@@ -19,17 +20,6 @@ from reblock.outlook.situation import FOREVER, whole_minutes
 _RETURN_SECONDS = 1800
 # A vehicle that has nothing to do for this long is told where to wait.
 _LONG_GAP_SECONDS = 3600
-
-
-class Errand(NamedTuple):
-    name: str
-    """It is the same in each notice that has this order."""
-    begins: int
-    ends: int
-    text: str
-    withdrawn: bool = False
-    beside: Sequence[TripKey] = ()
-    """It is a part of the order about one of these trips, the first that has one."""
 
 
 @dataclass
@@ -44,33 +34,65 @@ class BetweenTrips:
         self.vehicle = self.new.vehicle
 
     def errands(self) -> Iterator[Errand]:
-        yield from self._deadheads()
-        if not self.new.is_stood_down:
-            for kind in (self._pull_out, self._closed_ways, self._ways_to_trips, self._breaks):
+        is_bus_driver = self.new.run is not None and self._situation.runs_freely(self.new.run.mode)
+        if is_bus_driver:
+            yield from DriverErrands(self.planned, self.old, self.new, self.words).errands()
+        if not (self.new.is_stood_down or self._is_left_to_its_drivers):
+            ways = () if is_bus_driver else (self._ways_to_trips,)
+            for kind in (self._pull_out, self._closed_ways, *ways, self._breaks):
                 yield from kind()
+
+    @cached_property
+    def _first_with_a_driver(self) -> tuple[int, str, RunKey] | None:
+        """When, where and by whom a bus is first driven by somebody who has a run."""
+        vehicle, situation, drivers = self.vehicle, self._situation, self.new.drivers
+        if vehicle is None or drivers is None or not situation.runs_freely(vehicle.mode):
+            return None
+        found = [(each.starts, each.from_stop_id, key) for key, each in drivers.deadheads_of_vehicle(vehicle.key)]
+        for job in (each.job for each in self.new.work or self.planned.work):
+            index = drivers if self.new.work else self.planned.drivers or drivers
+            key = index.driver(job.trip_key, job.first_call)
+            found += [(situation.boarding_time(job), situation.schedule.origin(job), key)] if key else []
+        return min(found, default=None)
+
+    @cached_property
+    def _is_left_to_its_drivers(self) -> bool:
+        """Their own notices say how it gets from one trip to the next. A spare may come with a driver who has none."""
+        vehicle, first = self.vehicle, self._first_with_a_driver
+        if vehicle is None or first is None:
+            return False
+        return vehicle.block is not None or (vehicle.depot is not None and first[1] == vehicle.depot.id)
 
     def after_the_last_trip(self) -> Errand | None:
         situation, vehicle, new = self._situation, self.vehicle, self.new
         is_open = new.awaits_orders(self.planned)
+        if self._first_with_a_driver is not None:
+            return None
         if new.is_stood_down or new.waits_on_the_way or (found := self._how_the_day_ends(is_open)) is None:
             return None
-        name, ends = found
+        (name, ends), starts = found, new.ends_at
         if not is_open and not self._texts.suits(name, "no_next_trip"):
             return None
         if vehicle is not None and not (new.ahead or new.under_way):
             place = vehicle.place
+        elif name == "stand_by_until" and new.run is not None and new.run.stand_by and new.journeys[-1:]:
+            place, starts = new.run.spells[-1].end_stop_id, max([starts, *(each.ends for each in new.journeys)])
+        elif vehicle is None and new.tasks:
+            place = new.tasks[-1].destination
+        elif vehicle is None and new.run is not None:
+            place = new.run.spells[0].start_stop_id
         elif new.legs:
             place = situation.schedule.destination(new.legs[-1].job)
         else:
             place = situation.schedule.origin(self.planned.work[0].job)
         text = getattr(self._texts, name).format(
-            starts=self._time(new.ends_at),
+            starts=self._time(starts),
             ends=self._time(ends),
             stop=place_name(place, situation),
             depot=vehicle.depot.name if vehicle and vehicle.depot else self._texts.own_depot,
         )
         last_trips = [each.job.trip_key for day in (new, self.planned) for each in day.work[-1:]]
-        return Errand(name, new.ends_at, max(ends, new.ends_at), text, beside=last_trips)
+        return Errand(name, starts, max(ends, starts), text, beside=last_trips)
 
     def _how_the_day_ends(self, is_open: bool) -> tuple[str, int] | None:
         """The name of the template, and until when it holds.
@@ -80,7 +102,14 @@ class BetweenTrips:
         vehicle, new = self.vehicle, self.new
         go_home = "return_to_depot", new.ends_at + _RETURN_SECONDS
         if vehicle is None:
-            return ("stand_by_until", new.sign_off) if is_open else None
+            if new.run is not None and new.run.stand_by and self._situation.runs_freely(new.run.mode):
+                return ("stand_by_until", new.sign_off) if new.ends_at < new.sign_off else None
+            leaves = min(
+                (e.starts for e in new.journeys if e.to is None and e.ends >= new.sign_off), default=new.sign_off
+            )
+            is_early = self.planned.ends_at - new.ends_at >= _LONG_GAP_SECONDS
+            is_at_hand = new.run is not None and self._situation.runs_freely(new.run.mode) and is_early
+            return ("stand_by_until", leaves) if is_open or (is_at_hand and leaves > new.ends_at) else None
         if self._situation.has_units(vehicle.mode):
             return None
         last_chance = vehicle.block.trips[-1].departure if vehicle.block else FOREVER - 1
@@ -106,6 +135,10 @@ class BetweenTrips:
         if vehicle and vehicle.block is None and vehicle.depot and new.ahead and new.last_begun is None:
             text = self._texts.pull_out.format(depot=vehicle.depot.name)
             yield Errand("pull_out", self._situation.now, self._situation.boarding_time(new.ahead[0].job), text)
+        if vehicle and (first := self._first_with_a_driver) is not None and first[0] > self._situation.now:
+            names = {"stop": place_name(first[1], self._situation), "run": first[2].partition("/")[2]}
+            text = self._texts.hand_to_run.format(**names, time=self._time(first[0]))
+            yield Errand("hand_to_run", first[0] - 1, first[0], text)
 
     def _closed_ways(self) -> Iterator[Errand]:
         """Where each closure first meets a tram's empty run. Such a run has no times, so no hold can order the wait."""
@@ -129,10 +162,10 @@ class BetweenTrips:
         new, situation = self.new, self._situation
         if self.vehicle is not None and situation.has_units(self.vehicle.mode):
             return
-        ridden = {each.link[1] for each in new.deadheads}
-        for leg in new.ahead:
+        until = self._first_with_a_driver[0] if self._first_with_a_driver else FOREVER
+        for leg in (each for each in new.ahead if situation.boarding_time(each.job) < until):
             last = new.leg_before.get(start_of(leg))
-            if leg.job.rescue or leg.job.trip_key in ridden or new.detours_to(start_of(leg)):
+            if leg.job.rescue or new.detours_to(start_of(leg)):
                 continue
             yield from self._way_between(last, leg)
 
@@ -199,28 +232,22 @@ class BetweenTrips:
             return self.words.about(item, self._texts.go_empty_after, last=self.words.time(due(own)))
         return self.words.about(item, getattr(self._texts, name), starts=self._time(begins))
 
-    def _deadheads(self) -> Iterator[Errand]:
-        standing = {(each.block_key, each.link) for each in self.new.deadheads}
-        withdrawn = (each for each in self.old.deadheads if (each.block_key, each.link) not in standing)
-        if not self.new.is_stood_down:
-            yield from (self._deadhead(each, withdrawn=True) for each in withdrawn)
-        yield from (self._deadhead(each, withdrawn=False) for each in self.new.deadheads)
-
-    def _deadhead(self, deadhead: Deadhead, withdrawn: bool) -> Errand:
-        run = empty_run(deadhead, self._situation)
-        text = (self._texts.do_not_run_empty if withdrawn else self._texts.run_empty).format(
-            vehicle=run.vehicle_id,
-            origin=run.from_stop_name,
-            destination=run.to_stop_name,
-            leaves=self._time(deadhead.starts),
-            arrives=self._time(deadhead.ends),
-        )
-        name = f"empty:{run.block_id}:{deadhead.link[0] or ''}:{deadhead.link[1] or ''}"
-        return Errand(name, deadhead.starts, deadhead.ends, text, withdrawn)
-
     def _breaks(self) -> Iterator[Errand]:
         """Drivers know the breaks of their own runs."""
-        moved = [rest for rest in self.new.rests if rest not in self.planned.rests]
+        planned, place = self.planned.rests, self.new.place
+        moved = [
+            rest
+            for rest in self.new.rests
+            if not any(
+                place(e.stop_id) == place(rest.stop_id) and e.starts <= rest.starts and e.ends == rest.ends
+                for e in planned
+            )
+        ]
+        if self.new.run is not None and self._situation.runs_freely(self.new.run.mode):
+            # A longer wait, or one that has begun, needs no telling to be a rest.
+            longest = 2 * self._situation.network.settings.labour.break_seconds
+            to_come = [each for each in moved if each.starts > self._situation.now and not self.new.run.stand_by]
+            moved = [e for e in moved if e.is_ordered or (e in to_come and e.ends - e.starts <= longest)]
         for rest in breaks_ahead(moved, self._situation):
             starts, ends = int(rest.starts_at.timestamp()), int(rest.ends_at.timestamp())
             # An arrival that was seen has seconds. Rounding it down would promise more rest than there is.

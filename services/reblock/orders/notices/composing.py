@@ -9,14 +9,15 @@ from typing import NamedTuple
 from reblock.messages.instants import posix
 from reblock.messages.notices import Change, CrewNotice, Order, WorkItem
 from reblock.model.timetable import date_of_key, dated_key
-from reblock.orders.notices.between_trips import BetweenTrips, Errand
+from reblock.orders.notices.between_trips import BetweenTrips
 from reblock.orders.notices.days import Day, start_of
+from reblock.orders.notices.errand import Errand
 from reblock.orders.notices.estimates import departure_of
 from reblock.orders.notices.grouping import Grouping
 from reblock.orders.notices.leg_changes import LegChange, leg_changes
 from reblock.orders.notices.parts import Part, joined, of_errand, of_group
 from reblock.orders.notices.text import Wording, not_before, within_limit
-from reblock.orders.notices.work_items import breaks_ahead, empty_run
+from reblock.orders.notices.work_items import breaks_ahead, empty_run, relief, travel
 from reblock.outlook.situation import FOREVER, Situation, VehicleDay
 
 _STAND_DOWN = "stand_down"
@@ -80,9 +81,11 @@ class Notice:
         orders = sorted((order for order, _ in grouped), key=lambda each: posix(each.begins_at))
         changes = sorted((each for _, own in grouped for each in own), key=lambda each: posix(each.departs_at))
         work = tuple(map(new.item, new.ahead))
-        as_timetabled = not (self.standing or new.is_stood_down or new.deadheads)
+        as_timetabled = not (self.standing or new.is_stood_down or new.ordered_deadheads or new.late_relief)
         is_on_duty = new.roster is not None and not (new.is_stood_down and not work)
         sign_off_at = network.local(new.sign_off) if is_on_duty else None
+        situation, garages = self._situation, new.drivers.garages if new.drivers else ()
+        reliefs = (relief(each, situation) for each in new.reliefs)
         return CrewNotice(
             notice_id=f"{network.name}:{version}:{self._name}",
             network=network.name,
@@ -99,7 +102,11 @@ class Notice:
             under_way=new.item(new.under_way) if new.under_way else None,
             work=work,
             breaks=tuple(breaks_ahead(new.rests if is_on_duty else (), self._situation)) if new.roster else None,
-            empty_runs=tuple(empty_run(each, self._situation) for each in new.deadheads) or None,
+            empty_runs=tuple(empty_run(e, garages, situation) for e in new.tasks if e.work in new.listed_deadheads)
+            or None,
+            travel=tuple(travel(each, situation) for each in new.journeys if is_on_duty and each.ends > situation.now)
+            or None,
+            reliefs=tuple(each for each in reliefs if posix(each.at) > situation.now) or None,
             sign_off_at=sign_off_at,
             back_to_timetable=as_timetabled,
         )

@@ -1,19 +1,21 @@
 """The day of one vehicle or driver under one set of orders. Notices are made by comparing such days."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, zip_longest
 
 from reblock.messages.notices import WorkItem
 from reblock.model.duties import Job
-from reblock.model.recovery import Deadhead, Pickup, Recovery, Rest
-from reblock.model.runs import DriverRun
+from reblock.model.recovery import LateRelief, Pickup, Recovery, Rest
+from reblock.model.runs import Deadhead, DriverRun
 from reblock.model.timetable import BlockKey, TripKey
 from reblock.orders.notices.estimates import Departure, departure_of, ordered_waits
 from reblock.orders.notices.work_items import work_item
 from reblock.outlook.changes import TripAssignment
-from reblock.outlook.drivers.work import Roster, end_of
+from reblock.outlook.drivers.index import DriverIndex
+from reblock.outlook.drivers.tasks import Journey, Relief, Task, in_order, is_implied, journeys, planned_rests, reliefs
+from reblock.outlook.drivers.work import Roster, deadheads_of, end_of
 from reblock.outlook.situation import FOREVER, Pause, Situation, VehicleDay
 
 Hop = tuple[TripKey, int]
@@ -31,11 +33,50 @@ class Day:
     pickups: Sequence[Pickup] = ()
     vehicle: VehicleDay | None = None
     """None for a driver."""
+    drivers: DriverIndex | None = None
     roster: Roster | None = None
     """Only a driver's day has this and what follows."""
+    run: DriverRun | None = None
     deadheads: Sequence[Deadhead] = ()
+    """The whole day's."""
+    late_relief: LateRelief | None = None
     rests: Sequence[Rest] = ()
     sign_off: int = 0
+
+    @cached_property
+    def tasks(self) -> list[Task]:
+        return in_order(self.work, self.deadheads, self.situation.schedule)
+
+    @cached_property
+    def journeys(self) -> list[Journey]:
+        return list(journeys(self.run, self.tasks, self.situation)) if self.run else []
+
+    @cached_property
+    def reliefs(self) -> list[Relief]:
+        return list(reliefs(self.tasks, self.drivers, self.roster.schedule)) if self.drivers and self.roster else []
+
+    @cached_property
+    def listed_deadheads(self) -> list[Deadhead]:
+        """Those that are still to end, but for any between two trips on one vehicle."""
+        ahead = (each.work for each in self.tasks if each.ends > self.situation.now)
+        return [each for each in ahead if isinstance(each, Deadhead) and not is_implied(each, self.work)]
+
+    @cached_property
+    def ordered_deadheads(self) -> list[Deadhead]:
+        """Those of them that the run doesn't have. A pull-in needs no new order for being with another vehicle."""
+        planned = self.run.deadheads if self.run else ()
+        known = {*(each.identity for each in planned), *(each.identity[1:] for each in planned if each.is_homeward)}
+        return [each for each in self.listed_deadheads if known.isdisjoint((each.identity, each.identity[1:]))]
+
+    def way(self, origin: str, destination: str) -> int:
+        """The driver's seconds from the one to the other."""
+        assert self.run is not None
+        network, day = self.situation.network, (self.run.service_date, self.run.mode)
+        return network.journeys(*day).seconds(*map(network.track(*day).place, (origin, destination)))
+
+    def place(self, stop_id: str) -> str:
+        assert self.run is not None
+        return self.situation.network.track(self.run.service_date, self.run.mode).place(stop_id).id
 
     @cached_property
     def legs(self) -> list[TripAssignment]:
@@ -69,7 +110,16 @@ class Day:
     def waits(self) -> set[Departure]:
         vehicles, duties = self.situation.vehicles, self.orders.duties
         keys = self.blocks & vehicles.keys() & duties.keys()
-        return {wait for key in keys for wait in ordered_waits(duties[key], vehicles[key], self.situation)}
+        waits = {wait for key in keys for wait in ordered_waits(duties[key], vehicles[key], self.situation)}
+        for rest in self.ordered_rests:
+            after = (each.work for each in self.tasks if each.starts >= rest.ends)
+            if isinstance(following := next(after, None), TripAssignment):
+                waits.add(departure_of(work_item(following.job, self.situation)))
+        return waits
+
+    @property
+    def ordered_rests(self) -> list[Rest]:
+        return [each for each in self.rests if each.is_ordered and each.ends > self.situation.now]
 
     @cached_property
     def ahead(self) -> list[TripAssignment]:
@@ -103,7 +153,7 @@ class Day:
 
     @property
     def ends_at(self) -> int:
-        return self.free_after(self.work[-1] if self.work else None)
+        return max([self.free_after(self.work[-1] if self.work else None), *(each.ends for each in self.deadheads)])
 
     def free_after(self, leg: TripAssignment | None) -> int:
         """A reported delay on the trip under way is in no job's times."""
@@ -180,12 +230,13 @@ def start_of(leg: TripAssignment) -> Hop:
     return leg.job.trip_key, leg.job.first_call
 
 
-def vehicle_day(vehicle: VehicleDay, orders: Recovery, situation: Situation) -> Day:
+def vehicle_day(vehicle: VehicleDay, drivers: DriverIndex, situation: Situation) -> Day:
+    orders = drivers.recovery
     jobs: Sequence[Job] = orders.duties.get(vehicle.key, situation.schedule.timetabled_jobs(vehicle.key))
     to_the_end = {job.trip_key for job in jobs if job.last_call is None}
     pickups = [each for each in pickups_ahead(orders, situation) if each.trip_key in to_the_end]
     work = [TripAssignment(vehicle.key, job) for job in jobs]
-    return Day(situation, orders, work, is_off_the_road(vehicle, situation), pickups, vehicle)
+    return Day(situation, orders, work, is_off_the_road(vehicle, situation), pickups, vehicle, drivers=drivers)
 
 
 def is_off_the_road(vehicle: VehicleDay, situation: Situation) -> bool:
@@ -197,21 +248,12 @@ def pickups_ahead(orders: Recovery, situation: Situation) -> list[Pickup]:
     return [pickup for pickups in orders.pickups.values() for pickup in pickups if pickup.at > situation.now]
 
 
-def driver_day(run: DriverRun, roster: Roster, situation: Situation) -> Day:
-    day = Day(situation, roster.recovery, roster.work(run), roster=roster)
+def driver_day(run: DriverRun, roster: Roster, drivers: DriverIndex, situation: Situation) -> Day:
+    day = Day(situation, roster.recovery, roster.work(run), roster=roster, run=run, drivers=drivers)
+    day.deadheads = [each for each in deadheads_of(run, roster.recovery) if each.block_key in situation.vehicles]
     if (revised := roster.recovery.revised_runs.get(run.key)) is None:
-        day.rests, day.sign_off = list(_planned_rests(day.work, run, situation)), run.spells[-1].ends
+        day.rests, day.sign_off = list(planned_rests(run, day.tasks, situation)), run.spells[-1].ends
     else:
         day.rests, day.sign_off, day.is_stood_down = revised.rests, revised.sign_off, revised.absent
-        day.deadheads = [e for e in revised.deadheads if e.block_key in situation.vehicles and e.ends > situation.now]
+        day.late_relief = revised.late_relief
     return day
-
-
-def _planned_rests(work: Sequence[TripAssignment], run: DriverRun, situation: Situation) -> Iterator[Rest]:
-    schedule, shortest = situation.schedule, situation.network.settings.labour.break_seconds
-    places = situation.network.track(run.service_date, run.mode).places
-    for last, following in pairwise(each.job for each in work):
-        stop_id, since, until = schedule.destination(last), schedule.arrival(last), schedule.departure(following)
-        in_one_spell = any(spell.starts <= since and until <= spell.ends for spell in run.spells)
-        if until - since >= shortest and in_one_spell and places[stop_id] is places[schedule.origin(following)]:
-            yield Rest(stop_id, since, until)

@@ -1,34 +1,39 @@
 """Decides for whom a new version has news. Nobody else gets a notice."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Sequence, Set
 
 from reblock.messages.notices import CrewNotice
 from reblock.model.recovery import Recovery
 from reblock.model.runs import DriverRun
-from reblock.model.timetable import BlockKey, TripKey, date_of_key
+from reblock.model.timetable import BlockKey, TripKey, date_of_key, dated_key
 from reblock.orders.notices.composing import Addressee, Notice, was_stood_down
 from reblock.orders.notices.days import Day, driver_day, is_off_the_road, pickups_ahead, start_of, vehicle_day
 from reblock.orders.notices.estimates import departure_of
 from reblock.orders.notices.leg_changes import LegChange, leg_changes
 from reblock.orders.notices.stations import station_notices
-from reblock.outlook.drivers.work import Roster, runs_in_progress
-from reblock.outlook.situation import Situation, VehicleDay
+from reblock.outlook.drivers.index import DriverIndex
+from reblock.outlook.drivers.work import Roster, stints_of
+from reblock.outlook.situation import FOREVER, Situation, VehicleDay
 
-# The time of a rescue, and a sign-off time that moves by itself, are corrected from this many seconds.
+# The time of a rescue is corrected from this many seconds.
 _WORTH_TELLING = 300
 _TIMES = ("retime", "hold")
 
 
 def notices(orders: Recovery, situation: Situation, version: int, disrupted: Set[BlockKey]) -> Iterator[CrewNotice]:
     """`disrupted` are the blocks that this version's new disruptions concern: they hear of every change of time."""
-    to_vehicles = dict(_to_vehicles(orders, situation, disrupted))
-    for notice in (*to_vehicles.values(), *_to_drivers(orders, situation, to_vehicles.keys())):
+    plans = [DriverIndex(each, situation) for each in (Recovery(), situation.orders, orders)]
+    to_vehicles = dict(_to_vehicles(plans, situation, disrupted))
+    for notice in (*to_vehicles.values(), *_to_drivers(plans, situation, to_vehicles.keys())):
         yield notice.message(version)
     yield from station_notices(orders, situation, version)
 
 
-def _to_vehicles(orders: Recovery, situation: Situation, disrupted: Set[BlockKey]) -> Iterator[tuple[BlockKey, Notice]]:
-    before = situation.orders
+def _to_vehicles(
+    plans: Sequence[DriverIndex], situation: Situation, disrupted: Set[BlockKey]
+) -> Iterator[tuple[BlockKey, Notice]]:
+    """`plans` are the timetable, the old orders and the new."""
+    before, orders = situation.orders, plans[-1].recovery
     pickups = {*pickups_ahead(before, situation), *pickups_ahead(orders, situation)}
     helping = {each.key for pickup in pickups for each in situation.holders(pickup.trip_key)}
     for key, vehicle in situation.vehicles.items():
@@ -39,7 +44,7 @@ def _to_vehicles(orders: Recovery, situation: Situation, disrupted: Set[BlockKey
         changes_service = _goes_in_or_out_of_service(vehicle, situation)
         if has_gone or not (is_changed or is_newcomer or changes_service):
             continue
-        planned, old, new = (vehicle_day(vehicle, each, situation) for each in (Recovery(), before, orders))
+        planned, old, new = (vehicle_day(vehicle, each, situation) for each in plans)
         to = Addressee(date_of_key(key), vehicle, is_newcomer=is_newcomer)
         notice = Notice(to, planned, old, new, leg_changes(old, new))
         if (
@@ -75,18 +80,24 @@ def _must_be_told(each: LegChange, old: Day, new: Day, has_had_notice: bool) -> 
     return departure_of(each.change) in old.waits | new.waits
 
 
-def _to_drivers(orders: Recovery, situation: Situation, told: Set[BlockKey]) -> Iterator[Notice]:
+def _to_drivers(plans: Sequence[DriverIndex], situation: Situation, told: Set[BlockKey]) -> Iterator[Notice]:
     """`told` are the vehicles that get a notice."""
-    revised = orders.revised_runs.keys() | situation.orders.revised_runs.keys()
-    # A detour changes nobody's trips, and mostly not their times, so it need not revise the driver's run.
-    duties = (*orders.duties.values(), *situation.orders.duties.values())
-    diverted = {job.trip_key for jobs in duties for job in jobs if job.diversion}
-    concerned = [run for key, run in runs_in_progress(situation).items() if key in revised or _drives(run, diverted)]
-    if not concerned:
-        return
-    rosters = [Roster(each, situation.schedule) for each in (Recovery(), situation.orders, orders)]
-    for run in concerned:
-        planned, old, new = (driver_day(run, roster, situation) for roster in rosters)
+    before, orders = situation.orders, plans[-1].recovery
+    keys = {
+        key
+        for key in before.revised_runs.keys() | orders.revised_runs.keys()
+        if before.revised_runs.get(key) != orders.revised_runs.get(key)
+    }
+    trips = set(before.open_trips).symmetric_difference(orders.open_trips)
+    for key in before.duties.keys() | orders.duties.keys():
+        old_jobs, new_jobs = (
+            each.duties.get(key, situation.schedule.timetabled_jobs(key)) for each in (before, orders)
+        )
+        trips.update(job.trip_key for job in (set(old_jobs) ^ set(new_jobs) if old_jobs != new_jobs else ()))
+    keys.update(key for plan in plans[1:] for trip in trips for key, _ in plan.stints(trip))
+    rosters = [Roster(each.recovery, situation.schedule) for each in plans] if keys else []
+    for run in (run for key, run in plans[0].runs.items() if key in keys):
+        planned, old, new = (driver_day(run, *each, situation) for each in zip(rosters, plans, strict=True))
         news = leg_changes(old, new)
         if _has_news(news, old, new, told):
             named = new.under_way or next(iter(new.ahead), None) or next(reversed(new.work or old.work), None)
@@ -95,15 +106,33 @@ def _to_drivers(orders: Recovery, situation: Situation, told: Set[BlockKey]) -> 
             yield Notice(to, planned, old, new, news)
 
 
-def _drives(run: DriverRun, trips: Set[TripKey]) -> bool:
-    return bool(trips) and any(stint.trip_key in trips for spell in run.spells for stint in spell.stints)
-
-
 def _has_news(news: list[LegChange], old: Day, new: Day, told: Set[BlockKey]) -> bool:
-    rides_before, rides = ({(each.block_key, each.link) for each in day.deadheads} for day in (old, new))
-    if old.is_stood_down != new.is_stood_down or rides != rides_before or any(e.action not in _TIMES for e in news):
+    """A driver who is merely late knows it, as does one whose trip has no vehicle yet and is still theirs."""
+    assert new.run is not None
+    situation, kept = new.situation, _kept_trips(new.run, old, new)
+    has_had_notice = dated_key(new.run.service_date, f"run/{new.run.run_id}") in situation.notified
+    news = [each for each in news if has_had_notice or each.trip_key not in kept]
+    if old.is_stood_down != new.is_stood_down or any(each.action not in _TIMES for each in news):
         return True
-    if news:
-        return not told.isdisjoint(old.blocks | new.blocks)
-    is_on_duty = not new.is_stood_down and max(old.sign_off, new.sign_off) > new.situation.now
-    return is_on_duty and old.work == new.work and abs(new.sign_off - old.sign_off) >= _WORTH_TELLING
+    if {each.identity for each in old.listed_deadheads} != {each.identity for each in new.listed_deadheads}:
+        return True
+    # A break that is not needed any more does no harm, and is not worth a notice.
+    if {each.stop_id for each in new.ordered_rests} - {each.stop_id for each in old.ordered_rests}:
+        return True
+    if (late := new.late_relief) != (was := old.late_relief):
+        moved = abs(late.expected - was.expected) if late and was and late.due == was.due else FOREVER
+        if moved >= 2 * _WORTH_TELLING and max(each.due for each in (late, was) if each) > situation.now:
+            return True
+    return bool(news) and not situation.runs_freely(new.run.mode) and not told.isdisjoint(old.blocks | new.blocks)
+
+
+def _kept_trips(run: DriverRun, old: Day, new: Day) -> set[TripKey]:
+    """Those that the driver has under both orders, and for which either has no vehicle yet."""
+    before, after = ({stint.trip_key for own in stints_of(run, each.orders) for stint in own} for each in (old, new))
+    moved = {
+        e.job.trip_key
+        for day in (old, new)
+        for e in day.work
+        if e.block_key != day.situation.schedule.trip(e.job.trip_key).block_key
+    }
+    return (before & after & {*old.orders.open_trips, *new.orders.open_trips}) - moved

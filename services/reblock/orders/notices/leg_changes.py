@@ -130,11 +130,20 @@ def _boards_anew(leg: TripAssignment, old: Day, new: Day) -> bool:
     """The driver gets on to a vehicle here, and didn't know of that."""
     hop = start_of(leg)
     was = old.hops.get(hop)
-    if _block_before(hop, new) == leg.block_key:
+    if _block_before(hop, new) == leg.block_key or _brings_it(leg, new):
         return False
     if was is None or was.block_key != leg.block_key:
         return True
     return hop in new.leg_before and _block_before(hop, old) == leg.block_key
+
+
+def _brings_it(leg: TripAssignment, day: Day) -> bool:
+    """They are ordered to take its vehicle there themselves."""
+    return any(
+        each.block_key == leg.block_key and each.link[1] == leg.job.trip_key and each.ends > each.starts
+        for each in day.ordered_deadheads
+        if each.to_stop_id == day.situation.schedule.origin(leg.job)
+    )
 
 
 def _at_start(leg: TripAssignment, old: Day, new: Day) -> Iterator[Action]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from reblock.messages.instants import posix
 from reblock.model.timetable import TripKey
-from reblock.orders.notices.between_trips import Errand
 from reblock.orders.notices.days import Day, start_of
+from reblock.orders.notices.errand import Errand
 from reblock.orders.notices.grouping import Group
 from reblock.orders.notices.leg_changes import LegChange
 
@@ -56,6 +56,7 @@ def of_group(group: Group, day: Day, standing: Sequence[LegChange], withdrawn: S
 
 def of_errand(errand: Errand) -> Part:
     rank = _STAND_BY if errand.name.startswith(("stand_by", "return")) else _ERRAND
+    rank = _END_TRIP if errand.name.startswith("hand_over") else rank
     return Part([errand.text], errand.begins, rank, name=errand.name, errand=errand, beside=errand.beside)
 
 

@@ -1,10 +1,13 @@
-"""Jobs, empty runs and breaks as a notice or a plan shows them."""
+"""Jobs, empty runs, travel, reliefs and breaks as a notice or a plan shows them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
-from reblock.messages.notices import Break, EmptyRun, WorkItem
+from reblock.messages.notices import Break, EmptyRun, Relief, Travel, WorkItem
 from reblock.model.duties import Job
-from reblock.model.recovery import Deadhead, Rest
+from reblock.model.recovery import Rest
+from reblock.model.runs import Deadhead
+from reblock.outlook.drivers import tasks
+from reblock.outlook.drivers.tasks import Journey, Task
 from reblock.outlook.situation import Situation, VehicleDay
 
 
@@ -34,23 +37,39 @@ def work_item(job: Job, situation: Situation, vehicle: VehicleDay | None = None)
     )
 
 
-def empty_run(deadhead: Deadhead, situation: Situation) -> EmptyRun:
-    network, vehicle = situation.network, situation.vehicles[deadhead.block_key]
-    return EmptyRun(
+def empty_run(task: Task, garages: Container[str], situation: Situation) -> EmptyRun:
+    assert isinstance(task.work, Deadhead)
+    vehicle, way = situation.vehicles[task.block_key], travel(Journey(*task[2:4], *task[:2], None), situation)
+    return EmptyRun(block_id=vehicle.block_id, vehicle_id=vehicle.name, kind=task.work.kind(garages), **dict(way))
+
+
+def travel(journey: Journey, situation: Situation) -> Travel:
+    return Travel(
+        from_stop_id=journey.origin,
+        from_stop_name=place_name(journey.origin, situation),
+        to_stop_id=journey.destination,
+        to_stop_name=place_name(journey.destination, situation),
+        departs_at=situation.network.local(journey.starts),
+        arrives_at=situation.network.local(journey.ends),
+    )
+
+
+def relief(each: tasks.Relief, situation: Situation) -> Relief:
+    task, vehicle = each.task, situation.vehicles[each.task.block_key]
+    stop_id, at = (task.origin, task.starts) if each.takes_over else (task.destination, task.ends)
+    return Relief(
+        action="take_over" if each.takes_over else "hand_over",
         block_id=vehicle.block_id,
         vehicle_id=vehicle.name,
-        from_stop_id=deadhead.from_stop_id,
-        from_stop_name=place_name(deadhead.from_stop_id, situation),
-        to_stop_id=deadhead.to_stop_id,
-        to_stop_name=place_name(deadhead.to_stop_id, situation),
-        departs_at=network.local(deadhead.starts),
-        arrives_at=network.local(deadhead.ends),
+        stop_id=stop_id,
+        stop_name=place_name(stop_id, situation),
+        at=situation.network.local(at),
+        other_run_id=each.other_run,
     )
 
 
 def place_name(place_id: str, situation: Situation) -> str:
-    place = situation.network.timetable.stops.get(place_id) or situation.network.resources.depots.get(place_id)
-    return place.name if place else place_id
+    return situation.network.empty_running.name(place_id)
 
 
 def breaks_ahead(rests: Sequence[Rest], situation: Situation) -> Iterator[Break]:

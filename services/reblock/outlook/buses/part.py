@@ -30,11 +30,12 @@ class VehiclePart(Part):
         situation: Situation,
         facts: Facts,
         basis: Basis,
+        stops: Sequence[str] = (),
     ) -> None:
         self.mode, self.situation = mode, situation
         self.trips, self.vehicles = len(jobs), len(vehicles)
         self.jobs = {job.id: job for job in jobs}
-        problem = vehicle_problem(mode, jobs, vehicles, situation)
+        problem = vehicle_problem(mode, jobs, vehicles, situation, stops)
         self.orders = ordered_trips(problem, jobs, situation)
         problem = with_prices(problem, jobs, self.orders, situation, basis)
         problem, self._broken_locks = with_locks(problem, facts, situation)

@@ -60,7 +60,7 @@ def with_prices(
             fees = {holder: costs.reassignment + withdrawal}
             if job.id in under_way:
                 fees[under_way[job.id]] = costs.further_trip_in_series + withdrawal
-            if _may_go_home(home, situation, basis):
+            if may_go_home(home, situation, basis):
                 fees |= {runner: fees.get(runner, fields["reassign_cost"]) - withdrawal, home: 0}
             else:
                 fees |= {home: withdrawal, runner: 0}
@@ -90,7 +90,7 @@ def _home(job: OpenJob, situation: Situation) -> BlockKey:
     return job.rescue.stranding.block_key if job.rescue else situation.schedule.trip(job.id).block_key
 
 
-def _may_go_home(home: BlockKey, situation: Situation, basis: Basis) -> bool:
+def may_go_home(home: BlockKey, situation: Situation, basis: Basis) -> bool:
     """Whether an order to run this block's trips may be withdrawn for nothing, so that the timetable comes back."""
     if situation.network.settings.orders.horizon_seconds >= _WHOLE_DAY_SECONDS:
         # Such orders assume that nothing ends, so they have to give way when something does.

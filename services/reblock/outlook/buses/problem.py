@@ -15,8 +15,9 @@ Fields = dict[str, Any]
 
 
 def vehicle_problem(
-    mode: Mode, jobs: Sequence[OpenJob], vehicles: Sequence[VehicleDay], situation: Situation
+    mode: Mode, jobs: Sequence[OpenJob], vehicles: Sequence[VehicleDay], situation: Situation, stops: Sequence[str] = ()
 ) -> VehicleProblem:
+    """`stops` are further locations to which vehicles may run empty."""
     network = situation.network
     costs = network.settings.costs
     origin = network.timetable.day(network.service_date(situation.now)).origin
@@ -37,7 +38,7 @@ def vehicle_problem(
 
     places = [trip[end] for trip in trips.values() for end in ("origin", "destination")]
     places += [vehicle[end] for vehicle in fleet.values() for end in ("location", "returns_to") if vehicle[end]]
-    locations = list(dict.fromkeys(places))
+    locations = list(dict.fromkeys([*places, *stops]))
     seconds, meters = network.empty_running.matrices(locations, situation.days, mode)
     return VehicleProblem.model_validate(
         {

@@ -1,6 +1,6 @@
 """The trips of a vehicle problem, with their limits and costs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -30,12 +30,14 @@ class OpenJob:
         return f"{job.trip_key}/rescue-{job.first_call}" if job.rescue else job.trip_key
 
 
-def open_jobs(situation: Situation, rescues: Sequence[OpenRescue]) -> dict[Mode, list[OpenJob]]:
-    """By mode, in order of departure."""
+def open_jobs(
+    situation: Situation, rescues: Sequence[OpenRescue], vehicles: Iterable[VehicleDay]
+) -> dict[Mode, list[OpenJob]]:
+    """Those of these vehicles and those that none has, by mode and in order of departure."""
     schedule = situation.schedule
     backups = {rescue.backup.identity: OpenJob(rescue.backup, rescue=rescue) for rescue in rescues}
     jobs = []
-    for vehicle in situation.vehicles.values():
+    for vehicle in vehicles:
         for job in carried_delays(vehicle, situation) if situation.runs_freely(vehicle.mode) else ():
             carried = job.delay if vehicle.may_run_late else 0
             if not job.rescue:

@@ -32,7 +32,7 @@ def home_of(vehicle: VehicleDay) -> str:
 def vehicle_fields(vehicle: VehicleDay, planned: Sequence[str], situation: Situation, origin: int) -> dict[str, Any]:
     """The fields of the problem's vehicle, with times counted from `origin`."""
     network, free_at = situation.network, vehicle.free_at
-    if vehicle.block is not None and not (vehicle.begun or vehicle.observed):
+    if vehicle.block is not None and not (vehicle.begun or vehicle.observed or vehicle.needed_at):
         free_at = max(free_at, vehicle.block.trips[0].departure)
     return_by = due_home(vehicle, situation)
     fields: dict[str, Any] = {
@@ -59,7 +59,13 @@ def vehicle_fields(vehicle: VehicleDay, planned: Sequence[str], situation: Situa
             "depot": home_of(vehicle),
             "fixed_cost": network.settings.costs.spare if own_cost is None else own_cost,
         }
+    elif vehicle.in_garage and vehicle.begun and not _has_orders_ahead(vehicle, situation):
+        fields["fixed_cost"] = network.settings.costs.spare
     return fields
+
+
+def _has_orders_ahead(vehicle: VehicleDay, situation: Situation) -> bool:
+    return len(situation.orders.duties.get(vehicle.key, ())) > len(vehicle.begun)
 
 
 def due_home(vehicle: VehicleDay, situation: Situation) -> int:
@@ -71,6 +77,8 @@ def due_home(vehicle: VehicleDay, situation: Situation) -> int:
     else:
         due = last_arrival(situation.network.timetable.day(date_of_key(vehicle.key)))
     limit = due + situation.network.settings.rules.max_overtime_seconds
+    if vehicle.needed_at is not None:
+        limit = max(limit, vehicle.needed_at) if vehicle.pending or not vehicle.in_garage else vehicle.needed_at
     for other in situation.blocks_of(vehicle.vehicle_id) if vehicle.vehicle_id and vehicle.block else ():
         if (
             other.block is not None

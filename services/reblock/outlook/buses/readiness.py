@@ -9,22 +9,32 @@ from reblock.model.geometry import distance_meters
 from reblock.model.reasons import Aspect, Reason
 from reblock.outlook.buses.diversions import diverted
 from reblock.outlook.closures import crossings
-from reblock.outlook.drivers.deadheads import settle_deadheads
+from reblock.outlook.drivers.deadheads import BetweenJobs
+from reblock.outlook.drivers.index import DriverIndex
+from reblock.outlook.drivers.readiness import driver_ready_at
 from reblock.outlook.situation import Pause, Situation, VehicleDay, whole_minutes
 
 
 def make_ready(situation: Situation, notice: int) -> None:
     """Moves each vehicle on to the first moment at which a driver who is told now can do something else."""
-    for vehicle in situation.vehicles.values():
-        if not vehicle.out_of_service and situation.runs_freely(vehicle.mode):
+    told_at = situation.now + notice
+    drivers = DriverIndex(situation.outlook, situation) if situation.network.runs else None
+    for vehicle in (each for each in situation.vehicles.values() if situation.runs_freely(each.mode)):
+        if not vehicle.out_of_service:
             _sit_out_pauses(vehicle)
-            while _commit_to_next_job(vehicle, situation, situation.now + notice):
-                pass
+        vehicle.job_ends = (
+            vehicle.free_at if vehicle.under_way or (vehicle.held_up and vehicle.held_up.stands_until) else None
+        )
+        between = BetweenJobs(vehicle, drivers, situation, told_at) if drivers else None
+        if not vehicle.out_of_service:
+            while _commit_to_next_job(vehicle, drivers, situation, told_at):
+                between = None
             if not vehicle.in_depot:
-                vehicle.free_at = max(vehicle.free_at, situation.now + notice)
+                vehicle.free_at = max(vehicle.free_at, told_at)
             if situation.closures:
                 _divert_late_jobs(vehicle, situation)
-    settle_deadheads(situation, situation.now + notice)
+        if between is not None:
+            between.catch_up()
 
 
 def carried_delays(vehicle: VehicleDay, situation: Situation) -> Iterator[Job]:
@@ -100,7 +110,7 @@ def _is_late_for_nothing(vehicle: VehicleDay, job: Job, situation: Situation) ->
     return bool(names) and names.isdisjoint([None, *(each.name for each in situation.disruptions)])
 
 
-def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int) -> bool:
+def _commit_to_next_job(vehicle: VehicleDay, drivers: DriverIndex | None, situation: Situation, told_at: int) -> bool:
     """True if its next job leaves too soon to be changed. A vehicle that must set out for it by then is moved there."""
     schedule = situation.schedule
     last = vehicle.begun[-1] if vehicle.begun else None
@@ -127,17 +137,24 @@ def _commit_to_next_job(vehicle: VehicleDay, situation: Situation, told_at: int)
         there = max(vehicle.free_at, min(there, due))
     if on_its_way and due <= situation.now < schedule.departure(job) and not (vehicle.observed and travel):
         there = due  # The stranded passengers are boarding.
-    delayed = replace(job, delay=job.delay + whole_minutes(max(there - due, 0)))
+    driver_there, has_break = driver_ready_at(job, vehicle, drivers, situation) if drivers else (0, False)
+    if driver_there > max(told_at, there):
+        return False
+    delayed = replace(job, delay=job.delay + whole_minutes(max(there - due, driver_there - due, 0)))
+    # A driver may leave before a break is over, so the job can't be changed in the meantime either.
+    is_resting = has_break and situation.boarding_time(delayed) < told_at
+    delayed = replace(delayed, delay=max(delayed.delay, vehicle.pending[0].delay)) if has_break else delayed
     delayed = diverted(delayed, situation, latest=delayed.delay)
     limit = situation.network.settings.rules.max_carried_delay_seconds
     pauses = [pause for pause in vehicle.pauses if travel or not _may_have_left_before(pause, due, vehicle, situation)]
     if delayed.delay > limit or any(pause.start < schedule.arrival(delayed) for pause in pauses):
         return False
-    if situation.boarding_time(delayed) >= told_at and len(pauses) == len(vehicle.pauses):
+    if situation.boarding_time(delayed) >= told_at and len(pauses) == len(vehicle.pauses) and not is_resting:
         vehicle.place, vehicle.free_at = origin, max(there, due)
         return False
     vehicle.begun.append(delayed)
     situation.committed.append(delayed)
     del vehicle.pending[0]
     vehicle.place, vehicle.free_at, vehicle.last_call = schedule.destination(job), schedule.arrival(delayed), None
+    vehicle.job_ends, vehicle.in_garage = vehicle.free_at, False
     return True

@@ -1,129 +1,136 @@
-"""Where the drivers of road vehicles are, once the work that can't be changed is done."""
+"""Where the drivers of road vehicles are, once the work that can't be changed is done, and what they have ahead."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 
-from reblock.model.duties import Job
-from reblock.model.recovery import Deadhead
-from reblock.model.runs import DriverRun
-from reblock.model.timetable import BlockKey, TripKey
-from reblock.outlook.buses.readiness import layover
+from reblock.model.runs import Deadhead, DriverRun, Stint, join_stints
+from reblock.model.timetable import TripKey
 from reblock.outlook.changes import TripAssignment
-from reblock.outlook.drivers.deadheads import is_last_move
+from reblock.outlook.drivers.deadheads import as_they_stand
+from reblock.outlook.drivers.index import DriverIndex
 from reblock.outlook.drivers.progress import Crew, DriverDay
-from reblock.outlook.drivers.work import Stints, end_of, within
+from reblock.outlook.drivers.work import Stints, end_of, stints_of, within
 from reblock.outlook.situation import Situation, VehicleDay
 
-Jobs = Mapping[TripKey, Sequence[TripAssignment]]
+
+@dataclass(slots=True)
+class Whereabouts:
+    driver: DriverDay
+    deadheads: list[Deadhead]
+    """Those of the outlook, as they stand."""
+    ahead: list[TripAssignment]
+    """Their parts of the jobs that are still open."""
 
 
-def jobs_by_trip(jobs: Iterator[tuple[VehicleDay, Job]]) -> Jobs:
-    found: dict[TripKey, list[TripAssignment]] = {}
-    for vehicle, job in sorted(jobs, key=lambda each: each[1].first_call):
-        found.setdefault(job.trip_key, []).append(TripAssignment(vehicle.key, job))
-    return found
-
-
-def locate(
-    run: DriverRun, stints: Stints, past: Jobs, ahead: Jobs, fleet: Mapping[BlockKey, VehicleDay], crew: Crew
-) -> tuple[DriverDay, list[TripAssignment]]:
-    """The driver, and the work ahead that an absence leaves them. `fleet` has the vehicles that can still work."""
-    schedule = crew.situation.schedule
-    by_spell = [
-        [part for stint in spell for part in within(stint, ahead.get(stint.trip_key, ()), schedule)] for spell in stints
-    ]
-    deadheads = [deadhead for deadhead in crew.situation.deadheads.get(run.key, ()) if not deadhead.is_made]
-    with_work = [
-        *(index for index, own in enumerate(by_spell) if own),
-        *(run.spell_at(deadhead.starts) for deadhead in deadheads),
-    ]
-    driver = crew.recall(run, stints, past, min(with_work, default=None))
-    work = _until_absent(driver, [part for own in by_spell[driver.spells.start :] for part in own], crew)
-    if not driver.spells:
-        return driver, work
-    last = _last_vehicle(driver, crew)
-    if last is not None and driver.free_since is not None and not last.out_of_service:
-        driver.free_since = max(driver.free_since, _expected_arrival(driver, last, crew.situation))
-        driver.available_at = max(driver.available_at, driver.free_since)
-    upcoming = fleet.get(work[0].block_key) if work else None
-    if upcoming is not None and _is_with(upcoming, last, work[0].job, crew):
-        _board(driver, upcoming, work[0].job, crew)
-        return driver, work
-    was_at = driver.place
-    starts = [(schedule.origin(part.job), schedule.departure(part.job)) for part in work]
-    starts += [(deadhead.from_stop_id, deadhead.starts) for deadhead in deadheads]
-    crew.make_way(driver, sorted(starts, key=lambda start: start[1]))
-    if last is not None and last.key in fleet and driver.place is was_at:
-        driver.on_vehicle = last.key
-    return driver, work
-
-
-def _last_vehicle(driver: DriverDay, crew: Crew) -> VehicleDay | None:
-    """The one that they drove last, if nobody has driven it since."""
-    situation, done = crew.situation, driver.done[driver.spells.start]
-    if driver.last_block is None:
-        return None
-    vehicle = situation.vehicles[driver.last_block]
-    if driver.last_ride is not None:
-        return vehicle if is_last_move(driver.last_ride, vehicle) else None
-    job = vehicle.begun[-1]
-    return (
-        vehicle if (job.trip_key, end_of(job, situation.schedule)) == (done[-1].trip_key, done[-1].last_call) else None
-    )
-
-
-def _expected_arrival(driver: DriverDay, vehicle: VehicleDay, situation: Situation) -> int:
-    """At the end of its last job. `free_at` shows that, but for a layover, unless it is the end of the notice time."""
-    if driver.last_ride is not None:
-        return vehicle.free_at if vehicle.under_way else 0
-    schedule, job = situation.schedule, vehicle.begun[-1]
-    planned = schedule.arrival(job)
-    if vehicle.under_way is None or vehicle.place != schedule.destination(job):
-        return planned
-    if vehicle.free_at > situation.now + situation.network.settings.rules.notice_seconds:
-        return vehicle.free_at - layover(job, situation)
-    return max(planned, situation.now)
-
-
-def _is_with(vehicle: VehicleDay, last: VehicleDay | None, job: Job, crew: Crew) -> bool:
-    """Whether the driver takes this vehicle from where it is to the job, rather than meeting it there."""
-    first = vehicle.pending[0]
-    if (first.trip_key, first.first_call) != (job.trip_key, job.first_call):
-        return False
-    is_new_spare = vehicle.block is None and not vehicle.begun
-    return vehicle is last or is_new_spare or not crew.place(crew.situation.schedule.origin(job)).relief
-
-
-def _board(driver: DriverDay, vehicle: VehicleDay, job: Job, crew: Crew) -> None:
-    situation, place = crew.situation, crew.place(vehicle.place)
-    if driver.place.id != place.id:
-        origin = situation.schedule.origin(job)
-        there_at = situation.boarding_time(job) - situation.empty_seconds(vehicle, vehicle.place, origin)
-        if driver.last_block == vehicle.key and place.id != crew.place(origin).id:
-            there_at = vehicle.free_at
-        # As the runs have it, any break comes first, and the empty run just before the trip.
-        there_at = max(there_at, vehicle.free_at)
-        if _last_vehicle(driver, crew) is vehicle and driver.last_ride is None:
-            driver.ride_under_way = _ride_to(vehicle, job, there_at, situation)
-        crew.go(driver, place, there_at, vehicle.key)
-        driver.free_since = driver.available_at = there_at
-    driver.on_vehicle = vehicle.key
-
-
-def _ride_to(vehicle: VehicleDay, job: Job, there_at: int, situation: Situation) -> Deadhead:
-    last = vehicle.begun[-1]
-    start = situation.schedule.destination(last)
-    sets_out = there_at - situation.empty_seconds(vehicle, start, vehicle.place)
-    return Deadhead(vehicle.key, (last.trip_key, job.trip_key), start, vehicle.place, sets_out, there_at, is_made=True)
-
-
-def _until_absent(driver: DriverDay, work: list[TripAssignment], crew: Crew) -> list[TripAssignment]:
+def locate(run: DriverRun, drivers: DriverIndex, crew: Crew, told_at: int) -> Whereabouts:
     situation = crew.situation
-    if (absence := situation.absences.get(driver.run.key)) is None or not driver.spells:
-        return work
-    schedule = situation.schedule
-    kept = [part for part in work if situation.now < absence.start > schedule.departure(part.job)]
-    if kept:
-        crew.leave(driver, schedule.arrival(kept[-1].job), schedule.destination(kept[-1].job))
-    else:
-        driver.spells = driver.spells[:0]
-    return kept
+    schedule, stints = situation.schedule, _stints(run, drivers, situation)
+    pending = partial(_jobs_of, situation, is_begun=False)
+    by_spell = [[e for stint in own for e in within(stint, pending(stint.trip_key), schedule)] for own in stints]
+    deadheads = as_they_stand(run, situation)
+    to_make = [each for each in deadheads if not each.is_made and can_be_made(each, situation)]
+    with_work = [*(n for n, own in enumerate(by_spell) if own), *(run.spell_at(each.starts) for each in to_make)]
+    begun = partial(_jobs_of, situation, is_begun=True)
+    driver = crew.recall(run, stints, begun, min(with_work, default=None), [e for e in deadheads if e.is_made])
+    ahead = [part for own in by_spell[driver.spells.start :] for part in own]
+    crew.allow_for_absence(driver, told_at)
+    if driver.spells:
+        starts = [(schedule.departure(e.job), schedule.origin(e.job), e.block_key) for e in ahead]
+        starts += [(each.starts, each.from_stop_id, each.block_key) for each in to_make]
+        _take_position(driver, min(starts, default=None), crew, told_at)
+    return Whereabouts(driver, deadheads, ahead)
+
+
+def _jobs_of(situation: Situation, key: TripKey, *, is_begun: bool) -> list[TripAssignment]:
+    found = [
+        TripAssignment(vehicle.key, job)
+        for vehicle in situation.holders(key)
+        for job in (vehicle.begun if is_begun else vehicle.pending)
+        if job.trip_key == key
+    ]
+    return sorted(found, key=lambda each: each.job.first_call) if len(found) > 1 else found
+
+
+def can_be_made(deadhead: Deadhead, situation: Situation) -> bool:
+    """Not if it was for a trip that its vehicle has lost."""
+    vehicle = situation.vehicles[deadhead.block_key]
+    jobs = (*vehicle.begun[-1:], *vehicle.pending) if deadhead.is_homeward else vehicle.pending
+    if vehicle.out_of_service and not (vehicle.is_expected_back and deadhead.starts >= vehicle.free_at):
+        return False
+    return deadhead.trip_key is None or any(job.trip_key == deadhead.trip_key for job in jobs)
+
+
+def _stints(run: DriverRun, drivers: DriverIndex, situation: Situation) -> Stints:
+    """As in force, but a driver whose relief is absent stays on until the end of a trip that has begun."""
+    stints = stints_of(run, situation.outlook)
+    if not situation.absences:
+        return stints
+
+    def is_missed(key: str, stint: Stint) -> bool:
+        absence, begun = situation.absences.get(key), _jobs_of(situation, stint.trip_key, is_begun=True)
+        due = stint.times(situation.schedule.trip(stint.trip_key))[0]
+        on_the_way = any(each.job.first_call < stint.first_call for each in begun)
+        return absence is not None and on_the_way and absence.start <= due < absence.end
+
+    def with_relief(stint: Stint) -> Sequence[Stint]:
+        reliefs = (each for each in drivers.stints(stint.trip_key) if each[1].first_call == stint.last_call)
+        return [] if is_missed(run.key, stint) else [stint, *(own for key, own in reliefs if is_missed(key, own))]
+
+    return tuple(join_stints(each for stint in spell for each in with_relief(stint)) for spell in stints)
+
+
+def _take_position(driver: DriverDay, goal: tuple[int, str, str] | None, crew: Crew, told_at: int) -> None:
+    """`goal` is when, where and on which vehicle their next work begins. They set out for it as late as they can."""
+    vehicle = _still_with(driver, crew.situation)
+    if vehicle is not None and goal is not None and goal[2] == vehicle.key:
+        _stay_aboard(driver, vehicle, crew)
+    elif goal is not None and driver.run.spell_at(goal[0]) <= driver.spells.start:
+        place, spell = crew.place(goal[1]), driver.run.spells[driver.spells.start]
+        since = max(driver.starts or spell.starts, driver.free_since or 0)
+        way = crew.journey(driver.place, place)
+        if (
+            way
+            and (there_at := max(goal[0], since + way)) - way < told_at
+            and driver.available_at <= max(since, told_at)
+        ):
+            crew.go(driver, place, there_at)
+            driver.free_since = driver.available_at = there_at
+    elif goal is None and driver.run.stand_by and driver.free_since is not None and driver.free_since < told_at:
+        base = crew.place(driver.run.spells[driver.spells.start].end_stop_id)
+        if base.id != driver.place.id and not _has_lost_work(driver, crew.situation):
+            crew.go(driver, base, there_at := driver.free_since + crew.journey(driver.place, base))
+            driver.free_since, driver.available_at = there_at, max(there_at, driver.available_at)
+    if vehicle is not None and not vehicle.out_of_service and crew.place(vehicle.place).id == driver.place.id:
+        driver.on_vehicle = vehicle.key
+    driver.available_at = max(driver.available_at, told_at)
+
+
+def _has_lost_work(driver: DriverDay, situation: Situation) -> bool:
+    """They have yet to hear of that, and so are still where they were to go on from."""
+    return driver.done != stints_of(driver.run, situation.outlook)
+
+
+def _still_with(driver: DriverDay, situation: Situation) -> VehicleDay | None:
+    """The vehicle that they drove last, if it has begun no job without them since."""
+    if not driver.moves or (vehicle := situation.vehicles.get((move := driver.moves[-1]).block_key)) is None:
+        return None
+    last = vehicle.begun[-1] if vehicle.begun else None
+    if move.deadhead is not None:
+        is_since = move.deadhead.link[0] == (last and last.trip_key) or any(
+            job.trip_key == move.deadhead.link[1] for job in vehicle.pending
+        )
+        return vehicle if is_since else None
+    assert move.job is not None and last is not None
+    is_its_end = end_of(move.job, situation.schedule) == end_of(last, situation.schedule)
+    return vehicle if move.job.trip_key == last.trip_key and is_its_end else None
+
+
+def _stay_aboard(driver: DriverDay, vehicle: VehicleDay, crew: Crew) -> None:
+    """They are wherever it is, also if no deadhead has taken it there."""
+    place = crew.place(vehicle.place)
+    if place.id != driver.place.id and driver.free_since is not None and not vehicle.broke_down:
+        way = crew.situation.empty_seconds(vehicle, driver.moves[-1].destination, vehicle.place)
+        there_at = max(min(driver.free_since + way, vehicle.free_at), driver.free_since)
+        driver.work(there_at, driving=True)
+        driver.place, driver.free_since, driver.available_at = place, there_at, max(driver.available_at, there_at)

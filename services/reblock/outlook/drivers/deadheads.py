@@ -1,100 +1,190 @@
-"""The empty runs that a plan counts on a driver to make, and that their trips don't imply."""
+"""How far each vehicle has come on the pull-outs, deadheads and pull-ins that its drivers have."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby, pairwise
 
-from reblock.model.duties import Job
-from reblock.model.recovery import Deadhead, Link
-from reblock.model.runs import RunKey
-from reblock.model.timetable import TripKey
-from reblock.outlook.changes import TripAssignment
-from reblock.outlook.situation import Situation, VehicleDay
-from reblock.solvers.crew.staffing.solution import Piece
+from reblock.model.depots import Depot
+from reblock.model.geometry import distance_meters
+from reblock.model.runs import Deadhead, DriverRun, RunKey
+from reblock.model.timetable import date_of_key
+from reblock.outlook.drivers.index import DriverIndex
+from reblock.outlook.drivers.work import deadheads_of, end_of
+from reblock.outlook.situation import FOREVER, Situation, VehicleDay
+
+# Equipment that is on this long before a pull-out, or this near to the garage, is taken to be in it.
+_EARLY_SECONDS, _GARAGE_METERS = 900, 500
 
 
-def settle_deadheads(situation: Situation, told_at: int) -> None:
-    """Finds the rides in force that still stand, and moves on each vehicle whose ride is too near to change."""
-    situation.deadheads = {}
-    for key, shift in situation.outlook.revised_runs.items():
-        absence = situation.absences.get(key)
-        for deadhead in shift.deadheads:
-            vehicle = situation.vehicles.get(deadhead.block_key)
-            if vehicle is None or (absence is not None and absence.start < deadhead.starts):
+def as_they_stand(run: DriverRun, situation: Situation) -> list[Deadhead]:
+    """The run's deadheads in the outlook, with those marked that are made. The vehicles must have been made ready."""
+    return [part for each in deadheads_of(run, situation.outlook) for part in as_it_stands(each, situation)]
+
+
+def as_it_stands(deadhead: Deadhead, situation: Situation) -> tuple[Deadhead, ...]:
+    """It is in two parts if the vehicle is on its way, and in none if the vehicle is gone."""
+    if deadhead.is_made:
+        return (deadhead,)
+    if (begun := situation.deadheads.get(deadhead)) is not None:
+        return begun
+    if (vehicle := situation.vehicles.get(deadhead.block_key)) is None:
+        return ()
+    return (replace(deadhead, is_made=True),) if _is_past(deadhead, vehicle) else (deadhead,)
+
+
+def _is_past(deadhead: Deadhead, vehicle: VehicleDay) -> bool:
+    jobs = vehicle.begun[:-1] if deadhead.is_homeward else vehicle.begun
+    return any(job.trip_key == deadhead.trip_key for job in jobs) or (deadhead.trip_key is None and bool(vehicle.begun))
+
+
+class BetweenJobs:
+    """One vehicle since its last job. Unless it is seen, it has gone as far as its drivers were to take it."""
+
+    def __init__(self, vehicle: VehicleDay, drivers: DriverIndex, situation: Situation, told_at: int) -> None:
+        self._vehicle, self._drivers, self._situation = vehicle, drivers, situation
+        self._last = last = vehicle.begun[-1] if vehicle.begun else None
+        self._ahead: list[tuple[RunKey, Deadhead]] = []
+        known = drivers.stays
+        if (stay := known.after.get(vehicle.key)) is not None:
+            name = situation.network.empty_running.name(stay.garage)
+            vehicle.depot = Depot(stay.garage, name, *situation.network.empty_running.coordinates(stay.garage))
+            vehicle.needed_at = stay.ends
+        if vehicle.job_ends is not None and (vehicle.observed or vehicle.job_ends >= told_at):
+            return
+        own = list(self._since_its_last_job())
+        first = None if last else known.before.get(vehicle.key)
+        if not own and (first is None or vehicle.observed):
+            return
+        self._place = situation.network.track(date_of_key(vehicle.key), vehicle.mode).place
+        self._stop = situation.schedule.destination(last) if last else first.garage if first else own[0][1].from_stop_id
+        self._clock = max(situation.schedule.arrival(last), vehicle.job_ends or 0) if last else 0
+        if own and vehicle.stopped_at is not None and own[0][1].starts >= vehicle.stopped_at:
+            self._stop = own[0][1].from_stop_id if last is None else vehicle.place
+        self._ahead = own.copy()
+        is_seen = vehicle.observed and (last is not None or self._is_seen_on_its_way(own))
+        self._go_on(told_at, is_seen=is_seen)
+        has_moved = len(self._ahead) < len(own)
+        if is_seen and self._is_garage(self._stop) and self._is_near(self._stop):
+            # Positions put it at the nearest stop, which is not a move.
+            vehicle.place = self._stop
+        if vehicle.broke_down and not has_moved and (last or (own and own[0][1].starts < (vehicle.stopped_at or 0))):
+            return
+        if is_seen and not (has_moved and not self._ahead and own[-1][1].is_homeward):
+            return
+        if vehicle.held_up is None or vehicle.held_up.place is None:
+            self._put_there(has_moved, first.starts if first else FOREVER)
+
+    def catch_up(self) -> None:
+        """Once it is ready: if it is further on than its deadheads have taken it, they are made that far."""
+        if not self._ahead or self._place(self._vehicle.place).id == self._place(self._stop).id:
+            return
+        vehicle, situation = self._vehicle, self._situation
+        here = self._place(vehicle.place).id
+        count = next((n + 1 for n, (_, each) in enumerate(self._ahead) if self._place(each.to_stop_id).id == here), 0)
+        for key, deadhead in self._ahead[: count or 1]:
+            if self._is_off(key, deadhead, min(deadhead.starts, situation.now - 1)):
+                return
+            seconds = deadhead.ends - deadhead.starts
+            if not count and deadhead.is_homeward and not (vehicle.out_of_service or vehicle.pending):
+                self._see_home(deadhead)
+                return
+            if not count:
+                seconds = max(seconds - situation.empty_seconds(vehicle, vehicle.place, deadhead.to_stop_id), 0)
+            ends = min(vehicle.stopped_at or FOREVER, vehicle.free_at) if vehicle.out_of_service else vehicle.free_at
+            # A driver who has stayed with it is taken to have set out at once, which leaves their pause in one piece.
+            starts = self._clock if self._stays_on(key, deadhead) else min(deadhead.starts, ends - seconds)
+            run = self._drivers.runs[key]
+            # One who seems to have left before signing on would be taken to be still in their earlier spell.
+            starts = max(starts, min(run.spells[run.spell_at(deadhead.starts)].starts, deadhead.starts))
+            self._clock = max(min(starts + seconds, ends), starts)
+            made = replace(deadhead, starts=starts, ends=self._clock, is_made=True)
+            rest = replace(deadhead, from_stop_id=vehicle.place)
+            situation.deadheads[deadhead] = (made,) if count else (replace(made, to_stop_id=vehicle.place), rest)
+        vehicle.in_garage = False
+
+    def _see_home(self, deadhead: Deadhead) -> None:
+        """A pull-in that has begun is finished, so that no plan counts on its driver to stop on the way."""
+        vehicle, situation = self._vehicle, self._situation
+        vehicle.free_at += situation.empty_seconds(vehicle, vehicle.place, deadhead.to_stop_id)
+        vehicle.place, vehicle.in_garage = deadhead.to_stop_id, deadhead.to_stop_id in self._drivers.garages
+        starts = min(max(deadhead.starts, self._clock), situation.now)
+        situation.deadheads[deadhead] = (replace(deadhead, starts=starts, ends=vehicle.free_at, is_made=True),)
+
+    def _since_its_last_job(self) -> Iterator[tuple[RunKey, Deadhead]]:
+        vehicle = self._vehicle
+        last, following = self._last and self._last.trip_key, vehicle.pending[0].trip_key if vehicle.pending else None
+        for key, each in self._drivers.deadheads_of_vehicle(vehicle.key):
+            before, after = each.link
+            if (before != last and not (following and after == following)) or _is_past(each, vehicle):
                 continue
-            if vehicle.out_of_service and not (deadhead.is_made and deadhead.ends <= situation.now):
-                continue
-            if deadhead.is_made or deadhead.link in _links([*vehicle.begun, *vehicle.pending]):
-                is_made = deadhead.is_made or _is_too_near(deadhead, vehicle, told_at)
-                situation.deadheads.setdefault(key, []).append(replace(deadhead, is_made=is_made))
-                if is_made and is_last_move(deadhead, vehicle):
-                    _move(vehicle, deadhead, situation)
+            if each.is_made or after == following or all(job.trip_key != after for job in vehicle.pending):
+                yield key, each
 
+    def _is_seen_on_its_way(self, own: list[tuple[RunKey, Deadhead]]) -> bool:
+        vehicle, situation = self._vehicle, self._situation
+        if not own or vehicle.free_at > situation.now or own[0][1].starts > situation.now + _EARLY_SECONDS:
+            return False
+        return not self._is_near(self._stop)
 
-def is_last_move(deadhead: Deadhead, vehicle: VehicleDay) -> bool:
-    """Nothing has happened to the vehicle since."""
-    was_taken_off = vehicle.out_of_service or vehicle.broke_down or vehicle.in_depot
-    return deadhead.link[0] == _last_trip(vehicle) and not was_taken_off
+    def _is_near(self, stop_id: str) -> bool:
+        where = self._situation.network.empty_running.coordinates
+        return float(distance_meters(*where(self._vehicle.place), *where(stop_id))) <= _GARAGE_METERS
 
+    def _is_garage(self, stop_id: str) -> bool:
+        depot = self._vehicle.depot
+        return stop_id in self._drivers.garages or (depot is not None and stop_id == depot.id)
 
-def _is_too_near(deadhead: Deadhead, vehicle: VehicleDay, told_at: int) -> bool:
-    """A way home is, once the last trip has begun: a problem has no place for one without a trip before it."""
-    if deadhead.link[0] != _last_trip(vehicle):
-        return deadhead.link[1] is not None and deadhead.link in _links(vehicle.begun)
-    return deadhead.link[1] is None or deadhead.starts < told_at or vehicle.place == deadhead.to_stop_id
+    def _go_on(self, told_at: int, *, is_seen: bool) -> None:
+        """Of a vehicle that is seen, only what should be over by now is taken to be made, and never its last way."""
+        vehicle, situation = self._vehicle, self._situation
+        while self._ahead:
+            key, each = self._ahead[0]
+            starts, seconds = max(each.starts, self._clock), each.ends - each.starts
+            if not each.is_homeward:
+                seconds = min(seconds, situation.empty_seconds(vehicle, each.from_stop_id, each.to_stop_id))
+            ends = each.ends if each.is_made else max(each.ends, starts + seconds)
+            if not each.is_made:
+                is_last = len(self._ahead) == 1 and not each.is_homeward
+                is_ahead = (is_last or ends > situation.now) if is_seen else starts >= told_at
+                is_stopped = vehicle.stopped_at is not None and starts < vehicle.stopped_at < ends
+                if is_ahead or is_stopped or self._is_off(key, each, starts):
+                    return
+                situation.deadheads[each] = (replace(each, starts=starts, ends=ends, is_made=True),)
+            self._stop, self._clock = each.to_stop_id, ends
+            del self._ahead[0]
 
+    def _put_there(self, has_moved: bool, may_leave_at: int) -> None:
+        vehicle, situation = self._vehicle, self._situation
+        if vehicle.stopped_at is not None and self._clock <= vehicle.stopped_at and self._ahead and has_moved:
+            return
+        if has_moved or self._last is None:
+            vehicle.place, vehicle.in_depot = self._stop, vehicle.in_depot and not has_moved
+            if not (vehicle.in_depot or vehicle.out_of_service):
+                free_at = (
+                    self._clock if has_moved else min([may_leave_at, *(each.starts for _, each in self._ahead[:1])])
+                )
+                vehicle.free_at = max(
+                    free_at, situation.now, vehicle.back_at or 0, vehicle.held_up.end if vehicle.held_up else 0
+                )
+            vehicle.in_garage = self._stop in self._drivers.garages
 
-def _move(vehicle: VehicleDay, deadhead: Deadhead, situation: Situation) -> None:
-    way = situation.empty_seconds(vehicle, vehicle.place, deadhead.to_stop_id)
-    is_known = vehicle.observed or vehicle.under_way is not None or not way
-    vehicle.place = deadhead.to_stop_id
-    vehicle.free_at = vehicle.free_at + way if is_known else max(vehicle.free_at, deadhead.ends)
+    def _is_off(self, key: RunKey, deadhead: Deadhead, starts: int) -> bool:
+        """Whether its driver or the vehicle can't have set out then."""
+        vehicle, absence = self._vehicle, self._situation.absences.get(key)
+        if absence is not None and absence.start <= starts < absence.end:
+            return True
+        if vehicle.stopped_at is not None and vehicle.stopped_at <= starts < (vehicle.back_at or FOREVER):
+            return True
+        return not deadhead.is_homeward and any(not e.carried and e.start <= starts < e.end for e in vehicle.pauses)
 
-
-def solved_rides(
-    pieces: Sequence[Piece], jobs: Mapping[str, Job], homes: Mapping[str, str | None], origin: int, situation: Situation
-) -> dict[RunKey, list[Deadhead]]:
-    """Every empty run that a solution gives to a known driver. Its times count from `origin`."""
-    deadheads, schedule = defaultdict(list), situation.schedule
-    for key, own in groupby(pieces, key=lambda piece: piece.vehicle):
-        vehicle = situation.vehicles[key]
-        stop_id, before = vehicle.place, _last_trip(vehicle)
-        for piece in own:
-            job = jobs[piece.trip]
-            if piece.part is not None:
-                stop_id, before = schedule.destination(job), job.trip_key
-            elif piece.driver is not None:
-                after, goal = (None, homes[key]) if piece.homeward else (job.trip_key, schedule.origin(job))
-                times = origin + piece.departure, origin + piece.arrival
-                deadheads[piece.driver].append(Deadhead(key, (before, after), stop_id, goal or stop_id, *times))
-    return deadheads
-
-
-def rides_to_tell(
-    key: RunKey, deadheads: Sequence[Deadhead], day: Sequence[TripAssignment], is_as_planned: bool, situation: Situation
-) -> tuple[Deadhead, ...]:
-    """With those that are made. A driver who keeps to their run knows the timetable's own empty runs."""
-    own_links = set(pairwise((part.block_key, part.job.trip_key) for part in day))
-    new = (
-        deadhead
-        for deadhead in deadheads
-        if ((deadhead.block_key, deadhead.link[0]), (deadhead.block_key, deadhead.link[1])) not in own_links
-        and not (is_as_planned and deadhead.link in _links(situation.schedule.timetabled_jobs(deadhead.block_key)))
-    )
-    made = (deadhead for deadhead in situation.deadheads.get(key, ()) if deadhead.is_made)
-    return tuple(sorted((*made, *new), key=lambda deadhead: deadhead.starts))
-
-
-def new_links(vehicle: VehicleDay, situation: Situation) -> set[Link]:
-    """Those of its work that the timetable doesn't have."""
-    timetabled = _links(situation.schedule.timetabled_jobs(vehicle.key))
-    return set(_links([*vehicle.begun, *vehicle.pending])).difference(timetabled)
-
-
-def _last_trip(vehicle: VehicleDay) -> TripKey | None:
-    return vehicle.begun[-1].trip_key if vehicle.begun else None
-
-
-def _links(jobs: Sequence[Job]) -> Iterator[Link]:
-    return pairwise([None, *(job.trip_key for job in jobs), None])
+    def _stays_on(self, key: RunKey, deadhead: Deadhead) -> bool:
+        job, schedule = self._last, self._situation.schedule
+        if (
+            job is None
+            or deadhead.from_stop_id != schedule.destination(job)
+            or deadhead.from_stop_id in self._drivers.garages
+        ):
+            return False
+        revised = self._situation.orders.revised_runs.get(key)
+        if revised and any(each.is_ordered and self._clock < each.ends <= deadhead.starts for each in revised.rests):
+            return False
+        return self._drivers.driver(job.trip_key, end_of(job, schedule) - 1) == key

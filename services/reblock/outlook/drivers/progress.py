@@ -1,21 +1,23 @@
 """Each driver as a problem needs them: where they are, and what they have worked so far."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from heapq import merge
+from itertools import zip_longest
 from operator import itemgetter
 from typing import NamedTuple
 
-from reblock.model.recovery import Deadhead
-from reblock.model.runs import DriverRun, join_stints
+from reblock.model.duties import Job
+from reblock.model.runs import Deadhead, DriverRun, join_stints
 from reblock.model.timetable import BlockKey, ServiceDay, TripKey
 from reblock.model.track import Place
 from reblock.outlook.changes import TripAssignment
-from reblock.outlook.drivers.work import Stints, stint_of, within
+from reblock.outlook.drivers.work import Stints, end_of, stint_of, within
 from reblock.outlook.situation import Situation
 from reblock.record.driving import driven_times
 from reblock.record.facts import Facts
 from reblock.solvers.crew.problem import Driver, Spell, WorkPeriod
+
+POSITION_ERROR_SECONDS = 90
 
 
 @dataclass(slots=True)
@@ -36,10 +38,10 @@ class DriverDay:
     breaks_taken: int = 0
     overtime_worked: int = 0
     last_block: BlockKey | None = None
-    last_ride: Deadhead | None = None
-    """Set if that is what they did last."""
-    ride_under_way: Deadhead | None = None
-    """They have set out with their vehicle for its next trip, which a plan may yet give to another."""
+    moves: list["Move"] = field(default_factory=list)
+    """Those of the spell that they are in."""
+    starts: int | None = None
+    """When they come on duty, if they are late or stand in for another."""
     on_vehicle: BlockKey | None = None
     leaves: tuple[int, Place] | None = None
     """When and where an absence ends their day."""
@@ -57,7 +59,7 @@ class DriverDay:
             self.worked.append((start, max(start, until), driving))
 
 
-class _Move(NamedTuple):
+class Move(NamedTuple):
     """A driver's time at the controls, as it really was."""
 
     origin: str
@@ -66,6 +68,9 @@ class _Move(NamedTuple):
     arrival: int
     block_key: BlockKey
     deadhead: Deadhead | None = None
+    job: Job | None = None
+    is_seen: bool = False
+    """Positions show when it began."""
 
 
 class Crew:
@@ -84,23 +89,30 @@ class Crew:
         return self.track.place(stop_id)
 
     def journey(self, origin: Place, destination: Place) -> int:
-        usual = self.situation.network.settings.labour.travel_seconds
-        return 0 if origin.id == destination.id else self.journeys.get((origin.id, destination.id), usual)
+        return self.journeys.seconds(origin, destination)
 
     def recall(
         self,
         run: DriverRun,
         stints: Stints,
-        past: Mapping[TripKey, Sequence[TripAssignment]],
+        past: Callable[[TripKey], Sequence[TripAssignment]],
         first_with_work: int | None,
+        deadheads: Sequence[Deadhead] = (),
     ) -> DriverDay:
-        """`past` is what the vehicles have done. `first_with_work` is the first spell that has work ahead."""
+        """`past` is what the vehicles have done, and `deadheads` are those made.
+
+        `first_with_work` is the first spell that has work ahead.
+        """
         schedule, now = self.situation.schedule, self.situation.now
         done = [
-            [part for stint in join_stints(spell) for part in within(stint, past.get(stint.trip_key, ()), schedule)]
+            [part for stint in join_stints(spell) for part in within(stint, past(stint.trip_key), schedule)]
             for spell in stints
         ]
-        moves = [list(self._moves(run, index, parts)) for index, parts in enumerate(done)]
+        since = cover.since if (cover := self.situation.covers.get(run.key)) else 0
+        moves = [
+            [move for move in self._moves(run, parts, deadheads, index) if move.departure >= since]
+            for index, parts in enumerate(done)
+        ]
         open_ones = [index for index, spell in enumerate(run.spells) if spell.ends > now or index == first_with_work]
         current = max([*open_ones[:1], *(index for index, own in enumerate(moves) if own)], default=0)
         stints = tuple(join_stints(stint_of(part.job, schedule) for part in parts) for parts in done)
@@ -111,11 +123,13 @@ class Crew:
             own = spells if number == current else range(number, number + 1)
             place, starts = self.place(spell.start_stop_id), max(now, spell.starts)
             driver = DriverDay(run, stints, own, place, starts, overtime_worked=overtime, worked=worked)
+            driver.moves, driver.starts = moves[number], since if spell.starts < since < spell.ends else None
             for move in moves[number]:
+                self._allow_for_errors(driver, move)
                 self.go(driver, self.place(move.origin), move.departure, move.block_key)
                 driver.work(move.arrival, move.departure, driving=True)
                 driver.place, driver.free_since = self.place(move.destination), move.arrival
-                driver.last_block, driver.last_ride = move.block_key, move.deadhead
+                driver.last_block = move.block_key
             if number < current and driver.free_since is not None:
                 signed_off = driver.free_since + self.journey(driver.place, self.place(spell.end_stop_id))
                 driver.work(signed_off)
@@ -123,38 +137,101 @@ class Crew:
         driver.available_at = max(driver.available_at, driver.free_since or 0)
         return driver
 
-    def _moves(self, run: DriverRun, spell: int, parts: Sequence[TripAssignment]) -> Iterator[_Move]:
-        """The spell's work that can't be changed, with its rides. A late trip puts off the ride after it."""
-        schedule = self.situation.schedule
-        deadheads = (deadhead for deadhead in self.situation.deadheads.get(run.key, ()) if deadhead.is_made)
-        own: list[tuple[int, TripAssignment | Deadhead]] = [
-            (each.starts, each) for each in deadheads if run.spell_at(each.starts) == spell
-        ]
-        driven: list[tuple[int, TripAssignment | Deadhead]] = [(schedule.departure(part.job), part) for part in parts]
-        arrival = 0
-        for _, each in merge(driven, own, key=itemgetter(0)):
+    def _moves(
+        self, run: DriverRun, parts: Sequence[TripAssignment], deadheads: Sequence[Deadhead], spell: int
+    ) -> Iterator[Move]:
+        """The spell's work that can't be changed. A late trip puts off the deadhead after it."""
+        own = [each for each in deadheads if run.spell_at(each.starts) == spell]
+        timed: list[tuple[int, Move | Deadhead]] = [(each.starts, each) for each in own]
+        timed += [(self._due(each.job), self._driven(run, each)) for each in parts]
+        moves = [each for _, each in sorted(timed, key=itemgetter(0))]
+        last: Move | None = None
+        for each, following in zip_longest(moves, moves[1:]):
             if isinstance(each, Deadhead):
-                departure = max(each.starts, arrival)
-                arrival = departure + each.ends - each.starts
-                yield _Move(each.from_stop_id, departure, each.to_stop_id, arrival, each.block_key, each)
+                move = self._run_empty(each, last, following if isinstance(following, Move) else None)
             else:
-                departure, arrival = driven_times(
-                    run.key, each.block_key, each.job, schedule, self._facts, self.situation.network
-                )
-                yield _Move(
-                    schedule.origin(each.job), departure, schedule.destination(each.job), arrival, each.block_key
-                )
+                move = self._once_ready(each, last) if last else each
+            yield (last := move)
+
+    def _ready_for(self, origin: str, due: int, delay: int, last: Move) -> int:
+        """Until positions show otherwise, a driver is taken to have had all of a break that was planned or ordered.
+
+        `due` is the ordered time of the work that follows, which is `delay` behind the timetable.
+        """
+        way = self.journey(self.place(last.destination), self.place(origin))
+        was_due = self.situation.schedule.arrival(last.job) if last.job else last.deadhead.ends if last.deadhead else 0
+        pause = due - was_due - way + max((last.job.delay if last.job else 0) - delay, 0)
+        rest = self.situation.network.settings.labour.break_seconds
+        return last.arrival + (way + rest if pause >= rest else 0)
+
+    def _once_ready(self, move: Move, last: Move) -> Move:
+        assert move.job is not None
+        vehicle, now = self.situation.vehicles[move.block_key], self.situation.now
+        is_to_come = move.arrival > now and (not vehicle.under_way or (vehicle.last_call or 0) <= move.job.first_call)
+        if move.is_seen and not is_to_come:
+            return move
+        ready = self._ready_for(move.origin, self._due(move.job), move.job.delay, last)
+        if ready <= move.departure or not self.situation.runs_freely(self.track.mode):
+            return move
+        return move._replace(departure=ready, arrival=max(move.arrival + (ready - move.departure) * is_to_come, ready))
+
+    def _due(self, job: Job) -> int:
+        return self.situation.schedule.departure(job)
+
+    def _driven(self, run: DriverRun, part: TripAssignment) -> Move:
+        """Where the vehicle has yet to come to an end of it, that is as late as the vehicle is expected to be."""
+        situation, job = self.situation, part.job
+        schedule, vehicle = situation.schedule, situation.vehicles[part.block_key]
+        departure, arrival, is_seen = driven_times(
+            run.key, part.block_key, job, schedule, self._facts, situation.network
+        )
+        if vehicle.job_ends is not None and (last := vehicle.begun[-1]).trip_key == job.trip_key:
+            late, reached = max(vehicle.job_ends - schedule.arrival(last), 0), vehicle.last_call or 0
+            departure = schedule.departure(job) + late if job.first_call > max(reached, last.first_call) else departure
+            arrival = max(schedule.arrival(job) + late, departure) if end_of(job, schedule) > reached else arrival
+        return Move(
+            schedule.origin(job), departure, schedule.destination(job), arrival, part.block_key, None, job, is_seen
+        )
+
+    def _run_empty(self, deadhead: Deadhead, last: Move | None, following: Move | None) -> Move:
+        """Nobody saw when it was made, so it is taken to have left the driver's pause in one piece."""
+        network, seconds = self.situation.network, deadhead.ends - deadhead.starts
+        ends = deadhead.from_stop_id, deadhead.to_stop_id
+        quickest = min(seconds, network.empty_running.seconds(*ends, self.situation.days, self.track.mode))
+        departure = max(deadhead.starts, self._ready_for(ends[0], deadhead.starts, 0, last) if last else 0)
+        arrival = departure + seconds if deadhead.is_homeward else max(deadhead.ends, departure + quickest)
+        if following is not None and following.job is not None and following.departure <= self.situation.now:
+            if deadhead.ends >= self._due(following.job) - following.job.delay and last:
+                departure, arrival = max(following.departure - seconds, departure), following.departure
+            arrival = min(arrival, following.departure)
+            # One that left on time has had no more of a break than that left room for.
+            departure = (
+                max(min(departure, arrival - quickest), last.arrival if last else 0) if following.is_seen else departure
+            )
+        return Move(ends[0], min(departure, arrival), ends[1], arrival, deadhead.block_key, deadhead)
+
+    def _allow_for_errors(self, driver: DriverDay, move: Move) -> None:
+        """Positions show a pause only to a minute or so. One that is that near to being a break counts as one."""
+        if driver.free_since is None or self._facts.fleet.newest_at is None:
+            return
+        rules = self.situation.network.settings.labour
+        pause = move.departure - self.journey(driver.place, self.place(move.origin)) - driver.free_since
+        lengths = (rules.break_seconds, *(part for parts in rules.driving_breaks for part in parts))
+        if lacking := max((each - pause for each in lengths if 0 < each - pause <= POSITION_ERROR_SECONDS), default=0):
+            driver.free_since -= lacking
+            start, _, driving = driver.worked.pop()
+            driver.worked.append((start, max(start, driver.free_since), driving))
 
     def go(self, driver: DriverDay, place: Place, there_at: int, block: BlockKey | None = None) -> None:
         """Counts any break before they set out for a place: with their vehicle, if it is that block's."""
         situation, rules = self.situation, self.situation.network.settings.labour
         way = self.journey(driver.place, place)
-        if way and block is not None and block == driver.last_block:
+        if way and block in situation.vehicles and block is not None and block == driver.last_block:
             ends = driver.place.stop_ids[0], place.stop_ids[0]
             way = min(way, situation.empty_seconds(situation.vehicles[block], *ends))
         sets_out = there_at - way
         if driver.free_since is None:
-            signs_on = driver.run.spells[driver.spells.start].starts
+            signs_on = driver.starts or driver.run.spells[driver.spells.start].starts
             driver.working_since = (
                 sets_out if sets_out - signs_on >= rules.break_seconds or driver.run.stand_by else None
             )
@@ -191,6 +268,24 @@ class Crew:
                 self.go(driver, goal, there_at)
                 driver.free_since, driver.available_at = there_at, max(there_at, now)
 
+    def allow_for_absence(self, driver: DriverDay, told_at: int) -> None:
+        """For one that has begun: their day is over, or goes on when they are back."""
+        absence, run = self.situation.absences.get(driver.run.key), driver.run
+        if absence is None or absence.start > told_at:
+            return
+        while driver.spells and run.spells[driver.spells.start].ends <= absence.end:
+            driver.spells, driver.free_since, driver.working_since, driver.breaks_taken = (
+                driver.spells[1:],
+                None,
+                None,
+                0,
+            )
+            driver.moves = []
+        if driver.spells and driver.free_since is None:
+            spell = run.spells[driver.spells.start]
+            driver.place, driver.starts = self.place(spell.start_stop_id), max(spell.starts, absence.end)
+        driver.available_at = max(driver.available_at, absence.end if driver.spells else 0)
+
     def leave(self, driver: DriverDay, work_ends: int, stop_id: str) -> None:
         """Ends an absent driver's day with the work that they still do."""
         begun = sum(driver.run.spells[index].starts < work_ends for index in driver.spells)
@@ -199,7 +294,7 @@ class Crew:
         leaves = min(self.situation.absences[driver.run.key].start, driver.run.spells[driver.spells[-1]].ends)
         driver.leaves = max(work_ends, leaves), self.place(stop_id)
 
-    def as_driver(self, driver: DriverDay, call_out_cost: float = 0) -> Driver:
+    def as_driver(self, driver: DriverDay, call_out_cost: float = 0, disturbance_cost: float = 0) -> Driver:
         origin, run = self.day.origin, driver.run
         spells = [
             Spell(
@@ -210,8 +305,8 @@ class Crew:
             )
             for spell in run.spells[driver.spells.start : driver.spells.stop]
         ]
-        if run.stand_by and driver.called_at is not None:
-            began = driver.called_at - origin
+        if (since := (driver.called_at if run.stand_by else None) or driver.starts) is not None:
+            began = since - origin
             spells[0] = spells[0].model_copy(update={"start": min(max(spells[0].start, began), spells[0].end)})
         rules, routes = self._own_rules.get(run.key), None if run.routes is None else tuple(sorted(run.routes))
         if driver.leaves is not None:
@@ -244,5 +339,6 @@ class Crew:
             vehicle_types=None if run.vehicle_types is None else tuple(sorted(run.vehicle_types)),
             stand_by=run.stand_by,
             call_out_cost=call_out_cost if run.stand_by and not any(driver.done) and not driver.planned else 0,
+            disturbance_cost=disturbance_cost,
             rules=rules,
         )

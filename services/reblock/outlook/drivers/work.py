@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from reblock.model.duties import Job
 from reblock.model.recovery import Recovery
-from reblock.model.runs import DriverRun, RunKey, Stint, join_stints
+from reblock.model.runs import DayOfRuns, Deadhead, DriverRun, RunKey, Stint, join_stints
 from reblock.model.schedule import Schedule
 from reblock.model.timetable import TripKey
 from reblock.outlook.changes import TripAssignment, changed_trips
@@ -15,9 +16,18 @@ Stints = tuple[tuple[Stint, ...], ...]
 """Those of each spell."""
 
 
-def runs_in_progress(situation: Situation) -> dict[RunKey, DriverRun]:
+def days_of_runs(situation: Situation) -> tuple[DayOfRuns, ...]:
     runs = situation.network.runs
-    return {key: run for day in situation.days for key, run in runs.day(day.service_date).runs.items()} if runs else {}
+    return tuple(runs.day(day.service_date) for day in situation.days) if runs else ()
+
+
+def runs_in_progress(situation: Situation) -> Mapping[RunKey, DriverRun]:
+    return _runs_of(days_of_runs(situation))
+
+
+@lru_cache(maxsize=8)
+def _runs_of(days: tuple[DayOfRuns, ...]) -> Mapping[RunKey, DriverRun]:
+    return {key: run for day in days for key, run in day.runs.items()}
 
 
 def planned_stints(run: DriverRun) -> Stints:
@@ -27,6 +37,11 @@ def planned_stints(run: DriverRun) -> Stints:
 def stints_of(run: DriverRun, recovery: Recovery) -> Stints:
     shift = recovery.revised_runs.get(run.key)
     return shift.stints if shift is not None and len(shift.stints) == len(run.spells) else planned_stints(run)
+
+
+def deadheads_of(run: DriverRun, recovery: Recovery) -> tuple[Deadhead, ...]:
+    revised = recovery.revised_runs.get(run.key)
+    return run.deadheads if revised is None else revised.deadheads
 
 
 def end_of(job: Job, schedule: Schedule) -> int:

@@ -115,10 +115,10 @@ def _stop(vehicle: VehicleDay, disruption: ReportedDisruption, situation: Situat
     vehicle.free_at = max(situation.now, back_at or 0, *map(situation.schedule.arrival, subject.jobs_begun[-1:]))
     vehicle.stopped = back_at is None or back_at + situation.network.settings.rules.notice_seconds > situation.now
     vehicle.may_run_late = not vehicle.stopped
-    vehicle.back_at, vehicle.broke_down = back_at, True
+    vehicle.back_at, vehicle.broke_down, vehicle.stopped_at = back_at, True, subject.starts
     if back_at is None:
         expected = planned_end(disruption, situation.now, situation.network.settings)
-        if situation.has_units(vehicle.mode) or situation.network.runs is not None:
+        if situation.has_units(vehicle.mode) or (situation.network.runs and situation.keeps_to_track(vehicle.mode)):
             expected = None
         vehicle.is_expected_back = expected is not None and (vehicle.is_expected_back or not vehicle.out_of_service)
         vehicle.out_of_service, vehicle.free_at = True, max(vehicle.free_at, expected or 0)

@@ -1,12 +1,13 @@
-"""A driver does no more work today."""
+"""A driver does no work for a while, or no more today."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from reblock.messages.disruptions import DriverAbsent
 from reblock.messages.instants import posix
 from reblock.model.errors import InputError
 from reblock.model.runs import RunKey
-from reblock.outlook.situation import Absence, Situation
+from reblock.outlook.situation import FOREVER, Absence, Situation
 from reblock.record.endings import ReportedDisruption
 from reblock.record.facts import Facts, Subject
 
@@ -29,14 +30,17 @@ def settle(report: DriverAbsent, situation: Situation, facts: Facts) -> Subject:
         named = f"run {report.run_id!r}" if report.run_id else f"run for driver {report.driver_id!r}"
         raise InputError(f"there is no {named} on {dates[-1]}")
     run = min(runs, key=lambda each: (each.spells[-1].ends < at - 3600, each.spells[0].starts))
-    return Subject(run.service_date, at, run_key=run.key)
+    return Subject(run.service_date, at, posix(report.ends_at) if report.ends_at else None, run_key=run.key)
 
 
 def apply(disruption: ReportedDisruption, situation: Situation) -> None:
-    """A driver who is due back later stays absent until then."""
-    if disruption.is_open(situation.now + _CLOCK_SKEW_SECONDS):
-        for key in _runs_of_the_driver(disruption, situation):
-            situation.absences.setdefault(key, Absence(disruption.subject.starts, disruption))
+    """Two absences of one driver count as one, from the first start to the last end."""
+    for key in (
+        _runs_of_the_driver(disruption, situation) if disruption.is_open(situation.now + _CLOCK_SKEW_SECONDS) else ()
+    ):
+        if (cover := situation.covers.get(key)) is None or disruption.name not in cover.absences:
+            first = situation.absences.get(key, Absence(disruption.subject.starts, disruption, 0))
+            situation.absences[key] = replace(first, end=max(first.end, disruption.ends or FOREVER))
 
 
 def describe(disruption: ReportedDisruption, situation: Situation, is_over: bool) -> str:

@@ -1,15 +1,18 @@
 """Holds each run, as it is planned, to the labour rules: by the checker that judges every plan."""
 
-from collections.abc import Container
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
+from reblock.feeds.runs.inferring import with_inferred_deadheads
 from reblock.feeds.runs.travel import Journeys
-from reblock.model.runs import DayOfRuns, DriverRun, Runs, Stint
+from reblock.messages.instants import gtfs_time
+from reblock.model.runs import DayOfRuns, Deadhead, DriverRun, Runs, Stint
 from reblock.model.settings.labour import FROM_THE_RUNS, LabourSettings
 from reblock.model.timetable import ServiceDay
+from reblock.model.track import Place
 from reblock.solvers.crew import problem as crew
 from reblock.solvers.crew.checker import LABOUR_RULES, Breach, Verdict, price
 from reblock.solvers.crew.solution import Duty
@@ -21,7 +24,7 @@ _DAYS_KEPT = 8
 
 
 class CheckedRuns:
-    """A network's runs, with the rules eased for each one that breaks them, and a warning of that."""
+    """A network's runs, with all their deadheads, and with the rules eased for each one that breaks them."""
 
     def __init__(self, runs: Runs, network: "Network") -> None:
         self._runs: Runs = runs._runs if isinstance(runs, CheckedRuns) else runs
@@ -37,7 +40,7 @@ class CheckedRuns:
         return self._day(service_date)
 
     def _check_day(self, service_date: date) -> DayOfRuns:
-        day, rules = self._runs.day(service_date), self._network.settings.labour
+        day, rules = with_inferred_deadheads(self._network, service_date), self._network.settings.labour
         warnings, own_rules = [*day.warnings], {}
         for run in day.runs.values():
             verdict = check_run(self._network, run)
@@ -78,10 +81,13 @@ def _eased(rules: LabourSettings, verdict: Verdict) -> LabourSettings:
 def check_run(network: "Network", run: DriverRun, rules: LabourSettings | None = None) -> Verdict:
     """By the network's rules, unless others are given. Times are seconds into the service day."""
     day, track = network.timetable.day(run.service_date), network.track(run.service_date, run.mode)
-    work = [[_task(network, day, stint) for stint in spell.stints] for spell in run.spells]
-    tasks = [task for own in work for task in own]
-    stop_ids = [stop_id for task in tasks for stop_id in task.stops]
-    stop_ids += [stop_id for spell in run.spells for stop_id in (spell.start_stop_id, spell.end_stop_id)]
+    work = [
+        sorted(
+            (*(_task(network, day, each) for each in spell.stints), *(_empty_run(day, e) for e in spell.deadheads)),
+            key=lambda task: (task.departure, task.arrival),
+        )
+        for spell in run.spells
+    ]
     spells = tuple(
         crew.Spell(
             start=spell.starts - day.origin,
@@ -96,29 +102,48 @@ def check_run(network: "Network", run: DriverRun, rules: LabourSettings | None =
         spells=spells,
         available_at=spells[0].start,
         place=spells[0].start_place,
-        planned_tasks=tuple(task.id for task in tasks),
         routes=None if run.routes is None else tuple(run.routes),
         vehicle_types=None if run.vehicle_types is None else tuple(run.vehicle_types),
         stand_by=run.stand_by,
         next_duty_at=None if run.next_duty is None else run.next_duty - day.origin,
+        rules=rules,
     )
-    places = {track.places[stop_id].id: track.places[stop_id] for stop_id in stop_ids}
-    problem = crew.CrewProblem(
+    return check_duty(network, run, driver, track.places[run.spells[0].start_stop_id], work)
+
+
+def check_duty(
+    network: "Network", run: DriverRun, driver: crew.Driver, here: Place, work: Sequence[Sequence[crew.Task]]
+) -> Verdict:
+    """`here` is where the driver is, and `work` has the tasks of each of the driver's spells."""
+    track, tasks = network.track(run.service_date, run.mode), [task for own in work for task in own]
+    driver = driver.model_copy(update={"planned_tasks": tuple(task.id for task in tasks), "on_vehicle": None})
+    stop_ids = [stop_id for task in tasks for stop_id in task.stops]
+    stop_ids += [stop_id for spell in run.spells for stop_id in (spell.start_stop_id, spell.end_stop_id)]
+    places = {place.id: place for place in (*map(track.place, stop_ids), here)}
+    problem = crew.CrewProblem.model_construct(
         places=tuple(crew.Place(id=name, stops=place.stop_ids, relief=place.relief) for name, place in places.items()),
-        transfers=transfers_between(network.journeys(run.service_date, run.mode), places),
+        transfers=transfers_between(network.journeys(run.service_date, run.mode), places.values()),
         tasks=tuple(tasks),
         drivers=(driver,),
-        rules=rules or network.settings.labour,
+        rules=network.settings.labour,
     )
     duty = Duty(driver=driver.id, spells=tuple(tuple(task.id for task in own) for own in work))
     return price(problem, (), [duty])
 
 
-def transfers_between(journeys: Journeys, places: Container[str]) -> tuple[crew.Transfer, ...]:
+def transfers_between(journeys: Journeys, places: Collection[Place]) -> tuple[crew.Transfer, ...]:
     return tuple(
         crew.Transfer(from_place=origin, to_place=destination, seconds=seconds)
-        for (origin, destination), seconds in journeys.items()
-        if origin in places and destination in places
+        for (origin, destination), seconds in journeys.among(places).items()
+    )
+
+
+def _empty_run(day: ServiceDay, deadhead: Deadhead) -> crew.Task:
+    return crew.Task(
+        id=f"the empty run to {deadhead.to_stop_id} at {gtfs_time(deadhead.starts - day.origin)}",
+        stops=(deadhead.from_stop_id, deadhead.to_stop_id),
+        departures=(deadhead.starts - day.origin,),
+        arrivals=(deadhead.ends - day.origin,),
     )
 
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from reblock.feeds.labour_rules import read_rule_set
 from reblock.feeds.network import Network
+from reblock.feeds.runs.inferring import with_inferred_deadheads
 from reblock.model.depots import Depot
 from reblock.model.runs import DayOfRuns, DriverRun, Spell, Stint, join_stints
 from reblock.model.settings.labour import DUTCH_TRAMS, LabourSettings
@@ -54,7 +55,8 @@ def cut_runs(network: Network, service_date: date, modes: Sequence[Mode] = DRIVE
             runs += [_run(f"{mode}-{number:03}", day, mode, spells) for number, spells in enumerate(duties, start=1)]
             for number, spell in enumerate(_stand_by_spells(duties, places), start=1):
                 runs.append(_run(f"{mode}-S{number}", day, mode, (spell,)))
-    return DayOfRuns({run.key: run for run in runs})
+    cut = GeneratedRuns({service_date: DayOfRuns({run.key: run for run in runs})})
+    return with_inferred_deadheads(replace(network, runs=cut), service_date)
 
 
 def _run(run_id: str, day: ServiceDay, mode: Mode, spells: tuple[Spell, ...]) -> DriverRun:

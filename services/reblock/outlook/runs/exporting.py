@@ -1,16 +1,27 @@
 """Writes a plan's whole day as TODS: its trips as supplements, and every driver's day as it is now expected to go."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from dataclasses import replace
+from itertools import pairwise, zip_longest
 from pathlib import Path
 
 from reblock.feeds.network import Network
 from reblock.feeds.runs import holds_own_runs
 from reblock.feeds.runs.folder import CALENDAR_DATES, EMPLOYEES, EVENTS, STOPS
 from reblock.feeds.runs.plan_trips import PlanTrips
-from reblock.feeds.runs.writing import Drive, Point, WrittenSpell, event_rows, service_rows
+from reblock.feeds.runs.vocabulary import TRAVEL
+from reblock.feeds.runs.writing import (
+    Drive,
+    Point,
+    WrittenSpell,
+    empty_run,
+    event_rows,
+    planned_empty_run,
+    service_rows,
+)
 from reblock.feeds.tables.writing import Tables, write_standard_tables
 from reblock.messages.instants import posix
+from reblock.messages.notices import EmptyRun, Travel
 from reblock.messages.plans import Plan, PlannedRun, PlannedTrip
 from reblock.model.errors import InputError
 from reblock.model.runs import DayOfRuns, DriverRun
@@ -50,7 +61,8 @@ def export_plan(
     tables: Tables = {EVENTS: [], EMPLOYEES: [], CALENDAR_DATES: service_rows(service_id, [day.service_date])}
     for run in runs.runs.values():
         new = new_days.get(run.run_id)
-        if revised_runs := list(_shifts(run, new, _drives(run, new, day, trips, changed))):
+        drives = _with_empty_runs(_drives(run, new, day, trips, changed), run, new, day, runs)
+        if revised_runs := list(_shifts(run, new, drives)):
             tables[EVENTS] += event_rows(
                 run, revised_runs, service_id, day.origin, network.settings.labour.break_seconds
             )
@@ -59,11 +71,17 @@ def export_plan(
                 tables[EMPLOYEES].append({"date": f"{day.service_date:%Y%m%d}", **row})
     locations = {str(row[end]) for row in tables[EVENTS] for end in ("start_location", "end_location")}
     tables[STOPS] = [
-        {"stop_id": stop_id, "stop_name": runs.location_names.get(stop_id, stop_id)}
-        for stop_id in sorted(locations - network.timetable.stops.keys())
+        _location(stop_id, runs, network) for stop_id in sorted(locations - network.timetable.stops.keys())
     ]
     notes = write_standard_tables(folder, tables | changed.tables())
     return [*notes, *_not_ordered(plan, new_days.values()), *_omissions(plan, len(changes), own)]
+
+
+def _location(stop_id: str, runs: DayOfRuns, network: Network) -> dict[str, object]:
+    known = network.empty_running
+    latitude, longitude = known.coordinates(stop_id) if known.knows(stop_id) else (None, None)
+    name = runs.location_names.get(stop_id, known.name(stop_id))
+    return {"stop_id": stop_id, "stop_name": name, "stop_lat": latitude, "stop_lon": longitude}
 
 
 def _not_ordered(plan: Plan, expected_runs: Iterable[PlannedRun]) -> Iterator[str]:
@@ -95,6 +113,31 @@ def _drives(run: DriverRun, new: PlannedRun | None, day: ServiceDay, trips: _Tri
         last = len(sequences) - 1 if item.to_stop_sequence is None else sequences.index(item.to_stop_sequence)
         drives += changed.drives(trip, sequences.index(item.from_stop_sequence), last)
     return drives
+
+
+def _with_empty_runs(
+    drives: Sequence[Drive], run: DriverRun, new: PlannedRun | None, day: ServiceDay, runs: DayOfRuns
+) -> list[Drive]:
+    """With the driver's pull-outs, deadheads, pull-ins and travel, which give way where a trip is late."""
+    if new is None:
+        others = [planned_empty_run(each, day, runs.garages) for each in run.deadheads]
+    else:
+        others = [empty_run(each.kind, each.block_id, *_way(each), day) for each in new.empty_runs]
+        others += [Drive(None, None, None, *_way(each), TRAVEL) for each in new.travel]
+    in_order, fitted = sorted((*drives, *others), key=lambda each: (each.start.time, each.end.time)), list[Drive]()
+    for each, following in zip_longest(in_order, in_order[1:]):
+        starts = max(each.start.time, fitted[-1].end.time if fitted else 0)
+        ends = max(min(each.end.time, following.start.time if following else each.end.time), starts)
+        fitted.append(
+            each
+            if each.trip_id
+            else replace(each, start=Point(each.start.stop_id, starts), end=Point(each.end.stop_id, ends))
+        )
+    return fitted
+
+
+def _way(each: EmptyRun | Travel) -> tuple[Point, Point]:
+    return Point(each.from_stop_id, posix(each.departs_at)), Point(each.to_stop_id, posix(each.arrives_at))
 
 
 def _shifts(run: DriverRun, new: PlannedRun | None, drives: Sequence[Drive]) -> Iterator[WrittenSpell]:

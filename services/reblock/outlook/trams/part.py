@@ -15,7 +15,7 @@ from reblock.model.runs import DriverRun, Stint
 from reblock.model.timetable import Mode, ServiceDay, TripKey, date_of_key
 from reblock.outlook.changes import changed_trips
 from reblock.outlook.drivers.progress import Crew
-from reblock.outlook.drivers.revised_runs import named_breaches, with_shifts
+from reblock.outlook.drivers.revised_runs import Duty, named_breaches, with_shifts
 from reblock.outlook.drivers.work import runs_in_progress
 from reblock.outlook.parts import Basis, Part, Repair, insist_valid
 from reblock.outlook.situation import Situation, VehicleDay
@@ -106,7 +106,7 @@ class TramPart(Part):
         if self._crew is None:
             return recovery
         ahead = {duty.driver: [list(self._stints(spell)) for spell in duty.spells] for duty in solution.duties}
-        return with_shifts(recovery, self._crew, self._drivers, ahead, verdict, deadheads={})
+        return with_shifts(recovery, self._crew, ((e, Duty(ahead.get(e.run.key, ()))) for e in self._drivers), verdict)
 
     def _stints(self, tasks: Sequence[str]) -> Iterator[Stint]:
         for piece in map(self._snapshot.pieces.__getitem__, tasks):

@@ -56,7 +56,7 @@ def crew_problem(snapshot: Snapshot, crew: Crew | None, drivers: Sequence[Driver
                 {"from_stop": start, "to_stop": end, "seconds": seconds}
                 for (start, end), seconds in sorted(snapshot.turns.items())
             ],
-            "transfers": transfers_between(crew.journeys, places) if crew else (),
+            "transfers": transfers_between(crew.journeys, places.values()) if crew else (),
             "blockages": [
                 {"from_stop": start, "to_stop": end, "start": closure.start - origin, "end": closure.end - origin}
                 for closure in snapshot.closures

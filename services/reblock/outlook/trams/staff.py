@@ -37,7 +37,7 @@ def staff(snapshot: Snapshot, crew: Crew) -> list[DriverDay]:
     drivers = []
     for run in crew.runs:
         first_with_work = next((index for index, pieces in enumerate(work[run.key]) if pieces), None)
-        driver = crew.recall(run, stints[run.key], past, first_with_work)
+        driver = crew.recall(run, stints[run.key], lambda key: past.get(key, ()), first_with_work)
         pieces = [piece for spell in work[run.key][driver.spells.start :] for piece in spell]
         _take_position(driver, pieces, tram_of.get(pieces[0]) if pieces else None, crew)
         driver.planned = [piece.id for piece in _until_absent(driver, pieces, crew)]

@@ -27,7 +27,11 @@ def departures(
 def has_gone_home(fleet: SimulatedFleet, vehicle: SimulatedVehicle) -> bool:
     """A spare stays at hand all day."""
     current, work = vehicle.prospects()
-    return bool(vehicle.timetabled) and not (current or work) and fleet.now > fleet.done_at(vehicle) + ON_DUTY_SECONDS
+    return (
+        bool(vehicle.timetabled)
+        and not (current or work or vehicle.empty_run)
+        and fleet.now > fleet.done_at(vehicle) + ON_DUTY_SECONDS
+    )
 
 
 def may_run(fleet: SimulatedFleet, vehicle: SimulatedVehicle, task: Task) -> bool:

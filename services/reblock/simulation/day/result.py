@@ -39,7 +39,8 @@ class WorkedBreach(Model):
     run_id: str
     rule: str
     minutes: int
-    reported: bool = Field(description="Some plan named this rule for this run.")
+    reported: bool = Field(description="The controller was warned of it before it happened.")
+    sudden: bool = Field(default=False, description="Ten minutes before it happened, nothing pointed to it.")
 
 
 class ModeResult(Model):

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from reblock.model.runs import DriverRun, Spell
 from reblock.model.settings.labour import Agreement, LabourSettings
+from reblock.model.timetable import Trip
 from reblock.simulation.world.ground import Ground
 from reblock.simulation.world.timesheet import Timesheet
 
@@ -27,6 +28,7 @@ class DrivingPeriod:
     vehicle_id: str | None = None
     ordered_for: float = 0
     """When it was to start."""
+    trip: Trip | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +37,8 @@ class DutyRecord:
     excess: dict[str, float]
     """By how many seconds each rule of the law is broken."""
     beyond_agreement: dict[str, float]
+    broken_at: dict[str, float]
+    """When each of the law's limits was passed. For one on the whole day, that is counted back from signing off."""
 
 
 def review(
@@ -42,7 +46,9 @@ def review(
 ) -> DutyRecord:
     """`way` is how long this driver needs from one stop to another."""
     rules, overtime, day = ground.settings.labour, 0.0, Timesheet(ground.settings.labour)
-    missing_breaks, longest_stretch, longest_wait = 0, 0.0, 0.0
+    missing_breaks, sign_off, short_of_breaks_at = 0, 0.0, 0.0
+    # Each is the seconds, and when they end.
+    longest_stretch = longest_wait = 0.0, 0.0
     for spell, own in _by_spell(run, shifts):
         first_move = own[0].starts - own[0].travel
         start = first_move if run.stand_by else spell.starts
@@ -55,20 +61,21 @@ def review(
         breaks = 0
         for one, other in pairwise(own):
             sets_out = other.starts - other.travel
-            longest_wait = max(longest_wait, 0 if run.stand_by else sets_out - one.ends)
+            longest_wait = max(longest_wait, (0 if run.stand_by else sets_out - one.ends, sets_out))
             if any(ground.place(end, run.mode).relief for end in (one.to_stop, other.from_stop)):
                 day.pause(sets_out)
                 if sets_out - one.ends >= rules.break_seconds:
-                    longest_stretch = max(longest_stretch, one.ends - working_since)
+                    longest_stretch = max(longest_stretch, (one.ends - working_since, one.ends))
                     working_since, breaks = sets_out, breaks + 1
             day.drive(other.starts, other.ends)
         day.work(sign_off)
-        longest_stretch = max(longest_stretch, sign_off - working_since)
-        missing_breaks += max(rules.breaks - breaks, 0) if sign_off - start >= rules.long_duty_seconds else 0
+        longest_stretch = max(longest_stretch, (sign_off - working_since, sign_off))
+        if sign_off - start >= rules.long_duty_seconds and breaks < rules.breaks:
+            missing_breaks, short_of_breaks_at = missing_breaks + rules.breaks - breaks, sign_off
 
     def beyond(limits: LabourSettings | Agreement) -> dict[str, float]:
         spells = {
-            "stretch": longest_stretch - limits.max_stretch_seconds,
+            "stretch": longest_stretch[0] - limits.max_stretch_seconds,
             "overtime": overtime - limits.max_overtime_seconds,
         }
         return spells | day.beyond(limits, run.next_duty)
@@ -76,9 +83,13 @@ def review(
     law = beyond(rules) | {
         "breaks": missing_breaks * rules.break_seconds,
         "break_time": day.missing_break_time(),
-        "driver_idle": longest_wait - rules.max_driver_idle_seconds,
+        "driver_idle": longest_wait[0] - rules.max_driver_idle_seconds,
     }
-    return DutyRecord(overtime, _broken(law), _broken(beyond(rules.agreement)) if rules.agreement else {})
+    ends = {"stretch": longest_stretch[1], "driver_idle": longest_wait[1]}
+    broken_at = {rule: ends.get(rule, sign_off) - seconds for rule, seconds in law.items()} | {
+        "breaks": short_of_breaks_at
+    }
+    return DutyRecord(overtime, _broken(law), _broken(beyond(rules.agreement)) if rules.agreement else {}, broken_at)
 
 
 def _broken(excess: dict[str, float]) -> dict[str, float]:

@@ -5,12 +5,13 @@ from dataclasses import replace
 from reblock.model.timetable import Mode, Trip
 from reblock.simulation.world.crew import Crew, SimulatedDriver
 from reblock.simulation.world.ground import Ground
-from reblock.simulation.world.tasks import Task
+from reblock.simulation.world.tasks import Errand, Task
 from reblock.simulation.world.traffic import Traffic
 from reblock.simulation.world.vehicle import EmptyRun, Journey, SimulatedVehicle
 from reblock.simulation.world.way import Way
 
 _LOOKS_AGAIN_SECONDS = 10
+_LONGEST_WAIT_SECONDS = 1800
 # The rest of a timetabled wait at a stop is slack, which a late vehicle doesn't take.
 _LONGEST_DWELL_SECONDS = 30
 
@@ -37,9 +38,26 @@ class Movement:
             if now < run.arrives:
                 return run.arrives
             vehicle.place, vehicle.free_since, vehicle.empty_run = run.to_stop, run.arrives, None
+            vehicle.errand_made = len(vehicle.run), run.to_stop
         if not (vehicle.work and _goes_straight_on(vehicle)):
             self.way.draw_aside(vehicle.id)
+        if self.crew.drivers and (found := self.crew.next_errand(vehicle)) is not None:
+            return self._run_errand(vehicle, *found, now)
         return self._make_for(vehicle, vehicle.work[0], now) if vehicle.work else None
+
+    def _run_errand(self, vehicle: SimulatedVehicle, driver: SimulatedDriver, errand: Errand, now: float) -> float:
+        """It waits for the driver who is to move it, unless they have it already."""
+        ground, is_with_it = self._ground, driver.vehicle_id == vehicle.id
+        leaves = max(0 if errand.is_planned else errand.leaves, vehicle.held_until, vehicle.free_since)
+        if now < leaves or (driver.busy and not is_with_it and now < leaves + _LONGEST_WAIT_SECONDS):
+            return now + _LOOKS_AGAIN_SECONDS if now >= leaves else leaves
+        driver.errands_begun.add(errand)
+        if vehicle.place == errand.destination:
+            vehicle.errand_made = len(vehicle.run), errand.destination
+            return now
+        seconds = max(ground.empty_seconds(vehicle.place, errand.destination, vehicle.mode), 1)
+        vehicle.empty_run = EmptyRun(vehicle.where(now, ground), errand.destination, now, now + seconds)
+        return now + seconds
 
     def end_journey(self, vehicle: SimulatedVehicle, now: float) -> None:
         assert vehicle.journey is not None and vehicle.latest is not None

@@ -67,13 +67,20 @@ class Task:
 
 @dataclass(frozen=True, slots=True)
 class Errand:
-    """A driver's empty run, other than between two of their trips on one vehicle."""
+    """A driver's empty run: one that they were told of, or one that their run has."""
 
     vehicle_id: str
     origin: str
     destination: str
     leaves: int
     arrives: int
+    follows: TripKey | None = None
+    precedes: TripKey | None = None
+    """One that the run has is made only beside these of the driver's own trips."""
+
+    @property
+    def is_planned(self) -> bool:
+        return self.follows is not None or self.precedes is not None
 
 
 @dataclass(frozen=True, slots=True)

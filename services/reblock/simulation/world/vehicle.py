@@ -47,6 +47,8 @@ class SimulatedVehicle(Worker):
     empty_run: EmptyRun | None = None
     run: list[Journey] = field(default_factory=list)
     """Every journey that it has begun."""
+    errand_made: tuple[int, str] | None = None
+    """Where its last empty run ended, with the number of journeys that it had begun by then."""
     broken_at: float | None = None
     wreck: Point | None = None
     held_until: float = 0

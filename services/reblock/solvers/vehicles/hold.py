@@ -10,6 +10,16 @@ from reblock.solvers.vehicles.solution import Assignment, Route
 
 def hold(problem: VehicleProblem, trips_of: Mapping[str, Iterable[str]] | None = None) -> Assignment:
     """Doing nothing. `trips_of` replaces the planned trips, by vehicle; locks override both."""
+    routes = routes_held(problem, trips_of)
+    run = {departure.trip for route in routes for departure in route.trips}
+    return Assignment(
+        objective=price(problem, routes).costs.total,
+        routes=tuple(routes),
+        cancelled=tuple(trip.id for trip in problem.trips if trip.id not in run),
+    )
+
+
+def routes_held(problem: VehicleProblem, trips_of: Mapping[str, Iterable[str]] | None) -> list[Route]:
     timer = RouteTimer(problem)
     locked: dict[str, set[str]] = {}
     for trip in problem.trips:
@@ -24,13 +34,7 @@ def hold(problem: VehicleProblem, trips_of: Mapping[str, Iterable[str]] | None =
         wanted = vehicle.planned_trips if trips_of is None else trips_of.get(vehicle.id, ())
         optional = set() if vehicle.locked else (set(wanted) & open_trips) - taken
         routes.append(Route(vehicle=vehicle.id, trips=timer.keeping(vehicle, required, optional)))
-    routes = list(_within_capacities(problem, routes, set(locked)))
-    run = {departure.trip for route in routes for departure in route.trips}
-    return Assignment(
-        objective=price(problem, routes).costs.total,
-        routes=tuple(routes),
-        cancelled=tuple(trip.id for trip in problem.trips if trip.id not in run),
-    )
+    return list(_within_capacities(problem, routes, set(locked)))
 
 
 def _within_capacities(problem: VehicleProblem, routes: Sequence[Route], bound: set[str]) -> Iterator[Route]:

@@ -54,7 +54,7 @@ class RouteTimer:
         for rank in sorted(self._rank[trip_id] for trip_id in trip_ids):
             trip = self._problem.trips[rank]
             there, distance = self._run_empty(vehicle, place, trip.origin, ready)
-            delay = _delay(vehicle, trip, there)
+            delay = earliest_delay(vehicle, trip, there)
             if delay > trip.max_delay or not may_run(vehicle, trip) or rank < free_from_rank:
                 continue
             free_from_rank = self._rank[self._onward.get(trip.id, trip.id)]
@@ -76,8 +76,7 @@ class RouteTimer:
         """When it gets there, and how far that is."""
         cell = self._place[origin], self._place[destination]
         seconds = int(self._problem.travel_seconds[cell])
-        while seconds and (until := _blocked_until(vehicle, ready, seconds)) is not None:
-            ready = until
+        ready = earliest_start(vehicle, ready, seconds)
         return ready + seconds, 0 if self._problem.travel_meters is None else int(self._problem.travel_meters[cell])
 
 
@@ -86,10 +85,19 @@ def may_run(vehicle: Vehicle, trip: Trip) -> bool:
     return right_type and (trip.allowed_vehicles is None or vehicle.id in trip.allowed_vehicles)
 
 
-def _delay(vehicle: Vehicle, trip: Trip, ready: int) -> int:
+def earliest_start(vehicle: Vehicle, ready: int, seconds: int) -> int:
+    """Of an empty run that takes this long."""
+    while seconds and vehicle.unavailable and (until := _blocked_until(vehicle, ready, seconds)) is not None:
+        ready = until
+    return ready
+
+
+def earliest_delay(vehicle: Vehicle, trip: Trip, ready: int) -> int:
     delay = max(0, -((trip.departure - ready) // 60) * 60)
+    if not vehicle.unavailable:
+        return delay
     until = _blocked_until(vehicle, trip.departure + delay, trip.arrival - trip.departure)
-    return delay if until is None else _delay(vehicle, trip, until)
+    return delay if until is None else earliest_delay(vehicle, trip, until)
 
 
 def _blocked_until(vehicle: Vehicle, start: int, seconds: int) -> int | None:

@@ -118,3 +118,101 @@ def random_staffed(seed):
             "travel_seconds": 600,
         },
     )
+
+
+def random_whole_duties(seed):
+    """As `random_staffed`, with garages, listed empty runs, other work, absences, earlier orders and all prices."""
+    random, problem = Random(f"duties {seed}"), random_staffed(seed)
+    fleet, places = problem.fleet, list(problem.fleet.locations)
+    reliefs = [place.id for place in problem.places if place.relief]
+    trips, names = {trip.id: trip for trip in fleet.trips}, [each.id for each in problem.drivers]
+    crewings, stablings = {each.trip: each.model_dump() for each in problem.crewings}, []
+
+    def empty_run(origin, destination, driver, *, leaves=None, arrives=None):
+        seconds = int(fleet.travel_seconds[places.index(origin), places.index(destination)]) + random.choice([0, 120])
+        run = {"origin": origin, "destination": destination, "just_in_time": arrives is not None}
+        run["driver"] = driver if random.random() < 0.75 else random.choice([None, "absent", *names])
+        leaves = max(arrives - seconds, 0) if leaves is None else leaves
+        return [run | ({"departure": leaves, "arrival": leaves + seconds} if random.random() < 0.6 else {})]
+
+    for vehicle in fleet.vehicles:
+        home, stop, last = vehicle.returns_to or random.choice(reliefs), vehicle.location, None
+        for trip in map(trips.get, vehicle.planned_trips):
+            crewing = crewings[trip.id]
+            if last and stop != home and random.random() < 0.2:
+                last["after"] = empty_run(stop, home, last["drivers"][-1], leaves=trips[last["trip"]].arrival)
+                stop = home
+            if stop != trip.origin and random.random() < 0.8:
+                crewing["before"] = empty_run(stop, trip.origin, crewing["drivers"][0], arrives=trip.departure)
+            stop, last = trip.destination, crewing
+        homeward = []
+        if stop != home and random.random() < 0.7:
+            if last:
+                last["after"] = empty_run(stop, home, last["drivers"][-1], leaves=trips[last["trip"]].arrival)
+            else:
+                aboard = next((each.id for each in problem.drivers if each.on_vehicle == vehicle.id), None)
+                homeward = empty_run(stop, home, aboard, leaves=vehicle.available_at)
+        if random.random() < 0.8:
+            prices = {"fetch_cost": random.choice([0, 300, 3000]), "may_stay": random.random() < 0.3}
+            stablings.append({"vehicle": vehicle.id, "home": home, "homeward": homeward, **prices})
+    for crewing in crewings.values():
+        for kind in ("ordered", "timetabled"):
+            if random.random() < 0.15:
+                drivers = [random.choice([None, "absent", *names]) for _ in crewing["drivers"]]
+                crewing[kind] = {"vehicle": random.choice(fleet.vehicles).id, "drivers": drivers}
+        crewing["reverts"] = random.random() < 0.2
+        if random.random() < 0.1:
+            crewing |= {"change_cost": 30, "latest": trips[crewing["trip"]].departure + 60, "late_cost": 200}
+    drivers, other_work, absences = [], [], []
+    for each in problem.drivers:
+        prices = {"disturbance_cost": random.choice([0, 150]), "call_out_cost": 80 * each.stand_by}
+        drivers.append(each.model_dump() | prices)
+        spell = random.choice(each.spells)
+        start = random.randrange(spell.start, spell.end, 60)
+        if random.random() < 0.25:
+            ends = {"origin": random.choice(reliefs), "destination": random.choice(reliefs)}
+            other_work.append({"driver": each.id, "departure": start, "arrival": start + 600, **ends})
+        elif random.random() < 0.3:
+            absences.append({"driver": each.id, "start": start, "end": start + random.choice([300, 1800, 36_000])})
+    fields = {"crewings": list(crewings.values()), "drivers": drivers, "stablings": stablings, "absences": absences}
+    fields |= {"other_work": other_work, "margin_seconds": random.choice([0, 600]), "slack_cost_per_minute": 7}
+    return StaffedProblem(**dict(problem) | fields | {"long_wait_cost": random.choice([0, 40])})
+
+
+def tiny_staffed(seed):
+    """Two or three buses and drivers, and three or four trips. Drivers are late, absent or near the end of their day.
+
+    No day is long enough to need a break, so it never pays to leave later than one can.
+    """
+    random, rows, drivers, vehicles = Random(seed), [], [], {}
+
+    def clock(minutes):
+        return f"{minutes // 60}:{minutes % 60}"
+
+    for bus, name, count in zip("12", ("ann", "bob"), (2, random.randint(1, 2)), strict=True):
+        first = stop = random.choice("ABC")
+        start = now = 480 + random.randrange(0, 45, 5)
+        for number in range(count):
+            end, arrives = random.choice([each for each in "ABC" if each != stop]), now + random.choice([20, 30])
+            rows.append(f"t{bus}{number} {stop} {clock(now)} {end} {clock(arrives)} {bus} {name}")
+            stop, now = end if random.random() < 0.75 else random.choice("ABC"), arrives + random.choice([10, 20])
+        ready = {"available_at": 60 * (start + random.choice([-5, -5, 10, 25]))}
+        drivers.append(
+            driver(name, clock(start - 5), clock(arrives + random.choice([-20, 0, 30])), first, end, **ready)
+        )
+        vehicles[bus] = {"available_at": 60 * (start + random.choice([0, 0, 10, 40]))}
+    if random.random() < 0.7:
+        place = random.choice(["A", "B", "yard"])
+        drivers.append(driver("sam", random.choice(["7:30", "8:15"]), "11:00", place, place, stand_by=True))
+        if random.random() < 0.4:
+            del drivers[random.randrange(2)]
+        if random.random() < 0.5:
+            vehicles["spare"] = {"location": "yard", "depot": "yard", "available_at": at("7:45"), "fixed_cost": 100}
+    price = random.choice([0, 150])
+    return staffed(
+        rows,
+        [each | {"disturbance_cost": price} for each in drivers],
+        vehicles=vehicles,
+        stablings=[{"vehicle": "spare", "home": "yard", "fetch_cost": 300}] if "spare" in vehicles else [],
+        rules={"travel_seconds": 900, "max_overtime_seconds": 1800},
+    )

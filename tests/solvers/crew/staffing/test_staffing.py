@@ -1,4 +1,4 @@
-"""Bus plans get legal drivers, and keep their own costs."""
+"""Bus plans get legal drivers, at the price of each change of driver and each minute of overtime."""
 
 import pytest
 
@@ -10,10 +10,11 @@ from reblock.solvers.crew.staffing.problem import StaffedProblem
 from reblock.solvers.crew.staffing.solve import solve
 from reblock.solvers.requests import SolveRequest, SolveResult, answer
 from reblock.solvers.run import Limits
-from tests.solvers.crew.staffing.staffed_problems import at, driver, random_staffed, staffed
+from tests.solvers.crew.staffing.staffed_problems import at, driver, random_staffed, random_whole_duties, staffed
 from tests.solvers.vehicles.random_problems import random_problem, with_prices_for_people
 
 LIMITS = Limits(seconds=600, work=30)
+REASSIGNED, NEW_DRIVER, MINUTE_LATE, MINUTE_OVER = 500, 100, 10, 1
 ROUND_TRIP = ["t1 A 08:00 B 08:30 1 ann", "t2 B 08:40 A 09:10 1 ann"]
 UNCOVERED = ["u1 A 09:30 B 10:00 - gone", "u2 B 10:10 A 10:40 - gone"]
 SPARE = {"spare": {"location": "yard", "depot": "yard", "available_at": at("09:00"), "fixed_cost": 100}}
@@ -45,10 +46,11 @@ def test_with_no_disruption_nothing_changes():
     assert work(solution) == work(hold(problem)) == {"t1": "1 ann", "t2": "1 ann", "t3": "1 ann bob"}
 
 
-def test_a_driver_stays_with_the_bus_and_the_plan_costs_what_the_vehicles_do():
+def test_a_driver_stays_with_the_bus_and_the_vehicles_alone_give_the_bound():
     solution, verdict = solved(staffed(ROUND_TRIP + UNCOVERED, [driver("ann", "07:55", "10:00")]))
     assert work(solution)["u2"] == "1 ann"
-    assert solution.objective == solution.lower_bound == verdict.costs.reassignment == 1000
+    assert solution.lower_bound == verdict.costs.reassignment == 2 * REASSIGNED
+    assert solution.objective == 2 * REASSIGNED + 2 * NEW_DRIVER + 40 * MINUTE_OVER
     assert verdict.labour.spells["ann"][0].overtime == 2400
 
 
@@ -65,7 +67,10 @@ def test_trips_wait_for_a_driver_who_may_take_them(ann):
     problem = staffed(trips, [ann, driver("bob", "07:55", "11:00", "B")])
     solution, verdict = solved(problem)
     assert ({work(solution)[trip].split()[1] for trip in ("u1", "u2")}, verdict.labour.breaches) == ({"bob"}, ())
-    assert (solution.lower_bound, solution.objective) == (1000, 1050)
+    assert (solution.lower_bound, solution.objective) == (
+        2 * REASSIGNED,
+        2 * REASSIGNED + 2 * NEW_DRIVER + 5 * MINUTE_LATE,
+    )
 
 
 def test_what_nobody_may_drive_is_cancelled():
@@ -76,13 +81,13 @@ def test_what_nobody_may_drive_is_cancelled():
 def test_a_stand_by_takes_an_absent_drivers_work_though_holding_cancels_it():
     problem = staffed(ROUND_TRIP, [driver("sam", "06:00", "14:00", stand_by=True)])
     solution, _ = solved(problem)
-    assert (work(solution), solution.objective) == ({"t1": "1 sam", "t2": "1 sam"}, 0)
+    assert (work(solution), solution.objective) == ({"t1": "1 sam", "t2": "1 sam"}, 2 * NEW_DRIVER)
     assert hold(problem).cancelled == ("t1", "t2")
 
 
 def test_a_bus_waits_for_a_stand_by_who_is_on_the_way():
     solution, _ = solved(staffed(ROUND_TRIP, [driver("sam", "07:20", "14:00", "C", "C", stand_by=True)]))
-    assert (work(solution), solution.objective) == ({"t1": "1 sam", "t2": "1 sam"}, 50)
+    assert (work(solution), solution.objective) == ({"t1": "1 sam", "t2": "1 sam"}, 2 * NEW_DRIVER + 5 * MINUTE_LATE)
 
 
 def test_a_bus_waits_for_its_late_relief_driver():
@@ -95,13 +100,14 @@ def test_a_bus_waits_until_its_drivers_break_is_long_enough():
     ann = driver("ann", "04:30", "09:10", available_at=at("08:00"), free_since=at("08:00"))
     solution, verdict = solved(staffed(ROUND_TRIP, [ann]))
     assert [each.departure for each in solution.routes[0].trips] == [at("08:00"), at("08:45")]
-    assert (solution.objective, verdict.labour.breaches) == (50, ())
+    assert (solution.objective, verdict.labour.breaches) == (5 * MINUTE_LATE + 5 * MINUTE_OVER, ())
 
 
 def test_a_stand_by_steps_in_for_the_part_of_a_day_that_would_break_a_rule():
     drivers = [driver("ann", "07:55", "09:10"), driver("sam", "06:00", "14:00", stand_by=True)]
     solution, _ = solved(staffed(ROUND_TRIP + UNCOVERED, drivers))
-    assert (work(solution)["t2"], work(solution)["u2"], solution.objective) == ("1 ann", "1 sam", 1000)
+    assert (work(solution)["t2"], work(solution)["u2"]) == ("1 ann", "1 sam")
+    assert solution.objective == 2 * REASSIGNED + 2 * NEW_DRIVER
 
 
 def test_two_drivers_swap_where_one_is_too_late_for_their_bus():
@@ -110,7 +116,8 @@ def test_two_drivers_swap_where_one_is_too_late_for_their_bus():
         trips, [driver("ann", "07:55", "09:10", available_at=at("08:35")), driver("bob", "07:50", "09:50")]
     )
     solution, _ = solved(problem)
-    assert (work(solution), solution.objective) == ({"t1": "1 bob", "t2": "1 bob", "v1": "2 ann", "v2": "2 ann"}, 0)
+    assert work(solution) == {"t1": "1 bob", "t2": "1 bob", "v1": "2 ann", "v2": "2 ann"}
+    assert solution.objective == 4 * NEW_DRIVER + 40 * MINUTE_OVER
 
 
 def test_a_spare_brings_its_own_driver_unless_some_stand_by():
@@ -118,7 +125,8 @@ def test_a_spare_brings_its_own_driver_unless_some_stand_by():
     sam = driver("sam", "09:10", "14:00", stand_by=True)
     transfers = [{"from_place": "A", "to_place": "yard", "seconds": 900}]
     solution, _ = solved(staffed(UNCOVERED, [sam], vehicles=SPARE, transfers=transfers))
-    assert (work(solution), solution.objective) == ({"u1": "spare sam", "u2": "spare sam"}, 100 + 1000 + 50)
+    assert work(solution) == {"u1": "spare sam", "u2": "spare sam"}
+    assert solution.objective == SPARE["spare"]["fixed_cost"] + 2 * REASSIGNED + 2 * NEW_DRIVER + 5 * MINUTE_LATE
 
 
 def test_a_breach_that_has_happened_is_named_and_cancels_nothing():
@@ -142,11 +150,35 @@ def test_a_locked_trip_with_nobody_to_drive_it_is_named():
     assert ([piece.trip for piece in verdict.unstaffed], solution.cancelled) == (["t1"], ("t2",))
 
 
+def test_a_stand_by_takes_a_locked_trip_whose_driver_is_absent():
+    locked = {"1": {"locked": True}}
+    solution, verdict = solved(staffed(ROUND_TRIP, [driver("sam", "06:00", "14:00", stand_by=True)], vehicles=locked))
+    assert (work(solution), verdict.unstaffed) == ({"t1": "1 sam", "t2": "1 sam"}, ())
+    assert solution.objective == 2 * NEW_DRIVER
+
+
+def test_a_stand_by_at_the_garage_drives_a_spare_to_a_trip_that_is_too_far_to_walk_to():
+    sam = driver("sam", "09:15", "14:00", "yard", "yard", stand_by=True)
+    home = [{"vehicle": "spare", "home": "yard", "fetch_cost": 300}]
+    solution, verdict = solved(staffed(UNCOVERED, [sam], vehicles=SPARE, stablings=home))
+    assert (work(solution), verdict.left) == ({"u1": "spare sam", "u2": "spare sam"}, ())
+    assert solution.objective == SPARE["spare"]["fixed_cost"] + 2 * REASSIGNED + 2 * NEW_DRIVER
+
+
+def test_a_driver_is_freed_for_a_trip_that_only_they_can_reach():
+    trips = ["t1 A 08:05 B 08:35 1 ann", "v1 A 08:00 C 08:30 2 gone"]
+    drivers = [driver("ann", "07:55", "09:30"), driver("sam", "08:18", "14:00", stand_by=True)]
+    solution, _ = solved(staffed(trips, drivers))
+    assert work(solution) == {"t1": "1 sam", "v1": "2 ann"}
+    assert solution.objective == 2 * NEW_DRIVER + 13 * MINUTE_LATE
+
+
 def test_published_methods_alternatives_and_workers_take_it():
     problem = staffed(ROUND_TRIP + UNCOVERED, [driver("ann", "07:55", "10:00")])
-    assert solved(problem, "mip")[0].objective == 1000
+    lowest = 2 * REASSIGNED + 2 * NEW_DRIVER + 40 * MINUTE_OVER
+    assert solved(problem, "mip")[0].objective == lowest
     alternatives = {each.name: each.costs.total for each in find_alternatives(problem, LIMITS)}
-    assert alternatives == {"lowest cost": 1000, "fewest changes": 4000}
+    assert alternatives == {"lowest cost": lowest, "fewest changes": 4000}
     request = SolveRequest(network="town", request_id="1", purpose="plan", problems=[problem], limits=LIMITS)
     result = SolveResult.model_validate_json(answer(SolveRequest.model_validate_json(request.to_json())).to_json())
     assert work(result.solutions[0])["u1"] == "1 ann"
@@ -163,7 +195,17 @@ def test_with_no_known_driver_it_is_the_vehicle_problem(seed):
 @pytest.mark.long_solve
 @pytest.mark.parametrize("seed", range(60))
 def test_any_plan_passes_the_checker_and_costs_no_more_than_holding(seed):
-    problem = random_staffed(seed)
+    assert_sound(random_staffed(seed), seed)
+
+
+# In 93 and 150, a locked trip has no driver and starts where the one who could bring its bus may not leave it.
+# In 497, the first driver of a trip is late and its second is absent.
+@pytest.mark.parametrize("seed", [*range(50), 93, 150, 497])
+def test_so_does_any_plan_with_garages_empty_runs_other_work_and_absences(seed):
+    assert_sound(random_whole_duties(seed), seed)
+
+
+def assert_sound(problem, seed):
     if seed % 2:
         problem = problem.model_copy(update={"fleet": with_prices_for_people(problem.fleet, seed)})
     held, (solution, _) = hold(problem), solved(problem)

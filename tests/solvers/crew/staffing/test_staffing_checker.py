@@ -52,7 +52,8 @@ def test_it_catches_a_relief_away_from_a_relief_point():
 
 def test_it_catches_an_early_start_and_an_unpriced_breach():
     assert "starts early" in faults(lambda *pieces: pieces, staffed(TRIPS, [driver("ann", "08:05", "09:20")]))
-    assert "the plan costs 5000000" in faults(lambda *pieces: pieces, staffed(TRIPS, [driver("ann", "07:55", "08:15")]))
+    # Ann has 65 minutes of overtime at 1 each, and the last 5 are a breach as well.
+    assert "the plan costs 5000065" in faults(lambda *pieces: pieces, staffed(TRIPS, [driver("ann", "07:55", "08:15")]))
 
 
 @pytest.mark.parametrize(

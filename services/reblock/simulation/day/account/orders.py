@@ -22,7 +22,8 @@ class OrderBook:
         self._fleet, self._happenings, self._ground = fleet, happenings, fleet.ground
         self.orders: list[Instruction] = []
         self.rounds = self.given = self.withdrawn = 0
-        self.named_breaches: set[tuple[str, str]] = set()
+        self.named_breaches: dict[tuple[str, str], int] = {}
+        """When the controller was first warned of each, by its run and rule."""
         self._faults: dict[Finding, float] = {}
         self._taken_away: list[tuple[SimulatedVehicle, TaskId, float, float]] = []
         self._planned_since: float | None = None
@@ -32,13 +33,17 @@ class OrderBook:
         if decision.failure is not None:
             self._faults.setdefault(("no_plan", self._ground.network.name, decision.failure), now)
             return
+        named = [(each.run_id or "", each.rule) for each in plan.breaches] if plan else []
+        for each in (*decision.flagged, *named):
+            self.named_breaches.setdefault(each, now)
+        if decision.flagged:
+            return
         self.rounds += 1
         if plan is not None:
             self._planned_since = self._planned_since or now
             failures = [text for text in plan.warnings if "could not be planned" in text]
             failures += ["no solver answered"] * plan.fallback
             findings += [("no_plan", plan.network, f"version {plan.version}: {text}") for text in failures]
-            self.named_breaches.update((each.run_id, each.rule) for each in plan.breaches if each.run_id)
             closures = self._happenings.reported_closures(now)
             findings += track_faults(plan, fleet, closures, now + self._ground.settings.rules.notice_seconds)
         for order in decision.orders:
@@ -48,7 +53,11 @@ class OrderBook:
             self.orders.append(order)
             current, old = worker.prospects()
             new = [task for task in order.work if not any(_share_a_hop(task, had) for had in (*old, current) if had)]
-            gone = isinstance(worker, SimulatedVehicle) and has_gone_home(fleet, worker)
+            gone = (
+                isinstance(worker, SimulatedVehicle)
+                and has_gone_home(fleet, worker)
+                and not self._is_in_a_garage(worker)
+            )
             reads_at = fleet.tell(order, now, self._ground.settings.simulation.reaction_seconds)
             if isinstance(worker, SimulatedVehicle):
                 self._note_moves(worker, order, current, old, now, reads_at)
@@ -136,6 +145,10 @@ class OrderBook:
         for rule, seconds in crew.review(driver, shifts).excess.items():
             if rule not in excused and (driver.id, rule) not in self.named_breaches:
                 yield "labour", driver.id, f"the work breaks the rule on {rule} by {seconds / 60:.0f} min, unreported"
+
+    def _is_in_a_garage(self, vehicle: SimulatedVehicle) -> bool:
+        """There it is at hand for any driver."""
+        return vehicle.place in self._ground.runs.garages
 
     def _lateness(self, driver: SimulatedDriver) -> float | None:
         vehicle = self._fleet.vehicles.get(driver.vehicle_id or "")

@@ -17,6 +17,8 @@ class Decision:
     plan: Plan | None = None
     failure: str | None = None
     """Why there are none."""
+    flagged: tuple[tuple[str, str], ...] = ()
+    """The run and the rule of each breach that the controller is warned of, other than in the plan."""
 
 
 class Policy(Protocol):

@@ -7,7 +7,8 @@ from reblock.core.outputs import Output
 from reblock.messages.disruptions import Disruption
 from reblock.messages.metrics import DeadLetter
 from reblock.messages.notices import CrewNotice
-from reblock.messages.plans import Plan
+from reblock.messages.plans import Outlook, Plan
+from reblock.messages.status import NetworkStatus
 from reblock.messages.topics import Topic
 from reblock.model.settings import Settings
 from reblock.service.runtime.embedded import Embedded
@@ -48,6 +49,12 @@ class Service:
             yield Decision((), failure="planning failed with an unforeseen error")
         for letter in (each for each in outputs if isinstance(each, DeadLetter) and "unexpectedly" in each.reason):
             yield Decision((), failure=letter.reason)
+        flags = [each for status in outputs if isinstance(status, NetworkStatus) for each in status.duties_at_risk]
+        named = [each for outlook in outputs if isinstance(outlook, Outlook) for each in outlook.breaches]
+        if flags or named:
+            yield Decision(
+                (), flagged=(*((e.run_id, e.rule) for e in flags), *((e.run_id or "", e.rule) for e in named))
+            )
         for plan in (output for output in outputs if isinstance(output, Plan)):
             notices = (each for each in outputs if isinstance(each, CrewNotice) and each.plan_version == plan.version)
             yield Decision(tuple(order_in(notice, self._trips) for notice in notices), plan)

@@ -1,1 +1,1 @@
-"""Buses with drivers: the vehicle plan at its own costs, and a legal driver for all of it."""
+"""Buses with their drivers. A plan gives every trip a vehicle, and every trip and every empty run a driver."""

@@ -9,20 +9,31 @@ from reblock.solvers.vehicles.solution import Assignment, VehicleSolution
 
 
 class Piece(Model):
-    """A part of a trip, the empty run to its start, or the way home after it."""
+    """A part of a trip, an empty run toward its start, or one that takes the vehicle home after it."""
 
     vehicle: Id
-    trip: Id
+    trip: Id | None = Field(default=None, description="Absent for a way home that follows no trip of the problem.")
     part: int | None = Field(default=None, description="Counted from 0. Absent for an empty run.")
-    homeward: bool = Field(default=False, description="It is the empty run that ends the vehicle's day.")
+    homeward: bool = False
+    origin: Id | None = Field(default=None, description="Of an empty run.")
+    destination: Id | None = None
     departure: int
     arrival: int
     driver: Id | None = Field(default=None, description="Absent for a driver whom we don't know.")
     spell: int = Field(default=0, description="Which of the driver's spells it is in.")
+    waits_for_break: bool = Field(default=False, description="It is kept back until its driver has had a break.")
+
+
+class TimedWork(Model):
+    """An entry of the problem's `other_work`, as it fits into its driver's day."""
+
+    departure: int
+    spell: int = 0
 
 
 class StaffedPlan(Assignment):
     pieces: tuple[Piece, ...] = Field(description="Of all routes, each in order, unchanged ones included.")
+    other_work: tuple[TimedWork, ...] = ()
 
 
 class StaffedSolution(StaffedPlan, VehicleSolution):

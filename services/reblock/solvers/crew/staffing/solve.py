@@ -1,35 +1,33 @@
-"""Solves the vehicles, finds their drivers, and solves again without what no driver may do."""
+"""The one way in: a search over vehicles and drivers together, with the vehicles alone for a bound and a start."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
-from reblock.solvers.crew import solve as crew
-from reblock.solvers.crew.staffing.draft import StaffingAttempt
-from reblock.solvers.crew.staffing.legs import Leg
+from reblock.solvers.crew.staffing.changes import changed
+from reblock.solvers.crew.staffing.draft import Draft
+from reblock.solvers.crew.staffing.hold import held, made_lawful, made_possible
+from reblock.solvers.crew.staffing.legs import Seating
 from reblock.solvers.crew.staffing.problem import StaffedProblem
-from reblock.solvers.crew.staffing.recrewing import recrew
-from reblock.solvers.crew.staffing.restrictions import Restrictions, with_reachable_spares
-from reblock.solvers.crew.staffing.roster import NOBODY, Roster
-from reblock.solvers.crew.staffing.settling import settle
+from reblock.solvers.crew.staffing.roster import Roster
+from reblock.solvers.crew.staffing.search import first_plan, improve
 from reblock.solvers.crew.staffing.solution import StaffedSolution
-from reblock.solvers.crew.staffing.substitutes import find_substitutes
-from reblock.solvers.run import Limits, SearchRun, UnsupportedProblemError
+from reblock.solvers.run import Limits, SearchRun
 from reblock.solvers.solution import record_of
 from reblock.solvers.vehicles import solve as vehicles
-from reblock.solvers.vehicles.hold import hold
+from reblock.solvers.vehicles.solution import Assignment
 
 METHODS = vehicles.METHODS
-"""They choose how the vehicles are solved."""
+"""They choose how the vehicles alone are solved."""
 
-_MOST_ROUNDS = 20
-_FIRST_SHARE, _LATER_SHARE, _DRIVERS_SHARE = 0.3, 0.3, 0.4
+_VEHICLES_SHARE = 0.3
 """Of the time that is left."""
+# The start that the vehicles give must not depend on the limit, or more work could end in a dearer plan.
+_VEHICLES_WORK = 30
 _TOLERANCE = 1e-6
 
 
 def load_method(name: str) -> None:
     vehicles.load_method(name)
-    vehicles.load_method("default")
-    crew.load_method("default")
 
 
 def solve(problem: StaffedProblem, limits: Limits | None = None, method: str = "default") -> StaffedSolution:
@@ -38,59 +36,48 @@ def solve(problem: StaffedProblem, limits: Limits | None = None, method: str = "
     Raises `UnsupportedProblemError` if the method can't model the vehicles.
     """
     load_method(method)
-    run, roster = SearchRun(limits or Limits()), Roster(problem)
-    fleet = with_reachable_spares(roster)
+    limits = limits or Limits()
+    run, roster = SearchRun(limits), Roster(problem)
+    best, bound = held(roster), 0.0
     run.built()
-    solution = vehicles.solve(fleet, replace(run.limits, seconds=max(run.remaining, 0) * _FIRST_SHARE), method)
-    bound, solved_at = solution.lower_bound, run.elapsed
-    in_force = StaffingAttempt(roster).follow(hold(problem.fleet).routes)
-    settle(best := in_force.copy())
-    run.found(lowest := best.objective())
-    restrictions = Restrictions(fleet, in_force)
-    # Staffing one more plan and naming the best take about as long as holding did.
-    reserve = run.elapsed - solved_at
-
-    def share(part: float) -> Limits:
-        return replace(run.limits, seconds=max(run.remaining - reserve, 0) * part)
-
-    for _ in range(_MOST_ROUNDS):
-        if solution.objective >= lowest - _TOLERANCE:
-            break
-        wanted = in_force.copy().follow(solution.routes)
-        staffed, cancelled = _staff(wanted, solution.objective, share(_DRIVERS_SHARE))
-        if (objective := staffed.objective()) < lowest:
-            best, lowest = staffed, objective
-            run.found(lowest)
-        if objective <= solution.objective + problem.driver_change_cost or run.remaining <= 2 * reserve:
-            break
-        if not restrictions.learn(wanted, cancelled or _held_up(wanted, staffed)):
-            break
-        try:
-            solution = vehicles.solve(restrictions.problem(), share(_LATER_SHARE), method)
-        except UnsupportedProblemError:
-            solution = vehicles.solve(restrictions.problem(), share(_LATER_SHARE))
-    return StaffedSolution(**dict(best.plan()), lower_bound=min(bound, lowest), **record_of(run, method))
+    # Naming the best plan takes less time than holding did.
+    run.limits = replace(limits, seconds=limits.seconds - run.elapsed / 2)
+    for start in (best, *_reverted(roster)):
+        best = min(best, first_plan(start, run), key=lambda each: each.score)
+        run.found(best.cost)
+    if method != "default" or (problem.is_whole and best.cost > 0 and run.remaining > 0):
+        own = replace(limits, seconds=max(run.remaining, 0) * _VEHICLES_SHARE, work=limits.work and _VEHICLES_WORK)
+        alone = vehicles.solve(problem.fleet, own, method)
+        bound = alone.lower_bound if problem.is_whole else 0
+        if alone.objective < best.cost - _TOLERANCE and (start := _staffed(best, alone)).score < best.score:
+            best = first_plan(start, run)
+    if best.cost > bound + _TOLERANCE:
+        best = improve(best, run)
+    run.found(best.cost)
+    return StaffedSolution(**dict(best.plan()), lower_bound=min(bound, best.cost), **record_of(run, method))
 
 
-def _held_up(wanted: StaffingAttempt, staffed: StaffingAttempt) -> list[Leg]:
-    return [
-        leg
-        for vehicle, route in wanted.routes.items()
-        if (later := dict(set(staffed.routes[vehicle]).difference(route)))
-        for leg in wanted.legs[vehicle]
-        if leg.trip in later
-    ]
+def _reverted(roster: Roster) -> Iterator[Draft]:
+    """Where the runs are to come back, all of them at once may be better than any one alone."""
+    if any(each.reverts and each.timetabled for each in roster.crewings.values()):
+        trips_of: dict[str, list[str]] = {}
+        for name, each in roster.crewings.items():
+            if vehicle := (each.as_timetabled if each.reverts else each).vehicle:
+                trips_of.setdefault(vehicle, []).append(name)
+        yield held(roster, trips_of, lambda each: each.as_timetabled if each.reverts else each)
 
 
-def _staff(wanted: StaffingAttempt, vehicles_cost: float, limits: Limits) -> tuple[StaffingAttempt, list[Leg]]:
-    """The vehicle plan with drivers, and the legs that had to go. Other drivers are asked only if that may pay."""
-    cancelled = settle(kept := wanted.copy(), with_substitutes=True)
-    if (cost := kept.objective()) <= vehicles_cost + wanted.roster.problem.driver_change_cost or not limits.seconds:
-        return kept, cancelled
-    changed = wanted.copy()
-    find_substitutes(changed, changed.duties[NOBODY])
-    recrew(changed, limits)
-    still_cancelled = settle(changed, with_substitutes=True)
-    if changed.objective() + changed.upheaval() < cost + kept.upheaval():
-        return changed, still_cancelled
-    return kept, cancelled
+def _staffed(draft: Draft, alone: Assignment) -> Draft:
+    """A trip that has moved goes to whoever drives its new vehicle's trip before it."""
+    roster = draft.roster
+    seating: dict[str, Seating | None] = dict.fromkeys(draft.seating)
+    for route in alone.routes:
+        driver = roster.aboard.get(route.vehicle)
+        for trip in (each.trip for each in route.trips):
+            crewing = roster.crewings[trip]
+            drivers = crewing.drivers if crewing.vehicle == route.vehicle else (driver,) * len(crewing.drivers)
+            drivers = draft.seating[trip][1] if draft.seating.get(trip, ("",))[0] == route.vehicle else drivers
+            if all(each is None or each in roster.drivers for each in drivers):
+                seating[trip], driver = (route.vehicle, drivers), drivers[-1]
+    differing = {trip: each for trip, each in seating.items() if each != draft.seating.get(trip)}
+    return made_lawful(made_possible(changed(draft, differing))) if differing else draft

@@ -1,15 +1,16 @@
 """One driver's or one vehicle's day as it has been ordered, and the notices that they have been sent."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
 
 from pydantic import Field
 
 from reblock.feeds.network import Network
 from reblock.messages.instants import posix
-from reblock.messages.notices import Break, CrewNotice, Order
+from reblock.messages.notices import Break, CrewNotice, EmptyRun, Order, Relief, Travel
 from reblock.messages.status import SentNotice
 from reblock.model.documents import Model
+from reblock.model.runs import DriverRun
 from reblock.service.console.board import Board
 from reblock.service.console.tokens import Worker
 from reblock.service.console.views.finding import Finder
@@ -33,6 +34,9 @@ class Work(Model):
     pieces: tuple[Bar, ...] = Field(description="What is under way or to come, marked against the timetable.")
     under_way: int | None = Field(default=None, description="Which of the `pieces`.")
     breaks: tuple[Break, ...] = ()
+    empty_runs: tuple[EmptyRun, ...] = Field(default=(), description="A driver's that are still to end.")
+    travel: tuple[Travel, ...] = Field(default=(), description="The same, if the plan has changed their run.")
+    reliefs: tuple[Relief, ...] = Field(default=(), description="Those to come, if the plan has changed their run.")
     sign_off_at: datetime | None = None
     notices: tuple[Delivery, ...]
     orders: tuple[Order, ...] = Field(
@@ -48,6 +52,7 @@ def deliveries(board: Board, wanted: Callable[[SentNotice], bool] = lambda _: Tr
 def work(worker: Worker, board: Board, network: Network, now: int) -> Work:
     finder = Finder(board, network, now)
     timetabled, working = Working(network, network.service_date(now)), finder.working
+    names = {each.block_id: each.vehicle_id for each in finder.vehicles if each.block_id}
     details: dict[str, object] = {}
     usual: list[Piece] = []
     pieces: list[Piece] = []
@@ -57,7 +62,7 @@ def work(worker: Worker, board: Board, network: Network, now: int) -> Work:
             details = {"block_id": block[1]}
     elif (run := finder.run_of(worker)) is not None:
         usual, pieces = timetabled.of_run(run), working.of_run(run)
-        details = {"run_id": run[1], **_rests(run, working)}
+        details = {"run_id": run[1], **_besides_trips(run, working, names, now)}
 
     # An open trip has been taken from them, although the plan gives it to nobody else yet.
     taken = working.open_trips.keys() - working.changes.keys()
@@ -66,8 +71,9 @@ def work(worker: Worker, board: Board, network: Network, now: int) -> Work:
     due = begun[-1] if begun and posix(begun[-1].arrives_at) > now else None
     current = next(filter(finder.is_running, reversed(begun)), due)
     first = pieces.index(current) if current else len(begun)
-    names = {each.block_id: each.vehicle_id for each in finder.vehicles}
-    named = [each.model_copy(update={"vehicle_id": each.vehicle_id or names.get(each.block_id)}) for each in pieces]
+    named = [
+        each.model_copy(update={"vehicle_id": each.vehicle_id or names.get(each.block_id or "")}) for each in pieces
+    ]
     notices = deliveries(board, finder.addressed_to(worker))
     orders = (order for each in notices for order in _standing_orders(each, pieces[first:], now))
     return Work.model_validate(
@@ -97,8 +103,38 @@ def _standing_orders(delivery: Delivery, to_come: Sequence[Piece], now: int) -> 
             yield order.model_copy(update={"is_new": order.is_new or order.order_id in unread})
 
 
-def _rests(run: Dated, working: Working) -> dict[str, object]:
+def _besides_trips(run: Dated, working: Working, names: Mapping[str, str], now: int) -> dict[str, object]:
+    """`names` has the vehicle of each block, where that is known."""
     if (changed := working.changed_runs.get(run)) is not None:
-        return {"breaks": changed.breaks, "sign_off_at": changed.sign_off_at}
-    planned = working.planned_runs(run[0]).get(run[1])
-    return {"sign_off_at": working.network.local(planned.spells[-1].ends)} if planned and planned.spells else {}
+        return {
+            "breaks": changed.breaks,
+            "empty_runs": [each for each in changed.empty_runs if posix(each.arrives_at) > now],
+            "travel": [each for each in changed.travel if posix(each.arrives_at) > now],
+            "reliefs": [each for each in changed.reliefs if posix(each.at) > now],
+            "sign_off_at": changed.sign_off_at,
+        }
+    if (planned := working.planned_runs(run[0]).get(run[1])) is None or not planned.spells:
+        return {}
+    empty_runs = _planned_empty_runs(planned, working.network, names)
+    return {
+        "empty_runs": [each for each in empty_runs if posix(each.arrives_at) > now],
+        "sign_off_at": working.network.local(planned.spells[-1].ends),
+    }
+
+
+def _planned_empty_runs(run: DriverRun, network: Network, names: Mapping[str, str]) -> Iterator[EmptyRun]:
+    assert network.runs is not None
+    blocks, garages = network.timetable.day(run.service_date).blocks, network.runs.day(run.service_date).garages
+    for each in run.deadheads:
+        block_id = blocks[each.block_key].block_id
+        yield EmptyRun(
+            kind=each.kind(garages),
+            block_id=block_id,
+            vehicle_id=names.get(block_id, block_id),
+            from_stop_id=each.from_stop_id,
+            from_stop_name=network.empty_running.name(each.from_stop_id),
+            to_stop_id=each.to_stop_id,
+            to_stop_name=network.empty_running.name(each.to_stop_id),
+            departs_at=network.local(each.starts),
+            arrives_at=network.local(each.ends),
+        )

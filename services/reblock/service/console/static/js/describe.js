@@ -21,6 +21,7 @@ const TRIGGERS = {
   lateness: "A vehicle ran late",
   off_plan: "A vehicle left its plan",
   battery: "A battery ran low",
+  duty: "A driver's duty was at risk",
   improvement: "A better plan was found",
   release: "Orders fell due",
   estimate: "An estimate moved on",

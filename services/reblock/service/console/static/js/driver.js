@@ -6,6 +6,7 @@ import { chosenNetwork, signOutButton, signedIn } from "./shared/session.js";
 import { capital, clock, minutes, seconds, sentence, sentencesOf, useTimezone } from "./shared/words.js";
 
 const MARKS = { taken_over: ["New", "accent"], held: ["With a wait", "warn"], shortened: ["Part of the trip", "warn"] };
+const EMPTY_RUNS = { pull_out: "Pull-out", deadhead: "Empty run", pull_in: "Pull-in" };
 
 const session = await signedIn();
 const KINDS = session.identity.role === "viewer" ? ["vehicle", "run"] : ["vehicle", "run", "driver"];
@@ -72,7 +73,7 @@ function chooser() {
 }
 
 function sheet(work) {
-  const { notices, orders, pieces, under_way, breaks, sign_off_at } = work;
+  const { notices, orders, pieces, under_way, breaks, empty_runs, travel, reliefs, sign_off_at } = work;
   const rests = breaks.map((rest) => ({ at: rest.starts_at, row: pause(rest) }));
   // Any other late time is only a forecast, and a driver who waited for it could never make up time.
   const fixed = notices.flatMap((each) => each.notice?.work ?? []).filter((item) => !item.is_estimate);
@@ -82,7 +83,18 @@ function sheet(work) {
     at: piece.departs_at,
     row: trip(piece, index === under_way, isOrdered(piece), pieces[index - 1]),
   }));
-  const rows = [...trips, ...rests].sort((one, other) => seconds(one.at) - seconds(other.at)).map((each) => each.row);
+  const reliefsTo = (action) => reliefs.filter((each) => each.action === action).map(relief);
+  // Rows that have the same time stay in this order.
+  const rows = [
+    ...reliefsTo("hand_over"),
+    ...travel.map((each) => way("Travel without a vehicle", each)),
+    ...rests,
+    ...reliefsTo("take_over"),
+    ...empty_runs.map((each) => way(`${EMPTY_RUNS[each.kind]} with vehicle ${each.vehicle_id}`, each)),
+    ...trips,
+  ]
+    .sort((one, other) => seconds(one.at) - seconds(other.at))
+    .map((each) => each.row);
   return [
     h(
       "div.notices",
@@ -165,6 +177,22 @@ function trip(piece, isUnderWay, isOrdered, previous) {
       tags.some(Boolean) && h("p.tags", tags),
     ),
   );
+}
+
+function way(title, { departs_at, arrives_at, from_stop_name, to_stop_name }) {
+  const row = h(
+    "li.errand",
+    h("strong", title),
+    h("p", h("time", clock(departs_at)), from_stop_name),
+    h("p.muted", h("time", clock(arrives_at)), to_stop_name),
+  );
+  return { at: departs_at, row };
+}
+
+function relief({ action, vehicle_id, stop_name, at, other_run_id }) {
+  const [verb, preposition] = action === "take_over" ? ["Take over", "from"] : ["Hand over", "to"];
+  const title = `${verb} vehicle ${vehicle_id}${other_run_id ? ` ${preposition} run ${other_run_id}` : ""}`;
+  return { at, row: h("li.errand", h("strong", title), h("p", h("time", clock(at)), stop_name)) };
 }
 
 function pause({ starts_at, ends_at, stop_name }) {

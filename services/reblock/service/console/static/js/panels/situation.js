@@ -10,8 +10,10 @@ import { button, empty, h, lineBadge } from "../shared/dom.js";
 import { lateness, number } from "../shared/words.js";
 import { state, update } from "../state.js";
 import { attentionItems } from "./attention.js";
+import { dutiesAtRisk, openWork } from "./duties.js";
 
 const MOST_FOUND = 30;
+const MOST_UNFOLDED = 3;
 
 export function situation() {
   const search = h("input", {
@@ -21,7 +23,26 @@ export function situation() {
     "aria-label": "Find a vehicle, line, block or trip",
     oninput: (event) => update({ search: event.target.value }),
   });
-  return [figures(), search, h("div.scrolls", { tabindex: 0 }, state.search.trim() ? found() : [attention(), locks()])];
+  return [figures(), search, h("div.scrolls", { tabindex: 0 }, state.search.trim() ? found() : lists())];
+}
+
+function lists() {
+  const [risks, items, open] = [dutiesAtRisk(), attentionItems(), openWork()];
+  const hasOnlyDuties = items.length === 0 && risks.length + open.length > 0;
+  return [folded("Duties at risk", risks), !hasOnlyDuties && attention(items), folded("Open work", open), locks()];
+}
+
+/** All but the first few are folded away, so that a long list doesn't push the others out of sight. */
+function folded(title, items) {
+  if (items.length === 0) return null;
+  const [first, rest] = [items.slice(0, MOST_UNFOLDED), items.slice(MOST_UNFOLDED)];
+  return h(
+    "section.folded",
+    { "data-key": title, "aria-label": title },
+    h("h2", title, h("span.tally", items.length)),
+    h("ul.items", first.map(item)),
+    rest.length > 0 && h("details", h("summary", `${rest.length} more`), h("ul.items", rest.map(item))),
+  );
 }
 
 function figures() {
@@ -75,8 +96,7 @@ function foundTrip(change) {
   });
 }
 
-function attention() {
-  const items = attentionItems();
+function attention(items) {
   return [
     h("h2", "Needs attention", items.length > 0 && h("span.tally", items.length)),
     items.length

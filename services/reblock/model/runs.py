@@ -56,6 +56,11 @@ class Deadhead:
     """It is over, under way or too near to change."""
 
     @property
+    def is_a_move(self) -> bool:
+        """It is none if a stand is at the very stop where a trip begins or ends."""
+        return self.ends > self.starts
+
+    @property
     def is_homeward(self) -> bool:
         """It belongs to the trip that it follows. Any other belongs to the trip that it leads to."""
         return self.link[1] is None

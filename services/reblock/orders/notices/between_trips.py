@@ -34,11 +34,10 @@ class BetweenTrips:
         self.vehicle = self.new.vehicle
 
     def errands(self) -> Iterator[Errand]:
-        is_bus_driver = self.new.run is not None and self._situation.runs_freely(self.new.run.mode)
-        if is_bus_driver:
+        if self.new.is_a_bus_drivers:
             yield from DriverErrands(self.planned, self.old, self.new, self.words).errands()
         if not (self.new.is_stood_down or self._is_left_to_its_drivers):
-            ways = () if is_bus_driver else (self._ways_to_trips,)
+            ways = () if self.new.is_a_bus_drivers else (self._ways_to_trips,)
             for kind in (self._pull_out, self._closed_ways, *ways, self._breaks):
                 yield from kind()
 
@@ -102,13 +101,13 @@ class BetweenTrips:
         vehicle, new = self.vehicle, self.new
         go_home = "return_to_depot", new.ends_at + _RETURN_SECONDS
         if vehicle is None:
-            if new.run is not None and new.run.stand_by and self._situation.runs_freely(new.run.mode):
+            if new.run is not None and new.run.stand_by and new.is_a_bus_drivers:
                 return ("stand_by_until", new.sign_off) if new.ends_at < new.sign_off else None
             leaves = min(
                 (e.starts for e in new.journeys if e.to is None and e.ends >= new.sign_off), default=new.sign_off
             )
             is_early = self.planned.ends_at - new.ends_at >= _LONG_GAP_SECONDS
-            is_at_hand = new.run is not None and self._situation.runs_freely(new.run.mode) and is_early
+            is_at_hand = new.is_a_bus_drivers and is_early
             return ("stand_by_until", leaves) if is_open or (is_at_hand and leaves > new.ends_at) else None
         if self._situation.has_units(vehicle.mode):
             return None
@@ -243,7 +242,7 @@ class BetweenTrips:
                 for e in planned
             )
         ]
-        if self.new.run is not None and self._situation.runs_freely(self.new.run.mode):
+        if self.new.run is not None and self.new.is_a_bus_drivers:
             # A longer wait, or one that has begun, needs no telling to be a rest.
             longest = 2 * self._situation.network.settings.labour.break_seconds
             to_come = [each for each in moved if each.starts > self._situation.now and not self.new.run.stand_by]

@@ -118,6 +118,10 @@ class Day:
         return waits
 
     @property
+    def is_a_bus_drivers(self) -> bool:
+        return self.run is not None and self.situation.runs_freely(self.run.mode)
+
+    @property
     def ordered_rests(self) -> list[Rest]:
         return [each for each in self.rests if each.is_ordered and each.ends > self.situation.now]
 

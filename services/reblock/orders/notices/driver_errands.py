@@ -29,12 +29,12 @@ class DriverErrands:
 
     def errands(self) -> Iterator[Errand]:
         new = self.new
-        yield from (self._deadhead(each, withdrawn=False) for each in new.ordered_deadheads if _is_a_move(each))
+        yield from (self._deadhead(each, withdrawn=False) for each in new.ordered_deadheads if each.is_a_move)
         if new.is_stood_down and not new.ahead:
             return
         standing, trips = {_way_of(each) for each in new.deadheads}, new.next_trip
         pull_outs = (each for each in self.old.listed_deadheads if not each.is_homeward and each.trip_key in trips)
-        withdrawn = {_way_of(each): each for each in (*self.old.ordered_deadheads, *pull_outs) if _is_a_move(each)}
+        withdrawn = {_way_of(each): each for each in (*self.old.ordered_deadheads, *pull_outs) if each.is_a_move}
         yield from (self._deadhead(each, withdrawn=True) for key, each in withdrawn.items() if key not in standing)
         for kind in (self._ways_to_own_trips, self._travel, self._hand_overs, self._late_relief):
             yield from kind()
@@ -89,8 +89,7 @@ class DriverErrands:
                     text = self._texts.travel_to_sign_off.format(**names)
                     yield Errand(f"return:{each.destination}", each.starts, each.ends, text, beside=self._last_trips())
                 continue
-            work = each.to.work
-            trip = work.trip_key if isinstance(work, Deadhead) else work.job.trip_key
+            trip = each.to.trip_key
             text, begins = self._way(each.to, each.starts, "travel"), min(each.starts, each.to.starts - 1)
             yield Errand(f"go:{trip}:{each.destination}", begins, each.ends, text, beside=[trip] if trip else [])
 
@@ -100,7 +99,7 @@ class DriverErrands:
         for task, takes_over, _ in self.new.reliefs:
             is_whole = isinstance(task.work, Deadhead) or task.work.job.last_call is None
             if is_whole and not takes_over and task.name not in known and task.ends > self._situation.now:
-                trip = task.work.trip_key if isinstance(task.work, Deadhead) else task.work.job.trip_key
+                trip = task.trip_key
                 names = self._names(task, task.destination) | {"arrives": self._time(task.ends)}
                 text = self._texts.leave_vehicle.format(**names)
                 if self._texts.suits("leave_vehicle", "hand_over"):
@@ -134,11 +133,6 @@ class DriverErrands:
 
     def _time(self, instant: int) -> str:
         return self.words.time(self._situation.network.local(instant))
-
-
-def _is_a_move(deadhead: Deadhead) -> bool:
-    """A stand may be at the very stop where a trip ends."""
-    return deadhead.ends > deadhead.starts
 
 
 def _way_of(deadhead: Deadhead) -> tuple[BlockKey, str, str]:

@@ -140,7 +140,7 @@ def _boards_anew(leg: TripAssignment, old: Day, new: Day) -> bool:
 def _brings_it(leg: TripAssignment, day: Day) -> bool:
     """They are ordered to take its vehicle there themselves."""
     return any(
-        each.block_key == leg.block_key and each.link[1] == leg.job.trip_key and each.ends > each.starts
+        each.block_key == leg.block_key and each.link[1] == leg.job.trip_key and each.is_a_move
         for each in day.ordered_deadheads
         if each.to_stop_id == day.situation.schedule.origin(leg.job)
     )

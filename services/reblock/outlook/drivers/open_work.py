@@ -21,7 +21,7 @@ def open_work(outlook: Recovery, situation: Situation) -> Iterator[OpenWork]:
     )
 
     def is_open(task: Task) -> bool:
-        key = task.work.job.trip_key if isinstance(task.work, TripAssignment) else task.work.trip_key
+        key = task.trip_key
         if key is None or key in situation.called_off or expected.runs_of(key):
             return False
         return task.starts > situation.now and situation.schedule.trip(key).departure > situation.now

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from reblock.model.recovery import Rest
 from reblock.model.runs import Deadhead, DriverRun
 from reblock.model.schedule import Schedule
-from reblock.model.timetable import BlockKey
+from reblock.model.timetable import BlockKey, TripKey
 from reblock.outlook.changes import TripAssignment
 from reblock.outlook.drivers.index import DriverIndex
 from reblock.outlook.drivers.work import Roster, deadheads_of, within
@@ -23,6 +23,11 @@ class Task(NamedTuple):
     destination: str
     block_key: BlockKey
     work: TripAssignment | Deadhead
+
+    @property
+    def trip_key(self) -> TripKey | None:
+        """The trip that it is a part of, or that it takes a vehicle to or from."""
+        return self.work.trip_key if isinstance(self.work, Deadhead) else self.work.job.trip_key
 
     @property
     def name(self) -> tuple[object, ...]:
